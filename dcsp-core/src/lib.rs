@@ -7,6 +7,7 @@ pub mod builtin;
 pub mod constraint;
 mod domain;
 mod error;
+pub mod expression;
 mod handle;
 mod interrupt;
 pub mod limits;

@@ -2,6 +2,7 @@
 
 use super::{Assignment, Constraint, Domains, Pruning, Reason, Relation, Resting, Scope, View};
 use super::{Wake, Wipeout};
+use crate::expression::Term;
 use crate::values::{Live, Span};
 use crate::{Error, Value, VarId};
 use std::any::Any;
@@ -10,7 +11,9 @@ use std::any::Any;
 /// take no context, and so pass through as they are.
 macro_rules! erased {
     ($($method:ident / $twin:ident -> $output:ty;)+) => {
-        pub(crate) trait Erased: Any + Send {
+        /// Any [`Constraint`], as a trait object that is one in turn.
+        #[expect(missing_docs, reason = "each method is the twin of one of `Constraint`")]
+        pub trait Erased: Any + Send {
             $(fn $twin(&self) -> $output;)+
             fn dyn_scope(&self, scope: &mut dyn FnMut(VarId));
             fn dyn_check(&self, values: &dyn Assignment) -> bool;
@@ -18,6 +21,7 @@ macro_rules! erased {
             fn dyn_explain(&self, pruning: Option<Pruning<'_>>, reason: &mut dyn Reason);
             fn dyn_blame(&self, resting: &dyn Resting, culprits: &mut dyn FnMut(VarId)) -> bool;
             fn dyn_prune_resting(&self, var: VarId, domains: &mut dyn Domains) -> Result<(), Wipeout>;
+            fn dyn_describe(&self, declared: &dyn View) -> Option<Term>;
             fn dyn_moved(&mut self, var: VarId, from: Option<Value>, to: Option<Value>);
             fn dyn_join(&mut self, part: &dyn Any) -> bool;
             fn dyn_leave(&mut self, part: &dyn Any) -> bool;
@@ -45,6 +49,10 @@ macro_rules! erased {
             fn dyn_prune_resting(&self, var: VarId, domains: &mut dyn Domains) -> Result<(), Wipeout> {
                 self.prune_resting(var, &mut Dynamic(domains))
             }
+            fn dyn_describe(&self, declared: &dyn View) -> Option<Term> {
+                self.describe(declared)
+            }
+
             fn dyn_moved(&mut self, var: VarId, from: Option<Value>, to: Option<Value>) {
                 self.moved(var, from, to);
             }
@@ -78,6 +86,10 @@ macro_rules! erased {
             fn prune_resting(&self, var: VarId, domains: &mut impl Domains) -> Result<(), Wipeout> {
                 self.dyn_prune_resting(var, domains)
             }
+            fn describe(&self, declared: &dyn View) -> Option<Term> {
+                self.dyn_describe(declared)
+            }
+
             fn moved(&mut self, var: VarId, from: Option<Value>, to: Option<Value>) {
                 self.dyn_moved(var, from, to);
             }

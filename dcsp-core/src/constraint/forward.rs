@@ -41,6 +41,8 @@ macro_rules! forward_constraint {
             ) -> bool;
             prune_resting(var: $crate::VarId, domains: &mut impl $crate::constraint::Domains)
                 -> ::core::result::Result<(), $crate::constraint::Wipeout>;
+            describe(declared: &dyn $crate::constraint::View)
+                -> ::core::option::Option<$crate::expression::Term>;
             is_incremental() -> bool;
             relation() -> ::core::option::Option<$crate::constraint::Relation>;
             implies_all_different() -> bool;

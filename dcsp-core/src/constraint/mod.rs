@@ -9,9 +9,11 @@ mod supports;
 
 pub(crate) use boxed::Boxed;
 pub use context::{Assignment, Domains, Pruning, Reason, Resting, Scope, View, Wipeout};
+pub use erased::Erased;
 pub use relation::Relation;
 pub(crate) use relation::{Arithmetic, RelationKey};
 
+use crate::expression::Term;
 use crate::{Error, Value, VarId};
 
 /// A rule over any number of variables.
@@ -138,6 +140,16 @@ pub trait Constraint: Send + 'static {
     #[inline]
     fn moved(&mut self, var: VarId, from: Option<Value>, to: Option<Value>) {
         let _ = (var, from, to);
+    }
+
+    /// The same rule as a truth in the language of expressions, which agrees with `check` on all
+    /// values of the `declared` domains.
+    ///
+    /// The default solver then follows its degree of violation and learns from its parts. Without
+    /// a description it uses `check`, `prune` and `explain`.
+    fn describe(&self, declared: &dyn View) -> Option<Term> {
+        let _ = declared;
+        None
     }
 
     /// Lets a constraint on two variables be compiled into a table of bits.

@@ -1,0 +1,6 @@
+//! What takes over when the deepening does not reach an answer.
+//!
+//! Nothing here is generic, so it is compiled once. It knows constraints by their descriptions,
+//! and calls those that have none through a vtable.
+
+pub mod subproblem;

@@ -1,0 +1,36 @@
+//! A part of the problem, written out in terms.
+
+use dcsp_core::expression::Term;
+use dcsp_core::values::ValueSet;
+use dcsp_core::{ConstraintId, ConstraintSlot, Value, VarId};
+
+/// Checks a constraint that has no description, on the given values.
+pub type Checker<'a> = &'a dyn Fn(ConstraintId, &dyn Fn(VarId) -> Value) -> bool;
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub id: VarId,
+    /// Never empty. Rules on one variable have narrowed it, and it has just its current value if
+    /// the variable lies outside the part that may change.
+    pub domain: ValueSet,
+    /// Where it stands in the plan under repair. The value may lie outside the domain.
+    pub current: Option<Value>,
+    /// The value that its moves are counted from.
+    pub reference: Option<Value>,
+    /// The value to try first while it has no current one.
+    pub hint: Option<Value>,
+    /// Whether a rule `variable == term` defines it, so that it is no decision.
+    pub is_defined: bool,
+}
+
+/// Values are exchanged as lists in the order of `variables`.
+#[derive(Clone, Debug, Default)]
+pub struct Subproblem {
+    /// All that the terms mention.
+    pub variables: Vec<Variable>,
+    /// Truths that must hold, each with the constraint that it describes, if there is one.
+    pub rules: Vec<(Option<ConstraintSlot>, Term)>,
+    /// Terms with their weights, whose sum is to be lowered: penalties, objectives and moves.
+    /// A move is `Not(In(variable, {reference}))`.
+    pub costs: Vec<(i64, Term)>,
+}

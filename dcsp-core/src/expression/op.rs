@@ -1,0 +1,171 @@
+//! The operators, and what each is worth.
+
+use super::{Bins, Opaque, Rows, Shared, Transitions};
+use crate::builtin::Comparison;
+use crate::values::{Span, ValueSet};
+use crate::{UNPLACED, Value};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// Products and powers stop growing at this magnitude.
+const HUGE: i128 = 1 << 126;
+
+/// What a [`Term`](super::Term) does with its operands.
+///
+/// Every operator has a value for all operands. Truth is 1 and falsehood 0.
+///
+/// An unplaced variable may be a direct operand of `In`, `Lookup` and `Count`, which see it as
+/// [`UNPLACED`], and of `Distinct` and `Excess`, which skip it. Anywhere else it reads as an
+/// arbitrary number, so a test for it must make that part of the term irrelevant.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// The constant, plus each operand times its coefficient.
+    Sum {
+        /// One for each operand.
+        coefficients: Box<[i64]>,
+        /// What is added.
+        constant: i64,
+    },
+    /// The product of two operands.
+    Product,
+    /// The first operand divided by the second, rounded toward zero; 0 for a divisor of 0.
+    Quotient,
+    /// What that division leaves, with the sign of the first operand; 0 for a divisor of 0.
+    Remainder,
+    /// The first operand to the power of the second. A negative one divides, as `Quotient` does.
+    Power,
+    /// The magnitude of the operand.
+    Abs,
+    /// The least of one or more operands.
+    Min,
+    /// The greatest of one or more operands.
+    Max,
+    /// How many different values the operands have.
+    Distinct,
+    /// The first operand picks one of the others, counted from 0; 0 if there is no such.
+    Element,
+    /// The number of the range that holds the operand, else 0. The ranges ascend and are disjoint.
+    Lookup(Arc<[(Span, i64)]>),
+    /// How many operands lie in the set.
+    Count(ValueSet),
+    /// By how much the items overfill their bins, in all.
+    Excess(Shared<Bins>),
+    /// Whether the operand lies in the set.
+    In(ValueSet),
+    /// Whether the first operand compares so with the second.
+    Compare(Comparison),
+    /// Whether the operand, a truth, is false.
+    Not,
+    /// Whether all operands, which are truths, are true.
+    And,
+    /// Whether some operand is.
+    Or,
+    /// Whether the operands match a row.
+    Table(Shared<Rows>),
+    /// Whether the automaton accepts the operands.
+    Regular(Shared<Transitions>),
+    /// Whether tasks never load a resource past its capacity. The operands are the capacity, and
+    /// then each task's start, length and height. A length or height of 0 or less takes nothing,
+    /// and a capacity below 0 is always passed.
+    Cumulative,
+    /// Whether a constraint holds. The operands are the distinct variables of its scope.
+    Holds(Opaque),
+}
+
+impl Op {
+    /// Whether its value is always 0 or 1.
+    pub fn is_truth(&self) -> bool {
+        use Op::{And, Compare, Cumulative, Holds, In, Not, Or, Regular, Table};
+        matches!(self, In(_) | Compare(_) | Not | And | Or | Table(_) | Regular(_) | Cumulative)
+            || matches!(self, Holds(_))
+    }
+
+    /// Its value on these operands, or `None` for [`Holds`](Self::Holds), which needs more.
+    pub fn value(&self, operands: &[i128]) -> Option<i128> {
+        let (all, at) = (operands.iter().copied(), |position: usize| operands[position]);
+        let is_in = |set: &ValueSet, x| Value::try_from(x).is_ok_and(|x| set.live().contains(x));
+        Some(match self {
+            Self::Sum { coefficients, constant } => {
+                let addends = all.zip(coefficients).map(|(x, &times)| product(x, times.into()));
+                addends.fold((*constant).into(), i128::saturating_add).clamp(-HUGE, HUGE)
+            }
+            Self::Product => product(at(0), at(1)),
+            Self::Quotient => at(0).checked_div(at(1)).unwrap_or(0),
+            Self::Remainder => at(0).checked_rem(at(1)).unwrap_or(0),
+            Self::Power => power(at(0), at(1)),
+            Self::Abs => at(0).abs(),
+            Self::Min => all.min().unwrap_or(0),
+            Self::Max => all.max().unwrap_or(0),
+            Self::Distinct => {
+                all.filter(|&x| x != UNPLACED.into()).sorted_unstable().dedup().count() as i128
+            }
+            Self::Element => {
+                usize::try_from(at(0)).ok().and_then(|i| operands[1..].get(i)).map_or(0, |&x| x)
+            }
+            Self::Lookup(pieces) => Value::try_from(at(0)).map_or(0, |x| look_up(pieces, x)).into(),
+            Self::Count(set) => all.filter(|&x| is_in(set, x)).count() as i128,
+            Self::Excess(bins) => excess(bins, operands),
+            Self::In(set) => is_in(set, at(0)).into(),
+            Self::Compare(how) => how.holds(at(0), at(1)).into(),
+            Self::Not => (at(0) == 0).into(),
+            Self::And => (!operands.contains(&0)).into(),
+            Self::Or => operands.iter().any(|&truth| truth != 0).into(),
+            Self::Table(rows) => {
+                let fits = |(cell, &x): (&Option<Value>, _)| cell.is_none_or(|v| x == v.into());
+                rows.iter().any(|row| row.iter().zip(operands).all(fits)).into()
+            }
+            Self::Regular(automaton) => accepts(automaton, operands).into(),
+            Self::Cumulative => (peak(&operands[1..]) <= at(0)).into(),
+            Self::Holds(_) => return None,
+        })
+    }
+}
+
+fn product(a: i128, b: i128) -> i128 {
+    a.saturating_mul(b).clamp(-HUGE, HUGE)
+}
+
+fn power(base: i128, exponent: i128) -> i128 {
+    // Beyond this only the parity counts.
+    let times = exponent.abs().min(128 + (exponent & 1)) as u32;
+    let power = base.saturating_pow(times).clamp(-HUGE, HUGE);
+    if exponent < 0 { 1_i128.checked_div(power).unwrap_or(0) } else { power }
+}
+
+fn look_up(pieces: &[(Span, i64)], value: Value) -> i64 {
+    let piece = pieces.get(pieces.partition_point(|(span, _)| span.high < value));
+    piece.filter(|(span, _)| span.contains(value)).map_or(0, |&(_, number)| number)
+}
+
+fn excess(bins: &Bins, operands: &[i128]) -> i128 {
+    let keys = operands.iter().map(|&x| x.clamp(Value::MIN.into(), Value::MAX.into()) as Value);
+    let (keys, mut loads) = (keys.collect_vec(), FxHashMap::<&[Value], i128>::default());
+    for (key, &size) in keys.chunks_exact(bins.width).zip(&bins.sizes) {
+        *loads.entry(key).or_default() += i128::from(size);
+    }
+    let over = |(key, load): (_, i128)| Some((load - i128::from(bins.capacity_of(key)?)).max(0));
+    loads.into_iter().filter_map(over).sum()
+}
+
+fn accepts(automaton: &Transitions, word: &[i128]) -> bool {
+    let states = word.iter().fold(vec![automaton.start], |states, &letter| {
+        let Ok(letter) = Value::try_from(letter) else { return Vec::new() };
+        let next = states.into_iter().flat_map(|state| automaton.successors(state, letter));
+        next.sorted_unstable().dedup().collect()
+    });
+    states.into_iter().any(|state| automaton.accepting[state as usize])
+}
+
+/// The greatest load of tasks, each a start, a length and a height.
+fn peak(tasks: &[i128]) -> i128 {
+    let loading = tasks.iter().tuples().filter(|&(_, &length, &height)| length > 0 && height > 0);
+    let steps = loading.flat_map(|(&start, &length, &height)| {
+        [(start, height), (start.saturating_add(length), -height)]
+    });
+    let loads = steps.sorted_unstable().scan(0, |load: &mut i128, (_, rise)| {
+        *load = load.saturating_add(rise);
+        Some(*load)
+    });
+    loads.max().unwrap_or(0)
+}
