@@ -28,10 +28,10 @@ impl<F: Filter, H: Heuristic> Solve for Backtracking<F, H> {
                 step = strategy.assign_previous_first(search, var);
             } else {
                 strategy.analyse(search)?;
-                let Some(culprit) = search.latest_traced() else { return Ok(refuted(search)) };
-                search.store.rewind(culprit.before);
-                step = strategy.eliminate(search, culprit);
-                retried = Some(culprit.var);
+                let Some(blamed) = search.latest_traced() else { return Ok(refuted(search)) };
+                search.store.rewind(blamed.before);
+                step = strategy.eliminate(search, blamed);
+                retried = Some(blamed.var);
             }
         }
     }

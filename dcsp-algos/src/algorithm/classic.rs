@@ -3,8 +3,8 @@
 use super::{Heuristic, Verdict};
 use crate::filter::Filter;
 use crate::search::Search;
-use crate::state::cells::News;
-use crate::state::price::{Offer, Toll};
+use crate::state::cells::DomainEvent;
+use crate::state::price::{Candidate, Surcharge};
 use crate::state::trail::{Decision, Failure};
 use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::constraint::Wipeout;
@@ -72,9 +72,9 @@ impl<F: Filter, H: Heuristic> Strategy<F, H> {
         self.heuristic.rank(search.network.var_id(var), search.store.domain(var))
     }
 
-    /// The first by rank of the last broken constraint's culprits that are not assigned.
-    pub fn first_culprit<C: Constraint>(&mut self, search: &Search<'_, C>) -> Option<VarSlot> {
-        let movable = search.culprits.iter().filter(|&&var| !search.store.is_assigned(var));
+    /// The first by rank of the last broken constraint's blamed variables that are not assigned.
+    pub fn first_blamed<C: Constraint>(&mut self, search: &Search<'_, C>) -> Option<VarSlot> {
+        let movable = search.blamed.iter().filter(|&&var| !search.store.is_assigned(var));
         movable.copied().min_by_key(|&var| self.rank(search, var))
     }
 
@@ -97,7 +97,7 @@ impl<F: Filter, H: Heuristic> Strategy<F, H> {
         search.apply_unary(var)?;
         // Below the root, the fixed variables have filtered it already.
         if search.store.level() == 0 {
-            search.store.announce(var, News::Opened);
+            search.store.announce(var, DomainEvent::Opened);
         }
         search.run_filter(&mut self.filter)
     }
@@ -136,21 +136,21 @@ impl<F: Filter, H: Heuristic> Strategy<F, H> {
         var: VarSlot,
     ) -> Result<(), Wipeout> {
         let value = self.users_value(search, var).unwrap_or_else(|| {
-            let (domain, seat) = (search.store.domain(var), search.seats.get(var));
+            let (domain, state) = (search.store.domain(var), search.vars.get(var));
             let first_placed = domain.placed().iter().next();
-            let mut wishes = [seat.rest, seat.hint, first_placed].into_iter().flatten();
+            let mut wishes = [state.current, state.hint, first_placed].into_iter().flatten();
             wishes.find(|&value| domain.contains(value)).unwrap_or(domain.min())
         });
         search.assign(var, value, &mut self.filter)
     }
 
     /// The value that hrp and lc try next: the one that breaks fewest constraints.
-    /// `offers[start..]` keeps the counts for the variable's next try.
+    /// `candidates[start..]` keeps the counts for the variable's next try.
     pub fn least_conflicting<'a, C: Constraint>(
         &mut self,
         search: &mut Search<'a, C>,
         var: VarSlot,
-        offers: &mut ArenaVec<'a, Offer>,
+        candidates: &mut ArenaVec<'a, Candidate>,
         start: usize,
     ) -> Value {
         if let Some(value) = self.users_value(search, var).or(search.store.domain(var).fixed()) {
@@ -158,12 +158,12 @@ impl<F: Filter, H: Heuristic> Strategy<F, H> {
         }
         loop {
             let left =
-                offers[start..].iter().filter(|o| search.store.domain(var).contains(o.value));
+                candidates[start..].iter().filter(|o| search.store.domain(var).contains(o.value));
             if let Some(best) = left.min_by_key(|o| (o.price, search.reluctance(var, o.value))) {
                 return best.value;
             }
-            offers.truncate(start);
-            search.offers(var, offers, |_, _| Toll::Add(1));
+            candidates.truncate(start);
+            search.candidates(var, candidates, |_, _| Surcharge::Add(1));
         }
     }
 

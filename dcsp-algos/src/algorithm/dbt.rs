@@ -4,9 +4,9 @@ use super::classic::{all_assigned, classic_algorithm, refuted};
 use super::{Heuristic, Solve, Verdict};
 use crate::filter::Filter;
 use crate::search::Search;
-use crate::state::cells::News;
+use crate::state::cells::DomainEvent;
+use crate::state::justification::Block;
 use crate::state::part::Part;
-use crate::state::support::Block;
 use crate::state::trail::{Cause, Decision};
 use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::constraint::Wipeout;
@@ -37,25 +37,25 @@ impl<F: Filter, H: Heuristic> Solve for DynamicBacktracking<F, H> {
                 step = strategy.assign_previous_first(search, var);
             } else {
                 strategy.analyse(search)?;
-                let Some(culprit) = search.latest_traced() else { return Ok(refuted(search)) };
-                retraction.plan(search, culprit)?;
-                step = retraction.carry_out(search, culprit);
+                let Some(blamed) = search.latest_traced() else { return Ok(refuted(search)) };
+                retraction.plan(search, blamed)?;
+                step = retraction.carry_out(search, blamed);
                 step = step.and_then(|()| search.run_filter(&mut strategy.filter));
             }
         }
     }
 }
 
-/// A piece of the trail that outlives the culprit.
+/// A piece of the trail that outlives the blamed variable.
 #[derive(Clone, Copy)]
 enum Survivor {
     Assignment(VarSlot, Value),
-    /// An eliminating explanation. Its assignments and support end at these positions.
+    /// An eliminating explanation. Its assignments and justification end at these positions.
     Elimination {
         var: VarSlot,
         values: Part,
         assigned_end: usize,
-        support_end: usize,
+        justification_end: usize,
     },
 }
 
@@ -64,7 +64,7 @@ enum Survivor {
 struct Retraction<'a> {
     survivors: ArenaVec<'a, Survivor>,
     assigned: ArenaVec<'a, VarSlot>,
-    support: ArenaVec<'a, Block>,
+    justification: ArenaVec<'a, Block>,
     /// The variables that the filter has not finished with: the latest to be assigned, and those
     /// that got values back since.
     unfiltered: ArenaVec<'a, VarSlot>,
@@ -75,27 +75,27 @@ impl<'a> Retraction<'a> {
         Self {
             survivors: search.list(),
             assigned: search.list(),
-            support: search.list(),
+            justification: search.list(),
             unfiltered: search.list(),
         }
     }
 
-    /// Lists what survives. The elimination of the culprit's value, from the latest trace, is first.
+    /// Lists what survives. The elimination of the blamed variable's value, from the latest trace, is first.
     fn plan<C: Constraint>(
         &mut self,
         search: &mut Search<'a, C>,
-        culprit: Decision,
+        blamed: Decision,
     ) -> Result<(), Interrupt> {
         self.survivors.clear();
         self.assigned.clear();
-        self.support.clear();
-        self.unfiltered.push(culprit.var);
-        search.tables.analysis.assigned.remove(culprit.var);
-        let value = Part::of(search.store.domain(culprit.var), Span::one(culprit.value));
-        self.keep_traced(search, culprit.var, value);
+        self.justification.clear();
+        self.unfiltered.push(blamed.var);
+        search.tables.analysis.assigned.remove(blamed.var);
+        let value = Part::of(search.store.domain(blamed.var), Span::one(blamed.value));
+        self.keep_traced(search, blamed.var, value);
 
-        let mut level = search.store.decided_at(culprit.var).unwrap_or_default();
-        for position in culprit.before.entries..=search.store.trail.len() {
+        let mut level = search.store.decided_at(blamed.var).unwrap_or_default();
+        for position in blamed.before.entries..=search.store.trail.len() {
             while let Some(later) =
                 search.store.decisions.get(level).filter(|d| d.before.entries <= position)
             {
@@ -108,7 +108,7 @@ impl<'a> Retraction<'a> {
             };
             search.meter.spend(0)?;
             search.trace_entry(position);
-            if search.tables.analysis.assigned.contains(culprit.var) {
+            if search.tables.analysis.assigned.contains(blamed.var) {
                 self.unfiltered.push(entry.var);
             } else {
                 self.keep_traced(search, entry.var, entry.removed);
@@ -121,28 +121,29 @@ impl<'a> Retraction<'a> {
 
     fn keep_traced<C: Constraint>(&mut self, search: &Search<'a, C>, var: VarSlot, values: Part) {
         self.assigned.extend(search.tables.analysis.assigned.keys());
-        self.support.extend(search.tables.analysis.support.blocks());
-        let (assigned_end, support_end) = (self.assigned.len(), self.support.len());
-        self.survivors.push(Survivor::Elimination { var, values, assigned_end, support_end });
+        self.justification.extend(search.tables.analysis.justification.blocks());
+        let (assigned_end, justification_end) = (self.assigned.len(), self.justification.len());
+        self.survivors.push(Survivor::Elimination { var, values, assigned_end, justification_end });
     }
 
     fn carry_out<C: Constraint>(
         &mut self,
         search: &mut Search<'a, C>,
-        culprit: Decision,
+        blamed: Decision,
     ) -> Result<(), Wipeout> {
         let store = &mut search.store;
-        store.rewind(culprit.before);
+        store.rewind(blamed.before);
         let (mut starts, mut emptied) = ((0, 0), None);
         for &survivor in &self.survivors {
             match survivor {
                 Survivor::Assignment(var, value) => store.decide(var, value),
-                Survivor::Elimination { var, values, assigned_end, support_end } => {
+                Survivor::Elimination { var, values, assigned_end, justification_end } => {
                     let assigned = self.assigned[starts.0..assigned_end].iter().copied();
-                    let support = self.support[starts.1..support_end].iter().copied();
-                    let cause = store.state(assigned, support);
-                    starts = (assigned_end, support_end);
-                    // Only the culprit can run out of values; the rest must be written all the same.
+                    let justification =
+                        self.justification[starts.1..justification_end].iter().copied();
+                    let cause = store.state(assigned, justification);
+                    starts = (assigned_end, justification_end);
+                    // Only the blamed variable can run out of values; the rest must be written all the same.
                     if store.remove(var, values, cause).is_err() {
                         emptied = store.failure;
                     }
@@ -152,11 +153,11 @@ impl<'a> Retraction<'a> {
         if let Some(failure) = emptied {
             return store.fail(failure);
         }
-        store.drop_news();
+        store.drop_events();
         // Values that came back have not been filtered against the assignments that stayed.
         for &var in &self.unfiltered {
             if search.store.is_assigned(var) {
-                search.store.announce(var, News::Assigned);
+                search.store.announce(var, DomainEvent::Assigned);
             } else {
                 search.open(var)?;
             }

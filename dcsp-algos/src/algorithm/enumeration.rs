@@ -1,7 +1,7 @@
 //! Goes through all solutions, depth first, with arc consistency.
 //!
 //! It learns no nogoods, since a solution found is no reason that outlives the search, and it changes
-//! no resting value. It takes the smallest domain first: conflict weights made most counts slower.
+//! no current value. It takes the smallest domain first: conflict weights made most counts slower.
 
 use crate::search::Search;
 use crate::state::trail::Cause;

@@ -5,7 +5,7 @@ use super::{Heuristic, Solve, Verdict};
 use crate::filter::Filter;
 use crate::search::Search;
 use crate::sparse::SparseSet;
-use crate::state::price::Offer;
+use crate::state::price::Candidate;
 use crate::state::trail::Failure;
 use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::constraint::Wipeout;
@@ -26,7 +26,7 @@ impl<F: Filter, H: Heuristic> Solve for HeuristicRepair<F, H> {
         self.broken.clear();
         let mut repair = Repair {
             frames: search.list(),
-            offers: search.list(),
+            candidates: search.list(),
             toggled: search.list(),
             broken: &mut self.broken,
             strategy: &mut self.strategy,
@@ -41,7 +41,7 @@ impl<F: Filter, H: Heuristic> Solve for HeuristicRepair<F, H> {
 #[derive(Clone, Copy)]
 struct Frame {
     var: VarSlot,
-    offers: usize,
+    candidates: usize,
     shifts: usize,
     toggled: usize,
 }
@@ -54,18 +54,18 @@ struct Repair<'s, 'a, C, F, H> {
     toggled: ArenaVec<'a, ConstraintSlot>,
     /// One for each fixed variable, and perhaps one for the variable about to be.
     frames: ArenaVec<'a, Frame>,
-    offers: ArenaVec<'a, Offer>,
+    candidates: ArenaVec<'a, Candidate>,
 }
 
 impl<C: Constraint, F: Filter, H: Heuristic> Repair<'_, '_, C, F, H> {
     /// Gives each variable without a value its least conflicting one, and finds what is broken.
     fn complete_assignment(&mut self) -> Result<(), Interrupt> {
         let mut open = self.search.list();
-        open.extend(self.search.seats.open.keys());
+        open.extend(self.search.vars.open.keys());
         for &var in &open {
             self.search.meter.spend(0)?;
-            let value = self.strategy.least_conflicting(self.search, var, &mut self.offers, 0);
-            self.offers.clear();
+            let value = self.strategy.least_conflicting(self.search, var, &mut self.candidates, 0);
+            self.candidates.clear();
             self.search.shift(var, Some(value));
             self.recheck_around(var);
         }
@@ -81,12 +81,12 @@ impl<C: Constraint, F: Filter, H: Heuristic> Repair<'_, '_, C, F, H> {
         loop {
             step = if step.is_err() {
                 self.strategy.analyse(self.search)?;
-                let Some(culprit) = self.search.latest_traced() else {
+                let Some(blamed) = self.search.latest_traced() else {
                     return Ok(refuted(self.search));
                 };
-                self.undo_through(self.search.store.decided_at(culprit.var).unwrap_or(1));
-                self.search.store.rewind(culprit.before);
-                self.strategy.eliminate(self.search, culprit).and_then(|()| self.repair_last())
+                self.undo_through(self.search.store.decided_at(blamed.var).unwrap_or(1));
+                self.search.store.rewind(blamed.before);
+                self.strategy.eliminate(self.search, blamed).and_then(|()| self.repair_last())
             } else if self.broken.is_empty() {
                 return Ok(Verdict::Solved { minimal: false });
             } else {
@@ -98,28 +98,29 @@ impl<C: Constraint, F: Filter, H: Heuristic> Repair<'_, '_, C, F, H> {
     /// Pushes a frame for the first, by rank, of the unfixed variables in conflict.
     fn choose_variable(&mut self) -> Result<(), Wipeout> {
         let (search, mut best) = (&mut *self.search, None);
-        // These constraints are known to be broken: asking for their culprits is no new check.
+        // These constraints are known to be broken: asking for their blamed variables is no new check.
         let checks = search.meter.checks;
         for constraint in self.broken.keys() {
             search.is_broken(constraint);
             search.meter.checks = checks;
-            let Some(var) = self.strategy.first_culprit(search) else {
+            let Some(var) = self.strategy.first_blamed(search) else {
                 return search.store.fail(Failure::Blamed(constraint));
             };
             let ranked = (self.strategy.rank(search, var), var);
             best = Some(best.map_or(ranked, |best| ranked.min(best)));
         }
         let Some((_, var)) = best else { return Ok(()) };
-        let (offers, shifts) = (self.offers.len(), search.shifts.len());
-        self.frames.push(Frame { var, offers, shifts, toggled: self.toggled.len() });
+        let (candidates, shifts) = (self.candidates.len(), search.shifts.len());
+        self.frames.push(Frame { var, candidates, shifts, toggled: self.toggled.len() });
         self.strategy.open(search, var)
     }
 
     /// Fixes the variable of the last frame on its next value.
     fn repair_last(&mut self) -> Result<(), Wipeout> {
-        let Some(&Frame { var, offers, .. }) = self.frames.last() else { return Ok(()) };
+        let Some(&Frame { var, candidates, .. }) = self.frames.last() else { return Ok(()) };
         self.search.shift(var, None);
-        let value = self.strategy.least_conflicting(self.search, var, &mut self.offers, offers);
+        let value =
+            self.strategy.least_conflicting(self.search, var, &mut self.candidates, candidates);
         self.search.assign(var, value, &mut self.strategy.filter)?;
         self.search.shift(var, Some(value));
         self.recheck_around(var);
@@ -129,7 +130,7 @@ impl<C: Constraint, F: Filter, H: Heuristic> Repair<'_, '_, C, F, H> {
     /// Undoes the repairs from the `level`-th on, whose frame and order of values stay.
     fn undo_through(&mut self, level: usize) {
         if let Some(next) = self.frames.get(level) {
-            self.offers.truncate(next.offers);
+            self.candidates.truncate(next.candidates);
         }
         self.frames.truncate(level);
         let Frame { shifts, toggled, .. } = self.frames[level - 1];

@@ -13,7 +13,7 @@ use super::classic::{Strategy, classic_algorithm, refuted};
 use super::{Heuristic, Solve, Verdict};
 use crate::filter::Filter;
 use crate::search::Search;
-use crate::state::price::Offer;
+use crate::state::price::Candidate;
 use crate::state::trail::{Failure, Mark};
 use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::{Constraint, Interrupt, Value, VarId, VarSlot};
@@ -44,7 +44,7 @@ impl<F: Filter, H: Heuristic> Solve for LocalChanges<F, H> {
                 search.shift(var, value);
             }
         }
-        let mut by_rank = |search: &mut Search<'_, C>| strategy.first_culprit(search);
+        let mut by_rank = |search: &mut Search<'_, C>| strategy.first_blamed(search);
         if let Some(hopeless) = search.clear_suspects(self.start.checked_before, &mut by_rank)? {
             return Ok(Verdict::refuted_by(vec![hopeless]));
         }
@@ -52,8 +52,8 @@ impl<F: Filter, H: Heuristic> Solve for LocalChanges<F, H> {
         self.forget_start();
         if !matches!(verdict, Ok(Verdict::Solved { .. })) {
             search.unshift(0);
-            let rest = |var| (search.network.var_id(var), search.seats.rest(var));
-            self.start.changes.extend(search.seats.origins.keys().map(rest));
+            let current = |var| (search.network.var_id(var), search.vars.current(var));
+            self.start.changes.extend(search.vars.origins.keys().map(current));
             self.start.checked_before = search.solve_number + 1;
         }
         verdict
@@ -83,7 +83,7 @@ struct Frame {
     domains: Mark,
     /// `save-assignments(V2)`: a position in the log of shifts.
     saved: usize,
-    offers: usize,
+    candidates: usize,
     /// Where the V3 of this variable's `lc-value` starts.
     unassigned: usize,
 }
@@ -94,17 +94,17 @@ struct Run<'s, 'a, C, F, H> {
     frames: ArenaVec<'a, Frame>,
     /// The V3 of every call of `lc-variables` in progress, each sorted by rank, first choice last.
     unassigned: ArenaVec<'a, (u64, VarSlot)>,
-    offers: ArenaVec<'a, Offer>,
+    candidates: ArenaVec<'a, Candidate>,
 }
 
 impl<'s, 'a, C: Constraint, F: Filter, H: Heuristic> Run<'s, 'a, C, F, H> {
     fn new(search: &'s mut Search<'a, C>, strategy: &'s mut Strategy<F, H>) -> Self {
-        let (frames, unassigned, offers) = (search.list(), search.list(), search.list());
-        Self { search, strategy, frames, unassigned, offers }
+        let (frames, unassigned, candidates) = (search.list(), search.list(), search.list());
+        Self { search, strategy, frames, unassigned, candidates }
     }
 
     fn lc(&mut self) -> Result<Verdict, Interrupt> {
-        self.unassigned.extend(self.search.seats.open.keys().map(|var| (0, var)));
+        self.unassigned.extend(self.search.vars.open.keys().map(|var| (0, var)));
         self.order_unassigned(0);
         let mut next = Next::Variables;
         loop {
@@ -138,14 +138,19 @@ impl<'s, 'a, C: Constraint, F: Filter, H: Heuristic> Run<'s, 'a, C, F, H> {
             var,
             domains: self.search.store.mark(),
             saved: self.search.shifts.len(),
-            offers: self.offers.len(),
+            candidates: self.candidates.len(),
             unassigned: self.unassigned.len(),
         });
         self.strategy.open(self.search, var).map_or(Next::VariableFailed, |()| Next::Variable)
     }
 
-    fn lc_variable(&mut self, Frame { var, offers, .. }: Frame) -> Next {
-        Next::Value(self.strategy.least_conflicting(self.search, var, &mut self.offers, offers))
+    fn lc_variable(&mut self, Frame { var, candidates, .. }: Frame) -> Next {
+        Next::Value(self.strategy.least_conflicting(
+            self.search,
+            var,
+            &mut self.candidates,
+            candidates,
+        ))
     }
 
     fn lc_value(&mut self, frame: Frame, value: Value) -> Next {
@@ -155,7 +160,7 @@ impl<'s, 'a, C: Constraint, F: Filter, H: Heuristic> Run<'s, 'a, C, F, H> {
         }
         // Unassign a V3 such that A123 ∪ {(v, val)} is consistent.
         let strategy = &mut *self.strategy;
-        let mut by_rank = |search: &mut Search<'_, C>| strategy.first_culprit(search);
+        let mut by_rank = |search: &mut Search<'_, C>| strategy.first_blamed(search);
         if let Err(constraint) = self.search.place(frame.var, value, &mut by_rank) {
             self.search.store.failure = Some(Failure::Blamed(constraint));
             return Next::ValueFailed;
@@ -169,7 +174,7 @@ impl<'s, 'a, C: Constraint, F: Filter, H: Heuristic> Run<'s, 'a, C, F, H> {
     /// `lc-value` succeeded: its variable is no longer fixed, but the new assignments stay.
     fn unfix(&mut self, frame: Frame) -> Next {
         self.search.store.rewind(frame.domains);
-        self.offers.truncate(frame.offers);
+        self.candidates.truncate(frame.candidates);
         self.frames.pop();
         Next::Variables
     }
@@ -187,7 +192,7 @@ impl<'s, 'a, C: Constraint, F: Filter, H: Heuristic> Run<'s, 'a, C, F, H> {
 
     /// The failure stays on the trail, for the caller to trace.
     fn fail_variable(&mut self, frame: Frame) -> Next {
-        self.offers.truncate(frame.offers);
+        self.candidates.truncate(frame.candidates);
         self.frames.pop();
         Next::ValueFailed
     }

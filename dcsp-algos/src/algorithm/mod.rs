@@ -62,7 +62,7 @@ mod sealed {
         /// Whether a valid plan is worth searching from, as long as it costs something.
         const LOWERS_COST: bool = false;
 
-        /// Solves from the resting values. Each lies in its domain, no domain is empty, and only
+        /// Solves from the current values. Each lies in its domain, no domain is empty, and only
         /// suspects can be broken.
         fn solve<C: Constraint>(
             &mut self,
@@ -72,7 +72,7 @@ mod sealed {
         /// Makes a refutation smaller, if the algorithm can.
         fn shrink<C: Constraint>(&mut self, _: &mut Search<'_, C>, _: &mut Refutation) {}
 
-        /// Hears that the resting values changed by other means than `solve`.
+        /// Hears that the current values changed by other means than `solve`.
         fn forget_start(&mut self) {}
     }
 }

@@ -140,8 +140,9 @@ impl Evidence {
             "{claim} after [{}], against {solution:?}",
             show(&all)
         );
-        let allowed = self.witness(|c| trace.support.contains(c), |values| extends(&cited, values));
-        let constraints = trace.support.constraints().map(|c| format!("c{}", c.0)).join(", ");
+        let allowed =
+            self.witness(|c| trace.justification.contains(c), |values| extends(&cited, values));
+        let constraints = trace.justification.constraints().map(|c| format!("c{}", c.0)).join(", ");
         require!(
             allowed.is_none(),
             WrongReason,

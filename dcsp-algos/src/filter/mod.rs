@@ -1,6 +1,6 @@
 //! How much is inferred after each assignment, in the paper's four algorithms.
 
-mod engine;
+mod context;
 mod sealed;
 mod standard;
 

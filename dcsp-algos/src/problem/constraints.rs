@@ -2,8 +2,8 @@
 
 use super::Problem;
 use super::journal::Undo;
-use crate::search::Ground;
-use crate::state::seats::Briefing;
+use crate::search::SolverState;
+use crate::state::var_state::Briefing;
 use dcsp_core::network::{Name, Posted};
 use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, Error, VarId, VarSlot};
 use std::hint::black_box;
@@ -12,7 +12,7 @@ impl<C: Constraint> Problem<C> {
     pub fn add(&mut self, name: Name, constraint: C) -> Result<ConstraintId, Error> {
         let vars = self.network().checked_scope(&constraint)?;
         vars.iter().take(2).for_each(|var| self.prefetch(var.slot()));
-        let id = self.ground.network.add(name, constraint, &vars)?;
+        let id = self.state.network.add(name, constraint, &vars)?;
         self.welcome(id.slot());
         self.journal.note(|| Undo::Added(id));
         Ok(id)
@@ -40,9 +40,9 @@ impl<C: Constraint> Problem<C> {
     /// taken together they cost little more than one.
     #[inline]
     fn prefetch(&self, var: VarSlot) {
-        let Ground { network, seats, .. } = &self.ground;
-        let (seat, watch) = (seats.get(var), network.watches(var).first());
-        black_box((seat.rest, seat.move_cost, seats.glances[var].index));
+        let SolverState { network, vars, .. } = &self.state;
+        let (state, watch) = (vars.get(var), network.watches(var).first());
+        black_box((state.current, state.move_cost, vars.neighbour_cache[var].index));
         black_box(network.links(var).first().map(|link| link.other));
         black_box(watch.map(|watch| network.members(watch.constraint).len()));
     }
@@ -56,7 +56,7 @@ impl<C: Constraint> Problem<C> {
             }
             Some(_) => self.suspect(constraint),
             None => {
-                self.ground.seats.brief(&mut self.ground.network, constraint, Briefing::Entering);
+                self.state.vars.brief(&mut self.state.network, constraint, Briefing::Entering);
                 self.suspect(constraint);
             }
         }
@@ -66,17 +66,17 @@ impl<C: Constraint> Problem<C> {
         let slot = self.network().find(id)?;
         if self.journal.is_open() {
             // It may come back, and is then briefed afresh.
-            self.ground.seats.brief(&mut self.ground.network, slot, Briefing::Leaving);
+            self.state.vars.brief(&mut self.state.network, slot, Briefing::Leaving);
         }
-        self.ground.suspects.remove(slot);
+        self.state.suspects.remove(slot);
         self.relax(slot);
-        self.ground.network.take(id)
+        self.state.network.take(id)
     }
 
     pub(super) fn take_in(&mut self, whole: ConstraintId, part: &C) -> Result<(), Error> {
         let slot = self.network().find(whole)?;
         let vars = self.network().part_scope(slot, part, false)?;
-        self.ground.network.join(slot, part, &vars)?;
+        self.state.network.join(slot, part, &vars)?;
         self.brief_part(slot, &vars, Briefing::Entering);
         self.rescoped(slot);
         Ok(())
@@ -86,7 +86,7 @@ impl<C: Constraint> Problem<C> {
         let slot = self.network().find(whole)?;
         let vars = self.network().part_scope(slot, part, true)?;
         self.brief_part(slot, &vars, Briefing::Leaving);
-        let left = self.ground.network.leave(slot, part, &vars);
+        let left = self.state.network.leave(slot, part, &vars);
         match left {
             Ok(()) => self.rescoped(slot),
             Err(_) => self.brief_part(slot, &vars, Briefing::Entering),
@@ -95,9 +95,9 @@ impl<C: Constraint> Problem<C> {
     }
 
     fn brief_part(&mut self, whole: ConstraintSlot, vars: &[VarId], briefing: Briefing) {
-        let constraint = self.ground.network.constraint_mut(whole);
+        let constraint = self.state.network.constraint_mut(whole);
         if constraint.is_incremental() {
-            vars.iter().for_each(|&var| self.ground.seats.brief_on(constraint, var, briefing));
+            vars.iter().for_each(|&var| self.state.vars.brief_on(constraint, var, briefing));
         }
     }
 
@@ -109,14 +109,14 @@ impl<C: Constraint> Problem<C> {
 
     #[inline]
     pub(super) fn suspect(&mut self, constraint: ConstraintSlot) {
-        let next_solve = self.ground.solves + 1;
-        *self.ground.suspects.or_insert(constraint, next_solve) = next_solve;
+        let next_solve = self.state.solves + 1;
+        *self.state.suspects.or_insert(constraint, next_solve) = next_solve;
         self.flags.current = false;
     }
 
     #[inline]
     pub(super) fn relax(&mut self, constraint: ConstraintSlot) {
-        self.ground.nogoods.relax(constraint);
+        self.state.nogoods.relax(constraint);
         self.refutation.take_if(|known| known.constraints.binary_search(&constraint).is_ok());
         (self.flags.current, self.flags.relaxed) = (false, true);
     }

@@ -1,7 +1,7 @@
 //! What it takes to undo each change made since a trial began.
 
 use super::report::Report;
-use crate::state::seats::Seat;
+use crate::state::var_state::VarState;
 use dcsp_core::network::{Declared, Name, Posted};
 use dcsp_core::values::ValueSet;
 use dcsp_core::{ConstraintId, ConstraintSlot, VarId, VarSlot};
@@ -9,11 +9,11 @@ use dcsp_core::{ConstraintId, ConstraintSlot, VarId, VarSlot};
 #[derive(Debug)]
 pub(super) enum Undo<C> {
     VarAdded(VarId),
-    VarRemoved(VarId, Declared, Seat),
+    VarRemoved(VarId, Declared, VarState),
     DomainSet(VarId, ValueSet),
     Named(VarId, Option<Name>),
     PinSet(VarId, Option<ConstraintId>),
-    Reseated(VarSlot, Seat),
+    StateSet(VarSlot, VarState),
     Added(ConstraintId),
     Removed(ConstraintId, Posted<C>),
     Joined(ConstraintId, C),

@@ -14,20 +14,20 @@ pub use report::{Report, Shift};
 pub use trial::Savepoint;
 
 use crate::algorithm::Refutation;
-use crate::search::Ground;
+use crate::search::SolverState;
 use crate::sparse::SparseMap;
 use dcsp_core::network::{Name, Network};
 use dcsp_core::{Constraint, ConstraintId, VarId, VarSlot};
 use journal::Journal;
 use rustc_hash::FxHashMap;
 
-/// The variables that are new, or whose resting value may lie outside their domain, each with the
+/// The variables that are new, or whose current value may lie outside their domain, each with the
 /// number of the first solve that sees it so.
 pub type Unsettled = SparseMap<VarSlot, u64>;
 
 #[derive(Debug)]
 pub struct Problem<C> {
-    pub ground: Ground<C>,
+    pub state: SolverState<C>,
     pub unsettled: Unsettled,
     pub var_names: FxHashMap<VarId, Name>,
     /// The constraint that pins each pinned variable.
@@ -48,14 +48,14 @@ pub struct Flags {
     pub published: bool,
     /// Some constraint was removed or loosened since the last solve.
     pub relaxed: bool,
-    /// A resting value or a domain was changed since the last solve.
-    pub reseated: bool,
+    /// A current value or a domain was changed since the last solve.
+    pub start_changed: bool,
 }
 
 impl<C: Constraint> Default for Problem<C> {
     fn default() -> Self {
         Self {
-            ground: Ground::default(),
+            state: SolverState::default(),
             unsettled: Unsettled::default(),
             var_names: FxHashMap::default(),
             pins: FxHashMap::default(),
@@ -70,6 +70,6 @@ impl<C: Constraint> Default for Problem<C> {
 impl<C: Constraint> Problem<C> {
     #[inline]
     pub fn network(&self) -> &Network<C> {
-        &self.ground.network
+        &self.state.network
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Problem;
 use super::journal::Undo;
-use crate::state::seats::Seat;
+use crate::state::var_state::VarState;
 use dcsp_core::model::Registry;
 use dcsp_core::{Constraint, Error, Value, Var, VarId, VarSlot, VarType};
 
@@ -10,8 +10,8 @@ impl<C: Constraint> Problem<C> {
     /// The value that `var` rests on.
     #[inline]
     pub fn value<T: VarType>(&self, var: Var<T>) -> Result<T, Error> {
-        let rest = self.ground.seats.rest(self.network().find_var(var.id())?);
-        rest.and_then(T::from_value).ok_or(Error::NoValue)
+        let current = self.state.vars.current(self.network().find_var(var.id())?);
+        current.and_then(T::from_value).ok_or(Error::NoValue)
     }
 
     /// The name that `var` was given, or else the one it has from its entity, or else its number.
@@ -21,32 +21,36 @@ impl<C: Constraint> Problem<C> {
         name.unwrap_or_else(|| format!("variable {}", var.index()))
     }
 
-    /// Edits the seat of `var`.
-    pub fn reseat(&mut self, var: VarId, edit: impl FnOnce(&mut Seat)) -> Result<(), Error> {
+    /// Edits the state of `var`.
+    pub fn edit_state(
+        &mut self,
+        var: VarId,
+        edit: impl FnOnce(&mut VarState),
+    ) -> Result<(), Error> {
         let slot = self.network().find_var(var)?;
-        let old = *self.ground.seats.get(slot);
-        let mut seat = old;
-        edit(&mut seat);
-        if seat != old {
-            self.journal.note(|| Undo::Reseated(slot, old));
-            self.ground.seats.write(&mut self.ground.network, slot, seat);
+        let old = *self.state.vars.get(slot);
+        let mut state = old;
+        edit(&mut state);
+        if state != old {
+            self.journal.note(|| Undo::StateSet(slot, old));
+            self.state.vars.write(&mut self.state.network, slot, state);
             self.flags.current = false;
         }
-        if seat.rest != old.rest {
+        if state.current != old.current {
             self.unsettle(slot);
-            self.flags.reseated = true;
+            self.flags.start_changed = true;
             self.for_each_constraint_on(slot, Self::suspect);
         }
         Ok(())
     }
 
-    /// Counts moves from the resting values: for good if `published`, else until the next plan.
-    pub fn come_home(&mut self, published: bool) {
-        for position in (0..self.ground.seats.away.len()).rev() {
-            let var = self.ground.seats.away.key(position);
-            let seat = *self.ground.seats.get(var);
-            self.journal.note(|| Undo::Reseated(var, seat));
-            self.ground.seats.relabel(var, seat.at_home());
+    /// Counts moves from the current values: for good if `published`, else until the next plan.
+    pub fn rebase(&mut self, published: bool) {
+        for position in (0..self.state.vars.away.len()).rev() {
+            let var = self.state.vars.away.key(position);
+            let state = *self.state.vars.get(var);
+            self.journal.note(|| Undo::StateSet(var, state));
+            self.state.vars.relabel(var, state.rebased());
         }
         self.flags.published = published;
     }
@@ -55,41 +59,41 @@ impl<C: Constraint> Problem<C> {
     pub fn accept(&mut self, minimal: bool) {
         self.journal.note(|| Undo::Accepted {
             report: Box::new(std::mem::take(&mut self.report)),
-            suspects: self.ground.suspects.keys().collect(),
+            suspects: self.state.suspects.keys().collect(),
             unsettled: self.unsettled.keys().collect(),
         });
-        self.ground.suspects.clear();
+        self.state.suspects.clear();
         self.unsettled.clear();
         self.report.changes.clear();
-        self.report.changes.reserve(self.ground.seats.origins.len());
+        self.report.changes.reserve(self.state.vars.origins.len());
         self.report.moves.clear();
-        (self.report.cost, self.report.minimal) = (self.ground.seats.cost, minimal);
+        (self.report.cost, self.report.minimal) = (self.state.vars.cost, minimal);
         if self.flags.published {
-            self.ground.seats.count_away_as_shifted();
+            self.state.vars.count_away_as_shifted();
         }
-        for position in 0..self.ground.seats.origins.len() {
-            let (var, origin) = self.ground.seats.origins.entries()[position];
-            self.accept_seat(var, origin);
+        for position in 0..self.state.vars.origins.len() {
+            let (var, origin) = self.state.vars.origins.entries()[position];
+            self.accept_value(var, origin);
         }
-        self.ground.seats.origins.clear();
+        self.state.vars.origins.clear();
         self.flags.current = true;
     }
 
     #[inline]
-    fn accept_seat(&mut self, var: VarSlot, origin: Option<Value>) {
-        let (id, seat) = (self.network().var_id(var), *self.ground.seats.get(var));
-        let Some(value) = seat.rest else { return };
-        if seat.home.is_some_and(|home| home != value) {
-            self.report.moves.push((id, seat.home, value));
+    fn accept_value(&mut self, var: VarSlot, origin: Option<Value>) {
+        let (id, state) = (self.network().var_id(var), *self.state.vars.get(var));
+        let Some(value) = state.current else { return };
+        if state.reference.is_some_and(|reference| reference != value) {
+            self.report.moves.push((id, state.reference, value));
         }
-        if seat.rest != origin {
+        if state.current != origin {
             self.report.changes.push((id, origin, value));
-            self.journal.note(|| Undo::Reseated(var, Seat { rest: origin, ..seat }));
+            self.journal.note(|| Undo::StateSet(var, VarState { current: origin, ..state }));
             // A variable that the published plan lacks would still rather stay where it is.
-            let settled = Seat { hint: seat.at_home().home.or(seat.hint), ..seat };
-            self.ground
-                .seats
-                .relabel(var, if self.flags.published { settled } else { settled.at_home() });
+            let settled = VarState { hint: state.rebased().reference.or(state.hint), ..state };
+            self.state
+                .vars
+                .relabel(var, if self.flags.published { settled } else { settled.rebased() });
         }
     }
 }

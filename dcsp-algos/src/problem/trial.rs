@@ -39,7 +39,7 @@ impl<C: Constraint> Problem<C> {
             self.undo(undo)?;
         }
         self.journal.open_trials = savepoint.depth;
-        self.flags = Flags { relaxed: true, reseated: true, ..savepoint.flags };
+        self.flags = Flags { relaxed: true, start_changed: true, ..savepoint.flags };
         Ok(())
     }
 
@@ -56,14 +56,14 @@ impl<C: Constraint> Problem<C> {
     #[inline]
     fn make_final(&mut self, undo: Undo<C>) {
         match undo {
-            Undo::Removed(id, _) => self.ground.network.release(id),
+            Undo::Removed(id, _) => self.state.network.release(id),
             Undo::VarRemoved(var, ..) => self.release_var(var),
             _ => {}
         }
     }
 
     fn release_var(&mut self, var: VarId) {
-        self.ground.network.release_var(var);
+        self.state.network.release_var(var);
         self.var_names.remove(&var);
     }
 
@@ -73,23 +73,23 @@ impl<C: Constraint> Problem<C> {
                 self.take_var(var)?;
                 self.release_var(var);
             }
-            Undo::VarRemoved(var, declared, seat) => {
-                self.ground.network.put_back_var(var, declared);
-                self.seat_var(var.slot(), seat);
+            Undo::VarRemoved(var, declared, state) => {
+                self.state.network.put_back_var(var, declared);
+                self.admit_var(var.slot(), state);
             }
             Undo::DomainSet(var, values) => self.replace_domain(var, &values)?,
             Undo::Named(var, Some(name)) => drop(self.var_names.insert(var, name)),
             Undo::Named(var, None) => drop(self.var_names.remove(&var)),
             Undo::PinSet(var, pin) => drop(self.replace_pin(var, pin)),
-            Undo::Reseated(var, seat) => {
-                self.ground.seats.write(&mut self.ground.network, var, seat)
+            Undo::StateSet(var, state) => {
+                self.state.vars.write(&mut self.state.network, var, state)
             }
             Undo::Added(id) => {
                 self.take(id)?;
-                self.ground.network.release(id);
+                self.state.network.release(id);
             }
             Undo::Removed(id, posted) => {
-                self.ground.network.put_back(id, posted);
+                self.state.network.put_back(id, posted);
                 self.welcome(id.slot());
             }
             Undo::Joined(whole, part) => self.give_up(whole, &part)?,

@@ -2,15 +2,16 @@
 
 use super::Problem;
 use super::journal::Undo;
-use crate::state::seats::Seat;
+use crate::search::SolverState;
+use crate::state::var_state::VarState;
 use dcsp_core::network::{Declared, Name};
 use dcsp_core::values::ValueSet;
 use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, Error, VarId, VarSlot};
 
 impl<C: Constraint> Problem<C> {
-    pub fn add_var(&mut self, values: &ValueSet, seat: Seat) -> Result<VarId, Error> {
-        let var = self.ground.network.add_var(values)?;
-        self.seat_var(var.slot(), seat);
+    pub fn add_var(&mut self, values: &ValueSet, state: VarState) -> Result<VarId, Error> {
+        let var = self.state.network.add_var(values)?;
+        self.admit_var(var.slot(), state);
         self.journal.note(|| Undo::VarAdded(var));
         Ok(var)
     }
@@ -23,8 +24,8 @@ impl<C: Constraint> Problem<C> {
             let Some(constraint) = self.network().constraints_on(slot).next_back() else { break };
             self.remove(self.network().id(constraint))?;
         }
-        let (declared, seat) = self.take_var(var)?;
-        self.log(Undo::VarRemoved(var, declared, seat));
+        let (declared, state) = self.take_var(var)?;
+        self.log(Undo::VarRemoved(var, declared, state));
         Ok(())
     }
 
@@ -75,46 +76,46 @@ impl<C: Constraint> Problem<C> {
         }
     }
 
-    pub(super) fn seat_var(&mut self, var: VarSlot, seat: Seat) {
-        let ground = &mut self.ground;
-        ground.cells.by_var.reach(var).declare(ground.network.declared(var));
-        ground.seats.admit(&mut ground.network, var, seat);
+    pub(super) fn admit_var(&mut self, var: VarSlot, state: VarState) {
+        let SolverState { cells, network, vars, .. } = &mut self.state;
+        cells.by_var.reach(var).declare(network.declared(var));
+        vars.admit(network, var, state);
         self.unsettle(var);
         self.flags.current = false;
     }
 
     pub(super) fn unsettle(&mut self, var: VarSlot) {
-        self.unsettled.or_insert(var, self.ground.solves + 1);
+        self.unsettled.or_insert(var, self.state.solves + 1);
     }
 
     /// Whether no search has seen the variable yet, so that it is sure to be placed by the next.
     #[inline]
     pub(super) fn is_newcomer(&self, var: VarSlot) -> bool {
-        self.unsettled.get(var) == Some(&(self.ground.solves + 1))
-            && self.ground.seats.rest(var).is_none()
+        self.unsettled.get(var) == Some(&(self.state.solves + 1))
+            && self.state.vars.current(var).is_none()
     }
 
-    pub(super) fn take_var(&mut self, var: VarId) -> Result<(Declared, Seat), Error> {
-        let declared = self.ground.network.take_var(var)?;
-        self.ground.nogoods.relax_unnamed();
+    pub(super) fn take_var(&mut self, var: VarId) -> Result<(Declared, VarState), Error> {
+        let declared = self.state.network.take_var(var)?;
+        self.state.nogoods.relax_unnamed();
         self.unsettled.remove(var.slot());
         self.flags.current = false;
-        Ok((declared, self.ground.seats.dismiss(var.slot())))
+        Ok((declared, self.state.vars.dismiss(var.slot())))
     }
 
     pub(super) fn replace_domain(&mut self, var: VarId, values: &ValueSet) -> Result<(), Error> {
-        let narrowed = self.ground.network.set_domain(var, values)?;
+        let narrowed = self.state.network.set_domain(var, values)?;
         let slot = var.slot();
-        self.ground.cells.by_var[slot].declare(self.ground.network.declared(slot));
-        let seat = *self.ground.seats.get(slot);
-        self.ground.seats.write(&mut self.ground.network, slot, seat);
+        self.state.cells.by_var[slot].declare(self.state.network.declared(slot));
+        let state = *self.state.vars.get(slot);
+        self.state.vars.write(&mut self.state.network, slot, state);
         self.unsettle(slot);
-        (self.flags.current, self.flags.reseated) = (false, true);
+        (self.flags.current, self.flags.start_changed) = (false, true);
         if let Some(refutation) = &mut self.refutation {
             refutation.minimal &= refutation.constraints.len() == 1;
         }
         if !narrowed {
-            self.ground.nogoods.relax_unnamed();
+            self.state.nogoods.relax_unnamed();
             self.for_each_constraint_on(slot, Self::relax);
         }
         Ok(())

@@ -3,7 +3,7 @@
 use super::Search;
 use crate::state::meter::Meter;
 use crate::state::part::{Part, cut_span};
-use crate::state::seats::Seats;
+use crate::state::var_state::VarStates;
 use dcsp_core::constraint::{Domains, View, Wipeout};
 use dcsp_core::network::{NO_INDEX, Network};
 use dcsp_core::values::{Live, Span, Universe};
@@ -47,7 +47,7 @@ impl<C: Constraint> Search<'_, C> {
         let (mut clashing, mut twice, mut barred) = (0, 0, 0);
         let links = self.network.links(var);
         for &link in links {
-            let other = self.seats.glances[link.other];
+            let other = self.vars.neighbour_cache[link.other];
             let clashes = self.network.inward(link).clashes(other.index);
             twice |= clashing & clashes;
             clashing |= clashes;
@@ -71,7 +71,7 @@ impl<C: Constraint> Search<'_, C> {
         let Some((_, bits)) = self.declared(var).word() else { return true };
         let links = self.network.links(var);
         let free = links.iter().fold(bits, |free, &link| {
-            free & !self.network.inward(link).clashes(self.seats.glances[link.other].index)
+            free & !self.network.inward(link).clashes(self.vars.neighbour_cache[link.other].index)
         });
         self.meter.work += 4 + links.len() as u64 / 2;
         self.meter.checks += u64::from(bits.count_ones()) * links.len() as u64;
@@ -80,26 +80,23 @@ impl<C: Constraint> Search<'_, C> {
 
     /// Reports every clash of the values in `bits`, or in the current domain if that is wide.
     #[inline]
-    pub fn clashes(&mut self, var: VarSlot, bits: u64, mut report: impl FnMut(&Seats, Clash)) {
+    pub fn clashes(&mut self, var: VarSlot, bits: u64, mut report: impl FnMut(&VarStates, Clash)) {
         let links = self.network.links(var);
         let mut resting = 0;
         self.tables.scans = self.tables.scans.wrapping_add(1);
         for &link in links {
-            let index = self.seats.glances[link.other].index;
+            let index = self.vars.neighbour_cache[link.other].index;
             resting += u64::from(index != NO_INDEX);
             let clashes = self.network.inward(link).clashes(index) & bits;
             if clashes != 0 {
                 let (values, with) = (Part::Bits(clashes), Opponent::Var(link.other));
                 let met_in = std::mem::replace(
-                    &mut self.seats.glances[link.other].met_in,
+                    &mut self.vars.neighbour_cache[link.other].met_in,
                     self.tables.scans,
                 );
                 // After a wrap this may be true by mistake, which only lowers a price.
                 let is_parallel = met_in == self.tables.scans;
-                report(
-                    self.seats,
-                    Clash { constraint: link.constraint, values, with, is_parallel },
-                );
+                report(self.vars, Clash { constraint: link.constraint, values, with, is_parallel });
             }
         }
         self.meter.work += 8 + 3 * links.len() as u64;
@@ -109,14 +106,19 @@ impl<C: Constraint> Search<'_, C> {
 
     /// As [`clashes`](Self::clashes), for the constraints that are not compiled.
     #[inline]
-    fn watched_clashes(&mut self, var: VarSlot, bits: u64, mut report: impl FnMut(&Seats, Clash)) {
+    fn watched_clashes(
+        &mut self,
+        var: VarSlot,
+        bits: u64,
+        mut report: impl FnMut(&VarStates, Clash),
+    ) {
         for position in 0..self.network.watches(var).len() {
             let constraint = self.network.watches(var)[position].constraint;
             let alone = self.network.members(constraint).len() == 1;
             let with = if alone { Opponent::Nobody } else { Opponent::Unknown };
             let clashing = self.clashing(var, bits, constraint);
             let mut clash =
-                |values| report(self.seats, Clash { constraint, values, with, is_parallel: false });
+                |values| report(self.vars, Clash { constraint, values, with, is_parallel: false });
             match clashing {
                 Some(0) => {}
                 Some(bits) => clash(Part::Bits(bits)),
@@ -131,7 +133,7 @@ impl<C: Constraint> Search<'_, C> {
     /// leaves the values that do not clash in the tables.
     #[inline(never)]
     fn clashing(&mut self, var: VarSlot, bits: u64, constraint: ConstraintSlot) -> Option<u64> {
-        let (network, seats, meter) = (&*self.network, &*self.seats, &mut self.meter);
+        let (network, vars, meter) = (&*self.network, &*self.vars, &mut self.meter);
         let universe = network.declared(var).universe().map(|universe| &**universe);
         let spans = &mut self.tables.unclashing;
         if universe.is_none() {
@@ -143,7 +145,7 @@ impl<C: Constraint> Search<'_, C> {
         let is_incremental = network.constraint(constraint).is_incremental();
         meter.work +=
             16 + if is_incremental { 0 } else { network.members(constraint).len() as u64 };
-        let mut view = AtRest { network, seats, meter, var, universe, bits, spans, ignored: 0 };
+        let mut view = AtRest { network, vars, meter, var, universe, bits, spans, ignored: 0 };
         let pruned = network.constraint(constraint).prune_resting(network.var_id(var), &mut view);
         if view.ignored > AtRest::<C>::MAX_IGNORED {
             return Some(0);
@@ -158,7 +160,7 @@ impl<C: Constraint> Search<'_, C> {
 /// Domains in which every resting variable has just its value, and only `var` can be narrowed.
 struct AtRest<'s, 'a, C> {
     network: &'s Network<C>,
-    seats: &'s Seats,
+    vars: &'s VarStates,
     meter: &'s mut Meter<'a>,
     var: VarSlot,
     universe: Option<&'s Universe>,
@@ -180,7 +182,7 @@ impl<C: Constraint> View for AtRest<'_, '_, C> {
         if var == self.var {
             self.universe.map_or(Live::from_spans(self.spans), |u| Live::from_bits(u, self.bits))
         } else {
-            self.seats.rest(var).map_or_else(|| self.network.declared(var).live(), Live::one)
+            self.vars.current(var).map_or_else(|| self.network.declared(var).live(), Live::one)
         }
     }
 }

@@ -2,8 +2,8 @@
 //! their bounds chase each other across a wide domain, one value at a time.
 
 use super::Search;
+use crate::state::justification::Justification;
 use crate::state::part::Part;
-use crate::state::support::Support;
 use crate::state::trail::{Cause, Failure};
 use dcsp_core::constraint::Wipeout;
 use dcsp_core::{Constraint, ConstraintSlot, UNPLACED, Value, VarSlot};
@@ -55,7 +55,7 @@ impl<C: Constraint> Search<'_, C> {
     }
 
     fn precedences_since(&mut self, start: usize) -> Result<Vec<Precedence>, Wipeout> {
-        let (mut seen, mut precedences) = (Support::default(), Vec::new());
+        let (mut seen, mut precedences) = (Justification::default(), Vec::new());
         for entry in &self.store.trail[start..] {
             self.meter.spend(1).map_err(|_| Wipeout)?;
             let (Cause::Constraint(constraint), Part::Span(_)) = (entry.cause, entry.removed)
@@ -82,11 +82,11 @@ impl<C: Constraint> Search<'_, C> {
 }
 
 /// The constraints of the cycle that the path to `var` comes out of, if it does.
-fn cycle_before(var: VarSlot, paths: &Paths) -> Option<Support> {
+fn cycle_before(var: VarSlot, paths: &Paths) -> Option<Justification> {
     let step_to = |var| paths.get(&var).map(|&(_, step)| step);
     let mut back = std::iter::successors(step_to(var), |step| step_to(step.earlier));
     let on_cycle = back.nth(paths.len())?.later;
-    let mut cycle = Support::default();
+    let mut cycle = Justification::default();
     for step in back.take_while_inclusive(|step| step.later != on_cycle) {
         cycle.insert(step.constraint);
     }

@@ -5,9 +5,9 @@
 //! narrow ([`propagation`]), each removal with a reason ([`analysis`]).
 
 mod analysis;
+mod candidates;
 pub mod clashes;
 mod cycles;
-mod offers;
 pub mod propagation;
 pub mod resting;
 
@@ -18,8 +18,8 @@ use crate::state::cells::Cells;
 use crate::state::meter::{Meter, Tally};
 use crate::state::nogoods::Nogoods;
 use crate::state::price::Step;
-use crate::state::seats::Seats;
 use crate::state::store::Store;
+use crate::state::var_state::VarStates;
 use bumpalo::Bump;
 use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::network::Network;
@@ -51,9 +51,9 @@ pub struct Tables {
 
 /// The long-lived state that a search borrows.
 #[derive(Debug)]
-pub struct Ground<C> {
+pub struct SolverState<C> {
     pub network: Network<C>,
-    pub seats: Seats,
+    pub vars: VarStates,
     pub suspects: Suspects,
     pub cells: Cells,
     pub nogoods: Nogoods,
@@ -63,11 +63,11 @@ pub struct Ground<C> {
     pub solves: u64,
 }
 
-impl<C: Constraint> Default for Ground<C> {
+impl<C: Constraint> Default for SolverState<C> {
     fn default() -> Self {
         Self {
             network: Network::default(),
-            seats: Seats::default(),
+            vars: VarStates::default(),
             suspects: Suspects::default(),
             cells: Cells::default(),
             nogoods: Nogoods::default(),
@@ -83,7 +83,7 @@ impl<C: Constraint> Default for Ground<C> {
 pub struct Search<'a, C> {
     pub arena: &'a Bump,
     pub network: &'a mut Network<C>,
-    pub seats: &'a mut Seats,
+    pub vars: &'a mut VarStates,
     pub suspects: &'a Suspects,
     pub store: Store<'a>,
     pub nogoods: &'a mut Nogoods,
@@ -93,10 +93,10 @@ pub struct Search<'a, C> {
     pub solve_number: u64,
     /// Whether nogoods prune in this search.
     pub uses_nogoods: bool,
-    /// The resting values that [`Search::shift`] replaced, oldest first.
+    /// The current values that [`Search::shift`] replaced, oldest first.
     pub shifts: ArenaVec<'a, (VarSlot, Option<Value>)>,
     /// The variables that the last broken constraint blamed.
-    pub culprits: ArenaVec<'a, VarSlot>,
+    pub blamed: ArenaVec<'a, VarSlot>,
     /// The length of the trail at which to look for a cycle of precedences.
     next_look: usize,
     /// Where the price changes along a wide domain.
@@ -105,27 +105,27 @@ pub struct Search<'a, C> {
 
 impl<'a, C: Constraint> Search<'a, C> {
     #[inline]
-    pub fn new(ground: &'a mut Ground<C>, arena: &'a Bump, meter: Meter<'a>) -> Self {
+    pub fn new(state: &'a mut SolverState<C>, arena: &'a Bump, meter: Meter<'a>) -> Self {
         Self {
             arena,
-            network: &mut ground.network,
-            seats: &mut ground.seats,
-            suspects: &ground.suspects,
-            store: Store::new(&mut ground.cells, arena),
-            nogoods: &mut ground.nogoods,
-            tables: &mut ground.tables,
-            rng: &mut ground.rng,
+            network: &mut state.network,
+            vars: &mut state.vars,
+            suspects: &state.suspects,
+            store: Store::new(&mut state.cells, arena),
+            nogoods: &mut state.nogoods,
+            tables: &mut state.tables,
+            rng: &mut state.rng,
             meter,
-            solve_number: ground.solves,
+            solve_number: state.solves,
             uses_nogoods: false,
             shifts: ArenaVec::with_capacity_in(SMALL_REPAIR, arena),
-            culprits: ArenaVec::with_capacity_in(SMALL_REPAIR, arena),
+            blamed: ArenaVec::with_capacity_in(SMALL_REPAIR, arena),
             next_look: FIRST_LOOK,
             steps: ArenaVec::new_in(arena),
         }
     }
 
-    /// Ends the search. Resting values stay.
+    /// Ends the search. Current values stay.
     #[inline]
     pub fn finish(mut self) -> Tally {
         self.reset();
@@ -151,7 +151,7 @@ impl<'a, C: Constraint> Search<'a, C> {
         self.uses_nogoods = true;
     }
 
-    /// Makes every domain whole and empties the work lists. Resting values stay.
+    /// Makes every domain whole and empties the work lists. Current values stay.
     #[inline]
     pub fn reset(&mut self) {
         self.store.reset(|var| self.network.declared(var));

@@ -1,7 +1,7 @@
 //! Letting constraints and nogoods narrow the domains.
 
 use super::Search;
-use crate::state::cells::News;
+use crate::state::cells::DomainEvent;
 use crate::state::meter::Meter;
 use crate::state::store::Store;
 use crate::state::trail::{Cause, Failure};
@@ -14,10 +14,10 @@ use dcsp_core::{Constraint, ConstraintSlot, Interrupt, VarId, VarSlot};
 const MAX_TRAIL: usize = 1 << 25;
 
 impl<C: Constraint> Search<'_, C> {
-    /// The next variable with news, after the nogoods have acted on it.
+    /// The next variable with events, after the nogoods have acted on it.
     #[inline]
-    pub fn next_news(&mut self) -> Result<Option<(VarSlot, News)>, Wipeout> {
-        let Some((var, news)) = self.store.next_news() else { return Ok(None) };
+    pub fn next_event(&mut self) -> Result<Option<(VarSlot, DomainEvent)>, Wipeout> {
+        let Some((var, event)) = self.store.next_event() else { return Ok(None) };
         stop_if_overlong(&self.store, &mut self.meter);
         if self.store.trail.len() >= self.next_look {
             self.refute_cycle()?;
@@ -25,7 +25,7 @@ impl<C: Constraint> Search<'_, C> {
         let work =
             if self.uses_nogoods { self.nogoods.propagate(var, &mut self.store)? } else { 0 };
         self.meter.spend(8 + work).map_err(|_| Wipeout)?;
-        Ok(Some((var, news)))
+        Ok(Some((var, event)))
     }
 
     /// Lets one constraint prune.
@@ -55,12 +55,12 @@ impl<C: Constraint> Search<'_, C> {
         self.network.constraint(constraint).check(&|var: VarId| self.store.domain(var.slot()).min())
     }
 
-    /// Propagates all news until no constraint prunes any more: arc consistency.
+    /// Propagates all events until no constraint prunes any more: arc consistency.
     pub fn propagate(&mut self) -> Result<(), Wipeout> {
         self.tables.woken.clear();
         loop {
-            while let Some((var, news)) = self.next_news()? {
-                self.spread(var, news)?;
+            while let Some((var, event)) = self.next_event()? {
+                self.spread(var, event)?;
             }
             // Wide constraints go last, so that each runs once for many changes.
             match self.tables.woken.pop() {
@@ -68,14 +68,14 @@ impl<C: Constraint> Search<'_, C> {
                 None => break,
             }
         }
-        self.store.drop_news();
+        self.store.drop_events();
         self.meter.running().map_err(|_| Wipeout)
     }
 
     #[inline]
-    fn spread(&mut self, var: VarSlot, news: News) -> Result<(), Wipeout> {
+    fn spread(&mut self, var: VarSlot, event: DomainEvent) -> Result<(), Wipeout> {
         let links = self.network.links(var).len();
-        if news == News::Opened {
+        if event == DomainEvent::Opened {
             (0..links).try_for_each(|at| self.revise_inward(var, self.network.links(var)[at]))?;
         }
         let size = self.store.bits(var).count_ones();
@@ -88,7 +88,7 @@ impl<C: Constraint> Search<'_, C> {
                 }
             }
         }
-        let wake = if let News::Narrowed(wake) = news { wake } else { Wake::Fixed };
+        let wake = if let DomainEvent::Narrowed(wake) = event { wake } else { Wake::Fixed };
         for watch in self.network.watches(var).iter().filter(|watch| wake <= watch.wake) {
             self.tables.woken.push(watch.constraint);
         }

@@ -1,28 +1,28 @@
 //! Changing the values that variables rest on, and finding who must make way.
 
 use super::Search;
-use crate::state::seats::Seated;
+use crate::state::var_state::CurrentValues;
 use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::network::{Link, NO_INDEX};
 use dcsp_core::{Constraint, ConstraintSlot, Interrupt, Value, VarId, VarSlot};
 
-/// Chooses which of a broken constraint's culprits makes way, or `None` if none can.
+/// Chooses which of a broken constraint's blamed variables makes way, or `None` if none can.
 pub trait Displace<C>: FnMut(&mut Search<'_, C>) -> Option<VarSlot> {}
 
 impl<C, F: FnMut(&mut Search<'_, C>) -> Option<VarSlot>> Displace<C> for F {}
 
-/// The resting values at some point of a search.
+/// The current values at some point of a search.
 #[derive(Debug)]
 pub struct Snapshot<'a> {
-    /// In the order of [`Seats::origins`](crate::state::seats::Seats::origins), which only grows.
-    rests: ArenaVec<'a, Option<Value>>,
+    /// In the order of [`VarStates::origins`](crate::state::var_state::VarStates::origins), which only grows.
+    values: ArenaVec<'a, Option<Value>>,
     pub cost: u64,
 }
 
 impl<'a> Snapshot<'a> {
     /// The values before the search.
     pub fn new<C: Constraint>(search: &Search<'a, C>) -> Self {
-        Self { rests: search.list(), cost: u64::MAX }
+        Self { values: search.list(), cost: u64::MAX }
     }
 
     pub fn of<C: Constraint>(search: &mut Search<'a, C>) -> Self {
@@ -33,10 +33,10 @@ impl<'a> Snapshot<'a> {
 }
 
 impl<C: Constraint> Search<'_, C> {
-    /// Changes a resting value, so that [`unshift`](Self::unshift) can undo it.
+    /// Changes a current value, so that [`unshift`](Self::unshift) can undo it.
     #[inline]
     pub fn shift(&mut self, var: VarSlot, to: Option<Value>) {
-        let from = self.seats.shift(self.network, var, to);
+        let from = self.vars.shift(self.network, var, to);
         self.shifts.push((var, from));
         self.meter.work += 8;
     }
@@ -45,40 +45,40 @@ impl<C: Constraint> Search<'_, C> {
     #[inline]
     pub fn unshift(&mut self, kept: usize) {
         for &(var, from) in self.shifts[kept..].iter().rev() {
-            self.seats.shift(self.network, var, from);
+            self.vars.shift(self.network, var, from);
         }
         self.shifts.truncate(kept);
     }
 
-    /// Copies the resting values into `snapshot`, at the cost of those that this search shifted.
+    /// Copies the current values into `snapshot`, at the cost of those that this search shifted.
     pub fn save(&mut self, snapshot: &mut Snapshot<'_>) {
-        snapshot.rests.clear();
-        snapshot.rests.extend(self.seats.origins.keys().map(|var| self.seats.rest(var)));
-        snapshot.cost = self.seats.cost;
-        self.meter.work += snapshot.rests.len() as u64;
+        snapshot.values.clear();
+        snapshot.values.extend(self.vars.origins.keys().map(|var| self.vars.current(var)));
+        snapshot.cost = self.vars.cost;
+        self.meter.work += snapshot.values.len() as u64;
     }
 
     /// Goes back to a snapshot. Shifts before it can no longer be undone.
     pub fn restore(&mut self, snapshot: &Snapshot<'_>) {
-        for position in 0..self.seats.origins.len() {
-            let (var, origin) = self.seats.origins.entries()[position];
-            let rest = snapshot.rests.get(position).copied().unwrap_or(origin);
-            if rest != self.seats.rest(var) {
-                self.shift(var, rest);
+        for position in 0..self.vars.origins.len() {
+            let (var, origin) = self.vars.origins.entries()[position];
+            let current = snapshot.values.get(position).copied().unwrap_or(origin);
+            if current != self.vars.current(var) {
+                self.shift(var, current);
             }
         }
-        self.meter.work += self.seats.origins.len() as u64;
+        self.meter.work += self.vars.origins.len() as u64;
         self.shifts.clear();
     }
 
-    /// Whether the resting values break `constraint`. If so, `culprits` lists who is at fault.
+    /// Whether the current values break `constraint`. If so, `blamed` lists who is at fault.
     #[inline]
     pub fn is_broken(&mut self, constraint: ConstraintSlot) -> bool {
-        self.culprits.clear();
+        self.blamed.clear();
         self.meter.checks += 1;
         self.meter.work += 8;
         if let Some((var, link)) = self.network.as_link(constraint) {
-            self.culprits.extend([var, link.other]);
+            self.blamed.extend([var, link.other]);
             return self.link_is_broken(var, link);
         }
         self.blames(constraint)
@@ -87,10 +87,10 @@ impl<C: Constraint> Search<'_, C> {
     /// Out of line, since it holds the code of every type of constraint.
     #[inline(never)]
     fn blames(&mut self, constraint: ConstraintSlot) -> bool {
-        let seated = Seated { network: self.network, seats: self.seats };
-        let mut list = |var: VarId| self.culprits.push(var.slot());
-        let broken = self.network.constraint(constraint).blame(&seated, &mut list);
-        // An incremental constraint looks at its members only to name culprits.
+        let values = CurrentValues { network: self.network, vars: self.vars };
+        let mut list = |var: VarId| self.blamed.push(var.slot());
+        let broken = self.network.constraint(constraint).blame(&values, &mut list);
+        // An incremental constraint looks at its members only to name blamed variables.
         if broken || !self.network.constraint(constraint).is_incremental() {
             self.meter.work += self.network.members(constraint).len() as u64;
         }
@@ -99,8 +99,11 @@ impl<C: Constraint> Search<'_, C> {
 
     #[inline]
     fn link_is_broken(&self, var: VarSlot, link: Link) -> bool {
-        let clashing = self.network.inward(link).clashes(self.seats.glances[link.other].index);
-        clashing.checked_shr(self.seats.glances[var].index.into()).is_some_and(|bits| bits & 1 == 1)
+        let clashing =
+            self.network.inward(link).clashes(self.vars.neighbour_cache[link.other].index);
+        clashing
+            .checked_shr(self.vars.neighbour_cache[var].index.into())
+            .is_some_and(|bits| bits & 1 == 1)
     }
 
     /// A constraint that has no variable, so that no assignment leads to it, and does not hold.
@@ -112,7 +115,7 @@ impl<C: Constraint> Search<'_, C> {
 
     /// Whether the plan that the search began with is a solution.
     pub fn is_solved(&mut self) -> Result<bool, Interrupt> {
-        if !self.seats.open.is_empty() {
+        if !self.vars.open.is_empty() {
             return Ok(false);
         }
         for constraint in self.suspects.keys() {
@@ -124,7 +127,7 @@ impl<C: Constraint> Search<'_, C> {
         Ok(true)
     }
 
-    /// Opens culprits of `constraint` until it is not broken. Fails if none can make way, or if
+    /// Opens blamed variables of `constraint` until it is not broken. Fails if none can make way, or if
     /// the solve is stopped.
     pub fn clear(
         &mut self,
@@ -132,14 +135,14 @@ impl<C: Constraint> Search<'_, C> {
         choose: &mut impl Displace<C>,
     ) -> Result<(), ConstraintSlot> {
         while self.meter.spend(0).is_ok() && self.is_broken(constraint) {
-            let culprit = choose(self).ok_or(constraint)?;
-            self.shift(culprit, None);
+            let blamed = choose(self).ok_or(constraint)?;
+            self.shift(blamed, None);
         }
         self.meter.running().map_err(|_| constraint)
     }
 
     /// Rests `var` on `value` and opens variables until no constraint on it is broken.
-    /// Fails with a constraint whose culprits cannot make way.
+    /// Fails with a constraint whose blamed variables cannot make way.
     pub fn place(
         &mut self,
         var: VarSlot,
@@ -160,10 +163,10 @@ impl<C: Constraint> Search<'_, C> {
     ) -> Result<(), ConstraintSlot> {
         let mut start = 0;
         while let Some(link) = self.next_broken_link(var, &mut start) {
-            self.culprits.clear();
-            self.culprits.extend([link.other, var]);
-            let culprit = choose(self).ok_or(link.constraint)?;
-            self.shift(culprit, None);
+            self.blamed.clear();
+            self.blamed.extend([link.other, var]);
+            let blamed = choose(self).ok_or(link.constraint)?;
+            self.shift(blamed, None);
         }
         Ok(())
     }
@@ -171,10 +174,10 @@ impl<C: Constraint> Search<'_, C> {
     /// The first broken link of `var` from position `start` on, which is moved past it.
     #[inline]
     pub fn next_broken_link(&mut self, var: VarSlot, start: &mut usize) -> Option<Link> {
-        let own = 1u64.checked_shl(self.seats.glances[var].index.into())?;
+        let own = 1u64.checked_shl(self.vars.neighbour_cache[var].index.into())?;
         let (links, mut resting) = (&self.network.links(var)[*start..], 0);
         let found = links.iter().position(|&link| {
-            let index = self.seats.glances[link.other].index;
+            let index = self.vars.neighbour_cache[link.other].index;
             resting += u64::from(index != NO_INDEX);
             self.network.inward(link).clashes(index) & own != 0
         });

@@ -1,7 +1,7 @@
 //! The problem, as entities see it.
 
 use crate::problem::Problem;
-use crate::state::seats::Seat;
+use crate::state::var_state::VarState;
 use dcsp_core::model::{Host, Terms};
 use dcsp_core::network::{Name, Network};
 use dcsp_core::{Constraint, ConstraintId, Error, UNPLACED, Value, VarId};
@@ -29,21 +29,22 @@ impl<C: Constraint> Host<C> for Hosting<'_, C> {
         terms: &Terms,
         value: Option<Value>,
     ) -> Result<VarId, Error> {
-        let with_terms = |seat: Seat| Seat {
-            move_cost: terms.move_cost.unwrap_or(seat.move_cost),
+        let with_terms = |state: VarState| VarState {
+            move_cost: terms.move_cost.unwrap_or(state.move_cost),
             unplaced_cost: terms.unplaced_cost,
             hint: value.filter(|&value| value != UNPLACED),
-            ..seat
+            ..state
         };
         if let Some(var) = old {
             self.problem.set_domain(var, &terms.values)?;
-            self.problem.reseat(var, |seat| *seat = with_terms(*seat))?;
+            self.problem.edit_state(var, |state| *state = with_terms(*state))?;
             return Ok(var);
         }
-        let var = self.problem.add_var(&terms.values, with_terms(Seat::default()))?;
+        let var = self.problem.add_var(&terms.values, with_terms(VarState::default()))?;
         if self.given == Given::PlanInForce {
-            let rest = Some(value.ok_or(Error::ValueOutOfRange)?);
-            self.problem.reseat(var, |seat| *seat = Seat { rest, ..*seat }.at_home())?;
+            let current = Some(value.ok_or(Error::ValueOutOfRange)?);
+            self.problem
+                .edit_state(var, |state| *state = VarState { current, ..*state }.rebased())?;
         }
         Ok(var)
     }

@@ -37,9 +37,9 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// # Errors
     /// If the handle is stale or foreign.
     pub fn last_known<E: EntityKind>(&self, entity: impl Borrow<Entity<E>>) -> Result<E, Error> {
-        let seats = &self.intact()?.ground.seats;
+        let vars = &self.intact()?.state.vars;
         let record = self.entities.typed(Entity::id(entity.borrow()))?;
-        Ok(record.read(&|var| seats.rest(var.slot())).0)
+        Ok(record.read(&|var| vars.current(var.slot())).0)
     }
 
     fn registry(&self) -> Option<&Registry> {
@@ -55,13 +55,13 @@ impl<'s, M: Model> Plan<'s, M> {
     /// If the handle is stale or foreign.
     pub fn get<E: EntityKind>(&self, entity: impl Borrow<Entity<E>>) -> Result<E, Error> {
         let record = self.entities.typed(Entity::id(entity.borrow()))?;
-        record.read_all(&|var| self.problem.ground.seats.rest(var.slot()))
+        record.read_all(&|var| self.problem.state.vars.current(var.slot()))
     }
 
     /// The struct of every entity of the kind `E`, in no particular order.
     pub fn all<E: EntityKind>(&self) -> impl Iterator<Item = E> + use<'s, M, E> {
-        let seats = &self.problem.ground.seats;
-        self.entities.of_kind().map(|record| record.read(&|var| seats.rest(var.slot())).0)
+        let vars = &self.problem.state.vars;
+        self.entities.of_kind().map(|record| record.read(&|var| vars.current(var.slot())).0)
     }
 
     /// The entities of the kind `E` that have a variable among the [`moves`](Self::moves).

@@ -101,7 +101,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
 
     /// Restarts the random choices from `seed`. A new solver has seed 0.
     pub fn set_seed(&mut self, seed: u64) {
-        self.problem.ground.rng = Rng::new(seed);
+        self.problem.state.rng = Rng::new(seed);
     }
 
     /// Turns off, or on again, two shortcuts that the 1994 paper does not take: returning the last

@@ -2,7 +2,7 @@
 
 use super::Solver;
 use crate::algorithm::Algorithm;
-use crate::state::seats::Seat;
+use crate::state::var_state::VarState;
 use dcsp_core::constraint::{Assignment, Domains, Scope, Wipeout};
 use dcsp_core::{Builtin, Constraint, Domain, Error, Model, Value, Var, VarId, VarType};
 
@@ -15,8 +15,8 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// # Errors
     /// If the handle is stale or foreign, or the value is out of range.
     pub fn start_from<T: VarType>(&mut self, var: Var<T>, value: T) -> Result<(), Error> {
-        let rest = Some(value.to_value().ok_or(Error::ValueOutOfRange)?);
-        self.reseat(var.id(), |seat| *seat = Seat { rest, ..*seat }.at_home())
+        let current = Some(value.to_value().ok_or(Error::ValueOutOfRange)?);
+        self.edit_state(var.id(), |state| *state = VarState { current, ..*state }.rebased())
     }
 
     /// Suggests a value for when the variable has to be placed. Ignoring it costs nothing.
@@ -25,7 +25,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// If the handle is stale or foreign, or the value is out of range.
     pub fn hint<T: VarType>(&mut self, var: Var<T>, value: T::Placed) -> Result<(), Error> {
         let hint = Some(value.to_value().ok_or(Error::ValueOutOfRange)?);
-        self.reseat(var.id(), |seat| seat.hint = hint)
+        self.edit_state(var.id(), |state| state.hint = hint)
     }
 
     /// Sets what it costs to move the variable; 1 by default.
@@ -33,7 +33,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// # Errors
     /// If the handle is stale or foreign.
     pub fn set_move_cost(&mut self, var: impl Into<VarId>, cost: u32) -> Result<(), Error> {
-        self.reseat(var.into(), |seat| seat.move_cost = cost)
+        self.edit_state(var.into(), |state| state.move_cost = cost)
     }
 
     /// Sets what it costs to leave the variable unplaced. Dropping one that was placed costs its
@@ -46,7 +46,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         var: Var<Option<T>>,
         cost: u32,
     ) -> Result<(), Error> {
-        self.reseat(var.id(), |seat| seat.unplaced_cost = cost)
+        self.edit_state(var.id(), |state| state.unplaced_cost = cost)
     }
 
     /// Holds the variable at its [last value](Self::last_value) until it is unpinned. A conflict
@@ -56,8 +56,8 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// If the handle is stale or foreign, or [`Error::NoValue`] if it has none yet.
     pub fn pin(&mut self, var: impl Into<VarId>) -> Result<(), Error> {
         let (problem, var) = (self.intact()?, var.into());
-        let rest = problem.ground.seats.rest(problem.network().find_var(var)?);
-        self.replace_pin(var, Some(rest.ok_or(Error::NoValue)?))
+        let current = problem.state.vars.current(problem.network().find_var(var)?);
+        self.replace_pin(var, Some(current.ok_or(Error::NoValue)?))
     }
 
     /// Holds the variable at `value` until it is unpinned, in place of any earlier pin.
@@ -79,16 +79,16 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// Counts moves from the last plan from now on, whatever plans follow it. The default
     /// algorithm then also takes variables back to their published values when it can.
     pub fn publish(&mut self) {
-        self.problem.come_home(true);
+        self.problem.rebase(true);
     }
 
     /// Goes back to counting moves from whichever plan is the last.
     pub fn unpublish(&mut self) {
-        self.problem.come_home(false);
+        self.problem.rebase(false);
     }
 
-    fn reseat(&mut self, var: VarId, edit: impl FnOnce(&mut Seat)) -> Result<(), Error> {
-        self.change(|problem| problem.reseat(var, edit))
+    fn edit_state(&mut self, var: VarId, edit: impl FnOnce(&mut VarState)) -> Result<(), Error> {
+        self.change(|problem| problem.edit_state(var, edit))
     }
 
     fn replace_pin(&mut self, var: VarId, value: Option<Value>) -> Result<(), Error> {

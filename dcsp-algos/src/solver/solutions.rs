@@ -26,7 +26,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         let records = self.entities.records().cloned().collect();
         let meter = Meter::start(self.budget, &self.cancel);
         let enumeration =
-            Enumeration::new(Search::new(&mut self.problem.ground, &self.arena, meter));
+            Enumeration::new(Search::new(&mut self.problem.state, &self.arena, meter));
         let running = Running {
             enumeration,
             vars,
@@ -52,7 +52,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         let ending = loop {
             match trial.solve_within(budget) {
                 Outcome::Solved(_) => {
-                    possible.extend(trial.problem.ground.seats.rest(var.id().slot()))
+                    possible.extend(trial.problem.state.vars.current(var.id().slot()))
                 }
                 Outcome::Infeasible(_) => break Ok(()),
                 Outcome::Unknown(why) => break Err(Error::Interrupted(why)),

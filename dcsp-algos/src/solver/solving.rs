@@ -46,7 +46,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         let Self { problem, entities, algorithm, arena, cancel, takes_shortcuts, .. } = self;
         let flags = problem.flags;
         problem.flags = Flags { published: flags.published, ..Flags::default() };
-        if flags.reseated {
+        if flags.start_changed {
             algorithm.forget_start();
         }
         let known = Known {
@@ -54,21 +54,21 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
             refutation: problem.refutation.take().filter(|_| *takes_shortcuts || !flags.relaxed),
             minimal: flags.current && problem.report.minimal,
         };
-        problem.ground.solves += 1;
-        let mut search = Search::new(&mut problem.ground, arena, Meter::start(budget, cancel));
+        problem.state.solves += 1;
+        let mut search = Search::new(&mut problem.state, arena, Meter::start(budget, cancel));
         let ending = decide(&mut search, algorithm, &problem.unsettled, known);
         let tally = search.finish();
         if arena.allocated_bytes() > MAX_KEPT_ARENA {
             *arena = bumpalo::Bump::new();
-            problem.ground.tables.analysis = Default::default();
+            problem.state.tables.analysis = Default::default();
         }
         arena.reset();
 
         if let Ok(Ending::Verdict(Verdict::Solved { minimal })) = ending {
             algorithm.forget_start();
-            problem.accept(minimal || problem.ground.seats.cost == 0);
+            problem.accept(minimal || problem.state.vars.cost == 0);
         }
-        problem.ground.seats.return_to_origins(&mut problem.ground.network);
+        problem.state.vars.return_to_origins(&mut problem.state.network);
         let conflict = ending.map(|ending| match ending {
             Ending::Verdict(Verdict::Solved { .. }) => None,
             Ending::EmptyDomain(var) => {
@@ -82,7 +82,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         });
         self.stats = tally.stats();
         self.stats.distance = if problem.flags.current { problem.report.moves.len() } else { 0 };
-        self.stats.nogoods = problem.ground.nogoods.len();
+        self.stats.nogoods = problem.state.nogoods.len();
         conflict
     }
 }
@@ -129,7 +129,7 @@ fn decide<C: Constraint, A: Algorithm>(
         // Shrinking saves and restores what the search has shifted, which may be everything.
         search.reset();
         search.shifts.clear();
-        search.seats.return_to_origins(search.network);
+        search.vars.return_to_origins(search.network);
         if open_misfits(search, unsettled).is_ok() {
             algorithm.shrink(search, refutation);
         }
@@ -148,7 +148,7 @@ fn open_misfits<C: Constraint>(
         let domain = search.store.domain(var);
         if domain.is_empty() {
             return Ok(Some(var));
-        } else if search.seats.rest(var).is_some_and(|value| !domain.contains(value)) {
+        } else if search.vars.current(var).is_some_and(|value| !domain.contains(value)) {
             search.shift(var, None);
         }
     }

@@ -2,7 +2,7 @@
 
 use super::Solver;
 use crate::algorithm::Algorithm;
-use crate::state::seats::Seat;
+use crate::state::var_state::VarState;
 use dcsp_core::{Domain, Error, Model, Values, Var, VarId, VarType};
 use std::borrow::Cow;
 
@@ -14,7 +14,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// If a value is out of range or a [limit](dcsp_core::limits) is passed.
     pub fn add_var<T: Domain>(&mut self, values: impl Into<Values<T>>) -> Result<Var<T>, Error> {
         let codes = values.into().codes_as::<T>()?;
-        self.change(|problem| problem.add_var(&codes, Seat::default())).map(Var::from_id)
+        self.change(|problem| problem.add_var(&codes, VarState::default())).map(Var::from_id)
     }
 
     /// Adds a variable that takes one of `values`, or stays unplaced at `unplaced_cost`.
@@ -27,8 +27,8 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         unplaced_cost: u32,
     ) -> Result<Var<Option<T>>, Error> {
         let codes = values.into().codes_as::<Option<T>>()?;
-        let seat = Seat { unplaced_cost, ..Seat::default() };
-        self.change(|problem| problem.add_var(&codes, seat)).map(Var::from_id)
+        let state = VarState { unplaced_cost, ..VarState::default() };
+        self.change(|problem| problem.add_var(&codes, state)).map(Var::from_id)
     }
 
     /// Removes a variable, and every constraint on it. To keep a constraint on its other

@@ -1,9 +1,9 @@
 //! The work lists and the result of a trace through the trail.
 
+use super::justification::{Block, Justification};
 use super::nogoods::Literal;
 use super::part::Part;
 use super::store::Store;
-use super::support::{Block, Support};
 use crate::sparse::SparseSet;
 use bumpalo::Bump;
 use dcsp_core::VarSlot;
@@ -15,7 +15,7 @@ use std::collections::BinaryHeap;
 #[derive(Debug, Default)]
 pub struct Analysis {
     /// The constraints that the trace went through.
-    pub support: Support,
+    pub justification: Justification,
     /// The assigned variables at which a trace to the assignments ended.
     pub assigned: SparseSet<VarSlot>,
     /// The variables that a learning trace went through.
@@ -31,7 +31,7 @@ pub struct Analysis {
     pub cited: Vec<(VarSlot, Part)>,
     /// The removals that make up the nogood in hand, latest first.
     pub kept: Vec<(usize, Part)>,
-    /// The supports of the entries at the root, one after another, and where each ends.
+    /// The justifications of the entries at the root, one after another, and where each ends.
     pub root_blocks: Vec<Block>,
     pub root_ends: Vec<usize>,
     /// Wide domains as they once were, for the explanation in hand.
@@ -78,9 +78,9 @@ impl Analysis {
         }
     }
 
-    /// Adds the constraints behind the root entry at `position` to the support.
-    pub fn support_by_root(&mut self, position: usize) {
+    /// Adds the constraints behind the root entry at `position` to the justification.
+    pub fn justify_by_root(&mut self, position: usize) {
         let start = position.checked_sub(1).map_or(0, |before| self.root_ends[before]);
-        self.support.merge(&self.root_blocks[start..self.root_ends[position]]);
+        self.justification.merge(&self.root_blocks[start..self.root_ends[position]]);
     }
 }

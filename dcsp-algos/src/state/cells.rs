@@ -1,4 +1,4 @@
-//! Each variable's current domain, and the news of it.
+//! Each variable's current domain, and the events of it.
 
 use crate::sparse::{Column, SparseSet};
 use dcsp_core::VarSlot;
@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 /// What has happened to a variable since the filter last heard of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum News {
+pub enum DomainEvent {
     Assigned,
     Opened,
     Narrowed(Wake),
@@ -23,7 +23,7 @@ pub struct Cell {
     pub(super) last: Option<u32>,
     /// The level of the decision on this variable, or 0.
     pub(super) decided_at: u32,
-    pub(super) news: Option<News>,
+    pub(super) event: Option<DomainEvent>,
 }
 
 impl Cell {

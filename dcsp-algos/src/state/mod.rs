@@ -3,11 +3,11 @@
 pub mod agenda;
 pub mod analysis;
 pub mod cells;
+pub mod justification;
 pub mod meter;
 pub mod nogoods;
 pub mod part;
 pub mod price;
-pub mod seats;
 pub mod store;
-pub mod support;
 pub mod trail;
+pub mod var_state;

@@ -4,8 +4,8 @@
 //! kept as a clause: at least one of its variables takes one of the values listed for it. Two
 //! literals of each clause are watched.
 
+use super::justification::{Block, Justification};
 use super::store::Store;
-use super::support::{Block, Support};
 use super::trail::Cause;
 use crate::sparse::Column;
 use dcsp_core::constraint::Wipeout;
@@ -50,7 +50,7 @@ impl Literal {
 pub struct Nogood {
     /// One for each variable; empty in a free slot.
     pub literals: Vec<Literal>,
-    pub support: Vec<Block>,
+    pub justification: Vec<Block>,
     /// The value of the store's clock when it last explained a dead end.
     used_at: u64,
     /// The last confinement in which it was found to rest on hidden constraints.
@@ -89,10 +89,10 @@ pub struct Nogoods {
     size: usize,
     clock: u64,
     /// At least the constraints that justify some nogood.
-    relied_on: Support,
+    relied_on: Justification,
     /// Those of them that were removed or loosened since the last [`purge`](Self::purge).
-    relaxed: Support,
-    shown: Support,
+    relaxed: Justification,
+    shown: Justification,
     confinements: u64,
     is_confined: bool,
 }
@@ -106,9 +106,9 @@ impl Default for Nogoods {
             watchers: Column::default(),
             size: 0,
             clock: 0,
-            relied_on: Support::default(),
-            relaxed: Support::default(),
-            shown: Support::default(),
+            relied_on: Justification::default(),
+            relaxed: Justification::default(),
+            shown: Justification::default(),
             confinements: 0,
             is_confined: false,
         }
@@ -149,7 +149,7 @@ impl Nogoods {
     pub fn purge(&mut self) {
         if !self.relaxed.is_empty() {
             let relaxed = std::mem::take(&mut self.relaxed);
-            self.retain(|nogood| !relaxed.meets(&nogood.support));
+            self.retain(|nogood| !relaxed.meets(&nogood.justification));
             self.relaxed = relaxed;
             self.relaxed.clear();
         }
@@ -169,7 +169,12 @@ impl Nogoods {
     }
 
     /// Records a nogood, whose first two literals are the last to have become impossible.
-    pub fn learn(&mut self, literals: &[Literal], support: &Support, store: &Store<'_>) -> u32 {
+    pub fn learn(
+        &mut self,
+        literals: &[Literal],
+        justification: &Justification,
+        store: &Store<'_>,
+    ) -> u32 {
         if self.len() >= self.capacity || self.size > self.capacity.saturating_mul(MEAN_SIZE) {
             self.halve(store);
         }
@@ -180,7 +185,7 @@ impl Nogoods {
         self.clock += 1;
         self.slots[index as usize] = Nogood {
             literals: literals.to_vec(),
-            support: support.blocks().collect(),
+            justification: justification.blocks().collect(),
             used_at: self.clock,
             asleep_in: 0,
         };
@@ -204,10 +209,10 @@ impl Nogoods {
                 continue;
             }
             let index = watcher.nogood;
-            let Nogood { literals, support, asleep_in, .. } = &mut self.slots[index as usize];
+            let Nogood { literals, justification, asleep_in, .. } = &mut self.slots[index as usize];
             work += 8 + literals.len() / 2;
             if self.is_confined
-                && (*asleep_in == self.confinements || !self.shown.includes(support))
+                && (*asleep_in == self.confinements || !self.shown.includes(justification))
             {
                 *asleep_in = self.confinements;
                 continue;
@@ -267,11 +272,11 @@ impl Nogoods {
     }
 
     fn enlist(&mut self, index: u32) {
-        let Nogood { literals, support, .. } = &self.slots[index as usize];
+        let Nogood { literals, justification, .. } = &self.slots[index as usize];
         for (watched, other) in literals.iter().zip(literals.iter().take(2).rev()) {
             self.watchers.reach(watched.var).push(Watcher::new(index, watched, other));
         }
-        self.relied_on.merge(support);
-        self.size += literals.len() + support.len();
+        self.relied_on.merge(justification);
+        self.size += literals.len() + justification.len();
     }
 }

@@ -3,14 +3,14 @@
 use dcsp_core::Value;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Offer {
+pub struct Candidate {
     pub value: Value,
     pub price: u64,
 }
 
 /// What one clash does to the price of its values.
 #[derive(Clone, Copy, Debug)]
-pub enum Toll {
+pub enum Surcharge {
     Add(u64),
     /// Raises a price that would otherwise be 0. For a clash that may be paid for already.
     AtLeast(u64),
@@ -18,10 +18,10 @@ pub enum Toll {
     Bar,
 }
 
-/// From this value on, the tolls of a wide domain differ by so much.
+/// From this value on, the surcharges of a wide domain differ by so much.
 #[derive(Clone, Copy, Debug)]
 pub struct Step {
     pub from: Value,
-    pub toll: Toll,
+    pub surcharge: Surcharge,
     pub sign: i64,
 }

@@ -3,9 +3,9 @@
 //! Between solves every domain is whole. Nothing inferred at the root outlives a solve except as
 //! a nogood, so removing a constraint has no pruning to retract.
 
-use super::cells::{Cells, News};
+use super::cells::{Cells, DomainEvent};
+use super::justification::Block;
 use super::part::{Part, cut_span, mend_span};
-use super::support::Block;
 use super::trail::{Cause, Decision, Entry, Failure, Mark};
 use bumpalo::Bump;
 use bumpalo::collections::Vec as ArenaVec;
@@ -24,10 +24,10 @@ pub struct Store<'a> {
     pub trail: ArenaVec<'a, Entry>,
     pub decisions: ArenaVec<'a, Decision>,
     pub failure: Option<Failure>,
-    /// The variables with news; those before `heard` have been told.
+    /// The variables with events; those before `heard` have been told.
     queue: ArenaVec<'a, VarSlot>,
     heard: usize,
-    shelf: ArenaVec<'a, (VarSlot, News)>,
+    shelf: ArenaVec<'a, (VarSlot, DomainEvent)>,
     statements: ArenaVec<'a, (Range<usize>, Range<usize>)>,
     stated_vars: ArenaVec<'a, VarSlot>,
     stated_blocks: ArenaVec<'a, Block>,
@@ -136,18 +136,18 @@ impl Store<'_> {
         for part in others {
             self.remove(var, part, Cause::Decision).expect("the chosen value is left");
         }
-        self.announce(var, News::Assigned);
+        self.announce(var, DomainEvent::Assigned);
     }
 
     /// Writes down a reason: these assignments, under these constraints.
     pub fn state(
         &mut self,
         assigned: impl IntoIterator<Item = VarSlot>,
-        support: impl IntoIterator<Item = Block>,
+        justification: impl IntoIterator<Item = Block>,
     ) -> Cause {
         let starts = (self.stated_vars.len(), self.stated_blocks.len());
         self.stated_vars.extend(assigned);
-        self.stated_blocks.extend(support);
+        self.stated_blocks.extend(justification);
         self.statements
             .push((starts.0..self.stated_vars.len(), starts.1..self.stated_blocks.len()));
         Cause::Stated(self.statements.len() as u32 - 1)
@@ -183,49 +183,49 @@ impl Store<'_> {
             (_, true) => Wake::Bounds,
             _ => Wake::Narrowed,
         };
-        self.announce(var, News::Narrowed(wake));
+        self.announce(var, DomainEvent::Narrowed(wake));
     }
 }
 
-/// News and undoing.
+/// Events and undoing.
 impl Store<'_> {
     #[inline]
-    pub fn announce(&mut self, var: VarSlot, news: News) {
-        let pending = &mut self.cells.by_var[var].news;
+    pub fn announce(&mut self, var: VarSlot, event: DomainEvent) {
+        let pending = &mut self.cells.by_var[var].event;
         if pending.is_none() {
             self.queue.push(var);
             self.cells.touched.insert(var);
         }
-        *pending = Some(pending.map_or(news, |earlier| earlier.min(news)));
+        *pending = Some(pending.map_or(event, |earlier| earlier.min(event)));
     }
 
     #[inline]
-    pub fn next_news(&mut self) -> Option<(VarSlot, News)> {
+    pub fn next_event(&mut self) -> Option<(VarSlot, DomainEvent)> {
         let &var = self.queue.get(self.heard)?;
         self.heard += 1;
-        Some((var, self.cells.by_var[var].news.take()?))
+        Some((var, self.cells.by_var[var].event.take()?))
     }
 
     #[inline]
-    pub fn drop_news(&mut self) {
-        while self.next_news().is_some() {}
+    pub fn drop_events(&mut self) {
+        while self.next_event().is_some() {}
         self.queue.clear();
         self.heard = 0;
     }
 
-    /// Puts the unheard news aside. Returns what [`unshelve_news`](Self::unshelve_news) needs.
-    pub fn shelve_news(&mut self) -> usize {
+    /// Puts the unheard events aside. Returns what [`unshelve_events`](Self::unshelve_events) needs.
+    pub fn shelve_events(&mut self) -> usize {
         let start = self.shelf.len();
-        while let Some(news) = self.next_news() {
-            self.shelf.push(news);
+        while let Some(event) = self.next_event() {
+            self.shelf.push(event);
         }
         start
     }
 
-    pub fn unshelve_news(&mut self, start: usize) {
+    pub fn unshelve_events(&mut self, start: usize) {
         for position in start..self.shelf.len() {
-            let (var, news) = self.shelf[position];
-            self.announce(var, news);
+            let (var, event) = self.shelf[position];
+            self.announce(var, event);
         }
         self.shelf.truncate(start);
     }
@@ -242,7 +242,7 @@ impl Store<'_> {
     /// Undoes everything since `mark`.
     #[inline]
     pub fn rewind(&mut self, mark: Mark) {
-        self.drop_news();
+        self.drop_events();
         for entry in self.trail[mark.entries..].iter().rev() {
             let cell = &mut self.cells.by_var[entry.var];
             cell.last = entry.previous;

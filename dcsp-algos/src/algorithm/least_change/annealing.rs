@@ -1,13 +1,13 @@
 //! Lowers the cost of a plan by simulated annealing.
 //!
-//! A step sends a moved variable home, or places an unplaced one, and then finds room for those
+//! A step sends a moved variable to its reference value, or places an unplaced one, and then finds room for those
 //! that this ejects. Each step goes from a solution to a solution.
 
-use super::walk::{any_culprit, free_value, lightest_value};
+use super::walk::{any_blamed, free_value, lightest_value};
 use crate::search::Search;
 use crate::search::resting::Snapshot;
-use crate::state::price::Offer;
-use crate::state::seats::Seats;
+use crate::state::price::Candidate;
+use crate::state::var_state::VarStates;
 use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::{Constraint, UNPLACED, Value, VarSlot};
 use itertools::Itertools;
@@ -27,12 +27,12 @@ pub fn run<'a, C: Constraint>(
     work: u64,
 ) {
     search.restore(best);
-    let costs = search.seats.origins.keys().map(|var| search.seats.get(var).cost());
+    let costs = search.vars.origins.keys().map(|var| search.vars.get(var).cost());
     let Some((least, most)) = costs.filter(|&cost| cost > 0).minmax().into_option() else { return };
     let temperatures = std::iter::successors(Some(most as f64 * 0.4), |t| Some(t * COOLING))
         .take_while(|&temperature| temperature > least as f64 * 0.1);
     let stage_work = work / temperatures.clone().count() as u64;
-    let mut annealing = Annealing { offers: search.list() };
+    let mut annealing = Annealing { candidates: search.list() };
     for temperature in temperatures {
         let end = search.meter.after(stage_work);
         while search.meter.work < end {
@@ -40,7 +40,7 @@ pub fn run<'a, C: Constraint>(
                 return;
             }
             annealing.step(search, temperature);
-            if search.seats.cost < best.cost {
+            if search.vars.cost < best.cost {
                 search.save(best);
             }
         }
@@ -48,19 +48,19 @@ pub fn run<'a, C: Constraint>(
 }
 
 struct Annealing<'a> {
-    offers: ArenaVec<'a, Offer>,
+    candidates: ArenaVec<'a, Candidate>,
 }
 
 impl<'a> Annealing<'a> {
     fn step<C: Constraint>(&mut self, search: &mut Search<'a, C>, temperature: f64) {
-        let var = search.seats.origins.key(search.rng.below(search.seats.origins.len()));
-        if search.seats.get(var).cost() == 0 {
+        let var = search.vars.origins.key(search.rng.below(search.vars.origins.len()));
+        if search.vars.get(var).cost() == 0 {
             return;
         }
         // Close to an exponential variate, in arithmetic that is the same on every machine.
         let bits = search.rng.bits();
         let luck = f64::from(bits.trailing_zeros()) + (bits >> 48) as f64 / 65536.0;
-        let ceiling = search.seats.cost + (temperature * luck * 0.7) as u64;
+        let ceiling = search.vars.cost + (temperature * luck * 0.7) as u64;
         if self.rearrange(search, var, ceiling).is_none() {
             search.unshift(0);
         }
@@ -74,43 +74,44 @@ impl<'a> Annealing<'a> {
         first: VarSlot,
         ceiling: u64,
     ) -> Option<()> {
-        let home = search.seats.get(first).home.filter(|&v| search.store.domain(first).contains(v));
+        let reference =
+            search.vars.get(first).reference.filter(|&v| search.store.domain(first).contains(v));
         search.shift(first, None);
-        let value = match home {
-            Some(home) if !search.rng.one_in(4) => home,
+        let value = match reference {
+            Some(reference) if !search.rng.one_in(4) => reference,
             _ => self.any_value(search, first)?,
         };
         place(search, first, value)?;
         let mut ejections = 0..MAX_EJECTIONS;
         for _ in 0..MAX_PLACEMENTS {
-            let Some(var) = search.seats.open.last() else {
-                return (search.seats.cost <= ceiling).then_some(());
+            let Some(var) = search.vars.open.last() else {
+                return (search.vars.cost <= ceiling).then_some(());
             };
             search.meter.spend(0).ok()?;
-            let seat = *search.seats.get(var);
+            let state = *search.vars.get(var);
             let may_drop = search.store.domain(var).min() == UNPLACED;
-            let drop_fits = may_drop && search.seats.cost + seat.cost_at(UNPLACED) <= ceiling;
-            match free_value(search, var, &mut self.offers, true) {
+            let drop_fits = may_drop && search.vars.cost + state.cost_at(UNPLACED) <= ceiling;
+            match free_value(search, var, &mut self.candidates, true) {
                 Some(value) => {
                     search.shift(var, Some(value));
-                    search.clear_watches(var, &mut any_culprit(Some(var))).ok()?;
+                    search.clear_watches(var, &mut any_blamed(Some(var))).ok()?;
                 }
                 None if drop_fits => place(search, var, UNPLACED)?,
                 None => {
                     ejections.next()?;
-                    let weight = |seats: &Seats, other: Option<VarSlot>| match other {
+                    let weight = |vars: &VarStates, other: Option<VarSlot>| match other {
                         Some(other) if other == first => 1 << 40,
                         Some(other) => {
-                            let seat = seats.get(other);
-                            1 + u64::from(seat.unplaced_cost) + u64::from(seat.cost() == 0)
+                            let state = vars.get(other);
+                            1 + u64::from(state.unplaced_cost) + u64::from(state.cost() == 0)
                         }
                         None => 2,
                     };
-                    let value = lightest_value(search, var, &mut self.offers, weight)?;
+                    let value = lightest_value(search, var, &mut self.candidates, weight)?;
                     place(search, var, value)?;
                 }
             }
-            if search.seats.cost > ceiling {
+            if search.vars.cost > ceiling {
                 return None;
             }
         }
@@ -122,16 +123,16 @@ impl<'a> Annealing<'a> {
         search: &mut Search<'a, C>,
         var: VarSlot,
     ) -> Option<Value> {
-        if let Some(value) = free_value(search, var, &mut self.offers, true) {
+        if let Some(value) = free_value(search, var, &mut self.candidates, true) {
             return Some(value);
         }
-        let lightest = lightest_value(search, var, &mut self.offers, |_, _| 1)?;
-        let any = self.offers[search.rng.below(self.offers.len())].value;
+        let lightest = lightest_value(search, var, &mut self.candidates, |_, _| 1)?;
+        let any = self.candidates[search.rng.below(self.candidates.len())].value;
         Some(if any == UNPLACED || search.rng.one_in(2) { lightest } else { any })
     }
 }
 
 fn place<C: Constraint>(search: &mut Search<'_, C>, var: VarSlot, value: Value) -> Option<()> {
     search.meter.nodes += 1;
-    search.place(var, value, &mut any_culprit(Some(var))).ok()
+    search.place(var, value, &mut any_blamed(Some(var))).ok()
 }

@@ -19,7 +19,7 @@ const MAX_VALUES: usize = 512;
 
 /// The centre, or a resting variable that must differ from it.
 #[derive(Clone, Debug, Default)]
-struct Candidate {
+struct Vertex {
     /// The number of the value that it rests on.
     holds: usize,
     /// Where the numbers of the values that it could take lie in [`Cliques::usable`].
@@ -29,18 +29,18 @@ struct Candidate {
 #[derive(Debug, Default)]
 pub struct Cliques {
     /// The centre comes first.
-    candidates: SparseMap<VarSlot, Candidate>,
-    /// The values that candidates rest on, ascending.
+    vertices: SparseMap<VarSlot, Vertex>,
+    /// The values that vertices rest on, ascending.
     values: Vec<Value>,
     usable: Vec<usize>,
-    /// A bit for each pair of candidates that must differ.
+    /// A bit for each pair of vertices that must differ.
     differ: Vec<u64>,
     /// For each value, how many members could use it, and whether one holds it.
     wanted: Vec<u32>,
     held: Vec<bool>,
     holders: Vec<u32>,
     members: Vec<usize>,
-    /// For each depth, the candidates that differ from all members.
+    /// For each depth, the vertices that differ from all members.
     pool: Vec<usize>,
 }
 
@@ -51,9 +51,9 @@ impl Cliques {
         search: &mut Search<'_, C>,
         end: u64,
     ) -> Result<Option<Vec<ConstraintSlot>>, Interrupt> {
-        let open = search.seats.open.len();
+        let open = search.vars.open.len();
         for position in open.saturating_sub(MAX_CENTRES)..open {
-            if self.gather(search, search.seats.open.key(position)) {
+            if self.gather(search, search.vars.open.key(position)) {
                 // Gathering is not charged, or a dense neighbourhood would leave no work to search.
                 let end = end.max(search.meter.after(16 * self.usable.len() as u64));
                 if self.take_in(search, 0, 0, end)? {
@@ -65,16 +65,16 @@ impl Cliques {
         Ok(None)
     }
 
-    /// Lists the candidates around `centre`. Returns false if they cannot crowd it out.
+    /// Lists the vertices around `centre`. Returns false if they cannot crowd it out.
     fn gather<C: Constraint>(&mut self, search: &mut Search<'_, C>, centre: VarSlot) -> bool {
-        self.candidates.clear();
-        self.candidates.or_insert(centre, Candidate::default());
+        self.vertices.clear();
+        self.vertices.or_insert(centre, Vertex::default());
         self.values.clear();
         search.meter.work += for_each_difference(search, centre, |other, _| {
-            let rest = search.seats.rest(other).filter(|&value| value != UNPLACED);
-            if rest.is_some() && self.candidates.len() <= MAX_NEIGHBOURS {
-                self.candidates.or_insert(other, Candidate::default());
-                self.values.extend(rest);
+            let current = search.vars.current(other).filter(|&value| value != UNPLACED);
+            if current.is_some() && self.vertices.len() <= MAX_NEIGHBOURS {
+                self.vertices.or_insert(other, Vertex::default());
+                self.values.extend(current);
             }
         });
         self.values.sort_unstable();
@@ -84,15 +84,15 @@ impl Cliques {
         if self.values.len() > MAX_VALUES || !self.list_usable(search, 0) {
             return false;
         }
-        let (count, words) = (self.candidates.len(), self.words());
+        let (count, words) = (self.vertices.len(), self.words());
         self.differ.clear();
         self.differ.resize(count * words, 0);
         for row in 0..count {
             if row == 0 || self.list_usable(search, row) {
                 self.pool.push(row);
                 search.meter.work +=
-                    for_each_difference(search, self.candidates.key(row), |other, _| {
-                        if let Some(column) = self.candidates.position(other) {
+                    for_each_difference(search, self.vertices.key(row), |other, _| {
+                        if let Some(column) = self.vertices.position(other) {
                             self.differ[row * words + column / 64] |= 1 << (column % 64);
                         }
                     });
@@ -106,10 +106,10 @@ impl Cliques {
         true
     }
 
-    /// Lists what a candidate could take, unary constraints considered. Returns false if that
+    /// Lists what a vertex could take, unary constraints considered. Returns false if that
     /// includes a value that nobody holds.
-    fn list_usable<C: Constraint>(&mut self, search: &mut Search<'_, C>, candidate: usize) -> bool {
-        let var = self.candidates.key(candidate);
+    fn list_usable<C: Constraint>(&mut self, search: &mut Search<'_, C>, vertex: usize) -> bool {
+        let var = self.vertices.key(vertex);
         let (start, mark) = (self.usable.len(), search.store.mark());
         let is_crowded = search.apply_unary(var).is_ok()
             && search.store.domain(var).iter().all(|value| {
@@ -117,9 +117,10 @@ impl Cliques {
             });
         search.store.rewind(mark);
         search.meter.work += 4 * (self.usable.len() - start) as u64;
-        let holds = search.seats.rest(var).and_then(|value| self.values.binary_search(&value).ok());
-        *self.candidates.or_insert(var, Candidate::default()) =
-            Candidate { holds: holds.unwrap_or(usize::MAX), usable: start..self.usable.len() };
+        let holds =
+            search.vars.current(var).and_then(|value| self.values.binary_search(&value).ok());
+        *self.vertices.or_insert(var, Vertex::default()) =
+            Vertex { holds: holds.unwrap_or(usize::MAX), usable: start..self.usable.len() };
         is_crowded
     }
 
@@ -140,7 +141,7 @@ impl Cliques {
             let other = self.pool[position];
             if self.differ[member * words + other / 64] >> (other % 64) & 1 == 1 {
                 self.pool.push(other);
-                self.holders[self.candidates.entries()[other].1.holds] += 1;
+                self.holders[self.vertices.entries()[other].1.holds] += 1;
             }
         }
         let lacking = (0..self.values.len()).filter(|&v| self.wanted[v] > 0 && !self.held[v]);
@@ -149,7 +150,7 @@ impl Cliques {
         };
         for position in pool_end..self.pool.len() {
             let other = self.pool[position];
-            if self.candidates.entries()[other].1.holds == scarcest
+            if self.vertices.entries()[other].1.holds == scarcest
                 && search.meter.work < end
                 && self.take_in(search, other, pool_end, end)?
             {
@@ -162,7 +163,7 @@ impl Cliques {
     }
 
     fn count(&mut self, member: usize, joins: bool) {
-        let Candidate { holds, usable } = self.candidates.entries()[member].1.clone();
+        let Vertex { holds, usable } = self.vertices.entries()[member].1.clone();
         for &value in &self.usable[usable] {
             self.wanted[value] =
                 if joins { self.wanted[value] + 1 } else { self.wanted[value] - 1 };
@@ -186,9 +187,9 @@ impl Cliques {
             self.members[done + 1..]
                 .iter()
                 .for_each(|&other| uncovered[other / 64] |= 1 << (other % 64));
-            let var = self.candidates.key(member);
+            let var = self.vertices.key(member);
             for_each_difference(search, var, |other, constraint| {
-                let Some(other) = self.candidates.position(other) else { return };
+                let Some(other) = self.vertices.position(other) else { return };
                 if uncovered[other / 64] >> (other % 64) & 1 == 1 {
                     uncovered[other / 64] &= !(1 << (other % 64));
                     constraints.push(constraint);
@@ -202,7 +203,7 @@ impl Cliques {
     }
 
     fn words(&self) -> usize {
-        self.candidates.len().div_ceil(64)
+        self.vertices.len().div_ceil(64)
     }
 }
 

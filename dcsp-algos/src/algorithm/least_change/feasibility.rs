@@ -27,15 +27,15 @@ pub struct Feasibility {
 }
 
 impl Feasibility {
-    /// Completes resting values that break no constraint. Gives up when the work count is `end`.
+    /// Completes current values that break no constraint. Gives up when the work count is `end`.
     pub fn decide<C: Constraint>(
         &mut self,
         search: &mut Search<'_, C>,
         end: u64,
     ) -> Result<Answer, Interrupt> {
         let start = Snapshot::of(search);
-        let mut offers = search.list();
-        let first_turn = FIRST_TURN + 50 * search.seats.open.len() as u64;
+        let mut candidates = search.list();
+        let first_turn = FIRST_TURN + 50 * search.vars.open.len() as u64;
         let mut turn = first_turn;
         search.shifts.clear();
         // Taken, so that a search that is stopped does not begin the same way again.
@@ -45,7 +45,11 @@ impl Feasibility {
             let until = |search: &Search<'_, C>, work| search.meter.after(work).min(end);
             if head_start.is_none() {
                 // What a few short walks do not solve, learning more often does.
-                if self.walk.run(search, &mut offers, until(search, (turn / 3).max(first_turn)))? {
+                if self.walk.run(
+                    search,
+                    &mut candidates,
+                    until(search, (turn / 3).max(first_turn)),
+                )? {
                     self.lead /= 2;
                     return Ok(Answer::Solved);
                 }
@@ -61,7 +65,7 @@ impl Feasibility {
             }
             search.use_nogoods();
             let end_of_turn = until(search, head_start.take().unwrap_or(turn));
-            match learning::run(search, &mut self.weights, &mut offers, end_of_turn)? {
+            match learning::run(search, &mut self.weights, &mut candidates, end_of_turn)? {
                 Answer::Undecided => search.restore(&start),
                 answer => {
                     (self.learning_won, self.lead) = (true, MAX_LEAD.min(self.lead + 1));

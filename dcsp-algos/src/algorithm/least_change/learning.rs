@@ -2,14 +2,14 @@
 //!
 //! A variable keeps resting where it is until propagation removes that value or a broken constraint
 //! blames it. The search branches on the variables so opened, and on those that took part in dead
-//! ends, and stops as soon as none is open. Backjumps restore domains but not resting values, so
+//! ends, and stops as soon as none is open. Backjumps restore domains but not current values, so
 //! the repairs made so far are kept.
 
 use super::answer::Answer;
 use super::walk::{free_value, lightest_value};
 use crate::search::Search;
 use crate::sparse::Column;
-use crate::state::price::Offer;
+use crate::state::price::Candidate;
 use crate::state::trail::Failure;
 use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::constraint::Wipeout;
@@ -60,10 +60,10 @@ impl Weights {
 pub fn run<'a, C: Constraint>(
     search: &mut Search<'a, C>,
     weights: &mut Weights,
-    offers: &mut ArenaVec<'a, Offer>,
+    candidates: &mut ArenaVec<'a, Candidate>,
     end: u64,
 ) -> Result<Answer, Interrupt> {
-    let answer = Learning { search, weights, offers }.run(end);
+    let answer = Learning { search, weights, candidates }.run(end);
     search.reset();
     answer
 }
@@ -71,7 +71,7 @@ pub fn run<'a, C: Constraint>(
 struct Learning<'s, 'a, C> {
     search: &'s mut Search<'a, C>,
     weights: &'s mut Weights,
-    offers: &'s mut ArenaVec<'a, Offer>,
+    candidates: &'s mut ArenaVec<'a, Candidate>,
 }
 
 impl<C: Constraint> Learning<'_, '_, C> {
@@ -87,7 +87,7 @@ impl<C: Constraint> Learning<'_, '_, C> {
                 };
                 until_restart = until_restart.saturating_sub(1);
                 step = self.learn(level);
-            } else if self.search.seats.open.is_empty() {
+            } else if self.search.vars.open.is_empty() {
                 return Ok(Answer::Solved);
             } else if self.search.meter.work >= end {
                 return Ok(Answer::Undecided);
@@ -102,8 +102,8 @@ impl<C: Constraint> Learning<'_, '_, C> {
     }
 
     fn open_root(&mut self) -> Result<(), Wipeout> {
-        for position in 0..self.search.seats.open.len() {
-            self.search.open(self.search.seats.open.key(position))?;
+        for position in 0..self.search.vars.open.len() {
+            self.search.open(self.search.vars.open.key(position))?;
         }
         self.search.propagate()
     }
@@ -117,7 +117,8 @@ impl<C: Constraint> Learning<'_, '_, C> {
             search.tables.agenda.rank(var, self.weights.rank(search, var));
         }
         let analysis = &search.tables.analysis;
-        let nogood = search.nogoods.learn(&analysis.literals, &analysis.support, &search.store);
+        let nogood =
+            search.nogoods.learn(&analysis.literals, &analysis.justification, &search.store);
         search.nogoods.enforce(nogood, &mut search.store)?;
         search.propagate()
     }
@@ -127,12 +128,12 @@ impl<C: Constraint> Learning<'_, '_, C> {
         self.update_agenda();
         let Some(var) = self.search.tables.agenda.pop() else { return Ok(()) };
         let search = &mut *self.search;
-        let value = match (search.store.domain(var).fixed(), search.seats.rest(var)) {
+        let value = match (search.store.domain(var).fixed(), search.vars.current(var)) {
             (Some(_), Some(_)) => return Ok(()),
             (Some(value), None) => return self.bring_to_rest(var, value),
-            (None, Some(rest)) => rest,
-            (None, None) => free_value(search, var, self.offers, false)
-                .or_else(|| lightest_value(search, var, self.offers, |_, _| 1))
+            (None, Some(current)) => current,
+            (None, None) => free_value(search, var, self.candidates, false)
+                .or_else(|| lightest_value(search, var, self.candidates, |_, _| 1))
                 .unwrap_or_else(|| search.store.domain(var).min()),
         };
         search.meter.nodes += 1;
@@ -143,8 +144,8 @@ impl<C: Constraint> Learning<'_, '_, C> {
     fn bring_to_rest(&mut self, var: VarSlot, value: dcsp_core::Value) -> Result<(), Wipeout> {
         let search = &mut *self.search;
         let mut least_weighty = |search: &mut Search<'_, C>| {
-            let movable = search.culprits.iter().filter(|&&v| search.store.domain(v).size() > 1);
-            movable.copied().max_by_key(|&culprit| self.weights.rank(search, culprit))
+            let movable = search.blamed.iter().filter(|&&v| search.store.domain(v).size() > 1);
+            movable.copied().max_by_key(|&blamed| self.weights.rank(search, blamed))
         };
         search.shifts.clear();
         let placed = search.place(var, value, &mut least_weighty);
@@ -155,14 +156,14 @@ impl<C: Constraint> Learning<'_, '_, C> {
         placed.or_else(|constraint| search.store.fail(Failure::Blamed(constraint)))
     }
 
-    /// Opens the variables that have lost their resting value, and ranks those that changed.
+    /// Opens the variables that have lost their current value, and ranks those that changed.
     fn update_agenda(&mut self) {
         let search = &mut *self.search;
         search.shifts.clear();
         while let Some((var, ())) = search.store.cells.touched.pop() {
-            let rest = search.seats.rest(var);
-            let is_open = !rest.is_some_and(|value| search.store.domain(var).contains(value));
-            if is_open && rest.is_some() {
+            let current = search.vars.current(var);
+            let is_open = !current.is_some_and(|value| search.store.domain(var).contains(value));
+            if is_open && current.is_some() {
                 search.shift(var, None);
             }
             if is_open || search.tables.agenda.contains(var) {

@@ -44,15 +44,15 @@ impl Solve for LeastChange {
 
     #[inline]
     fn solve<C: Constraint>(&mut self, search: &mut Search<'_, C>) -> Result<Verdict, Interrupt> {
-        search.seats.count_away_as_shifted();
+        search.vars.count_away_as_shifted();
         let start = Snapshot::of(search);
         let mut best = Snapshot::new(search);
-        // A valid plan that is not all at home gives way only to a cheaper one.
-        if !search.seats.away.is_empty() && search.is_solved()? {
+        // A valid plan that is not all at its reference value gives way only to a cheaper one.
+        if !search.vars.away.is_empty() && search.is_solved()? {
             search.save(&mut best);
         }
         let mut deepening = Deepening::new(search);
-        if search.seats.origins.len() + search.seats.open.len() <= MAX_OPEN_TO_DEEPEN {
+        if search.vars.origins.len() + search.vars.open.len() <= MAX_OPEN_TO_DEEPEN {
             // A small budget must leave room to find any plan at all.
             let share = (search.meter.left() / 2).clamp(FIRST_TURN, FIRST_DEEPENING);
             let work = share.min(search.meter.budget.repair_effort);
@@ -62,12 +62,12 @@ impl Solve for LeastChange {
             }
         }
         if best.cost == u64::MAX {
-            if let Some(hopeless) = search.clear_suspects(0, &mut walk::any_culprit(None))? {
+            if let Some(hopeless) = search.clear_suspects(0, &mut walk::any_blamed(None))? {
                 return Ok(Verdict::refuted_by(vec![hopeless]));
             }
             if let Some(constraints) = self.feasibility.decide(search, u64::MAX)?.refutation() {
                 return Ok(Verdict::refuted_by(constraints));
-            } else if search.seats.cost <= deepening.floor() {
+            } else if search.vars.cost <= deepening.floor() {
                 return Ok(Verdict::Solved { minimal: true });
             }
             search.save(&mut best);
@@ -96,8 +96,8 @@ impl LeastChange {
         let left = |search: &Search<'_, C>| end.saturating_sub(search.meter.work);
         // What is left out or away from a published plan is for annealing to bring back.
         let is_repair =
-            search.seats.origins.keys().all(|var| search.seats.rest(var) != Some(UNPLACED))
-                && search.seats.away.is_empty();
+            search.vars.origins.keys().all(|var| search.vars.current(var) != Some(UNPLACED))
+                && search.vars.away.is_empty();
         let mut turn = FIRST_TURN;
         self.rehearsal.forget();
         while best.cost > deepening.floor() && left(search) > 0 && search.meter.running().is_ok() {

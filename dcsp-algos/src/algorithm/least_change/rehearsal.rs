@@ -8,8 +8,8 @@ use super::walk::{free_value, lightest_value};
 use crate::search::Search;
 use crate::search::resting::Snapshot;
 use crate::sparse::SparseMap;
-use crate::state::price::Offer;
-use crate::state::seats::Seats;
+use crate::state::price::Candidate;
+use crate::state::var_state::VarStates;
 use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::{Constraint, UNPLACED, VarSlot};
 
@@ -38,10 +38,10 @@ impl Rehearsal {
         floor: u64,
         work: u64,
     ) {
-        let (end, mut offers) = (search.meter.after(work), search.list());
+        let (end, mut candidates) = (search.meter.after(work), search.list());
         search.restore(start);
         while search.meter.work < end && best.cost > floor && search.meter.spend(16).is_ok() {
-            if self.rehearse(search, &mut offers, best.cost, end).is_some() {
+            if self.rehearse(search, &mut candidates, best.cost, end).is_some() {
                 search.save(best);
             }
             search.unshift(0);
@@ -52,67 +52,68 @@ impl Rehearsal {
     fn rehearse<'a, C: Constraint>(
         &mut self,
         search: &mut Search<'a, C>,
-        offers: &mut ArenaVec<'a, Offer>,
+        candidates: &mut ArenaVec<'a, Candidate>,
         to_beat: u64,
         end: u64,
     ) -> Option<()> {
-        if search.clear_suspects(0, &mut |search: &mut Search<'_, C>| {
-            self.cheapest_culprit(search, None)
-        }) != Ok(None)
+        if search
+            .clear_suspects(0, &mut |search: &mut Search<'_, C>| self.cheapest_blamed(search, None))
+            != Ok(None)
         {
             return None;
         }
-        let mut placements = 0..4 * (search.seats.open.len() as u64 + to_beat.min(1 << 16));
-        while let Some(var) = search.seats.open.last() {
+        let mut placements = 0..4 * (search.vars.open.len() as u64 + to_beat.min(1 << 16));
+        while let Some(var) = search.vars.open.last() {
             placements.next()?;
-            if search.seats.cost >= to_beat
+            if search.vars.cost >= to_beat
                 || search.meter.work >= end
                 || search.meter.spend(0).is_err()
             {
                 return None;
             }
-            let (value, price) = match free_value(search, var, offers, true) {
+            let (value, price) = match free_value(search, var, candidates, true) {
                 Some(value) => (value, 0),
                 None => {
-                    let weight = |seats: &Seats, other| self.estimate(seats, other);
-                    let lightest = lightest_value(search, var, offers, weight)?;
-                    let own = |offer: &Offer| {
-                        offer.price + SCALE * search.seats.get(var).cost_at(offer.value)
+                    let weight = |vars: &VarStates, other| self.estimate(vars, other);
+                    let lightest = lightest_value(search, var, candidates, weight)?;
+                    let own = |candidate: &Candidate| {
+                        candidate.price + SCALE * search.vars.get(var).cost_at(candidate.value)
                     };
                     let chosen =
-                        offers.iter().filter(|o| o.value == lightest || o.value == UNPLACED);
-                    chosen.min_by_key(|offer| own(offer)).map(|offer| (offer.value, offer.price))?
+                        candidates.iter().filter(|o| o.value == lightest || o.value == UNPLACED);
+                    chosen
+                        .min_by_key(|candidate| own(candidate))
+                        .map(|candidate| (candidate.value, candidate.price))?
                 }
             };
-            let found = (price + SCALE * search.seats.get(var).cost_at(value)).min(MAX_ESTIMATE);
+            let found = (price + SCALE * search.vars.get(var).cost_at(value)).min(MAX_ESTIMATE);
             let estimate = self.estimates.or_insert(var, found);
             *estimate = (2 * *estimate + found) / 3;
             search.meter.nodes += 1;
-            let mut cheapest =
-                |search: &mut Search<'_, C>| self.cheapest_culprit(search, Some(var));
+            let mut cheapest = |search: &mut Search<'_, C>| self.cheapest_blamed(search, Some(var));
             search.place(var, value, &mut cheapest).ok()?;
         }
-        (search.seats.cost < to_beat).then_some(())
+        (search.vars.cost < to_beat).then_some(())
     }
 
     /// A variable that this rehearsal has placed is dearer, or two would take turns for ever.
-    fn estimate(&self, seats: &Seats, var: Option<VarSlot>) -> u64 {
+    fn estimate(&self, vars: &VarStates, var: Option<VarSlot>) -> u64 {
         let Some(var) = var else { return SCALE };
-        let seat = seats.get(var);
+        let state = vars.get(var);
         let first_guess =
-            SCALE * (3 * seat.leaving_cost().max(1) + u64::from(seat.unplaced_cost)) / 2;
+            SCALE * (3 * state.leaving_cost().max(1) + u64::from(state.unplaced_cost)) / 2;
         let estimate = self.estimates.get(var).copied().unwrap_or(first_guess);
-        if seat.rest == seat.home { estimate } else { 2 * estimate + 4 * SCALE }
+        if state.current == state.reference { estimate } else { 2 * estimate + 4 * SCALE }
     }
 
-    fn cheapest_culprit<C: Constraint>(
+    fn cheapest_blamed<C: Constraint>(
         &self,
         search: &mut Search<'_, C>,
         spared: Option<VarSlot>,
     ) -> Option<VarSlot> {
         let rank = |&var: &VarSlot| {
-            (Some(var) == spared, self.estimate(search.seats, Some(var)), search.rng.bits())
+            (Some(var) == spared, self.estimate(search.vars, Some(var)), search.rng.bits())
         };
-        search.culprits.iter().copied().min_by_key(rank)
+        search.blamed.iter().copied().min_by_key(rank)
     }
 }

@@ -7,13 +7,13 @@
 
 use super::answer::Answer;
 use super::feasibility::Feasibility;
-use super::walk::any_culprit;
+use super::walk::any_blamed;
 use crate::algorithm::Refutation;
 use crate::search::Search;
 use crate::search::resting::Snapshot;
+use crate::state::justification::Justification;
 use crate::state::part::Part;
-use crate::state::seats::Briefing;
-use crate::state::support::Support;
+use crate::state::var_state::Briefing;
 use dcsp_core::values::{Universe, ones};
 use dcsp_core::{Constraint, ConstraintSlot, Interrupt, Value, VarSlot};
 use itertools::Itertools;
@@ -27,8 +27,8 @@ pub fn shrink<C: Constraint>(
     let vars = members.map(|member| member.var).sorted_unstable().dedup().collect_vec();
     // Whether a variable outside the refutation has a value is of no concern here.
     let outside =
-        search.seats.open.keys().filter(|var| vars.binary_search(var).is_err()).collect_vec();
-    outside.iter().for_each(|&var| search.seats.open.remove(var));
+        search.vars.open.keys().filter(|var| vars.binary_search(var).is_err()).collect_vec();
+    outside.iter().for_each(|&var| search.vars.open.remove(var));
     let before = Snapshot::of(search);
     let focus = search.network.focus(&vars);
     refutation.constraints.iter().for_each(|&constraint| search.network.show(constraint));
@@ -37,7 +37,7 @@ pub fn shrink<C: Constraint>(
     let mut shrinking = Shrinking {
         shown: refutation.constraints.clone(),
         hidden: Vec::new(),
-        needed: Support::default(),
+        needed: Justification::default(),
         search,
         feasibility,
     };
@@ -49,7 +49,7 @@ pub fn shrink<C: Constraint>(
     search.restore(&before);
     search.network.unfocus(focus);
     search.nogoods.release();
-    outside.iter().for_each(|&var| search.seats.open.insert(var));
+    outside.iter().for_each(|&var| search.vars.open.insert(var));
 }
 
 struct Shrinking<'s, 'a, C> {
@@ -57,7 +57,7 @@ struct Shrinking<'s, 'a, C> {
     feasibility: &'s mut Feasibility,
     shown: Vec<ConstraintSlot>,
     hidden: Vec<ConstraintSlot>,
-    needed: Support,
+    needed: Justification,
 }
 
 /// A change of one value after which `broken` may be the only broken constraint.
@@ -106,7 +106,7 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
 
     fn solve_shown(&mut self, end: u64) -> Result<Answer, Interrupt> {
         for &constraint in &self.shown {
-            if let Err(hopeless) = self.search.clear(constraint, &mut any_culprit(None)) {
+            if let Err(hopeless) = self.search.clear(constraint, &mut any_blamed(None)) {
                 return self.search.meter.running().map(|()| Answer::Refuted(vec![hopeless]));
             }
         }
@@ -142,8 +142,8 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
         self.needed.insert(needed);
         let (shifts, search) = (self.search.shifts.len(), &mut *self.search);
         search.is_broken(needed);
-        for position in 0..search.culprits.len() {
-            let var = search.culprits[position];
+        for position in 0..search.blamed.len() {
+            let var = search.blamed[position];
             let Some((_, bits)) = search.store.domain(var).word() else { continue };
             let (mut once, mut twice, mut owners) = (0, 0, [needed; Universe::CAPACITY]);
             search.shift(var, None);
@@ -168,7 +168,7 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
         self.shown.retain(|&shown| shown != constraint);
         self.hidden.push(constraint);
         self.search.network.hide(constraint);
-        self.search.seats.brief(self.search.network, constraint, Briefing::Leaving);
+        self.search.vars.brief(self.search.network, constraint, Briefing::Leaving);
     }
 
     /// Undoes the latest [`hide`](Self::hide).
@@ -176,6 +176,6 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
         self.hidden.pop();
         self.shown.push(constraint);
         self.search.network.show(constraint);
-        self.search.seats.brief(self.search.network, constraint, Briefing::Entering);
+        self.search.vars.brief(self.search.network, constraint, Briefing::Entering);
     }
 }

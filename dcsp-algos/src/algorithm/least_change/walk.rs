@@ -8,8 +8,8 @@ use crate::search::Search;
 use crate::search::clashes::{Clash, Opponent};
 use crate::search::resting::Displace;
 use crate::sparse::SparseMap;
-use crate::state::price::{Offer, Toll};
-use crate::state::seats::Seats;
+use crate::state::price::{Candidate, Surcharge};
+use crate::state::var_state::VarStates;
 use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::values::{Span, ones};
 use dcsp_core::{Constraint, Interrupt, UNPLACED, Value, VarSlot};
@@ -17,36 +17,37 @@ use dcsp_core::{Constraint, Interrupt, UNPLACED, Value, VarSlot};
 /// One ejection in this many ignores the prices.
 const NOISE: usize = 50;
 
-/// Chooses a culprit at random, and `spared` only if there is no other.
-pub fn any_culprit<C: Constraint>(spared: Option<VarSlot>) -> impl Displace<C> {
+/// Chooses a blamed variable at random, and `spared` only if there is no other.
+pub fn any_blamed<C: Constraint>(spared: Option<VarSlot>) -> impl Displace<C> {
     move |search: &mut Search<'_, C>| {
-        let count = search.culprits.len();
+        let count = search.blamed.len();
         let first = search.rng.below(count);
-        let mut round = (0..count).map(|offset| search.culprits[(first + offset) % count]);
-        round.find(|&var| Some(var) != spared).or(search.culprits.first().copied())
+        let mut round = (0..count).map(|offset| search.blamed[(first + offset) % count]);
+        round.find(|&var| Some(var) != spared).or(search.blamed.first().copied())
     }
 }
 
-/// A value for `var` that displaces nobody and leaves it placed: its home or its hint if those
+/// A value for `var` that displaces nobody and leaves it placed: its reference value or its hint if those
 /// do, else the least or, with `at_random`, any.
 pub fn free_value<'a, C: Constraint>(
     search: &mut Search<'a, C>,
     var: VarSlot,
-    offers: &mut ArenaVec<'a, Offer>,
+    candidates: &mut ArenaVec<'a, Candidate>,
     at_random: bool,
 ) -> Option<Value> {
     let Some((_, bits)) = search.store.domain(var).placed().word() else {
-        offers.clear();
-        search.offers(var, offers, |_, _| Toll::Bar);
-        let placed = offers.iter().map(|offer| offer.value).filter(|&value| value != UNPLACED);
+        candidates.clear();
+        search.candidates(var, candidates, |_, _| Surcharge::Bar);
+        let placed =
+            candidates.iter().map(|candidate| candidate.value).filter(|&value| value != UNPLACED);
         let luck = if at_random { search.rng.bits() } else { 0 };
         let order = |value: Value| (value as u64).wrapping_mul(luck);
         return placed.min_by_key(|&value| (search.reluctance(var, value), order(value)));
     };
     let free = search.survey(var, bits).free;
     let (universe, _) = search.store.domain(var).word()?;
-    let seat = search.seats.get(var);
-    let mut wishes = [seat.home, seat.hint].into_iter().flatten();
+    let state = search.vars.get(var);
+    let mut wishes = [state.reference, state.hint].into_iter().flatten();
     wishes.find(|&value| free & universe.bits(Span::one(value)) != 0).or_else(|| {
         let skipped = if at_random { search.rng.below(free.count_ones() as usize) } else { 0 };
         ones(free).nth(skipped).map(|index| universe.values()[index])
@@ -58,23 +59,24 @@ pub fn free_value<'a, C: Constraint>(
 pub fn lightest_value<'a, C: Constraint>(
     search: &mut Search<'a, C>,
     var: VarSlot,
-    offers: &mut ArenaVec<'a, Offer>,
-    weight: impl Fn(&Seats, Option<VarSlot>) -> u64,
+    candidates: &mut ArenaVec<'a, Candidate>,
+    weight: impl Fn(&VarStates, Option<VarSlot>) -> u64,
 ) -> Option<Value> {
-    offers.clear();
-    search.offers(var, offers, |seats, clash: Clash| match clash.with {
-        Opponent::Var(other) => Toll::Add(weight(seats, Some(other))),
-        Opponent::Unknown => Toll::Add(weight(seats, None)),
-        Opponent::Nobody => Toll::Bar,
+    candidates.clear();
+    search.candidates(var, candidates, |vars, clash: Clash| match clash.with {
+        Opponent::Var(other) => Surcharge::Add(weight(vars, Some(other))),
+        Opponent::Unknown => Surcharge::Add(weight(vars, None)),
+        Opponent::Nobody => Surcharge::Bar,
     });
-    let home = search.seats.get(var).home;
-    let placed = offers.iter().filter(|offer| offer.value != UNPLACED);
-    let Some(least) = placed.clone().map(|offer| offer.price).min() else {
-        return offers.first().map(|offer| offer.value);
+    let reference = search.vars.get(var).reference;
+    let placed = candidates.iter().filter(|candidate| candidate.value != UNPLACED);
+    let Some(least) = placed.clone().map(|candidate| candidate.price).min() else {
+        return candidates.first().map(|candidate| candidate.value);
     };
-    let mut lightest = placed.filter(|offer| offer.price == least).map(|offer| offer.value);
-    let at_home = home.filter(|&home| lightest.clone().any(|value| value == home));
-    at_home.or_else(|| lightest.nth(search.rng.below(lightest.clone().count())))
+    let mut lightest =
+        placed.filter(|candidate| candidate.price == least).map(|candidate| candidate.value);
+    let rebased = reference.filter(|&reference| lightest.clone().any(|value| value == reference));
+    rebased.or_else(|| lightest.nth(search.rng.below(lightest.clone().count())))
 }
 
 #[derive(Debug, Default)]
@@ -88,28 +90,28 @@ impl Walk {
     pub fn run<'a, C: Constraint>(
         &mut self,
         search: &mut Search<'a, C>,
-        offers: &mut ArenaVec<'a, Offer>,
+        candidates: &mut ArenaVec<'a, Candidate>,
         mut end: u64,
     ) -> Result<bool, Interrupt> {
         self.setbacks.clear();
-        let mut fewest_open = search.seats.open.len();
-        while let Some(var) = search.seats.open.last() {
+        let mut fewest_open = search.vars.open.len();
+        while let Some(var) = search.vars.open.last() {
             search.meter.spend(0)?;
             let before = search.meter.work;
             if before >= end {
                 return Ok(false);
             }
             search.meter.nodes += 1;
-            let placed = match free_value(search, var, offers, false) {
+            let placed = match free_value(search, var, candidates, false) {
                 Some(value) => {
                     search.shift(var, Some(value));
-                    search.clear_watches(var, &mut any_culprit(Some(var)))
+                    search.clear_watches(var, &mut any_blamed(Some(var)))
                 }
                 None => {
-                    let Some(value) = self.value_to_eject_for(search, var, offers) else {
+                    let Some(value) = self.value_to_eject_for(search, var, candidates) else {
                         return Ok(false);
                     };
-                    search.place(var, value, &mut any_culprit(Some(var)))
+                    search.place(var, value, &mut any_blamed(Some(var)))
                 }
             };
             if placed.is_err() {
@@ -118,8 +120,8 @@ impl Walk {
             }
             search.shifts.clear();
             // Progress is free of charge, so that a large first solve is not cut short.
-            if search.seats.open.len() < fewest_open {
-                fewest_open = search.seats.open.len();
+            if search.vars.open.len() < fewest_open {
+                fewest_open = search.vars.open.len();
                 end = end.saturating_add(2 * (search.meter.work - before));
             }
         }
@@ -130,16 +132,16 @@ impl Walk {
         &mut self,
         search: &mut Search<'a, C>,
         var: VarSlot,
-        offers: &mut ArenaVec<'a, Offer>,
+        candidates: &mut ArenaVec<'a, Candidate>,
     ) -> Option<Value> {
         *self.setbacks.or_insert(var, 0) += 1;
-        let weight = |_: &Seats, other: Option<VarSlot>| {
+        let weight = |_: &VarStates, other: Option<VarSlot>| {
             1 + other.and_then(|other| self.setbacks.get(other)).copied().unwrap_or(0)
         };
-        let lightest = lightest_value(search, var, offers, weight)?;
-        Some(match offers[0] {
-            Offer { value: UNPLACED, price: 0 } => UNPLACED,
-            _ if search.rng.one_in(NOISE) => offers[search.rng.below(offers.len())].value,
+        let lightest = lightest_value(search, var, candidates, weight)?;
+        Some(match candidates[0] {
+            Candidate { value: UNPLACED, price: 0 } => UNPLACED,
+            _ if search.rng.one_in(NOISE) => candidates[search.rng.below(candidates.len())].value,
             _ => lightest,
         })
     }

@@ -10,7 +10,7 @@ use dcsp_core::Constraint;
 use dcsp_core::Interrupt;
 use dcsp_core::values::ValueSet;
 
-/// Along a chain, the supports of the root's entries grow with the square of its length.
+/// Along a chain, the justifications of the root's entries grow with the square of its length.
 const MAX_ROOT_BLOCKS: usize = 1 << 22;
 
 impl<C: Constraint> Search<'_, C> {
@@ -35,7 +35,7 @@ impl<C: Constraint> Search<'_, C> {
             }
             let (analysis, entry) = (&mut self.tables.analysis, &self.store.trail[position]);
             if entry.level == 0 {
-                analysis.support_by_root(position);
+                analysis.justify_by_root(position);
                 continue;
             }
             analysis.involved.insert(entry.var);
@@ -66,7 +66,7 @@ impl<C: Constraint> Search<'_, C> {
         analysis.kept.extend(decided.map(|(position, entry)| (position, entry.removed)));
     }
 
-    /// Finds the support of each new entry at the root, once, since many traces end there.
+    /// Finds the justification of each new entry at the root, once, since many traces end there.
     /// Returns false if it did not get through them.
     fn trace_root(&mut self) -> Result<bool, Interrupt> {
         let root =
@@ -80,11 +80,11 @@ impl<C: Constraint> Search<'_, C> {
             self.explain_entry(position, self.store.trail[position].removed);
             let analysis = &mut self.tables.analysis;
             while let Some((earlier, _)) = analysis.next() {
-                analysis.support_by_root(earlier);
+                analysis.justify_by_root(earlier);
             }
-            analysis.root_blocks.extend(analysis.support.blocks());
+            analysis.root_blocks.extend(analysis.justification.blocks());
             analysis.root_ends.push(analysis.root_blocks.len());
-            self.meter.spend(4 * analysis.support.blocks().len() as u64)?;
+            self.meter.spend(4 * analysis.justification.blocks().len() as u64)?;
         }
         Ok(true)
     }

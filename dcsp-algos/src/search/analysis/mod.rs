@@ -2,9 +2,9 @@
 //!
 //! Reasons are asked for lazily: a removal records only its cause, and the constraint explains it
 //! if a dead end turns out to depend on it. The trace ends either at the assignments
-//! ([`culprits`]) or at the first unique implication point ([`learning`]).
+//! ([`conflict_set`]) or at the first unique implication point ([`learning`]).
 
-mod culprits;
+mod conflict_set;
 mod learning;
 
 use super::Search;
@@ -27,11 +27,11 @@ const STEPS_PER_ENTRY: u64 = 16;
 impl<C: Constraint> Search<'_, C> {
     /// The constraints of the latest trace, ascending.
     pub fn traced_constraints(&self) -> Vec<ConstraintSlot> {
-        let support = &self.tables.analysis.support;
-        let mut constraints: Vec<_> = if support.is_everything() {
+        let justification = &self.tables.analysis.justification;
+        let mut constraints: Vec<_> = if justification.is_everything() {
             self.network.constraints().map(|id| id.slot()).collect()
         } else {
-            support.constraints().collect()
+            justification.constraints().collect()
         };
         constraints.sort_unstable();
         constraints
@@ -49,7 +49,7 @@ impl<C: Constraint> Search<'_, C> {
         (self.tables.analysis.steps, self.tables.analysis.charged) = (Cell::new(0), 0);
     }
 
-    /// Ends a trace with every constraint behind the trail as its support. Its reason is then all
+    /// Ends a trace with every constraint behind the trail as its justification. Its reason is then all
     /// decisions.
     fn cite_whole_trail(&mut self) {
         let analysis = &mut self.tables.analysis;
@@ -57,9 +57,11 @@ impl<C: Constraint> Search<'_, C> {
         for cause in self.store.trail.iter().map(|entry| entry.cause).dedup() {
             match cause {
                 Cause::Decision => {}
-                Cause::Constraint(constraint) => analysis.support.insert(constraint),
-                Cause::Nogood(index) => analysis.support.merge(&self.nogoods.get(index).support),
-                Cause::Stated(index) => analysis.support.merge(self.store.statement(index).1),
+                Cause::Constraint(constraint) => analysis.justification.insert(constraint),
+                Cause::Nogood(index) => {
+                    analysis.justification.merge(&self.nogoods.get(index).justification)
+                }
+                Cause::Stated(index) => analysis.justification.merge(self.store.statement(index).1),
             }
         }
         self.meter.work += 2 * self.store.trail.len() as u64;
@@ -69,7 +71,7 @@ impl<C: Constraint> Search<'_, C> {
         let analysis = &mut self.tables.analysis;
         while analysis.next().is_some() {}
         analysis.stops_at_assignments = stops_at_assignments;
-        analysis.support.clear();
+        analysis.justification.clear();
         analysis.assigned.clear();
         analysis.needed.resize(analysis.needed.len().max(self.store.trail.len()), None);
     }
@@ -84,8 +86,8 @@ impl<C: Constraint> Search<'_, C> {
             }
             Some(Failure::Broken(cause)) => self.cite_cause(cause, None, now),
             Some(Failure::Blamed(constraint)) => {
-                self.tables.analysis.support.insert(constraint);
-                (0..self.culprits.len()).for_each(|at| self.cite_whole(self.culprits[at]));
+                self.tables.analysis.justification.insert(constraint);
+                (0..self.blamed.len()).for_each(|at| self.cite_whole(self.blamed[at]));
             }
             None => self.cite_everything(),
         }
@@ -102,7 +104,7 @@ impl<C: Constraint> Search<'_, C> {
     /// The weakest reason: all assignments, under all constraints.
     fn cite_everything(&mut self) {
         let analysis = &mut self.tables.analysis;
-        analysis.support.insert_everything();
+        analysis.justification.insert_everything();
         self.store.decisions.iter().for_each(|decision| analysis.assigned.insert(decision.var));
     }
 
@@ -117,15 +119,15 @@ impl<C: Constraint> Search<'_, C> {
             Cause::Decision => {}
             Cause::Constraint(constraint) => self.cite_constraint(constraint, pruned, time),
             Cause::Stated(index) => {
-                let (assigned, support) = self.store.statement(index);
+                let (assigned, justification) = self.store.statement(index);
                 assigned.iter().for_each(|&var| analysis.assigned.insert(var));
-                analysis.support.merge(support);
+                analysis.justification.merge(justification);
             }
             Cause::Nogood(index) => {
                 self.nogoods.mark_used(index);
                 let nogood = self.nogoods.get(index);
-                analysis.support.merge(&nogood.support);
-                self.meter.work += nogood.support.len() as u64;
+                analysis.justification.merge(&nogood.justification);
+                self.meter.work += nogood.justification.len() as u64;
                 let pruned = pruned.map(|(var, _)| var);
                 for Literal { var, bits, ranges } in &nogood.literals {
                     let parts = ranges.iter().flat_map(|set| set.spans()).map(|&s| Part::Span(s));
@@ -145,8 +147,8 @@ impl<C: Constraint> Search<'_, C> {
         pruned: Option<(VarSlot, Option<Part>)>,
         time: usize,
     ) {
-        let Analysis { support, cited, past, spans, steps, .. } = &mut self.tables.analysis;
-        support.insert(constraint);
+        let Analysis { justification, cited, past, spans, steps, .. } = &mut self.tables.analysis;
+        justification.insert(constraint);
         let pruning = pruned.as_ref().map(|(var, part)| {
             let domain = self.store.domain(*var);
             (*var, part.as_ref().map_or(domain, |part| part.live(domain)))

@@ -1,10 +1,10 @@
-//! Which culprit moves, which open variable is next, and which value it takes.
+//! Which blamed variable moves, which open variable is next, and which value it takes.
 
 use super::{Branch, Deepening, Frame};
 use crate::search::Search;
 use crate::search::clashes::{Clash, Opponent, Survey};
-use crate::state::price::{Offer, Toll};
-use crate::state::seats::Seats;
+use crate::state::price::{Candidate, Surcharge};
+use crate::state::var_state::VarStates;
 use dcsp_core::network::{Link, NO_INDEX};
 use dcsp_core::values::Span;
 use dcsp_core::{Constraint, UNPLACED, Value, VarSlot};
@@ -17,17 +17,18 @@ impl<'a> Deepening<'a> {
     /// Branches on the open variable with fewest ways to go, unless one of them has none.
     #[inline]
     pub(super) fn branch_on_tightest<C: Constraint>(&mut self, search: &mut Search<'a, C>) {
-        let open = search.seats.open.len();
-        let can_displace = self.slack(search.seats) >= search.seats.least_move_cost();
+        let open = search.vars.open.len();
+        let can_displace = self.slack(search.vars) >= search.vars.least_move_cost();
         let mut tightest = None;
         for position in (open.saturating_sub(LOOKAHEAD)..open).rev() {
-            let var = search.seats.open.key(position);
+            let var = search.vars.open.key(position);
             let Some((universe, bits)) = search.declared(var).word() else { continue };
             let bit = |value| universe.bits(Span::one(value));
-            let (home, unplaced) = (search.seats.get(var).home.map_or(0, bit), bit(UNPLACED));
-            let Survey { allowed, free, cheap } = search.survey(var, bits & !home);
+            let (reference, unplaced) =
+                (search.vars.get(var).reference.map_or(0, bit), bit(UNPLACED));
+            let Survey { allowed, free, cheap } = search.survey(var, bits & !reference);
             if allowed == 0
-                || (free == 0 && !self.affords(search.seats, search.seats.least_move_cost()))
+                || (free == 0 && !self.affords(search.vars, search.vars.least_move_cost()))
             {
                 return;
             }
@@ -46,7 +47,7 @@ impl<'a> Deepening<'a> {
         if let Some((_, branch)) = tightest {
             return self.frames.push(self.frame(search, branch));
         }
-        let var = search.seats.open.key(open - 1);
+        let var = search.vars.open.key(open - 1);
         self.frames.push(self.frame(search, Branch::Values { var, free: 0, cheap: 0, costly: 0 }));
         self.price(search, var, None);
     }
@@ -57,40 +58,40 @@ impl<'a> Deepening<'a> {
         while let Some(mut frame) = self.frames.pop() {
             self.go_back(search, &frame);
             let taken = match frame.branch {
-                Branch::Culprits { next } => self.move_culprit(search, &mut frame, next),
+                Branch::Blamed { next } => self.move_blamed(search, &mut frame, next),
                 Branch::Values { var, .. } => self.place_next(search, &mut frame, var),
             };
             if taken.is_some() {
                 self.frames.push(frame);
                 return true;
             }
-            self.culprits.truncate(frame.culprits);
-            self.offers.truncate(frame.offers);
+            self.blamed.truncate(frame.blamed);
+            self.candidates.truncate(frame.candidates);
         }
         false
     }
 
     #[inline]
-    fn move_culprit<C: Constraint>(
+    fn move_blamed<C: Constraint>(
         &mut self,
         search: &mut Search<'a, C>,
         frame: &mut Frame,
         first: usize,
     ) -> Option<()> {
-        if first > frame.culprits {
-            self.hold(search.seats, self.culprits[first - 1]);
+        if first > frame.blamed {
+            self.hold(search.vars, self.blamed[first - 1]);
         }
-        for next in first..self.culprits.len() {
-            let var = self.culprits[next];
-            let cost = search.seats.get(var).leaving_cost();
+        for next in first..self.blamed.len() {
+            let var = self.blamed[next];
+            let cost = search.vars.get(var).leaving_cost();
             // A variable that is listed twice is held by its second turn.
-            if !search.seats.glances[var].held && self.affords(search.seats, cost) {
-                (frame.branch, frame.held) = (Branch::Culprits { next: next + 1 }, self.held.len());
+            if !search.vars.neighbour_cache[var].held && self.affords(search.vars, cost) {
+                (frame.branch, frame.held) = (Branch::Blamed { next: next + 1 }, self.held.len());
                 search.shift(var, None);
                 self.owed += cost;
                 return Some(());
             }
-            self.hold(search.seats, var);
+            self.hold(search.vars, var);
         }
         None
     }
@@ -103,17 +104,17 @@ impl<'a> Deepening<'a> {
         frame: &mut Frame,
     ) -> Option<(Value, bool)> {
         let Branch::Values { var, free, cheap, costly } = &mut frame.branch else { return None };
-        if !self.affords(search.seats, 0) {
+        if !self.affords(search.vars, 0) {
             return None;
         }
         let is_free = *free != 0;
         let can_displace = !is_free
             && *cheap | *costly != 0
-            && self.affords(search.seats, search.seats.least_move_cost());
+            && self.affords(search.vars, search.vars.least_move_cost());
         let tier = if is_free { free } else { cheap };
         if *tier != 0 && (is_free || can_displace) {
             let (universe, _) = search.declared(*var).word()?;
-            let hinted = search.seats.get(*var).hint.map_or(0, |v| universe.bits(Span::one(v)));
+            let hinted = search.vars.get(*var).hint.map_or(0, |v| universe.bits(Span::one(v)));
             let index = if *tier & hinted == 0 { *tier } else { hinted }.trailing_zeros();
             *tier &= !(1 << index);
             return Some((universe.values()[index as usize], is_free));
@@ -121,51 +122,53 @@ impl<'a> Deepening<'a> {
         if *costly != 0 && (can_displace || search.declared(*var).min() == UNPLACED) {
             self.price(search, *var, Some(std::mem::take(costly)));
         }
-        let position = self.offers[frame.offers..]
+        let position = self.candidates[frame.candidates..]
             .iter()
-            .position_min_by_key(|offer| (offer.price, offer.value == UNPLACED))?;
-        let cheapest = self.offers.remove(frame.offers + position);
-        search.meter.work += (self.offers.len() - frame.offers) as u64;
-        self.affords(search.seats, cheapest.price).then_some((cheapest.value, false))
+            .position_min_by_key(|candidate| (candidate.price, candidate.value == UNPLACED))?;
+        let cheapest = self.candidates.remove(frame.candidates + position);
+        search.meter.work += (self.candidates.len() - frame.candidates) as u64;
+        self.affords(search.vars, cheapest.price).then_some((cheapest.value, false))
     }
 
-    /// Appends offers, each priced at no more than it will add to the cost.
+    /// Appends candidates, each priced at no more than it will add to the cost.
     fn price<C: Constraint>(
         &mut self,
         search: &mut Search<'a, C>,
         var: VarSlot,
         bits: Option<u64>,
     ) {
-        let (start, slack) = (self.offers.len(), self.slack(search.seats));
-        let toll = |seats: &Seats, clash: Clash| match clash.with {
-            Opponent::Nobody => Toll::Bar,
-            Opponent::Unknown => Toll::AtLeast(seats.least_move_cost()),
+        let (start, slack) = (self.candidates.len(), self.slack(search.vars));
+        let surcharge = |vars: &VarStates, clash: Clash| match clash.with {
+            Opponent::Nobody => Surcharge::Bar,
+            Opponent::Unknown => Surcharge::AtLeast(vars.least_move_cost()),
             Opponent::Var(other) if clash.is_parallel => {
-                Toll::AtLeast(seats.get(other).leaving_cost())
+                Surcharge::AtLeast(vars.get(other).leaving_cost())
             }
-            Opponent::Var(other) => Toll::Add(seats.get(other).leaving_cost()),
+            Opponent::Var(other) => Surcharge::Add(vars.get(other).leaving_cost()),
         };
         if let Some(bits) = bits {
-            if let Some(price) = search.offer_bits(var, bits, slack, &mut self.offers, toll) {
-                self.affords(search.seats, price);
+            if let Some(price) = search.list_bits(var, bits, slack, &mut self.candidates, surcharge)
+            {
+                self.affords(search.vars, price);
             }
-        } else if let Some(price) = search.offers(var, &mut self.offers, toll) {
-            self.least_untried = self.least_untried.min(self.cost(search.seats) + price);
+        } else if let Some(price) = search.candidates(var, &mut self.candidates, surcharge) {
+            self.least_untried = self.least_untried.min(self.cost(search.vars) + price);
         }
-        let (seat, mut kept) = (*search.seats.get(var), start);
-        for position in start..self.offers.len() {
-            let Offer { value, price } = self.offers[position];
-            let price = price + seat.cost_at(value).saturating_sub(seat.leaving_cost());
-            if Some(value) != seat.home && self.affords(search.seats, price) {
-                self.offers[kept] = Offer { value, price };
+        let (state, mut kept) = (*search.vars.get(var), start);
+        for position in start..self.candidates.len() {
+            let Candidate { value, price } = self.candidates[position];
+            let price = price + state.cost_at(value).saturating_sub(state.leaving_cost());
+            if Some(value) != state.reference && self.affords(search.vars, price) {
+                self.candidates[kept] = Candidate { value, price };
                 kept += 1;
             }
         }
-        self.offers.truncate(kept);
+        self.candidates.truncate(kept);
         if bits.is_none() {
             // In a wide domain, a move should not go further than it must.
-            let distance = |value: Value| seat.home.map_or(0, |home| home.abs_diff(value));
-            self.offers[start..].sort_unstable_by_key(|&Offer { value, .. }| {
+            let distance =
+                |value: Value| state.reference.map_or(0, |reference| reference.abs_diff(value));
+            self.candidates[start..].sort_unstable_by_key(|&Candidate { value, .. }| {
                 (search.reluctance(var, value), distance(value), value)
             });
         }
@@ -188,10 +191,10 @@ impl<'a> Deepening<'a> {
             }
         };
         search.shift(var, Some(value));
-        self.owed -= search.seats.get(var).leaving_cost();
-        self.hold(search.seats, var);
+        self.owed -= search.vars.get(var).leaving_cost();
+        self.hold(search.vars, var);
         for &(other, _) in &self.displaced {
-            self.owed += search.seats.get(other).leaving_cost();
+            self.owed += search.vars.get(other).leaving_cost();
             search.shift(other, None);
         }
         self.unchecked.extend(search.network.watches(var).iter().map(|watch| watch.constraint));
@@ -199,7 +202,7 @@ impl<'a> Deepening<'a> {
     }
 
     /// Lists the neighbours that `value` would displace, and says whether the limit leaves hope
-    /// for them. Most branches end here, so it plays the move on the glances alone.
+    /// for them. Most branches end here, so it plays the move on the neighbour cache alone.
     #[inline]
     fn can_make_way<C: Constraint>(
         &mut self,
@@ -208,23 +211,27 @@ impl<'a> Deepening<'a> {
         value: Value,
     ) -> bool {
         let Some((universe, _)) = search.declared(var).word() else { return true };
-        search.seats.glances[var].index = universe.index(value).map_or(NO_INDEX, |at| at as u8);
-        let (seat, mut start) = (search.seats.get(var), 0);
-        let mut extra = seat.cost_at(value) - seat.leaving_cost();
+        search.vars.neighbour_cache[var].index =
+            universe.index(value).map_or(NO_INDEX, |at| at as u8);
+        let (state, mut start) = (search.vars.get(var), 0);
+        let mut extra = state.cost_at(value) - state.leaving_cost();
         while let Some(Link { other, .. }) = search.next_broken_link(var, &mut start) {
-            let glance = &mut search.seats.glances[other];
-            debug_assert!(!glance.held, "the survey bars values that clash with a held variable");
-            self.displaced.push((other, std::mem::replace(&mut glance.index, NO_INDEX)));
-            extra += search.seats.get(other).leaving_cost();
+            let neighbour = &mut search.vars.neighbour_cache[other];
+            debug_assert!(
+                !neighbour.held,
+                "the survey bars values that clash with a held variable"
+            );
+            self.displaced.push((other, std::mem::replace(&mut neighbour.index, NO_INDEX)));
+            extra += search.vars.get(other).leaving_cost();
         }
-        // A neighbour with no room must in turn displace a variable that is still at home.
-        let one_more = extra + search.seats.least_move_cost();
-        let has_hope = one_more <= self.slack(search.seats)
+        // A neighbour with no room must in turn displace a variable that is still at its reference value.
+        let one_more = extra + search.vars.least_move_cost();
+        let has_hope = one_more <= self.slack(search.vars)
             || self.displaced.iter().all(|&(other, _)| search.has_room(other));
-        search.seats.glances[var].index = NO_INDEX;
+        search.vars.neighbour_cache[var].index = NO_INDEX;
         for &(other, index) in &self.displaced {
-            search.seats.glances[other].index = index;
+            search.vars.neighbour_cache[other].index = index;
         }
-        self.affords(search.seats, if has_hope { extra } else { one_more })
+        self.affords(search.vars, if has_hope { extra } else { one_more })
     }
 }

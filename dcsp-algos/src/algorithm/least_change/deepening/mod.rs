@@ -1,6 +1,6 @@
 //! Local changes under a bound on their cost, which is raised until a repair fits.
 //!
-//! Every variable starts at home. The search branches only on displaced variables, and holds each
+//! Every variable starts at its reference value. The search branches only on displaced variables, and holds each
 //! where it puts it, so a repair of k moves is found at depth k whatever the size of the problem.
 //! It keeps no domains: a value is priced by one look at where the neighbours rest.
 
@@ -8,8 +8,8 @@ mod branching;
 
 use crate::search::Search;
 use crate::search::resting::Snapshot;
-use crate::state::price::Offer;
-use crate::state::seats::Seats;
+use crate::state::price::Candidate;
+use crate::state::var_state::VarStates;
 use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::{Constraint, ConstraintSlot, Interrupt, VarSlot};
 
@@ -26,10 +26,10 @@ pub enum Outcome {
 
 #[derive(Clone, Copy)]
 enum Branch {
-    /// Which culprit of a broken constraint moves, given that those before it stay.
-    Culprits { next: usize },
+    /// Which blamed variable of a broken constraint moves, given that those before it stay.
+    Blamed { next: usize },
     /// Which value an open variable takes: first the bits that break no constraint, then those
-    /// that break one, then the others, which are priced into offers only if it comes to that.
+    /// that break one, then the others, which are priced into candidates only if it comes to that.
     Values { var: VarSlot, free: u64, cheap: u64, costly: u64 },
 }
 
@@ -41,8 +41,8 @@ struct Frame {
     held: usize,
     unchecked: usize,
     checked: usize,
-    culprits: usize,
-    offers: usize,
+    blamed: usize,
+    candidates: usize,
     owed: u64,
 }
 
@@ -52,9 +52,9 @@ pub struct Deepening<'a> {
     /// Constraints that may be broken; the first `checked` of them are not.
     unchecked: ArenaVec<'a, ConstraintSlot>,
     checked: usize,
-    culprits: ArenaVec<'a, VarSlot>,
-    offers: ArenaVec<'a, Offer>,
-    /// The neighbours that the value in hand displaces, each with its resting value's bit number.
+    blamed: ArenaVec<'a, VarSlot>,
+    candidates: ArenaVec<'a, Candidate>,
+    /// The neighbours that the value in hand displaces, each with its current value's bit number.
     displaced: ArenaVec<'a, (VarSlot, u8)>,
     /// What the open variables will cost at least.
     owed: u64,
@@ -76,8 +76,8 @@ impl<'a> Deepening<'a> {
             held: search.list(),
             unchecked: search.list(),
             checked: 0,
-            culprits: search.list(),
-            offers: search.list(),
+            blamed: search.list(),
+            candidates: search.list(),
             displaced: search.list(),
             owed: 0,
             floor: 0,
@@ -103,35 +103,36 @@ impl<'a> Deepening<'a> {
             return Outcome::Exhausted;
         }
         let end = search.meter.after(work);
-        self.go_home(search);
+        self.return_to_reference(search);
         let outcome = self.deepen(search, best, end).unwrap_or(Outcome::Paused);
-        self.release(search.seats, 0);
+        self.release(search.vars, 0);
         self.frames.clear();
-        self.culprits.clear();
-        self.offers.clear();
+        self.blamed.clear();
+        self.candidates.clear();
         outcome
     }
 
-    /// Puts every variable at home, or opens it if it has none that it may take.
+    /// Puts every variable at its reference value, or opens it if it has none that it may take.
     #[inline]
-    fn go_home<C: Constraint>(&mut self, search: &mut Search<'a, C>) {
+    fn return_to_reference<C: Constraint>(&mut self, search: &mut Search<'a, C>) {
         self.unchecked.clear();
         self.unchecked.extend(search.suspects.keys());
         self.checked = 0;
-        for position in 0..search.seats.origins.len() {
-            let (var, origin) = search.seats.origins.entries()[position];
-            let home = search.seats.get(var).home.filter(|&v| search.declared(var).contains(v));
-            if home != search.seats.rest(var) {
-                search.shift(var, home);
+        for position in 0..search.vars.origins.len() {
+            let (var, origin) = search.vars.origins.entries()[position];
+            let reference =
+                search.vars.get(var).reference.filter(|&v| search.declared(var).contains(v));
+            if reference != search.vars.current(var) {
+                search.shift(var, reference);
             }
-            if home.is_some() && home != origin {
+            if reference.is_some() && reference != origin {
                 self.unchecked.extend(search.network.constraints_on(var));
             }
         }
-        self.owed = search.seats.open.keys().map(|var| search.seats.get(var).leaving_cost()).sum();
+        self.owed = search.vars.open.keys().map(|var| search.vars.get(var).leaving_cost()).sum();
         self.floor = self.floor.max(self.owed);
         self.limit = self.limit.max(self.floor);
-        search.meter.work += (self.unchecked.len() + search.seats.origins.len()) as u64;
+        search.meter.work += (self.unchecked.len() + search.vars.origins.len()) as u64;
     }
 
     #[inline]
@@ -144,10 +145,10 @@ impl<'a> Deepening<'a> {
         loop {
             self.limit = self.limit.min(best.cost - 1);
             (self.least_cut, self.least_untried) = (NEVER, NEVER);
-            let root = self.frame(search, Branch::Culprits { next: 0 });
+            let root = self.frame(search, Branch::Blamed { next: 0 });
             loop {
                 if self.expand(search) {
-                    if search.seats.cost <= self.floor {
+                    if search.vars.cost <= self.floor {
                         return Ok(Outcome::AtMinimum);
                     }
                     search.save(best);
@@ -175,26 +176,26 @@ impl<'a> Deepening<'a> {
     /// Pushes the next choice, if one is affordable. Returns true at a solution.
     #[inline]
     fn expand<C: Constraint>(&mut self, search: &mut Search<'a, C>) -> bool {
-        if !self.affords(search.seats, 0) {
+        if !self.affords(search.vars, 0) {
             return false;
         }
         while let Some(&constraint) = self.unchecked.get(self.checked) {
             if search.is_broken(constraint) {
-                if self.frames.is_empty() && self.floor == self.cost(search.seats) {
+                if self.frames.is_empty() && self.floor == self.cost(search.vars) {
                     // Some variable must move, so there is no need for a pass that finds that out.
-                    self.floor += search.seats.least_move_cost();
+                    self.floor += search.vars.least_move_cost();
                     self.limit = self.limit.max(self.floor);
                 }
-                let next = self.culprits.len();
-                self.frames.push(self.frame(search, Branch::Culprits { next }));
+                let next = self.blamed.len();
+                self.frames.push(self.frame(search, Branch::Blamed { next }));
                 let movable =
-                    search.culprits.iter().filter(|&&var| !search.seats.glances[var].held);
-                self.culprits.extend(movable);
+                    search.blamed.iter().filter(|&&var| !search.vars.neighbour_cache[var].held);
+                self.blamed.extend(movable);
                 return false;
             }
             self.checked += 1;
         }
-        if search.seats.open.is_empty() {
+        if search.vars.open.is_empty() {
             return true;
         }
         self.branch_on_tightest(search);
@@ -202,14 +203,14 @@ impl<'a> Deepening<'a> {
     }
 
     #[inline]
-    fn cost(&self, seats: &Seats) -> u64 {
-        seats.cost + self.owed
+    fn cost(&self, vars: &VarStates) -> u64 {
+        vars.cost + self.owed
     }
 
     /// Whether `extra` cost stays within the limit. If not, notes what the limit cut off.
     #[inline]
-    fn affords(&mut self, seats: &Seats, extra: u64) -> bool {
-        let cost = self.cost(seats) + extra;
+    fn affords(&mut self, vars: &VarStates, extra: u64) -> bool {
+        let cost = self.cost(vars) + extra;
         if cost > self.limit {
             self.least_cut = self.least_cut.min(cost);
         }
@@ -218,20 +219,20 @@ impl<'a> Deepening<'a> {
 
     /// The most extra cost that is affordable.
     #[inline]
-    fn slack(&self, seats: &Seats) -> u64 {
-        self.limit.saturating_sub(self.cost(seats))
+    fn slack(&self, vars: &VarStates) -> u64 {
+        self.limit.saturating_sub(self.cost(vars))
     }
 
     #[inline]
-    fn hold(&mut self, seats: &mut Seats, var: VarSlot) {
-        if !std::mem::replace(&mut seats.glances[var].held, true) {
+    fn hold(&mut self, vars: &mut VarStates, var: VarSlot) {
+        if !std::mem::replace(&mut vars.neighbour_cache[var].held, true) {
             self.held.push(var);
         }
     }
 
     #[inline]
-    fn release(&mut self, seats: &mut Seats, kept: usize) {
-        self.held[kept..].iter().for_each(|&var| seats.glances[var].held = false);
+    fn release(&mut self, vars: &mut VarStates, kept: usize) {
+        self.held[kept..].iter().for_each(|&var| vars.neighbour_cache[var].held = false);
         self.held.truncate(kept);
     }
 
@@ -243,8 +244,8 @@ impl<'a> Deepening<'a> {
             held: self.held.len(),
             unchecked: self.unchecked.len(),
             checked: self.checked,
-            culprits: self.culprits.len(),
-            offers: self.offers.len(),
+            blamed: self.blamed.len(),
+            candidates: self.candidates.len(),
             owed: self.owed,
         }
     }
@@ -252,7 +253,7 @@ impl<'a> Deepening<'a> {
     #[inline]
     fn go_back<C: Constraint>(&mut self, search: &mut Search<'a, C>, frame: &Frame) {
         search.unshift(frame.shifts);
-        self.release(search.seats, frame.held);
+        self.release(search.vars, frame.held);
         self.unchecked.truncate(frame.unchecked);
         (self.checked, self.owed) = (frame.checked, frame.owed);
     }

@@ -24,9 +24,9 @@ impl Block {
 
 /// A set of constraints that is being built or queried.
 #[derive(Debug, Default)]
-pub struct Support(SparseMap<usize, u64>);
+pub struct Justification(SparseMap<usize, u64>);
 
-impl Support {
+impl Justification {
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()

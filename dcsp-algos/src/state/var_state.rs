@@ -8,53 +8,53 @@ use dcsp_core::{Constraint, ConstraintSlot, UNPLACED, Value, VarId, VarSlot};
 
 /// One variable's place in the plan.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Seat {
+pub struct VarState {
     /// Between solves, the value in the last plan, even if the domain has lost it since.
-    pub rest: Option<Value>,
+    pub current: Option<Value>,
     /// The value that moves are counted from. Never [`UNPLACED`]: being placed is no move.
-    pub home: Option<Value>,
-    /// The value to try first while there is no home.
+    pub reference: Option<Value>,
+    /// The value to try first while there is no reference value.
     pub hint: Option<Value>,
     pub move_cost: u32,
     pub unplaced_cost: u32,
 }
 
-impl Default for Seat {
+impl Default for VarState {
     fn default() -> Self {
-        Self { rest: None, home: None, hint: None, move_cost: 1, unplaced_cost: 0 }
+        Self { current: None, reference: None, hint: None, move_cost: 1, unplaced_cost: 0 }
     }
 }
 
-impl Seat {
-    /// The least that the variable costs anywhere but at home.
+impl VarState {
+    /// The least that the variable costs anywhere but at its reference value.
     #[inline]
     pub fn leaving_cost(&self) -> u64 {
-        if self.home.is_some() { self.move_cost.into() } else { 0 }
+        if self.reference.is_some() { self.move_cost.into() } else { 0 }
     }
 
     #[inline]
     pub fn cost_at(&self, value: Value) -> u64 {
-        let moving = if self.home == Some(value) { 0 } else { self.leaving_cost() };
+        let moving = if self.reference == Some(value) { 0 } else { self.leaving_cost() };
         moving + if value == UNPLACED { self.unplaced_cost.into() } else { 0 }
     }
 
     #[inline]
     pub fn cost(&self) -> u64 {
-        self.rest.map_or(0, |value| self.cost_at(value))
+        self.current.map_or(0, |value| self.cost_at(value))
     }
 
-    /// Makes the resting value the one that moves are counted from.
+    /// Makes the current value the one that moves are counted from.
     #[inline]
     #[must_use]
-    pub fn at_home(self) -> Self {
-        Self { home: self.rest.filter(|&value| value != UNPLACED), ..self }
+    pub fn rebased(self) -> Self {
+        Self { reference: self.current.filter(|&value| value != UNPLACED), ..self }
     }
 }
 
 /// What a scan of the neighbours reads, kept apart so that it stays in the cache.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Glance {
-    /// The resting value's bit number, or [`NO_INDEX`].
+pub struct Neighbour {
+    /// The current value's bit number, or [`NO_INDEX`].
     pub index: u8,
     /// Whether the running search has settled that the variable stays.
     pub held: bool,
@@ -69,30 +69,30 @@ pub enum Briefing {
 }
 
 #[derive(Debug, Default)]
-pub struct Seats {
-    seats: Column<VarSlot, Seat>,
-    pub glances: Column<VarSlot, Glance>,
+pub struct VarStates {
+    vars: Column<VarSlot, VarState>,
+    pub neighbour_cache: Column<VarSlot, Neighbour>,
     /// The variables that rest on no value.
     pub open: SparseSet<VarSlot>,
-    /// Between solves, the variables that rest elsewhere than at home.
+    /// Between solves, the variables that rest elsewhere than at its reference value.
     pub away: SparseSet<VarSlot>,
     /// Where each variable that the running search has shifted rested before.
     pub origins: SparseMap<VarSlot, Option<Value>>,
-    /// The sum of [`Seat::cost`].
+    /// The sum of [`VarState::cost`].
     pub cost: u64,
     /// How many variables have a move cost of 0.
     free_movers: usize,
 }
 
-impl Seats {
+impl VarStates {
     #[inline]
-    pub fn get(&self, var: VarSlot) -> &Seat {
-        &self.seats[var]
+    pub fn get(&self, var: VarSlot) -> &VarState {
+        &self.vars[var]
     }
 
     #[inline]
-    pub fn rest(&self, var: VarSlot) -> Option<Value> {
-        self.seats[var].rest
+    pub fn current(&self, var: VarSlot) -> Option<Value> {
+        self.vars[var].current
     }
 
     /// No move costs less.
@@ -101,39 +101,49 @@ impl Seats {
         u64::from(self.free_movers == 0)
     }
 
-    /// Gives a seat to a variable that no constraint is on yet.
-    pub fn admit<C: Constraint>(&mut self, network: &mut Network<C>, var: VarSlot, seat: Seat) {
-        *self.seats.reach(var) = Seat::default();
-        *self.glances.reach(var) = Glance::default();
-        self.write(network, var, seat);
+    /// Gives a state to a variable that no constraint is on yet.
+    pub fn admit<C: Constraint>(
+        &mut self,
+        network: &mut Network<C>,
+        var: VarSlot,
+        state: VarState,
+    ) {
+        *self.vars.reach(var) = VarState::default();
+        *self.neighbour_cache.reach(var) = Neighbour::default();
+        self.write(network, var, state);
     }
 
-    /// Takes the seat of a variable that no constraint is on any more.
-    pub fn dismiss(&mut self, var: VarSlot) -> Seat {
+    /// Takes the state of a variable that no constraint is on any more.
+    pub fn dismiss(&mut self, var: VarSlot) -> VarState {
         self.open.remove(var);
         self.away.remove(var);
-        self.cost -= self.seats[var].cost();
-        self.free_movers -= usize::from(self.seats[var].move_cost == 0);
-        self.seats[var]
+        self.cost -= self.vars[var].cost();
+        self.free_movers -= usize::from(self.vars[var].move_cost == 0);
+        self.vars[var]
     }
 
-    /// Replaces a seat between solves.
-    pub fn write<C: Constraint>(&mut self, network: &mut Network<C>, var: VarSlot, seat: Seat) {
-        self.put(network, var, seat.rest);
-        self.relabel(var, seat);
+    /// Replaces a state between solves.
+    pub fn write<C: Constraint>(
+        &mut self,
+        network: &mut Network<C>,
+        var: VarSlot,
+        state: VarState,
+    ) {
+        self.put(network, var, state.current);
+        self.relabel(var, state);
     }
 
-    /// Replaces a seat by one with the same resting value.
+    /// Replaces a state by one with the same current value.
     #[inline]
-    pub fn relabel(&mut self, var: VarSlot, seat: Seat) {
-        self.cost = self.cost - self.seats[var].cost() + seat.cost();
-        self.free_movers += usize::from(seat.move_cost == 0);
-        self.free_movers -= usize::from(self.seats[var].move_cost == 0);
-        self.seats[var] = seat;
-        self.away.set(var, seat.rest.is_some() && seat.rest != seat.home);
+    pub fn relabel(&mut self, var: VarSlot, state: VarState) {
+        self.cost = self.cost - self.vars[var].cost() + state.cost();
+        self.free_movers += usize::from(state.move_cost == 0);
+        self.free_movers -= usize::from(self.vars[var].move_cost == 0);
+        self.vars[var] = state;
+        self.away.set(var, state.current.is_some() && state.current != state.reference);
     }
 
-    /// Changes a resting value during a search, and returns the one before.
+    /// Changes a current value during a search, and returns the one before.
     pub fn shift<C: Constraint>(
         &mut self,
         network: &mut Network<C>,
@@ -163,10 +173,10 @@ impl Seats {
     /// As [`brief`](Self::brief), for one variable.
     #[inline]
     pub fn brief_on(&self, constraint: &mut impl Constraint, var: VarId, briefing: Briefing) {
-        match (self.rest(var.slot()), briefing) {
+        match (self.current(var.slot()), briefing) {
             (None, _) => {}
-            (rest, Briefing::Entering) => constraint.moved(var, None, rest),
-            (rest, Briefing::Leaving) => constraint.moved(var, rest, None),
+            (current, Briefing::Entering) => constraint.moved(var, None, current),
+            (current, Briefing::Leaving) => constraint.moved(var, current, None),
         }
     }
 
@@ -174,7 +184,7 @@ impl Seats {
     #[inline]
     pub fn count_away_as_shifted(&mut self) {
         for var in self.away.keys() {
-            self.origins.or_insert(var, self.seats[var].rest);
+            self.origins.or_insert(var, self.vars[var].current);
         }
     }
 
@@ -192,12 +202,12 @@ impl Seats {
         var: VarSlot,
         to: Option<Value>,
     ) -> Option<Value> {
-        let seat = &mut self.seats[var];
-        self.cost -= seat.cost();
-        let from = std::mem::replace(&mut seat.rest, to);
-        self.cost += seat.cost();
+        let state = &mut self.vars[var];
+        self.cost -= state.cost();
+        let from = std::mem::replace(&mut state.current, to);
+        self.cost += state.cost();
         let index = to.and_then(|value| network.declared(var).universe()?.index(value));
-        self.glances[var].index = index.map_or(NO_INDEX, |index| index as u8);
+        self.neighbour_cache[var].index = index.map_or(NO_INDEX, |index| index as u8);
         self.open.set(var, to.is_none());
         if from != to {
             network.announce(var, from, to);
@@ -206,23 +216,23 @@ impl Seats {
     }
 }
 
-/// The resting values as a constraint sees them.
+/// The current values as a constraint sees them.
 #[derive(Debug)]
-pub struct Seated<'a, C> {
+pub struct CurrentValues<'a, C> {
     pub network: &'a Network<C>,
-    pub seats: &'a Seats,
+    pub vars: &'a VarStates,
 }
 
-impl<C: Constraint> View for Seated<'_, C> {
+impl<C: Constraint> View for CurrentValues<'_, C> {
     #[inline]
     fn domain(&self, var: VarId) -> Live<'_> {
         self.network.declared(var.slot()).live()
     }
 }
 
-impl<C: Constraint> Resting for Seated<'_, C> {
+impl<C: Constraint> Resting for CurrentValues<'_, C> {
     #[inline]
     fn value(&self, var: VarId) -> Option<Value> {
-        self.seats.rest(var.slot())
+        self.vars.current(var.slot())
     }
 }

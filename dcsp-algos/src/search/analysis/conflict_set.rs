@@ -30,7 +30,7 @@ impl<C: Constraint> Search<'_, C> {
         self.begin_trace(true);
         let Some(constraints) = constraints else { return self.cite_everything() };
         for constraint in constraints {
-            self.tables.analysis.support.insert(constraint);
+            self.tables.analysis.justification.insert(constraint);
             for position in 0..self.network.members(constraint).len() {
                 self.cite_whole(self.network.members(constraint)[position].var);
             }
@@ -49,7 +49,7 @@ impl<C: Constraint> Search<'_, C> {
     pub fn state_trace(&mut self, except: Option<VarSlot>) -> Cause {
         let analysis = &self.tables.analysis;
         let assigned = analysis.assigned.keys().filter(|&var| Some(var) != except);
-        self.store.state(assigned, analysis.support.blocks())
+        self.store.state(assigned, analysis.justification.blocks())
     }
 
     /// Records that the traced assignments cannot hold together.
@@ -67,7 +67,7 @@ impl<C: Constraint> Search<'_, C> {
         }));
         analysis.literals.sort_unstable_by_key(|literal| Reverse(store.decided_at(literal.var)));
         if !analysis.literals.is_empty() {
-            self.nogoods.learn(&analysis.literals, &analysis.support, store);
+            self.nogoods.learn(&analysis.literals, &analysis.justification, store);
         }
     }
 

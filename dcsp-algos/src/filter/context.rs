@@ -3,7 +3,7 @@
 use super::sealed::Sealed;
 use super::{Event, Filter, Filtering};
 use crate::search::Search;
-use crate::state::cells::News;
+use crate::state::cells::DomainEvent;
 use crate::state::trail::{Cause, Failure};
 use dcsp_core::constraint::{View, Wipeout};
 use dcsp_core::values::{Live, Span};
@@ -25,7 +25,7 @@ impl<C: Constraint> Search<'_, C> {
 
     /// Has a variable filtered afresh.
     pub(crate) fn open(&mut self, var: VarSlot) -> Result<(), Wipeout> {
-        self.store.announce(var, News::Opened);
+        self.store.announce(var, DomainEvent::Opened);
         self.apply_unary(var)
     }
 
@@ -41,18 +41,18 @@ impl<C: Constraint> Search<'_, C> {
 
     /// Runs `filter`, and lets the nogoods hear the events that it leaves.
     pub(crate) fn run_filter(&mut self, filter: &mut impl Filter) -> Result<(), Wipeout> {
-        let mut view = Engine { search: self, failed: false };
+        let mut view = Context { search: self, failed: false };
         let filtered = filter.filter(&mut view);
         if filtered.is_err() && !view.failed {
             self.store.failure = None;
         }
         filtered?;
-        while self.next_news()?.is_some() {}
-        self.store.drop_news();
+        while self.next_event()?.is_some() {}
+        self.store.drop_events();
         self.meter.spend(8).map_err(|_| Wipeout)
     }
 
-    /// Checks in the order of assignment, so that a failure names the earliest culprit.
+    /// Checks in the order of assignment, so that a failure names the earliest blamed variable.
     fn check_backward(&mut self, var: VarSlot, with_links: bool) -> Result<(), Wipeout> {
         let mut complete = std::mem::take(&mut self.tables.completed);
         let skipped = if with_links { 0 } else { self.network.links(var).len() };
@@ -69,19 +69,19 @@ impl<C: Constraint> Search<'_, C> {
         let broken = complete.iter().find(|&&(_, constraint)| !self.holds(constraint)).copied();
         self.tables.completed = complete;
         let Some((_, constraint)) = broken else { return Ok(()) };
-        self.culprits.clear();
-        self.culprits.extend(self.network.members(constraint).iter().map(|member| member.var));
+        self.blamed.clear();
+        self.blamed.extend(self.network.members(constraint).iter().map(|member| member.var));
         self.store.fail(Failure::Blamed(constraint))
     }
 }
 
-struct Engine<'s, 'a, C> {
+struct Context<'s, 'a, C> {
     search: &'s mut Search<'a, C>,
     /// Whether the store's failure is the one that the filter is passing on.
     failed: bool,
 }
 
-impl<C: Constraint> Engine<'_, '_, C> {
+impl<C: Constraint> Context<'_, '_, C> {
     fn noting<T>(&mut self, result: Result<T, Wipeout>) -> Result<T, Wipeout> {
         self.failed = result.is_err();
         result
@@ -107,7 +107,7 @@ impl<C: Constraint> Engine<'_, '_, C> {
     }
 }
 
-impl<C: Constraint> Sealed for Engine<'_, '_, C> {
+impl<C: Constraint> Sealed for Context<'_, '_, C> {
     type Constraint = C;
 
     #[cfg(feature = "conformance")]
@@ -117,21 +117,21 @@ impl<C: Constraint> Sealed for Engine<'_, '_, C> {
     }
 }
 
-impl<C: Constraint> View for Engine<'_, '_, C> {
+impl<C: Constraint> View for Context<'_, '_, C> {
     fn domain(&self, var: VarId) -> Live<'_> {
         self.search.store.domain(var.slot())
     }
 }
 
-impl<C: Constraint> Filtering for Engine<'_, '_, C> {
+impl<C: Constraint> Filtering for Context<'_, '_, C> {
     fn next_event(&mut self) -> Result<Option<Event>, Wipeout> {
-        let news = self.search.next_news();
-        Ok(self.noting(news)?.map(|(var, news)| {
+        let event = self.search.next_event();
+        Ok(self.noting(event)?.map(|(var, event)| {
             let var = self.search.network.var_id(var);
-            match news {
-                News::Assigned => Event::Assigned(var),
-                News::Opened => Event::Opened(var),
-                News::Narrowed(_) => Event::Narrowed(var),
+            match event {
+                DomainEvent::Assigned => Event::Assigned(var),
+                DomainEvent::Opened => Event::Opened(var),
+                DomainEvent::Narrowed(_) => Event::Narrowed(var),
             }
         }))
     }
@@ -178,7 +178,7 @@ impl<C: Constraint> Filtering for Engine<'_, '_, C> {
         if self.is_assigned(var) || !self.domain(var).contains(value) {
             return Ok(false);
         }
-        let (mark, news) = (self.search.store.mark(), self.search.store.shelve_news());
+        let (mark, event) = (self.search.store.mark(), self.search.store.shelve_events());
         self.search.store.decide(var.slot(), value);
         self.failed = false;
         let refuted = filter(self).is_err();
@@ -188,7 +188,7 @@ impl<C: Constraint> Filtering for Engine<'_, '_, C> {
             self.search.trace_failure();
         }
         self.search.store.rewind(mark);
-        self.search.store.unshelve_news(news);
+        self.search.store.unshelve_events(event);
         self.failed = false;
         if refuted {
             let cause = self.search.state_trace(Some(var.slot()));
