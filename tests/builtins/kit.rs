@@ -1,5 +1,7 @@
 //! The kit catches each kind of faulty constraint, and passes the sound one.
 
+use dcsp::builtin::Comparison;
+use dcsp::expression::Term;
 use dcsp::conformance::{Case, Failure, Fault, check_constraint};
 use dcsp::constraint::*;
 use dcsp::{Constraint, Value, Var, VarId};
@@ -19,6 +21,7 @@ enum Flaw {
     LeavesTheGapOutOfItsKey,
     ClaimsADifference,
     JoinsNothing,
+    DescribesAStrictOrder,
 }
 
 /// `x + gap <= y`, with a flaw.
@@ -87,6 +90,12 @@ impl Constraint for Precedes {
         }
     }
 
+fn describe(&self, _: &dyn View) -> Option<Term> {
+    let gap = self.gap + Value::from(self.flaw == Flaw::DescribesAStrictOrder);
+    let end = Term::sum([(1, Term::Variable(self.x))], gap);
+    Some(end.compare(Comparison::AtMost, Term::Variable(self.y)))
+}
+
     fn relation(&self) -> Option<Relation> {
         let gap = if self.flaw == Flaw::LeavesTheGapOutOfItsKey { 0 } else { self.gap };
         Some(Relation::keyed::<Self>([gap, 0]))
@@ -139,6 +148,7 @@ fn each_flaw_is_named() {
         (Flaw::LeavesTheGapOutOfItsKey, Fault::WrongRelation),
         (Flaw::ClaimsADifference, Fault::WrongAllDifferent),
         (Flaw::JoinsNothing, Fault::WrongParts),
+(Flaw::DescribesAStrictOrder, Fault::WrongDescription),
     ] {
         let failure = run(flaw, 0..100).unwrap_err();
         assert_eq!(failure.fault(), fault, "{failure}");

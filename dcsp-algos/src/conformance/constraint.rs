@@ -2,10 +2,12 @@
 
 use super::case::Author;
 use super::failure::require;
+use super::mock::Sets;
 use super::pruning::Trial;
 use super::truth::{Point, Truth, Vars, combinations, every_point};
 use super::{Case, Failure, Source, changes, resting};
-use dcsp_core::constraint::Relation;
+use dcsp_core::constraint::{Assignment, Relation};
+use dcsp_core::expression::{Evaluation, Op, Term};
 use dcsp_core::network::Network;
 use dcsp_core::values::ValueSet;
 use dcsp_core::{Constraint, Rng, UNPLACED, Value, VarId};
@@ -91,9 +93,34 @@ fn check_case<C: Constraint>(
         }
     }
     ensure_claims(&constraint, &truth, verdicts)?;
+    ensure_description(&constraint, &truth, rng)?;
     let mut trial = Trial { constraint: &constraint, truth: &truth, rng };
     (0..DESCENTS).try_for_each(|_| trial.descend(case.arc_consistent))?;
     resting::walk(case, declared, rng)
+}
+
+/// Tests `describe`.
+fn ensure_description(
+    constraint: &impl Constraint,
+    truth: &Truth,
+    rng: &mut Rng,
+) -> Result<(), Failure> {
+    let described = constraint.describe(&Sets::new(truth, truth.declared.clone(), rng));
+    let Some(term) = described else { return truth.vars.ensure_no_stray("describe") };
+    let is_truth = term.op().map_or(matches!(term, Term::Constant(_)), Op::is_truth);
+    require!(is_truth, WrongDescription, "it is a number, not a truth: {term:?}");
+    for values in every_point(&truth.declared)? {
+        let point = Point::new(&truth.vars, &values);
+        let value = term.value(Evaluation { values: &|var| point.value(var), posted: &|_| false });
+        truth.vars.ensure_no_stray("describe")?;
+        let holds = constraint.check(&point);
+        require!(
+            value == holds.into(),
+            WrongDescription,
+            "it is {value}, but `check` is {holds} on {point:?}"
+        );
+    }
+    Ok(())
 }
 
 /// Tests `implies_all_different` and `relation`.

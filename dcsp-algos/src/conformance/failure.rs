@@ -30,6 +30,8 @@ pub enum Fault {
     WrongParts,
     /// The solver's answer differs from that of brute force.
     WrongAnswer,
+    /// What `describe` returns is no truth, or disagrees with `check`.
+    WrongDescription,
 }
 
 /// A case on which a promise was broken. It prints as a few lines, also through `unwrap`.

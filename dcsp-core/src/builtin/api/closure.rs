@@ -30,7 +30,7 @@ struct Closure<R, F> {
 
 impl<R: Read, F: Fn(R::Values) -> bool + Send + 'static> Constraint for Closure<R, F> {
     fn scope(&self, scope: &mut impl Scope) {
-        self.vars.each(&mut |operand| operand.term().into_iter().for_each(|term| term.list(scope)));
+        self.vars.each(&mut |operand| operand.atom().into_iter().for_each(|atom| atom.list(scope)));
     }
 
     fn check(&self, values: &impl Assignment) -> bool {

@@ -2,10 +2,10 @@
 
 use super::Operand;
 use crate::builtin::kinds::{Builtin, Kind};
+use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::gap::Gap;
 use crate::builtin::parts::interval::PLACED;
-use crate::builtin::parts::term::Term;
 use crate::builtin::rules::{pair::Pair, unary::Unary};
 use crate::{Domain, Numeric, Value, Values, Var, VarId, VarType};
 use std::fmt;
@@ -132,9 +132,9 @@ impl<T: VarType> Offset<T> {
     pub fn compare(self, comparison: Comparison, other: impl Into<Operand<T::Placed>>) -> Builtin {
         let (var, other) = (self.var.id(), other.into());
         Builtin::build(|| {
-            Ok(match other.term()? {
-                Term::Var(second) => binary([var, second], Gap::offset(self.offset, comparison)),
-                Term::Constant(constant) => {
+            Ok(match other.atom()? {
+                Atom::Var(second) => binary([var, second], Gap::offset(self.offset, comparison)),
+                Atom::Constant(constant) => {
                     let inside = comparison != Comparison::DiffersFrom;
                     let one_range = if inside { comparison } else { Comparison::Equals };
                     let mut ranges =

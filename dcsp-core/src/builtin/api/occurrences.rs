@@ -6,7 +6,7 @@ use super::tuple::{Flat, Tuple};
 use super::{all_of, count};
 use crate::builtin::kinds::{Builtin, Kind};
 use crate::builtin::parts::comparison::Comparison;
-use crate::builtin::parts::roster::Member;
+use crate::builtin::parts::members::Member;
 use crate::builtin::rules::all_equal::AllEqual;
 use crate::builtin::rules::occurrences::{Occurrences, Quota, Quotas, UNLIMITED};
 use crate::{Domain, Error, Numeric, Values, VarType};
@@ -29,9 +29,9 @@ pub fn all_different(members: impl IntoIterator<Item: Tuple>) -> Builtin {
 /// No value, or tuple of values, occurs more than `times` times.
 pub fn each_value_at_most(members: impl IntoIterator<Item: Tuple>, times: usize) -> Builtin {
     Builtin::build(|| {
-        let member = |tuple| Ok(Member::new(Flat::new(&Tuple::owned(&tuple))?.terms, ()));
+        let member = |tuple| Ok(Member::new(Flat::new(&Tuple::owned(&tuple))?.atoms, ()));
         let members: Vec<_> = members.into_iter().map(member).collect::<Result<_, Error>>()?;
-        if !members.iter().map(|member| member.terms.len()).all_equal() {
+        if !members.iter().map(|member| member.atoms.len()).all_equal() {
             return Err(Error::InvalidConstraint("the tuples differ in length"));
         }
         Ok(bounded(members, Quotas::each_at_most(clamp(times))))

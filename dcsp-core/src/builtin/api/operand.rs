@@ -1,7 +1,7 @@
 //! A variable or a constant of one type.
 
-use crate::builtin::parts::roster::Member;
-use crate::builtin::parts::term::Term;
+use crate::builtin::parts::atom::Atom;
+use crate::builtin::parts::members::Member;
 use crate::{Domain, Error, Var, VarType};
 use std::fmt;
 use std::marker::PhantomData;
@@ -12,28 +12,28 @@ use std::marker::PhantomData;
 /// those. Name the type only to mix variables and constants in one list.
 pub struct Operand<T> {
     /// `None` for a constant without a code.
-    term: Option<Term>,
+    atom: Option<Atom>,
     pub(super) optional: bool,
     of_type: PhantomData<fn() -> T>,
 }
 
 impl<T> Operand<T> {
     #[inline]
-    pub(super) fn term(self) -> Result<Term, Error> {
-        self.term.ok_or(Error::ValueOutOfRange)
+    pub(super) fn atom(self) -> Result<Atom, Error> {
+        self.atom.ok_or(Error::ValueOutOfRange)
     }
 
     #[inline]
     pub(super) fn untyped(self) -> Operand<()> {
-        Operand { term: self.term, optional: self.optional, of_type: PhantomData }
+        Operand { atom: self.atom, optional: self.optional, of_type: PhantomData }
     }
 }
 
 impl<T: Domain> From<&T> for Operand<T> {
     #[inline]
     fn from(constant: &T) -> Self {
-        let term = constant.to_value().map(Term::Constant);
-        Self { term, optional: false, of_type: PhantomData }
+        let atom = constant.to_value().map(Atom::Constant);
+        Self { atom, optional: false, of_type: PhantomData }
     }
 }
 
@@ -47,7 +47,7 @@ impl<T: Domain> From<T> for Operand<T> {
 impl<T: VarType> From<Var<T>> for Operand<T::Placed> {
     #[inline]
     fn from(var: Var<T>) -> Self {
-        Self { term: Some(Term::Var(var.id())), optional: T::OPTIONAL, of_type: PhantomData }
+        Self { atom: Some(Atom::Var(var.id())), optional: T::OPTIONAL, of_type: PhantomData }
     }
 }
 
@@ -75,34 +75,34 @@ impl<T> Copy for Operand<T> {}
 
 impl<T> fmt::Debug for Operand<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.term {
-            Some(Term::Var(var)) => var.fmt(f),
-            Some(Term::Constant(value)) => value.fmt(f),
+        match self.atom {
+            Some(Atom::Var(var)) => var.fmt(f),
+            Some(Atom::Constant(value)) => value.fmt(f),
             None => f.write_str("{out of range}"),
         }
     }
 }
 
-/// The terms of a list of operands.
+/// The atoms of a list of operands.
 pub(super) struct List {
-    pub terms: Vec<Term>,
+    pub atoms: Vec<Atom>,
     /// Whether any may be unplaced.
     pub optional: bool,
 }
 
 impl List {
     pub fn new<T>(operands: impl IntoIterator<Item: Into<Operand<T>>>) -> Result<Self, Error> {
-        let mut list = Self { terms: Vec::new(), optional: false };
+        let mut list = Self { atoms: Vec::new(), optional: false };
         for operand in operands {
             let operand = operand.into();
-            list.terms.push(operand.term()?);
+            list.atoms.push(operand.atom()?);
             list.optional |= operand.optional;
         }
         Ok(list)
     }
 
-    /// One member for each term.
+    /// One member for each atom.
     pub fn members(self) -> Vec<Member> {
-        self.terms.into_iter().map(|term| Member::new([term], ())).collect()
+        self.atoms.into_iter().map(|atom| Member::new([atom], ())).collect()
     }
 }

@@ -4,14 +4,15 @@ use super::compare::{Offset, comparisons};
 use super::operand::{List, Operand};
 use super::sum::{Addends, indicator};
 use crate::builtin::kinds::{Builtin, Kind};
+use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::gap::Gap;
 use crate::builtin::parts::limit::Limit;
-use crate::builtin::parts::term::Term;
 use crate::builtin::rules::sum::Weight;
 use crate::builtin::rules::{
     distinct_values::DistinctValues, element::Element, extremum::Extremum,
 };
+use crate::expression::{Op, Term};
 use crate::values::Span;
 use crate::{Domain, Error, Numeric, Value, Values, VarId, VarType};
 use itertools::Itertools;
@@ -28,7 +29,7 @@ pub struct Quantity(Result<Counted, Error>);
 #[derive(Clone, Debug)]
 enum Counted {
     Sum(Addends),
-    DistinctValues(Vec<Term>),
+    DistinctValues(Vec<Atom>),
 }
 
 impl Quantity {
@@ -42,11 +43,22 @@ impl Quantity {
     ) -> Builtin {
         Builtin::build(|| match self.0? {
             Counted::Sum(addends) => addends.compare(comparison, other.into()),
-            Counted::DistinctValues(terms) => {
-                let limit = Limit { comparison, term: other.into().term()? };
-                Ok(Kind::DistinctValues(Box::new(DistinctValues::new(terms, limit))))
+            Counted::DistinctValues(atoms) => {
+                let limit = Limit { comparison, atom: other.into().atom()? };
+                Ok(Kind::DistinctValues(Box::new(DistinctValues::new(atoms, limit))))
             }
         })
+    }
+
+    /// The quantity in the language of expressions.
+    #[allow(dead_code)]
+    pub(crate) fn term(&self) -> Result<Term, Error> {
+        match self.0.as_ref().map_err(Clone::clone)? {
+            Counted::Sum(addends) => addends.term(),
+            Counted::DistinctValues(atoms) => {
+                Ok(Term::apply(Op::Distinct, atoms.iter().map(|atom| atom.term())))
+            }
+        }
     }
 }
 
@@ -107,7 +119,7 @@ pub fn count<T: Domain>(
 
 /// How many different values the members take.
 pub fn n_values<T: Domain>(members: impl IntoIterator<Item: Into<Operand<T>>>) -> Quantity {
-    Quantity(List::new(members).map(|list| Counted::DistinctValues(list.terms)))
+    Quantity(List::new(members).map(|list| Counted::DistinctValues(list.atoms)))
 }
 
 /// One value out of a list. Compare it with a variable or a constant of the same type.
@@ -115,7 +127,7 @@ pub fn n_values<T: Domain>(members: impl IntoIterator<Item: Into<Operand<T>>>) -
 /// The rule holds while that variable is unplaced, or no placed value is picked.
 #[must_use = "compare it to make a constraint"]
 pub struct Picked<T> {
-    from: Result<Vec<Term>, Error>,
+    from: Result<Vec<Atom>, Error>,
     pick: Pick,
     of_type: PhantomData<fn() -> T>,
 }
@@ -132,22 +144,22 @@ impl<T: Domain> Picked<T> {
     /// The rule that this compares so with `other`.
     pub fn compare(self, comparison: Comparison, other: impl Into<Operand<T>>) -> Builtin {
         Builtin::build(|| {
-            let (terms, term) = (self.from?, other.into().term()?);
+            let (atoms, atom) = (self.from?, other.into().atom()?);
             Ok(match self.pick {
                 Pick::Extremum { is_maximum } => {
-                    let limit = Limit { comparison, term };
-                    Kind::Extremum(Box::new(Extremum { terms, is_maximum, limit }))
+                    let limit = Limit { comparison, atom };
+                    Kind::Extremum(Box::new(Extremum { atoms, is_maximum, limit }))
                 }
                 Pick::At { index, offset } => {
                     let gap = Gap::offset(0, comparison);
-                    Kind::Element(Box::new(Element::new(terms, index, offset, gap, term)))
+                    Kind::Element(Box::new(Element::new(atoms, index, offset, gap, atom)))
                 }
             })
         })
     }
 
     fn new(list: impl IntoIterator<Item: Into<Operand<T>>>, pick: Pick) -> Self {
-        Self { from: List::new(list).map(|list| list.terms), pick, of_type: PhantomData }
+        Self { from: List::new(list).map(|list| list.atoms), pick, of_type: PhantomData }
     }
 }
 

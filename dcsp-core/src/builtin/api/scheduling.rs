@@ -4,7 +4,7 @@ use super::operand::{List, Operand};
 use crate::builtin::kinds::{Builtin, Kind};
 use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::limit::Limit;
-use crate::builtin::parts::roster::Member;
+use crate::builtin::parts::members::Member;
 use crate::builtin::rules::{cumulative::Cumulative, no_overlap::NoOverlap};
 use crate::{Error, Numeric};
 use itertools::Itertools;
@@ -51,7 +51,7 @@ pub fn no_overlap_boxes<S: Numeric, L: Numeric>(
         let mut members = Vec::new();
         let mut dimensions = None;
         for (origin, lengths) in boxes {
-            let (origin, lengths) = (List::new(origin)?.terms, List::new(lengths)?.terms);
+            let (origin, lengths) = (List::new(origin)?.atoms, List::new(lengths)?.atoms);
             if [origin.len(), lengths.len()] != [*dimensions.get_or_insert(origin.len()); 2] {
                 return Err(Error::InvalidConstraint("origins and lengths differ in dimension"));
             }
@@ -77,7 +77,7 @@ pub fn cumulative<S: Numeric, L: Numeric, H: Numeric>(
     >,
 ) -> Load {
     let members = tasks.into_iter().map(|(start, length, height)| {
-        Ok(Member::new([start.into().term()?, length.into().term()?, height.into().term()?], ()))
+        Ok(Member::new([start.into().atom()?, length.into().atom()?, height.into().atom()?], ()))
     });
     Load(members.collect())
 }
@@ -102,7 +102,7 @@ impl Load {
 
     fn limited<N>(self, comparison: Comparison, other: Operand<N>) -> Builtin {
         Builtin::build(|| {
-            let limit = Limit { comparison, term: other.term()? };
+            let limit = Limit { comparison, atom: other.atom()? };
             Ok(Kind::Cumulative(Box::new(Cumulative::new(self.0?, limit))))
         })
     }

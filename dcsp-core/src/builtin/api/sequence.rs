@@ -28,8 +28,8 @@ pub fn ordered<T: Domain>(
 ) -> Builtin {
     Builtin::build(|| {
         ensure_order(order)?;
-        let terms = List::new(members)?.terms;
-        Ok(Kind::Ordered(Box::new(Ordered::new(terms, Gap::offset(0, order)))))
+        let atoms = List::new(members)?.atoms;
+        Ok(Kind::Ordered(Box::new(Ordered::new(atoms, Gap::offset(0, order)))))
     })
 }
 
@@ -43,13 +43,13 @@ pub fn lexicographic<T: Domain>(
     Builtin::build(|| {
         ensure_order(order)?;
         let (mut early, mut late) = (List::new(left)?, List::new(right)?);
-        if early.terms.len() != late.terms.len() {
+        if early.atoms.len() != late.atoms.len() {
             return Err(Error::InvalidConstraint("the lists differ in length"));
         }
         if order.holds(1, 0) {
             std::mem::swap(&mut early, &mut late);
         }
-        let pairs = early.terms.into_iter().zip(late.terms).map(Into::into).collect();
+        let pairs = early.atoms.into_iter().zip(late.atoms).map(Into::into).collect();
         let rule = Lexicographic { pairs, strict: !order.holds(0, 0) };
         Ok(Kind::Lexicographic(Box::new(rule)).when_placed(early.optional || late.optional))
     })
@@ -106,10 +106,10 @@ pub fn regular<T: Domain>(
     automaton: &Automaton<T>,
 ) -> Builtin {
     Builtin::build(|| {
-        let (List { terms, optional }, machine) =
+        let (List { atoms, optional }, machine) =
             (List::new(sequence)?, automaton.machine.clone()?);
-        let unrolled = terms.len().saturating_mul(machine.states());
+        let unrolled = atoms.len().saturating_mul(machine.states());
         limits::ensure("states times steps of an automaton", unrolled, MAX_UNROLLED_STATES)?;
-        Ok(Kind::Regular(Box::new(Regular::new(terms, machine))).when_placed(optional))
+        Ok(Kind::Regular(Box::new(Regular::new(atoms, machine))).when_placed(optional))
     })
 }

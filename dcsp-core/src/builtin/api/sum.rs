@@ -2,12 +2,13 @@
 
 use super::Operand;
 use crate::builtin::kinds::Kind;
+use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::comparison::Comparison;
-use crate::builtin::parts::interval::{ENDLESS, Interval};
+use crate::builtin::parts::interval::{ENDLESS, Interval, PLACED};
 use crate::builtin::parts::limit::Limit;
-use crate::builtin::parts::roster::Member;
-use crate::builtin::parts::term::Term;
-use crate::builtin::rules::sum::{Addend, Sum, TOO_LARGE, Weight};
+use crate::builtin::parts::members::Member;
+use crate::builtin::rules::sum::{Addend, Sum, TOO_LARGE, Weight, total};
+use crate::expression::Term;
 use crate::values::{Live, Span};
 use crate::{Domain, Error, Values};
 use itertools::Itertools;
@@ -22,7 +23,7 @@ pub(super) struct Addends(pub Vec<Summand>);
 
 #[derive(Clone, Debug)]
 pub(super) struct Summand {
-    term: Term,
+    atom: Atom,
     weight: Weight,
     optional: bool,
     merged: usize,
@@ -32,51 +33,58 @@ pub(super) struct Summand {
 
 impl Addends {
     pub fn times<T: Domain>(
-        terms: impl IntoIterator<Item = (i64, impl Into<Operand<T>>)>,
+        atoms: impl IntoIterator<Item = (i64, impl Into<Operand<T>>)>,
     ) -> Result<Self, Error> {
-        Self::new(terms.into_iter().map(|(times, term)| Ok((term, Weight::Times(times.into())))))
+        Self::new(atoms.into_iter().map(|(times, atom)| Ok((atom, Weight::Times(times.into())))))
     }
 
     pub fn weighing<T: Domain>(
-        terms: impl IntoIterator<Item: Into<Operand<T>>>,
+        atoms: impl IntoIterator<Item: Into<Operand<T>>>,
         weight: &Weight,
     ) -> Result<Self, Error> {
-        Self::new(terms.into_iter().map(|term| Ok((term, weight.clone()))))
+        Self::new(atoms.into_iter().map(|atom| Ok((atom, weight.clone()))))
     }
 
     pub fn new<T: Domain>(
-        terms: impl Iterator<Item = Result<(impl Into<Operand<T>>, Weight), Error>>,
+        atoms: impl Iterator<Item = Result<(impl Into<Operand<T>>, Weight), Error>>,
     ) -> Result<Self, Error> {
         let all = T::all();
         let hull = all.codes().map(|codes| Span::new(codes.live().min(), codes.live().max()))?;
         let summand = |(operand, weight): (Operand<T>, Weight)| {
             Ok(Summand {
-                term: operand.term()?,
+                atom: operand.atom()?,
                 weight,
                 optional: operand.optional,
                 merged: 1,
                 hull,
             })
         };
-        terms.map(|term| summand(term.map(|(a, b)| (a.into(), b))?)).try_collect().map(Self)
+        atoms.map(|atom| summand(atom.map(|(a, b)| (a.into(), b))?)).try_collect().map(Self)
+    }
+
+    pub fn term(&self) -> Result<Term, Error> {
+        let addends = self.0.iter().map(|Summand { atom, weight, optional, .. }| {
+            (*atom, weight, if *optional { atom.lies_in(&PLACED.into()) } else { Term::TRUE })
+        });
+        total(addends.collect()).ok_or(TOO_LARGE)
     }
 
     /// Multiples of one variable are merged, also across the comparison: apart, their bounds
     /// could close in on each other one value at a time.
     pub fn compare<N>(mut self, comparison: Comparison, right: Operand<N>) -> Result<Kind, Error> {
-        let mut limit = Limit { comparison, term: right.term()? };
-        let is_right = |summand: &&mut Summand| summand.term == limit.term && !right.optional;
-        if limit.term.var().is_some()
+        let mut limit = Limit { comparison, atom: right.atom()? };
+        let is_right = |summand: &&mut Summand| summand.atom == limit.atom && !right.optional;
+        if limit.atom.var().is_some()
             && let Some(Summand { weight: Weight::Times(times), .. }) =
                 self.0.iter_mut().find(is_right)
         {
             *times -= 1;
-            limit.term = Term::Constant(0);
+            limit.atom = Atom::Constant(0);
         }
-        self.0.sort_by_key(|summand| summand.term);
+        self.0.sort_by_key(|summand| summand.atom);
         self.0.dedup_by(|next, kept| match (&next.weight, &mut kept.weight) {
             (Weight::Times(more), Weight::Times(times))
-                if next.term == kept.term && kept.term.var().is_some() =>
+                if next.atom == kept.atom && kept.atom.var().is_some() =>
             {
                 *times += more;
                 kept.merged += 1;
@@ -85,14 +93,14 @@ impl Addends {
             _ => false,
         });
         let members = self.0.into_iter().map(Summand::member).try_collect()?;
-        Ok(Kind::Sum(Box::new(Sum::new(members, limit, limit.term != right.term()?)?)))
+        Ok(Kind::Sum(Box::new(Sum::new(members, limit, limit.atom != right.atom()?)?)))
     }
 }
 
 impl Summand {
     fn member(self) -> Result<Member<Addend>, Error> {
-        let Self { term, weight, optional, merged, hull } = self;
-        let hull = if let Term::Constant(value) = term { Span::one(value) } else { hull };
+        let Self { atom, weight, optional, merged, hull } = self;
+        let hull = if let Atom::Constant(value) = atom { Span::one(value) } else { hull };
         let (bounds, reads_holes) = match weight {
             Weight::Times(times) => {
                 let at =
@@ -103,6 +111,6 @@ impl Summand {
             Weight::ByValue(_) => (weight.range(Live::from_spans(&[hull])), true),
         };
         let bounds = if optional { bounds.including(0) } else { bounds };
-        Ok(Member::new([term], Addend { weight, bounds, reads_holes, merged }))
+        Ok(Member::new([atom], Addend { weight, bounds, reads_holes, merged }))
     }
 }

@@ -122,13 +122,13 @@ impl<V> Table<V> {
 
     fn rule(&self, vars: &impl Tuple, allowed: bool) -> Builtin {
         Builtin::build(|| {
-            let (Flat { terms, optional }, rows) = (Flat::new(&vars.owned())?, self.rows.clone()?);
-            if rows.count > 0 && rows.columns.len() != terms.len() {
+            let (Flat { atoms, optional }, rows) = (Flat::new(&vars.owned())?, self.rows.clone()?);
+            if rows.count > 0 && rows.columns.len() != atoms.len() {
                 return Err(Error::InvalidConstraint(
                     "the table needs one variable for each column",
                 ));
             }
-            Ok(Kind::Extension(Box::new(Extension::new(terms, rows, allowed)))
+            Ok(Kind::Extension(Box::new(Extension::new(atoms, rows, allowed)))
                 .when_placed(optional))
         })
     }

@@ -1,7 +1,7 @@
 //! Several variables and constants, each with its own type.
 
 use super::Operand;
-use crate::builtin::parts::term::Term;
+use crate::builtin::parts::atom::Atom;
 use crate::constraint::Assignment;
 use crate::{Domain, Error, Var, VarType};
 use smallvec::SmallVec;
@@ -32,19 +32,19 @@ pub trait Read: Send + 'static {
     fn read(&self, values: &impl Assignment) -> Option<Self::Values>;
 }
 
-/// The terms of a tuple from left to right.
+/// The atoms of a tuple from left to right.
 pub(super) struct Flat {
-    pub terms: SmallVec<[Term; 4]>,
+    pub atoms: SmallVec<[Atom; 4]>,
     pub optional: bool,
 }
 
 impl Flat {
     pub fn new(tuple: &impl Read) -> Result<Self, Error> {
-        let mut flat = Self { terms: SmallVec::new(), optional: false };
+        let mut flat = Self { atoms: SmallVec::new(), optional: false };
         let mut outcome = Ok(());
-        tuple.each(&mut |operand| match operand.term() {
-            Ok(term) => {
-                flat.terms.push(term);
+        tuple.each(&mut |operand| match operand.atom() {
+            Ok(atom) => {
+                flat.atoms.push(atom);
                 flat.optional |= operand.optional;
             }
             Err(error) => outcome = Err(error),
@@ -63,7 +63,7 @@ impl<T: Domain> Read for Operand<T> {
 
     #[inline]
     fn read(&self, values: &impl Assignment) -> Option<T> {
-        T::decode(self.term().ok()?.value(values))
+        T::decode(self.atom().ok()?.value(values))
     }
 }
 

@@ -1,12 +1,12 @@
 //! Members sorted by the tuple of values that they hold. Memory follows the number of members.
 
-use super::roster::{Member, Tally};
+use super::members::{Member, Tally};
 use crate::values::{UNPLACED, Value, ones};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::hash::{Hash, Hasher};
 
-/// One placed value for each term of a member.
+/// One placed value for each atom of a member.
 #[derive(Clone, Debug, Default, Eq)]
 pub struct Key(pub SmallVec<[Value; 4]>);
 

@@ -1,11 +1,13 @@
 //! How two values may differ. Its pruning is arc consistent, at a cost that follows the number of
 //! ranges in the domains.
 
+use super::atom::Atom;
 use super::comparison::Comparison;
+use super::describe::plus;
 use super::interval::{ENDLESS, Interval};
 use super::refute::Evidence;
-use super::term::Term;
 use crate::constraint::{Arithmetic, Domains, View, Wake, Wipeout};
+use crate::expression::{Op, Term};
 use crate::values::{Live, Span, UNPLACED, Universe, Value};
 
 /// `x + constant` compared with `y`, or `|x - y|` compared with `constant`. It allows any pair
@@ -88,6 +90,15 @@ impl Gap {
         x == UNPLACED || y == UNPLACED || self.comparison.holds(left, right)
     }
 
+    /// The truth that it allows two values which are placed.
+    pub fn describe(self, x: Term, y: Term) -> Term {
+        if !self.is_distance {
+            return plus(x, self.constant).compare(self.comparison, y);
+        }
+        let distance = Term::apply(Op::Abs, [Term::sum([(1, x), (-1, y)], 0)]);
+        distance.compare(self.comparison, Term::Constant(self.constant))
+    }
+
     /// The allowed values of one side minus the other.
     #[inline]
     fn differences(self, side: usize) -> impl Iterator<Item = Interval> {
@@ -121,25 +132,25 @@ impl Gap {
         runs.filter(|run| !run.is_empty()).min_by_key(|run| (run.low, !run.high))
     }
 
-    /// Removes the values of `terms[side]` that the other does not support.
+    /// Removes the values of `atoms[side]` that the other does not support.
     #[inline]
     pub fn prune(
         self,
-        terms: [Term; 2],
+        atoms: [Atom; 2],
         side: usize,
         domains: &mut impl Domains,
     ) -> Result<(), Wipeout> {
-        let other = terms[1 - side];
+        let other = atoms[1 - side];
         if !other.is_placed(domains) {
             return Ok(());
         }
-        terms[side]
+        atoms[side]
             .restrict(domains, |view, floor| self.next_supported(side, floor, other.domain(view)))
     }
 
     /// Whether some pair of their values is allowed.
-    pub fn is_possible(self, terms: [Term; 2], view: &(impl View + ?Sized)) -> bool {
-        let [xs, ys] = terms.map(|term| term.domain(view));
+    pub fn is_possible(self, atoms: [Atom; 2], view: &(impl View + ?Sized)) -> bool {
+        let [xs, ys] = atoms.map(|atom| atom.domain(view));
         xs.min() == UNPLACED
             || ys.min() == UNPLACED
             || xs.spans().any(|span| {
@@ -148,15 +159,15 @@ impl Gap {
     }
 
     /// Whether no pair is allowed. If so, cites why.
-    pub fn refute(self, terms: [Term; 2], evidence: &mut dyn Evidence) -> bool {
-        if self.is_possible(terms, evidence) {
+    pub fn refute(self, atoms: [Atom; 2], evidence: &mut dyn Evidence) -> bool {
+        if self.is_possible(atoms, evidence) {
             return false;
         }
         // The values of one side are taken as given, and their lost supports are cited.
-        let side = usize::from(terms[1].var().is_none() || terms[1].var() == evidence.assumed());
-        let (given, other) = (terms[side], terms[1 - side]);
+        let side = usize::from(atoms[1].var().is_none() || atoms[1].var() == evidence.assumed());
+        let (given, other) = (atoms[side], atoms[1 - side]);
         let hull = Interval::hull(given.domain(evidence));
-        terms.iter().for_each(|term| term.cite(Span::one(UNPLACED), evidence));
+        atoms.iter().for_each(|atom| atom.cite(Span::one(UNPLACED), evidence));
         for difference in self.differences(1 - side) {
             // Supports on a half-line nest, so one bound stands for all the given values.
             if difference.low == -ENDLESS {

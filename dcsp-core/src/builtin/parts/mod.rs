@@ -1,11 +1,12 @@
 //! What several rules are made of.
 
+pub mod atom;
 pub mod buckets;
 pub mod comparison;
+pub mod describe;
 pub mod gap;
 pub mod interval;
 pub mod limit;
+pub mod members;
 pub mod overload;
 pub mod refute;
-pub mod roster;
-pub mod term;

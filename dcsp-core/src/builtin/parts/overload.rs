@@ -1,15 +1,17 @@
 //! Sees that the tasks which must lie in some window need more than the window has.
 
+use super::atom::Atom;
+use super::describe::{all, if_else};
 use super::interval::Interval;
 use super::refute::Evidence;
-use super::term::Term;
 use crate::constraint::{Domains, View, Wipeout};
+use crate::expression::{Op, Term};
 
 /// The search is quadratic, so it is left out for more tasks than this.
 const MAX_TASKS: usize = 256;
 
 /// A task's start, length and height.
-pub type Task = [Term; 3];
+pub type Task = [Atom; 3];
 
 #[derive(Debug, Default)]
 pub struct Overload {
@@ -34,7 +36,7 @@ impl Overload {
     ) -> Option<Interval> {
         self.needs.clear();
         for task in tasks {
-            let [starts, lengths, heights] = task.map(|term| Interval::hull(term.domain(view)));
+            let [starts, lengths, heights] = task.map(|atom| Interval::hull(atom.domain(view)));
             if task[0].is_placed(view) && lengths.low > 0 && heights.low > 0 {
                 let window = Interval::new(starts.low, starts.high + lengths.low);
                 self.needs.push(Need { task, window, energy: (lengths.low * heights.low) as u128 });
@@ -93,4 +95,18 @@ pub fn cite_task(task: Task, starts: impl Fn(i128) -> Interval, evidence: &mut d
     for size in [length, height] {
         size.cite_at_least(size.domain(evidence).min().into(), evidence);
     }
+}
+
+/// The truth that the tasks whose atoms are all placed never load a resource past `capacity`.
+pub fn describe_tasks(
+    capacity: Term,
+    tasks: impl Iterator<Item = Task>,
+    declared: &dyn View,
+) -> Term {
+    let operands = tasks.flat_map(|task| {
+        let [start, length, height] = task.map(Atom::term);
+        let is_present = all(task.map(|atom| atom.placed(declared)));
+        [start, length, if_else(is_present, height, Term::Constant(0))]
+    });
+    Term::apply(Op::Cumulative, std::iter::once(capacity).chain(operands))
 }

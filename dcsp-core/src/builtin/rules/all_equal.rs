@@ -1,30 +1,32 @@
 //! The placed members all have one value.
 
+use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::buckets::Buckets;
 use crate::builtin::parts::comparison::Comparison;
+use crate::builtin::parts::describe::chain;
 use crate::builtin::parts::gap::Gap;
+use crate::builtin::parts::members::{Member, Members, has_parts, hears_moves};
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
-use crate::builtin::parts::roster::{Member, Roster, has_parts, hears_moves};
-use crate::builtin::parts::term::Term;
-use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, Wipeout};
+use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
+use crate::expression::Term;
 use crate::{UNPLACED, Value, VarId};
 use itertools::Itertools;
 
 const EQUAL: Gap = Gap::offset(0, Comparison::Equals);
 
-/// Each member has one term.
+/// Each member has one atom.
 #[derive(Debug)]
 pub struct AllEqual {
-    roster: Roster<Buckets>,
+    members: Members<Buckets>,
 }
 
 impl AllEqual {
     pub fn new(members: Vec<Member>) -> Self {
-        Self { roster: Roster::new(members, Buckets::default()) }
+        Self { members: Members::new(members, Buckets::default()) }
     }
 
-    fn terms(&self) -> impl Iterator<Item = Term> + '_ {
-        self.roster.members().iter().map(|member| member.terms[0])
+    fn atoms(&self) -> impl Iterator<Item = Atom> + '_ {
+        self.members.all().iter().map(|member| member.atoms[0])
     }
 }
 
@@ -34,40 +36,44 @@ impl Constraint for AllEqual {
     has_parts!(|whole, part| true);
 
     fn scope(&self, scope: &mut impl Scope) {
-        self.roster.list(scope);
+        self.members.list(scope);
     }
 
     fn check(&self, values: &impl Assignment) -> bool {
-        self.terms().map(|term| term.value(values)).filter(|&value| value != UNPLACED).all_equal()
+        self.atoms().map(|atom| atom.value(values)).filter(|&value| value != UNPLACED).all_equal()
     }
 
     /// One placed member is narrowed to what all share, and then the others to it.
     fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        let Some(anchor) = self.terms().find(|term| term.is_placed(domains)) else { return Ok(()) };
+        let Some(anchor) = self.atoms().find(|atom| atom.is_placed(domains)) else { return Ok(()) };
         (0..2).try_for_each(|side| {
-            self.terms().try_for_each(|other| EQUAL.prune([anchor, other], side, domains))
+            self.atoms().try_for_each(|other| EQUAL.prune([anchor, other], side, domains))
         })
     }
 
     fn blame(&self, _: &impl Resting, culprits: &mut impl Scope) -> bool {
-        let broken = self.roster.tally.len() > 1;
-        for (_, bucket) in self.roster.tally.iter().take(if broken { 2 } else { 0 }) {
-            culprits.add_all(self.roster.members()[bucket.first()].vars());
+        let broken = self.members.tally.len() > 1;
+        for (_, bucket) in self.members.tally.iter().take(if broken { 2 } else { 0 }) {
+            culprits.add_all(self.members.all()[bucket.first()].vars());
         }
         broken
     }
 
     fn prune_resting(&self, var: VarId, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        let mut held = self.roster.tally.iter().take(2);
-        held.try_for_each(|(key, _)| Term::Var(var).restrict_to(&key.0, domains))
+        let mut held = self.members.tally.iter().take(2);
+        held.try_for_each(|(key, _)| Atom::Var(var).restrict_to(&key.0, domains))
+    }
+
+    fn describe(&self, declared: &dyn View) -> Option<Term> {
+        Some(chain(&self.atoms().collect_vec(), EQUAL, declared))
     }
 }
 
 impl Refute for AllEqual {
     fn refute(&self, evidence: &mut dyn Evidence) -> bool {
-        let placed = self.terms().filter(|term| term.is_placed(evidence));
-        let rank = |term: &Term| (term.var() != evidence.assumed(), term.domain(evidence).size());
+        let placed = self.atoms().filter(|atom| atom.is_placed(evidence));
+        let rank = |atom: &Atom| (atom.var() != evidence.assumed(), atom.domain(evidence).size());
         let Some(anchor) = placed.min_by_key(rank) else { return false };
-        self.terms().any(|other| EQUAL.refute([anchor, other], evidence))
+        self.atoms().any(|other| EQUAL.refute([anchor, other], evidence))
     }
 }

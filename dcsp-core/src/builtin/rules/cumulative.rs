@@ -1,12 +1,14 @@
 //! Tasks that share a resource. It prunes by the times that tasks are sure to cover, and explains
 //! point by point (Schutt and others, "Explaining the cumulative propagator", 2011).
 
+use crate::builtin::parts::describe::{plus, when_placed};
 use crate::builtin::parts::interval::{ENDLESS, Interval, PLACED};
 use crate::builtin::parts::limit::Limit;
-use crate::builtin::parts::overload::{Overload, Task, cite_task};
+use crate::builtin::parts::members::{Member, Members, has_parts};
+use crate::builtin::parts::overload::{Overload, Task, cite_task, describe_tasks};
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
-use crate::builtin::parts::roster::{Member, Roster, has_parts};
 use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
+use crate::expression::Term;
 use crate::values::Live;
 use crate::{UNPLACED, VarId};
 use itertools::Itertools;
@@ -15,7 +17,7 @@ use std::cell::RefCell;
 /// The limit is an upper one. A task takes nothing unless its length and height are positive.
 #[derive(Debug)]
 pub struct Cumulative {
-    roster: Roster<()>,
+    members: Members<()>,
     limit: Limit,
     profile: RefCell<Profile>,
     overload: RefCell<Overload>,
@@ -73,21 +75,21 @@ impl Profile {
 }
 
 fn task(member: &Member) -> Task {
-    [member.terms[0], member.terms[1], member.terms[2]]
+    [member.atoms[0], member.atoms[1], member.atoms[2]]
 }
 
 impl Cumulative {
     pub fn new(members: Vec<Member>, limit: Limit) -> Self {
         let (profile, overload) = Default::default();
-        Self { roster: Roster::new(members, ()), limit, profile, overload }
+        Self { members: Members::new(members, ()), limit, profile, overload }
     }
 
     fn tasks(&self) -> impl Iterator<Item = Task> + '_ {
-        self.roster.members().iter().map(task)
+        self.members.all().iter().map(task)
     }
 
     fn build(&self, profile: &mut Profile, view: &(impl View + ?Sized)) -> i128 {
-        profile.build(self.tasks().map(|task| task.map(|term| term.domain(view))))
+        profile.build(self.tasks().map(|task| task.map(|atom| atom.domain(view))))
     }
 
     /// The most load that the limit may allow, unless it may be unplaced.
@@ -100,7 +102,7 @@ impl Cumulative {
         mut indices: impl Iterator<Item = usize>,
         domains: &mut impl Domains,
     ) -> Result<(), Wipeout> {
-        domains.spend(self.roster.members().len() as u64)?;
+        domains.spend(self.members.all().len() as u64)?;
         let profile = &mut *self.profile.borrow_mut();
         let peak = self.build(profile, domains);
         self.limit.narrow(Interval::new(peak, ENDLESS - 1), domains)?;
@@ -108,7 +110,7 @@ impl Cumulative {
         indices.try_for_each(|index| self.prune_task(index, capacity, profile, domains))
     }
 
-    /// Each of a task's terms is pruned only if the other two make the task take part.
+    /// Each of a task's atoms is pruned only if the other two make the task take part.
     fn prune_task(
         &self,
         index: usize,
@@ -116,9 +118,9 @@ impl Cumulative {
         profile: &Profile,
         domains: &mut impl Domains,
     ) -> Result<(), Wipeout> {
-        let [start, length, height] = task(&self.roster.members()[index]);
+        let [start, length, height] = task(&self.members.all()[index]);
         let [starts, lengths, heights] =
-            [start, length, height].map(|term| Interval::hull(term.domain(domains)));
+            [start, length, height].map(|atom| Interval::hull(atom.domain(domains)));
         let (placed, lasts) = (start.is_placed(domains), lengths.low > 0);
         let from = |least: i128| Interval::new(least.max(1), ENDLESS).span();
         if placed && lasts {
@@ -184,8 +186,8 @@ impl Cumulative {
 
     /// Whether a task meets too high a load wherever it starts. The profile must be up to date.
     fn refute_task(&self, index: usize, capacity: i128, evidence: &mut dyn Evidence) -> bool {
-        let (profile, own) = (self.profile.borrow(), task(&self.roster.members()[index]));
-        let [starts, lengths, heights] = own.map(|term| Interval::hull(term.domain(evidence)));
+        let (profile, own) = (self.profile.borrow(), task(&self.members.all()[index]));
+        let [starts, lengths, heights] = own.map(|atom| Interval::hull(atom.domain(evidence)));
         if !own[0].is_placed(evidence) || lengths.low <= 0 || heights.low <= 0 {
             return false;
         }
@@ -223,17 +225,17 @@ impl Constraint for Cumulative {
     has_parts!(|whole, part| whole.limit.is_shared_by(part.limit));
 
     fn scope(&self, scope: &mut impl Scope) {
-        self.roster.list(scope);
-        self.limit.term.list(scope);
+        self.members.list(scope);
+        self.limit.atom.list(scope);
     }
 
     fn check(&self, values: &impl Assignment) -> bool {
-        let tasks = self.tasks().map(|task| task.map(|term| Live::one(term.value(values))));
+        let tasks = self.tasks().map(|task| task.map(|atom| Live::one(atom.value(values))));
         self.limit.admits(self.profile.borrow_mut().build(tasks), values)
     }
 
     fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        self.prune_tasks(0..self.roster.members().len(), domains)?;
+        self.prune_tasks(0..self.members.all().len(), domains)?;
         let Some(capacity) = self.capacity(domains) else { return Ok(()) };
         self.overload.borrow_mut().check(self.tasks(), capacity, domains)
     }
@@ -245,13 +247,19 @@ impl Constraint for Cumulative {
     }
 
     fn prune_resting(&self, var: VarId, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        self.prune_tasks(self.roster.with(var), domains)
+        self.prune_tasks(self.members.with(var), domains)
+    }
+
+    fn describe(&self, declared: &dyn View) -> Option<Term> {
+        let capacity = plus(self.limit.atom.term(), -i64::from(!self.limit.comparison.holds(0, 0)));
+        let fits = describe_tasks(capacity, self.tasks(), declared);
+        Some(when_placed([self.limit.atom], fits, declared))
     }
 }
 
 impl Refute for Cumulative {
     fn refute(&self, evidence: &mut dyn Evidence) -> bool {
-        let mut assumed = evidence.assumed().into_iter().flat_map(|var| self.roster.with(var));
+        let mut assumed = evidence.assumed().into_iter().flat_map(|var| self.members.with(var));
         self.refute_by(evidence, |capacity, evidence| {
             self.refute_peak(capacity, evidence)
                 || assumed.any(|index| self.refute_task(index, capacity, evidence))

@@ -1,16 +1,17 @@
 //! The number of different values among the placed members.
 
+use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::interval::Interval;
 use crate::builtin::parts::limit::Limit;
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
-use crate::builtin::parts::term::Term;
 use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout};
+use crate::expression::{Op, Term};
 use crate::values::{Span, UNPLACED, Value};
 use std::cell::RefCell;
 
 #[derive(Debug)]
 pub struct DistinctValues {
-    terms: Vec<Term>,
+    atoms: Vec<Atom>,
     pub limit: Limit,
     scratch: RefCell<Scratch>,
 }
@@ -32,22 +33,22 @@ impl Scratch {
         self.taken.dedup();
     }
 
-    fn can_bring(&self, term: Term, view: &(impl View + ?Sized)) -> bool {
-        term.domain(view).placed().iter().any(|value| self.taken.binary_search(&value).is_err())
+    fn can_bring(&self, atom: Atom, view: &(impl View + ?Sized)) -> bool {
+        atom.domain(view).placed().iter().any(|value| self.taken.binary_search(&value).is_err())
     }
 
     /// Bounds on the number of values.
-    fn range(&mut self, terms: &[Term], view: &(impl View + ?Sized)) -> Interval {
-        self.take(terms.iter().filter_map(|term| term.domain(view).fixed()));
-        self.bringers = terms.iter().filter(|&&term| self.can_bring(term, view)).count();
-        let least = self.taken.len().max(self.hulls_apart(terms, view));
-        let most = ((self.taken.len() + self.bringers) as u64).min(self.union_size(terms, view));
+    fn range(&mut self, atoms: &[Atom], view: &(impl View + ?Sized)) -> Interval {
+        self.take(atoms.iter().filter_map(|atom| atom.domain(view).fixed()));
+        self.bringers = atoms.iter().filter(|&&atom| self.can_bring(atom, view)).count();
+        let least = self.taken.len().max(self.hulls_apart(atoms, view));
+        let most = ((self.taken.len() + self.bringers) as u64).min(self.union_size(atoms, view));
         Interval::new(least as i128, most.into())
     }
 
     /// The most placed members of which no two have overlapping bounds.
-    fn hulls_apart(&mut self, terms: &[Term], view: &(impl View + ?Sized)) -> usize {
-        let placed = terms.iter().filter(|term| term.is_placed(view)).map(|term| term.domain(view));
+    fn hulls_apart(&mut self, atoms: &[Atom], view: &(impl View + ?Sized)) -> usize {
+        let placed = atoms.iter().filter(|atom| atom.is_placed(view)).map(|atom| atom.domain(view));
         self.spans.clear();
         self.spans.extend(placed.map(|domain| Span::new(domain.min(), domain.max())));
         self.spans.sort_unstable_by_key(|hull| hull.high);
@@ -55,20 +56,20 @@ impl Scratch {
         self.spans.len()
     }
 
-    fn union_size(&mut self, terms: &[Term], view: &(impl View + ?Sized)) -> u64 {
-        if terms.iter().any(|term| term.domain(view).size() > terms.len() as u64) {
+    fn union_size(&mut self, atoms: &[Atom], view: &(impl View + ?Sized)) -> u64 {
+        if atoms.iter().any(|atom| atom.domain(view).size() > atoms.len() as u64) {
             return u64::MAX;
         }
         self.spans.clear();
-        self.spans.extend(terms.iter().flat_map(|term| term.domain(view).placed().spans()));
+        self.spans.extend(atoms.iter().flat_map(|atom| atom.domain(view).placed().spans()));
         Span::merge(&mut self.spans);
         self.spans.iter().map(|span| span.size()).sum()
     }
 }
 
 impl DistinctValues {
-    pub fn new(terms: Vec<Term>, limit: Limit) -> Self {
-        Self { terms, limit, scratch: RefCell::default() }
+    pub fn new(atoms: Vec<Atom>, limit: Limit) -> Self {
+        Self { atoms, limit, scratch: RefCell::default() }
     }
 }
 
@@ -76,55 +77,60 @@ impl Constraint for DistinctValues {
     by_refuting!(explain, blame);
 
     fn scope(&self, scope: &mut impl Scope) {
-        self.terms.iter().chain([&self.limit.term]).for_each(|term| term.list(scope));
+        self.atoms.iter().chain([&self.limit.atom]).for_each(|atom| atom.list(scope));
     }
 
     fn check(&self, values: &impl Assignment) -> bool {
         let scratch = &mut *self.scratch.borrow_mut();
-        scratch.take(self.terms.iter().map(|term| term.value(values)));
+        scratch.take(self.atoms.iter().map(|atom| atom.value(values)));
         self.limit.admits(scratch.taken.len() as i128, values)
     }
 
     fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        domains.spend(self.terms.len() as u64)?;
+        domains.spend(self.atoms.len() as u64)?;
         let scratch = &mut *self.scratch.borrow_mut();
-        let range = scratch.range(&self.terms, domains);
+        let range = scratch.range(&self.atoms, domains);
         self.limit.narrow(range, domains)?;
         let (taken, bringers) = (scratch.taken.len() as i128, scratch.bringers as i128);
         for banned in self.limit.banned(domains) {
             let none_may_bring = banned.covers(Interval::new(taken + 1, range.high));
             let all_must_bring = banned.covers(Interval::new(range.low, taken + bringers - 1));
-            for &term in &self.terms {
+            for &atom in &self.atoms {
                 domains.spend(scratch.taken.len() as u64)?;
                 if none_may_bring {
-                    term.restrict_to(&scratch.taken, domains)?;
-                } else if all_must_bring && scratch.can_bring(term, domains) {
+                    atom.restrict_to(&scratch.taken, domains)?;
+                } else if all_must_bring && scratch.can_bring(atom, domains) {
                     let mut stale = scratch.taken.iter().chain(&[UNPLACED]);
-                    stale.try_for_each(|&value| term.remove(Span::one(value), domains))?;
+                    stale.try_for_each(|&value| atom.remove(Span::one(value), domains))?;
                 }
             }
         }
         Ok(())
+    }
+
+    fn describe(&self, declared: &dyn View) -> Option<Term> {
+        let values = Term::apply(Op::Distinct, self.atoms.iter().map(|atom| atom.term()));
+        Some(self.limit.describe(values, declared))
     }
 }
 
 impl Refute for DistinctValues {
     fn refute(&self, evidence: &mut dyn Evidence) -> bool {
         let scratch = &mut *self.scratch.borrow_mut();
-        let range = scratch.range(&self.terms, evidence);
+        let range = scratch.range(&self.atoms, evidence);
         let Some(banned) = self.limit.refute(range, evidence) else { return false };
-        let most = self.terms.len() as i128;
+        let most = self.atoms.len() as i128;
         if !banned.covers(Interval::new(scratch.taken.len() as i128, most)) {
-            self.terms.iter().for_each(|term| term.cite(Span::ALL, evidence));
+            self.atoms.iter().for_each(|atom| atom.cite(Span::ALL, evidence));
             return true;
         }
         // There are too many values: one member for each of the first few shows it.
         scratch.taken.truncate(usize::try_from(banned.low).unwrap_or(0));
-        for term in &self.terms {
-            let value = term.domain(evidence).fixed();
+        for atom in &self.atoms {
+            let value = atom.domain(evidence).fixed();
             if let Some(at) = value.and_then(|value| scratch.taken.binary_search(&value).ok()) {
                 scratch.taken.remove(at);
-                term.cite(Span::ALL, evidence);
+                atom.cite(Span::ALL, evidence);
             }
         }
         true

@@ -1,32 +1,35 @@
-//! The entry of a list that a variable picks, compared with a term. It is arc consistent.
+//! The entry of a list that a variable picks, compared with an atom. It is arc consistent.
 
 use crate::VarId;
+use crate::builtin::parts::atom::Atom;
+use crate::builtin::parts::comparison::Comparison;
+use crate::builtin::parts::describe::{all, any, plus, when_placed};
 use crate::builtin::parts::gap::Gap;
 use crate::builtin::parts::interval::{Interval, PLACED};
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
-use crate::builtin::parts::term::Term;
 use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout};
+use crate::expression::{Op, Term};
 use crate::values::{Span, UNPLACED, Value};
 use std::cell::RefCell;
 
 /// It holds if the index, the entry that it picks or the right side is unplaced.
 #[derive(Debug)]
 pub struct Element {
-    entries: Vec<Term>,
+    entries: Vec<Atom>,
     index: VarId,
     /// Added to the index to give a position in the list.
     offset: Value,
     pub gap: Gap,
-    right: Term,
+    right: Atom,
     supported: RefCell<Vec<Span>>,
 }
 
 impl Element {
-    pub fn new(entries: Vec<Term>, index: VarId, offset: Value, gap: Gap, right: Term) -> Self {
+    pub fn new(entries: Vec<Atom>, index: VarId, offset: Value, gap: Gap, right: Atom) -> Self {
         Self { entries, index, offset, gap, right, supported: RefCell::default() }
     }
 
-    fn entry(&self, index: Value) -> Option<Term> {
+    fn entry(&self, index: Value) -> Option<Atom> {
         self.entries.get(usize::try_from(index.checked_add(self.offset)?).ok()?).copied()
     }
 
@@ -37,7 +40,7 @@ impl Element {
     }
 
     /// The first index from `floor` on that is left and lies in the list, with its entry.
-    fn next_pick(&self, floor: Value, view: &(impl View + ?Sized)) -> Option<(Value, Term)> {
+    fn next_pick(&self, floor: Value, view: &(impl View + ?Sized)) -> Option<(Value, Atom)> {
         let window = self.in_list().intersection(Span::new(floor, Value::MAX));
         let index = view.domain(self.index).spans_within(window).next()?.low;
         Some((index, self.entry(index)?))
@@ -47,7 +50,7 @@ impl Element {
     fn each_pick<V: View + ?Sized>(
         &self,
         view: &mut V,
-        mut visit: impl FnMut(&mut V, Value, Term) -> Result<(), Wipeout>,
+        mut visit: impl FnMut(&mut V, Value, Atom) -> Result<(), Wipeout>,
     ) -> Result<(), Wipeout> {
         let mut floor = Some(PLACED.low);
         while let Some((index, entry)) = floor.and_then(|floor| self.next_pick(floor, view)) {
@@ -88,7 +91,7 @@ impl Constraint for Element {
 
     fn scope(&self, scope: &mut impl Scope) {
         scope.add(self.index);
-        self.entries.iter().chain([&self.right]).for_each(|term| term.list(scope));
+        self.entries.iter().chain([&self.right]).for_each(|atom| atom.list(scope));
     }
 
     fn check(&self, values: &impl Assignment) -> bool {
@@ -99,7 +102,7 @@ impl Constraint for Element {
     }
 
     fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        let index = Term::Var(self.index);
+        let index = Atom::Var(self.index);
         if self.right.is_placed(domains) {
             let in_list = self.in_list();
             index.restrict(domains, |_, floor| {
@@ -120,11 +123,28 @@ impl Constraint for Element {
         let picked = domains.domain(self.index).fixed().and_then(|at| self.entry(at));
         picked.map_or(Ok(()), |entry| self.gap.prune([entry, self.right], 0, domains))
     }
+
+    fn describe(&self, declared: &dyn View) -> Option<Term> {
+        let index = Atom::Var(self.index);
+        let pick = |entries: Vec<Term>| {
+            let position = plus(index.term(), self.offset);
+            Term::apply(Op::Element, std::iter::once(position).chain(entries))
+        };
+        let entry = pick(self.entries.iter().map(|entry| entry.term()).collect());
+        let mut fits = self.gap.describe(entry, self.right.term());
+        if !self.entries.iter().all(|entry| entry.is_placed(declared)) {
+            let unplaced =
+                pick(self.entries.iter().map(|entry| entry.unplaced(declared)).collect());
+            fits = any([unplaced.compare(Comparison::Equals, Term::TRUE), fits]);
+        }
+        let rule = all([index.lies_in(&self.in_list().into()), fits]);
+        Some(when_placed([index, self.right], rule, declared))
+    }
 }
 
 impl Refute for Element {
     fn refute(&self, evidence: &mut dyn Evidence) -> bool {
-        let index = Term::Var(self.index);
+        let index = Atom::Var(self.index);
         let stop_at_a_fit = |view: &mut _, _, entry| {
             if self.gap.is_possible([entry, self.right], view) { Err(Wipeout) } else { Ok(()) }
         };
@@ -133,7 +153,7 @@ impl Refute for Element {
             && self.each_pick(evidence, stop_at_a_fit).is_ok();
         if broken {
             index.cite(self.in_list(), evidence);
-            [index, self.right].iter().for_each(|term| term.cite(Span::one(UNPLACED), evidence));
+            [index, self.right].iter().for_each(|atom| atom.cite(Span::one(UNPLACED), evidence));
         }
         broken
             && self

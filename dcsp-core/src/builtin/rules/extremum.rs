@@ -1,16 +1,19 @@
 //! The greatest or the least of the placed members. It prunes bounds.
 
+use crate::builtin::parts::atom::Atom;
+use crate::builtin::parts::comparison::Comparison;
+use crate::builtin::parts::describe::{all, any, when_placed};
 use crate::builtin::parts::interval::{ENDLESS, Interval};
 use crate::builtin::parts::limit::Limit;
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
-use crate::builtin::parts::term::Term;
 use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout};
+use crate::expression::{Op, Term};
 use crate::values::{Span, UNPLACED};
 
 /// It holds if no member is placed. A minimum is worked out as the maximum of the negated values.
 #[derive(Debug)]
 pub struct Extremum {
-    pub terms: Vec<Term>,
+    pub atoms: Vec<Atom>,
     pub is_maximum: bool,
     pub limit: Limit,
 }
@@ -20,19 +23,31 @@ impl Extremum {
         if self.is_maximum { range } else { -range }
     }
 
-    /// The bounds of a term. The lower one is endless if it may be unplaced, and both if it is.
-    fn bounds(&self, term: Term, view: &(impl View + ?Sized)) -> Interval {
-        let placed = term.domain(view).placed();
+    /// The bounds of an atom. The lower one is endless if it may be unplaced, and both if it is.
+    fn bounds(&self, atom: Atom, view: &(impl View + ?Sized)) -> Interval {
+        let placed = atom.domain(view).placed();
         if placed.is_empty() {
             return Interval::one(-ENDLESS);
         }
         let hull = self.facing(Interval::hull(placed));
-        Interval::new(if term.is_placed(view) { hull.low } else { -ENDLESS }, hull.high)
+        Interval::new(if atom.is_placed(view) { hull.low } else { -ENDLESS }, hull.high)
     }
 
-    /// The bounds of the maximum, and the second greatest upper bound of a term.
+    /// The truth that no member is placed, or the extremum stands in `order` to `right`.
+    fn describe_order(&self, order: Comparison, right: Term, declared: &dyn View) -> Term {
+        let compared =
+            self.atoms.iter().map(|&atom| (atom, atom.term().compare(order, right.clone())));
+        let one_suffices = order.holds(1, 0) == self.is_maximum;
+        if !one_suffices {
+            return all(compared.map(|(atom, holds)| when_placed([atom], holds, declared)));
+        }
+        let is_empty = all(self.atoms.iter().map(|atom| atom.unplaced(declared)));
+        any(compared.map(|(atom, holds)| all([atom.placed(declared), holds])).chain([is_empty]))
+    }
+
+    /// The bounds of the maximum, and the second greatest upper bound of an atom.
     fn range(&self, view: &(impl View + ?Sized)) -> (Interval, i128) {
-        let all = self.terms.iter().map(|&term| self.bounds(term, view));
+        let all = self.atoms.iter().map(|&atom| self.bounds(atom, view));
         all.fold((Interval::one(-ENDLESS), -ENDLESS), |(range, second), own| {
             let wider = Interval::new(range.low.max(own.low), range.high.max(own.high));
             (wider, second.max(range.high.min(own.high)))
@@ -44,47 +59,64 @@ impl Constraint for Extremum {
     by_refuting!(explain, blame);
 
     fn scope(&self, scope: &mut impl Scope) {
-        self.terms.iter().chain([&self.limit.term]).for_each(|term| term.list(scope));
+        self.atoms.iter().chain([&self.limit.atom]).for_each(|atom| atom.list(scope));
     }
 
     fn check(&self, values: &impl Assignment) -> bool {
-        let placed = self.terms.iter().map(|term| term.value(values)).filter(|&at| at != UNPLACED);
+        let placed = self.atoms.iter().map(|atom| atom.value(values)).filter(|&at| at != UNPLACED);
         let extremum = if self.is_maximum { placed.max() } else { placed.min() };
         extremum.is_none_or(|extremum| self.limit.admits(extremum.into(), values))
     }
 
     fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        domains.spend(self.terms.len() as u64)?;
+        domains.spend(self.atoms.len() as u64)?;
         let (range, second) = self.range(domains);
         let some_placed = range.low != -ENDLESS;
         if some_placed {
             self.limit.narrow(self.facing(range), domains)?;
         }
         for banned in self.limit.banned(domains).map(|banned| self.facing(banned)) {
-            for &term in &self.terms {
+            for &atom in &self.atoms {
                 domains.spend(1)?;
-                let is_highest = self.bounds(term, domains).high == range.high;
+                let is_highest = self.bounds(atom, domains).high == range.high;
                 if (if is_highest { second } else { range.high }) > banned.high {
                     continue;
                 }
-                // No other term can lift the maximum above the banned range.
+                // No other atom can lift the maximum above the banned range.
                 if some_placed && range.low >= banned.low {
-                    term.remove(Span::one(UNPLACED), domains)?;
-                    term.remove(self.facing(Interval::new(-ENDLESS, banned.high)).span(), domains)?;
+                    atom.remove(Span::one(UNPLACED), domains)?;
+                    atom.remove(self.facing(Interval::new(-ENDLESS, banned.high)).span(), domains)?;
                 } else {
-                    term.remove(self.facing(banned).span(), domains)?;
+                    atom.remove(self.facing(banned).span(), domains)?;
                 }
             }
         }
         Ok(())
+    }
+
+    fn describe(&self, declared: &dyn View) -> Option<Term> {
+        if !self.atoms.is_empty() && self.atoms.iter().all(|atom| atom.is_placed(declared)) {
+            let op = if self.is_maximum { Op::Max } else { Op::Min };
+            let extremum = Term::apply(op, self.atoms.iter().map(|atom| atom.term()));
+            return Some(self.limit.describe(extremum, declared));
+        }
+        let side = |order| self.describe_order(order, self.limit.atom.term(), declared);
+        let rule = match self.limit.comparison {
+            Comparison::Equals => all([side(Comparison::AtLeast), side(Comparison::AtMost)]),
+            Comparison::DiffersFrom => {
+                any([side(Comparison::LessThan), side(Comparison::GreaterThan)])
+            }
+            order => side(order),
+        };
+        Some(when_placed([self.limit.atom], rule, declared))
     }
 }
 
 impl Refute for Extremum {
     fn refute(&self, evidence: &mut dyn Evidence) -> bool {
         let (range, _) = self.range(evidence);
-        let is_witness = |&&term: &&Term| self.bounds(term, evidence).low == range.low;
-        let Some(&witness) = self.terms.iter().find(is_witness).filter(|_| range.low != -ENDLESS)
+        let is_witness = |&&atom: &&Atom| self.bounds(atom, evidence).low == range.low;
+        let Some(&witness) = self.atoms.iter().find(is_witness).filter(|_| range.low != -ENDLESS)
         else {
             return false;
         };
@@ -96,7 +128,7 @@ impl Refute for Extremum {
         }
         if banned.high != ENDLESS {
             let beyond = self.facing(Interval::new(banned.high + 1, ENDLESS)).span();
-            self.terms.iter().for_each(|term| term.cite(beyond, evidence));
+            self.atoms.iter().for_each(|atom| atom.cite(beyond, evidence));
         }
         true
     }

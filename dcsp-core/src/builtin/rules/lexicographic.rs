@@ -1,16 +1,18 @@
 //! One list comes before another, as words do in a dictionary. It is arc consistent (Frisch and
 //! others, "Global constraints for lexicographic orderings", 2002).
 
+use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::comparison::Comparison;
+use crate::builtin::parts::describe::{all, any};
 use crate::builtin::parts::gap::Gap;
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
-use crate::builtin::parts::term::Term;
 use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wake, Wipeout};
+use crate::expression::Term;
 
 #[derive(Debug)]
 pub struct Lexicographic {
-    /// The terms of the earlier and of the later list, position by position.
-    pub pairs: Vec<[Term; 2]>,
+    /// The atoms of the earlier and of the later list, position by position.
+    pub pairs: Vec<[Atom; 2]>,
     pub strict: bool,
 }
 
@@ -32,11 +34,25 @@ impl Lexicographic {
     }
 }
 
+/// The truths that the first list is at most the second, and less. Halving keeps them shallow.
+fn describe_orders(pairs: &[[Atom; 2]]) -> [Term; 2] {
+    match pairs {
+        [] => [Term::TRUE, Term::FALSE],
+        [[early, late]] => [Comparison::AtMost, Comparison::LessThan]
+            .map(|order| early.term().compare(order, late.term())),
+        _ => {
+            let (front, back) = pairs.split_at(pairs.len() / 2);
+            let [at_most, less] = describe_orders(front);
+            describe_orders(back).map(|rest| all([at_most.clone(), any([less.clone(), rest])]))
+        }
+    }
+}
+
 impl Constraint for Lexicographic {
     by_refuting!(explain, blame);
 
     fn scope(&self, scope: &mut impl Scope) {
-        self.pairs.iter().flatten().for_each(|term| term.list(scope));
+        self.pairs.iter().flatten().for_each(|atom| atom.list(scope));
     }
 
     fn check(&self, values: &impl Assignment) -> bool {
@@ -46,7 +62,7 @@ impl Constraint for Lexicographic {
 
     fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
         domains.spend(self.pairs.len() as u64)?;
-        let may_differ = |[early, late]: &[Term; 2]| {
+        let may_differ = |[early, late]: &[Atom; 2]| {
             let value = early.domain(domains).fixed();
             early != late && (value.is_none() || value != late.domain(domains).fixed())
         };
@@ -60,6 +76,11 @@ impl Constraint for Lexicographic {
 
     fn wake(&self) -> Wake {
         Wake::Bounds
+    }
+
+    fn describe(&self, _: &dyn View) -> Option<Term> {
+        let [at_most, less] = describe_orders(&self.pairs);
+        Some(if self.strict { less } else { at_most })
     }
 }
 

@@ -1,7 +1,9 @@
 //! Disjunction, conjunction and negation of other rules.
 
+use crate::builtin::parts::describe::{all, any};
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting, is_refuted};
-use crate::constraint::{Assignment, Constraint, Domains, Relation, Resting, Scope, Wipeout};
+use crate::constraint::{Assignment, Constraint, Domains, Relation, Resting, Scope, View, Wipeout};
+use crate::expression::Term;
 use crate::{Error, Value, VarId};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -39,6 +41,10 @@ impl<C: Refute> Constraint for AnyOf<C> {
     /// Compiling pays here: on two variables it prunes what no single rule can.
     fn relation(&self) -> Option<Relation> {
         Some(Relation::unkeyed())
+    }
+
+    fn describe(&self, declared: &dyn View) -> Option<Term> {
+        self.0.iter().map(|rule| rule.describe(declared)).collect::<Option<Vec<_>>>().map(any)
     }
 }
 
@@ -111,6 +117,10 @@ impl<C: Refute> Constraint for AllOf<C> {
     fn relation(&self) -> Option<Relation> {
         Some(Relation::unkeyed())
     }
+
+    fn describe(&self, declared: &dyn View) -> Option<Term> {
+        self.rules.iter().map(|rule| rule.describe(declared)).collect::<Option<Vec<_>>>().map(all)
+    }
 }
 
 impl<C: Refute> Refute for AllOf<C> {
@@ -138,6 +148,10 @@ impl<C: Constraint> Constraint for Not<C> {
 
     fn relation(&self) -> Option<Relation> {
         self.0.relation().map(|_| Relation::unkeyed())
+    }
+
+    fn describe(&self, declared: &dyn View) -> Option<Term> {
+        self.0.describe(declared).map(Term::negated)
     }
 }
 

@@ -1,44 +1,46 @@
 //! The placed members of a list ascend or descend.
 
+use crate::builtin::parts::atom::Atom;
+use crate::builtin::parts::describe::chain;
 use crate::builtin::parts::gap::Gap;
 use crate::builtin::parts::interval::PLACED;
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
-use crate::builtin::parts::term::Term;
-use crate::constraint::{Assignment, Constraint, Domains, Scope, Wake, Wipeout};
+use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wake, Wipeout};
+use crate::expression::Term;
 use crate::{UNPLACED, VarId};
 use itertools::Itertools;
 
 /// The gap is an order, so it holds between any two members and not only between neighbours.
 #[derive(Debug)]
 pub struct Ordered {
-    terms: Vec<Term>,
+    atoms: Vec<Atom>,
     gap: Gap,
     /// The variables that a strict order lists twice. Their bounds would close in value by value.
     repeated: Vec<VarId>,
 }
 
 impl Ordered {
-    pub fn new(terms: Vec<Term>, gap: Gap) -> Self {
-        let vars = terms.iter().filter_map(|term| term.var());
+    pub fn new(atoms: Vec<Atom>, gap: Gap) -> Self {
+        let vars = atoms.iter().filter_map(|atom| atom.var());
         let repeated = vars.filter(|_| !gap.allows(0, 0)).duplicates().collect();
-        Self { terms, gap, repeated }
+        Self { atoms, gap, repeated }
     }
 
-    /// Prunes each term, as `side` of the gap, by the last placed one before it.
+    /// Prunes each atom, as `side` of the gap, by the last placed one before it.
     fn pass<'a>(
         &self,
-        terms: impl Iterator<Item = &'a Term>,
+        atoms: impl Iterator<Item = &'a Atom>,
         side: usize,
         domains: &mut impl Domains,
     ) -> Result<(), Wipeout> {
         let mut last = None;
-        for &term in terms {
+        for &atom in atoms {
             if let Some(last) = last {
                 let mut pair = [last; 2];
-                pair[side] = term;
+                pair[side] = atom;
                 self.gap.prune(pair, side, domains)?;
             }
-            last = Some(term).filter(|term| term.is_placed(domains)).or(last);
+            last = Some(atom).filter(|atom| atom.is_placed(domains)).or(last);
         }
         Ok(())
     }
@@ -48,18 +50,18 @@ impl Constraint for Ordered {
     by_refuting!(explain, blame);
 
     fn scope(&self, scope: &mut impl Scope) {
-        self.terms.iter().for_each(|term| term.list(scope));
+        self.atoms.iter().for_each(|atom| atom.list(scope));
     }
 
     fn check(&self, values: &impl Assignment) -> bool {
-        let placed = self.terms.iter().map(|term| term.value(values)).filter(|&at| at != UNPLACED);
+        let placed = self.atoms.iter().map(|atom| atom.value(values)).filter(|&at| at != UNPLACED);
         placed.tuple_windows().all(|(earlier, later)| self.gap.allows(earlier, later))
     }
 
     fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
         self.repeated.iter().try_for_each(|&var| domains.remove_span(var, PLACED))?;
-        self.pass(self.terms.iter(), 1, domains)?;
-        self.pass(self.terms.iter().rev(), 0, domains)
+        self.pass(self.atoms.iter(), 1, domains)?;
+        self.pass(self.atoms.iter().rev(), 0, domains)
     }
 
     fn wake(&self) -> Wake {
@@ -69,11 +71,15 @@ impl Constraint for Ordered {
     fn implies_all_different(&self) -> bool {
         !self.gap.allows(0, 0)
     }
+
+    fn describe(&self, declared: &dyn View) -> Option<Term> {
+        Some(chain(&self.atoms, self.gap, declared))
+    }
 }
 
 impl Refute for Ordered {
     fn refute(&self, evidence: &mut dyn Evidence) -> bool {
-        let placed = self.terms.iter().copied().filter(|term| term.is_placed(evidence));
+        let placed = self.atoms.iter().copied().filter(|atom| atom.is_placed(evidence));
         let mut pairs = placed.tuple_windows().map(|(earlier, later)| [earlier, later]);
         let broken = pairs.find(|&pair| !self.gap.is_possible(pair, evidence));
         broken.is_some_and(|pair| self.gap.refute(pair, evidence))

@@ -1,10 +1,12 @@
 //! A comparison of two variables, or of their distance with a constant.
 
 use crate::VarId;
+use crate::builtin::parts::atom::Atom;
+use crate::builtin::parts::describe::when_placed;
 use crate::builtin::parts::gap::Gap;
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
-use crate::builtin::parts::term::Term;
-use crate::constraint::{Assignment, Constraint, Domains, Relation, Scope, Wake, Wipeout};
+use crate::constraint::{Assignment, Constraint, Domains, Relation, Scope, View, Wake, Wipeout};
+use crate::expression::Term;
 
 #[derive(Debug)]
 pub struct Pair {
@@ -27,11 +29,11 @@ impl Constraint for Pair {
     }
 
     fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        (0..2).try_for_each(|side| self.gap.prune(self.vars.map(Term::Var), side, domains))
+        (0..2).try_for_each(|side| self.gap.prune(self.vars.map(Atom::Var), side, domains))
     }
 
     fn prune_resting(&self, var: VarId, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        self.gap.prune(self.vars.map(Term::Var), usize::from(var != self.vars[0]), domains)
+        self.gap.prune(self.vars.map(Atom::Var), usize::from(var != self.vars[0]), domains)
     }
 
     /// A variable supports everything until it loses `UNPLACED`, which is its least value.
@@ -49,10 +51,15 @@ impl Constraint for Pair {
     fn implies_all_different(&self) -> bool {
         !self.gap.allows(0, 0)
     }
+
+    fn describe(&self, declared: &dyn View) -> Option<Term> {
+        let [x, y] = self.vars.map(Term::Variable);
+        Some(when_placed(self.vars.map(Atom::Var), self.gap.describe(x, y), declared))
+    }
 }
 
 impl Refute for Pair {
     fn refute(&self, evidence: &mut dyn Evidence) -> bool {
-        self.gap.refute(self.vars.map(Term::Var), evidence)
+        self.gap.refute(self.vars.map(Atom::Var), evidence)
     }
 }

@@ -1,13 +1,15 @@
 //! A sequence that an automaton accepts. It is arc consistent (Pesant, "A regular language
 //! membership constraint for finite sequences of variables", 2004).
 
+use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
-use crate::builtin::parts::term::Term;
-use crate::constraint::{Assignment, Constraint, Domains, Scope, Wipeout};
+use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout};
+use crate::expression::{Op, Shared, Term, Transitions};
 use crate::values::{Span, Value};
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::cell::RefCell;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// An automaton, which may be nondeterministic. Its states count from 0, which is the start.
 #[derive(Debug)]
@@ -17,6 +19,7 @@ pub struct Machine {
     accepting: Vec<bool>,
     /// The number of states and transitions.
     size: usize,
+    described: OnceLock<Shared<Transitions>>,
 }
 
 impl Machine {
@@ -35,6 +38,7 @@ impl Machine {
             transitions: vec![vec![]; states],
             accepting: vec![false; states],
             size: states + transitions.len(),
+            described: OnceLock::new(),
         };
         for (from, value, to) in transitions {
             machine.transitions[numbers[from]].push((*value, numbers[to] as u32));
@@ -49,6 +53,17 @@ impl Machine {
         self.accepting.len()
     }
 
+    fn describe(&self) -> Transitions {
+        let arcs = (0..)
+            .zip(&self.transitions)
+            .flat_map(|(from, leaving)| leaving.iter().map(move |&(value, to)| (from, value, to)));
+        Transitions {
+            start: 0,
+            accepting: self.accepting.clone(),
+            arcs: arcs.sorted_unstable().dedup().collect(),
+        }
+    }
+
     fn from(&self, state: u32) -> &[(Value, u32)] {
         &self.transitions[state as usize]
     }
@@ -56,7 +71,7 @@ impl Machine {
 
 #[derive(Debug)]
 pub struct Regular {
-    terms: Vec<Term>,
+    atoms: Vec<Atom>,
     machine: Arc<Machine>,
     layers: RefCell<Layers>,
 }
@@ -146,15 +161,15 @@ impl Layers {
 }
 
 impl Regular {
-    pub fn new(terms: Vec<Term>, machine: Arc<Machine>) -> Self {
-        Self { terms, machine, layers: RefCell::default() }
+    pub fn new(atoms: Vec<Atom>, machine: Arc<Machine>) -> Self {
+        Self { atoms, machine, layers: RefCell::default() }
     }
 
-    fn runs(&self, allows: impl Fn(Term, Value) -> bool) -> bool {
+    fn runs(&self, allows: impl Fn(Atom, Value) -> bool) -> bool {
         let layers = &mut *self.layers.borrow_mut();
         layers.reset(&self.machine);
-        for &term in &self.terms {
-            layers.step(&self.machine, |value| allows(term, value));
+        for &atom in &self.atoms {
+            layers.step(&self.machine, |value| allows(atom, value));
         }
         layers.accepts(&self.machine)
     }
@@ -164,14 +179,14 @@ impl Regular {
     fn cite_cut(&self, evidence: &mut dyn Evidence) {
         let (layers, machine) = (&mut *self.layers.borrow_mut(), &*self.machine);
         layers.mark_accepting(machine);
-        for (steps, &term) in self.terms.iter().enumerate().rev() {
+        for (steps, &atom) in self.atoms.iter().enumerate().rev() {
             layers.look_back(machine, steps, |_| true);
-            layers.values.iter().for_each(|&value| term.cite(Span::one(value), evidence));
-            let is_given = term.var().is_none() || term.var() == evidence.assumed();
+            layers.values.iter().for_each(|&value| atom.cite(Span::one(value), evidence));
+            let is_given = atom.var().is_none() || atom.var() == evidence.assumed();
             let widest = if is_given {
-                Some(term.domain(evidence))
+                Some(atom.domain(evidence))
             } else {
-                term.var().and_then(|var| evidence.declared(var))
+                atom.var().and_then(|var| evidence.declared(var))
             };
             let leads_on = |&(value, to): &(Value, u32)| {
                 layers.marks[to as usize] == layers.epoch
@@ -190,18 +205,18 @@ impl Constraint for Regular {
     by_refuting!(explain, blame);
 
     fn scope(&self, scope: &mut impl Scope) {
-        self.terms.iter().for_each(|term| term.list(scope));
+        self.atoms.iter().for_each(|atom| atom.list(scope));
     }
 
     fn check(&self, values: &impl Assignment) -> bool {
-        self.runs(|term, value| term.value(values) == value)
+        self.runs(|atom, value| atom.value(values) == value)
     }
 
     fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
         let (layers, machine) = (&mut *self.layers.borrow_mut(), &*self.machine);
         layers.reset(machine);
-        for term in &self.terms {
-            let domain = term.domain(domains);
+        for atom in &self.atoms {
+            let domain = atom.domain(domains);
             let tried = layers.step(machine, |value| domain.contains(value));
             domains.spend(tried)?;
         }
@@ -209,23 +224,32 @@ impl Constraint for Regular {
             return Err(Wipeout);
         }
         layers.mark_accepting(machine);
-        for (steps, term) in self.terms.iter().enumerate().rev() {
-            let domain = term.domain(domains);
+        for (steps, atom) in self.atoms.iter().enumerate().rev() {
+            let domain = atom.domain(domains);
             let tried = layers.look_back(machine, steps, |value| domain.contains(value));
             domains.spend(tried)?;
             layers.mark_chosen();
-            term.restrict_to(&layers.values, domains)?;
+            atom.restrict_to(&layers.values, domains)?;
         }
         Ok(())
+    }
+
+    fn describe(&self, _: &dyn View) -> Option<Term> {
+        let transitions =
+            self.machine.described.get_or_init(|| Shared::new(self.machine.describe()));
+        Some(Term::apply(
+            Op::Regular(transitions.clone()),
+            self.atoms.iter().map(|atom| atom.term()),
+        ))
     }
 }
 
 impl Refute for Regular {
     fn refute(&self, evidence: &mut dyn Evidence) -> bool {
-        if self.terms.len().saturating_mul(self.machine.size) > refute::MAX_STEPS {
+        if self.atoms.len().saturating_mul(self.machine.size) > refute::MAX_STEPS {
             return refute::by_check(self, evidence);
         }
-        let broken = !self.runs(|term, value| term.domain(evidence).contains(value));
+        let broken = !self.runs(|atom, value| atom.domain(evidence).contains(value));
         if broken && evidence.listens() {
             self.cite_cut(evidence);
         }

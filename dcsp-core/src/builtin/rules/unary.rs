@@ -3,7 +3,8 @@
 use crate::VarId;
 use crate::builtin::parts::interval::PLACED;
 use crate::builtin::parts::refute::{Evidence, Refute};
-use crate::constraint::{Assignment, Constraint, Domains, Scope, Wake, Wipeout};
+use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wake, Wipeout};
+use crate::expression::Term;
 use crate::values::{Live, Span, UNPLACED, ValueSet};
 use itertools::Either;
 
@@ -89,6 +90,12 @@ impl<S: Set> Constraint for Unary<S> {
 
     fn wake(&self) -> Wake {
         Wake::Fixed
+    }
+
+    fn describe(&self, declared: &dyn View) -> Option<Term> {
+        let possible = if declared.domain(self.var).min() == UNPLACED { Span::ALL } else { PLACED };
+        let allowed = self.spans(true).map(|span| span.intersection(possible));
+        Some(Term::Variable(self.var).is_in(allowed.collect()))
     }
 }
 

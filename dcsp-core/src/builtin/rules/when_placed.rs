@@ -1,8 +1,11 @@
 //! Makes a rule hold whenever one of its variables is unplaced.
 
+use crate::builtin::parts::atom::Atom;
+use crate::builtin::parts::describe::when_placed;
 use crate::builtin::parts::interval::PLACED;
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting, each_var};
 use crate::constraint::{Assignment, Constraint, Domains, Relation, Resting, Scope, View, Wipeout};
+use crate::expression::Term;
 use crate::values::{Live, Span, UNPLACED};
 use crate::{Error, VarId};
 
@@ -73,6 +76,12 @@ impl<C: Refute> Constraint for WhenPlaced<C> {
 
     fn relation(&self) -> Option<Relation> {
         self.0.relation().map(|_| Relation::unkeyed())
+    }
+
+    fn describe(&self, declared: &dyn View) -> Option<Term> {
+        let mut atoms = Vec::new();
+        each_var(&self.0, &mut |var| atoms.push(Atom::Var(var)));
+        Some(when_placed(atoms, self.0.describe(declared)?, declared))
     }
 }
 

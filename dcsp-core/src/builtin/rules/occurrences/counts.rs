@@ -2,7 +2,7 @@
 
 use super::quotas::Quotas;
 use crate::builtin::parts::buckets::{Buckets, Key};
-use crate::builtin::parts::roster::{Member, Tally};
+use crate::builtin::parts::members::{Member, Tally};
 
 #[derive(Debug)]
 pub struct Counts {

@@ -3,8 +3,8 @@
 //! for the global cardinality constraint", 2004).
 
 use super::quotas::Quota;
+use crate::builtin::parts::members::Member;
 use crate::builtin::parts::refute::Evidence;
-use crate::builtin::parts::roster::Member;
 use crate::constraint::{Domains, View, Wipeout};
 use crate::values::{Span, UNPLACED, Value};
 
@@ -35,7 +35,7 @@ impl Demands {
         self.served.clear();
         self.served.resize(quotas.len(), 0);
         for (member, serves) in members.iter().zip(&mut self.serves) {
-            *serves = serves.filter(|&at| member.terms[0].domain(view).contains(quotas[at].value));
+            *serves = serves.filter(|&at| member.atoms[0].domain(view).contains(quotas[at].value));
             serves.iter().for_each(|&at| self.served[at] += 1);
         }
         for (start, quota) in quotas.iter().enumerate() {
@@ -74,7 +74,7 @@ impl Demands {
                 spend(view, 1)?;
                 let serves = self.serves[index];
                 if serves.is_some_and(|other| self.reached[other].is_some())
-                    || !member.terms[0].domain(view).contains(quotas[at].value)
+                    || !member.atoms[0].domain(view).contains(quotas[at].value)
                 {
                     continue;
                 }
@@ -109,8 +109,8 @@ impl Demands {
             self.values.extend(self.visited.iter().map(|&at| quotas[at].value));
             self.values.sort_unstable();
             for index in (0..members.len()).filter(|&index| self.serves[index] == Some(start)) {
-                members[index].terms[0].remove(Span::one(UNPLACED), domains)?;
-                members[index].terms[0].restrict_to(&self.values, domains)?;
+                members[index].atoms[0].remove(Span::one(UNPLACED), domains)?;
+                members[index].atoms[0].restrict_to(&self.values, domains)?;
             }
         }
         Ok(())
@@ -126,7 +126,7 @@ impl Demands {
         let broken = self.complete(members, quotas, evidence, |_, _| Ok(())) == Ok(false);
         for index in (0..members.len()).filter(|&index| broken && !self.is_needed(index)) {
             for &at in &self.visited {
-                members[index].terms[0].cite(Span::one(quotas[at].value), evidence);
+                members[index].atoms[0].cite(Span::one(quotas[at].value), evidence);
             }
         }
         broken

@@ -1,45 +1,45 @@
 //! The keys that a member can still take.
 
 use crate::VarId;
+use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::buckets::{Bucket, Buckets, Key};
-use crate::builtin::parts::term::Term;
 use crate::constraint::{Domains, View, Wipeout};
 use crate::values::{UNPLACED, Value};
 
-/// How many keys the terms can take, or `u64::MAX` if one may be unplaced.
+/// How many keys the atoms can take, or `u64::MAX` if one may be unplaced.
 #[inline]
-pub fn count(terms: &[Term], view: &(impl View + ?Sized)) -> u64 {
-    terms.iter().map(|term| term.domain(view)).fold(1, |product: u64, domain| {
+pub fn count(atoms: &[Atom], view: &(impl View + ?Sized)) -> u64 {
+    atoms.iter().map(|atom| atom.domain(view)).fold(1, |product: u64, domain| {
         product.saturating_mul(if domain.min() == UNPLACED { u64::MAX } else { domain.size() })
     })
 }
 
 #[inline]
-pub fn can_take(terms: &[Term], key: &Key, view: &(impl View + ?Sized)) -> bool {
-    terms.iter().zip(&key.0).all(|(term, &value)| term.domain(view).contains(value))
+pub fn can_take(atoms: &[Atom], key: &Key, view: &(impl View + ?Sized)) -> bool {
+    atoms.iter().zip(&key.0).all(|(atom, &value)| atom.domain(view).contains(value))
 }
 
-/// The first key of the terms that `wanted` accepts.
+/// The first key of the atoms that `wanted` accepts.
 #[inline]
 pub fn find(
-    terms: &[Term],
+    atoms: &[Atom],
     view: &(impl View + ?Sized),
     mut wanted: impl FnMut(&Key) -> bool,
 ) -> Option<Key> {
-    let mut key = Key(terms.iter().map(|_| 0).collect());
-    complete(terms, view, &mut key, &mut wanted).then_some(key)
+    let mut key = Key(atoms.iter().map(|_| 0).collect());
+    complete(atoms, view, &mut key, &mut wanted).then_some(key)
 }
 
 fn complete(
-    terms: &[Term],
+    atoms: &[Atom],
     view: &(impl View + ?Sized),
     key: &mut Key,
     wanted: &mut impl FnMut(&Key) -> bool,
 ) -> bool {
-    // Fixed terms are passed in a loop, so the depth is at most the logarithm of `count`.
-    let first = key.0.len() - terms.len();
-    for (offset, term) in terms.iter().enumerate() {
-        let (domain, later) = (term.domain(view), &terms[offset + 1..]);
+    // Fixed atoms are passed in a loop, so the depth is at most the logarithm of `count`.
+    let first = key.0.len() - atoms.len();
+    for (offset, atom) in atoms.iter().enumerate() {
+        let (domain, later) = (atom.domain(view), &atoms[offset + 1..]);
         let Some(value) = domain.fixed() else {
             return domain.iter().any(|value| {
                 key.0[first + offset] = value;
@@ -52,22 +52,22 @@ fn complete(
 }
 
 /// Removes the values of `var` that would give a member a key whose bucket `is_closed`.
-/// `key` holds the values of the member's other terms.
+/// `key` holds the values of the member's other atoms.
 #[inline]
 pub fn avoid_closed(
     var: VarId,
-    terms: &[Term],
+    atoms: &[Atom],
     mut key: Key,
     buckets: &Buckets,
     is_closed: impl Fn(&Key, Option<Bucket>) -> bool,
     domains: &mut impl Domains,
 ) -> Result<(), Wipeout> {
-    let Some(at) = terms.iter().position(|term| term.var() == Some(var)) else { return Ok(()) };
-    let is_repeated = terms[at + 1..].contains(&Term::Var(var));
+    let Some(at) = atoms.iter().position(|atom| atom.var() == Some(var)) else { return Ok(()) };
+    let is_repeated = atoms[at + 1..].contains(&Atom::Var(var));
     let put = |key: &mut Key, value: Value| {
         key.0[at] = value;
         if is_repeated {
-            let slots = key.0.iter_mut().zip(terms).filter(|(_, term)| term.var() == Some(var));
+            let slots = key.0.iter_mut().zip(atoms).filter(|(_, atom)| atom.var() == Some(var));
             slots.for_each(|(slot, _)| *slot = value);
         }
     };

@@ -5,7 +5,7 @@
 use super::keys;
 use super::quotas::Quotas;
 use crate::builtin::parts::buckets::{Bucket, Buckets, Key};
-use crate::builtin::parts::roster::Member;
+use crate::builtin::parts::members::Member;
 use crate::constraint::{Domains, View, Wipeout};
 use crate::values::ones;
 use itertools::Itertools;
@@ -28,10 +28,10 @@ enum Hold {
 #[derive(Debug, Default)]
 pub struct Matching {
     buckets: Buckets,
-    seats: Vec<Option<Key>>,
+    matched: Vec<Option<Key>>,
     /// For each member, how many keys it can take.
     choices: Vec<u64>,
-    /// The members that the last search met, each with the position of the one that wants its seat.
+    /// The members that the last search met, each with the position of the one that wants its key.
     visited: Vec<(usize, usize)>,
     /// For the first member of a bucket, the number of the last search that met it.
     met_in: Vec<u64>,
@@ -40,7 +40,7 @@ pub struct Matching {
 }
 
 impl Matching {
-    /// Seats every member that could run out of keys. Returns false if that cannot be done.
+    /// Matches every member that could run out of keys. Returns false if that cannot be done.
     pub fn complete<V: View + ?Sized>(
         &mut self,
         members: &[Member],
@@ -49,20 +49,20 @@ impl Matching {
         spend: impl Fn(&mut V, u64) -> Result<(), Wipeout>,
     ) -> Result<bool, Wipeout> {
         let most_choices = (members.len() + quotas.listed.len()) as u64;
-        (members.len()..self.seats.len()).for_each(|index| self.unseat(index));
-        self.seats.resize(members.len(), None);
+        (members.len()..self.matched.len()).for_each(|index| self.unmatch(index));
+        self.matched.resize(members.len(), None);
         self.met_in.resize(members.len(), 0);
         self.choices.clear();
-        for (index, Member { terms, .. }) in members.iter().enumerate() {
+        for (index, Member { atoms, .. }) in members.iter().enumerate() {
             spend(view, 1)?;
-            self.choices.push(keys::count(terms, view));
-            let is_valid = |key| keys::can_take(terms, key, view);
-            if self.choices[index] > most_choices || !self.seats[index].iter().all(is_valid) {
-                self.unseat(index);
+            self.choices.push(keys::count(atoms, view));
+            let is_valid = |key| keys::can_take(atoms, key, view);
+            if self.choices[index] > most_choices || !self.matched[index].iter().all(is_valid) {
+                self.unmatch(index);
             }
         }
         for index in 0..members.len() {
-            if self.seats[index].is_some() || self.choices[index] > most_choices {
+            if self.matched[index].is_some() || self.choices[index] > most_choices {
                 continue;
             }
             self.searches += 1;
@@ -85,8 +85,8 @@ impl Matching {
         self.visited.iter().map(|&(member, _)| member)
     }
 
-    pub fn seat(&self, member: usize) -> Option<&Key> {
-        self.seats[member].as_ref()
+    pub fn key_of(&self, member: usize) -> Option<&Key> {
+        self.matched[member].as_ref()
     }
 
     /// Finds a key with room for `member`, and queues those who hold its other keys.
@@ -97,7 +97,7 @@ impl Matching {
         quotas: &Quotas,
         view: &(impl View + ?Sized),
     ) -> Option<Key> {
-        keys::find(&member.terms, view, |key| {
+        keys::find(&member.atoms, view, |key| {
             let Some(bucket) = self.buckets.get(key) else { return quotas.capacity(key) > 0 };
             if std::mem::replace(&mut self.met_in[bucket.first()], self.searches) != self.searches {
                 self.visited.extend(self.buckets.members(bucket).map(|held| (held, position)));
@@ -106,21 +106,21 @@ impl Matching {
         })
     }
 
-    /// Moves each member on the path back from `position` into the seat that the last one left.
+    /// Moves each member on the path back from `position` onto the key that the last one left.
     fn shift(&mut self, mut position: usize, key: Key) {
         let mut vacant = Some(key);
         while let Some(key) = vacant {
             let (member, wanted_by) = self.visited[position];
-            vacant = self.seats[member].clone();
-            self.unseat(member);
+            vacant = self.matched[member].clone();
+            self.unmatch(member);
             self.buckets.insert(key.clone(), member);
-            self.seats[member] = Some(key);
+            self.matched[member] = Some(key);
             position = wanted_by;
         }
     }
 
-    fn unseat(&mut self, member: usize) {
-        if let Some(key) = self.seats[member].take() {
+    fn unmatch(&mut self, member: usize) {
+        if let Some(key) = self.matched[member].take() {
             self.buckets.take(&key, member);
         }
     }
@@ -138,9 +138,9 @@ impl Matching {
             domains.spend(1)?;
             let unfixed = member.vars().filter(|&var| domains.domain(var).fixed().is_none());
             let Ok(var) = unfixed.dedup().exactly_one().map_err(drop) else { continue };
-            let values = member.terms.iter().map(|term| Some(term.domain(domains).max()));
+            let values = member.atoms.iter().map(|atom| Some(atom.domain(domains).max()));
             let Some(key) = Key::placed(values) else { continue };
-            let own = self.seat(index).and_then(|seat| self.buckets.get(seat));
+            let own = self.key_of(index).and_then(|key| self.buckets.get(key));
             let own_node = match own.map(|bucket| self.holds[bucket.first()]) {
                 Some(Hold::Node(node)) => 1 << node,
                 _ => 0,
@@ -154,7 +154,7 @@ impl Matching {
                     }
                 })
             };
-            keys::avoid_closed(var, &member.terms, key, &self.buckets, is_closed, domains)?;
+            keys::avoid_closed(var, &member.atoms, key, &self.buckets, is_closed, domains)?;
         }
         Ok(())
     }
@@ -192,7 +192,7 @@ impl Matching {
             reach[node] = 1 << node;
             for member in self.buckets.members(bucket) {
                 domains.spend(self.choices[member])?;
-                let with_room = keys::find(&members[member].terms, domains, |key| {
+                let with_room = keys::find(&members[member].atoms, domains, |key| {
                     let Some(next) = self.buckets.get(key) else { return quotas.capacity(key) > 0 };
                     if let Hold::Node(next) = self.holds[next.first()] {
                         reach[node] |= 1 << next;

@@ -9,11 +9,12 @@ mod words;
 
 pub use quotas::{Quota, Quotas, UNLIMITED};
 
+use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::buckets::{Bucket, Key};
+use crate::builtin::parts::members::{Member, Members, has_parts, hears_moves};
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
-use crate::builtin::parts::roster::{Member, Roster, has_parts, hears_moves};
-use crate::builtin::parts::term::Term;
-use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, Wipeout};
+use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
+use crate::expression::Term;
 use crate::values::{Span, UNPLACED};
 use crate::{Value, VarId};
 use counts::Counts;
@@ -22,10 +23,10 @@ use itertools::Itertools;
 use matching::Matching;
 use std::cell::{RefCell, RefMut};
 
-/// Every member has as many terms as the others.
+/// Every member has as many atoms as the others.
 #[derive(Debug)]
 pub struct Occurrences {
-    roster: Roster<Counts>,
+    members: Members<Counts>,
     /// Made on first use, so that a part stays small.
     scratch: RefCell<Option<Box<Scratch>>>,
 }
@@ -40,11 +41,11 @@ struct Scratch {
 
 impl Occurrences {
     pub fn new(members: Vec<Member>, quotas: Quotas) -> Self {
-        Self { roster: Roster::new(members, Counts::new(quotas)), scratch: RefCell::default() }
+        Self { members: Members::new(members, Counts::new(quotas)), scratch: RefCell::default() }
     }
 
     fn quotas(&self) -> &Quotas {
-        &self.roster.tally.quotas
+        &self.members.tally.quotas
     }
 
     fn scratch(&self) -> RefMut<'_, Scratch> {
@@ -52,65 +53,65 @@ impl Occurrences {
     }
 
     fn width(&self) -> Option<usize> {
-        self.roster.members().first().map(|member| member.terms.len())
+        self.members.all().first().map(|member| member.atoms.len())
     }
 
     fn has_demands(&self) -> bool {
         self.quotas().listed.iter().any(|quota| quota.least > 0)
     }
 
-    /// Removes the values that may not occur at all, however wide the domain of `term` is.
-    fn prune_barred(&self, term: Term, domains: &mut impl Domains) -> Result<(), Wipeout> {
+    /// Removes the values that may not occur at all, however wide the domain of `atom` is.
+    fn prune_barred(&self, atom: Atom, domains: &mut impl Domains) -> Result<(), Wipeout> {
         domains.spend(self.quotas().listed.len() as u64)?;
         let mut barred = self.quotas().listed.iter().filter(|quota| quota.most == 0);
-        barred.try_for_each(|quota| term.remove(Span::one(quota.value), domains))
+        barred.try_for_each(|quota| atom.remove(Span::one(quota.value), domains))
     }
 
     /// A member that is listed more often than a key may occur has no key, which the matching
     /// would only see value by value.
     fn prune_copies(&self, member: &Member, domains: &mut impl Domains) -> Result<(), Wipeout> {
         let Some(var) = member.vars().next() else { return Ok(()) };
-        let is_copy = |&other: &usize| self.roster.members()[other].terms == member.terms;
-        domains.spend(self.roster.with(var).count() as u64)?;
-        let copies = self.roster.with(var).filter(is_copy).count() as u32;
+        let is_copy = |&other: &usize| self.members.all()[other].atoms == member.atoms;
+        domains.spend(self.members.with(var).count() as u64)?;
+        let copies = self.members.with(var).filter(is_copy).count() as u32;
         let others_placed =
-            member.terms.iter().all(|term| term.var() == Some(var) || term.is_placed(domains));
+            member.atoms.iter().all(|atom| atom.var() == Some(var) || atom.is_placed(domains));
         if copies <= self.quotas().most || !others_placed {
             return Ok(());
         }
-        Term::Var(var).restrict(domains, |_, floor| self.quotas().next_with_room(copies, floor))
+        Atom::Var(var).restrict(domains, |_, floor| self.quotas().next_with_room(copies, floor))
     }
 
     /// The Hall set's members could take no keys but those that they hold.
     fn cite_hall_set(&self, scratch: &mut Scratch, evidence: &mut dyn Evidence) {
         let Scratch { matching, values, .. } = scratch;
-        let terms = || matching.hall_set().flat_map(|index| &self.roster.members()[index].terms);
+        let atoms = || matching.hall_set().flat_map(|index| &self.members.all()[index].atoms);
         if self.width() != Some(1) {
-            return terms().for_each(|term| term.cite(Span::ALL, evidence));
+            return atoms().for_each(|atom| atom.cite(Span::ALL, evidence));
         }
         values.clear();
-        values.extend(matching.hall_set().filter_map(|at| matching.seat(at)).map(|key| key.0[0]));
+        values.extend(matching.hall_set().filter_map(|at| matching.key_of(at)).map(|key| key.0[0]));
         values.sort_unstable();
         let after = std::iter::once(Span::ALL).chain(values.iter().map(|&held| Span::above(held)));
         let before = values.iter().map(|&held| Span::below(held)).chain([Span::ALL]);
         let gaps = after.zip(before).map(|(a, b)| a.intersection(b)).filter(|gap| !gap.is_empty());
-        for &term in terms() {
-            gaps.clone().for_each(|gap| term.cite(gap, evidence));
+        for &atom in atoms() {
+            gaps.clone().for_each(|gap| atom.cite(gap, evidence));
         }
     }
 
     /// Keeps `var` off the values that may not occur and, if every displaced member is needed for a
     /// value that is short, to those values.
     fn meet_quotas(&self, var: VarId, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        let Counts { quotas, buckets, missing, displaced, bars_a_value, .. } = &self.roster.tally;
+        let Counts { quotas, buckets, missing, displaced, bars_a_value, .. } = &self.members.tally;
         if *bars_a_value {
-            self.prune_barred(Term::Var(var), domains)?;
+            self.prune_barred(Atom::Var(var), domains)?;
         }
         if *missing == 0 || missing < displaced {
             return Ok(());
         }
         domains.remove(var, UNPLACED)?;
-        Term::Var(var).restrict(domains, |_, floor| {
+        Atom::Var(var).restrict(domains, |_, floor| {
             let later =
                 &quotas.listed[quotas.listed.partition_point(|quota| quota.value < floor)..];
             let short =
@@ -127,14 +128,14 @@ impl Constraint for Occurrences {
         && whole.width().into_iter().chain(part.width()).all_equal());
 
     fn scope(&self, scope: &mut impl Scope) {
-        self.roster.list(scope);
+        self.members.list(scope);
     }
 
     fn check(&self, values: &impl Assignment) -> bool {
         let counted = &mut self.scratch().counted;
         counted.clear();
-        for member in self.roster.members() {
-            let key = Key::placed(member.terms.iter().map(|term| Some(term.value(values))));
+        for member in self.members.all() {
+            let key = Key::placed(member.atoms.iter().map(|atom| Some(atom.value(values))));
             key.into_iter().for_each(|key| *counted.entry(key).or_default() += 1);
         }
         let times = |value| counted.get(&Key::one(value)).copied().unwrap_or(0);
@@ -143,8 +144,8 @@ impl Constraint for Occurrences {
     }
 
     fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        let (members, quotas) = (self.roster.members(), self.quotas());
-        let has_copies = self.roster.has_shared_vars();
+        let (members, quotas) = (self.members.all(), self.quotas());
+        let has_copies = self.members.has_shared_vars();
         if self.implies_all_different()
             && quotas.most == 1
             && !has_copies
@@ -156,7 +157,7 @@ impl Constraint for Occurrences {
             members.iter().try_for_each(|member| self.prune_copies(member, domains))?;
         }
         if !quotas.listed.is_empty() {
-            members.iter().try_for_each(|member| self.prune_barred(member.terms[0], domains))?;
+            members.iter().try_for_each(|member| self.prune_barred(member.atoms[0], domains))?;
         }
         let Scratch { matching, demands, .. } = &mut *self.scratch();
         if !matching.complete(members, quotas, domains, Domains::spend)? {
@@ -168,8 +169,8 @@ impl Constraint for Occurrences {
 
     #[inline]
     fn blame(&self, resting: &impl Resting, culprits: &mut impl Scope) -> bool {
-        let Counts { quotas, buckets, crowded, missing, displaced, .. } = &self.roster.tally;
-        let members = self.roster.members();
+        let Counts { quotas, buckets, crowded, missing, displaced, .. } = &self.members.tally;
+        let members = self.members.all();
         if let Some(key) = crowded.last() {
             let holders = buckets.get(key).into_iter().flat_map(|bucket| buckets.members(bucket));
             let one_too_many = holders.take(quotas.capacity(key) as usize + 1);
@@ -184,7 +185,7 @@ impl Constraint for Occurrences {
 
     #[inline]
     fn prune_resting(&self, var: VarId, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        let Counts { quotas, buckets, full, .. } = &self.roster.tally;
+        let Counts { quotas, buckets, full, .. } = &self.members.tally;
         let domain = domains.domain(var);
         // The usual case, slots or colours counted from 0, needs no lookup.
         if self.width() == Some(1)
@@ -199,13 +200,13 @@ impl Constraint for Occurrences {
         let is_full = |key: &Key, bucket: Option<Bucket>| {
             bucket.map_or(0, |bucket| bucket.size) >= quotas.capacity(key)
         };
-        for index in self.roster.with(var) {
-            let Member { terms, resting, .. } = &self.roster.members()[index];
-            let others = terms.iter().zip(resting);
+        for index in self.members.with(var) {
+            let Member { atoms, resting, .. } = &self.members.all()[index];
+            let others = atoms.iter().zip(resting);
             let values =
-                others.map(|(term, &at)| if term.var() == Some(var) { Some(0) } else { at });
+                others.map(|(atom, &at)| if atom.var() == Some(var) { Some(0) } else { at });
             if let Some(key) = Key::placed(values) {
-                keys::avoid_closed(var, terms, key, buckets, is_full, domains)?;
+                keys::avoid_closed(var, atoms, key, buckets, is_full, domains)?;
             }
         }
         self.meet_quotas(var, domains)
@@ -214,11 +215,15 @@ impl Constraint for Occurrences {
     fn implies_all_different(&self) -> bool {
         self.quotas().is_uniform() && self.quotas().most <= 1 && self.width() == Some(1)
     }
+
+    fn describe(&self, _: &dyn View) -> Option<Term> {
+        self.quotas().describe(self.members.all())
+    }
 }
 
 impl Refute for Occurrences {
     fn refute(&self, evidence: &mut dyn Evidence) -> bool {
-        let (members, quotas) = (self.roster.members(), self.quotas());
+        let (members, quotas) = (self.members.all(), self.quotas());
         let scratch = &mut *self.scratch();
         if scratch.matching.complete(members, quotas, evidence, |_, _| Ok(())) == Ok(false) {
             self.cite_hall_set(scratch, evidence);

@@ -1,16 +1,16 @@
 //! Régin's arc consistency for a plain all-different on values from 0 to 63, in word operations.
 
-use crate::builtin::parts::roster::Member;
+use crate::builtin::parts::members::Member;
 use crate::constraint::{Domains, Wipeout};
 use crate::values::{Live, Span, ones};
 
-/// Prunes `members`, which have one term each and share no variable. Returns `None`, having done
+/// Prunes `members`, which have one atom each and share no variable. Returns `None`, having done
 /// nothing, if a value is out of range.
 pub fn prune(members: &[Member], domains: &mut impl Domains) -> Option<Result<(), Wipeout>> {
     let mut words = [0; 64];
     let words = words.get_mut(..members.len())?;
     for (word, member) in words.iter_mut().zip(members) {
-        *word = as_word(member.terms[0].domain(domains))?;
+        *word = as_word(member.atoms[0].domain(domains))?;
     }
     Some(narrow(members, words, domains))
 }
@@ -27,7 +27,7 @@ fn as_word(domain: Live<'_>) -> Option<u64> {
 fn narrow(members: &[Member], words: &[u64], domains: &mut impl Domains) -> Result<(), Wipeout> {
     domains.spend(4 * words.len() as u64)?;
     let mut matching = Matching { words, holders: [0; 64], held: 0 };
-    if !(0..words.len()).all(|member| matching.seat(member, &mut 0)) {
+    if !(0..words.len()).all(|member| matching.augment(member, &mut 0)) {
         return Err(Wipeout);
     }
     // The values to which the holder of each value can give way, directly or down a chain.
@@ -47,7 +47,7 @@ fn narrow(members: &[Member], words: &[u64], domains: &mut impl Domains) -> Resu
     for own in ones(movable) {
         let member = matching.holders[own];
         for value in ones(words[member] & stuck).filter(|&value| reach[value] >> own & 1 == 0) {
-            members[member].terms[0].remove(Span::one(value as i64), domains)?;
+            members[member].atoms[0].remove(Span::one(value as i64), domains)?;
         }
     }
     Ok(())
@@ -61,11 +61,11 @@ struct Matching<'a> {
 
 impl Matching<'_> {
     /// Finds `member` a value, moving holders of values not yet `tried`. Recurses at most 64 deep.
-    fn seat(&mut self, member: usize, tried: &mut u64) -> bool {
+    fn augment(&mut self, member: usize, tried: &mut u64) -> bool {
         let found = ones(self.words[member] & !self.held).next().or_else(|| {
             let untried = self.words[member] & !*tried;
             *tried |= untried;
-            ones(untried).find(|&value| self.seat(self.holders[value], tried))
+            ones(untried).find(|&value| self.augment(self.holders[value], tried))
         });
         found
             .inspect(|&value| {

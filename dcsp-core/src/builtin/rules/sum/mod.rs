@@ -5,14 +5,15 @@ mod totals;
 mod weight;
 
 pub use totals::Addend;
-pub use weight::Weight;
+pub use weight::{Weight, total};
 
 use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::interval::{ENDLESS, Interval};
 use crate::builtin::parts::limit::Limit;
+use crate::builtin::parts::members::{Member, Members, hears_moves};
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
-use crate::builtin::parts::roster::{Member, Roster, hears_moves};
 use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wake, Wipeout};
+use crate::expression::Term;
 use crate::values::Live;
 use crate::{Error, Value, VarId};
 use reach::Reach;
@@ -34,7 +35,7 @@ pub const TOO_LARGE: Error = Error::InvalidConstraint("the sum could pass the ra
 
 #[derive(Debug)]
 pub struct Sum {
-    roster: Roster<Totals, Addend>,
+    members: Members<Totals, Addend>,
     pub limit: Limit,
     /// Whether the right side was merged into a member, so that `limit` is not what parts have.
     is_folded: bool,
@@ -48,8 +49,8 @@ impl Sum {
         if magnitudes.fold(0, u128::saturating_add) > MAX_MAGNITUDE {
             return Err(TOO_LARGE);
         }
-        let roster = Roster::new(members, Totals::new());
-        Ok(Self { roster, limit, is_folded, unfixed: RefCell::default() })
+        let members = Members::new(members, Totals::new());
+        Ok(Self { members, limit, is_folded, unfixed: RefCell::default() })
     }
 
     fn is_like(&self, part: &Self) -> bool {
@@ -70,13 +71,13 @@ impl Sum {
             return Ok(());
         }
         let mut spans = member.data.weight.values_adding(lost);
-        spans.try_for_each(|span| member.terms[0].remove(span, domains))
+        spans.try_for_each(|span| member.atoms[0].remove(span, domains))
     }
 
     /// Whether the unfixed members, whose steps have a common divisor, can add up to `target`.
     fn can_step_to(&self, target: i128, total: Interval, unfixed: &[(usize, Interval)]) -> bool {
         let step = unfixed.iter().fold(0, |step, &(index, _)| {
-            match self.roster.members()[index].data.weight {
+            match self.members.all()[index].data.weight {
                 Weight::Times(coefficient) => common_divisor(step, coefficient.abs()),
                 Weight::ByValue(_) => 1,
             }
@@ -103,9 +104,9 @@ impl Sum {
             return true;
         }
         let reach = unfixed.iter().try_fold(Reach::ZERO, |reach, &(index, own)| {
-            let Member { terms, data, .. } = &self.roster.members()[index];
+            let Member { atoms, data, .. } = &self.members.all()[index];
             let domain =
-                Some(terms[0].domain(view)).filter(|domain| domain.size() <= FEW_VALUES)?;
+                Some(atoms[0].domain(view)).filter(|domain| domain.size() <= FEW_VALUES)?;
             let amounts = domain.iter().map(|value| data.weight.of(value).abs_diff(end(own)));
             Some(reach.plus_one_of(amounts, missing as usize))
         });
@@ -116,8 +117,8 @@ impl Sum {
     /// Members that make up no more than `slack` of that are left out.
     fn cite_bound(&self, sign: i128, mut slack: u128, evidence: &mut dyn Evidence) {
         let facing = |range: Interval| if sign > 0 { range } else { -range };
-        for Member { terms, data, .. } in self.roster.members() {
-            let Some(var) = terms[0].var().filter(|&var| Some(var) != evidence.assumed()) else {
+        for Member { atoms, data, .. } in self.members.all() {
+            let Some(var) = atoms[0].var().filter(|&var| Some(var) != evidence.assumed()) else {
                 continue;
             };
             let least = facing(data.weight.range(evidence.domain(var))).low;
@@ -126,13 +127,13 @@ impl Sum {
                 slack = left;
             } else {
                 let less = data.weight.values_adding(facing(Interval::new(-ENDLESS, least - 1)));
-                less.for_each(|span| terms[0].cite(span, evidence));
+                less.for_each(|span| atoms[0].cite(span, evidence));
             }
         }
     }
 
     fn range(member: &Member<Addend>, view: &(impl View + ?Sized)) -> Interval {
-        member.data.weight.range(member.terms[0].domain(view))
+        member.data.weight.range(member.atoms[0].domain(view))
     }
 }
 
@@ -145,22 +146,22 @@ impl Constraint for Sum {
     hears_moves!();
 
     fn scope(&self, scope: &mut impl Scope) {
-        self.roster.list(scope);
-        self.limit.term.list(scope);
+        self.members.list(scope);
+        self.limit.atom.list(scope);
     }
 
     fn check(&self, values: &impl Assignment) -> bool {
-        let amount = |member: &Member<Addend>| member.data.weight.of(member.terms[0].value(values));
-        let total = self.roster.members().iter().map(amount).fold(0, i128::wrapping_add);
+        let amount = |member: &Member<Addend>| member.data.weight.of(member.atoms[0].value(values));
+        let total = self.members.all().iter().map(amount).fold(0, i128::wrapping_add);
         self.limit.admits(total, values)
     }
 
     fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        let (members, unfixed) = (self.roster.members(), &mut *self.unfixed.borrow_mut());
+        let (members, unfixed) = (self.members.all(), &mut *self.unfixed.borrow_mut());
         let (mut fixed, mut total, mut work) = (0, Interval::one(0), 0);
         unfixed.clear();
-        for (index, Member { terms, data, .. }) in members.iter().enumerate() {
-            let domain = terms[0].domain(domains);
+        for (index, Member { atoms, data, .. }) in members.iter().enumerate() {
+            let domain = atoms[0].domain(domains);
             work += data.weight.cost();
             if let Some(value) = domain.fixed() {
                 fixed += data.weight.of(value);
@@ -174,8 +175,8 @@ impl Constraint for Sum {
         let total = total.add(Interval::one(fixed));
         self.limit.narrow(total, domains)?;
         if self.limit.comparison == Comparison::Equals
-            && self.limit.term.is_placed(domains)
-            && let Some(target) = self.limit.term.domain(domains).fixed()
+            && self.limit.atom.is_placed(domains)
+            && let Some(target) = self.limit.atom.domain(domains).fixed()
             && !self.can_reach(target.into(), total, unfixed, domains)
         {
             return Err(Wipeout);
@@ -199,28 +200,28 @@ impl Constraint for Sum {
 
     fn wake(&self) -> Wake {
         let reads_holes =
-            self.roster.tally.reading_holes > 0 || self.limit.comparison == Comparison::Equals;
+            self.members.tally.reading_holes > 0 || self.limit.comparison == Comparison::Equals;
         if reads_holes { Wake::Narrowed } else { Wake::Bounds }
     }
 
     #[inline]
     fn blame(&self, resting: &impl Resting, culprits: &mut impl Scope) -> bool {
-        let total = self.roster.tally.range(self.roster.members(), resting);
-        let rests_on = self.limit.term.var().and_then(|var| resting.value(var));
-        let rights = rests_on.map_or_else(|| self.limit.term.domain(resting), Live::one);
+        let total = self.members.tally.range(self.members.all(), resting);
+        let rests_on = self.limit.atom.var().and_then(|var| resting.value(var));
+        let rights = rests_on.map_or_else(|| self.limit.atom.domain(resting), Live::one);
         self.limit.banned_by(rights).any(|banned| banned.covers(total))
             && refute::blame(resting, culprits, |evidence| self.refute(evidence))
     }
 
     #[inline]
     fn prune_resting(&self, var: VarId, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        let (members, totals) = (self.roster.members(), &self.roster.tally);
-        for member in self.roster.with(var).map(|index| &members[index]) {
+        let (members, totals) = (self.members.all(), &self.members.tally);
+        for member in self.members.with(var).map(|index| &members[index]) {
             let (own, total) = (totals.share(member, domains), totals.range(members, domains));
             let mut banned = self.limit.banned(domains);
             banned.try_for_each(|banned| Self::keep_out(member, own, total, banned, domains))?;
         }
-        if self.limit.term.var() == Some(var) {
+        if self.limit.atom.var() == Some(var) {
             self.limit.narrow(totals.range(members, domains), domains)?;
         }
         Ok(())
@@ -228,18 +229,26 @@ impl Constraint for Sum {
 
     fn join(&mut self, part: &Self) -> bool {
         self.is_like(part)
-            && self.roster.tally.magnitude + part.roster.tally.magnitude <= MAX_MAGNITUDE
-            && self.roster.join(&part.roster)
+            && self.members.tally.magnitude + part.members.tally.magnitude <= MAX_MAGNITUDE
+            && self.members.join(&part.members)
     }
 
     fn leave(&mut self, part: &Self) -> bool {
-        self.is_like(part) && self.roster.leave(&part.roster)
+        self.is_like(part) && self.members.leave(&part.members)
+    }
+
+    fn describe(&self, declared: &dyn View) -> Option<Term> {
+        let addends =
+            self.members.all().iter().map(|member| {
+                (member.atoms[0], &member.data.weight, member.atoms[0].placed(declared))
+            });
+        Some(self.limit.describe(total(addends.collect())?, declared))
     }
 }
 
 impl Refute for Sum {
     fn refute(&self, evidence: &mut dyn Evidence) -> bool {
-        let ranges = self.roster.members().iter().map(|member| Self::range(member, evidence));
+        let ranges = self.members.all().iter().map(|member| Self::range(member, evidence));
         let total = ranges.fold(Interval::one(0), Interval::add);
         let Some(banned) = self.limit.refute(total, evidence) else { return false };
         if banned.low != -ENDLESS {

@@ -2,13 +2,13 @@
 
 use super::weight::Weight;
 use crate::builtin::parts::interval::Interval;
-use crate::builtin::parts::roster::{Member, Tally};
+use crate::builtin::parts::members::{Member, Tally};
 use crate::constraint::View;
 
 /// Up to this many displaced members are bounded by their domains, and more by their types.
 const MAX_READ: usize = 16;
 
-/// The data of a member, which has one term.
+/// The data of a member, which has one atom.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Addend {
     pub weight: Weight,
@@ -57,7 +57,7 @@ impl Totals {
         if self.displaced.len() > MAX_READ {
             member.data.bounds
         } else {
-            member.data.weight.range(member.terms[0].domain(view))
+            member.data.weight.range(member.atoms[0].domain(view))
         }
     }
 

@@ -1,8 +1,11 @@
 //! What one member adds to a sum.
 
+use crate::builtin::parts::atom::Atom;
+use crate::builtin::parts::describe::if_else;
 use crate::builtin::parts::interval::{ENDLESS, Interval, PLACED};
-use crate::values::{Live, Span, UNPLACED, Value};
-use itertools::Either;
+use crate::expression::{Op, Term};
+use crate::values::{Live, Span, UNPLACED, Value, ValueSet};
+use itertools::{Either, Itertools};
 use std::sync::Arc;
 
 /// An unplaced member adds nothing.
@@ -81,6 +84,13 @@ impl Weight {
         }
     }
 
+    /// The values that weigh 1, if all others weigh nothing.
+    fn counted(&self) -> Option<ValueSet> {
+        let Self::ByValue(pieces) = self else { return None };
+        let weighty = pieces.iter().filter(|piece| piece.1 != 0);
+        weighty.map(|&(span, weight)| (weight == 1).then_some(span)).collect()
+    }
+
     /// How much work [`range`](Self::range) is.
     #[inline]
     pub fn cost(&self) -> u64 {
@@ -89,6 +99,26 @@ impl Weight {
             Self::ByValue(pieces) => pieces.len() as u64,
         }
     }
+}
+
+/// The sum of atoms, each with its weight and the truth that it is placed. It is `None` if a
+/// coefficient passes 64 bits.
+pub fn total(addends: Vec<(Atom, &Weight, Term)>) -> Option<Term> {
+    if let Ok(weight) = addends.iter().map(|addend| addend.1).all_equal_value()
+        && let Some(set) = weight.counted()
+    {
+        return Some(Term::apply(Op::Count(set), addends.iter().map(|addend| addend.0.term())));
+    }
+    let multiples = addends.into_iter().map(|(atom, weight, is_placed)| match weight {
+        &Weight::Times(times) => {
+            Some((times.try_into().ok()?, if_else(is_placed, atom.term(), Term::Constant(0))))
+        }
+        Weight::ByValue(pieces) => {
+            let op = weight.counted().map_or_else(|| Op::Lookup(pieces.clone()), Op::In);
+            Some((1, Term::apply(op, [atom.term()])))
+        }
+    });
+    Some(Term::sum(multiples.collect::<Option<Vec<_>>>()?, 0))
 }
 
 /// The values whose multiple by a positive `factor` lies in `amounts`.

@@ -1,8 +1,10 @@
 //! The rows of a table, compiled to one sparse set of rows for each value of each column.
 
-use crate::values::{Live, Value};
+use crate::expression::{self, Shared};
+use crate::values::{Live, Value, ones};
 use itertools::Itertools;
 use std::ops::Range;
+use std::sync::OnceLock;
 
 /// A set of rows: its words that are not zero, ascending, each with its number.
 pub type RowSet = [(u32, u64)];
@@ -12,6 +14,7 @@ pub type RowSet = [(u32, u64)];
 pub struct Rows {
     pub count: usize,
     pub columns: Vec<Column>,
+    described: OnceLock<Shared<expression::Rows>>,
 }
 
 #[derive(Debug)]
@@ -30,11 +33,33 @@ impl Rows {
     pub fn new(cells: &[Option<Value>], count: usize) -> Self {
         let width = cells.len().checked_div(count).unwrap_or(0);
         if width == 0 {
-            return Self { count: count.min(1), columns: Vec::new() };
+            return Self { count: count.min(1), columns: Vec::new(), described: OnceLock::new() };
         }
         let rows = cells.chunks(width).sorted_unstable().dedup().collect_vec();
         let column = |at| Column::new(rows.iter().map(|row| row[at]));
-        Self { count: rows.len(), columns: (0..width).map(column).collect() }
+        Self {
+            count: rows.len(),
+            columns: (0..width).map(column).collect(),
+            described: OnceLock::new(),
+        }
+    }
+
+    /// The rows written out again, once for all the rules that share them.
+    pub fn described(&self) -> Shared<expression::Rows> {
+        let write_out = || {
+            let width = self.columns.len();
+            let mut cells = vec![None; self.count * width];
+            for (at, column) in self.columns.iter().enumerate() {
+                for (position, &value) in column.values.iter().enumerate() {
+                    for &(number, bits) in column.set(position) {
+                        let rows = ones(bits).map(|bit| number as usize * 64 + bit);
+                        rows.for_each(|row| cells[row * width + at] = Some(value));
+                    }
+                }
+            }
+            Shared::new(expression::Rows { width, cells })
+        };
+        self.described.get_or_init(write_out).clone()
     }
 
     pub fn words(&self) -> usize {

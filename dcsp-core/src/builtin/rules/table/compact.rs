@@ -22,9 +22,9 @@ impl Layers {
     /// Whether [`prune`](Self::prune) can serve.
     pub fn suit(table: &Grid, domains: &impl Domains) -> bool {
         table.rows.count > 0
-            && !table.terms.is_empty()
-            && table.columns().all(|(term, column)| {
-                let domain = term.domain(domains);
+            && !table.atoms.is_empty()
+            && table.columns().all(|(atom, column)| {
+                let domain = atom.domain(domains);
                 column.is_dense() && (domain.word().is_some() || domain.fixed().is_some())
             })
     }
@@ -32,13 +32,13 @@ impl Layers {
     pub fn prune(&mut self, table: &Grid, domains: &mut impl Domains) -> Result<(), Wipeout> {
         self.current.clear();
         self.current
-            .extend(table.columns().map(|(term, column)| column.positions(term.domain(domains))));
+            .extend(table.columns().map(|(atom, column)| column.positions(atom.domain(domains))));
         self.uncover(table);
         self.narrow(table, domains)?;
         let valid = &self.words[self.top()..];
         let meets = |set: &[u64]| valid.iter().any(|&(at, bits)| set[at as usize] & bits != 0);
-        for (term, column) in table.columns() {
-            let Some(var) = term.var().filter(|&var| domains.domain(var).size() > 1) else {
+        for (atom, column) in table.columns() {
+            let Some(var) = atom.var().filter(|&var| domains.domain(var).size() > 1) else {
                 continue;
             };
             if column.wild().is_empty() || !meets(column.dense_wild()) {

@@ -4,8 +4,8 @@
 use super::columns::{Column, RowSet, holds_row, insert_all, meets};
 use super::grid::Grid;
 use super::scratch::Scratch;
+use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::refute::Evidence;
-use crate::builtin::parts::term::Term;
 use crate::constraint::{Domains, Wipeout};
 use crate::values::Span;
 
@@ -16,7 +16,7 @@ pub fn prune(
 ) -> Result<(), Wipeout> {
     // The sizes are those that the valid rows were found with, whatever is removed below.
     scratch.sizes.clear();
-    scratch.sizes.extend(table.columns().map(|(term, _)| term.domain(domains).size()));
+    scratch.sizes.extend(table.columns().map(|(atom, _)| atom.domain(domains).size()));
     if table.rows.columns.iter().all(|column| column.wild().is_empty()) {
         prune_by_counting(table, scratch, domains)
     } else {
@@ -71,15 +71,15 @@ fn prune_row_by_row(
 }
 
 fn remove_where(
-    (term, column): (Term, &Column),
+    (atom, column): (Atom, &Column),
     domains: &mut impl Domains,
     is_forbidden: impl Fn(&RowSet) -> bool,
 ) -> Result<(), Wipeout> {
     let mut start = 0;
-    while let Some(position) = column.next_in(term.domain(domains), start) {
+    while let Some(position) = column.next_in(atom.domain(domains), start) {
         domains.spend(column.set(position).len() as u64)?;
         if is_forbidden(column.set(position)) {
-            term.remove(Span::one(column.values[position]), domains)?;
+            atom.remove(Span::one(column.values[position]), domains)?;
         }
         start = position + 1;
     }
@@ -88,10 +88,10 @@ fn remove_where(
 
 /// Cites the cells of a row that the domains cannot escape.
 pub fn refute(table: &Grid, evidence: &mut dyn Evidence) -> bool {
-    let Some(row) = table.rows.find(|at| table.terms[at].domain(evidence).fixed()) else {
+    let Some(row) = table.rows.find(|at| table.atoms[at].domain(evidence).fixed()) else {
         return false;
     };
     let named = table.columns().filter(|(_, column)| !holds_row(column.wild(), row));
-    named.for_each(|(term, _)| term.cite(Span::ALL, evidence));
+    named.for_each(|(atom, _)| atom.cite(Span::ALL, evidence));
     true
 }

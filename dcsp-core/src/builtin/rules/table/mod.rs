@@ -10,9 +10,11 @@ mod scratch;
 
 pub use columns::Rows;
 
+use crate::builtin::parts::atom::Atom;
+use crate::builtin::parts::describe::truth;
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
-use crate::builtin::parts::term::Term;
-use crate::constraint::{Assignment, Constraint, Domains, Relation, Resting, Scope, Wipeout};
+use crate::constraint::{Assignment, Constraint, Domains, Relation, Resting, Scope, View, Wipeout};
+use crate::expression::{Op, Term};
 use grid::Grid;
 use scratch::Scratch;
 use smallvec::SmallVec;
@@ -28,8 +30,8 @@ pub struct Extension {
 }
 
 impl Extension {
-    pub fn new(terms: SmallVec<[Term; 4]>, rows: Arc<Rows>, allowed: bool) -> Self {
-        let grid = Grid { terms, rows };
+    pub fn new(atoms: SmallVec<[Atom; 4]>, rows: Arc<Rows>, allowed: bool) -> Self {
+        let grid = Grid { atoms, rows };
         Self { grid, allowed, scratch: RefCell::default(), layers: RefCell::default() }
     }
 }
@@ -38,11 +40,11 @@ impl Constraint for Extension {
     by_refuting!(explain);
 
     fn scope(&self, scope: &mut impl Scope) {
-        self.grid.terms.iter().for_each(|term| term.list(scope));
+        self.grid.atoms.iter().for_each(|atom| atom.list(scope));
     }
 
     fn check(&self, values: &impl Assignment) -> bool {
-        self.grid.rows.find(|at| Some(self.grid.terms[at].value(values))).is_some() == self.allowed
+        self.grid.rows.find(|at| Some(self.grid.atoms[at].value(values))).is_some() == self.allowed
     }
 
     fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
@@ -63,7 +65,17 @@ impl Constraint for Extension {
     }
 
     fn relation(&self) -> Option<Relation> {
-        (self.grid.terms.iter().filter_map(|term| term.var()).count() == 2).then(Relation::unkeyed)
+        (self.grid.atoms.iter().filter_map(|atom| atom.var()).count() == 2).then(Relation::unkeyed)
+    }
+
+    fn describe(&self, _: &dyn View) -> Option<Term> {
+        let Grid { atoms, rows } = &self.grid;
+        if rows.columns.is_empty() {
+            return Some(truth((rows.count > 0) == self.allowed));
+        }
+        let matches =
+            Term::apply(Op::Table(rows.described()), atoms.iter().map(|atom| atom.term()));
+        Some(if self.allowed { matches } else { matches.negated() })
     }
 }
 

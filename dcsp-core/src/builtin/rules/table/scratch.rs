@@ -2,7 +2,7 @@
 
 use super::columns::{Column, insert_all, intersect};
 use super::grid::Grid;
-use crate::builtin::parts::term::Term;
+use crate::builtin::parts::atom::Atom;
 use crate::constraint::{View, Wipeout};
 
 /// Sets of rows, as one bit each.
@@ -16,10 +16,10 @@ pub struct Scratch {
 }
 
 impl Scratch {
-    /// Keeps the valid rows that `term` can match in `column`.
+    /// Keeps the valid rows that `atom` can match in `column`.
     pub fn filter<V: View + ?Sized>(
         &mut self,
-        (term, column): (Term, &Column),
+        (atom, column): (Atom, &Column),
         view: &mut V,
         spend: impl Fn(&mut V, u64) -> Result<(), Wipeout>,
     ) -> Result<(), Wipeout> {
@@ -28,7 +28,7 @@ impl Scratch {
         insert_all(&mut self.matched, column.wild());
         spend(view, self.valid.len() as u64)?;
         let mut start = 0;
-        while let Some(position) = column.next_in(term.domain(view), start) {
+        while let Some(position) = column.next_in(atom.domain(view), start) {
             insert_all(&mut self.matched, column.set(position));
             spend(view, column.set(position).len() as u64)?;
             start = position + 1;

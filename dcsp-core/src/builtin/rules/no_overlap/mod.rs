@@ -1,20 +1,23 @@
 //! Boxes of any dimension, of which no two overlap. Each pair prunes by its bounds.
 
+mod describe;
+
+use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::interval::{ENDLESS, Interval};
+use crate::builtin::parts::members::{Member, Members, Tally, has_parts, hears_moves};
 use crate::builtin::parts::overload::{Overload, Task};
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
-use crate::builtin::parts::roster::{Member, Roster, Tally, has_parts, hears_moves};
-use crate::builtin::parts::term::Term;
 use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
+use crate::expression::Term;
 use crate::limits::MIN_VALUE;
 use crate::{UNPLACED, Value, VarId};
 use itertools::Itertools;
 use std::cell::RefCell;
 
-/// The terms of a member are its origin and its length in each dimension, in turn.
+/// The atoms of a member are its origin and its length in each dimension, in turn.
 #[derive(Debug)]
 pub struct NoOverlap {
-    roster: Roster<Clashes>,
+    members: Members<Clashes>,
     overload: RefCell<Overload>,
     /// Each box's first origin and index, for `check` to sweep over.
     sorted: RefCell<Vec<(Value, usize)>>,
@@ -31,7 +34,7 @@ struct Clashes {
 }
 
 impl Clashes {
-    /// The least value of term `at` with which a box takes part.
+    /// The least value of atom `at` with which a box takes part.
     fn floor(&self, at: usize) -> Value {
         if at.is_multiple_of(2) { MIN_VALUE } else { self.least_length }
     }
@@ -51,7 +54,7 @@ impl Clashes {
 
     fn rest_overlapping(&self, a: &Member, b: &Member) -> bool {
         let value = |member: &Member, at: usize| member.resting[at].unwrap_or(UNPLACED);
-        self.overlap(a.terms.len(), |at| value(a, at), |at| value(b, at))
+        self.overlap(a.atoms.len(), |at| value(a, at), |at| value(b, at))
     }
 
     /// Changes the count of each counted box that `index` overlaps, and returns how many do.
@@ -95,9 +98,9 @@ struct Side {
 }
 
 impl Side {
-    fn new(terms: &[Term], at: usize, view: &(impl View + ?Sized)) -> Self {
-        let origins = Interval::hull(terms[at].domain(view).placed());
-        Self { origins, length: terms[at + 1].domain(view).placed().min().into() }
+    fn new(atoms: &[Atom], at: usize, view: &(impl View + ?Sized)) -> Self {
+        let origins = Interval::hull(atoms[at].domain(view).placed());
+        Self { origins, length: atoms[at + 1].domain(view).placed().min().into() }
     }
 
     /// The origins at which this would meet `other` wherever that lies.
@@ -115,38 +118,38 @@ impl NoOverlap {
         let least_length = if ignores_empty { 1 } else { MIN_VALUE };
         let clashes = Clashes { least_length, counts: Vec::new(), pairs: 0 };
         let (overload, sorted) = Default::default();
-        Self { roster: Roster::new(members, clashes), overload, sorted }
+        Self { members: Members::new(members, clashes), overload, sorted }
     }
 
     fn width(&self) -> Option<usize> {
-        self.roster.members().first().map(|member| member.terms.len())
+        self.members.all().first().map(|member| member.atoms.len())
     }
 
-    /// The terms that could still take the box out of the rule.
+    /// The atoms that could still take the box out of the rule.
     fn doubts<'a>(
         &'a self,
-        terms: &'a [Term],
+        atoms: &'a [Atom],
         view: &'a (impl View + ?Sized),
     ) -> impl Iterator<Item = usize> + 'a {
-        (0..terms.len()).filter(|&at| terms[at].domain(view).min() < self.roster.tally.floor(at))
+        (0..atoms.len()).filter(|&at| atoms[at].domain(view).min() < self.members.tally.floor(at))
     }
 
-    fn is_present(&self, terms: &[Term], view: &(impl View + ?Sized)) -> bool {
-        self.doubts(terms, view).next().is_none()
+    fn is_present(&self, atoms: &[Atom], view: &(impl View + ?Sized)) -> bool {
+        self.doubts(atoms, view).next().is_none()
     }
 
     /// Keeps one box clear of all those that are present.
     fn prune_box(&self, index: usize, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        let own = &self.roster.members()[index].terms;
+        let own = &self.members.all()[index].atoms;
         let Ok(doubt) = self.doubts(own, domains).at_most_one().map_err(drop) else {
             return Ok(());
         };
-        for (_, other) in self.roster.members().iter().enumerate().filter(|&(at, _)| at != index) {
+        for (_, other) in self.members.all().iter().enumerate().filter(|&(at, _)| at != index) {
             domains.spend(1)?;
-            if !self.is_present(&other.terms, domains) {
+            if !self.is_present(&other.atoms, domains) {
                 continue;
             }
-            let sides = |at, view: &_| [own, &other.terms].map(|terms| Side::new(terms, at, view));
+            let sides = |at, view: &_| [own, &other.atoms].map(|atoms| Side::new(atoms, at, view));
             let dimensions = (0..own.len()).step_by(2);
             let is_open = |&at: &usize| {
                 let [ours, theirs] = sides(at, &*domains);
@@ -161,7 +164,7 @@ impl NoOverlap {
             let must_come_first = theirs.origins.low + theirs.length > ours.origins.high;
             if must_come_first && doubt.is_none_or(|doubt| doubt == at + 1) {
                 let too_long = theirs.origins.high - ours.origins.low + 1;
-                let too_long = too_long.max(self.roster.tally.least_length.into());
+                let too_long = too_long.max(self.members.tally.least_length.into());
                 own[at + 1].remove(Interval::new(too_long, ENDLESS).span(), domains)?;
             }
         }
@@ -170,25 +173,25 @@ impl NoOverlap {
 
     /// The boxes as tasks on one machine, if they have one dimension.
     fn tasks(&self) -> impl Iterator<Item = Task> + '_ {
-        let lines = self.roster.members().iter().filter(|member| member.terms.len() == 2);
-        lines.map(|member| [member.terms[0], member.terms[1], Term::Constant(1)])
+        let lines = self.members.all().iter().filter(|member| member.atoms.len() == 2);
+        lines.map(|member| [member.atoms[0], member.atoms[1], Atom::Constant(1)])
     }
 
     /// Whether two boxes overlap wherever they lie. If so, cites their bounds.
-    fn refute_pair(&self, pair: [&[Term]; 2], evidence: &mut dyn Evidence) -> bool {
+    fn refute_pair(&self, pair: [&[Atom]; 2], evidence: &mut dyn Evidence) -> bool {
         let dimensions = || (0..pair[0].len()).step_by(2);
-        let sides = |at, view: &dyn Evidence| pair.map(|terms| Side::new(terms, at, view));
-        let broken = pair.iter().all(|terms| self.is_present(terms, evidence))
+        let sides = |at, view: &dyn Evidence| pair.map(|atoms| Side::new(atoms, at, view));
+        let broken = pair.iter().all(|atoms| self.is_present(atoms, evidence))
             && dimensions().map(|at| sides(at, evidence)).all(|[a, b]| a.must_meet(&b));
         for at in dimensions().filter(|_| broken) {
             let [given, other] = sides(at, evidence);
             let origins = [given.origins, other.blocked_by(&given)];
-            for ((terms, origins), length) in
+            for ((atoms, origins), length) in
                 pair.iter().zip(origins).zip([given.length, other.length])
             {
-                terms[at].cite_at_least(origins.low, evidence);
-                terms[at].cite_at_most(origins.high, evidence);
-                terms[at + 1].cite_at_least(length, evidence);
+                atoms[at].cite_at_least(origins.low, evidence);
+                atoms[at].cite_at_most(origins.high, evidence);
+                atoms[at + 1].cite_at_least(length, evidence);
             }
         }
         broken
@@ -198,16 +201,16 @@ impl NoOverlap {
 impl Constraint for NoOverlap {
     by_refuting!(explain);
     hears_moves!();
-    has_parts!(|whole, part| whole.roster.tally.least_length == part.roster.tally.least_length
+    has_parts!(|whole, part| whole.members.tally.least_length == part.members.tally.least_length
         && whole.width().into_iter().chain(part.width()).all_equal());
 
     fn scope(&self, scope: &mut impl Scope) {
-        self.roster.list(scope);
+        self.members.list(scope);
     }
 
     fn check(&self, values: &impl Assignment) -> bool {
-        let (members, sorted) = (self.roster.members(), &mut *self.sorted.borrow_mut());
-        let value = |index: usize, at: usize| members[index].terms[at].value(values);
+        let (members, sorted) = (self.members.all(), &mut *self.sorted.borrow_mut());
+        let value = |index: usize, at: usize| members[index].atoms[at].value(values);
         let Some(width @ 1..) = self.width() else { return members.len() < 2 };
         let placed = (0..members.len()).map(|index| (value(index, 0), index));
         sorted.clear();
@@ -217,18 +220,18 @@ impl Constraint for NoOverlap {
             let end = i128::from(origin) + i128::from(value(a, 1));
             let mut near = sorted[position + 1..].iter().take_while(|next| end > next.0.into());
             !near.any(|&(_, b)| {
-                self.roster.tally.overlap(width, |at| value(a, at), |at| value(b, at))
+                self.members.tally.overlap(width, |at| value(a, at), |at| value(b, at))
             })
         })
     }
 
     fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        (0..self.roster.members().len()).try_for_each(|index| self.prune_box(index, domains))?;
+        (0..self.members.all().len()).try_for_each(|index| self.prune_box(index, domains))?;
         self.overload.borrow_mut().check(self.tasks(), 1, domains)
     }
 
     fn blame(&self, _: &impl Resting, culprits: &mut impl Scope) -> bool {
-        let (members, clashes) = (self.roster.members(), &self.roster.tally);
+        let (members, clashes) = (self.members.all(), &self.members.tally);
         let counted = members.iter().zip(&clashes.counts).take_while(|_| clashes.pairs > 0);
         let mut clashing = counted.filter(|(_, count)| **count > Some(0)).map(|(member, _)| member);
         let Some(first) = clashing.next() else { return false };
@@ -238,19 +241,23 @@ impl Constraint for NoOverlap {
     }
 
     fn prune_resting(&self, var: VarId, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        self.roster.with(var).try_for_each(|index| self.prune_box(index, domains))
+        self.members.with(var).try_for_each(|index| self.prune_box(index, domains))
+    }
+
+    fn describe(&self, declared: &dyn View) -> Option<Term> {
+        describe::boxes(self.members.all(), self.members.tally.least_length == 1, declared)
     }
 }
 
 impl Refute for NoOverlap {
     fn refute(&self, evidence: &mut dyn Evidence) -> bool {
-        let members = self.roster.members();
-        let assumed = evidence.assumed().into_iter().flat_map(|var| self.roster.with(var));
+        let members = self.members.all();
+        let assumed = evidence.assumed().into_iter().flat_map(|var| self.members.with(var));
         let with_assumed = assumed.cartesian_product(0..members.len()).filter(|(a, b)| a != b);
         let is_small = members.len().saturating_pow(2) <= refute::MAX_STEPS;
         let all = (0..members.len()).tuple_combinations().take_while(|_| is_small);
         let mut pairs = with_assumed.chain(all);
-        pairs.any(|(a, b)| self.refute_pair([&members[a].terms, &members[b].terms], evidence))
+        pairs.any(|(a, b)| self.refute_pair([&members[a].atoms, &members[b].atoms], evidence))
             || self.overload.borrow_mut().refute(self.tasks(), 1, evidence)
             || (!is_small && refute::by_check(self, evidence))
     }

@@ -7,12 +7,12 @@ use crate::values::{Live, Span, UNPLACED, Value};
 
 /// A constant acts as a variable with one value, which is never cited.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Term {
+pub enum Atom {
     Var(VarId),
     Constant(Value),
 }
 
-impl Term {
+impl Atom {
     #[inline]
     pub fn var(self) -> Option<VarId> {
         match self {
