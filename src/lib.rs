@@ -40,7 +40,7 @@ pub use dcsp_algos::{
 pub use dcsp_core::EntityId;
 pub use dcsp_core::model::{AsKey, Choice, Code, Entity, EntityKind, Holds, Keyed, Synced};
 pub use dcsp_core::{Builtin, Constraint, ConstraintId, Domain, Error, Interrupt, Model, Numeric};
-pub use dcsp_core::{Rng, Value, Values, Var, VarId, VarType, builtin, limits};
+pub use dcsp_core::{Rng, Value, Values, Var, VarId, VarType, builtin, expression, limits};
 pub use dcsp_derive::{Domain, Model};
 
 #[doc(hidden)]

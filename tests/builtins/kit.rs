@@ -1,9 +1,9 @@
 //! The kit catches each kind of faulty constraint, and passes the sound one.
 
 use dcsp::builtin::Comparison;
-use dcsp::expression::Term;
 use dcsp::conformance::{Case, Failure, Fault, check_constraint};
 use dcsp::constraint::*;
+use dcsp::expression::Term;
 use dcsp::{Constraint, Value, Var, VarId};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -90,11 +90,11 @@ impl Constraint for Precedes {
         }
     }
 
-fn describe(&self, _: &dyn View) -> Option<Term> {
-    let gap = self.gap + Value::from(self.flaw == Flaw::DescribesAStrictOrder);
-    let end = Term::sum([(1, Term::Variable(self.x))], gap);
-    Some(end.compare(Comparison::AtMost, Term::Variable(self.y)))
-}
+    fn describe(&self, _: &dyn View) -> Option<Term> {
+        let gap = self.gap + Value::from(self.flaw == Flaw::DescribesAStrictOrder);
+        let end = Term::sum([(1, Term::Variable(self.x))], gap);
+        Some(end.compare(Comparison::AtMost, Term::Variable(self.y)))
+    }
 
     fn relation(&self) -> Option<Relation> {
         let gap = if self.flaw == Flaw::LeavesTheGapOutOfItsKey { 0 } else { self.gap };
@@ -148,7 +148,7 @@ fn each_flaw_is_named() {
         (Flaw::LeavesTheGapOutOfItsKey, Fault::WrongRelation),
         (Flaw::ClaimsADifference, Fault::WrongAllDifferent),
         (Flaw::JoinsNothing, Fault::WrongParts),
-(Flaw::DescribesAStrictOrder, Fault::WrongDescription),
+        (Flaw::DescribesAStrictOrder, Fault::WrongDescription),
     ] {
         let failure = run(flaw, 0..100).unwrap_err();
         assert_eq!(failure.fault(), fault, "{failure}");
