@@ -2,7 +2,7 @@
 
 use crate::problem::Problem;
 use crate::state::var_state::VarState;
-use dcsp_core::model::{Host, Terms};
+use dcsp_core::model::{Host, VarSpec};
 use dcsp_core::network::{Name, Network};
 use dcsp_core::{Constraint, ConstraintId, Error, UNPLACED, Value, VarId};
 
@@ -26,21 +26,21 @@ impl<C: Constraint> Host<C> for Hosting<'_, C> {
     fn put_var(
         &mut self,
         old: Option<VarId>,
-        terms: &Terms,
+        spec: &VarSpec,
         value: Option<Value>,
     ) -> Result<VarId, Error> {
-        let with_terms = |state: VarState| VarState {
-            move_cost: terms.move_cost.unwrap_or(state.move_cost),
-            unplaced_cost: terms.unplaced_cost,
+        let with_spec = |state: VarState| VarState {
+            move_cost: spec.move_cost.unwrap_or(state.move_cost),
+            unplaced_cost: spec.unplaced_cost,
             hint: value.filter(|&value| value != UNPLACED),
             ..state
         };
         if let Some(var) = old {
-            self.problem.set_domain(var, &terms.values)?;
-            self.problem.edit_state(var, |state| *state = with_terms(*state))?;
+            self.problem.set_domain(var, &spec.values)?;
+            self.problem.edit_state(var, |state| *state = with_spec(*state))?;
             return Ok(var);
         }
-        let var = self.problem.add_var(&terms.values, with_terms(VarState::default()))?;
+        let var = self.problem.add_var(&spec.values, with_spec(VarState::default()))?;
         if self.given == Given::PlanInForce {
             let current = Some(value.ok_or(Error::ValueOutOfRange)?);
             self.problem

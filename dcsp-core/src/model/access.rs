@@ -2,13 +2,13 @@
 
 use super::entity::Entity;
 use super::fields::Decided;
+use super::handles::PlainData;
 use super::kind::EntityKind;
-use super::mirror::PlainData;
 use crate::constraint::Assignment;
 use crate::{Var, VarType};
 use std::ops::Deref;
 
-/// The mirror of a field of type `D`, for a rule that cannot know whether that is a variable.
+/// The handles of a field of type `D`, for a rule that cannot know whether that is a variable.
 pub trait Field<D: ?Sized> {
     /// What a boolean rule sees.
     type Value: ?Sized;
@@ -54,8 +54,8 @@ impl<T> Deref for Owned<T> {
 }
 
 macro_rules! read_by_value {
-    ($([$($generics:tt)*] $mirror:ty, $data:ty;)+) => {$(
-        impl<$($generics)*> Field<$data> for $mirror {
+    ($([$($generics:tt)*] $handle:ty, $data:ty;)+) => {$(
+        impl<$($generics)*> Field<$data> for $handle {
             type Value = <Self as Decided>::Placed;
             type Handle = Self;
 
@@ -83,7 +83,7 @@ read_by_value! {
     [H: Decided, const N: usize] [H; N], [H::Data; N];
 }
 
-/// The mirror of a field that is no variable.
+/// The handles of a field that is no variable.
 #[diagnostic::on_unimplemented(
     message = "this field is a variable, and only plain data can be read here",
     note = "keys, guards and index ranges are settled when an entity is inserted; move the condition into the rule"
@@ -91,7 +91,7 @@ read_by_value! {
 pub trait IsPlain {
     /// Passes the field's data through.
     #[inline]
-    fn vouch_for<'a, D: ?Sized>(&self, data: &'a D) -> &'a D {
+    fn plain<'a, D: ?Sized>(&self, data: &'a D) -> &'a D {
         data
     }
 }
@@ -99,13 +99,13 @@ pub trait IsPlain {
 impl<T> IsPlain for PlainData<T> {}
 impl<E: EntityKind> IsPlain for Entity<E> {}
 
-/// The mirror of a field that can be indexed with an `I`.
+/// The handles of a field that can be indexed with an `I`.
 #[diagnostic::on_unimplemented(
     message = "this field is no list that a `{I}` can index",
     note = "to index a variable's value, put the field in parentheses: `(a.field)[index]`"
 )]
 pub trait Select<I> {
-    /// The mirror of an item.
+    /// The handles of an item.
     type Item;
 
     /// The item at `index`, if there is one.

@@ -1,6 +1,6 @@
 //! The record of an entity, to those who do not know its kind.
 
-use super::mirror::Parts;
+use super::handles::Parts;
 use crate::{EntityId, VarId};
 use std::any::{Any, TypeId};
 use std::fmt;

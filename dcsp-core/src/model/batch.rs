@@ -1,13 +1,13 @@
 //! One change to the entities, of any size.
 
 use super::any_record::Shared;
+use super::builder::{EntityBuilder, VarSpec};
 use super::entity::{Entity, Record};
+use super::handles::Parts;
 use super::kind::EntityKind;
-use super::mirror::Parts;
 use super::posting::{Host, Poster};
 use super::registry::Registry;
 use super::schema::Schema;
-use super::site::{Site, Terms};
 use crate::handle::EntitySlot;
 use crate::{Constraint, EntityId, Error, Value, VarId};
 use std::fmt;
@@ -91,7 +91,7 @@ impl<'a, C: Constraint> Batch<'a, C> {
     }
 }
 
-impl<C: Constraint> Site for Batch<'_, C> {
+impl<C: Constraint> EntityBuilder for Batch<'_, C> {
     fn open(&mut self, old: Option<EntityId>) -> Result<EntityId, Error> {
         let entity = match old {
             Some(old) => self.poster.retract(old.slot()).map(|()| old)?,
@@ -104,10 +104,10 @@ impl<C: Constraint> Site for Batch<'_, C> {
     fn var(
         &mut self,
         old: Option<VarId>,
-        terms: &Terms,
+        spec: &VarSpec,
         value: Option<Value>,
     ) -> Result<VarId, Error> {
-        let var = self.poster.host.put_var(old, terms, value)?;
+        let var = self.poster.host.put_var(old, spec, value)?;
         self.poster.registry.set_owner(var.slot(), self.open);
         Ok(var)
     }

@@ -1,8 +1,8 @@
 //! Boolean rules as constraints, a type for each.
 
 use super::entity::{Record, visit_whole, whole};
+use super::handles::{EachVar, Visitor};
 use super::kind::EntityKind;
-use super::mirror::{EachVar, Visitor};
 use crate::constraint::{Assignment, Constraint, Relation, Scope};
 use crate::network::Vars;
 use crate::{UNPLACED, Value, VarId};
@@ -92,10 +92,10 @@ impl<M: Rule<N>, const N: usize> Constraint for Check<M, N> {
 
     #[inline]
     fn check(&self, values: &impl Assignment) -> bool {
-        let mut screen = Screen::new(values);
-        M::visit(&self.a, &self.b, self.at, &mut screen);
-        screen.unplaced
-            || (!screen.unlisted
+        let mut precheck = Precheck::new(values);
+        M::visit(&self.a, &self.b, self.at, &mut precheck);
+        precheck.unplaced
+            || (!precheck.unlisted
                 && M::holds(&self.a, &self.b, self.at, values)
                 && (!self.both_orders || M::holds_swapped(&self.a, &self.b, self.at, values)))
     }
@@ -158,12 +158,12 @@ impl<M: GroupRule<N>, const N: usize> Constraint for GroupCheck<M, N> {
     fn check(&self, values: &impl Assignment) -> bool {
         let mut placed = Vec::with_capacity(self.members.len());
         for member in &self.members {
-            let mut screen = Screen::new(values);
-            visit_whole(member, &mut screen);
-            match screen {
-                Screen { unplaced: true, .. } => {}
-                Screen { unlisted: true, .. } => return false,
-                Screen { .. } => placed.push(whole(member, values)),
+            let mut precheck = Precheck::new(values);
+            visit_whole(member, &mut precheck);
+            match precheck {
+                Precheck { unplaced: true, .. } => {}
+                Precheck { unlisted: true, .. } => return false,
+                Precheck { .. } => placed.push(whole(member, values)),
             }
         }
         M::holds(&placed, self.at)
@@ -188,21 +188,21 @@ impl<M: GroupRule<N>, const N: usize> fmt::Debug for GroupCheck<M, N> {
 }
 
 /// Looks for values that an expression cannot read. It compiles to nothing where there can be none.
-struct Screen<'a, A> {
+struct Precheck<'a, A> {
     values: &'a A,
     unplaced: bool,
     /// A choice has a code outside its options, which takes a call of `set_domain`.
     unlisted: bool,
 }
 
-impl<'a, A> Screen<'a, A> {
+impl<'a, A> Precheck<'a, A> {
     #[inline]
     fn new(values: &'a A) -> Self {
         Self { values, unplaced: false, unlisted: false }
     }
 }
 
-impl<A: Assignment> Visitor for Screen<'_, A> {
+impl<A: Assignment> Visitor for Precheck<'_, A> {
     #[inline]
     fn var(&mut self, var: VarId, optional: bool) {
         self.unplaced |= optional && self.values.value(var) == UNPLACED;

@@ -1,10 +1,10 @@
 //! Variables whose values come from a list made at run time.
 
 use super::access::Field;
+use super::builder::{EntityBuilder, VarSpec};
 use super::fields::Decided;
+use super::handles::{Handles, Visitor};
 use super::key::hash_of;
-use super::mirror::{Mirror, Visitor};
-use super::site::{Site, Terms};
 use crate::builtin::{Operand, Tuple};
 use crate::constraint::Assignment;
 use crate::values::Span;
@@ -82,12 +82,12 @@ pub struct Options<T> {
 }
 
 impl<T: Clone + Eq + Hash + 'static> Options<T> {
-    /// The options of a list, and the terms of a variable of type `V` over their codes.
-    pub fn with_terms<V: VarType<Placed = Code<T>>>(
+    /// The options of a list, and the spec of a variable of type `V` over their codes.
+    pub fn with_spec<V: VarType<Placed = Code<T>>>(
         list: impl IntoIterator<Item: Borrow<T>>,
         move_cost: Option<u32>,
         unplaced_cost: u32,
-    ) -> Result<(Arc<Self>, Terms), Error> {
+    ) -> Result<(Arc<Self>, VarSpec), Error> {
         let coded = list.into_iter().map(|item| (Code::of(item.borrow()).0, item.borrow().clone()));
         let (codes, values): (Vec<_>, Vec<T>) = coded.sorted_by_key(|pair| pair.0).dedup().unzip();
         if codes.iter().tuple_windows().any(|(a, b)| a == b) {
@@ -95,7 +95,7 @@ impl<T: Clone + Eq + Hash + 'static> Options<T> {
         }
         let all = Values::from_codes(codes.iter().copied().map(Span::one));
         let options = Self { codes: codes.into(), values: values.into() };
-        Ok((Arc::new(options), Terms::new::<V>(all, move_cost, unplaced_cost)?))
+        Ok((Arc::new(options), VarSpec::new::<V>(all, move_cost, unplaced_cost)?))
     }
 }
 
@@ -139,7 +139,7 @@ impl<T, V> Choice<T, V> {
 
     #[inline]
     fn chosen(&self, values: &impl Assignment) -> &T {
-        self.with_code(values.value(self.var.id())).expect("a rule screens its values first")
+        self.with_code(values.value(self.var.id())).expect("a rule checks its values first")
     }
 }
 
@@ -191,7 +191,7 @@ macro_rules! as_variable {
 
 as_variable!(Choice<T, V>, &Choice<T, V>);
 
-impl<T, V: VarType> Mirror for Choice<T, V> {
+impl<T, V: VarType> Handles for Choice<T, V> {
     #[inline]
     fn visit(&self, visitor: &mut impl Visitor) {
         visitor.choice(self.var.id(), V::OPTIONAL, &self.options.codes);
@@ -203,16 +203,16 @@ macro_rules! choice_fields {
         impl<T: Clone + Hash + 'static> Decided for Choice<T, $code> {
             type Data = $data;
             type Placed = T;
-            type Terms = (Arc<Options<T>>, Terms);
+            type Spec = (Arc<Options<T>>, VarSpec);
 
             fn build(
-                site: &mut dyn Site,
-                (options, terms): &Self::Terms,
+                builder: &mut dyn EntityBuilder,
+                (options, spec): &Self::Spec,
                 data: &$data,
                 old: Option<&Self>,
             ) -> Result<Self, Error> {
                 let code = Option::<&T>::from(data).map_or(UNPLACED, |value| Code::of(value).0);
-                let var = site.var(old.map(VarId::from), terms, Some(code))?;
+                let var = builder.var(old.map(VarId::from), spec, Some(code))?;
                 Ok(Self { var: Var::from_id(var), options: options.clone() })
             }
 

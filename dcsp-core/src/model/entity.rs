@@ -1,10 +1,10 @@
 //! An entity's handle, and the record that its rules read.
 
 use super::any_record::AnyRecord;
+use super::builder::EntityBuilder;
+use super::handles::{EachVar, Handles, Parts, PathTo, Visitor};
 use super::key::hash_of;
 use super::kind::EntityKind;
-use super::mirror::{EachVar, Mirror, Parts, PathTo, Visitor};
-use super::site::Site;
 use crate::constraint::Assignment;
 use crate::{EntityId, Error, Value, VarId};
 use std::any::{Any, TypeId};
@@ -82,7 +82,7 @@ impl<E: EntityKind> fmt::Debug for Entity<E> {
     }
 }
 
-impl<E: EntityKind> Mirror for Entity<E> {
+impl<E: EntityKind> Handles for Entity<E> {
     #[inline]
     fn visit(&self, visitor: &mut impl Visitor) {
         if visitor.child(self.id) {
@@ -102,13 +102,14 @@ pub struct Record<E: EntityKind> {
 impl<E: EntityKind> Record<E> {
     /// Makes `data` an entity, or the next version of `old`.
     pub fn build(
-        site: &mut dyn Site,
+        builder: &mut dyn EntityBuilder,
         data: E,
         old: Option<&Entity<E>>,
     ) -> Result<Entity<E>, Error> {
-        let id = site.open(old.map(Entity::id))?;
-        let entity = Entity::<E> { id, vars: E::build_vars(&data, old.map(Deref::deref), site)? };
-        site.close(Arc::new(Self { data, entity: entity.clone() }))?;
+        let id = builder.open(old.map(Entity::id))?;
+        let entity =
+            Entity::<E> { id, vars: E::build_vars(&data, old.map(Deref::deref), builder)? };
+        builder.close(Arc::new(Self { data, entity: entity.clone() }))?;
         Ok(entity)
     }
 

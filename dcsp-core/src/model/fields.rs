@@ -1,41 +1,41 @@
 //! Making and reading the fields of an entity, whatever their shape.
 
+use super::builder::{EntityBuilder, VarSpec};
 use super::entity::{Entity, Record};
+use super::handles::Handles;
 use super::kind::EntityKind;
-use super::mirror::Mirror;
-use super::site::{Site, Terms};
 use crate::constraint::Assignment;
 use crate::{Domain, Error, Value, Var, VarId, VarType};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-/// The mirror of a field that the solver decides: a variable, a nested entity, or a list of those.
-pub trait Decided: Mirror + Clone {
+/// The handles of a field that the solver decides: a variable, a nested entity, or a list of those.
+pub trait Decided: Handles + Clone {
     /// The type of the field.
     type Data;
     /// That type without the `Option` of each variable.
     type Placed;
     /// What its attributes say.
-    type Terms;
+    type Spec;
 
     /// Makes the handles for `data`, reusing `old`.
     fn build(
-        site: &mut dyn Site,
-        terms: &Self::Terms,
+        builder: &mut dyn EntityBuilder,
+        spec: &Self::Spec,
         data: &Self::Data,
         old: Option<&Self>,
     ) -> Result<Self, Error>;
 
     /// As `build` for a list, whose items are matched with the old ones by position.
     fn build_list(
-        site: &mut dyn Site,
-        terms: &Self::Terms,
+        builder: &mut dyn EntityBuilder,
+        spec: &Self::Spec,
         data: &[Self::Data],
         old: &[Self],
     ) -> Result<Vec<Self>, Error> {
         data.iter()
             .enumerate()
-            .map(|(i, item)| Self::build(site, terms, item, old.get(i)))
+            .map(|(i, item)| Self::build(builder, spec, item, old.get(i)))
             .collect()
     }
 
@@ -57,15 +57,15 @@ pub trait Decided: Mirror + Clone {
 impl<T: VarType + Clone> Decided for Var<T> {
     type Data = T;
     type Placed = T::Placed;
-    type Terms = Terms;
+    type Spec = VarSpec;
 
     fn build(
-        site: &mut dyn Site,
-        terms: &Terms,
+        builder: &mut dyn EntityBuilder,
+        spec: &VarSpec,
         data: &T,
         old: Option<&Self>,
     ) -> Result<Self, Error> {
-        site.var(old.map(|old| old.id()), terms, data.to_value()).map(Var::from_id)
+        builder.var(old.map(|old| old.id()), spec, data.to_value()).map(Var::from_id)
     }
 
     #[inline]
@@ -88,18 +88,23 @@ impl<T: VarType + Clone> Decided for Var<T> {
 impl<E: EntityKind> Decided for Entity<E> {
     type Data = E;
     type Placed = E;
-    type Terms = ();
+    type Spec = ();
 
-    fn build(site: &mut dyn Site, (): &(), data: &E, old: Option<&Self>) -> Result<Self, Error> {
+    fn build(
+        builder: &mut dyn EntityBuilder,
+        (): &(),
+        data: &E,
+        old: Option<&Self>,
+    ) -> Result<Self, Error> {
         match old {
-            Some(old) if E::same_data(&record_of(site, old)?.data, data) => Ok(old.clone()),
-            _ => Record::build(site, E::copy_of(data), old),
+            Some(old) if E::same_data(&record_of(builder, old)?.data, data) => Ok(old.clone()),
+            _ => Record::build(builder, E::copy_of(data), old),
         }
     }
 
     /// Entities that have a key are matched by it, so that they keep their place as the list shifts.
     fn build_list(
-        site: &mut dyn Site,
+        builder: &mut dyn EntityBuilder,
         (): &(),
         data: &[E],
         old: &[Self],
@@ -109,14 +114,17 @@ impl<E: EntityKind> Decided for Entity<E> {
         }
         let mut by_key = FxHashMap::default();
         for entity in old {
-            by_key.extend(E::key_of(&record_of(site, entity)?.data).map(|key| (key, entity)));
+            by_key.extend(E::key_of(&record_of(builder, entity)?.data).map(|key| (key, entity)));
         }
-        let forerunner = |(index, item)| match E::key_of(item) {
+        let predecessor = |(index, item)| match E::key_of(item) {
             Some(key) => by_key.get(key).copied(),
             None => old.get(index),
         };
-        let forerunners = data.iter().enumerate().map(forerunner).collect_vec();
-        data.iter().zip(forerunners).map(|(item, old)| Self::build(site, &(), item, old)).collect()
+        let predecessors = data.iter().enumerate().map(predecessor).collect_vec();
+        data.iter()
+            .zip(predecessors)
+            .map(|(item, old)| Self::build(builder, &(), item, old))
+            .collect()
     }
 
     #[inline]
@@ -142,10 +150,10 @@ impl<E: EntityKind> Decided for Entity<E> {
 }
 
 fn record_of<'s, E: EntityKind>(
-    site: &'s dyn Site,
+    builder: &'s dyn EntityBuilder,
     entity: &Entity<E>,
 ) -> Result<&'s Record<E>, Error> {
-    site.record(entity.into())?.of_kind().ok_or(Error::StaleHandle)
+    builder.record(entity.into())?.of_kind().ok_or(Error::StaleHandle)
 }
 
 /// What arrays and `Vec`s do alike.
@@ -154,15 +162,15 @@ macro_rules! lists {
         impl<H: Decided, $($generics)*> Decided for $list {
             type Data = $data;
             type Placed = $placed;
-            type Terms = H::Terms;
+            type Spec = H::Spec;
 
             fn build(
-                site: &mut dyn Site,
-                terms: &H::Terms,
+                builder: &mut dyn EntityBuilder,
+                spec: &H::Spec,
                 data: &$data,
                 old: Option<&Self>,
             ) -> Result<Self, Error> {
-                let items = H::build_list(site, terms, data, old.map_or(&[], |old| &old[..]))?;
+                let items = H::build_list(builder, spec, data, old.map_or(&[], |old| &old[..]))?;
                 Ok($collect(items.into_iter()))
             }
 

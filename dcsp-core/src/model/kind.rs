@@ -1,8 +1,8 @@
 //! The traits that `#[derive(Model)]` implements.
 
-use super::mirror::Visitor;
+use super::builder::EntityBuilder;
+use super::handles::Visitor;
 use super::schema::Schema;
-use super::site::Site;
 use crate::{Builtin, Constraint, Error, Value, VarId};
 use std::fmt::Debug;
 use std::hash::Hash;
@@ -60,7 +60,7 @@ pub trait EntityKind: Model + Send + Sync + Sized {
     fn build_vars(
         this: &Self,
         old: Option<&Self::Vars>,
-        site: &mut dyn Site,
+        builder: &mut dyn EntityBuilder,
     ) -> Result<Self::Vars, Error>;
 
     #[doc(hidden)]

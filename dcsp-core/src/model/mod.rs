@@ -1,30 +1,31 @@
 //! Rust types as problems: the runtime behind `#[derive(Model)]`.
 //!
-//! A derived struct describes its variables through a mirror of handles and its rules through a
+//! A derived struct describes its variables through a struct of handles and its rules through a
 //! [`Schema`]. A [`Batch`] applies both to a problem, and notes in the [`Registry`] what belongs
 //! to whom.
 
 mod access;
 mod any_record;
 mod batch;
+mod builder;
 mod check;
 mod choice;
 mod declaring;
 mod entity;
 mod fields;
+mod handles;
+mod helpers;
 mod key;
 mod kind;
-mod mirror;
 mod naming;
 mod posting;
 mod registry;
 mod schema;
-mod site;
-mod sugar;
 mod sync;
 
 pub use any_record::{AnyRecord, Shared};
 pub use batch::Batch;
+pub use builder::VarSpec;
 pub use choice::{Choice, Code};
 pub use entity::{Entity, Record};
 pub use key::AsKey;
@@ -32,21 +33,20 @@ pub use kind::{EntityKind, Holds, Keyed, Model};
 pub use posting::Host;
 pub use registry::{Mark, Registry};
 pub use schema::Schema;
-pub use site::Terms;
 pub use sync::Synced;
 
 /// What generated code names. None of it is a supported API.
 #[doc(hidden)]
 pub mod __private {
     pub use super::access::{Field, IsPlain, Select};
+    pub use super::builder::{EntityBuilder, VarSpec};
     pub use super::check::{Check, GroupCheck, GroupRule, Rule};
     pub use super::choice::Options;
     pub use super::entity::{Record, visit_whole, whole};
     pub use super::fields::Decided;
+    pub use super::handles::{Handles, PlainData, Visitor};
+    pub use super::helpers::*;
     pub use super::key::Key;
-    pub use super::mirror::{Mirror, PlainData, Visitor};
     pub use super::schema::Schema;
-    pub use super::site::{Site, Terms};
-    pub use super::sugar::*;
     pub use crate::forward_constraint;
 }

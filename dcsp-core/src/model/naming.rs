@@ -1,26 +1,26 @@
 //! From variables and constraints back to their entities, for people to read.
 
-use super::registry::{Registry, Tie};
+use super::registry::{Registry, Subjects};
 use crate::{ConstraintSlot, EntityId, VarId};
 use itertools::{Either, Itertools};
 
 impl Registry {
     /// The entities that a live constraint is a rule on.
     pub fn subjects(&self, constraint: ConstraintSlot) -> impl Iterator<Item = EntityId> {
-        let slots = self.tie(constraint).into_iter().flat_map(|tie| match tie {
-            Tie::Entities(entities) => Either::Left(entities.iter().copied().dedup()),
-            Tie::Group(group) => Either::Right(self.members(group, 0)),
+        let slots = self.subjects_of(constraint).into_iter().flat_map(|subjects| match subjects {
+            Subjects::Entities(entities) => Either::Left(entities.iter().copied().dedup()),
+            Subjects::Group(group) => Either::Right(self.members(group, 0)),
         });
         slots.map(|slot| self.record_at(slot).id())
     }
 
     /// Whom a live constraint is about: the labels of its entities, or the key of its group.
     pub fn about(&self, constraint: ConstraintSlot) -> Option<String> {
-        match self.tie(constraint)? {
-            Tie::Entities(entities) => {
+        match self.subjects_of(constraint)? {
+            Subjects::Entities(entities) => {
                 Some(entities.iter().dedup().map(|&slot| self.record_at(slot).label()).join(", "))
             }
-            Tie::Group(group) => group.key.as_ref()?.text(),
+            Subjects::Group(group) => group.key.as_ref()?.text(),
         }
     }
 

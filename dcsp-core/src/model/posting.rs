@@ -1,8 +1,8 @@
 //! Posting an entity's rules, and retracting exactly those.
 
-use super::registry::{GroupKey, Registry, Tie};
+use super::builder::VarSpec;
+use super::registry::{GroupKey, Registry, Subjects};
 use super::schema::{Declaration, Indices, Reach, Schema};
-use super::site::Terms;
 use crate::handle::EntitySlot;
 use crate::network::{Name, Network};
 use crate::{Constraint, ConstraintId, ConstraintSlot, Error, Value, VarId};
@@ -14,11 +14,11 @@ pub trait Host<C> {
     /// Its variables and constraints.
     fn network(&self) -> &Network<C>;
 
-    /// Adds a variable, or gives `old` new terms. Its field holds `value`, if that has a code.
+    /// Adds a variable, or gives `old` a new spec. Its field holds `value`, if that has a code.
     fn put_var(
         &mut self,
         old: Option<VarId>,
-        terms: &Terms,
+        spec: &VarSpec,
         value: Option<Value>,
     ) -> Result<VarId, Error>;
 
@@ -100,17 +100,17 @@ impl<C: Constraint> Poster<'_, C> {
             for (position, (indices, swapped)) in rule.constraints(b, a).into_iter().enumerate() {
                 let twin = forward.get_mut(position).filter(|_| boolean);
                 if !twin.is_some_and(|(_, twin)| twin.join(&swapped)) {
-                    let tie = Tie::Entities([pair[1], pair[0]]);
-                    self.add(indexed(rule.name, &indices), swapped, tie)?;
+                    let subjects = Subjects::Entities([pair[1], pair[0]]);
+                    self.add(indexed(rule.name, &indices), swapped, subjects)?;
                 }
             }
         }
         forward.into_iter().try_for_each(|(indices, constraint)| {
-            self.add(indexed(rule.name, &indices), constraint, Tie::Entities(pair))
+            self.add(indexed(rule.name, &indices), constraint, Subjects::Entities(pair))
         })
     }
 
-    /// Enrols `entity` under its keys, and lists once each of those that it meets there.
+    /// Lists `entity` under its keys, and lists once each of those that it meets there.
     fn meet_partners(&mut self, entity: EntitySlot, number: usize, side: usize) -> Vec<EntitySlot> {
         let sides = &self.schema.rules[number].sides;
         let mut partners = Vec::new();
@@ -118,7 +118,7 @@ impl<C: Constraint> Poster<'_, C> {
             let group = GroupKey { rule: number, key: key.map(Arc::new), indices: Indices::new() };
             let opposite = self.registry.members(&group, sides.len() - 1 - side);
             partners.extend(opposite.filter(|&partner| partner != entity));
-            self.registry.enrol(entity, group, side);
+            self.registry.add_member(entity, group, side);
         }
         partners.sort_unstable();
         partners.dedup();
@@ -131,11 +131,11 @@ impl<C: Constraint> Poster<'_, C> {
             let key = key.map(Arc::new);
             for (indices, part) in self.parts(entity, number) {
                 let group = GroupKey { rule: number, key: key.clone(), indices };
-                let Some(group) = self.registry.enrol(entity, group, 0) else { continue };
+                let Some(group) = self.registry.add_member(entity, group, 0) else { continue };
                 match self.registry.constraint_of(&group) {
                     Some(whole) => self.host.join(self.host.network().id(whole), part)?,
                     None => {
-                        self.add(indexed(rule.name, &group.indices), part, Tie::Group(group))?
+                        self.add(indexed(rule.name, &group.indices), part, Subjects::Group(group))?
                     }
                 }
             }
@@ -152,14 +152,14 @@ impl<C: Constraint> Poster<'_, C> {
         parts
     }
 
-    fn add(&mut self, name: Name, constraint: C, tie: Tie) -> Result<(), Error> {
+    fn add(&mut self, name: Name, constraint: C, subjects: Subjects) -> Result<(), Error> {
         let id = self.host.add(name, constraint)?;
-        self.registry.set_tie(id.slot(), Some(tie));
+        self.registry.set_subjects(id.slot(), Some(subjects));
         Ok(())
     }
 
     fn remove(&mut self, constraint: ConstraintSlot) -> Result<(), Error> {
-        self.registry.set_tie(constraint, None);
+        self.registry.set_subjects(constraint, None);
         self.host.remove(self.host.network().id(constraint))
     }
 }

@@ -20,7 +20,7 @@ pub struct Node {
 
 /// Whose rule a constraint is.
 #[derive(Clone, Debug)]
-pub enum Tie {
+pub enum Subjects {
     /// A rule on one entity has it twice.
     Entities([EntitySlot; 2]),
     Group(Arc<GroupKey>),
@@ -33,7 +33,7 @@ pub enum Undo {
     Removed(EntityId, Box<Node>),
     RecordSet(EntitySlot, Option<Shared>),
     OwnerSet(VarSlot, Option<EntitySlot>),
-    TieSet(ConstraintSlot, Option<Tie>),
-    Enrolled(EntitySlot),
-    Withdrew(EntitySlot, Membership),
+    SubjectsSet(ConstraintSlot, Option<Subjects>),
+    Joined(EntitySlot),
+    Left(EntitySlot, Membership),
 }

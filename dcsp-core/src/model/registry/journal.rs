@@ -53,9 +53,11 @@ impl Registry {
             Undo::Removed(entity, node) => self.nodes.put_back(entity.0, *node),
             Undo::RecordSet(entity, record) => drop(self.replace_record(entity, record)),
             Undo::OwnerSet(var, owner) => self.var_owners[usize::from(var)] = owner,
-            Undo::TieSet(constraint, tie) => drop(self.replace_tie(constraint, tie)),
-            Undo::Enrolled(entity) => drop(self.pop_membership(entity)),
-            Undo::Withdrew(entity, membership) => self.push_membership(entity, membership),
+            Undo::SubjectsSet(constraint, subjects) => {
+                drop(self.replace_subjects(constraint, subjects))
+            }
+            Undo::Joined(entity) => drop(self.pop_membership(entity)),
+            Undo::Left(entity, membership) => self.push_membership(entity, membership),
         }
     }
 }

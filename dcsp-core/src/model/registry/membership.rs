@@ -26,7 +26,7 @@ impl Registry {
     }
 
     /// Makes `entity` a member of a group and returns that, unless it is one already.
-    pub(in crate::model) fn enrol(
+    pub(in crate::model) fn add_member(
         &mut self,
         entity: EntitySlot,
         key: GroupKey,
@@ -35,14 +35,14 @@ impl Registry {
         let membership = self.groups.vacancy(entity, key, side)?;
         let group = membership.group.clone();
         self.push_membership(entity, membership);
-        self.journal.push(Undo::Enrolled(entity));
+        self.journal.push(Undo::Joined(entity));
         Some(group)
     }
 
     /// Ends the [last membership](Self::last_membership) of `entity`.
     pub(in crate::model) fn withdraw(&mut self, entity: EntitySlot) {
         let ended = self.pop_membership(entity);
-        self.journal.extend(ended.map(|membership| Undo::Withdrew(entity, membership)));
+        self.journal.extend(ended.map(|membership| Undo::Left(entity, membership)));
     }
 
     pub(super) fn push_membership(&mut self, entity: EntitySlot, membership: Membership) {

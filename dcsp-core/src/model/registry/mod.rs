@@ -5,7 +5,7 @@ mod groups;
 mod journal;
 mod membership;
 
-pub(super) use entries::Tie;
+pub(super) use entries::Subjects;
 pub(super) use groups::GroupKey;
 pub use journal::Mark;
 
@@ -32,7 +32,7 @@ pub struct Registry {
     /// Entities that are not nested, by the hash of their key.
     by_key: FxHashMap<u64, SmallVec<[EntitySlot; 4]>>,
     var_owners: Vec<Option<EntitySlot>>,
-    ties: Vec<Option<Tie>>,
+    subjects: Vec<Option<Subjects>>,
     groups: Groups,
     journal: Vec<Undo>,
     open_marks: usize,
@@ -47,7 +47,7 @@ impl Registry {
             by_kind: FxHashMap::default(),
             by_key: FxHashMap::default(),
             var_owners: Vec::new(),
-            ties: Vec::new(),
+            subjects: Vec::new(),
             groups: Groups::default(),
             journal: Vec::new(),
             open_marks: 0,
@@ -92,7 +92,7 @@ impl Registry {
     /// Whether a live constraint is an entity's rule.
     #[inline]
     pub fn is_rule(&self, constraint: ConstraintSlot) -> bool {
-        self.tie(constraint).is_some()
+        self.subjects_of(constraint).is_some()
     }
 
     /// Refuses a variable that an entity's rule is on, since removing it would take that along.
@@ -110,8 +110,8 @@ impl Registry {
     }
 
     #[inline]
-    pub(super) fn tie(&self, constraint: ConstraintSlot) -> Option<&Tie> {
-        self.ties.get(usize::from(constraint))?.as_ref()
+    pub(super) fn subjects_of(&self, constraint: ConstraintSlot) -> Option<&Subjects> {
+        self.subjects.get(usize::from(constraint))?.as_ref()
     }
 
     pub(super) fn record_at(&self, entity: EntitySlot) -> &Shared {
@@ -159,13 +159,13 @@ impl Registry {
     }
 
     pub(super) fn set_owner(&mut self, var: VarSlot, owner: Option<EntitySlot>) {
-        let old = std::mem::replace(reach(&mut self.var_owners, var.into()), owner);
+        let old = std::mem::replace(grown_to(&mut self.var_owners, var.into()), owner);
         self.journal.push(Undo::OwnerSet(var, old));
     }
 
-    pub(super) fn set_tie(&mut self, constraint: ConstraintSlot, tie: Option<Tie>) {
-        let old = self.replace_tie(constraint, tie);
-        self.journal.push(Undo::TieSet(constraint, old));
+    pub(super) fn set_subjects(&mut self, constraint: ConstraintSlot, subjects: Option<Subjects>) {
+        let old = self.replace_subjects(constraint, subjects);
+        self.journal.push(Undo::SubjectsSet(constraint, old));
     }
 
     fn replace_record(&mut self, entity: EntitySlot, record: Option<Shared>) -> Option<Shared> {
@@ -191,11 +191,16 @@ impl Registry {
         old
     }
 
-    fn replace_tie(&mut self, constraint: ConstraintSlot, tie: Option<Tie>) -> Option<Tie> {
-        let old = std::mem::replace(reach(&mut self.ties, constraint.into()), tie.clone());
-        for (tie, binds) in [(&old, false), (&tie, true)] {
-            match tie {
-                Some(Tie::Entities(entities)) => entities.iter().for_each(|entity| {
+    fn replace_subjects(
+        &mut self,
+        constraint: ConstraintSlot,
+        subjects: Option<Subjects>,
+    ) -> Option<Subjects> {
+        let old =
+            std::mem::replace(grown_to(&mut self.subjects, constraint.into()), subjects.clone());
+        for (subjects, binds) in [(&old, false), (&subjects, true)] {
+            match subjects {
+                Some(Subjects::Entities(entities)) => entities.iter().for_each(|entity| {
                     let rules = &mut self.nodes.at_mut(entity.0).rules;
                     if binds {
                         rules.insert(constraint)
@@ -203,7 +208,7 @@ impl Registry {
                         rules.remove(&constraint)
                     };
                 }),
-                Some(Tie::Group(key)) => {
+                Some(Subjects::Group(key)) => {
                     self.groups.set_constraint(key, binds.then_some(constraint))
                 }
                 None => {}
@@ -213,7 +218,7 @@ impl Registry {
     }
 }
 
-fn reach<T>(column: &mut Vec<Option<T>>, index: usize) -> &mut Option<T> {
+fn grown_to<T>(column: &mut Vec<Option<T>>, index: usize) -> &mut Option<T> {
     if column.len() <= index {
         column.resize_with(index + 1, || None);
     }

@@ -12,7 +12,7 @@ pub struct Context<'a> {
     pub generics: Generics,
     /// The struct as a type.
     pub this: TokenStream,
-    pub mirror: Ident,
+    pub handles: Ident,
     pub private: TokenStream,
 }
 
@@ -24,8 +24,8 @@ impl<'a> Context<'a> {
             generics.make_where_clause().predicates.extend(bounds(model));
         }
         let (_, arguments, _) = generics.split_for_impl();
-        let (this, mirror) = (quote!(#name #arguments), format_ident!("{}Vars", name.unraw()));
-        Self { model, generics, this, mirror, private: quote!(#dcsp::__private) }
+        let (this, handles) = (quote!(#name #arguments), format_ident!("{}Vars", name.unraw()));
+        Self { model, generics, this, handles, private: quote!(#dcsp::__private) }
     }
 
     /// A generated type that has the struct's parameters.

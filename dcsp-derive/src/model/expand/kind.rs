@@ -1,7 +1,7 @@
 //! The impl of `EntityKind`: making an entity's variables, and reading it back.
 
 use super::context::Context;
-use super::mirror::handle_type;
+use super::handles::handle_type;
 use crate::errors::Errors;
 use crate::model::ast::{Field, Role, VarOptions};
 use crate::model::resolve::{Binding, Mode, Resolver};
@@ -21,15 +21,15 @@ impl Bodies {
 }
 
 pub fn bodies(context: &Context<'_>, errors: &mut Errors) -> Bodies {
-    let Context { model, private, mirror, .. } = context;
+    let Context { model, private, handles, .. } = context;
     let data = quote!((*__this));
     let this = [Binding { name: None, is_implicit: true, is_own: true, record: None, data }];
     let mut resolver = Resolver::new(model, errors, Mode::Data, &this);
     let [mut copy, mut same, mut build, mut visit, mut fill] = [const { Vec::new() }; 5];
     for field in &model.fields {
         let (name, span) = (field.name, generated(field.ty));
-        let terms = match &field.role {
-            Role::Var(options) => terms(context, field, options, &mut resolver),
+        let spec = match &field.role {
+            Role::Var(options) => spec(context, field, options, &mut resolver),
             Role::Nested => quote!(()),
             Role::Plain => {
                 copy.push(quote_spanned!(span=> #name: ::core::clone::Clone::clone(&__this.#name)));
@@ -45,7 +45,7 @@ pub fn bodies(context: &Context<'_>, errors: &mut Errors) -> Bodies {
         copy.push(quote_spanned!(span=> #name: #decided::copy(&__this.#name)));
         same.push(quote_spanned!(span=> #decided::same(&__this.#name, &__other.#name)));
         build.push(quote_spanned! {span=>
-            #name: #decided::build(__site, &#terms, &__this.#name, __old.map(|__old| &__old.#name))?
+            #name: #decided::build(__builder, &#spec, &__this.#name, __old.map(|__old| &__old.#name))?
         });
         visit.push(
             quote_spanned!(span=> #private::Visitor::field(__visitor, #text, &__vars.#name);),
@@ -61,7 +61,7 @@ pub fn bodies(context: &Context<'_>, errors: &mut Errors) -> Bodies {
             use #private::{ByEquality as _, Incomparable as _};
             true #(&& #same)*
         },
-        quote!(::core::result::Result::Ok(#mirror { #(#build,)* __kind: #private::PlainData::MARKER })),
+        quote!(::core::result::Result::Ok(#handles { #(#build,)* __kind: #private::PlainData::MARKER })),
         quote!(#(#visit)*),
         quote!(true #(& #fill)*),
     ])
@@ -70,7 +70,7 @@ pub fn bodies(context: &Context<'_>, errors: &mut Errors) -> Bodies {
 pub fn impls(context: &Context<'_>, bodies: Bodies) -> TokenStream {
     let Context { model, private, this, .. } = context;
     let Bodies([label, copy, same, build, visit, fill]) = bodies;
-    let (dcsp, mirror) = (&model.dcsp, context.applied(&context.mirror));
+    let (dcsp, handles) = (&model.dcsp, context.applied(&context.handles));
     let name = model.input.ident.unraw().to_string();
     let (key_type, key, keyed) = match model.key() {
         Some(Field { name, ty, .. }) => {
@@ -80,7 +80,7 @@ pub fn impls(context: &Context<'_>, bodies: Bodies) -> TokenStream {
         None => (quote!(()), quote!(None), quote!()),
     };
     let items = quote! {
-        type Vars = #mirror;
+        type Vars = #handles;
         type Key = #key_type;
         const NAME: &'static str = #name;
 
@@ -92,7 +92,7 @@ pub fn impls(context: &Context<'_>, bodies: Bodies) -> TokenStream {
         fn build_vars(
             __this: &Self,
             __old: ::core::option::Option<&Self::Vars>,
-            __site: &mut dyn #private::Site,
+            __builder: &mut dyn #private::EntityBuilder,
         ) -> ::core::result::Result<Self::Vars, #dcsp::Error> { #build }
         #[inline]
         fn visit_vars(__vars: &Self::Vars, __visitor: &mut impl #private::Visitor) { #visit }
@@ -129,7 +129,7 @@ fn label(context: &Context<'_>, resolver: &mut Resolver<'_>) -> TokenStream {
     quote_spanned!(generated(label)=> ::core::option::Option::Some(::std::string::ToString::to_string(&(#text))))
 }
 
-fn terms(
+fn spec(
     context: &Context<'_>,
     field: &Field<'_>,
     options: &VarOptions,
@@ -149,9 +149,9 @@ fn terms(
             code = quote!(::core::option::Option<#code>);
         }
         let items = resolver.items(list);
-        return quote_spanned!(generated(list)=> #private::Options::<#placed>::with_terms::<#code>(#items, #costs)?);
+        return quote_spanned!(generated(list)=> #private::Options::<#placed>::with_spec::<#code>(#items, #costs)?);
     }
     let values =
         options.values.as_ref().map_or_else(|| parse_quote!(..), |values| resolver.resolve(values));
-    quote_spanned!(generated(leaf)=> #private::Terms::new::<#leaf>(#values, #costs)?)
+    quote_spanned!(generated(leaf)=> #private::VarSpec::new::<#leaf>(#values, #costs)?)
 }

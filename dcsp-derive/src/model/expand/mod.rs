@@ -1,9 +1,9 @@
 //! Writes the impls. They are thin: the work is done in `dcsp_core::model`.
 
 mod context;
-mod gathering;
+mod handles;
 mod kind;
-mod mirror;
+mod model_impl;
 mod rule;
 
 use super::ast::Model;
@@ -27,13 +27,13 @@ pub fn fallback(model: &Model<'_>) -> TokenStream {
 }
 
 fn assemble(context: &Context<'_>, rules: &[Expanded], bodies: kind::Bodies) -> TokenStream {
-    let (mirror, mirror_impls) = (mirror::declaration(context), mirror::impls(context));
-    let (kind, model) = (kind::impls(context, bodies), gathering::impls(context, rules));
+    let (handles, handles_impls) = (handles::declaration(context), handles::impls(context));
+    let (kind, model) = (kind::impls(context, bodies), model_impl::impls(context, rules));
     let rules = rules.iter().map(|rule| &rule.items);
     quote! {
-        #mirror
+        #handles
         const _: () = {
-            #mirror_impls
+            #handles_impls
             #kind
             #model
             #(#rules)*

@@ -158,7 +158,7 @@ impl<'a> Resolver<'a> {
                 data
             }
             (Target::Foreign, Mode::Data, Some(handles)) => {
-                quote_spanned!(span=> (*#private::IsPlain::vouch_for(&#handles, &#data)))
+                quote_spanned!(span=> (*#private::IsPlain::plain(&#handles, &#data)))
             }
             (Target::Foreign, _, Some(handles)) => {
                 quote_spanned!(span=> (*#private::Field::handle(&#handles, &#data)))

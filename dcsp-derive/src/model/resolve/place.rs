@@ -52,7 +52,7 @@ impl Place {
         Self { root: root.clone(), steps: Vec::new(), target: Target::Subject }
     }
 
-    /// The path on to a field, if the handles mirror that too.
+    /// The path on to a field, if that has a handle too.
     pub fn field(mut self, model: &Model<'_>, member: &Member) -> Option<Self> {
         let Member::Named(name) = member else { return None };
         self.target = match self.target {
@@ -72,7 +72,7 @@ impl Place {
         Some(self)
     }
 
-    /// The path on to an item, if the handles mirror that too.
+    /// The path on to an item, if that has a handle too.
     pub fn index(mut self, index: &Expr) -> Option<Self> {
         match &mut self.target {
             _ if matches!(index, Expr::Range(_)) => return None,
@@ -121,7 +121,7 @@ impl Place {
             if let ::core::option::Option::Some(__at) =
                 ::core::option::Option::Some(&*#record.entity) #(#steps)*
             {
-                #private::Mirror::visit(__at, __visitor);
+                #private::Handles::visit(__at, __visitor);
             }
         }
     }

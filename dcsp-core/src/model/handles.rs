@@ -1,10 +1,10 @@
-//! Walking the handles that mirror a struct's fields.
+//! Walking the handles that stand for a struct's fields.
 
 use crate::{EntityId, Value, Var, VarId, VarType};
 use std::fmt;
 use std::marker::PhantomData;
 
-/// Hears what a [`Mirror`] holds.
+/// Hears what a [`Handles`] holds.
 pub trait Visitor: Sized {
     /// A variable, and whether it may stay unplaced.
     fn var(&mut self, var: VarId, optional: bool);
@@ -28,38 +28,38 @@ pub trait Visitor: Sized {
 
     /// A field of an entity.
     #[inline]
-    fn field(&mut self, _name: &'static str, field: &impl Mirror) {
+    fn field(&mut self, _name: &'static str, field: &impl Handles) {
         field.visit(self);
     }
 
     /// An item of a list.
     #[inline]
-    fn item(&mut self, _index: usize, item: &impl Mirror) {
+    fn item(&mut self, _index: usize, item: &impl Handles) {
         item.visit(self);
     }
 }
 
 /// What stands for one field of a struct among its handles.
-pub trait Mirror {
+pub trait Handles {
     /// Tells `visitor` what is here.
     fn visit(&self, visitor: &mut impl Visitor);
 }
 
-impl<T: VarType> Mirror for Var<T> {
+impl<T: VarType> Handles for Var<T> {
     #[inline]
     fn visit(&self, visitor: &mut impl Visitor) {
         visitor.var(self.id(), T::OPTIONAL);
     }
 }
 
-impl<H: Mirror, const N: usize> Mirror for [H; N] {
+impl<H: Handles, const N: usize> Handles for [H; N] {
     #[inline]
     fn visit(&self, visitor: &mut impl Visitor) {
         self.iter().enumerate().for_each(|(index, item)| visitor.item(index, item));
     }
 }
 
-impl<H: Mirror> Mirror for Vec<H> {
+impl<H: Handles> Handles for Vec<H> {
     #[inline]
     fn visit(&self, visitor: &mut impl Visitor) {
         visitor.data();
@@ -75,7 +75,7 @@ impl<T> PlainData<T> {
     pub const MARKER: Self = Self(PhantomData);
 }
 
-impl<T> Mirror for PlainData<T> {
+impl<T> Handles for PlainData<T> {
     #[inline]
     fn visit(&self, visitor: &mut impl Visitor) {
         visitor.data();
@@ -141,7 +141,7 @@ pub(super) struct PathTo {
 }
 
 impl PathTo {
-    fn descend(&mut self, step: fmt::Arguments<'_>, inner: &impl Mirror) {
+    fn descend(&mut self, step: fmt::Arguments<'_>, inner: &impl Handles) {
         if self.path.is_none() {
             inner.visit(self);
             self.path = self.path.take().map(|rest| format!("{step}{rest}"));
@@ -154,11 +154,11 @@ impl Visitor for PathTo {
         self.path = (var == self.var).then(String::new);
     }
 
-    fn field(&mut self, name: &'static str, field: &impl Mirror) {
+    fn field(&mut self, name: &'static str, field: &impl Handles) {
         self.descend(format_args!(".{name}"), field);
     }
 
-    fn item(&mut self, index: usize, item: &impl Mirror) {
+    fn item(&mut self, index: usize, item: &impl Handles) {
         self.descend(format_args!("[{index}]"), item);
     }
 }

@@ -9,7 +9,7 @@ use syn::ext::IdentExt;
 use syn::{Type, parse_quote};
 
 pub fn declaration(context: &Context<'_>) -> TokenStream {
-    let Context { model, generics, mirror, this, private } = context;
+    let Context { model, generics, handles, this, private } = context;
     let (vis, bounds) = (&model.input.vis, &generics.where_clause);
     let doc = format!("The handles of the variables of a `{}`.", model.input.ident);
     let fields = model.fields.iter().map(|field| {
@@ -22,7 +22,7 @@ pub fn declaration(context: &Context<'_>) -> TokenStream {
     });
     quote! {
         #[doc = #doc]
-        #vis struct #mirror #generics #bounds {
+        #vis struct #handles #generics #bounds {
             #(#fields,)*
             __kind: #private::PlainData<#this>,
         }
@@ -30,10 +30,10 @@ pub fn declaration(context: &Context<'_>) -> TokenStream {
 }
 
 pub fn impls(context: &Context<'_>) -> TokenStream {
-    let (fields, mirror) = (&context.model.fields, context.applied(&context.mirror));
+    let (fields, handles) = (&context.model.fields, context.applied(&context.handles));
     let names = fields.iter().map(|field| field.name);
     let clone = context.implement(
-        quote!(::core::clone::Clone for #mirror),
+        quote!(::core::clone::Clone for #handles),
         quote! {
             fn clone(&self) -> Self {
                 Self { #(#names: ::core::clone::Clone::clone(&self.#names),)* __kind: self.__kind }
@@ -42,10 +42,10 @@ pub fn impls(context: &Context<'_>) -> TokenStream {
     );
 
     let decided = || fields.iter().filter(|field| !matches!(field.role, Role::Plain));
-    let (title, names) = (context.mirror.to_string(), decided().map(|field| field.name));
+    let (title, names) = (context.handles.to_string(), decided().map(|field| field.name));
     let texts = decided().map(|field| field.name.unraw().to_string());
     let debug = context.implement(
-        quote!(::core::fmt::Debug for #mirror),
+        quote!(::core::fmt::Debug for #handles),
         quote! {
             fn fmt(&self, __f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
                 __f.debug_struct(#title) #(.field(#texts, &self.#names))* .finish()
@@ -53,7 +53,7 @@ pub fn impls(context: &Context<'_>) -> TokenStream {
         },
     );
 
-    // The binder puts each bound off until it is used, so a mirror that is not `Copy` compiles.
+    // The binder puts each bound off until it is used, so handles that are not `Copy` compile.
     let mut generics = context.generics.clone();
     for ty in decided().map(|field| handle_type(context, field)) {
         generics
@@ -66,11 +66,11 @@ pub fn impls(context: &Context<'_>) -> TokenStream {
         #clone
         #debug
         #[automatically_derived]
-        impl #parameters ::core::marker::Copy for #mirror #bounds {}
+        impl #parameters ::core::marker::Copy for #handles #bounds {}
     }
 }
 
-/// The type of a field's mirror: the same lists, around handles.
+/// The type of a field's handles: the same lists, around handles.
 pub fn handle_type(context: &Context<'_>, field: &Field<'_>) -> TokenStream {
     let span = generated(field.ty);
     let (dcsp, private) = (located(&context.model.dcsp, span), &context.private);

@@ -6,7 +6,7 @@ use crate::{EntityId, Error, Value, Values, VarId, VarType};
 
 /// What the attributes of a field say about each of its variables.
 #[derive(Debug)]
-pub struct Terms {
+pub struct VarSpec {
     /// The solver values that it may take.
     pub values: ValueSet,
     /// What a move costs, if they say.
@@ -15,8 +15,8 @@ pub struct Terms {
     pub unplaced_cost: u32,
 }
 
-impl Terms {
-    /// The terms of a variable of type `T` that is placed on one of `values`.
+impl VarSpec {
+    /// The spec of a variable of type `T` that is placed on one of `values`.
     pub fn new<T: VarType>(
         values: impl Into<Values<T::Placed>>,
         move_cost: Option<u32>,
@@ -27,15 +27,15 @@ impl Terms {
 }
 
 /// Where entities and their variables are made. Entities nest as `open` and `close` do.
-pub trait Site {
+pub trait EntityBuilder {
     /// Begins an entity, or a new version of `old`.
     fn open(&mut self, old: Option<EntityId>) -> Result<EntityId, Error>;
 
-    /// Gives the open entity a variable, or new terms to `old`. Its field holds `value`.
+    /// Gives the open entity a variable, or a new spec to `old`. Its field holds `value`.
     fn var(
         &mut self,
         old: Option<VarId>,
-        terms: &Terms,
+        spec: &VarSpec,
         value: Option<Value>,
     ) -> Result<VarId, Error>;
 
