@@ -1,4 +1,4 @@
-//! What goes on beside a solve: Ctrl-C, and progress on a terminal.
+//! What goes on beside a solve: requests to stop, and progress on a terminal.
 
 use dcsp::CancelHandle;
 use std::io::{self, IsTerminal, Write};
@@ -16,7 +16,6 @@ const CLEAR_LINE: &str = "\r\x1b[K";
 #[derive(Debug, Default)]
 pub struct Watch {
     activity: Mutex<Activity>,
-
     solutions: AtomicU64,
 }
 
@@ -30,13 +29,12 @@ struct Activity {
 }
 
 impl Watch {
-    /// Ctrl-C cancels the solve in hand. If there is none, or that was tried before, it calls
-    /// `last_words` and ends the program.
+    /// Ctrl-C or SIGTERM cancels the solve in hand. If there is none, or that was tried before, it
+    /// calls `last_words` and ends the program.
     pub fn start(cancel: CancelHandle, last_words: impl Fn() + Send + 'static) -> Arc<Self> {
         let watch = Arc::new(Self::default());
         let handler = Arc::clone(&watch);
-        // Without a handler Ctrl-C still ends the program, only with no answer.
-        let _ = ctrlc::set_handler(move || {
+        on_request_to_stop(move || {
             cancel.cancel();
             let mut activity = handler.activity();
             let is_overdue =
@@ -107,4 +105,18 @@ impl Activity {
             let _ = io::stderr().write_all(CLEAR_LINE.as_bytes());
         }
     }
+}
+
+/// If this fails, a request still ends the program, only with no answer.
+#[cfg(unix)]
+fn on_request_to_stop(handler: impl Fn() + Send + 'static) {
+    use signal_hook::consts::{SIGINT, SIGTERM};
+    if let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]) {
+        std::thread::spawn(move || signals.forever().for_each(|_| handler()));
+    }
+}
+
+#[cfg(not(unix))]
+fn on_request_to_stop(handler: impl Fn() + Send + 'static) {
+    let _ = ctrlc::set_handler(handler);
 }

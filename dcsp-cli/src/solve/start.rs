@@ -23,20 +23,26 @@ struct JsonOutput {
 }
 
 impl Start {
-    /// Reads either output of `dcsp solve`, or a bare `<instantiation>`.
+    /// Reads either output of `dcsp solve`, another solver's, or a bare `<instantiation>`.
     pub fn read(text: &str, names: &Names) -> Result<Self> {
         let mut start = Self::default();
         let mut note = |name: &str, value: &str| start.note(name, value, names);
+        let text = &without_colours(text);
         if text.trim_start().starts_with('{') {
             let output: JsonOutput = serde_json::from_str(text)
                 .map_err(|error| Fault::invalid(format!("this is no solution: {error}")))?;
             for (name, value) in output.values.0 {
-                note(&name, &value.as_str().map_or_else(|| value.to_string(), String::from))?;
+                match value {
+                    Value::Null => {}
+                    Value::Number(number) => note(&name, &number.to_string())?,
+                    Value::String(text) => note(&name, &text)?,
+                    _ => return Err(Fault::of_word(&name, "needs a number, a symbol or null")),
+                }
             }
         } else if text.trim_start().starts_with('<') {
-            read_instantiation(text, names, note)?;
+            read_instantiation(&last_solution(text), names, note)?;
         } else {
-            read_instantiation(&value_lines(text)?, names, note)?;
+            read_instantiation(&last_solution(&value_lines(text)?), names, note)?;
         }
         Ok(start)
     }
@@ -69,7 +75,30 @@ impl Start {
     }
 }
 
-/// Blanks out all but what the `v` lines say, so that every place stays where it is in the file.
+// The functions below blank text out, so that every place stays where it is in the file.
+
+/// Blanks out the codes with which a solver colours a terminal.
+fn without_colours(text: &str) -> String {
+    let mut pieces = text.split("\x1b[");
+    let mut kept = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let code = piece.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
+        let rest = code.strip_prefix(|c: char| c.is_ascii_alphabetic()).unwrap_or(code);
+        kept += &" ".repeat(2 + piece.len() - rest.len());
+        kept += rest;
+    }
+    kept
+}
+
+/// Blanks out all solutions but the last, which is a solver's best.
+fn last_solution(text: &str) -> String {
+    const END: &str = "</instantiation>";
+    let last = text.trim_end().strip_suffix(END).and_then(|before| before.rfind(END));
+    let start = last.map_or(0, |end| end + END.len());
+    " ".repeat(start) + &text[start..]
+}
+
+/// Blanks out all but what the `v` lines say.
 fn value_lines(text: &str) -> Result<String> {
     let mut kept = String::new();
     for line in text.split_inclusive('\n') {

@@ -1,6 +1,6 @@
 //! The output and the flags of `dcsp solve`.
 
-use crate::support::{Ending, File, instance, pigeons, solve, solve_json, solvers};
+use crate::support::{Ending, File, instance, pigeons, solve, solve_json, solvers, spawn};
 use serde_json::json;
 
 const VARIABLES: &str =
@@ -60,6 +60,49 @@ fn a_start_survives_edits_of_the_model() {
     }
     let unsolved = File::new("s UNKNOWN\n");
     assert!(solve(&after, &["--from", unsolved.path()]).err.contains("this is no solution"));
+}
+
+#[test]
+fn a_start_is_read_as_other_tools_write_it() {
+    let model = instance("<array id='x' size='[2]'>0..9</array>", "");
+    let solution = |values| {
+        format!("<instantiation> <list>x[]</list> <values>{values}</values> </instantiation>\n")
+    };
+    let (worse, best) = (solution("1 2"), solution("7 4"));
+    for earlier in [
+        format!("\x1b[1;92ms SATISFIABLE\x1b[0m\n\x1b[92mv\x1b[0m {best}\x1b[0m"),
+        format!("v {worse}o 3\nv {best}s SATISFIABLE\nv {best}"),
+        format!("{worse}{best}"),
+    ] {
+        let answer = solve_json(&model, &["--from", File::new(earlier).path()]);
+        assert_eq!(answer["values"], json!({"x[0]": 7, "x[1]": 4}));
+    }
+    let partial = File::new(r#"{"values": {"x[0]": null, "x[1]": 4}}"#);
+    let answer = solve_json(&model, &["--from", partial.path()]);
+    assert_eq!([&answer["moved"], &answer["new"], &answer["values"]["x[1]"]], [0, 1, 4]);
+    for broken in
+        [r#"{"values": {"x[0]": true}}"#.into(), format!("v {worse}v <instantiation> <list>x[]")]
+    {
+        assert_eq!(solve(&model, &["--from", File::new(broken).path()]).status, Some(1));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_ends_it_with_the_answer_so_far() {
+    use std::io::Write;
+    let endless =
+        instance("<array id='x' size='[30]'>0..99</array>", "<allDifferent>x[]</allDifferent>");
+    for signal in ["INT", "TERM"] {
+        let mut child = spawn(&["solve", "/dev/stdin", "--count"]);
+        // More than a pipe holds, so once it is written the program is under way.
+        let padded = endless.clone() + &" ".repeat(1 << 20);
+        child.stdin.take().unwrap().write_all(padded.as_bytes()).unwrap();
+        let kill = format!("kill -{signal} {}", child.id());
+        assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+        let ending = Ending::of(child);
+        assert!(ending.status == Some(0) && ending.out.starts_with("s "), "{ending:?}");
+    }
 }
 
 #[test]

@@ -46,6 +46,12 @@ pub fn pigeons(count: usize) -> String {
     instance(&format!("<array id='p' size='[{count}]'>{domains}</array>"), &rules)
 }
 
+pub fn spawn(arguments: &[&str]) -> Child {
+    let mut program = Command::new(env!("CARGO_BIN_EXE_dcsp"));
+    program.args(arguments);
+    program.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
 /// A file that is deleted with this.
 pub struct File(PathBuf);
 
@@ -63,9 +69,7 @@ impl File {
     }
 
     pub fn spawn(&self, command: &str, flags: &[&str]) -> Child {
-        let mut program = Command::new(env!("CARGO_BIN_EXE_dcsp"));
-        program.args([command, self.path()]).args(flags);
-        program.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+        spawn(&[&[command, self.path()], flags].concat())
     }
 }
 
