@@ -25,6 +25,7 @@ use std::time::Duration;
 #[must_use]
 pub struct Budget {
     pub(crate) time: Option<Duration>,
+    pub(crate) patience: Option<Duration>,
     pub(crate) work: u64,
     pub(crate) repair_effort: u64,
     pub(crate) conflict_effort: u64,
@@ -33,12 +34,23 @@ pub struct Budget {
 impl Budget {
     /// No limit on finding an answer, and the default effort on improving it.
     pub const fn new() -> Self {
-        Self { time: None, work: u64::MAX, repair_effort: 2_000_000, conflict_effort: 50_000_000 }
+        Self {
+            time: None,
+            patience: None,
+            work: u64::MAX,
+            repair_effort: 2_000_000,
+            conflict_effort: 50_000_000,
+        }
     }
 
     /// Stops after this much time.
     pub const fn time(self, limit: Duration) -> Self {
         Self { time: Some(limit), ..self }
+    }
+
+    /// Stops once there is a plan and this much time has passed without a better one.
+    pub const fn patience(self, limit: Duration) -> Self {
+        Self { patience: Some(limit), ..self }
     }
 
     /// Stops after this much work.
@@ -56,9 +68,16 @@ impl Budget {
         Self { conflict_effort: work, ..self }
     }
 
-    /// Goes on improving the answer until it is proved minimal, or time or work run out.
+    /// Goes on improving the answer until it is proved minimal, or time, work or patience run
+    /// out. With soft rules it optimises the whole plan, and not only around what has changed.
     pub const fn until_minimal(self) -> Self {
         self.repair_effort(u64::MAX).conflict_effort(u64::MAX)
+    }
+
+    /// Whether the whole plan is to be optimised.
+    #[allow(dead_code)]
+    pub(crate) const fn is_thorough(self) -> bool {
+        self.repair_effort == u64::MAX
     }
 }
 

@@ -10,6 +10,7 @@ pub mod conformance;
 mod engine;
 pub mod filter;
 mod problem;
+mod score;
 mod search;
 mod solver;
 mod sparse;
@@ -17,6 +18,8 @@ mod state;
 mod stats;
 
 pub use budget::{Budget, CancelHandle};
+pub use score::Score;
 pub use solver::{Cause, Change, Conflict, Culprit, NoPlan, Outcome, Plan};
+pub use solver::{Charge, Penalties, Progress};
 pub use solver::{Solution, Solutions, Solver, Trial};
 pub use stats::Stats;

@@ -122,6 +122,11 @@ impl<S: Copy + Into<usize>, T> SparseMap<S, T> {
     }
 
     #[inline]
+    pub fn get_mut(&mut self, slot: S) -> Option<&mut T> {
+        self.position(slot).map(|position| &mut self.entries[position].1)
+    }
+
+    #[inline]
     pub fn contains(&self, slot: S) -> bool {
         self.position(slot).is_some()
     }

@@ -17,6 +17,8 @@ pub enum Interrupt {
     Memory,
     /// User code panicked inside the solver earlier, so it gives no more answers.
     Poisoned,
+    /// In the best plan found, one rule or objective costs 2^98 or more, which is too much to count.
+    Overflow,
 }
 
 impl fmt::Display for Interrupt {
@@ -26,6 +28,7 @@ impl fmt::Display for Interrupt {
             Self::Work => "the work limit was reached",
             Self::Cancelled => "the solve was cancelled",
             Self::Memory => "the search reached its memory limit",
+            Self::Overflow => "a cost is too large to count",
             Self::Poisoned => "the solver is unusable after a panic inside it",
         })
     }

@@ -1,6 +1,6 @@
 //! What the paper's four algorithms have in common.
 
-use super::{Heuristic, Verdict};
+use super::{Heuristic, Proof, Verdict};
 use crate::filter::Filter;
 use crate::search::Search;
 use crate::state::cells::DomainEvent;
@@ -200,5 +200,5 @@ pub(super) fn all_assigned<C: Constraint>(search: &mut Search<'_, C>) -> Verdict
         let Decision { var, value, .. } = search.store.decisions[level];
         search.shift(var, Some(value));
     }
-    Verdict::Solved { minimal: false }
+    Verdict::Solved(Proof::None)
 }

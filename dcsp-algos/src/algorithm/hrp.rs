@@ -1,7 +1,7 @@
 //! hrp-cbj: heuristic repair with conflict-directed backjumping.
 
 use super::classic::{Strategy, classic_algorithm, refuted};
-use super::{Heuristic, Solve, Verdict};
+use super::{Heuristic, Proof, Solve, Verdict};
 use crate::filter::Filter;
 use crate::search::Search;
 use crate::sparse::SparseSet;
@@ -88,7 +88,7 @@ impl<C: Constraint, F: Filter, H: Heuristic> Repair<'_, '_, C, F, H> {
                 self.search.store.rewind(blamed.before);
                 self.strategy.eliminate(self.search, blamed).and_then(|()| self.repair_last())
             } else if self.broken.is_empty() {
-                return Ok(Verdict::Solved { minimal: false });
+                return Ok(Verdict::Solved(Proof::None));
             } else {
                 self.choose_variable().and_then(|()| self.repair_last())
             };

@@ -10,7 +10,7 @@
 //! [`Next`] one to run, and a [`Frame`] stands for a call of `lc-variable`.
 
 use super::classic::{Strategy, classic_algorithm, refuted};
-use super::{Heuristic, Solve, Verdict};
+use super::{Heuristic, Proof, Solve, Verdict};
 use crate::filter::Filter;
 use crate::search::Search;
 use crate::state::price::Candidate;
@@ -50,7 +50,7 @@ impl<F: Filter, H: Heuristic> Solve for LocalChanges<F, H> {
         }
         let verdict = Run::new(search, strategy).lc();
         self.forget_start();
-        if !matches!(verdict, Ok(Verdict::Solved { .. })) {
+        if !matches!(verdict, Ok(Verdict::Solved(_))) {
             search.unshift(0);
             let current = |var| (search.network.var_id(var), search.vars.current(var));
             self.start.changes.extend(search.vars.origins.keys().map(current));
@@ -119,7 +119,7 @@ impl<'s, 'a, C: Constraint, F: Filter, H: Heuristic> Run<'s, 'a, C, F, H> {
                 (Next::ValueFailed, Some(frame)) => self.try_another_value(frame)?,
                 (Next::VariableFailed, Some(frame)) => self.fail_variable(frame),
                 (Next::Success, Some(frame)) => self.unfix(frame),
-                (Next::Success, None) => return Ok(Verdict::Solved { minimal: false }),
+                (Next::Success, None) => return Ok(Verdict::Solved(Proof::None)),
                 (_, None) => {
                     self.strategy.analyse(self.search)?;
                     return Ok(refuted(self.search));

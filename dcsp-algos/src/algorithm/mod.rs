@@ -29,10 +29,11 @@ pub trait Algorithm: Send + Solve {}
 
 impl<A: Send + Solve> Algorithm for A {}
 
-pub(crate) use sealed::{Refutation, Solve, Verdict};
+pub(crate) use sealed::{Proof, Refutation, Solve, Verdict};
 
 mod sealed {
     use super::{Constraint, ConstraintSlot, Interrupt, Search};
+    use crate::score::Score;
 
     /// Constraints that have no solution together.
     #[derive(Clone, Debug)]
@@ -42,12 +43,20 @@ mod sealed {
         pub minimal: bool,
     }
 
+    /// What is known of the scores of all plans.
+    #[derive(Debug)]
+    pub enum Proof {
+        None,
+        /// None is below this.
+        Bound(Score),
+        /// None is below that of the plan found.
+        Minimal,
+    }
+
     #[derive(Debug)]
     pub enum Verdict {
         /// Every variable rests on a value of a solution.
-        Solved {
-            minimal: bool,
-        },
+        Solved(Proof),
         Refuted(Refutation),
     }
 

@@ -5,7 +5,7 @@ use super::journal::Undo;
 use crate::search::SolverState;
 use crate::state::var_state::Briefing;
 use dcsp_core::network::{Name, Posted};
-use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, Error, VarId, VarSlot};
+use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, Error, Penalty, VarId, VarSlot};
 use std::hint::black_box;
 
 impl<C: Constraint> Problem<C> {
@@ -19,8 +19,8 @@ impl<C: Constraint> Problem<C> {
     }
 
     pub fn remove(&mut self, id: ConstraintId) -> Result<(), Error> {
-        let posted = self.take(id)?;
-        self.log(Undo::Removed(id, posted));
+        let (posted, penalty) = self.take(id)?;
+        self.log(Undo::Removed(id, posted, penalty));
         Ok(())
     }
 
@@ -52,7 +52,7 @@ impl<C: Constraint> Problem<C> {
         match self.network().as_link(constraint) {
             // Placing a variable checks its constraints.
             Some((var, link)) if self.is_newcomer(var) || self.is_newcomer(link.other) => {
-                self.flags.current = false
+                self.outdate()
             }
             Some(_) => self.suspect(constraint),
             None => {
@@ -62,15 +62,20 @@ impl<C: Constraint> Problem<C> {
         }
     }
 
-    pub(super) fn take(&mut self, id: ConstraintId) -> Result<Posted<C>, Error> {
+    pub(super) fn take(&mut self, id: ConstraintId) -> Result<(Posted<C>, Option<Penalty>), Error> {
         let slot = self.network().find(id)?;
+        if self.network().is_soft(slot) {
+            let penalty = self.charge(slot, None);
+            return Ok((self.state.network.take(id)?, penalty));
+        }
         if self.journal.is_open() {
             // It may come back, and is then briefed afresh.
             self.state.vars.brief(&mut self.state.network, slot, Briefing::Leaving);
         }
         self.state.suspects.remove(slot);
         self.relax(slot);
-        self.state.network.take(id)
+        self.disturb_members(slot);
+        Ok((self.state.network.take(id)?, None))
     }
 
     pub(super) fn take_in(&mut self, whole: ConstraintId, part: &C) -> Result<(), Error> {
@@ -78,7 +83,7 @@ impl<C: Constraint> Problem<C> {
         let vars = self.network().part_scope(slot, part, false)?;
         self.state.network.join(slot, part, &vars)?;
         self.brief_part(slot, &vars, Briefing::Entering);
-        self.rescoped(slot);
+        self.rescoped(slot, &vars);
         Ok(())
     }
 
@@ -88,21 +93,27 @@ impl<C: Constraint> Problem<C> {
         self.brief_part(slot, &vars, Briefing::Leaving);
         let left = self.state.network.leave(slot, part, &vars);
         match left {
-            Ok(()) => self.rescoped(slot),
+            Ok(()) => self.rescoped(slot, &vars),
             Err(_) => self.brief_part(slot, &vars, Briefing::Entering),
         }
         left
     }
 
     fn brief_part(&mut self, whole: ConstraintSlot, vars: &[VarId], briefing: Briefing) {
+        let is_soft = self.network().is_soft(whole);
         let constraint = self.state.network.constraint_mut(whole);
-        if constraint.is_incremental() {
+        if constraint.is_incremental() && !is_soft {
             vars.iter().for_each(|&var| self.state.vars.brief_on(constraint, var, briefing));
         }
     }
 
     /// A member more or fewer can make a rule tighter or looser.
-    fn rescoped(&mut self, constraint: ConstraintSlot) {
+    fn rescoped(&mut self, constraint: ConstraintSlot, part: &[VarId]) {
+        self.state.costs.disturb(part.iter().map(|var| var.slot()));
+        if self.network().is_soft(constraint) {
+            self.state.costs.rescope(constraint);
+            return self.outdate();
+        }
         self.suspect(constraint);
         self.relax(constraint);
     }
@@ -111,13 +122,14 @@ impl<C: Constraint> Problem<C> {
     pub(super) fn suspect(&mut self, constraint: ConstraintSlot) {
         let next_solve = self.state.solves + 1;
         *self.state.suspects.or_insert(constraint, next_solve) = next_solve;
-        self.flags.current = false;
+        self.outdate();
     }
 
     #[inline]
     pub(super) fn relax(&mut self, constraint: ConstraintSlot) {
         self.state.nogoods.relax(constraint);
         self.refutation.take_if(|known| known.constraints.binary_search(&constraint).is_ok());
-        (self.flags.current, self.flags.relaxed) = (false, true);
+        self.flags.relaxed = true;
+        self.outdate();
     }
 }

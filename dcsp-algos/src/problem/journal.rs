@@ -4,7 +4,7 @@ use super::report::Report;
 use crate::state::var_state::VarState;
 use dcsp_core::network::{Declared, Name, Posted};
 use dcsp_core::values::ValueSet;
-use dcsp_core::{ConstraintId, ConstraintSlot, VarId, VarSlot};
+use dcsp_core::{ConstraintId, ConstraintSlot, Penalty, VarId, VarSlot};
 
 #[derive(Debug)]
 pub(super) enum Undo<C> {
@@ -15,7 +15,9 @@ pub(super) enum Undo<C> {
     PinSet(VarId, Option<ConstraintId>),
     StateSet(VarSlot, VarState),
     Added(ConstraintId),
-    Removed(ConstraintId, Posted<C>),
+    Removed(ConstraintId, Posted<C>, Option<Penalty>),
+    PenaltySet(ConstraintSlot, Option<Penalty>),
+    MoveLevelSet(u8),
     Joined(ConstraintId, C),
     Left(ConstraintId, C),
     /// A solve found a plan, and so cleared these.
@@ -23,6 +25,8 @@ pub(super) enum Undo<C> {
         report: Box<Report>,
         suspects: Vec<ConstraintSlot>,
         unsettled: Vec<VarSlot>,
+        changed: Vec<ConstraintSlot>,
+        disturbed: Vec<VarSlot>,
     },
 }
 

@@ -5,6 +5,7 @@
 
 mod constraints;
 mod journal;
+mod penalties;
 mod plan;
 mod report;
 mod trial;
@@ -71,5 +72,12 @@ impl<C: Constraint> Problem<C> {
     #[inline]
     pub fn network(&self) -> &Network<C> {
         &self.state.network
+    }
+
+    /// Notes that the problem has changed, so that the plan may no longer be the answer to it.
+    #[inline]
+    fn outdate(&mut self) {
+        self.flags.current = false;
+        self.state.version += 1;
     }
 }

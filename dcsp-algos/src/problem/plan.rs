@@ -2,9 +2,15 @@
 
 use super::Problem;
 use super::journal::Undo;
+use crate::algorithm::Proof;
+use crate::score::Score;
+use crate::search::SolverState;
 use crate::state::var_state::VarState;
 use dcsp_core::model::Registry;
-use dcsp_core::{Constraint, Error, Value, Var, VarId, VarSlot, VarType};
+use dcsp_core::network::Name;
+use dcsp_core::{
+    Constraint, ConstraintSlot, Error, Interrupt, Value, Var, VarId, VarSlot, VarType,
+};
 
 impl<C: Constraint> Problem<C> {
     /// The value that `var` rests on.
@@ -21,6 +27,18 @@ impl<C: Constraint> Problem<C> {
         name.unwrap_or_else(|| format!("variable {}", var.index()))
     }
 
+    /// The name of a constraint, with whom it is about if it is an entity's rule.
+    pub fn constraint_name(&self, entities: &Registry, constraint: ConstraintSlot) -> Name {
+        let name = self.network().name(constraint);
+        let about = entities.about(constraint);
+        about.map_or_else(|| name.clone(), |about| format!("{name} ({about})").into())
+    }
+
+    /// What a soft rule costs on the current values.
+    pub fn due(&self, constraint: ConstraintSlot) -> i128 {
+        self.state.costs.due(self.network(), &self.state.vars, constraint)
+    }
+
     /// Edits the state of `var`.
     pub fn edit_state(
         &mut self,
@@ -31,9 +49,10 @@ impl<C: Constraint> Problem<C> {
         let old = *self.state.vars.get(slot);
         let mut state = old;
         edit(&mut state);
+        let state = state.normalized();
         if state != old {
             self.journal.note(|| Undo::StateSet(slot, old));
-            self.state.vars.write(&mut self.state.network, slot, state);
+            self.write_state(slot, state);
             self.flags.current = false;
         }
         if state.current != old.current {
@@ -42,6 +61,15 @@ impl<C: Constraint> Problem<C> {
             self.for_each_constraint_on(slot, Self::suspect);
         }
         Ok(())
+    }
+
+    pub(super) fn write_state(&mut self, var: VarSlot, state: VarState) {
+        let SolverState { network, vars, costs, version, .. } = &mut self.state;
+        let terms = |of: &VarState| (of.move_cost, of.shift_cost, of.unplaced_cost, of.is_defined);
+        *version += u64::from(terms(vars.get(var)) != terms(&state));
+        vars.write(network, var, state);
+        costs.touch(network, var);
+        costs.disturb([var]);
     }
 
     /// Counts moves from the current values: for good if `published`, else until the next plan.
@@ -56,34 +84,57 @@ impl<C: Constraint> Problem<C> {
     }
 
     /// Makes the values that a search left the plan.
-    pub fn accept(&mut self, minimal: bool) {
+    pub fn accept(&mut self, proof: Proof) -> Result<(), Interrupt> {
+        let SolverState { network, vars, costs, .. } = &mut self.state;
+        if self.flags.published {
+            vars.count_away_as_shifted();
+        }
+        let score = costs.score(network, vars);
+        if costs.has_overflowed() {
+            return Err(Interrupt::Overflow);
+        }
         self.journal.note(|| Undo::Accepted {
             report: Box::new(std::mem::take(&mut self.report)),
             suspects: self.state.suspects.keys().collect(),
             unsettled: self.unsettled.keys().collect(),
+            changed: self.state.costs.changed.keys().collect(),
+            disturbed: self.state.costs.disturbed.keys().collect(),
         });
         self.state.suspects.clear();
+        self.state.costs.settle();
         self.unsettled.clear();
         self.report.changes.clear();
         self.report.changes.reserve(self.state.vars.origins.len());
         self.report.moves.clear();
-        (self.report.cost, self.report.minimal) = (self.state.vars.cost, minimal);
-        if self.flags.published {
-            self.state.vars.count_away_as_shifted();
-        }
+        self.report_score(score, proof);
         for position in 0..self.state.vars.origins.len() {
             let (var, origin) = self.state.vars.origins.entries()[position];
             self.accept_value(var, origin);
         }
         self.state.vars.origins.clear();
         self.flags.current = true;
+        Ok(())
+    }
+
+    #[inline]
+    fn report_score(&mut self, score: Score, proof: Proof) {
+        let (SolverState { vars, costs, .. }, report) = (&self.state, &mut self.report);
+        report.minimal = matches!(proof, Proof::Minimal);
+        if !report.minimal {
+            let least = (!costs.has_objectives()).then(Score::default);
+            report.bound =
+                if let Proof::Bound(bound) = proof { least.max(Some(bound)) } else { least };
+            report.minimal = report.bound.as_ref().is_some_and(|bound| *bound >= score);
+        }
+        report.cost = vars.cost.saturating_add(vars.shift_costs().try_into().unwrap_or(u64::MAX));
+        report.score = score;
     }
 
     #[inline]
     fn accept_value(&mut self, var: VarSlot, origin: Option<Value>) {
         let (id, state) = (self.network().var_id(var), *self.state.vars.get(var));
         let Some(value) = state.current else { return };
-        if state.reference.is_some_and(|reference| reference != value) {
+        if state.reference.is_some_and(|reference| reference != value) && !state.is_defined {
             self.report.moves.push((id, state.reference, value));
         }
         if state.current != origin {

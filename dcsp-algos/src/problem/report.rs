@@ -1,5 +1,6 @@
 //! What a solve has to say about its plan.
 
+use crate::score::Score;
 use dcsp_core::{Value, VarId};
 
 /// A variable, its earlier value if it had one, and its new value.
@@ -12,6 +13,16 @@ pub struct Report {
     pub changes: Vec<Shift>,
     /// Against the plan that moves are counted from.
     pub moves: Vec<Shift>,
+    /// What the moves and the unplaced variables cost.
     pub cost: u64,
+    pub score: Score,
     pub minimal: bool,
+    /// No score is lower. It is not kept up for a minimal plan.
+    pub bound: Option<Score>,
+}
+
+impl Report {
+    pub fn lower_bound(&self) -> Option<&Score> {
+        if self.minimal { Some(&self.score) } else { self.bound.as_ref() }
+    }
 }

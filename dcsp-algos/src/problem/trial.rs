@@ -39,6 +39,10 @@ impl<C: Constraint> Problem<C> {
             self.undo(undo)?;
         }
         self.journal.open_trials = savepoint.depth;
+        if savepoint.flags.current {
+            self.state.costs.changed.clear();
+            self.state.costs.disturbed.clear();
+        }
         self.flags = Flags { relaxed: true, start_changed: true, ..savepoint.flags };
         Ok(())
     }
@@ -56,7 +60,7 @@ impl<C: Constraint> Problem<C> {
     #[inline]
     fn make_final(&mut self, undo: Undo<C>) {
         match undo {
-            Undo::Removed(id, _) => self.state.network.release(id),
+            Undo::Removed(id, ..) => self.state.network.release(id),
             Undo::VarRemoved(var, ..) => self.release_var(var),
             _ => {}
         }
@@ -81,20 +85,28 @@ impl<C: Constraint> Problem<C> {
             Undo::Named(var, Some(name)) => drop(self.var_names.insert(var, name)),
             Undo::Named(var, None) => drop(self.var_names.remove(&var)),
             Undo::PinSet(var, pin) => drop(self.replace_pin(var, pin)),
-            Undo::StateSet(var, state) => {
-                self.state.vars.write(&mut self.state.network, var, state)
-            }
+            Undo::StateSet(var, state) => self.write_state(var, state),
             Undo::Added(id) => {
                 self.take(id)?;
                 self.state.network.release(id);
             }
-            Undo::Removed(id, posted) => {
+            Undo::Removed(id, posted, penalty) => {
                 self.state.network.put_back(id, posted);
-                self.welcome(id.slot());
+                match penalty {
+                    Some(_) => drop(self.charge(id.slot(), penalty)),
+                    None => self.welcome(id.slot()),
+                }
+            }
+            Undo::PenaltySet(constraint, penalty) => self.replace_penalty(constraint, penalty),
+            Undo::MoveLevelSet(level) => {
+                self.state.costs.move_level = level;
+                self.outdate();
             }
             Undo::Joined(whole, part) => self.give_up(whole, &part)?,
             Undo::Left(whole, part) => self.take_in(whole, &part)?,
-            Undo::Accepted { report, suspects, unsettled } => {
+            Undo::Accepted { report, suspects, unsettled, changed, disturbed } => {
+                changed.into_iter().for_each(|constraint| self.state.costs.rescope(constraint));
+                self.state.costs.disturb(disturbed);
                 self.report = *report;
                 suspects.into_iter().for_each(|constraint| self.suspect(constraint));
                 unsettled.into_iter().for_each(|var| self.unsettle(var));

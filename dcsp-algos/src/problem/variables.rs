@@ -11,7 +11,7 @@ use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, Error, VarId, VarSlot}
 impl<C: Constraint> Problem<C> {
     pub fn add_var(&mut self, values: &ValueSet, state: VarState) -> Result<VarId, Error> {
         let var = self.state.network.add_var(values)?;
-        self.admit_var(var.slot(), state);
+        self.admit_var(var.slot(), state.normalized());
         self.journal.note(|| Undo::VarAdded(var));
         Ok(var)
     }
@@ -21,7 +21,9 @@ impl<C: Constraint> Problem<C> {
         let slot = self.network().find_var(var)?;
         self.set_pin(var, None);
         loop {
-            let Some(constraint) = self.network().constraints_on(slot).next_back() else { break };
+            let Some(constraint) = self.network().all_constraints_on(slot).next_back() else {
+                break;
+            };
             self.remove(self.network().id(constraint))?;
         }
         let (declared, state) = self.take_var(var)?;
@@ -81,7 +83,7 @@ impl<C: Constraint> Problem<C> {
         cells.by_var.reach(var).declare(network.declared(var));
         vars.admit(network, var, state);
         self.unsettle(var);
-        self.flags.current = false;
+        self.outdate();
     }
 
     pub(super) fn unsettle(&mut self, var: VarSlot) {
@@ -99,7 +101,8 @@ impl<C: Constraint> Problem<C> {
         let declared = self.state.network.take_var(var)?;
         self.state.nogoods.relax_unnamed();
         self.unsettled.remove(var.slot());
-        self.flags.current = false;
+        self.state.costs.disturbed.remove(var.slot());
+        self.outdate();
         Ok((declared, self.state.vars.dismiss(var.slot())))
     }
 
@@ -108,9 +111,10 @@ impl<C: Constraint> Problem<C> {
         let slot = var.slot();
         self.state.cells.by_var[slot].declare(self.state.network.declared(slot));
         let state = *self.state.vars.get(slot);
-        self.state.vars.write(&mut self.state.network, slot, state);
+        self.write_state(slot, state);
         self.unsettle(slot);
-        (self.flags.current, self.flags.start_changed) = (false, true);
+        self.flags.start_changed = true;
+        self.outdate();
         if let Some(refutation) = &mut self.refutation {
             refutation.minimal &= refutation.constraints.len() == 1;
         }

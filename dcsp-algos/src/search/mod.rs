@@ -8,13 +8,16 @@ mod analysis;
 mod candidates;
 pub mod clashes;
 mod cycles;
+mod displacement;
 pub mod propagation;
 pub mod resting;
+pub mod scoring;
 
 use crate::sparse::{SparseMap, SparseQueue};
 use crate::state::agenda::Agenda;
 use crate::state::analysis::Analysis;
 use crate::state::cells::Cells;
+use crate::state::costs::Costs;
 use crate::state::meter::{Meter, Tally};
 use crate::state::nogoods::Nogoods;
 use crate::state::price::Step;
@@ -25,6 +28,7 @@ use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::network::Network;
 use dcsp_core::values::{Live, Span};
 use dcsp_core::{Constraint, ConstraintSlot, Rng, Value, VarSlot};
+use scoring::Listener;
 
 const SMALL_REPAIR: usize = 8;
 /// The length of the trail at the first look for [`cycles`]. It doubles when none is found.
@@ -54,6 +58,7 @@ pub struct Tables {
 pub struct SolverState<C> {
     pub network: Network<C>,
     pub vars: VarStates,
+    pub costs: Costs,
     pub suspects: Suspects,
     pub cells: Cells,
     pub nogoods: Nogoods,
@@ -61,6 +66,10 @@ pub struct SolverState<C> {
     pub rng: Rng,
     /// The number of solves begun.
     pub solves: u64,
+    /// It grows with every change to the problem, and stays when only the plan changes.
+    pub version: u64,
+    /// How many threads a search may use, its own included.
+    pub threads: usize,
 }
 
 impl<C: Constraint> Default for SolverState<C> {
@@ -68,12 +77,15 @@ impl<C: Constraint> Default for SolverState<C> {
         Self {
             network: Network::default(),
             vars: VarStates::default(),
+            costs: Costs::default(),
             suspects: Suspects::default(),
             cells: Cells::default(),
             nogoods: Nogoods::default(),
             tables: Tables::default(),
             rng: Rng::new(0),
             solves: 0,
+            version: 0,
+            threads: 1,
         }
     }
 }
@@ -84,13 +96,17 @@ pub struct Search<'a, C> {
     pub arena: &'a Bump,
     pub network: &'a mut Network<C>,
     pub vars: &'a mut VarStates,
+    pub costs: &'a mut Costs,
     pub suspects: &'a Suspects,
     pub store: Store<'a>,
     pub nogoods: &'a mut Nogoods,
     pub tables: &'a mut Tables,
     pub rng: &'a mut Rng,
     pub meter: Meter<'a>,
+    pub listener: Listener<'a>,
     pub solve_number: u64,
+    pub version: u64,
+    pub threads: usize,
     /// Whether nogoods prune in this search.
     pub uses_nogoods: bool,
     /// The current values that [`Search::shift`] replaced, oldest first.
@@ -110,13 +126,17 @@ impl<'a, C: Constraint> Search<'a, C> {
             arena,
             network: &mut state.network,
             vars: &mut state.vars,
+            costs: &mut state.costs,
             suspects: &state.suspects,
             store: Store::new(&mut state.cells, arena),
             nogoods: &mut state.nogoods,
             tables: &mut state.tables,
             rng: &mut state.rng,
             meter,
+            listener: Listener::default(),
             solve_number: state.solves,
+            version: state.version,
+            threads: state.threads,
             uses_nogoods: false,
             shifts: ArenaVec::with_capacity_in(SMALL_REPAIR, arena),
             blamed: ArenaVec::with_capacity_in(SMALL_REPAIR, arena),

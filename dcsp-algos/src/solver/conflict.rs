@@ -115,11 +115,9 @@ impl Culprit {
         if let Some(var) = problem.pinned_by(constraint) {
             return Self::of_var(problem, entities, var, Cause::Pin, "is pinned");
         }
-        let name = problem.network().name(constraint);
-        let about = entities.about(constraint);
         Self {
             cause: Cause::Constraint(problem.network().id(constraint)),
-            name: about.map_or_else(|| name.clone(), |about| format!("{name} ({about})").into()),
+            name: problem.constraint_name(entities, constraint),
             entities: entities.subjects(constraint).collect(),
         }
     }

@@ -72,7 +72,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         Ok(network.name(network.find(constraint)?))
     }
 
-    /// The constraints on a variable, in no particular order.
+    /// The constraints on a variable, hard and soft, in no particular order.
     ///
     /// # Errors
     /// If the handle is stale or foreign.
@@ -82,11 +82,11 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     ) -> Result<impl Iterator<Item = ConstraintId>, Error> {
         let (problem, var) = (self.intact()?, var.into());
         let (network, pin) = (problem.network(), problem.pin_of(var));
-        let all = network.constraints_on(network.find_var(var)?).map(|slot| network.id(slot));
+        let all = network.all_constraints_on(network.find_var(var)?).map(|slot| network.id(slot));
         Ok(all.filter(move |&constraint| Some(constraint) != pin))
     }
 
-    /// The number of constraints, pins included.
+    /// The number of constraints, with pins, soft rules and objectives.
     pub fn constraint_count(&self) -> usize {
         self.problem.network().constraint_count()
     }

@@ -6,14 +6,19 @@ mod entities;
 mod host;
 mod lookup;
 mod outcome;
+mod penalties;
 mod preferences;
+mod progress;
 mod solutions;
 mod solving;
 mod trial;
 mod variables;
+mod wishes;
 
 pub use conflict::{Cause, Conflict, Culprit};
 pub use outcome::{Change, NoPlan, Outcome, Plan};
+pub use penalties::{Charge, Penalties};
+pub use progress::Progress;
 pub use solutions::{Solution, Solutions};
 pub use trial::Trial;
 
@@ -102,6 +107,12 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// Restarts the random choices from `seed`. A new solver has seed 0.
     pub fn set_seed(&mut self, seed: u64) {
         self.problem.state.rng = Rng::new(seed);
+    }
+
+    /// Lets a hard solve use up to this many threads, the caller's included; 0 counts as 1.
+    /// With one, which is the default, no thread is started and results repeat exactly.
+    pub fn set_threads(&mut self, threads: usize) {
+        self.problem.state.threads = threads.max(1);
     }
 
     /// Turns off, or on again, two shortcuts that the 1994 paper does not take: returning the last

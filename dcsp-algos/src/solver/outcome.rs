@@ -2,6 +2,7 @@
 
 use super::Conflict;
 use crate::problem::{Problem, Shift};
+use crate::score::Score;
 use dcsp_core::model::Registry;
 use dcsp_core::{Error, Interrupt, Model, Value, Var, VarId, VarType};
 use std::fmt;
@@ -107,7 +108,7 @@ impl<'s, M: Model> Plan<'s, M> {
     }
 
     /// The variables that left the value they had in the last plan, or in the published one.
-    /// Placing a variable that was new or unplaced is no move.
+    /// Placing a variable that was new or unplaced is no move, nor is a change of a defined one.
     pub fn moves(&self) -> impl ExactSizeIterator<Item = Change> + use<'s, M> {
         self.problem.report.moves.iter().map(Change::new)
     }
@@ -118,12 +119,23 @@ impl<'s, M: Model> Plan<'s, M> {
         self.problem.report.changes.iter().map(Change::new)
     }
 
-    /// The cost of the moves, plus that of the variables left unplaced.
+    /// The cost of the moves, plus that of the variables left unplaced. It stops at `u64::MAX`,
+    /// which only shift costs can reach; the [`score`](Self::score) is exact.
     pub fn cost(&self) -> u64 {
         self.problem.report.cost
     }
 
-    /// Whether it is proved that no plan costs less.
+    /// All that the plan costs: its [`cost`](Self::cost), its penalties and its objectives.
+    pub fn score(&self) -> Score {
+        self.problem.report.score.clone()
+    }
+
+    /// A score that no plan is below. Only with an objective may none be known.
+    pub fn lower_bound(&self) -> Option<Score> {
+        self.problem.report.lower_bound().cloned()
+    }
+
+    /// Whether it is proved that no plan has a lower score.
     pub fn is_minimal(&self) -> bool {
         self.problem.report.minimal
     }
@@ -142,6 +154,7 @@ impl<M: Model> fmt::Debug for Plan<'_, M> {
         f.debug_struct("Plan")
             .field("moves", &self.moves().collect::<Vec<_>>())
             .field("cost", &self.cost())
+            .field("score", &self.score())
             .field("minimal", &self.is_minimal())
             .finish_non_exhaustive()
     }

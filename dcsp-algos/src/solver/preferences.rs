@@ -3,8 +3,10 @@
 use super::Solver;
 use crate::algorithm::Algorithm;
 use crate::state::var_state::VarState;
-use dcsp_core::constraint::{Assignment, Domains, Scope, Wipeout};
-use dcsp_core::{Builtin, Constraint, Domain, Error, Model, Value, Var, VarId, VarType};
+use dcsp_core::constraint::{Assignment, Domains, Scope, View, Wipeout};
+use dcsp_core::expression::Term;
+use dcsp_core::values::Span;
+use dcsp_core::{Builtin, Constraint, Domain, Error, Model, Numeric, Value, Var, VarId, VarType};
 
 /// Stability.
 impl<M: Model, A: Algorithm> Solver<M, A> {
@@ -34,6 +36,28 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// If the handle is stale or foreign.
     pub fn set_move_cost(&mut self, var: impl Into<VarId>, cost: u32) -> Result<(), Error> {
         self.edit_state(var.into(), |state| state.move_cost = cost)
+    }
+
+    /// Sets what each unit of distance costs when the variable moves, on top of its move cost;
+    /// 0 by default. Ten minutes later is then cheaper than tomorrow.
+    ///
+    /// # Errors
+    /// If the handle is stale or foreign.
+    pub fn set_shift_cost<T: VarType<Placed: Numeric>>(
+        &mut self,
+        var: Var<T>,
+        cost: u32,
+    ) -> Result<(), Error> {
+        self.edit_state(var.id(), |state| state.shift_cost = cost)
+    }
+
+    /// Says that other variables determine this one through a rule that you add, as a start and a
+    /// length determine an end. From now on its changes cost nothing and are no moves.
+    ///
+    /// # Errors
+    /// If the handle is stale or foreign.
+    pub fn set_defined(&mut self, var: impl Into<VarId>) -> Result<(), Error> {
+        self.edit_state(var.into(), |state| state.is_defined = true)
     }
 
     /// Sets what it costs to leave the variable unplaced. Dropping one that was placed costs its
@@ -118,5 +142,9 @@ impl Constraint for Pin {
 
     fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
         domains.fix(self.var, self.value)
+    }
+
+    fn describe(&self, _: &dyn View) -> Option<Term> {
+        Some(Term::Variable(self.var).is_in(Span::one(self.value).into()))
     }
 }

@@ -1,12 +1,15 @@
 //! One solve: the cases that need no search, then the algorithm, then the bookkeeping.
 
+use super::progress::Watch;
 use super::{Conflict, Outcome, Plan, Solver};
-use crate::algorithm::{Algorithm, Refutation, Verdict};
+use crate::algorithm::{Algorithm, Proof, Refutation, Verdict};
 use crate::budget::Budget;
 use crate::problem::{Flags, Unsettled};
 use crate::search::Search;
+use crate::search::scoring::Listen;
 use crate::state::meter::Meter;
-use dcsp_core::{Constraint, Interrupt, Model, VarSlot};
+use dcsp_core::{Constraint, Error, Interrupt, Model, VarSlot};
+use std::ops::ControlFlow;
 
 /// An arena that a hard solve has grown past this is freed, with the tables that follow its trail.
 const MAX_KEPT_ARENA: usize = 4 << 20;
@@ -23,11 +26,27 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     }
 
     /// As [`solve`](Self::solve), with a budget for this call alone.
+    #[inline]
     pub fn solve_within(&mut self, budget: Budget) -> Outcome<'_, M> {
+        self.solve_watched(budget, None)
+    }
+
+    pub(super) fn solve_watched(
+        &mut self,
+        budget: Budget,
+        mut watch: Option<&mut Watch<'_>>,
+    ) -> Outcome<'_, M> {
         if std::mem::replace(&mut self.poisoned, true) {
             return Outcome::Unknown(Interrupt::Poisoned);
         }
-        let ending = self.run(budget);
+        let ending = self.run(budget, watch.as_deref_mut());
+        if let (Some(watch), Ok(None)) = (watch, &ending) {
+            let (problem, report) = (&self.problem, &self.problem.report);
+            let values = |var| {
+                problem.state.vars.current(problem.network().find_var(var)?).ok_or(Error::NoValue)
+            };
+            let _ = watch(&self.entities, &values, &report.score, report.lower_bound());
+        }
         self.poisoned = false;
         ending.map_or_else(Outcome::Unknown, |conflict| match conflict {
             Some(conflict) => Outcome::Infeasible(conflict),
@@ -42,7 +61,11 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     }
 
     /// Returns the conflict, if there is no plan.
-    fn run(&mut self, budget: Budget) -> Result<Option<Conflict>, Interrupt> {
+    fn run(
+        &mut self,
+        budget: Budget,
+        mut watch: Option<&mut Watch<'_>>,
+    ) -> Result<Option<Conflict>, Interrupt> {
         let Self { problem, entities, algorithm, arena, cancel, takes_shortcuts, .. } = self;
         let flags = problem.flags;
         problem.flags = Flags { published: flags.published, ..Flags::default() };
@@ -52,10 +75,22 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         let known = Known {
             shortcuts: *takes_shortcuts,
             refutation: problem.refutation.take().filter(|_| *takes_shortcuts || !flags.relaxed),
-            minimal: flags.current && problem.report.minimal,
+            // A variable that was dropped may come back anywhere, with no distance to pay for.
+            minimal: flags.current
+                && problem.report.minimal
+                && (!problem.state.vars.has_shift_costs()
+                    || flags.published
+                    || problem.state.vars.away.is_empty()),
         };
         problem.state.solves += 1;
+        let is_watched = watch.is_some();
+        let listen: &mut Listen<'_> = &mut |values, score, bound| {
+            watch
+                .as_mut()
+                .map_or(ControlFlow::Continue(()), |watch| watch(entities, values, score, bound))
+        };
         let mut search = Search::new(&mut problem.state, arena, Meter::start(budget, cancel));
+        search.listener.0 = if is_watched { Some(listen) } else { None };
         let ending = decide(&mut search, algorithm, &problem.unsettled, known);
         let tally = search.finish();
         if arena.allocated_bytes() > MAX_KEPT_ARENA {
@@ -64,22 +99,26 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         }
         arena.reset();
 
-        if let Ok(Ending::Verdict(Verdict::Solved { minimal })) = ending {
-            algorithm.forget_start();
-            problem.accept(minimal || problem.state.vars.cost == 0);
-        }
-        problem.state.vars.return_to_origins(&mut problem.state.network);
-        let conflict = ending.map(|ending| match ending {
-            Ending::Verdict(Verdict::Solved { .. }) => None,
-            Ending::EmptyDomain(var) => {
-                Some(Conflict::of_empty_domain(problem, entities, problem.network().var_id(var)))
-            }
-            Ending::Verdict(Verdict::Refuted(refutation)) => {
-                let conflict = Conflict::of_refutation(problem, entities, &refutation);
-                problem.refutation = Some(refutation);
-                Some(conflict)
-            }
+        let conflict = ending.and_then(|ending| {
+            Ok(match ending {
+                Ending::Verdict(Verdict::Solved(proof)) => {
+                    algorithm.forget_start();
+                    problem.accept(proof)?;
+                    None
+                }
+                Ending::EmptyDomain(var) => Some(Conflict::of_empty_domain(
+                    problem,
+                    entities,
+                    problem.network().var_id(var),
+                )),
+                Ending::Verdict(Verdict::Refuted(refutation)) => {
+                    let conflict = Conflict::of_refutation(problem, entities, &refutation);
+                    problem.refutation = Some(refutation);
+                    Some(conflict)
+                }
+            })
         });
+        problem.state.vars.return_to_origins(&mut problem.state.network);
         self.stats = tally.stats();
         self.stats.distance = if problem.flags.current { problem.report.moves.len() } else { 0 };
         self.stats.nogoods = problem.state.nogoods.len();
@@ -113,13 +152,13 @@ fn decide<C: Constraint, A: Algorithm>(
     }
     let mut verdict = match known.refutation {
         Some(refutation) => Verdict::Refuted(refutation),
-        None if known.minimal => Verdict::Solved { minimal: true },
+        None if known.minimal => Verdict::Solved(Proof::Minimal),
         // An algorithm that lowers the cost keeps a valid plan unless it has a better one.
         None if !A::LOWERS_COST
             && (known.shortcuts || search.suspects.is_empty())
             && search.is_solved()? =>
         {
-            Verdict::Solved { minimal: false }
+            Verdict::Solved(Proof::None)
         }
         None => algorithm.solve(search)?,
     };

@@ -19,6 +19,8 @@ pub struct Meter<'a> {
     pub work: u64,
     next_poll: u64,
     started: Instant,
+    /// When the patience runs out, once there is a plan.
+    gives_up_at: Option<Instant>,
     cancel: &'a CancelHandle,
     interrupt: Option<Interrupt>,
 }
@@ -33,6 +35,7 @@ impl<'a> Meter<'a> {
             work: 0,
             next_poll: POLL_INTERVAL.min(budget.work),
             started: Instant::now(),
+            gives_up_at: None,
             cancel,
             interrupt: None,
         };
@@ -77,6 +80,11 @@ impl<'a> Meter<'a> {
         self.budget.work.saturating_sub(self.work)
     }
 
+    /// Hears that a better plan was found.
+    pub fn renew_patience(&mut self) {
+        self.gives_up_at = self.budget.patience.and_then(|limit| Instant::now().checked_add(limit));
+    }
+
     pub fn stop(&mut self, why: Interrupt) {
         self.interrupt.get_or_insert(why);
         self.next_poll = 0;
@@ -95,7 +103,9 @@ impl<'a> Meter<'a> {
             self.stop(Interrupt::Work);
         } else if self.cancel.take_request() {
             self.stop(Interrupt::Cancelled);
-        } else if self.budget.time.is_some_and(|limit| self.started.elapsed() >= limit) {
+        } else if self.budget.time.is_some_and(|limit| self.started.elapsed() >= limit)
+            || self.gives_up_at.is_some_and(|end| Instant::now() >= end)
+        {
             self.stop(Interrupt::Time);
         } else {
             self.next_poll = self.after(POLL_INTERVAL).min(self.budget.work);

@@ -3,6 +3,7 @@
 pub mod agenda;
 pub mod analysis;
 pub mod cells;
+pub mod costs;
 pub mod justification;
 pub mod meter;
 pub mod nogoods;

@@ -16,12 +16,24 @@ pub struct VarState {
     /// The value to try first while there is no reference value.
     pub hint: Option<Value>,
     pub move_cost: u32,
+    /// For each unit of distance from the reference value. It is no part of [`cost`](Self::cost).
+    pub shift_cost: u32,
     pub unplaced_cost: u32,
+    /// Whether others determine it, so that it is no decision and its changes are no moves.
+    pub is_defined: bool,
 }
 
 impl Default for VarState {
     fn default() -> Self {
-        Self { current: None, reference: None, hint: None, move_cost: 1, unplaced_cost: 0 }
+        Self {
+            current: None,
+            reference: None,
+            hint: None,
+            move_cost: 1,
+            shift_cost: 0,
+            unplaced_cost: 0,
+            is_defined: false,
+        }
     }
 }
 
@@ -41,6 +53,18 @@ impl VarState {
     #[inline]
     pub fn cost(&self) -> u64 {
         self.current.map_or(0, |value| self.cost_at(value))
+    }
+
+    /// What the distance from the reference value to `value` costs. Being unplaced has none.
+    pub fn shift_cost_at(&self, value: Value) -> i128 {
+        let from = self.reference.filter(|_| value != UNPLACED);
+        from.map_or(0, |from| i128::from(from.abs_diff(value)) * i128::from(self.shift_cost))
+    }
+
+    /// A defined variable changes for free, whatever costs it is given.
+    #[must_use]
+    pub fn normalized(self) -> Self {
+        if self.is_defined { Self { move_cost: 0, shift_cost: 0, ..self } } else { self }
     }
 
     /// Makes the current value the one that moves are counted from.
@@ -70,7 +94,7 @@ pub enum Briefing {
 
 #[derive(Debug, Default)]
 pub struct VarStates {
-    vars: Column<VarSlot, VarState>,
+    states: Column<VarSlot, VarState>,
     pub neighbour_cache: Column<VarSlot, Neighbour>,
     /// The variables that rest on no value.
     pub open: SparseSet<VarSlot>,
@@ -80,25 +104,36 @@ pub struct VarStates {
     pub origins: SparseMap<VarSlot, Option<Value>>,
     /// The sum of [`VarState::cost`].
     pub cost: u64,
-    /// How many variables have a move cost of 0.
-    free_movers: usize,
+    /// The variables with a move cost of 0.
+    pub free_movers: SparseSet<VarSlot>,
+    /// How many variables have a shift cost.
+    shifters: usize,
 }
 
 impl VarStates {
     #[inline]
     pub fn get(&self, var: VarSlot) -> &VarState {
-        &self.vars[var]
+        &self.states[var]
     }
 
     #[inline]
     pub fn current(&self, var: VarSlot) -> Option<Value> {
-        self.vars[var].current
+        self.states[var].current
     }
 
-    /// No move costs less.
     #[inline]
-    pub fn least_move_cost(&self) -> u64 {
-        u64::from(self.free_movers == 0)
+    pub fn has_shift_costs(&self) -> bool {
+        self.shifters > 0
+    }
+
+    /// What the distances of the variables among the origins cost.
+    #[inline]
+    pub fn shift_costs(&self) -> i128 {
+        if !self.has_shift_costs() {
+            return 0;
+        }
+        let states = self.origins.keys().map(|var| self.get(var));
+        states.filter_map(|state| Some(state.shift_cost_at(state.current?))).sum()
     }
 
     /// Gives a state to a variable that no constraint is on yet.
@@ -108,7 +143,7 @@ impl VarStates {
         var: VarSlot,
         state: VarState,
     ) {
-        *self.vars.reach(var) = VarState::default();
+        *self.states.reach(var) = VarState::default();
         *self.neighbour_cache.reach(var) = Neighbour::default();
         self.write(network, var, state);
     }
@@ -117,9 +152,10 @@ impl VarStates {
     pub fn dismiss(&mut self, var: VarSlot) -> VarState {
         self.open.remove(var);
         self.away.remove(var);
-        self.cost -= self.vars[var].cost();
-        self.free_movers -= usize::from(self.vars[var].move_cost == 0);
-        self.vars[var]
+        self.cost -= self.states[var].cost();
+        self.free_movers.remove(var);
+        self.shifters -= usize::from(self.states[var].shift_cost > 0);
+        self.states[var]
     }
 
     /// Replaces a state between solves.
@@ -136,10 +172,11 @@ impl VarStates {
     /// Replaces a state by one with the same current value.
     #[inline]
     pub fn relabel(&mut self, var: VarSlot, state: VarState) {
-        self.cost = self.cost - self.vars[var].cost() + state.cost();
-        self.free_movers += usize::from(state.move_cost == 0);
-        self.free_movers -= usize::from(self.vars[var].move_cost == 0);
-        self.vars[var] = state;
+        self.cost = self.cost - self.states[var].cost() + state.cost();
+        self.free_movers.set(var, state.move_cost == 0);
+        self.shifters += usize::from(state.shift_cost > 0);
+        self.shifters -= usize::from(self.states[var].shift_cost > 0);
+        self.states[var] = state;
         self.away.set(var, state.current.is_some() && state.current != state.reference);
     }
 
@@ -162,7 +199,7 @@ impl VarStates {
         constraint: ConstraintSlot,
         briefing: Briefing,
     ) {
-        if network.constraint(constraint).is_incremental() {
+        if network.constraint(constraint).is_incremental() && !network.is_soft(constraint) {
             for position in 0..network.members(constraint).len() {
                 let var = network.var_id(network.members(constraint)[position].var);
                 self.brief_on(network.constraint_mut(constraint), var, briefing);
@@ -184,7 +221,7 @@ impl VarStates {
     #[inline]
     pub fn count_away_as_shifted(&mut self) {
         for var in self.away.keys() {
-            self.origins.or_insert(var, self.vars[var].current);
+            self.origins.or_insert(var, self.states[var].current);
         }
     }
 
@@ -202,7 +239,7 @@ impl VarStates {
         var: VarSlot,
         to: Option<Value>,
     ) -> Option<Value> {
-        let state = &mut self.vars[var];
+        let state = &mut self.states[var];
         self.cost -= state.cost();
         let from = std::mem::replace(&mut state.current, to);
         self.cost += state.cost();

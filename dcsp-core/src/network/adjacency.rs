@@ -14,16 +14,33 @@ impl<C: Constraint> Network<C> {
         &self.adjacency[usize::from(var)].links
     }
 
-    /// The other constraints on `var`.
+    /// The other hard constraints on `var`.
     #[inline]
     pub fn watches(&self, var: VarSlot) -> &[Watch] {
         &self.adjacency[usize::from(var)].watches
     }
 
-    /// All constraints on `var`.
+    /// All hard constraints on `var`.
     pub fn constraints_on(&self, var: VarSlot) -> impl DoubleEndedIterator<Item = ConstraintSlot> {
         let linked = self.links(var).iter().map(|link| link.constraint);
         linked.chain(self.watches(var).iter().map(|watch| watch.constraint))
+    }
+
+    /// The soft constraints on `var`.
+    #[inline]
+    pub fn soft_constraints_on(
+        &self,
+        var: VarSlot,
+    ) -> impl DoubleEndedIterator<Item = ConstraintSlot> {
+        self.watches_of_kind(var, true).iter().map(|watch| watch.constraint)
+    }
+
+    /// The hard constraints on `var`, and then the soft ones.
+    pub fn all_constraints_on(
+        &self,
+        var: VarSlot,
+    ) -> impl DoubleEndedIterator<Item = ConstraintSlot> {
+        self.constraints_on(var).chain(self.soft_constraints_on(var))
     }
 
     /// The item at `position` of [`constraints_on`](Self::constraints_on).
@@ -89,6 +106,7 @@ impl<C: Constraint> Network<C> {
         posted.form = Form::Collection;
         posted.members.extend(Member::unlinked(vars));
         self.watch_from(whole, before);
+        self.descriptions.forget(whole);
         Ok(())
     }
 
@@ -98,15 +116,22 @@ impl<C: Constraint> Network<C> {
             return Err(Error::PartMismatch);
         }
         self.constraints.at_mut(whole.0).form = Form::Collection;
+        self.descriptions.forget(whole);
+        let is_soft = self.is_soft(whole);
         for var in vars {
             let Some(watch) = self.watch_of(var.slot(), whole) else { continue };
             let members = &mut self.constraints.at_mut(whole.0).members;
             let left = members.swap_remove(watch.member as usize);
-            if let Some(moved) = members.get(watch.member as usize) {
-                let watches = &mut self.adjacency[usize::from(moved.var)].watches;
+            if let Some(&moved) = members.get(watch.member as usize) {
+                let var = usize::from(moved.var);
+                let watches: &mut [Watch] = if is_soft {
+                    &mut self.soft_watches[var]
+                } else {
+                    &mut self.adjacency[var].watches
+                };
                 watches[moved.position as usize].member = watch.member;
             }
-            self.unwatch(left);
+            self.unwatch(left, is_soft);
         }
         Ok(())
     }
@@ -130,10 +155,14 @@ impl<C: Constraint> Network<C> {
     }
 
     pub(super) fn detach(&mut self, constraint: ConstraintSlot) {
-        let form = self.constraints.at(constraint.0).form;
+        let &Posted { form, is_soft, .. } = self.constraints.at(constraint.0);
         for index in 0..self.members(constraint).len() {
             let member = self.members(constraint)[index];
-            if let Form::Compiled(_) = form { self.unlink(member) } else { self.unwatch(member) }
+            if let Form::Compiled(_) = form {
+                self.unlink(member)
+            } else {
+                self.unwatch(member, is_soft)
+            }
         }
         if let Form::Compiled(arcs) = form {
             self.tables.release(arcs);
@@ -142,7 +171,8 @@ impl<C: Constraint> Network<C> {
     }
 
     fn compile(&mut self, slot: ConstraintSlot) -> Option<ArcsId> {
-        let Posted { constraint, members, form: Form::Plain, .. } = self.constraints.at(slot.0)
+        let Posted { constraint, members, form: Form::Plain, is_soft: false, .. } =
+            self.constraints.at(slot.0)
         else {
             return None;
         };
@@ -163,16 +193,34 @@ impl<C: Constraint> Network<C> {
     }
 
     fn watch_of(&self, var: VarSlot, constraint: ConstraintSlot) -> Option<Watch> {
-        self.watches(var).iter().rfind(|watch| watch.constraint == constraint).copied()
+        let watches = self.watches_of_kind(var, self.is_soft(constraint));
+        watches.iter().rfind(|watch| watch.constraint == constraint).copied()
+    }
+
+    #[inline]
+    fn watches_of_kind(&self, var: VarSlot, is_soft: bool) -> &[Watch] {
+        if is_soft {
+            self.soft_watches.get(usize::from(var)).map_or(&[], Vec::as_slice)
+        } else {
+            self.watches(var)
+        }
     }
 
     fn watch_from(&mut self, constraint: ConstraintSlot, first: usize) {
         let posted = self.constraints.at_mut(constraint.0);
         let watch_at = posted.watches(constraint);
+        if posted.is_soft {
+            self.soft_watches.resize_with(self.adjacency.len(), Vec::new);
+        }
         for (index, member) in posted.members.iter_mut().enumerate().skip(first) {
-            let watches = &mut self.adjacency[usize::from(member.var)].watches;
-            member.position = watches.len() as u32;
-            watches.push(watch_at(index));
+            let var = usize::from(member.var);
+            if posted.is_soft {
+                member.position = self.soft_watches[var].len() as u32;
+                self.soft_watches[var].push(watch_at(index));
+            } else {
+                member.position = self.adjacency[var].watches.len() as u32;
+                self.adjacency[var].watches.push(watch_at(index));
+            }
         }
     }
 
@@ -187,10 +235,13 @@ impl<C: Constraint> Network<C> {
         }
     }
 
-    fn unwatch(&mut self, Member { var, position }: Member) {
-        let watches = &mut self.adjacency[usize::from(var)].watches;
-        watches.swap_remove(position as usize);
-        if let Some(moved) = watches.get(position as usize) {
+    fn unwatch(&mut self, Member { var, position }: Member, is_soft: bool) {
+        if is_soft {
+            self.soft_watches[usize::from(var)].swap_remove(position as usize);
+        } else {
+            self.adjacency[usize::from(var)].watches.swap_remove(position as usize);
+        }
+        if let Some(&moved) = self.watches_of_kind(var, is_soft).get(position as usize) {
             let members = &mut self.constraints.at_mut(moved.constraint.0).members;
             members[moved.member as usize].position = position;
         }

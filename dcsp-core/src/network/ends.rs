@@ -84,6 +84,8 @@ pub struct Posted<C> {
     pub(super) name: Name,
     pub(super) members: Members,
     pub(super) form: Form,
+    /// Whether it may be broken. It is then never compiled and hears of no move.
+    pub(super) is_soft: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

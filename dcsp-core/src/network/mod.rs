@@ -1,8 +1,10 @@
 //! The variables and constraints of a changing problem, and who is next to whom.
 //!
-//! Every change costs as much as the items that it touches.
+//! Every change costs as much as the items that it touches. Soft constraints are listed apart, so a
+//! search for a valid plan never meets them.
 
 mod adjacency;
+mod descriptions;
 mod domains;
 mod ends;
 mod focus;
@@ -17,6 +19,7 @@ use crate::limits::{self, MAX_ARITY, MAX_CONSTRAINTS, MAX_VARIABLES};
 use crate::slots::{Owner, Slots};
 use crate::values::ValueSet;
 use crate::{Constraint, ConstraintId, ConstraintSlot, Error, VarId, VarSlot};
+use descriptions::Descriptions;
 use domains::Universes;
 use ends::{Adjacency, Form};
 use smallvec::SmallVec;
@@ -31,7 +34,10 @@ pub struct Network<C> {
     owner: Owner,
     vars: Slots<Declared>,
     adjacency: Vec<Adjacency>,
+    /// The soft constraints on each variable, up to the last that has had one.
+    soft_watches: Vec<Vec<Watch>>,
     constraints: Slots<Posted<C>>,
+    descriptions: Descriptions,
     universes: Universes,
     tables: Tables,
 }
@@ -43,7 +49,9 @@ impl<C: Constraint> Default for Network<C> {
             owner,
             vars: Slots::new(owner),
             adjacency: Vec::new(),
+            soft_watches: Vec::new(),
             constraints: Slots::new(owner),
+            descriptions: Descriptions::default(),
             universes: Universes::default(),
             tables: Tables::default(),
         }
@@ -88,7 +96,11 @@ impl<C: Constraint> Network<C> {
     pub fn set_domain(&mut self, var: VarId, values: &ValueSet) -> Result<bool, Error> {
         let old = self.vars.get(var.0)?;
         let narrowed = values.is_subset(old.values());
-        if let Some(declared) = old.renumbered_alike(values, narrowed)? {
+        let alike = old.renumbered_alike(values, narrowed)?;
+        let mut descriptions = std::mem::take(&mut self.descriptions);
+        self.all_constraints_on(var.slot()).for_each(|on| descriptions.forget(on));
+        self.descriptions = descriptions;
+        if let Some(declared) = alike {
             *self.vars.at_mut(var.0.slot) = declared;
             return Ok(narrowed);
         }
@@ -138,9 +150,37 @@ impl<C: Constraint> Network<C> {
         constraint: C,
         vars: &[VarId],
     ) -> Result<ConstraintId, Error> {
-        limits::ensure("constraints", self.constraints.len() + 1, MAX_CONSTRAINTS)?;
         let members = Member::unlinked(vars);
-        let posted = Posted { constraint, name, members, form: Form::Plain };
+        self.post(Posted { constraint, name, members, form: Form::Plain, is_soft: false })
+    }
+
+    /// As [`add`](Self::add), for a constraint that may be broken.
+    pub fn add_soft(
+        &mut self,
+        name: Name,
+        constraint: C,
+        vars: &[VarId],
+    ) -> Result<ConstraintId, Error> {
+        let members = Member::unlinked(vars);
+        self.post(Posted { constraint, name, members, form: Form::Plain, is_soft: true })
+    }
+
+    /// Makes a constraint soft or hard.
+    pub fn set_soft(&mut self, slot: ConstraintSlot, is_soft: bool) {
+        self.detach(slot);
+        self.constraints.at_mut(slot.0).is_soft = is_soft;
+        self.attach(slot);
+    }
+
+    /// Whether the constraint in `slot` may be broken.
+    #[inline]
+    pub fn is_soft(&self, slot: ConstraintSlot) -> bool {
+        self.constraints.at(slot.0).is_soft
+    }
+
+    #[inline]
+    fn post(&mut self, posted: Posted<C>) -> Result<ConstraintId, Error> {
+        limits::ensure("constraints", self.constraints.len() + 1, MAX_CONSTRAINTS)?;
         let id = ConstraintId(self.constraints.insert(posted));
         self.attach(id.slot());
         Ok(id)
@@ -149,6 +189,7 @@ impl<C: Constraint> Network<C> {
     /// Takes out a constraint.
     pub fn take(&mut self, id: ConstraintId) -> Result<Posted<C>, Error> {
         self.detach(self.find(id)?);
+        self.descriptions.forget(id.slot());
         self.constraints.take(id.0)
     }
 
@@ -215,12 +256,15 @@ impl<C: Constraint> Network<C> {
         &self.constraints.at(slot.0).members
     }
 
-    /// All constraints.
+    /// All hard constraints.
     pub fn constraints(&self) -> impl Iterator<Item = ConstraintId> {
-        self.constraints.iter().map(|(key, _)| ConstraintId(key))
+        self.constraints
+            .iter()
+            .filter(|(_, posted)| !posted.is_soft)
+            .map(|(key, _)| ConstraintId(key))
     }
 
-    /// The number of constraints.
+    /// The number of constraints, hard and soft.
     pub fn constraint_count(&self) -> usize {
         self.constraints.len()
     }

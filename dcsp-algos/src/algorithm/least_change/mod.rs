@@ -15,7 +15,8 @@ mod rehearsal;
 mod shrinking;
 mod walk;
 
-use super::{Refutation, Solve, Verdict};
+use super::{Proof, Refutation, Solve, Verdict};
+use crate::score::Score;
 use crate::search::Search;
 use crate::search::resting::Snapshot;
 use dcsp_core::{Constraint, Interrupt, UNPLACED};
@@ -57,7 +58,7 @@ impl Solve for LeastChange {
             let share = (search.meter.left() / 2).clamp(FIRST_TURN, FIRST_DEEPENING);
             let work = share.min(search.meter.budget.repair_effort);
             match deepening.run(search, &mut best, work) {
-                Outcome::AtMinimum => return Ok(Verdict::Solved { minimal: true }),
+                Outcome::AtMinimum => return Ok(solved(search, search.vars.cost)),
                 Outcome::Exhausted | Outcome::Paused => search.restore(&start),
             }
         }
@@ -68,13 +69,13 @@ impl Solve for LeastChange {
             if let Some(constraints) = self.feasibility.decide(search, u64::MAX)?.refutation() {
                 return Ok(Verdict::refuted_by(constraints));
             } else if search.vars.cost <= deepening.floor() {
-                return Ok(Verdict::Solved { minimal: true });
+                return Ok(solved(search, search.vars.cost));
             }
             search.save(&mut best);
         }
-        let minimal = self.improve(search, &mut deepening, &start, &mut best);
+        self.improve(search, &mut deepening, &start, &mut best);
         search.restore(&best);
-        Ok(Verdict::Solved { minimal })
+        Ok(solved(search, deepening.floor().min(best.cost)))
     }
 
     fn shrink<C: Constraint>(&mut self, search: &mut Search<'_, C>, refutation: &mut Refutation) {
@@ -82,16 +83,28 @@ impl Solve for LeastChange {
     }
 }
 
+/// The verdict on the current values, if no plan's moves cost less than `floor`.
+#[inline]
+fn solved<C: Constraint>(search: &Search<'_, C>, floor: u64) -> Verdict {
+    Verdict::Solved(if search.has_only_move_costs() && search.vars.cost <= floor {
+        Proof::Minimal
+    } else if search.costs.has_objectives() {
+        Proof::None
+    } else {
+        Proof::Bound(Score::of(search.costs.move_level, floor.into()))
+    })
+}
+
 impl LeastChange {
     /// Takes turns at lowering the cost of `best` and at raising the bound under it, with more
-    /// work each turn. Returns whether the two met.
+    /// work each turn.
     fn improve<'a, C: Constraint>(
         &mut self,
         search: &mut Search<'a, C>,
         deepening: &mut Deepening<'a>,
         start: &Snapshot<'a>,
         best: &mut Snapshot<'a>,
-    ) -> bool {
+    ) {
         let end = search.meter.after(search.meter.budget.repair_effort);
         let left = |search: &Search<'_, C>| end.saturating_sub(search.meter.work);
         // What is left out or away from a published plan is for annealing to bring back.
@@ -100,6 +113,7 @@ impl LeastChange {
                 && search.vars.away.is_empty();
         let mut turn = FIRST_TURN;
         self.rehearsal.forget();
+        search.meter.renew_patience();
         while best.cost > deepening.floor() && left(search) > 0 && search.meter.running().is_ok() {
             let (main, side) = (turn.min(left(search) / 2), (turn / 8).min(left(search) / 8));
             let [repairing, annealing] = if is_repair { [main, side] } else { [side, main] };
@@ -112,6 +126,5 @@ impl LeastChange {
             }
             turn = turn.saturating_mul(2);
         }
-        best.cost <= deepening.floor()
     }
 }

@@ -101,7 +101,7 @@ impl Registry {
         network: &Network<C>,
         var: VarId,
     ) -> Result<(), Error> {
-        let mut constraints = network.constraints_on(network.find_var(var)?);
+        let mut constraints = network.all_constraints_on(network.find_var(var)?);
         if constraints.any(|constraint| self.is_rule(constraint)) {
             Err(Error::InUse)
         } else {

@@ -5,6 +5,7 @@ use crate::search::Search;
 use crate::search::clashes::{Clash, Opponent, Survey};
 use crate::state::price::{Candidate, Surcharge};
 use crate::state::var_state::VarStates;
+use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::network::{Link, NO_INDEX};
 use dcsp_core::values::Span;
 use dcsp_core::{Constraint, UNPLACED, Value, VarSlot};
@@ -18,7 +19,6 @@ impl<'a> Deepening<'a> {
     #[inline]
     pub(super) fn branch_on_tightest<C: Constraint>(&mut self, search: &mut Search<'a, C>) {
         let open = search.vars.open.len();
-        let can_displace = self.slack(search.vars) >= search.vars.least_move_cost();
         let mut tightest = None;
         for position in (open.saturating_sub(LOOKAHEAD)..open).rev() {
             let var = search.vars.open.key(position);
@@ -27,9 +27,9 @@ impl<'a> Deepening<'a> {
             let (reference, unplaced) =
                 (search.vars.get(var).reference.map_or(0, bit), bit(UNPLACED));
             let Survey { allowed, free, cheap } = search.survey(var, bits & !reference);
-            if allowed == 0
-                || (free == 0 && !self.affords(search.vars, search.vars.least_move_cost()))
-            {
+            let least = search.least_displacement(var);
+            let can_displace = self.slack(search.vars) >= least;
+            if allowed == 0 || (free == 0 && !self.affords(search.vars, least)) {
                 return;
             }
             let ways = if can_displace { allowed } else { free }.count_ones();
@@ -47,7 +47,11 @@ impl<'a> Deepening<'a> {
         if let Some((_, branch)) = tightest {
             return self.frames.push(self.frame(search, branch));
         }
-        let var = search.vars.open.key(open - 1);
+        // A defined variable has one value left once those that define it have theirs.
+        let mut latest =
+            (open.saturating_sub(LOOKAHEAD)..open).rev().map(|at| search.vars.open.key(at));
+        let decision = latest.find(|&var| !search.vars.get(var).is_defined);
+        let var = decision.unwrap_or(search.vars.open.key(open - 1));
         self.frames.push(self.frame(search, Branch::Values { var, free: 0, cheap: 0, costly: 0 }));
         self.price(search, var, None);
     }
@@ -108,9 +112,8 @@ impl<'a> Deepening<'a> {
             return None;
         }
         let is_free = *free != 0;
-        let can_displace = !is_free
-            && *cheap | *costly != 0
-            && self.affords(search.vars, search.vars.least_move_cost());
+        let can_displace =
+            !is_free && *cheap | *costly != 0 && self.affords_displacing(search, *var);
         let tier = if is_free { free } else { cheap };
         if *tier != 0 && (is_free || can_displace) {
             let (universe, _) = search.declared(*var).word()?;
@@ -130,6 +133,16 @@ impl<'a> Deepening<'a> {
         self.affords(search.vars, cheapest.price).then_some((cheapest.value, false))
     }
 
+    #[inline]
+    fn affords_displacing<C: Constraint>(
+        &mut self,
+        search: &mut Search<'a, C>,
+        var: VarSlot,
+    ) -> bool {
+        let least = search.least_displacement(var);
+        self.affords(search.vars, least)
+    }
+
     /// Appends candidates, each priced at no more than it will add to the cost.
     fn price<C: Constraint>(
         &mut self,
@@ -138,9 +151,15 @@ impl<'a> Deepening<'a> {
         bits: Option<u64>,
     ) {
         let (start, slack) = (self.candidates.len(), self.slack(search.vars));
+        let mut yielding = ArenaVec::new_in(search.arena);
+        if !search.vars.free_movers.is_empty() {
+            yielding.extend(search.network.watches(var).iter().map(|watch| watch.constraint));
+            yielding.retain(|&constraint| search.has_free_member(constraint));
+        }
         let surcharge = |vars: &VarStates, clash: Clash| match clash.with {
             Opponent::Nobody => Surcharge::Bar,
-            Opponent::Unknown => Surcharge::AtLeast(vars.least_move_cost()),
+            Opponent::Unknown if yielding.contains(&clash.constraint) => Surcharge::Add(0),
+            Opponent::Unknown => Surcharge::AtLeast(1),
             Opponent::Var(other) if clash.is_parallel => {
                 Surcharge::AtLeast(vars.get(other).leaving_cost())
             }
@@ -225,9 +244,12 @@ impl<'a> Deepening<'a> {
             extra += search.vars.get(other).leaving_cost();
         }
         // A neighbour with no room must in turn displace a variable that is still at its reference value.
-        let one_more = extra + search.vars.least_move_cost();
+        let one_more = extra + 1;
         let has_hope = one_more <= self.slack(search.vars)
-            || self.displaced.iter().all(|&(other, _)| search.has_room(other));
+            || self
+                .displaced
+                .iter()
+                .all(|&(other, _)| search.has_room(other) || search.least_displacement(other) == 0);
         search.vars.neighbour_cache[var].index = NO_INDEX;
         for &(other, index) in &self.displaced {
             search.vars.neighbour_cache[other].index = index;

@@ -183,7 +183,13 @@ impl<'a> Deepening<'a> {
             if search.is_broken(constraint) {
                 if self.frames.is_empty() && self.floor == self.cost(search.vars) {
                     // Some variable must move, so there is no need for a pass that finds that out.
-                    self.floor += search.vars.least_move_cost();
+                    let costs =
+                        search.blamed.iter().map(|&var| search.vars.get(var).leaving_cost());
+                    self.floor += if search.vars.free_movers.is_empty() {
+                        1
+                    } else {
+                        costs.min().unwrap_or(1)
+                    };
                     self.limit = self.limit.max(self.floor);
                 }
                 let next = self.blamed.len();

@@ -1,0 +1,53 @@
+//! What the current values cost, and telling the caller of better plans.
+
+use super::Search;
+use crate::score::Score;
+use dcsp_core::{Constraint, Error, Interrupt, Value, VarId, VarSlot};
+use std::fmt;
+use std::ops::ControlFlow;
+
+/// The value of a variable whose handle has yet to be checked.
+pub type Reader<'a> = &'a dyn Fn(VarId) -> Result<Value, Error>;
+
+/// Hears of a plan, its score and a lower bound, and says whether to go on.
+pub type Listen<'a> = dyn FnMut(Reader<'_>, &Score, Option<&Score>) -> ControlFlow<()> + 'a;
+
+#[derive(Default)]
+pub struct Listener<'a>(pub Option<&'a mut Listen<'a>>);
+
+impl fmt::Debug for Listener<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Listener").finish_non_exhaustive()
+    }
+}
+
+impl<C: Constraint> Search<'_, C> {
+    /// Whether `vars.cost` is the whole score: there is no soft rule, objective or shift cost.
+    #[inline]
+    pub fn has_only_move_costs(&self) -> bool {
+        self.costs.is_empty() && !self.vars.has_shift_costs()
+    }
+
+    /// The score of the current values.
+    #[inline]
+    pub fn score(&mut self) -> Score {
+        self.vars.count_away_as_shifted();
+        self.costs.score(self.network, self.vars)
+    }
+
+    /// Tells of a plan that is better than those before it. That renews the patience, and the
+    /// caller may stop the search.
+    pub fn report(
+        &mut self,
+        score: &Score,
+        bound: Option<&Score>,
+        values: &dyn Fn(VarSlot) -> Value,
+    ) {
+        self.meter.renew_patience();
+        if let Some(listen) = &mut self.listener.0
+            && listen(&|var| self.network.find_var(var).map(values), score, bound).is_break()
+        {
+            self.meter.stop(Interrupt::Cancelled);
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! The soft rules and objectives, and what each costs on the current values.
+
+use super::var_state::VarStates;
+use crate::score::Score;
+use crate::sparse::{SparseMap, SparseSet};
+use dcsp_core::expression::Evaluation;
+use dcsp_core::network::Network;
+use dcsp_core::{Constraint, ConstraintSlot, Penalty, PenaltyKind, Value, VarId, VarSlot};
+
+/// What one rule may cost. All the rules of a network then add up within an `i128`.
+const MAX_PAID: i128 = 1 << 98;
+
+#[derive(Clone, Copy, Debug)]
+struct SoftRule {
+    penalty: Penalty,
+    paid: i128,
+}
+
+#[derive(Debug, Default)]
+pub struct Costs {
+    /// The level of moves, and of leaving variables unplaced.
+    pub move_level: u8,
+    /// The soft rules that came, or got other members or weights, since the last plan.
+    pub changed: SparseSet<ConstraintSlot>,
+    /// The variables around which a cheaper plan may have become possible since the last plan.
+    /// They are noted only while there are soft rules.
+    pub disturbed: SparseSet<VarSlot>,
+    rules: SparseMap<ConstraintSlot, SoftRule>,
+    /// The rules that may cost something else than is noted.
+    stale: SparseSet<ConstraintSlot>,
+    /// The sum of what is noted.
+    total: Score,
+    objectives: usize,
+    overflows: usize,
+}
+
+/// Reading.
+impl Costs {
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.rules.is_empty()
+    }
+
+    pub fn rules(&self) -> impl ExactSizeIterator<Item = (ConstraintSlot, Penalty)> {
+        self.rules.entries().iter().map(|&(constraint, rule)| (constraint, rule.penalty))
+    }
+
+    /// `None` for a hard rule.
+    #[inline]
+    pub fn penalty(&self, constraint: ConstraintSlot) -> Option<Penalty> {
+        self.rules.get(constraint).map(|rule| rule.penalty)
+    }
+
+    /// What a rule cost, with its weight, when the score was last taken.
+    pub fn paid(&self, constraint: ConstraintSlot) -> i128 {
+        self.rules.get(constraint).map_or(0, |rule| rule.paid)
+    }
+
+    /// What a rule costs on the current values.
+    pub fn due<C: Constraint>(
+        &self,
+        network: &Network<C>,
+        vars: &VarStates,
+        constraint: ConstraintSlot,
+    ) -> i128 {
+        match self.penalty(constraint) {
+            Some(penalty) if self.stale.contains(constraint) => {
+                price(network, constraint, penalty, &|var| vars.current(var))
+            }
+            _ => self.paid(constraint),
+        }
+    }
+
+    /// Whether a score may lie below 0.
+    #[inline]
+    pub fn has_objectives(&self) -> bool {
+        self.objectives > 0
+    }
+
+    /// Whether some rule cost too much to be counted, when the score was last taken.
+    #[inline]
+    pub fn has_overflowed(&self) -> bool {
+        self.overflows > 0
+    }
+}
+
+/// Changing.
+impl Costs {
+    /// Makes a rule soft, or hard for `None`, and returns what it was.
+    pub fn set(&mut self, constraint: ConstraintSlot, penalty: Option<Penalty>) -> Option<Penalty> {
+        let old = self.penalty(constraint);
+        let is_objective = |penalty: Penalty| penalty.kind() == PenaltyKind::Objective;
+        self.objectives += usize::from(penalty.is_some_and(is_objective));
+        self.objectives -= usize::from(old.is_some_and(is_objective));
+        self.note_paid(constraint, 0);
+        match penalty {
+            Some(penalty) => {
+                self.rules.or_insert(constraint, SoftRule { penalty, paid: 0 }).penalty = penalty
+            }
+            None => self.rules.remove(constraint),
+        }
+        self.stale.set(constraint, penalty.is_some());
+        self.changed.set(constraint, penalty.is_some());
+        old
+    }
+
+    /// Notes that a soft rule has other members.
+    pub fn rescope(&mut self, constraint: ConstraintSlot) {
+        self.stale.insert(constraint);
+        self.changed.insert(constraint);
+    }
+
+    /// Notes that `var` has another value or another domain.
+    #[inline]
+    pub fn touch<C: Constraint>(&mut self, network: &Network<C>, var: VarSlot) {
+        network.soft_constraints_on(var).for_each(|constraint| self.stale.insert(constraint));
+    }
+
+    #[inline]
+    pub fn disturb(&mut self, vars: impl IntoIterator<Item = VarSlot>) {
+        if !self.is_empty() {
+            vars.into_iter().for_each(|var| self.disturbed.insert(var));
+        }
+    }
+
+    /// The score of the current values, at the cost of the rules on what the search has shifted.
+    /// Every variable that is away from its reference value must be among the origins.
+    #[inline]
+    pub fn score<C: Constraint>(&mut self, network: &Network<C>, vars: &VarStates) -> Score {
+        let moves = Score::of(self.move_level, i128::from(vars.cost) + vars.shift_costs());
+        if self.is_empty() { moves } else { self.penalties(network, vars) + moves }
+    }
+
+    /// Notes that the values that were last scored are now the plan.
+    #[inline]
+    pub fn settle(&mut self) {
+        self.stale.clear();
+        self.changed.clear();
+        self.disturbed.clear();
+    }
+
+    /// The rules stay stale, since the search may yet go back on these values.
+    #[inline(never)]
+    fn penalties<C: Constraint>(&mut self, network: &Network<C>, vars: &VarStates) -> Score {
+        vars.origins.keys().for_each(|var| self.touch(network, var));
+        for position in 0..self.stale.len() {
+            let constraint = self.stale.key(position);
+            self.note_paid(constraint, self.due(network, vars, constraint));
+        }
+        self.total.clone()
+    }
+
+    fn note_paid(&mut self, constraint: ConstraintSlot, paid: i128) {
+        let Some(rule) = self.rules.get_mut(constraint) else { return };
+        let old = std::mem::replace(&mut rule.paid, paid);
+        self.total.charge(rule.penalty.level(), paid - old);
+        self.overflows += usize::from(paid.abs() == MAX_PAID);
+        self.overflows -= usize::from(old.abs() == MAX_PAID);
+    }
+}
+
+/// What a soft rule costs on `values`, with its weight: nothing while a variable has none.
+pub fn price<C: Constraint>(
+    network: &Network<C>,
+    constraint: ConstraintSlot,
+    penalty: Penalty,
+    values: &dyn Fn(VarSlot) -> Option<Value>,
+) -> i128 {
+    if network.members(constraint).iter().any(|member| values(member.var).is_none()) {
+        return 0;
+    }
+    let values = &|var: VarId| values(var.slot()).unwrap_or_default();
+    let units = match penalty.kind() {
+        PenaltyKind::Once | PenaltyKind::PerUnit
+            if network.constraint(constraint).check(values) =>
+        {
+            0
+        }
+        PenaltyKind::Once => 1,
+        _ => {
+            network.cost_term(constraint, penalty).value(Evaluation { values, posted: &|_| false })
+        }
+    };
+    units.saturating_mul(penalty.weight().into()).clamp(-MAX_PAID, MAX_PAID)
+}

@@ -1,0 +1,102 @@
+//! What a soft rule costs.
+
+use crate::constraint::{Assignment, Scope, View};
+use crate::expression::Term;
+use crate::{Builtin, Constraint};
+
+/// What it costs to break a soft rule.
+///
+/// ```
+/// use dcsp::Penalty;
+///
+/// let a_wish = Penalty::once(2);
+/// let each_nurse_short = Penalty::per_unit(100).at_level(1);
+/// assert!(each_nurse_short.level() > a_wish.level());
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[must_use]
+pub struct Penalty {
+    weight: u32,
+    level: u8,
+    kind: PenaltyKind,
+}
+
+/// What the weight of a [`Penalty`] is multiplied by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum PenaltyKind {
+    /// 1 if the rule is broken.
+    Once,
+    /// The rule's degree of violation.
+    PerUnit,
+    /// The value of a term, which may be negative.
+    Objective,
+}
+
+impl Penalty {
+    /// Costs `weight` if the rule is broken, however badly.
+    pub const fn once(weight: u32) -> Self {
+        Self { weight, level: 0, kind: PenaltyKind::Once }
+    }
+
+    /// Costs `weight` for each unit by which the rule is broken: a count that must be at least 3
+    /// and is 1 costs twice the weight. A rule that has no such degree costs it once.
+    pub const fn per_unit(weight: u32) -> Self {
+        Self { weight, level: 0, kind: PenaltyKind::PerUnit }
+    }
+
+    /// Puts the cost on another level than 0. Any cost on a higher level outweighs all below it.
+    pub const fn at_level(self, level: u8) -> Self {
+        Self { level, ..self }
+    }
+
+    /// The cost of one breach, or of one unit.
+    pub const fn weight(self) -> u32 {
+        self.weight
+    }
+
+    /// The level that it counts on.
+    pub const fn level(self) -> u8 {
+        self.level
+    }
+
+    #[doc(hidden)]
+    pub const fn kind(self) -> PenaltyKind {
+        self.kind
+    }
+
+    /// The soft rule that charges this for each unit of `term`.
+    #[doc(hidden)]
+    pub fn on_objective(self, term: Term) -> (Builtin, Self) {
+        (Builtin::boxed(Objective(term)), self.as_objective())
+    }
+
+    #[doc(hidden)]
+    pub const fn as_objective(self) -> Self {
+        Self { kind: PenaltyKind::Objective, ..self }
+    }
+}
+
+/// Gives a term a handle and a scope in the network. It is never a hard rule, so its description
+/// need not be a truth.
+struct Objective(Term);
+
+impl Constraint for Objective {
+    fn scope(&self, scope: &mut impl Scope) {
+        let (mut waiting, mut seen) = (vec![&self.0], rustc_hash::FxHashSet::default());
+        while let Some(term) = waiting.pop() {
+            match term {
+                Term::Variable(var) => scope.add(var),
+                _ if seen.insert(term.operands().as_ptr()) => waiting.extend(term.operands()),
+                _ => {}
+            }
+        }
+    }
+
+    fn check(&self, _: &impl Assignment) -> bool {
+        true
+    }
+
+    fn describe(&self, _: &dyn View) -> Option<Term> {
+        Some(self.0.clone())
+    }
+}
