@@ -154,13 +154,12 @@ fn counts() {
 fn numbers_of_values() {
     conform(400, |draw| {
         let (how, right, items) = (draw.comparison(), draw.parameter(), draw.items(5));
-        let list = operands(&items);
-        Case::new(move || n_values::<i64>(&list).compare::<i64>(how, right.operand())).meaning(
-            move |point| {
-                let distinct = placed(&items, point).iter().unique().count();
-                compares(Some(distinct as i128), how, right.at(point))
-            },
-        )
+        let build =
+            move |members: &[_]| n_values::<i64>(members).compare::<i64>(how, right.operand());
+        Case::collection(operands(&items), build).meaning(move |point| {
+            let distinct = placed(&items, point).iter().unique().count();
+            compares(Some(distinct as i128), how, right.at(point))
+        })
     });
 }
 
@@ -169,8 +168,9 @@ fn minima_and_maxima() {
     conform(500, |draw| {
         let (how, right, items) = (draw.comparison(), draw.parameter(), draw.items(4));
         let (list, greatest) = (operands(&items), draw.coin());
-        let picked = move || if greatest { maximum::<i64>(&list) } else { minimum(&list) };
-        Case::new(move || picked().compare(how, right.operand()))
+        let picked =
+            move |members: &[_]| if greatest { maximum::<i64>(members) } else { minimum(members) };
+        Case::collection(list, move |members| picked(members).compare(how, right.operand()))
             .meaning(move |point| {
                 let values = placed(&items, point).into_iter();
                 compares(if greatest { values.max() } else { values.min() }, how, right.at(point))

@@ -3,10 +3,14 @@
 mod collections;
 mod edges;
 mod fixed_arity;
+mod graphs;
 mod kit;
 mod logic;
+mod packing;
+mod ranges;
 #[path = "../support/seeds.rs"]
 mod seeds;
+mod sequences;
 mod strength;
 mod support;
 mod typed;

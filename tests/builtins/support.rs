@@ -141,6 +141,13 @@ impl<'a, 'b> Draw<'a, 'b> {
         if self.wide && room > 72 && self.coin() {
             values.extend((-30..42).filter(|_| self.below(16) > 0));
         }
+        self.var_of(values)
+    }
+
+    /// A new variable with some of `values`: all, unless the case has grown too large.
+    pub fn var_of(&mut self, mut values: Vec<i64>) -> Item {
+        let room = MAX_COMBINATIONS / self.combinations;
+        values.truncate(if room > 72 { values.len() } else { room.max(1) });
         values.sort_unstable();
         values.dedup();
         let optional = self.optional && room > 5 && self.coin();

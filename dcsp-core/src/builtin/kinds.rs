@@ -3,9 +3,11 @@
 use super::parts::refute::{Evidence, Refute};
 use super::rules::logic::{AllOf, AnyOf, Not};
 use super::rules::{all_equal::AllEqual, cumulative::Cumulative, distinct_values::DistinctValues};
+use super::rules::{channel::Channel, circuit::Circuit, packing::BinPacking};
 use super::rules::{element::Element, extremum::Extremum, invalid::Invalid};
 use super::rules::{lexicographic::Lexicographic, no_overlap::NoOverlap, occurrences::Occurrences};
 use super::rules::{ordered::Ordered, pair::Pair, regular::Regular, sum::Sum, table::Extension};
+use super::rules::{precedence::Precedence, sequence::Sequence};
 use super::rules::{unary::Unary, when_placed::WhenPlaced};
 use crate::constraint::erased::Erased;
 use crate::constraint::{Boxed, Constraint};
@@ -54,6 +56,11 @@ kinds! {
     Regular(Box<Regular>),
     NoOverlap(Box<NoOverlap>),
     Cumulative(Box<Cumulative>),
+    BinPacking(Box<BinPacking>),
+    Sequence(Box<Sequence>),
+    Precedence(Box<Precedence>),
+    Circuit(Box<Circuit>),
+    Channel(Box<Channel>),
     AnyOf(Box<AnyOf<Builtin>>),
     AllOf(Box<AllOf<Builtin>>),
     Not(Box<Not<Builtin>>),

@@ -1,11 +1,12 @@
 //! Comparisons of one variable with another, or with constants.
 
-use super::Operand;
+use super::{Between, Operand, all_of};
 use crate::builtin::kinds::{Builtin, Kind};
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::gap::Gap;
 use crate::builtin::parts::interval::PLACED;
+use crate::builtin::parts::limit::Limit;
 use crate::builtin::rules::{pair::Pair, unary::Unary};
 use crate::{Domain, Numeric, Value, Values, Var, VarId, VarType};
 use std::fmt;
@@ -161,6 +162,26 @@ impl Distance {
     #[inline]
     pub fn compare(self, comparison: Comparison, other: i64) -> Builtin {
         Builtin(binary(self.vars, Gap::distance(comparison, other)))
+    }
+
+    /// The rule that this lies in `range`.
+    pub fn is_in(self, range: impl Into<Between<i64>>) -> Builtin {
+        Builtin::build(|| {
+            let rule = |comparison, end: Atom| {
+                binary(self.vars, Gap::distance(comparison, end.value(&|_| 0)))
+            };
+            Ok(by_comparisons(Limit::within(range.into().codes()?), rule))
+        })
+    }
+}
+
+/// Keeps to `limit` by one comparison, or by two for a range.
+pub(super) fn by_comparisons(limit: Limit, rule: impl Fn(Comparison, Atom) -> Kind) -> Kind {
+    match limit.ends() {
+        [low, high] if low == high => rule(limit.comparison, low),
+        [low, high] => {
+            all_of([rule(Comparison::AtLeast, low), rule(Comparison::AtMost, high)].map(Builtin)).0
+        }
     }
 }
 

@@ -1,26 +1,34 @@
 //! The typed constructors.
 
+mod between;
 mod closure;
 mod compare;
+mod graph;
 mod logic;
 mod occurrences;
 mod operand;
+mod packing;
 mod quantity;
+mod runs;
 mod scheduling;
 mod sequence;
 mod sum;
 mod table;
 mod tuple;
 
+pub use between::Between;
 pub use closure::satisfies;
 pub use compare::{Distance, Offset};
+pub use graph::{channel, circuit, subcircuit};
 pub use logic::{all_of, any_of};
 pub use occurrences::{all_different, all_different_except, all_equal};
 pub use occurrences::{cardinality, each_value_at_most, occurrences};
 pub use operand::Operand;
+pub use packing::{Packing, bin_packing, knapsack};
 pub use quantity::{Picked, Quantity, count, element, maximum, minimum, n_values};
 pub use quantity::{sum, sum_by_value, weighted_sum};
+pub use runs::{Runs, Windows, gaps, runs, windows};
 pub use scheduling::{Load, ZeroLength, cumulative, no_overlap, no_overlap_boxes};
-pub use sequence::{Automaton, lexicographic, ordered, regular};
+pub use sequence::{Automaton, lexicographic, ordered, precedence, regular};
 pub use table::{Row, Table, allowed, forbidden};
 pub use tuple::Tuple;

@@ -111,7 +111,7 @@ pub fn all_equal<T: Domain>(members: impl IntoIterator<Item: Into<Operand<T>>>) 
     Builtin::build(|| Ok(Kind::AllEqual(Box::new(AllEqual::new(List::new(members)?.members())))))
 }
 
-fn bounded(members: Vec<Member>, quotas: Quotas) -> Kind {
+pub(super) fn bounded(members: Vec<Member>, quotas: Quotas) -> Kind {
     Kind::Occurrences(Box::new(Occurrences::new(members, quotas)))
 }
 

@@ -2,7 +2,7 @@
 
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::members::Member;
-use crate::{Domain, Error, Var, VarType};
+use crate::{Domain, Error, Value, Var, VarType};
 use std::fmt;
 use std::marker::PhantomData;
 
@@ -18,9 +18,23 @@ pub struct Operand<T> {
 }
 
 impl<T> Operand<T> {
+    /// An atom that may be unplaced.
+    pub(super) fn optional(atom: Atom) -> Self {
+        Self { atom: Some(atom), optional: true, of_type: PhantomData }
+    }
+
     #[inline]
     pub(super) fn atom(self) -> Result<Atom, Error> {
         self.atom.ok_or(Error::ValueOutOfRange)
+    }
+
+    pub(super) fn constant(self) -> Result<Value, Error> {
+        match self.atom()? {
+            Atom::Constant(value) => Ok(value),
+            Atom::Var(_) => {
+                Err(Error::InvalidConstraint("a variable stands where only a constant may"))
+            }
+        }
     }
 
     #[inline]

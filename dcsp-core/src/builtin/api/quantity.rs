@@ -1,6 +1,7 @@
 //! Numbers and values that are worked out from a list, to compare.
 
-use super::compare::{Offset, comparisons};
+use super::Between;
+use super::compare::{Offset, by_comparisons, comparisons};
 use super::operand::{List, Operand};
 use super::sum::{Addends, indicator};
 use crate::builtin::kinds::{Builtin, Kind};
@@ -44,10 +45,35 @@ impl Quantity {
         Builtin::build(|| match self.0? {
             Counted::Sum(addends) => addends.compare(comparison, other.into()),
             Counted::DistinctValues(atoms) => {
-                let limit = Limit { comparison, atom: other.into().atom()? };
+                let limit = Limit::new(comparison, other.into().atom()?);
                 Ok(Kind::DistinctValues(Box::new(DistinctValues::new(atoms, limit))))
             }
         })
+    }
+
+    /// The rule that this lies in `range`.
+    ///
+    /// ```
+    /// use dcsp::{Builtin, Var, builtin::sum};
+    ///
+    /// fn full_time(hours: &[Var<u8>]) -> Builtin {
+    ///     sum(hours).is_in(36..=40)
+    /// }
+    /// ```
+    pub fn is_in<N: Numeric>(self, range: impl Into<Between<N>>) -> Builtin {
+        Builtin::build(|| {
+            let limit = Limit::within(range.into().codes()?);
+            match self.0? {
+                Counted::Sum(addends) => addends.limited(limit, false),
+                Counted::DistinctValues(atoms) => {
+                    Ok(Kind::DistinctValues(Box::new(DistinctValues::new(atoms, limit))))
+                }
+            }
+        })
+    }
+
+    pub(super) fn sum_of(addends: Result<Addends, Error>) -> Self {
+        Self(addends.map(Counted::Sum))
     }
 
     /// The quantity in the language of expressions.
@@ -143,18 +169,24 @@ impl<T: Domain> Picked<T> {
 
     /// The rule that this compares so with `other`.
     pub fn compare(self, comparison: Comparison, other: impl Into<Operand<T>>) -> Builtin {
-        Builtin::build(|| {
-            let (atoms, atom) = (self.from?, other.into().atom()?);
-            Ok(match self.pick {
-                Pick::Extremum { is_maximum } => {
-                    let limit = Limit { comparison, atom };
-                    Kind::Extremum(Box::new(Extremum { atoms, is_maximum, limit }))
-                }
-                Pick::At { index, offset } => {
-                    let gap = Gap::offset(0, comparison);
-                    Kind::Element(Box::new(Element::new(atoms, index, offset, gap, atom)))
-                }
-            })
+        Builtin::build(|| self.limited(Limit::new(comparison, other.into().atom()?)))
+    }
+
+    /// The rule that this lies in `range`.
+    pub fn is_in(self, range: impl Into<Between<T>>) -> Builtin {
+        Builtin::build(|| self.limited(Limit::within(range.into().codes()?)))
+    }
+
+    fn limited(self, limit: Limit) -> Result<Kind, Error> {
+        let atoms = self.from?;
+        Ok(match self.pick {
+            Pick::Extremum { is_maximum } => {
+                Kind::Extremum(Box::new(Extremum::new(atoms, is_maximum, limit)))
+            }
+            Pick::At { index, offset } => by_comparisons(limit, |comparison, atom| {
+                let gap = Gap::offset(0, comparison);
+                Kind::Element(Box::new(Element::new(atoms.clone(), index, offset, gap, atom)))
+            }),
         })
     }
 

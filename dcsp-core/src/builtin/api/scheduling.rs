@@ -102,7 +102,7 @@ impl Load {
 
     fn limited<N>(self, comparison: Comparison, other: Operand<N>) -> Builtin {
         Builtin::build(|| {
-            let limit = Limit { comparison, atom: other.atom()? };
+            let limit = Limit::new(comparison, other.atom()?);
             Ok(Kind::Cumulative(Box::new(Cumulative::new(self.0?, limit))))
         })
     }

@@ -4,10 +4,12 @@ use super::operand::{List, Operand};
 use crate::builtin::kinds::{Builtin, Kind};
 use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::gap::Gap;
+use crate::builtin::rules::precedence::Precedence;
 use crate::builtin::rules::regular::{Machine, Regular};
 use crate::builtin::rules::{lexicographic::Lexicographic, ordered::Ordered};
-use crate::limits::{self, MAX_TABLE_CELLS, MAX_UNROLLED_STATES};
+use crate::limits::{self, MAX_ARITY, MAX_TABLE_CELLS, MAX_UNROLLED_STATES};
 use crate::{Domain, Error, VarType};
+use itertools::Itertools;
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
@@ -111,5 +113,32 @@ pub fn regular<T: Domain>(
         let unrolled = atoms.len().saturating_mul(machine.states());
         limits::ensure("states times steps of an automaton", unrolled, MAX_UNROLLED_STATES)?;
         Ok(Kind::Regular(Box::new(Regular::new(atoms, machine))).when_placed(optional))
+    })
+}
+
+/// None of `values` occurs in `sequence` until the one before it has. It keeps interchangeable
+/// values, such as colours, from being tried in every order.
+///
+/// ```
+/// use dcsp::{Builtin, Var, builtin::precedence};
+///
+/// fn fill_vans_in_order(van_of_parcel: &[Var<u8>]) -> Builtin {
+///     precedence(van_of_parcel, 0..4)
+/// }
+/// ```
+pub fn precedence<T: Domain>(
+    sequence: impl IntoIterator<Item: Into<Operand<T>>>,
+    values: impl IntoIterator<Item = T>,
+) -> Builtin {
+    Builtin::build(|| {
+        let coded = values.into_iter().zip(1..).map(|(value, count)| {
+            limits::ensure("values in a precedence", count, MAX_ARITY)?;
+            value.to_value().ok_or(Error::ValueOutOfRange)
+        });
+        let values: Vec<_> = coded.try_collect()?;
+        if !values.iter().all_unique() {
+            return Err(Error::InvalidConstraint("a value is listed twice"));
+        }
+        Ok(Kind::Precedence(Box::new(Precedence { atoms: List::new(sequence)?.atoms, values })))
     })
 }

@@ -72,7 +72,7 @@ impl Addends {
     /// Multiples of one variable are merged, also across the comparison: apart, their bounds
     /// could close in on each other one value at a time.
     pub fn compare<N>(mut self, comparison: Comparison, right: Operand<N>) -> Result<Kind, Error> {
-        let mut limit = Limit { comparison, atom: right.atom()? };
+        let mut limit = Limit::new(comparison, right.atom()?);
         let is_right = |summand: &&mut Summand| summand.atom == limit.atom && !right.optional;
         if limit.atom.var().is_some()
             && let Some(Summand { weight: Weight::Times(times), .. }) =
@@ -81,6 +81,10 @@ impl Addends {
             *times -= 1;
             limit.atom = Atom::Constant(0);
         }
+        self.limited(limit, limit.atom != right.atom()?)
+    }
+
+    pub fn limited(mut self, limit: Limit, is_folded: bool) -> Result<Kind, Error> {
         self.0.sort_by_key(|summand| summand.atom);
         self.0.dedup_by(|next, kept| match (&next.weight, &mut kept.weight) {
             (Weight::Times(more), Weight::Times(times))
@@ -93,7 +97,7 @@ impl Addends {
             _ => false,
         });
         let members = self.0.into_iter().map(Summand::member).try_collect()?;
-        Ok(Kind::Sum(Box::new(Sum::new(members, limit, limit.atom != right.atom()?)?)))
+        Ok(Kind::Sum(Box::new(Sum::new(members, limit, is_folded)?)))
     }
 }
 

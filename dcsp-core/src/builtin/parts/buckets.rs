@@ -40,7 +40,7 @@ impl Key {
 
     /// The key that `member` rests on.
     #[inline(always)]
-    pub fn resting(member: &Member) -> Option<Self> {
+    pub fn resting<D>(member: &Member<D>) -> Option<Self> {
         match member.resting[..] {
             [only] => only.filter(|&value| value != UNPLACED).map(Self::one),
             ref several => Self::placed(several.iter().copied()),

@@ -72,6 +72,21 @@ impl<T: Tally<D>, D: Clone + PartialEq> Members<T, D> {
         &self.all
     }
 
+    /// The number of atoms in a member, for a rule whose members all have as many.
+    #[inline]
+    pub fn width(&self) -> Option<usize> {
+        self.all.first().map(|member| member.atoms.len())
+    }
+
+    pub fn has_width_of(&self, part: &Self) -> bool {
+        self.width().zip(part.width()).is_none_or(|(own, other)| own == other)
+    }
+
+    /// The atoms of all members.
+    pub fn atoms(&self) -> impl Iterator<Item = Atom> + Clone + '_ {
+        self.all.iter().flat_map(|member| &member.atoms).copied()
+    }
+
     pub fn list(&self, scope: &mut impl Scope) {
         scope.add_all(self.all.iter().flat_map(Member::vars));
     }
@@ -168,6 +183,13 @@ impl<T: Tally<D>, D: Clone + PartialEq> Members<T, D> {
                 index.remove(&key);
             }
         }
+    }
+}
+
+impl Members<()> {
+    /// One member for each atom.
+    pub fn of(atoms: Vec<Atom>) -> Self {
+        Self::new(atoms.into_iter().map(|atom| Member::new([atom], ())).collect(), ())
     }
 }
 

@@ -24,10 +24,6 @@ impl AllEqual {
     pub fn new(members: Vec<Member>) -> Self {
         Self { members: Members::new(members, Buckets::default()) }
     }
-
-    fn atoms(&self) -> impl Iterator<Item = Atom> + '_ {
-        self.members.all().iter().map(|member| member.atoms[0])
-    }
 }
 
 impl Constraint for AllEqual {
@@ -40,14 +36,20 @@ impl Constraint for AllEqual {
     }
 
     fn check(&self, values: &impl Assignment) -> bool {
-        self.atoms().map(|atom| atom.value(values)).filter(|&value| value != UNPLACED).all_equal()
+        self.members
+            .atoms()
+            .map(|atom| atom.value(values))
+            .filter(|&value| value != UNPLACED)
+            .all_equal()
     }
 
     /// One placed member is narrowed to what all share, and then the others to it.
     fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        let Some(anchor) = self.atoms().find(|atom| atom.is_placed(domains)) else { return Ok(()) };
+        let Some(anchor) = self.members.atoms().find(|atom| atom.is_placed(domains)) else {
+            return Ok(());
+        };
         (0..2).try_for_each(|side| {
-            self.atoms().try_for_each(|other| EQUAL.prune([anchor, other], side, domains))
+            self.members.atoms().try_for_each(|other| EQUAL.prune([anchor, other], side, domains))
         })
     }
 
@@ -65,15 +67,15 @@ impl Constraint for AllEqual {
     }
 
     fn describe(&self, declared: &dyn View) -> Option<Term> {
-        Some(chain(&self.atoms().collect_vec(), EQUAL, declared))
+        Some(chain(&self.members.atoms().collect_vec(), EQUAL, declared))
     }
 }
 
 impl Refute for AllEqual {
     fn refute(&self, evidence: &mut dyn Evidence) -> bool {
-        let placed = self.atoms().filter(|atom| atom.is_placed(evidence));
+        let placed = self.members.atoms().filter(|atom| atom.is_placed(evidence));
         let rank = |atom: &Atom| (atom.var() != evidence.assumed(), atom.domain(evidence).size());
         let Some(anchor) = placed.min_by_key(rank) else { return false };
-        self.atoms().any(|other| EQUAL.refute([anchor, other], evidence))
+        self.members.atoms().any(|other| EQUAL.refute([anchor, other], evidence))
     }
 }

@@ -3,6 +3,7 @@
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::interval::Interval;
 use crate::builtin::parts::limit::Limit;
+use crate::builtin::parts::members::{Members, has_parts};
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
 use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout};
 use crate::expression::{Op, Term};
@@ -11,7 +12,7 @@ use std::cell::RefCell;
 
 #[derive(Debug)]
 pub struct DistinctValues {
-    atoms: Vec<Atom>,
+    members: Members<()>,
     pub limit: Limit,
     scratch: RefCell<Scratch>,
 }
@@ -38,17 +39,18 @@ impl Scratch {
     }
 
     /// Bounds on the number of values.
-    fn range(&mut self, atoms: &[Atom], view: &(impl View + ?Sized)) -> Interval {
-        self.take(atoms.iter().filter_map(|atom| atom.domain(view).fixed()));
-        self.bringers = atoms.iter().filter(|&&atom| self.can_bring(atom, view)).count();
-        let least = self.taken.len().max(self.hulls_apart(atoms, view));
-        let most = ((self.taken.len() + self.bringers) as u64).min(self.union_size(atoms, view));
+    fn range(&mut self, members: &Members<()>, view: &(impl View + ?Sized)) -> Interval {
+        self.take(members.atoms().filter_map(|atom| atom.domain(view).fixed()));
+        self.bringers = members.atoms().filter(|&atom| self.can_bring(atom, view)).count();
+        let least = self.taken.len().max(self.hulls_apart(members, view));
+        let most = ((self.taken.len() + self.bringers) as u64).min(self.union_size(members, view));
         Interval::new(least as i128, most.into())
     }
 
     /// The most placed members of which no two have overlapping bounds.
-    fn hulls_apart(&mut self, atoms: &[Atom], view: &(impl View + ?Sized)) -> usize {
-        let placed = atoms.iter().filter(|atom| atom.is_placed(view)).map(|atom| atom.domain(view));
+    fn hulls_apart(&mut self, members: &Members<()>, view: &(impl View + ?Sized)) -> usize {
+        let placed =
+            members.atoms().filter(|atom| atom.is_placed(view)).map(|atom| atom.domain(view));
         self.spans.clear();
         self.spans.extend(placed.map(|domain| Span::new(domain.min(), domain.max())));
         self.spans.sort_unstable_by_key(|hull| hull.high);
@@ -56,12 +58,12 @@ impl Scratch {
         self.spans.len()
     }
 
-    fn union_size(&mut self, atoms: &[Atom], view: &(impl View + ?Sized)) -> u64 {
-        if atoms.iter().any(|atom| atom.domain(view).size() > atoms.len() as u64) {
+    fn union_size(&mut self, members: &Members<()>, view: &(impl View + ?Sized)) -> u64 {
+        if members.atoms().any(|atom| atom.domain(view).size() > members.all().len() as u64) {
             return u64::MAX;
         }
         self.spans.clear();
-        self.spans.extend(atoms.iter().flat_map(|atom| atom.domain(view).placed().spans()));
+        self.spans.extend(members.atoms().flat_map(|atom| atom.domain(view).placed().spans()));
         Span::merge(&mut self.spans);
         self.spans.iter().map(|span| span.size()).sum()
     }
@@ -69,33 +71,34 @@ impl Scratch {
 
 impl DistinctValues {
     pub fn new(atoms: Vec<Atom>, limit: Limit) -> Self {
-        Self { atoms, limit, scratch: RefCell::default() }
+        Self { members: Members::of(atoms), limit, scratch: RefCell::default() }
     }
 }
 
 impl Constraint for DistinctValues {
     by_refuting!(explain, blame);
+    has_parts!(|whole, part| whole.limit.is_shared_by(part.limit));
 
     fn scope(&self, scope: &mut impl Scope) {
-        self.atoms.iter().chain([&self.limit.atom]).for_each(|atom| atom.list(scope));
+        self.members.atoms().chain([self.limit.atom]).for_each(|atom| atom.list(scope));
     }
 
     fn check(&self, values: &impl Assignment) -> bool {
         let scratch = &mut *self.scratch.borrow_mut();
-        scratch.take(self.atoms.iter().map(|atom| atom.value(values)));
+        scratch.take(self.members.atoms().map(|atom| atom.value(values)));
         self.limit.admits(scratch.taken.len() as i128, values)
     }
 
     fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        domains.spend(self.atoms.len() as u64)?;
+        domains.spend(self.members.all().len() as u64)?;
         let scratch = &mut *self.scratch.borrow_mut();
-        let range = scratch.range(&self.atoms, domains);
+        let range = scratch.range(&self.members, domains);
         self.limit.narrow(range, domains)?;
         let (taken, bringers) = (scratch.taken.len() as i128, scratch.bringers as i128);
         for banned in self.limit.banned(domains) {
             let none_may_bring = banned.covers(Interval::new(taken + 1, range.high));
             let all_must_bring = banned.covers(Interval::new(range.low, taken + bringers - 1));
-            for &atom in &self.atoms {
+            for atom in self.members.atoms() {
                 domains.spend(scratch.taken.len() as u64)?;
                 if none_may_bring {
                     atom.restrict_to(&scratch.taken, domains)?;
@@ -109,7 +112,7 @@ impl Constraint for DistinctValues {
     }
 
     fn describe(&self, declared: &dyn View) -> Option<Term> {
-        let values = Term::apply(Op::Distinct, self.atoms.iter().map(|atom| atom.term()));
+        let values = Term::apply(Op::Distinct, self.members.atoms().map(|atom| atom.term()));
         Some(self.limit.describe(values, declared))
     }
 }
@@ -117,16 +120,16 @@ impl Constraint for DistinctValues {
 impl Refute for DistinctValues {
     fn refute(&self, evidence: &mut dyn Evidence) -> bool {
         let scratch = &mut *self.scratch.borrow_mut();
-        let range = scratch.range(&self.atoms, evidence);
+        let range = scratch.range(&self.members, evidence);
         let Some(banned) = self.limit.refute(range, evidence) else { return false };
-        let most = self.atoms.len() as i128;
+        let most = self.members.all().len() as i128;
         if !banned.covers(Interval::new(scratch.taken.len() as i128, most)) {
-            self.atoms.iter().for_each(|atom| atom.cite(Span::ALL, evidence));
+            self.members.atoms().for_each(|atom| atom.cite(Span::ALL, evidence));
             return true;
         }
         // There are too many values: one member for each of the first few shows it.
         scratch.taken.truncate(usize::try_from(banned.low).unwrap_or(0));
-        for atom in &self.atoms {
+        for atom in self.members.atoms() {
             let value = atom.domain(evidence).fixed();
             if let Some(at) = value.and_then(|value| scratch.taken.binary_search(&value).ok()) {
                 scratch.taken.remove(at);

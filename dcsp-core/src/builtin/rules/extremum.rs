@@ -5,6 +5,7 @@ use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::describe::{all, any, when_placed};
 use crate::builtin::parts::interval::{ENDLESS, Interval};
 use crate::builtin::parts::limit::Limit;
+use crate::builtin::parts::members::{Members, has_parts};
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
 use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout};
 use crate::expression::{Op, Term};
@@ -13,12 +14,16 @@ use crate::values::{Span, UNPLACED};
 /// It holds if no member is placed. A minimum is worked out as the maximum of the negated values.
 #[derive(Debug)]
 pub struct Extremum {
-    pub atoms: Vec<Atom>,
-    pub is_maximum: bool,
+    members: Members<()>,
+    is_maximum: bool,
     pub limit: Limit,
 }
 
 impl Extremum {
+    pub fn new(atoms: Vec<Atom>, is_maximum: bool, limit: Limit) -> Self {
+        Self { members: Members::of(atoms), is_maximum, limit }
+    }
+
     fn facing(&self, range: Interval) -> Interval {
         if self.is_maximum { range } else { -range }
     }
@@ -36,18 +41,18 @@ impl Extremum {
     /// The truth that no member is placed, or the extremum stands in `order` to `right`.
     fn describe_order(&self, order: Comparison, right: Term, declared: &dyn View) -> Term {
         let compared =
-            self.atoms.iter().map(|&atom| (atom, atom.term().compare(order, right.clone())));
+            self.members.atoms().map(|atom| (atom, atom.term().compare(order, right.clone())));
         let one_suffices = order.holds(1, 0) == self.is_maximum;
         if !one_suffices {
             return all(compared.map(|(atom, holds)| when_placed([atom], holds, declared)));
         }
-        let is_empty = all(self.atoms.iter().map(|atom| atom.unplaced(declared)));
+        let is_empty = all(self.members.atoms().map(|atom| atom.unplaced(declared)));
         any(compared.map(|(atom, holds)| all([atom.placed(declared), holds])).chain([is_empty]))
     }
 
     /// The bounds of the maximum, and the second greatest upper bound of an atom.
     fn range(&self, view: &(impl View + ?Sized)) -> (Interval, i128) {
-        let all = self.atoms.iter().map(|&atom| self.bounds(atom, view));
+        let all = self.members.atoms().map(|atom| self.bounds(atom, view));
         all.fold((Interval::one(-ENDLESS), -ENDLESS), |(range, second), own| {
             let wider = Interval::new(range.low.max(own.low), range.high.max(own.high));
             (wider, second.max(range.high.min(own.high)))
@@ -57,26 +62,30 @@ impl Extremum {
 
 impl Constraint for Extremum {
     by_refuting!(explain, blame);
+    has_parts!(
+        |whole, part| whole.is_maximum == part.is_maximum && whole.limit.is_shared_by(part.limit)
+    );
 
     fn scope(&self, scope: &mut impl Scope) {
-        self.atoms.iter().chain([&self.limit.atom]).for_each(|atom| atom.list(scope));
+        self.members.atoms().chain([self.limit.atom]).for_each(|atom| atom.list(scope));
     }
 
     fn check(&self, values: &impl Assignment) -> bool {
-        let placed = self.atoms.iter().map(|atom| atom.value(values)).filter(|&at| at != UNPLACED);
+        let placed =
+            self.members.atoms().map(|atom| atom.value(values)).filter(|&at| at != UNPLACED);
         let extremum = if self.is_maximum { placed.max() } else { placed.min() };
         extremum.is_none_or(|extremum| self.limit.admits(extremum.into(), values))
     }
 
     fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        domains.spend(self.atoms.len() as u64)?;
+        domains.spend(self.members.all().len() as u64)?;
         let (range, second) = self.range(domains);
         let some_placed = range.low != -ENDLESS;
         if some_placed {
             self.limit.narrow(self.facing(range), domains)?;
         }
         for banned in self.limit.banned(domains).map(|banned| self.facing(banned)) {
-            for &atom in &self.atoms {
+            for atom in self.members.atoms() {
                 domains.spend(1)?;
                 let is_highest = self.bounds(atom, domains).high == range.high;
                 if (if is_highest { second } else { range.high }) > banned.high {
@@ -95,18 +104,23 @@ impl Constraint for Extremum {
     }
 
     fn describe(&self, declared: &dyn View) -> Option<Term> {
-        if !self.atoms.is_empty() && self.atoms.iter().all(|atom| atom.is_placed(declared)) {
+        if !self.members.all().is_empty()
+            && self.members.atoms().all(|atom| atom.is_placed(declared))
+        {
             let op = if self.is_maximum { Op::Max } else { Op::Min };
-            let extremum = Term::apply(op, self.atoms.iter().map(|atom| atom.term()));
+            let extremum = Term::apply(op, self.members.atoms().map(|atom| atom.term()));
             return Some(self.limit.describe(extremum, declared));
         }
-        let side = |order| self.describe_order(order, self.limit.atom.term(), declared);
+        let [low, high] = self.limit.ends();
+        let side = |order, end: Atom| self.describe_order(order, end.term(), declared);
         let rule = match self.limit.comparison {
-            Comparison::Equals => all([side(Comparison::AtLeast), side(Comparison::AtMost)]),
-            Comparison::DiffersFrom => {
-                any([side(Comparison::LessThan), side(Comparison::GreaterThan)])
+            Comparison::Equals => {
+                all([side(Comparison::AtLeast, low), side(Comparison::AtMost, high)])
             }
-            order => side(order),
+            Comparison::DiffersFrom => {
+                any([side(Comparison::LessThan, low), side(Comparison::GreaterThan, high)])
+            }
+            order => side(order, low),
         };
         Some(when_placed([self.limit.atom], rule, declared))
     }
@@ -115,8 +129,8 @@ impl Constraint for Extremum {
 impl Refute for Extremum {
     fn refute(&self, evidence: &mut dyn Evidence) -> bool {
         let (range, _) = self.range(evidence);
-        let is_witness = |&&atom: &&Atom| self.bounds(atom, evidence).low == range.low;
-        let Some(&witness) = self.atoms.iter().find(is_witness).filter(|_| range.low != -ENDLESS)
+        let is_witness = |&atom: &Atom| self.bounds(atom, evidence).low == range.low;
+        let Some(witness) = self.members.atoms().find(is_witness).filter(|_| range.low != -ENDLESS)
         else {
             return false;
         };
@@ -128,7 +142,7 @@ impl Refute for Extremum {
         }
         if banned.high != ENDLESS {
             let beyond = self.facing(Interval::new(banned.high + 1, ENDLESS)).span();
-            self.atoms.iter().for_each(|atom| atom.cite(beyond, evidence));
+            self.members.atoms().for_each(|atom| atom.cite(beyond, evidence));
         }
         true
     }

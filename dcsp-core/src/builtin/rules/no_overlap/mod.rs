@@ -121,10 +121,6 @@ impl NoOverlap {
         Self { members: Members::new(members, clashes), overload, sorted }
     }
 
-    fn width(&self) -> Option<usize> {
-        self.members.all().first().map(|member| member.atoms.len())
-    }
-
     /// The atoms that could still take the box out of the rule.
     fn doubts<'a>(
         &'a self,
@@ -202,7 +198,7 @@ impl Constraint for NoOverlap {
     by_refuting!(explain);
     hears_moves!();
     has_parts!(|whole, part| whole.members.tally.least_length == part.members.tally.least_length
-        && whole.width().into_iter().chain(part.width()).all_equal());
+        && whole.members.has_width_of(&part.members));
 
     fn scope(&self, scope: &mut impl Scope) {
         self.members.list(scope);
@@ -211,7 +207,7 @@ impl Constraint for NoOverlap {
     fn check(&self, values: &impl Assignment) -> bool {
         let (members, sorted) = (self.members.all(), &mut *self.sorted.borrow_mut());
         let value = |index: usize, at: usize| members[index].atoms[at].value(values);
-        let Some(width @ 1..) = self.width() else { return members.len() < 2 };
+        let Some(width @ 1..) = self.members.width() else { return members.len() < 2 };
         let placed = (0..members.len()).map(|index| (value(index, 0), index));
         sorted.clear();
         sorted.extend(placed.filter(|&(origin, _)| origin != UNPLACED));

@@ -2,9 +2,9 @@
 //! the places of their keys. The pruning is Régin's ("A filtering algorithm for constraints of
 //! difference in CSPs", 1994).
 
-use super::keys;
 use super::quotas::Quotas;
 use crate::builtin::parts::buckets::{Bucket, Buckets, Key};
+use crate::builtin::parts::keys;
 use crate::builtin::parts::members::Member;
 use crate::constraint::{Domains, View, Wipeout};
 use crate::values::ones;

@@ -2,7 +2,6 @@
 
 mod counts;
 mod demands;
-mod keys;
 mod matching;
 mod quotas;
 mod words;
@@ -11,6 +10,7 @@ pub use quotas::{Quota, Quotas, UNLIMITED};
 
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::buckets::{Bucket, Key};
+use crate::builtin::parts::keys;
 use crate::builtin::parts::members::{Member, Members, has_parts, hears_moves};
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
 use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
@@ -19,7 +19,6 @@ use crate::values::{Span, UNPLACED};
 use crate::{Value, VarId};
 use counts::Counts;
 use demands::Demands;
-use itertools::Itertools;
 use matching::Matching;
 use std::cell::{RefCell, RefMut};
 
@@ -52,10 +51,6 @@ impl Occurrences {
         RefMut::map(self.scratch.borrow_mut(), |scratch| &mut **scratch.get_or_insert_default())
     }
 
-    fn width(&self) -> Option<usize> {
-        self.members.all().first().map(|member| member.atoms.len())
-    }
-
     fn has_demands(&self) -> bool {
         self.quotas().listed.iter().any(|quota| quota.least > 0)
     }
@@ -86,7 +81,7 @@ impl Occurrences {
     fn cite_hall_set(&self, scratch: &mut Scratch, evidence: &mut dyn Evidence) {
         let Scratch { matching, values, .. } = scratch;
         let atoms = || matching.hall_set().flat_map(|index| &self.members.all()[index].atoms);
-        if self.width() != Some(1) {
+        if self.members.width() != Some(1) {
             return atoms().for_each(|atom| atom.cite(Span::ALL, evidence));
         }
         values.clear();
@@ -124,8 +119,9 @@ impl Occurrences {
 impl Constraint for Occurrences {
     by_refuting!(explain);
     hears_moves!();
-    has_parts!(|whole, part| whole.quotas() == part.quotas()
-        && whole.width().into_iter().chain(part.width()).all_equal());
+    has_parts!(
+        |whole, part| whole.quotas() == part.quotas() && whole.members.has_width_of(&part.members)
+    );
 
     fn scope(&self, scope: &mut impl Scope) {
         self.members.list(scope);
@@ -188,7 +184,7 @@ impl Constraint for Occurrences {
         let Counts { quotas, buckets, full, .. } = &self.members.tally;
         let domain = domains.domain(var);
         // The usual case, slots or colours counted from 0, needs no lookup.
-        if self.width() == Some(1)
+        if self.members.width() == Some(1)
             && quotas.most > 0
             && let Some((universe, bits)) = domain.word()
             && let Some(closed) = universe.bits_of_small(*full)
@@ -213,7 +209,7 @@ impl Constraint for Occurrences {
     }
 
     fn implies_all_different(&self) -> bool {
-        self.quotas().is_uniform() && self.quotas().most <= 1 && self.width() == Some(1)
+        self.quotas().is_uniform() && self.quotas().most <= 1 && self.members.width() == Some(1)
     }
 
     fn describe(&self, _: &dyn View) -> Option<Term> {

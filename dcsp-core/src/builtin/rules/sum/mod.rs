@@ -175,6 +175,7 @@ impl Constraint for Sum {
         let total = total.add(Interval::one(fixed));
         self.limit.narrow(total, domains)?;
         if self.limit.comparison == Comparison::Equals
+            && self.limit.spread == 0
             && self.limit.atom.is_placed(domains)
             && let Some(target) = self.limit.atom.domain(domains).fixed()
             && !self.can_reach(target.into(), total, unfixed, domains)

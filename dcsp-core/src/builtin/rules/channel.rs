@@ -1,0 +1,96 @@
+//! Two lists whose members pick each other.
+
+use crate::builtin::parts::atom::Atom;
+use crate::builtin::parts::describe::{all, any};
+use crate::builtin::parts::named::Named;
+use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
+use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout};
+use crate::expression::Term;
+use crate::values::{Span, UNPLACED, Value, ValueSet};
+use itertools::Itertools;
+
+/// A description has two clauses for each pair, so a channel with more pairs stays opaque.
+const MAX_DESCRIBED_PAIRS: usize = 1 << 12;
+
+/// Each placed member of one side names a member of the other, which names it in turn.
+#[derive(Debug)]
+pub struct Channel(pub [Named; 2]);
+
+impl Channel {
+    /// Each member's name and atom, with the other side.
+    fn members(&self) -> impl Iterator<Item = (Value, Atom, &Named)> {
+        let [left, right] = &self.0;
+        let sides = [(left, right), (right, left)].into_iter();
+        sides.flat_map(|(own, other)| own.iter().map(move |(name, atom)| (name, atom, other)))
+    }
+}
+
+/// The names that `atom` can take of members that can take its `name`.
+fn partners<'a>(
+    (name, atom, other): (Value, Atom, &'a Named),
+    view: &'a (impl View + ?Sized),
+) -> impl Iterator<Item = Value> + 'a {
+    let willing = other
+        .among(atom.domain(view))
+        .filter(move |&at| other.atoms[at].domain(view).contains(name));
+    willing.map(|at| other.names[at])
+}
+
+impl Constraint for Channel {
+    by_refuting!(explain, blame);
+
+    fn scope(&self, scope: &mut impl Scope) {
+        self.0.iter().for_each(|side| side.list(scope));
+    }
+
+    fn check(&self, values: &impl Assignment) -> bool {
+        self.members().all(|(name, atom, other)| match atom.value(values) {
+            UNPLACED => true,
+            picked => {
+                other.position(picked).is_some_and(|at| other.atoms[at].value(values) == name)
+            }
+        })
+    }
+
+    fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
+        for member @ (name, atom, other) in self.members() {
+            let kept = partners(member, domains).collect_vec();
+            domains.spend(1 + kept.len() as u64)?;
+            if kept.len() as u64 != atom.domain(domains).placed().size() {
+                atom.restrict_to(&kept, domains)?;
+            }
+            if let Some(at) = atom.domain(domains).fixed().and_then(|picked| other.position(picked))
+            {
+                other.atoms[at].remove(Span::below(name), domains)?;
+                other.atoms[at].remove(Span::above(name), domains)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn describe(&self, _: &dyn View) -> Option<Term> {
+        let is = |atom: Atom, value| atom.lies_in(&Span::one(value).into());
+        let clauses = self.members().flat_map(|(name, atom, other)| {
+            let names: ValueSet = other.names.iter().copied().chain([UNPLACED]).collect();
+            let answers = other
+                .iter()
+                .map(move |(picked, partner)| any([is(atom, picked).negated(), is(partner, name)]));
+            answers.chain([atom.lies_in(&names)])
+        });
+        (self.0[0].atoms.len() * self.0[1].atoms.len() <= MAX_DESCRIBED_PAIRS).then(|| all(clauses))
+    }
+}
+
+impl Refute for Channel {
+    fn refute(&self, evidence: &mut dyn Evidence) -> bool {
+        let lonely = self.members().find(|&member| {
+            member.1.is_placed(evidence) && partners(member, evidence).next().is_none()
+        });
+        let Some((name, atom, other)) = lonely else { return false };
+        atom.cite(Span::ALL, evidence);
+        for at in other.among(atom.domain(evidence)).collect_vec() {
+            other.atoms[at].cite(Span::one(name), evidence);
+        }
+        true
+    }
+}

@@ -1,0 +1,135 @@
+//! Successors that form one cycle. It keeps a path from closing too early, and explains by a set of
+//! nodes that no arc leaves (Francis and Stuckey, "Explaining circuit propagation", 2014).
+
+use crate::builtin::parts::named::Named;
+use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
+use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout};
+use crate::values::{Live, Span, UNPLACED, ValueSet};
+use itertools::Itertools;
+
+/// Each node that is not skipped leads to all such nodes, itself included. An all-different beside
+/// it does the rest of the pruning.
+#[derive(Debug)]
+pub struct Circuit {
+    /// Each node's name, and its successor.
+    pub nodes: Named,
+    /// Whether a node that is its own successor is skipped, as one that has none is.
+    pub skips_loops: bool,
+}
+
+impl Circuit {
+    /// The successors with which `node` is skipped.
+    fn skips(&self, node: usize) -> impl Iterator<Item = i64> {
+        std::iter::once(UNPLACED).chain(self.skips_loops.then_some(self.nodes.names[node]))
+    }
+
+    fn domains<'a>(&self, view: &'a (impl View + ?Sized)) -> Vec<Live<'a>> {
+        self.nodes.atoms.iter().map(|atom| atom.domain(view)).collect()
+    }
+
+    /// The nodes that cannot be skipped.
+    fn required<'a>(&'a self, domains: &'a [Live<'a>]) -> impl Iterator<Item = usize> + 'a {
+        (0..domains.len())
+            .filter(|&node| !self.skips(node).any(|skip| domains[node].contains(skip)))
+    }
+
+    /// For each node, whether one or more arcs can lead to it from `root`.
+    fn reached(&self, root: usize, domains: &[Live<'_>]) -> Vec<bool> {
+        let (mut reached, mut stack) = (vec![false; domains.len()], vec![root]);
+        while let Some(node) = stack.pop() {
+            let onward = self.nodes.among(domains[node]);
+            stack.extend(onward.filter(|&next| !std::mem::replace(&mut reached[next], true)));
+        }
+        reached
+    }
+
+    /// Each path of fixed arcs as its first and last node, if closing it would leave out a
+    /// required node. Also a node on a cycle of fixed arcs, if there is one.
+    fn paths(&self, domains: &[Live<'_>]) -> (Vec<[usize; 2]>, Option<usize>) {
+        let (mut next, mut is_required) = (vec![None; domains.len()], vec![false; domains.len()]);
+        for node in self.required(domains) {
+            is_required[node] = true;
+            next[node] = domains[node].fixed().and_then(|name| self.nodes.position(name));
+        }
+        let mut is_first = vec![true; domains.len()];
+        next.iter().flatten().for_each(|&node| is_first[node] = false);
+        let (required, mut short) = (self.required(domains).count(), Vec::new());
+        for first in is_first.iter().positions(|&is_first| is_first) {
+            // Arcs are taken away as they are followed, which leaves only the cycles.
+            let (mut last, mut passed) = (first, 0);
+            while let Some(node) = next[last].take() {
+                (last, passed) = (node, passed + 1);
+            }
+            let is_a_skip = last == first && self.skips_loops;
+            if !is_a_skip && passed + usize::from(is_required[last]) < required {
+                short.push([first, last]);
+            }
+        }
+        (short, next.iter().position(Option::is_some))
+    }
+}
+
+impl Constraint for Circuit {
+    by_refuting!(explain, blame);
+
+    fn scope(&self, scope: &mut impl Scope) {
+        self.nodes.list(scope);
+    }
+
+    fn check(&self, values: &impl Assignment) -> bool {
+        let domains =
+            self.nodes.atoms.iter().map(|atom| Live::one(atom.value(values))).collect_vec();
+        let Some(root) = self.required(&domains).next() else { return true };
+        let reached = self.reached(root, &domains);
+        self.required(&domains).all(|node| reached[node])
+    }
+
+    fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
+        let Named { names, atoms } = &self.nodes;
+        let strangers = names.iter().copied().chain([UNPLACED]).collect::<ValueSet>().complement();
+        for (atom, &span) in atoms.iter().cartesian_product(strangers.spans()) {
+            atom.remove(span, domains)?;
+        }
+        let left = self.domains(domains);
+        let (short, on_cycle) = self.paths(&left);
+        let root = on_cycle.or_else(|| self.required(&left).next());
+        let reached = root.map(|root| self.reached(root, &left)).unwrap_or_default();
+        let work = left.iter().map(|domain| domain.size()).sum();
+        domains.spend(work)?;
+        for [first, last] in short {
+            atoms[last].remove(Span::one(names[first]), domains)?;
+        }
+        for node in reached.iter().positions(|&is_reached| !is_reached) {
+            atoms[node].restrict_to(&self.skips(node).collect_vec(), domains)?;
+        }
+        Ok(())
+    }
+}
+
+impl Refute for Circuit {
+    fn refute(&self, evidence: &mut dyn Evidence) -> bool {
+        let (Named { names, atoms }, domains) = (&self.nodes, self.domains(evidence));
+        let is_assumed =
+            |&node: &usize| evidence.assumed().is_some_and(|var| atoms[node].var() == Some(var));
+        let roots = [
+            self.required(&domains).find(is_assumed),
+            self.paths(&domains).1,
+            self.required(&domains).find(|node| !is_assumed(node)),
+        ];
+        let cut = roots.into_iter().flatten().find_map(|root| {
+            let reached = self.reached(root, &domains);
+            let stranded = self.required(&domains).find(|&node| !reached[node])?;
+            Some((root, stranded, reached))
+        });
+        let Some((root, stranded, reached)) = cut else { return false };
+        for node in [root, stranded] {
+            self.skips(node).for_each(|skip| atoms[node].cite(Span::one(skip), evidence));
+        }
+        let outside: ValueSet =
+            reached.iter().positions(|&is_in| !is_in).map(|node| names[node]).collect();
+        for node in reached.iter().positions(|&is_in| is_in).chain([root]) {
+            outside.spans().iter().for_each(|&span| atoms[node].cite(span, evidence));
+        }
+        true
+    }
+}
