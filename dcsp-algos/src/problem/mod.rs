@@ -4,6 +4,7 @@
 //! leaves a note in the [`journal`] while a trial is open.
 
 mod constraints;
+mod definitions;
 mod journal;
 mod penalties;
 mod plan;
@@ -18,7 +19,8 @@ use crate::algorithm::Refutation;
 use crate::search::SolverState;
 use crate::sparse::SparseMap;
 use dcsp_core::network::{Name, Network};
-use dcsp_core::{Constraint, ConstraintId, VarId, VarSlot};
+use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, VarId, VarSlot};
+use definitions::Definition;
 use journal::Journal;
 use rustc_hash::FxHashMap;
 
@@ -33,6 +35,7 @@ pub struct Problem<C> {
     pub var_names: FxHashMap<VarId, Name>,
     /// The constraint that pins each pinned variable.
     pins: FxHashMap<VarId, ConstraintId>,
+    definitions: FxHashMap<ConstraintSlot, Definition>,
     /// What the last solve that found a plan has to say about it.
     pub report: Report,
     pub flags: Flags,
@@ -60,6 +63,7 @@ impl<C: Constraint> Default for Problem<C> {
             unsettled: Unsettled::default(),
             var_names: FxHashMap::default(),
             pins: FxHashMap::default(),
+            definitions: FxHashMap::default(),
             report: Report::default(),
             flags: Flags::default(),
             refutation: None,

@@ -95,12 +95,19 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         self.batch(Given::Hints, |batch| batch.sync(collection.into_iter()))
     }
 
-    /// [Pins](Self::pin) every variable of an entity, and of those nested in it.
+    /// [Pins](Self::pin) every variable of an entity, and of those nested in it. Defined ones
+    /// are left to follow the others.
     ///
     /// # Errors
     /// If the handle is stale or foreign, or [`Error::NoValue`] if a variable has no value yet.
     pub fn pin_entity(&mut self, entity: impl Into<EntityId>) -> Result<(), Error> {
-        self.for_each_var(entity.into(), Self::pin)
+        self.for_each_var(entity.into(), |solver, var| {
+            if solver.problem.state.vars.get(var.slot()).is_defined {
+                Ok(())
+            } else {
+                solver.pin(var)
+            }
+        })
     }
 
     /// [Unpins](Self::unpin) every variable of an entity, and of those nested in it.

@@ -2,9 +2,10 @@
 
 use crate::problem::Problem;
 use crate::state::var_state::VarState;
+use dcsp_core::expression::Term;
 use dcsp_core::model::{Host, VarSpec};
 use dcsp_core::network::{Name, Network};
-use dcsp_core::{Constraint, ConstraintId, Error, UNPLACED, Value, VarId};
+use dcsp_core::{Constraint, ConstraintId, Error, Penalty, UNPLACED, Value, VarId};
 
 /// What the values in a struct's variable fields mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +33,8 @@ impl<C: Constraint> Host<C> for Hosting<'_, C> {
         let with_spec = |state: VarState| VarState {
             move_cost: spec.move_cost.unwrap_or(state.move_cost),
             unplaced_cost: spec.unplaced_cost,
+            shift_cost: spec.shift_cost.unwrap_or(state.shift_cost),
+            is_defined: spec.is_defined || state.is_defined,
             hint: value.filter(|&value| value != UNPLACED),
             ..state
         };
@@ -55,6 +58,19 @@ impl<C: Constraint> Host<C> for Hosting<'_, C> {
 
     fn add(&mut self, name: Name, constraint: C) -> Result<ConstraintId, Error> {
         self.problem.add(name, constraint)
+    }
+
+    fn add_soft(
+        &mut self,
+        name: Name,
+        constraint: C,
+        penalty: Penalty,
+    ) -> Result<ConstraintId, Error> {
+        self.problem.add_soft(name, constraint, penalty)
+    }
+
+    fn note_definition(&mut self, rule: ConstraintId, var: VarId, term: Term) {
+        self.problem.note_definition(rule, var, term);
     }
 
     fn remove(&mut self, constraint: ConstraintId) -> Result<(), Error> {

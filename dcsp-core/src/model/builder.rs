@@ -13,6 +13,10 @@ pub struct VarSpec {
     pub move_cost: Option<u32>,
     /// What staying unplaced costs.
     pub unplaced_cost: u32,
+    /// What each unit of a move's distance costs, if they say.
+    pub shift_cost: Option<u32>,
+    /// Whether other fields determine it.
+    pub is_defined: bool,
 }
 
 impl VarSpec {
@@ -22,7 +26,13 @@ impl VarSpec {
         move_cost: Option<u32>,
         unplaced_cost: u32,
     ) -> Result<Self, Error> {
-        Ok(Self { values: values.into().codes_as::<T>()?, move_cost, unplaced_cost })
+        Ok(Self {
+            values: values.into().codes_as::<T>()?,
+            move_cost,
+            unplaced_cost,
+            shift_cost: None,
+            is_defined: false,
+        })
     }
 }
 

@@ -3,9 +3,10 @@
 use super::builder::VarSpec;
 use super::registry::{GroupKey, Registry, Subjects};
 use super::schema::{Declaration, Indices, Reach, Schema};
+use crate::expression::Term;
 use crate::handle::EntitySlot;
 use crate::network::{Name, Network};
-use crate::{Constraint, ConstraintId, ConstraintSlot, Error, Value, VarId};
+use crate::{Constraint, ConstraintId, ConstraintSlot, Error, Penalty, Value, VarId};
 use itertools::Itertools;
 use std::sync::Arc;
 
@@ -27,6 +28,17 @@ pub trait Host<C> {
 
     /// Adds a constraint.
     fn add(&mut self, name: Name, constraint: C) -> Result<ConstraintId, Error>;
+
+    /// Adds a constraint that may be broken, or an objective.
+    fn add_soft(
+        &mut self,
+        name: Name,
+        constraint: C,
+        penalty: Penalty,
+    ) -> Result<ConstraintId, Error>;
+
+    /// Notes that `rule` says `var == term`.
+    fn note_definition(&mut self, rule: ConstraintId, var: VarId, term: Term);
 
     /// Removes a constraint.
     fn remove(&mut self, constraint: ConstraintId) -> Result<(), Error>;
