@@ -22,7 +22,7 @@
 //! | --- | --- |
 //! | declare a problem as structs | [`Model`](derive@Model), [`Domain`](derive@Domain) |
 //! | change it and solve again | [`Solver`], [`Outcome`], [`Budget`], [`Trial`] |
-//! | state rules | [`Var`], [`builtin`], [`Constraint`] |
+//! | state rules | [`Var`], [`Expr`], [`builtin`], [`Constraint`] |
 //! | state wishes, and read what a plan costs | [`Penalty`], [`Score`], [`Penalties`] |
 //! | choose or extend the search | [`algorithm`], [`filter`] |
 //!
@@ -40,7 +40,9 @@ pub use dcsp_algos::{
 };
 pub use dcsp_algos::{Charge, Penalties, Progress, Score};
 pub use dcsp_core::model::{AsKey, Choice, Code, Entity, EntityKind, Holds, Keyed, Synced};
-pub use dcsp_core::{Builtin, Constraint, ConstraintId, Domain, Error, Interrupt, Model, Numeric};
+pub use dcsp_core::{
+    Builtin, Constraint, ConstraintId, Domain, Error, Expr, Interrupt, Model, Numeric,
+};
 pub use dcsp_core::{EntityId, Penalty};
 pub use dcsp_core::{Rng, Value, Values, Var, VarId, VarType, builtin, expression, limits};
 pub use dcsp_derive::{Domain, Model};

@@ -20,6 +20,9 @@ pub const MAX_TABLE_CELLS: usize = 1 << 24;
 /// The most that the length of a sequence times the states of its automaton may come to.
 pub const MAX_UNROLLED_STATES: usize = 1 << 28;
 
+/// The most values of a type whose variables [`Var::map`](crate::Var::map) takes.
+pub const MAX_MAPPED_VALUES: usize = 1 << 16;
+
 /// The least value of a variable. The two below it keep an unplaced variable apart.
 pub const MIN_VALUE: Value = Value::MIN + 2;
 

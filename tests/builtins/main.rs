@@ -2,6 +2,7 @@
 
 mod collections;
 mod edges;
+mod expressions;
 mod fixed_arity;
 mod graphs;
 mod kit;
@@ -13,4 +14,5 @@ mod seeds;
 mod sequences;
 mod strength;
 mod support;
+mod terms;
 mod typed;

@@ -87,10 +87,10 @@ pub struct Draw<'a, 'b> {
     source: &'a mut Source<'b>,
     vars: Vec<Item>,
     combinations: usize,
-    optional: bool,
+    pub optional: bool,
     repeats: bool,
     wide: bool,
-    extreme: bool,
+    pub extreme: bool,
     /// Whether a variable has been drawn twice.
     pub repeated: bool,
     /// Whether the case is the opposite of the rule drawn.

@@ -4,7 +4,7 @@ use super::parts::refute::{Evidence, Refute};
 use super::rules::logic::{AllOf, AnyOf, Not};
 use super::rules::{all_equal::AllEqual, cumulative::Cumulative, distinct_values::DistinctValues};
 use super::rules::{channel::Channel, circuit::Circuit, packing::BinPacking};
-use super::rules::{element::Element, extremum::Extremum, invalid::Invalid};
+use super::rules::{element::Element, extremum::Extremum, formula::Formula, invalid::Invalid};
 use super::rules::{lexicographic::Lexicographic, no_overlap::NoOverlap, occurrences::Occurrences};
 use super::rules::{ordered::Ordered, pair::Pair, regular::Regular, sum::Sum, table::Extension};
 use super::rules::{precedence::Precedence, sequence::Sequence};
@@ -65,6 +65,7 @@ kinds! {
     AllOf(Box<AllOf<Builtin>>),
     Not(Box<Not<Builtin>>),
     Optional(Box<WhenPlaced<Builtin>>),
+    Formula(Box<Formula>),
     Boxed(Boxed),
     Invalid(Box<Invalid>),
 }

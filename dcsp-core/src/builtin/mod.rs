@@ -6,7 +6,7 @@
 //! Rules apply to what is placed. A rule on a fixed number of variables holds when one of them is
 //! unplaced, and a rule on a collection skips its unplaced members.
 
-mod api;
+pub(crate) mod api;
 mod kinds;
 mod parts;
 mod rules;

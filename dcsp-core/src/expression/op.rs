@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// Products and powers stop growing at this magnitude.
-const HUGE: i128 = 1 << 126;
+pub(super) const HUGE: i128 = 1 << 126;
 
 /// What a [`Term`](super::Term) does with its operands.
 ///
@@ -81,6 +81,21 @@ impl Op {
             || matches!(self, Holds(_))
     }
 
+    /// Whether it takes that many operands.
+    pub fn takes(&self, count: usize) -> bool {
+        match self {
+            Self::Sum { coefficients, .. } => count == coefficients.len(),
+            Self::Abs | Self::Lookup(_) | Self::In(_) | Self::Not => count == 1,
+            Self::Product | Self::Quotient | Self::Remainder | Self::Power => count == 2,
+            Self::Compare(_) => count == 2,
+            Self::Element => count > 0,
+            Self::Excess(bins) => bins.width > 0 && count == bins.width * bins.sizes.len(),
+            Self::Table(rows) => count > 0 && count == rows.width,
+            Self::Cumulative => count % 3 == 1,
+            _ => true,
+        }
+    }
+
     /// Its value on these operands, or `None` for [`Holds`](Self::Holds), which needs more.
     pub fn value(&self, operands: &[i128]) -> Option<i128> {
         let (all, at) = (operands.iter().copied(), |position: usize| operands[position]);
@@ -122,11 +137,16 @@ impl Op {
     }
 }
 
-fn product(a: i128, b: i128) -> i128 {
-    a.saturating_mul(b).clamp(-HUGE, HUGE)
+#[inline]
+pub(super) fn product(a: i128, b: i128) -> i128 {
+    // Nearly all values fit the machine's own arithmetic, which is several times faster.
+    match (i64::try_from(a), i64::try_from(b)) {
+        (Ok(a), Ok(b)) => i128::from(a) * i128::from(b),
+        _ => a.saturating_mul(b).clamp(-HUGE, HUGE),
+    }
 }
 
-fn power(base: i128, exponent: i128) -> i128 {
+pub(super) fn power(base: i128, exponent: i128) -> i128 {
     // Beyond this only the parity counts.
     let times = exponent.abs().min(128 + (exponent & 1)) as u32;
     let power = base.saturating_pow(times).clamp(-HUGE, HUGE);

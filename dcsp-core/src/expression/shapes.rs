@@ -4,7 +4,7 @@ use crate::values::ValueSet;
 use crate::{Builtin, ConstraintId, Value};
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// Data that many terms share. It is compared by address, since it may be large.
 #[derive(Debug)]
@@ -14,6 +14,13 @@ impl<T> Shared<T> {
     /// Moves `data` to the heap.
     pub fn new(data: T) -> Self {
         Self(Arc::new(data))
+    }
+}
+
+impl Shared<Mutex<Builtin>> {
+    /// The rule, for as long as the guard lives.
+    pub fn get(&self) -> MutexGuard<'_, Builtin> {
+        self.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

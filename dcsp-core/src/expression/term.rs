@@ -3,12 +3,13 @@
 use super::{Op, Opaque};
 use crate::builtin::Comparison;
 use crate::constraint::Assignment;
-use crate::values::ValueSet;
+use crate::values::{Span, UNPLACED, ValueSet};
 use crate::{Constraint, ConstraintId, Value, VarId};
+use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
-use smallvec::SmallVec;
+use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher};
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 
 /// An expression over solver values. Clones share their memory, and terms that are built alike
 /// are equal.
@@ -23,13 +24,45 @@ pub enum Term {
 }
 
 /// An operator with its operands.
-#[derive(Debug, PartialEq, Eq)]
 pub struct Node {
-    /// It comes first, so that unequal nodes are told apart at once.
     hash: u64,
     depth: u32,
-    op: Op,
+    pub(crate) op: Op,
     operands: Box<[Term]>,
+}
+
+/// Comparing, showing and dropping recurse no deeper than [`Term::MAX_DEPTH`]. Past that a node
+/// equals only itself.
+impl PartialEq for Node {
+    fn eq(&self, other: &Self) -> bool {
+        let may_be_alike = self.hash == other.hash && self.depth <= Term::MAX_DEPTH;
+        std::ptr::eq(self, other)
+            || may_be_alike && self.op == other.op && self.operands == other.operands
+    }
+}
+
+impl Eq for Node {}
+
+impl fmt::Debug for Node {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.op.fmt(f)?;
+        if self.depth <= Term::MAX_DEPTH { self.operands.fmt(f) } else { f.write_str("[..]") }
+    }
+}
+
+impl Drop for Node {
+    fn drop(&mut self) {
+        if self.depth > Term::MAX_DEPTH {
+            let mut pending = std::mem::take(&mut self.operands).into_vec();
+            while let Some(term) = pending.pop() {
+                if let Term::Apply(node) = term
+                    && let Some(mut node) = Arc::into_inner(node)
+                {
+                    pending.extend(std::mem::take(&mut node.operands));
+                }
+            }
+        }
+    }
 }
 
 impl Hash for Node {
@@ -54,6 +87,8 @@ impl Term {
     pub const TRUE: Self = Self::Constant(1);
     /// The truth that never holds.
     pub const FALSE: Self = Self::Constant(0);
+    /// The deepest term that the solver looks into. A deeper rule still works, as a whole.
+    pub const MAX_DEPTH: u32 = 200;
 
     /// `op` on `operands`, which must be as many as it takes.
     pub fn apply(op: Op, operands: impl IntoIterator<Item = Self>) -> Self {
@@ -84,12 +119,78 @@ impl Term {
     /// Whether this truth is false.
     #[must_use]
     pub fn negated(self) -> Self {
-        Self::apply(Op::Not, [self])
+        match (&self, self.op(), self.operands()) {
+            (Self::Constant(truth), ..) => Self::Constant((*truth == 0).into()),
+            (_, Some(Op::Not), [inner]) if inner.op().is_some_and(Op::is_truth) => inner.clone(),
+            _ => Self::apply(Op::Not, [self]),
+        }
+    }
+
+    /// Whether this is other than 0.
+    #[must_use]
+    pub fn truth(self) -> Self {
+        match self {
+            Self::Constant(value) => Self::Constant((value != 0).into()),
+            _ if self.op().is_some_and(Op::is_truth) => self,
+            _ => self.compare(Comparison::DiffersFrom, Self::Constant(0)),
+        }
+    }
+
+    /// Whether `var` is unplaced.
+    pub fn unplaced(var: VarId) -> Self {
+        Self::Variable(var).is_in(Span::one(UNPLACED).into())
+    }
+
+    /// Whether all of `truths` are true.
+    pub fn all(truths: impl IntoIterator<Item = Self>) -> Self {
+        Self::junction(Op::And, Self::TRUE, truths)
+    }
+
+    /// Whether one of `truths` is true.
+    pub fn any(truths: impl IntoIterator<Item = Self>) -> Self {
+        Self::junction(Op::Or, Self::FALSE, truths)
+    }
+
+    fn junction(op: Op, neutral: Self, truths: impl IntoIterator<Item = Self>) -> Self {
+        let mut open = truths.into_iter().filter(|truth| *truth != neutral).dedup().collect_vec();
+        match open.iter().position(|truth| matches!(truth, Self::Constant(_))) {
+            Some(decisive) => open.swap_remove(decisive),
+            None if open.len() > 1 => Self::apply(op, open),
+            None => open.pop().unwrap_or(neutral),
+        }
+    }
+
+    /// This times `other`. A constant factor makes it a sum, and two equal factors a square.
+    #[must_use]
+    pub fn times(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Constant(factor), term) | (term, Self::Constant(factor)) => {
+                Self::sum([(factor, term)], 0)
+            }
+            (a, b) if a == b => Self::apply(Op::Power, [a.flattened(), Self::Constant(2)]),
+            (a, b) => Self::apply(Op::Product, [a.flattened(), b.flattened()]),
+        }
+    }
+
+    /// The entry that this picks, counted from 0, or 0 if there is no such.
+    #[must_use]
+    pub fn pick(self, entries: impl IntoIterator<Item = Self>) -> Self {
+        let Self::Constant(index) = self else {
+            return Self::apply(Op::Element, std::iter::once(self).chain(entries));
+        };
+        let entry = usize::try_from(index).ok().and_then(|index| entries.into_iter().nth(index));
+        entry.unwrap_or(Self::Constant(0))
     }
 }
 
 /// Reading.
 impl Term {
+    /// The variable, if this is one.
+    #[inline]
+    pub fn as_variable(&self) -> Option<VarId> {
+        if let Self::Variable(var) = *self { Some(var) } else { None }
+    }
+
     /// The operator, unless this is a constant or a variable.
     #[inline]
     pub fn op(&self) -> Option<&Op> {
@@ -110,20 +211,14 @@ impl Term {
 
     /// Its value.
     pub fn value(&self, at: Evaluation<'_>) -> i128 {
-        let node = match self {
-            Self::Constant(value) => return (*value).into(),
-            Self::Variable(var) => return at.values.value(*var).into(),
-            Self::Apply(node) => node,
-        };
-        match &node.op {
-            Op::Holds(Opaque::Posted(id)) => (at.posted)(*id).into(),
-            Op::Holds(Opaque::Owned(rule)) => {
-                rule.lock().unwrap_or_else(PoisonError::into_inner).check(&at.values).into()
-            }
-            op => {
-                let operands = node.operands.iter().map(|operand| operand.value(at));
-                op.value(&operands.collect::<SmallVec<[_; 4]>>()).unwrap_or_default()
-            }
-        }
+        self.fold(|term, operands| match term {
+            Self::Constant(value) => (*value).into(),
+            Self::Variable(var) => at.values.value(*var).into(),
+            Self::Apply(node) => match &node.op {
+                Op::Holds(Opaque::Posted(id)) => (at.posted)(*id).into(),
+                Op::Holds(Opaque::Owned(rule)) => rule.get().check(&at.values).into(),
+                op => op.value(operands).unwrap_or_default(),
+            },
+        })
     }
 }

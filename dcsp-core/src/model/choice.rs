@@ -118,6 +118,13 @@ impl<T: Hash + 'static, V: VarType<Placed = Code<T>>> Choice<T, V> {
     pub fn is_not(&self, value: &T) -> Builtin {
         self.var.differs_from(Code::of(value))
     }
+
+    /// What `function` makes of the chosen option. It is called at once on each option.
+    pub fn map<U: Domain>(&self, mut function: impl FnMut(&T) -> U) -> crate::Expr<U> {
+        let options = self.options.codes.iter().zip(&self.options.values);
+        let pairs = options.map(|(&code, option)| Some((code, function(option).to_value()?)));
+        self.var.looked_up(pairs.collect::<Option<_>>().ok_or(Error::ValueOutOfRange))
+    }
 }
 
 impl<T, V> Choice<T, V> {

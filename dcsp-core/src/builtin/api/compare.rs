@@ -1,6 +1,7 @@
 //! Comparisons of one variable with another, or with constants.
 
-use super::{Between, Operand, all_of};
+use super::expr::{Comparand, IntoExpr};
+use super::{Between, all_of};
 use crate::builtin::kinds::{Builtin, Kind};
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::comparison::Comparison;
@@ -49,11 +50,11 @@ pub(super) use comparisons;
 /// }
 /// ```
 impl<T: VarType> Var<T> {
-    comparisons!([] impl Into<Operand<T::Placed>>);
+    comparisons!([] impl Comparand<T::Placed>);
 
     /// The rule that this compares so with `other`, in the order of the values' codes.
     #[inline]
-    pub fn compare(self, comparison: Comparison, other: impl Into<Operand<T::Placed>>) -> Builtin {
+    pub fn compare(self, comparison: Comparison, other: impl Comparand<T::Placed>) -> Builtin {
         Offset { var: self, offset: 0 }.compare(comparison, other)
     }
 
@@ -126,12 +127,15 @@ impl<T: VarType<Placed: Numeric>> From<Var<T>> for Offset<T> {
 }
 
 impl<T: VarType> Offset<T> {
-    comparisons!([] impl Into<Operand<T::Placed>>);
+    comparisons!([] impl Comparand<T::Placed>);
 
     /// The rule that this compares so with `other`.
     #[inline]
-    pub fn compare(self, comparison: Comparison, other: impl Into<Operand<T::Placed>>) -> Builtin {
-        let (var, other) = (self.var.id(), other.into());
+    pub fn compare(self, comparison: Comparison, other: impl Comparand<T::Placed>) -> Builtin {
+        let (var, other) = (self.var.id(), other.into_comparand().form);
+        let Some(other) = other.operand::<()>() else {
+            return self.into_expr().form.compare(comparison, other);
+        };
         Builtin::build(|| {
             Ok(match other.atom()? {
                 Atom::Var(second) => binary([var, second], Gap::offset(self.offset, comparison)),
@@ -152,7 +156,7 @@ impl<T: VarType> Offset<T> {
 #[derive(Clone, Copy, Debug)]
 #[must_use = "compare it to make a constraint"]
 pub struct Distance {
-    vars: [VarId; 2],
+    pub(super) vars: [VarId; 2],
 }
 
 impl Distance {

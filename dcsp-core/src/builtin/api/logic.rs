@@ -63,6 +63,7 @@ impl std::ops::Not for Builtin {
             Kind::Extremum(rule) => rule.limit.negate(),
             Kind::Lexicographic(rule) => rule.negate(),
             Kind::Extension(rule) => rule.allowed = !rule.allowed,
+            Kind::Formula(rule) => rule.negate(),
             _ => return self.rebuilt_as_opposite(),
         }
         self

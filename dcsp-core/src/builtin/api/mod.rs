@@ -3,8 +3,10 @@
 mod between;
 mod closure;
 mod compare;
+pub(crate) mod expr;
 mod graph;
 mod logic;
+mod lowering;
 mod occurrences;
 mod operand;
 mod packing;

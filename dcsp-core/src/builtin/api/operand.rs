@@ -2,7 +2,7 @@
 
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::members::Member;
-use crate::{Domain, Error, Value, Var, VarType};
+use crate::{Domain, Error, Value, Var, VarId, VarType};
 use std::fmt;
 use std::marker::PhantomData;
 
@@ -23,6 +23,10 @@ impl<T> Operand<T> {
         Self { atom: Some(atom), optional: true, of_type: PhantomData }
     }
 
+    pub(super) fn variable(var: VarId, optional: bool) -> Self {
+        Self { atom: Some(Atom::Var(var)), optional, of_type: PhantomData }
+    }
+
     #[inline]
     pub(super) fn atom(self) -> Result<Atom, Error> {
         self.atom.ok_or(Error::ValueOutOfRange)
@@ -38,7 +42,7 @@ impl<T> Operand<T> {
     }
 
     #[inline]
-    pub(super) fn untyped(self) -> Operand<()> {
+    pub(super) fn cast<U>(self) -> Operand<U> {
         Operand { atom: self.atom, optional: self.optional, of_type: PhantomData }
     }
 }

@@ -2,6 +2,8 @@
 
 use super::Between;
 use super::compare::{Offset, by_comparisons, comparisons};
+use super::expr::{Comparand, Form, IntoExpr, Parts};
+use super::lowering::{Unknown, addends};
 use super::operand::{List, Operand};
 use super::sum::{Addends, indicator};
 use crate::builtin::kinds::{Builtin, Kind};
@@ -13,7 +15,7 @@ use crate::builtin::rules::sum::Weight;
 use crate::builtin::rules::{
     distinct_values::DistinctValues, element::Element, extremum::Extremum,
 };
-use crate::expression::{Op, Term};
+use crate::expression::{Linear, Op, Term};
 use crate::values::Span;
 use crate::{Domain, Error, Numeric, Value, Values, VarId, VarType};
 use itertools::Itertools;
@@ -31,23 +33,26 @@ pub struct Quantity(Result<Counted, Error>);
 enum Counted {
     Sum(Addends),
     DistinctValues(Vec<Atom>),
+    /// Of expressions that no built-in rule takes.
+    Formula(Parts),
 }
 
 impl Quantity {
-    comparisons!([N: Numeric] impl Into<Operand<N>>);
+    comparisons!([N: Numeric] impl IntoExpr<N>);
 
     /// The rule that this compares so with `other`.
-    pub fn compare<N: Numeric>(
-        self,
-        comparison: Comparison,
-        other: impl Into<Operand<N>>,
-    ) -> Builtin {
-        Builtin::build(|| match self.0? {
-            Counted::Sum(addends) => addends.compare(comparison, other.into()),
-            Counted::DistinctValues(atoms) => {
-                let limit = Limit::new(comparison, other.into().atom()?);
+    pub fn compare<N: Numeric>(self, comparison: Comparison, other: impl IntoExpr<N>) -> Builtin {
+        self.compare_with(comparison, other.into_expr().form)
+    }
+
+    fn compare_with(self, comparison: Comparison, other: Form) -> Builtin {
+        Builtin::build(|| match (self.0?, other.operand::<()>()) {
+            (Counted::Sum(addends), Some(right)) => addends.compare(comparison, right),
+            (Counted::DistinctValues(atoms), Some(right)) => {
+                let limit = Limit::new(comparison, right.atom()?);
                 Ok(Kind::DistinctValues(Box::new(DistinctValues::new(atoms, limit))))
             }
+            (counted, _) => Ok(Form::from(Self(Ok(counted)).parts()).compare(comparison, other).0),
         })
     }
 
@@ -62,12 +67,14 @@ impl Quantity {
     /// ```
     pub fn is_in<N: Numeric>(self, range: impl Into<Between<N>>) -> Builtin {
         Builtin::build(|| {
-            let limit = Limit::within(range.into().codes()?);
+            let range = range.into().codes()?;
+            let limit = Limit::within(range);
             match self.0? {
                 Counted::Sum(addends) => addends.limited(limit, false),
                 Counted::DistinctValues(atoms) => {
                     Ok(Kind::DistinctValues(Box::new(DistinctValues::new(atoms, limit))))
                 }
+                Counted::Formula(parts) => Ok(Form::from(Ok(parts)).within(range).0),
             }
         })
     }
@@ -76,16 +83,30 @@ impl Quantity {
         Self(addends.map(Counted::Sum))
     }
 
-    /// The quantity in the language of expressions.
-    #[allow(dead_code)]
-    pub(crate) fn term(&self) -> Result<Term, Error> {
-        match self.0.as_ref().map_err(Clone::clone)? {
-            Counted::Sum(addends) => addends.term(),
+    /// The quantity as an expression.
+    pub(super) fn parts(self) -> Result<Parts, Error> {
+        match self.0? {
+            Counted::Sum(addends) => addends.term().map(Parts::from),
             Counted::DistinctValues(atoms) => {
-                Ok(Term::apply(Op::Distinct, atoms.iter().map(|atom| atom.term())))
+                Ok(Term::apply(Op::Distinct, atoms.iter().map(|atom| atom.term())).into())
             }
+            Counted::Formula(parts) => Ok(parts),
         }
     }
+
+    /// A sum whose addends each depend on one variable is a built-in one, which members can join.
+    fn gathered(sum: Result<Parts, Error>) -> Self {
+        Self(sum.map(|parts| {
+            let Linear { addends: mut multiples, constant } = Linear::new([(1, &parts.term)]);
+            multiples.extend((constant != 0).then_some((1, Term::Constant(constant))));
+            let addends = addends(&multiples, &Unknown).filter(|_| parts.proviso == Term::TRUE);
+            addends.map_or(Counted::Formula(parts), Counted::Sum)
+        }))
+    }
+}
+
+fn forms<T>(members: impl IntoIterator<Item: IntoExpr<T>>) -> Vec<Form> {
+    members.into_iter().map(|member| member.into_expr().form).collect()
 }
 
 /// The sum of the members. It is worked out in 128 bits, whatever their type.
@@ -97,15 +118,22 @@ impl Quantity {
 ///     sum(hours).at_most(40)
 /// }
 /// ```
-pub fn sum<T: Numeric>(members: impl IntoIterator<Item: Into<Operand<T>>>) -> Quantity {
+pub fn sum<T: Numeric>(members: impl IntoIterator<Item: IntoExpr<T>>) -> Quantity {
     weighted_sum(members.into_iter().map(|member| (1, member)))
 }
 
 /// The sum of the members, each times its coefficient.
 pub fn weighted_sum<T: Numeric>(
-    members: impl IntoIterator<Item = (i64, impl Into<Operand<T>>)>,
+    members: impl IntoIterator<Item = (i64, impl IntoExpr<T>)>,
 ) -> Quantity {
-    Quantity(Addends::times(members).map(Counted::Sum))
+    let (coefficients, members): (Vec<_>, Vec<_>) =
+        members.into_iter().map(|(times, member)| (times, member.into_expr().form)).unzip();
+    match Form::operands::<T>(&members) {
+        Some(plain) => {
+            Quantity(Addends::times::<T>(coefficients.into_iter().zip(plain)).map(Counted::Sum))
+        }
+        None => Quantity::gathered(Parts::sum(coefficients, members)),
+    }
 }
 
 /// The sum of a weight for each member, which depends on its value. A value that is not listed
@@ -136,16 +164,24 @@ pub fn sum_by_value<T: Domain>(
 
 /// How many members take one of `values`.
 pub fn count<T: Domain>(
-    members: impl IntoIterator<Item: Into<Operand<T>>>,
+    members: impl IntoIterator<Item: IntoExpr<T>>,
     values: impl Into<Values<T>>,
 ) -> Quantity {
-    let addends = indicator(&values.into()).and_then(|weight| Addends::weighing(members, &weight));
+    let (members, values) = (forms(members), values.into());
+    let Some(plain) = Form::operands::<T>(&members) else {
+        return Quantity::gathered(values.codes().and_then(|set| Parts::count(members, set)));
+    };
+    let addends = indicator(&values).and_then(|weight| Addends::weighing::<T>(plain, &weight));
     Quantity(addends.map(Counted::Sum))
 }
 
 /// How many different values the members take.
-pub fn n_values<T: Domain>(members: impl IntoIterator<Item: Into<Operand<T>>>) -> Quantity {
-    Quantity(List::new(members).map(|list| Counted::DistinctValues(list.atoms)))
+pub fn n_values<T: Domain>(members: impl IntoIterator<Item: IntoExpr<T>>) -> Quantity {
+    let members = forms(members);
+    Quantity(match Form::operands::<T>(&members) {
+        Some(plain) => List::new::<T>(plain).map(|list| Counted::DistinctValues(list.atoms)),
+        None => Parts::distinct(members).map(Counted::Formula),
+    })
 }
 
 /// One value out of a list. Compare it with a variable or a constant of the same type.
@@ -153,7 +189,7 @@ pub fn n_values<T: Domain>(members: impl IntoIterator<Item: Into<Operand<T>>>) -
 /// The rule holds while that variable is unplaced, or no placed value is picked.
 #[must_use = "compare it to make a constraint"]
 pub struct Picked<T> {
-    from: Result<Vec<Atom>, Error>,
+    from: Vec<Form>,
     pick: Pick,
     of_type: PhantomData<fn() -> T>,
 }
@@ -161,37 +197,57 @@ pub struct Picked<T> {
 #[derive(Clone, Copy, Debug)]
 enum Pick {
     Extremum { is_maximum: bool },
-    At { index: VarId, offset: Value },
+    At { index: VarId, offset: Value, is_optional: bool },
 }
 
-impl<T: Domain> Picked<T> {
-    comparisons!([] impl Into<Operand<T>>);
-
-    /// The rule that this compares so with `other`.
-    pub fn compare(self, comparison: Comparison, other: impl Into<Operand<T>>) -> Builtin {
-        Builtin::build(|| self.limited(Limit::new(comparison, other.into().atom()?)))
-    }
-
-    /// The rule that this lies in `range`.
-    pub fn is_in(self, range: impl Into<Between<T>>) -> Builtin {
-        Builtin::build(|| self.limited(Limit::within(range.into().codes()?)))
-    }
-
-    fn limited(self, limit: Limit) -> Result<Kind, Error> {
-        let atoms = self.from?;
-        Ok(match self.pick {
-            Pick::Extremum { is_maximum } => {
+impl Pick {
+    fn limited(self, list: Vec<Operand<()>>, limit: Limit) -> Result<Kind, Error> {
+        let atoms = List::new::<()>(list)?.atoms;
+        Ok(match self {
+            Self::Extremum { is_maximum } => {
                 Kind::Extremum(Box::new(Extremum::new(atoms, is_maximum, limit)))
             }
-            Pick::At { index, offset } => by_comparisons(limit, |comparison, atom| {
+            Self::At { index, offset, .. } => by_comparisons(limit, |comparison, atom| {
                 let gap = Gap::offset(0, comparison);
                 Kind::Element(Box::new(Element::new(atoms.clone(), index, offset, gap, atom)))
             }),
         })
     }
+}
 
-    fn new(list: impl IntoIterator<Item: Into<Operand<T>>>, pick: Pick) -> Self {
-        Self { from: List::new(list).map(|list| list.atoms), pick, of_type: PhantomData }
+impl<T: Domain> Picked<T> {
+    comparisons!([] impl Comparand<T>);
+
+    /// The rule that this compares so with `other`.
+    pub fn compare(self, comparison: Comparison, other: impl Comparand<T>) -> Builtin {
+        let other = other.into_comparand().form;
+        Builtin::build(|| match Form::operands(&self.from).zip(other.operand::<()>()) {
+            Some((list, right)) => self.pick.limited(list, Limit::new(comparison, right.atom()?)),
+            None => Ok(Form::from(self.parts()).compare(comparison, other).0),
+        })
+    }
+
+    /// The rule that this lies in `range`.
+    pub fn is_in(self, range: impl Into<Between<T>>) -> Builtin {
+        Builtin::build(|| match (Form::operands(&self.from), range.into().codes()?) {
+            (Some(list), range) => self.pick.limited(list, Limit::within(range)),
+            (None, range) => Ok(Form::from(self.parts()).within(range).0),
+        })
+    }
+
+    /// The value as an expression.
+    pub(super) fn parts(self) -> Result<Parts, Error> {
+        match self.pick {
+            Pick::Extremum { is_maximum } => Parts::extremum(self.from, is_maximum),
+            Pick::At { index, offset, is_optional } => {
+                let index = Form::Plain(Operand::variable(index, is_optional));
+                Parts::element(self.from, index.map(|var| Term::sum([(1, var)], offset)), false)
+            }
+        }
+    }
+
+    fn new(list: impl IntoIterator<Item: IntoExpr<T>>, pick: Pick) -> Self {
+        Self { from: forms(list), pick, of_type: PhantomData }
     }
 }
 
@@ -208,12 +264,12 @@ impl<T> fmt::Debug for Picked<T> {
 }
 
 /// The least of the members.
-pub fn minimum<T: Domain>(members: impl IntoIterator<Item: Into<Operand<T>>>) -> Picked<T> {
+pub fn minimum<T: Domain>(members: impl IntoIterator<Item: IntoExpr<T>>) -> Picked<T> {
     Picked::new(members, Pick::Extremum { is_maximum: false })
 }
 
 /// The greatest of the members.
-pub fn maximum<T: Domain>(members: impl IntoIterator<Item: Into<Operand<T>>>) -> Picked<T> {
+pub fn maximum<T: Domain>(members: impl IntoIterator<Item: IntoExpr<T>>) -> Picked<T> {
     Picked::new(members, Pick::Extremum { is_maximum: true })
 }
 
@@ -228,9 +284,9 @@ pub fn maximum<T: Domain>(members: impl IntoIterator<Item: Into<Operand<T>>>) ->
 /// }
 /// ```
 pub fn element<T: Domain, I: VarType>(
-    list: impl IntoIterator<Item: Into<Operand<T>>>,
+    list: impl IntoIterator<Item: IntoExpr<T>>,
     index: impl Into<Offset<I>>,
 ) -> Picked<T> {
     let Offset { var, offset } = index.into();
-    Picked::new(list, Pick::At { index: var.id(), offset })
+    Picked::new(list, Pick::At { index: var.id(), offset, is_optional: I::OPTIONAL })
 }

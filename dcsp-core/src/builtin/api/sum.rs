@@ -9,7 +9,7 @@ use crate::builtin::parts::limit::Limit;
 use crate::builtin::parts::members::Member;
 use crate::builtin::rules::sum::{Addend, Sum, TOO_LARGE, Weight, total};
 use crate::expression::Term;
-use crate::values::{Live, Span};
+use crate::values::{Live, Span, UNPLACED};
 use crate::{Domain, Error, Values};
 use itertools::Itertools;
 
@@ -114,7 +114,7 @@ impl Summand {
             }
             Weight::ByValue(_) => (weight.range(Live::from_spans(&[hull])), true),
         };
-        let bounds = if optional { bounds.including(0) } else { bounds };
+        let bounds = if optional { bounds.including(weight.of(UNPLACED)) } else { bounds };
         Ok(Member::new([atom], Addend { weight, bounds, reads_holes, merged }))
     }
 }

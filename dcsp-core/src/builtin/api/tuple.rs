@@ -58,7 +58,7 @@ impl<T: Domain> Read for Operand<T> {
 
     #[inline]
     fn each(&self, visit: &mut impl FnMut(Operand<()>)) {
-        visit(self.untyped());
+        visit(self.cast());
     }
 
     #[inline]

@@ -7,6 +7,7 @@ pub mod cumulative;
 pub mod distinct_values;
 pub mod element;
 pub mod extremum;
+pub mod formula;
 pub mod invalid;
 pub mod lexicographic;
 pub mod logic;

@@ -49,6 +49,11 @@ impl<S: Set> Unary<S> {
         Self { var, set, inside, unplaced: None }
     }
 
+    /// The rule that holds for the values of `set`, and for an unplaced variable only if told to.
+    pub fn exact(var: VarId, set: S, unplaced: bool) -> Self {
+        Self { var, set, inside: true, unplaced: Some(unplaced) }
+    }
+
     pub fn negate(&mut self) {
         self.inside = !self.inside;
         self.unplaced = self.unplaced.map(|holds| !holds);
