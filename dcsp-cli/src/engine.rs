@@ -1,28 +1,38 @@
 //! A solver of any algorithm behind one trait, so that nothing else in the program is generic.
 
-use crate::fault::Result;
+use crate::fault::{Fault, Result};
 use dcsp::algorithm::Algorithm;
 use dcsp::{Budget, Builtin, CancelHandle, ConstraintId, Outcome, Solutions, Solver, Stats};
-use dcsp::{Values, Var};
+use dcsp::{Error, Progress, Values, Var};
+use std::any::Any;
+use std::ops::ControlFlow;
 
 /// The methods of [`Solver`] that the program uses.
 pub trait Engine {
     fn add_var(&mut self, values: &Values<i64>) -> Result<Var<i64>>;
     fn remove_var(&mut self, var: Var<i64>) -> Result<()>;
     fn start_from(&mut self, var: Var<i64>, value: i64) -> Result<()>;
+    fn last_value(&self, var: Var<i64>) -> Option<i64>;
+    fn set_move_cost(&mut self, var: Var<i64>, cost: u32) -> Result<()>;
+    /// A conflict will call the variable by `name`.
+    fn pin(&mut self, var: Var<i64>, name: &str) -> Result<()>;
+    fn unpin(&mut self, var: Var<i64>) -> Result<()>;
     fn add(&mut self, name: &str, constraint: Builtin) -> Result<ConstraintId>;
     fn remove(&mut self, constraint: ConstraintId) -> Result<()>;
     fn name(&self, constraint: ConstraintId) -> Result<&str>;
     fn constraints_on(&self, var: Var<i64>) -> Result<Vec<ConstraintId>>;
-    /// Runs `edit` in a trial, which is kept if it succeeds.
-    fn all_or_nothing(&mut self, edit: &mut dyn FnMut(&mut dyn Engine) -> Result<()>)
-    -> Result<()>;
+    /// Runs `edit` in a trial, which is kept if it returns true.
+    fn trial(&mut self, edit: &mut dyn FnMut(&mut dyn Engine) -> bool);
     fn set_budget(&mut self, budget: Budget);
     fn set_seed(&mut self, seed: u64);
+    fn set_threads(&mut self, threads: usize);
     fn cancel_handle(&self) -> CancelHandle;
-    fn solve(&mut self) -> Outcome<'_>;
+    fn solve(&mut self, budget: Budget) -> Outcome<'_>;
+    fn solve_with(&mut self, budget: Budget, on_plan: &mut dyn FnMut(&Progress)) -> Outcome<'_>;
     fn solutions(&mut self) -> Solutions<'_>;
     fn stats(&self) -> Stats;
+    /// The default solver, without which `what` cannot be had.
+    fn least_change(&mut self, what: &str) -> Result<&mut Solver>;
 }
 
 /// An empty problem, to be solved by `A`.
@@ -30,7 +40,7 @@ pub fn new<A: Algorithm + Default + 'static>() -> Box<dyn Engine> {
     Box::new(Solver::<(), A>::default())
 }
 
-impl<A: Algorithm> Engine for Solver<(), A> {
+impl<A: Algorithm + 'static> Engine for Solver<(), A> {
     fn add_var(&mut self, values: &Values<i64>) -> Result<Var<i64>> {
         Ok(self.add_var(values)?)
     }
@@ -41,6 +51,26 @@ impl<A: Algorithm> Engine for Solver<(), A> {
 
     fn start_from(&mut self, var: Var<i64>, value: i64) -> Result<()> {
         Ok(self.start_from(var, value)?)
+    }
+
+    fn last_value(&self, var: Var<i64>) -> Option<i64> {
+        self.last_value(var).ok()
+    }
+
+    fn set_move_cost(&mut self, var: Var<i64>, cost: u32) -> Result<()> {
+        Ok(self.set_move_cost(var, cost)?)
+    }
+
+    fn pin(&mut self, var: Var<i64>, name: &str) -> Result<()> {
+        self.set_var_name(var, name.to_owned())?;
+        self.pin(var).map_err(|error| match error {
+            Error::NoValue => Fault::of_word(name, "has no value yet"),
+            _ => error.into(),
+        })
+    }
+
+    fn unpin(&mut self, var: Var<i64>) -> Result<()> {
+        Ok(self.unpin(var)?)
     }
 
     fn add(&mut self, name: &str, constraint: Builtin) -> Result<ConstraintId> {
@@ -59,12 +89,11 @@ impl<A: Algorithm> Engine for Solver<(), A> {
         Ok(self.constraints_on(var)?.collect())
     }
 
-    fn all_or_nothing(
-        &mut self,
-        edit: &mut dyn FnMut(&mut dyn Engine) -> Result<()>,
-    ) -> Result<()> {
+    fn trial(&mut self, edit: &mut dyn FnMut(&mut dyn Engine) -> bool) {
         let mut trial = self.trial();
-        edit(&mut *trial).map(|()| trial.keep())
+        if edit(&mut *trial) {
+            trial.keep();
+        }
     }
 
     fn set_budget(&mut self, budget: Budget) {
@@ -75,12 +104,23 @@ impl<A: Algorithm> Engine for Solver<(), A> {
         self.set_seed(seed);
     }
 
+    fn set_threads(&mut self, threads: usize) {
+        self.set_threads(threads);
+    }
+
     fn cancel_handle(&self) -> CancelHandle {
         self.cancel_handle()
     }
 
-    fn solve(&mut self) -> Outcome<'_> {
-        self.solve()
+    fn solve(&mut self, budget: Budget) -> Outcome<'_> {
+        self.solve_within(budget)
+    }
+
+    fn solve_with(&mut self, budget: Budget, on_plan: &mut dyn FnMut(&Progress)) -> Outcome<'_> {
+        self.solve_with(budget, |progress| {
+            on_plan(progress);
+            ControlFlow::Continue(())
+        })
     }
 
     fn solutions(&mut self) -> Solutions<'_> {
@@ -89,5 +129,10 @@ impl<A: Algorithm> Engine for Solver<(), A> {
 
     fn stats(&self) -> Stats {
         self.stats()
+    }
+
+    fn least_change(&mut self, what: &str) -> Result<&mut Solver> {
+        let refusal = || Fault::invalid(format!("{what} needs --algorithm least-change"));
+        (self as &mut dyn Any).downcast_mut().ok_or_else(refusal)
     }
 }

@@ -7,6 +7,7 @@ use dcsp::Budget;
 use dcsp::algorithm::{Backtracking, DynamicBacktracking, HeuristicRepair};
 use dcsp::algorithm::{LeastChange, LocalChanges};
 use dcsp::filter::{self, ArcConsistency, BackwardChecking, ForwardChecking};
+use std::num::NonZero;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -30,6 +31,8 @@ impl Command {
             "--filter needs --algorithm lc, dbt, hrp or bt: least-change does its own filtering"
         } else if !is_default && (common.until_minimal || common.effort.is_some()) {
             "--effort and --until-minimal need least-change: no other algorithm improves an answer"
+        } else if !is_default && common.threads.get() > 1 {
+            "--threads needs least-change: the other algorithms use one"
         } else {
             return command;
         };
@@ -41,9 +44,6 @@ impl Command {
 pub struct SolveOptions {
     #[command(flatten)]
     pub common: Options,
-    /// Starts from an earlier output or an <instantiation>, and reports what moved
-    #[arg(long, value_name = "SOLUTION")]
-    pub from: Option<PathBuf>,
     /// Counts the solutions, over the variables that occur in a constraint
     #[arg(long)]
     pub count: bool,
@@ -56,6 +56,15 @@ pub struct SolveOptions {
 pub struct Options {
     /// The model, as .xml or .xml.lzma
     pub file: PathBuf,
+    /// Starts from an earlier output or an <instantiation>, and reports what moved
+    #[arg(long, value_name = "SOLUTION")]
+    pub from: Option<PathBuf>,
+    /// What one move costs, in units of the objective [default: 1]
+    #[arg(long, value_name = "COST")]
+    pub move_cost: Option<u32>,
+    /// The most threads that a hard solve may use
+    #[arg(long, value_name = "N", default_value = "1")]
+    threads: NonZero<usize>,
     /// The way of solving
     #[arg(long, value_enum, default_value_t)]
     algorithm: Algorithm,
@@ -65,7 +74,7 @@ pub struct Options {
     /// Stops a solve after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
     pub time_limit: Option<Duration>,
-    /// The work that may go into moving fewer variables, or into shrinking a conflict
+    /// The work that may go into a cheaper solution, or into shrinking a conflict
     #[arg(long, value_name = "WORK", conflicts_with = "until_minimal")]
     effort: Option<u64>,
     /// Goes on until the moves or the conflict are proved minimal, or the time is up
@@ -113,14 +122,17 @@ impl Options {
             Some(Filter::Mac) => self.algorithm.with::<ArcConsistency>(),
         };
         engine.set_seed(self.seed);
+        engine.set_threads(self.threads.get());
         engine
     }
 
-    /// The budget that is left when `spent` of the time limit has gone.
-    pub fn budget(&self, spent: Duration) -> Budget {
+    /// The budget that is left when `spent` of the time limit has gone. A solve that
+    /// `optimises` goes on until it has a proof, unless a flag says otherwise.
+    pub fn budget(&self, spent: Duration, optimises: bool) -> Budget {
         let budget = match self.effort {
             Some(work) => Budget::new().repair_effort(work).conflict_effort(work),
             None if self.until_minimal => Budget::new().until_minimal(),
+            None if optimises => Budget::new().repair_effort(u64::MAX),
             None => Budget::new(),
         };
         self.time_limit.map_or(budget, |limit| budget.time(limit.saturating_sub(spent)))

@@ -1,6 +1,7 @@
 //! What goes on beside a solve: requests to stop, and progress on a terminal.
 
-use dcsp::CancelHandle;
+use crate::goal::Goal;
+use dcsp::{CancelHandle, Progress};
 use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -13,8 +14,10 @@ const TICK: Duration = Duration::from_millis(100);
 const CUT_SHORT: i32 = 130;
 const CLEAR_LINE: &str = "\r\x1b[K";
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Watch {
+    cancel: CancelHandle,
+    is_on_terminal: bool,
     activity: Mutex<Activity>,
     solutions: AtomicU64,
 }
@@ -24,6 +27,8 @@ struct Activity {
     /// When the work began whose answer is still to be printed.
     since: Option<Instant>,
     interrupted_at: Option<Instant>,
+    /// The best cost so far, and its bound.
+    standing: Option<String>,
     is_shown: bool,
     is_printing: bool,
 }
@@ -32,10 +37,15 @@ impl Watch {
     /// Ctrl-C or SIGTERM cancels the solve in hand. If there is none, or that was tried before, it
     /// calls `last_words` and ends the program.
     pub fn start(cancel: CancelHandle, last_words: impl Fn() + Send + 'static) -> Arc<Self> {
-        let watch = Arc::new(Self::default());
+        let watch = Arc::new(Self {
+            cancel,
+            is_on_terminal: io::stderr().is_terminal(),
+            activity: Mutex::default(),
+            solutions: AtomicU64::default(),
+        });
         let handler = Arc::clone(&watch);
         on_request_to_stop(move || {
-            cancel.cancel();
+            handler.stop();
             let mut activity = handler.activity();
             let is_overdue =
                 activity.interrupted_at.get_or_insert_with(Instant::now).elapsed() > PATIENCE;
@@ -47,7 +57,7 @@ impl Watch {
                 std::process::exit(0);
             }
         });
-        if io::stderr().is_terminal() {
+        if watch.is_on_terminal {
             let ticker = Arc::clone(&watch);
             std::thread::spawn(move || {
                 loop {
@@ -67,10 +77,32 @@ impl Watch {
         self.solutions.store(solutions, SeqCst);
     }
 
+    pub fn is_on_terminal(&self) -> bool {
+        self.is_on_terminal
+    }
+
+    pub fn show_best(&self, goal: &Goal, best: &Progress) {
+        if self.is_on_terminal {
+            self.activity().standing =
+                Some(goal.standing(&best.score(), best.lower_bound().as_ref()));
+        }
+    }
+
+    /// Clears the line of progress, and keeps it away while `print` runs.
+    pub fn aside<T>(&self, print: impl FnOnce() -> T) -> T {
+        let mut activity = self.activity();
+        activity.hide();
+        print()
+    }
+
+    pub fn stop(&self) {
+        self.cancel.cancel();
+    }
+
     pub fn begin_printing(&self) {
         let mut activity = self.activity();
         activity.hide();
-        (activity.since, activity.is_printing) = (None, true);
+        (activity.since, activity.standing, activity.is_printing) = (None, None, true);
     }
 
     /// Goes back to waiting. Returns false if the program should end instead.
@@ -94,8 +126,10 @@ impl Activity {
         else {
             return;
         };
-        let doing =
-            if solutions == 0 { "solving".into() } else { format!("{solutions} solutions") };
+        let doing = match solutions {
+            0 => self.standing.as_deref().unwrap_or("solving"),
+            _ => &format!("{solutions} solutions"),
+        };
         let line = format!("{CLEAR_LINE}{doing}, {:.1} s (Ctrl-C stops)", spent.as_secs_f64());
         self.is_shown = io::stderr().write_all(line.as_bytes()).is_ok();
     }

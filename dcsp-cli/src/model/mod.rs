@@ -7,7 +7,7 @@ mod names;
 mod symbols;
 mod variable;
 
-pub use names::Names;
+pub use names::{Item, Names};
 pub use symbols::{NO_SYMBOL, Symbol, Symbols};
 pub use variable::{Domain, Shown, Variable};
 
@@ -15,7 +15,7 @@ use crate::engine::Engine;
 use crate::fault::{Fault, Result};
 use crate::limits::{self, MAX_VARIABLES};
 use dcsp::Builtin;
-use names::{Collection, Item};
+use names::Collection;
 use smol_str::SmolStr;
 use std::rc::Rc;
 
@@ -83,10 +83,25 @@ impl Model<'_> {
         }
     }
 
-    pub fn all_or_nothing(&mut self, mut edit: impl FnMut(&mut Model) -> Result<()>) -> Result<()> {
-        let names = &mut *self.names;
+    pub fn all_or_nothing(&mut self, edit: impl FnMut(&mut Model) -> Result<()>) -> Result<()> {
+        self.trial(edit, Result::is_ok)
+    }
+
+    /// Takes back all that `run` does.
+    pub fn what_if<T>(&mut self, run: impl FnMut(&mut Model) -> T) -> T {
+        self.trial(run, |_| false)
+    }
+
+    fn trial<T>(&mut self, mut run: impl FnMut(&mut Model) -> T, is_kept: fn(&T) -> bool) -> T {
+        let (names, mut ending) = (&mut *self.names, None);
         names.begin();
-        let edited = self.engine.all_or_nothing(&mut |engine| edit(&mut Model { engine, names }));
-        edited.inspect(|()| names.keep()).inspect_err(|_| names.roll_back())
+        self.engine.trial(&mut |engine| is_kept(ending.insert(run(&mut Model { engine, names }))));
+        let ending = ending.expect("the trial has run");
+        if is_kept(&ending) {
+            names.keep()
+        } else {
+            names.roll_back()
+        }
+        ending
     }
 }

@@ -1,20 +1,20 @@
 //! `dcsp solve`: one model, one answer.
 
 mod report;
-mod start;
 
 use crate::engine::Engine;
 use crate::failure::Failure;
 use crate::fault::Result;
+use crate::goal::Goal;
 use crate::json::Object;
 use crate::model::{Model, Names, Variable};
 use crate::options::SolveOptions;
+use crate::start::Start;
 use crate::watch::Watch;
 use crate::{source, xcsp};
-use dcsp::{Budget, Interrupt, Outcome, Plan};
+use dcsp::{Budget, Interrupt, Outcome, Plan, Progress};
 use itertools::Itertools;
-use report::{Answer, Count, Move, Repair, Report};
-use start::Start;
+use report::{Answer, Count, Move, Optimum, Repair, Report};
 use std::time::Instant;
 
 pub fn run(options: &SolveOptions) -> std::result::Result<(), Failure> {
@@ -25,9 +25,9 @@ pub fn run(options: &SolveOptions) -> std::result::Result<(), Failure> {
         let answer = Answer::Unknown { reason: Interrupt::Cancelled.to_string() };
         let _ = Report { answer, count: None, stats: None }.print(as_json);
     });
-    let report = load(options, model).and_then(|start| {
+    let report = load(options, model).and_then(|(goal, start)| {
         watch.begin_solving(began);
-        solve(options, model, start.as_ref(), &watch, began).map(|report| {
+        solve(options, model, &goal, start.as_ref(), &watch, began).map(|report| {
             watch.begin_printing();
             report.print(as_json)
         })
@@ -40,32 +40,60 @@ pub fn run(options: &SolveOptions) -> std::result::Result<(), Failure> {
     Ok(())
 }
 
-fn load(options: &SolveOptions, model: &mut Model) -> Result<Option<Start>> {
-    source::with_text(&options.common.file, |text| xcsp::read_instance(text, model))?;
-    let Some(path) = &options.from else { return Ok(None) };
-    let start = source::with_text(path, |text| Start::read(text, model.names))?;
-    start.hand_to(model).map(|()| Some(start))
+fn load(options: &SolveOptions, model: &mut Model) -> Result<(Goal, Option<Start>)> {
+    let common = &options.common;
+    let objectives = source::with_text(&common.file, |text| xcsp::read_instance(text, model))?;
+    // Every solution counts, whatever it is worth.
+    let goal = Goal::set(if options.count { Vec::new() } else { objectives }, model, common)?;
+    Ok((goal, Start::load(model, common)?))
 }
 
 fn solve<'a>(
     options: &SolveOptions,
     model: &'a mut Model,
+    goal: &Goal,
     start: Option<&'a Start>,
     watch: &Watch,
     began: Instant,
 ) -> Result<Report<'a>> {
     let Model { engine, names } = model;
+    let budget = || options.common.budget(began.elapsed(), goal.has_objective());
     if options.count && start.is_none() {
-        find_first(&mut **engine, names, || options.common.budget(began.elapsed()))?;
+        find_first(&mut **engine, names, budget)?;
     }
-    engine.set_budget(options.common.budget(began.elapsed()));
-    let answer = match engine.solve() {
+    let mut on_plan = |best: &Progress| {
+        watch.show_best(goal, best);
+        if goal.has_objective() && !options.json {
+            let moves = start.map_or(0, |start| start.moves_to(best));
+            let for_moves = moves * u64::from(options.common.move_cost.unwrap_or(1));
+            // Nobody is left to read a better solution.
+            if watch
+                .aside(|| report::print_progress(&goal.value(&best.score(), for_moves)))
+                .is_err()
+            {
+                watch.stop();
+            }
+        }
+    };
+    let answer = match engine.solve_with(budget(), &mut on_plan) {
         Outcome::Solved(plan) => {
             let value = |variable: &'a Variable| {
                 Ok((&*variable.name, variable.show(plan.value(variable.var)?)))
             };
             let values = Object(names.variables().map(value).collect::<Result<_>>()?);
-            Answer::Solved { values, repair: start.map(|start| repair(plan, start, names)) }
+            let optimum = goal.has_objective().then(|| Optimum {
+                objective: goal.value(&plan.score(), plan.cost()),
+                optimal: plan.is_minimal(),
+                bound: plan
+                    .lower_bound()
+                    .filter(|_| start.is_none())
+                    .map(|bound| goal.value(&bound, 0)),
+            });
+            Answer::Solved {
+                values,
+                optimum,
+                repair: start.map(|start| repair(plan, start, names)),
+            }
         }
         Outcome::Infeasible(conflict) => Answer::Infeasible {
             conflict: conflict.culprits().iter().map(ToString::to_string).collect(),
@@ -76,7 +104,7 @@ fn solve<'a>(
     let stats = options.common.stats.then(|| engine.stats().into());
     let count = match answer {
         Answer::Solved { .. } if options.count && !watch.is_interrupted() => {
-            engine.set_budget(options.common.budget(began.elapsed()));
+            engine.set_budget(budget());
             Some(count(&mut **engine, names, watch)?)
         }
         Answer::Solved { .. } => Some(Count::SolutionsAtLeast(1)),
@@ -95,8 +123,8 @@ const TURNS: [[u64; 2]; 3] =
 fn find_first(engine: &mut dyn Engine, names: &Names, budget: impl Fn() -> Budget) -> Result<()> {
     let mut stop = None;
     for [solving, enumerating] in TURNS {
-        engine.set_budget(budget().work(solving).conflict_effort(0));
-        stop = if let Outcome::Unknown(why) = engine.solve() { Some(why) } else { None };
+        let outcome = engine.solve(budget().work(solving).conflict_effort(0));
+        stop = if let Outcome::Unknown(why) = outcome { Some(why) } else { None };
         if stop == Some(Interrupt::Work) {
             engine.set_budget(budget().work(enumerating));
             let first = engine.solutions().next().transpose();

@@ -1,6 +1,7 @@
 //! The answer of `dcsp solve`, as the lines of the XCSP3 competition or as JSON.
 
 use crate::fault::Fault;
+use crate::goal::Amounts;
 use crate::json::{Cost, Object, Refusal, write_line};
 use crate::model::Shown;
 use itertools::Itertools;
@@ -23,6 +24,8 @@ pub enum Answer<'a> {
     Solved {
         values: Object<&'a str, Shown<'a>>,
         #[serde(flatten)]
+        optimum: Option<Optimum>,
+        #[serde(flatten)]
         repair: Option<Repair<'a>>,
     },
     Infeasible {
@@ -32,6 +35,16 @@ pub enum Answer<'a> {
     Unknown {
         reason: String,
     },
+}
+
+/// How good a solution is.
+#[derive(Debug, Serialize)]
+pub struct Optimum {
+    pub objective: Amounts,
+    pub optimal: bool,
+    /// What no solution is better than.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bound: Option<Amounts>,
 }
 
 /// How a solution differs from the one that it started from.
@@ -84,15 +97,27 @@ impl Report<'_> {
 impl Answer<'_> {
     fn write(&self, out: &mut impl Write) -> io::Result<()> {
         match self {
-            Self::Solved { values, repair } => {
-                writeln!(out, "s SATISFIABLE")?;
+            Self::Solved { values, optimum, repair } => {
+                let is_optimal = optimum.as_ref().is_some_and(|optimum| optimum.optimal);
+                let (status, kind) = if is_optimal {
+                    ("OPTIMUM FOUND", "optimum")
+                } else {
+                    ("SATISFIABLE", "solution")
+                };
+                let cost =
+                    optimum.as_ref().map(|optimum| format!(" cost=\"{}\"", optimum.objective));
+                writeln!(out, "s {status}")?;
                 writeln!(
                     out,
-                    "v <instantiation type=\"solution\"> <list> {} </list> \
+                    "v <instantiation type=\"{kind}\"{}> <list> {} </list> \
                      <values> {} </values> </instantiation>",
+                    cost.unwrap_or_default(),
                     values.0.iter().map(|(name, _)| name).format(" "),
                     values.0.iter().map(|(_, value)| value).format(" "),
                 )?;
+                if let Some(Optimum { optimal: false, bound: Some(bound), .. }) = optimum {
+                    writeln!(out, "d BOUND {bound}")?;
+                }
                 repair.as_ref().map_or(Ok(()), |repair| repair.write(out))
             }
             Self::Infeasible { conflict, minimal } => {
@@ -118,6 +143,10 @@ impl Repair<'_> {
 
 fn proof(is_minimal: bool) -> &'static str {
     if is_minimal { "proved minimal" } else { "not proved minimal" }
+}
+
+pub fn print_progress(objective: &Amounts) -> io::Result<()> {
+    writeln!(io::stdout(), "o {objective}")
 }
 
 /// The part of a refusal that belongs on standard output.

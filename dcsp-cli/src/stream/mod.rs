@@ -1,7 +1,9 @@
 //! `dcsp stream`: a request a line in, a reply a line out.
 
+mod edits;
 mod reply;
 mod request;
+mod session;
 
 use crate::failure::Failure;
 use crate::fault::Fault;
@@ -9,38 +11,38 @@ use crate::json::{Refusal, write_line};
 use crate::limits::{self, MAX_BYTES};
 use crate::model::Model;
 use crate::options::Options;
-use crate::source;
 use crate::watch::Watch;
-use crate::xcsp::{Loader, read_instance};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use request::Request;
+use session::Session;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 pub fn run(options: &Options) -> Result<(), Failure> {
     let model = &mut Model::for_good(options.engine());
-    model.engine.set_budget(options.budget(Duration::ZERO));
-    let watch = Watch::start(model.engine.cancel_handle(), || {});
+    let watch = &Watch::start(model.engine.cancel_handle(), || {});
     let out = &mut BufWriter::new(io::stdout().lock());
 
     let began = Instant::now();
-    if let Err(fault) = source::with_text(&options.file, |text| read_instance(text, model)) {
+    let mut session = Session::load(model, options, watch).or_else(|fault| {
         refuse(out, &fault)?;
-        return Err(fault.into());
-    }
-    let mut goes_on = reply::solve(model, options, &watch, began, out)?;
+        Err(Failure::Input(fault))
+    })?;
+    let mut serve = |request: crate::fault::Result<Request>, began| {
+        let served = request.and_then(|request| session.serve(model, &request, began, out));
+        served.unwrap_or_else(|fault| refuse(out, &fault)).map(|()| watch.rest())
+    };
+    let mut goes_on = serve(Ok(Request::default()), began)?;
 
     let decoder = DecodeReaderBytesBuilder::new().utf8_passthru(true).build(io::stdin().lock());
     let mut input = BufReader::with_capacity(1 << 16, decoder);
-    let (mut line, mut loader) = (Vec::new(), Loader::default());
+    let mut line = Vec::new();
     while goes_on && read_line(&mut input, &mut line)? {
         let began = Instant::now();
         let request = limits::ensure("bytes in a line", line.len(), MAX_BYTES)
             .and_then(|()| Request::parse(&line));
-        let Some(request) = request.transpose() else { continue };
-        match request.and_then(|request| model.all_or_nothing(|m| request.apply(m, &mut loader))) {
-            Ok(()) => goes_on = reply::solve(model, options, &watch, began, out)?,
-            Err(fault) => refuse(out, &fault)?,
+        if let Some(request) = request.transpose() {
+            goes_on = serve(request, began)?;
         }
     }
     Ok(())

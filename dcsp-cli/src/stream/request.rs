@@ -1,27 +1,40 @@
-//! One request, and the changes that it asks for.
+//! One request, as it is written.
 
-use crate::fault::{Fault, Quoted, Result};
+use crate::fault::{Fault, Result};
 use crate::json::Object;
-use crate::model::Model;
-use crate::xcsp::{Loader, domain, ensure_variable_name};
 use serde::Deserialize;
 use std::borrow::Cow;
 
 /// A string that is copied only if it has escapes.
 #[derive(Debug, Deserialize)]
 #[serde(transparent)]
-struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
+pub struct Text<'a>(#[serde(borrow)] pub Cow<'a, str>);
 
 /// A misspelt key is refused, since to skip it would drop a change in silence.
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, bound(deserialize = "'de: 'a"))]
+pub struct Request<'a> {
+    pub remove: Option<Vec<Text<'a>>>,
+    pub variables: Option<Object<Text<'a>, Text<'a>>>,
+    pub add: Option<Object<Text<'a>, Text<'a>>>,
+    pub soft: Option<Object<Text<'a>, Soft<'a>>>,
+    pub pin: Option<Vec<Text<'a>>>,
+    pub unpin: Option<Vec<Text<'a>>>,
+    pub move_costs: Option<Object<Text<'a>, u32>>,
+    pub what_if: Option<bool>,
+    pub plan: Option<bool>,
+    pub penalties: Option<bool>,
+}
+
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Request<'a> {
+pub struct Soft<'a> {
+    /// Without one, the constraint that has the name already is meant.
     #[serde(borrow)]
-    remove: Option<Vec<Text<'a>>>,
-    #[serde(borrow)]
-    variables: Option<Object<Text<'a>, Text<'a>>>,
-    #[serde(borrow)]
-    add: Option<Object<Text<'a>, Text<'a>>>,
+    pub constraint: Option<Text<'a>>,
+    pub weight: u32,
+    #[serde(default)]
+    pub per_unit: bool,
 }
 
 impl<'a> Request<'a> {
@@ -36,21 +49,11 @@ impl<'a> Request<'a> {
             _ => Err(malformed(&"it is not a JSON object")),
         }
     }
+}
 
-    pub fn apply(&self, model: &mut Model, loader: &mut Loader) -> Result<()> {
-        for Text(name) in self.remove.iter().flatten() {
-            model.remove(name).map_err(|fault| fault.within("remove"))?;
-        }
-        for (Text(name), Text(text)) in self.variables.iter().flat_map(|object| &object.0) {
-            ensure_variable_name(name)
-                .and_then(|()| domain(text, None, &mut model.names.symbols))
-                .and_then(|domain| model.declare(&(**name).into(), &domain))
-                .map_err(|fault| fault.within(format_args!("variable {}", Quoted(name))))?;
-        }
-        for (Text(name), Text(text)) in self.add.iter().flat_map(|object| &object.0) {
-            let posted = loader.post_text(name, text, model);
-            posted.map_err(|fault| fault.within(format_args!("constraint {}", Quoted(name))))?;
-        }
-        Ok(())
-    }
+/// The entries under a key that may be missing.
+pub fn entries<'a, V>(
+    object: &'a Option<Object<Text, V>>,
+) -> impl Iterator<Item = (&'a str, &'a V)> {
+    object.iter().flat_map(|object| &object.0).map(|(Text(name), value)| (&**name, value))
 }

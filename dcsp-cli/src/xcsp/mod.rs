@@ -18,10 +18,12 @@ pub use values::{constant, domain};
 pub use words::{ensure_variable_name, is_name};
 
 use crate::fault::{Fault, Result};
+use crate::goal::Objective;
 use crate::model::Model;
 use element::{Element, with_root};
 
-pub fn read_instance(text: &str, model: &mut Model) -> Result<()> {
+/// Returns the objectives, the most important first.
+pub fn read_instance(text: &str, model: &mut Model) -> Result<Vec<Objective>> {
     with_root(text, |root| {
         check_header(root)?;
         for section in root.children() {
@@ -32,7 +34,7 @@ pub fn read_instance(text: &str, model: &mut Model) -> Result<()> {
                 _ => Ok(()),
             })?;
         }
-        Ok(())
+        Ok(Vec::new())
     })
 }
 

@@ -7,7 +7,7 @@ use dcsp::Rng;
 use itertools::Itertools;
 use std::fmt;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Tree {
     Constant(i64),
     Variable(usize),

@@ -5,6 +5,7 @@ mod counting;
 mod files;
 mod formulas;
 mod mangling;
+mod planning;
 mod products;
 mod refusals;
 mod solve;

@@ -3,8 +3,10 @@
 use crate::fault::{Fault, Result};
 use crate::json::Object;
 use crate::model::{Model, NO_SYMBOL, Names, Shown};
+use crate::options::Options;
+use crate::source;
 use crate::xcsp::{constant, is_name, read_instantiation};
-use dcsp::Var;
+use dcsp::{Progress, Var};
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde_json::Value;
@@ -23,8 +25,20 @@ struct JsonOutput {
 }
 
 impl Start {
+    /// Gives the solver the solution that `--from` names, if any.
+    pub fn load(model: &mut Model, options: &Options) -> Result<Option<Self>> {
+        let Some(path) = &options.from else { return Ok(None) };
+        let start = source::with_text(path, |text| Self::read(text, model.names))?;
+        for variable in model.names.variables() {
+            if let Some(&(value, _)) = start.values.get(&variable.var) {
+                model.engine.start_from(variable.var, value)?;
+            }
+        }
+        Ok(Some(start))
+    }
+
     /// Reads either output of `dcsp solve`, another solver's, or a bare `<instantiation>`.
-    pub fn read(text: &str, names: &Names) -> Result<Self> {
+    fn read(text: &str, names: &Names) -> Result<Self> {
         let mut start = Self::default();
         let mut note = |name: &str, value: &str| start.note(name, value, names);
         let text = &without_colours(text);
@@ -62,11 +76,9 @@ impl Start {
         }
     }
 
-    pub fn hand_to(&self, model: &mut Model) -> Result<()> {
-        model.names.variables().try_for_each(|variable| match self.values.get(&variable.var) {
-            Some(&(value, _)) => model.engine.start_from(variable.var, value),
-            None => Ok(()),
-        })
+    pub fn moves_to(&self, plan: &Progress) -> u64 {
+        self.values.iter().filter(|&(&var, &(value, _))| plan.value(var) != Ok(value)).count()
+            as u64
     }
 
     pub fn value_of(&self, var: Var<i64>) -> Option<Shown<'_>> {
