@@ -49,6 +49,15 @@ impl Fault {
         self
     }
 
+    pub fn at(self, offset: usize) -> Self {
+        self.located(|_| offset)
+    }
+
+    /// Places it at the first word at fault from `start` on in `text`, or else at `start`.
+    pub fn after(self, start: usize, text: &str) -> Self {
+        self.located(|word| word.and_then(|word| find_word(text, start, word)).unwrap_or(start))
+    }
+
     /// The place is counted from `start`.
     pub fn shifted(mut self, start: usize) -> Self {
         self.0.offset = self.0.offset.map(|offset| start + offset);
@@ -102,4 +111,13 @@ impl fmt::Display for Quoted<'_> {
         let cut = if self.0.chars().nth(MAX_QUOTED).is_some() { "..." } else { "" };
         write!(f, "`{:.MAX_QUOTED$}{cut}`", self.0)
     }
+}
+
+/// Where `word` first stands in `text` from `start` on, other than as a part of a longer name.
+pub fn find_word(text: &str, start: usize, word: &str) -> Option<usize> {
+    let is_name_part = |c: char| c.is_alphanumeric() || c == '_';
+    let mut found = text[start..].match_indices(word).map(|(at, _)| start + at);
+    found.find(|&at| {
+        !text[..at].ends_with(is_name_part) && !text[at + word.len()..].starts_with(is_name_part)
+    })
 }

@@ -1,8 +1,9 @@
-//! The `dcsp` program: XCSP3 in, plans out. It uses the library's public API alone.
+//! The `dcsp` program: XCSP3 or FlatZinc in, plans out. It uses the library's public API alone.
 
 mod engine;
 mod failure;
 mod fault;
+mod flatzinc;
 mod formula;
 mod goal;
 mod json;
@@ -25,6 +26,8 @@ fn main() -> ExitCode {
     let ending = match Command::from_arguments() {
         Command::Solve(options) => solve::run(&options),
         Command::Stream(options) => stream::run(&options),
+        Command::Flatzinc(options) => flatzinc::run(&options),
+        Command::InstallMinizinc { folder } => flatzinc::install(folder.as_deref()),
     };
     ending.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }

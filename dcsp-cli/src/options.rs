@@ -1,6 +1,7 @@
 //! The command line.
 
 use crate::engine::{self, Engine};
+use crate::flatzinc::FlatZincOptions;
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, ValueEnum};
 use dcsp::Budget;
@@ -11,7 +12,7 @@ use std::num::NonZero;
 use std::path::PathBuf;
 use std::time::Duration;
 
-/// Solves constraint problems in XCSP3, and repairs their solutions as they change.
+/// Solves constraint problems in XCSP3 or MiniZinc, and repairs their solutions as they change.
 #[derive(Debug, Parser)]
 #[command(name = "dcsp", version)]
 pub enum Command {
@@ -19,13 +20,22 @@ pub enum Command {
     Solve(SolveOptions),
     /// Solves a model, then applies one JSON request a line and replies with what changed
     Stream(Options),
+    /// Makes this program a solver of MiniZinc, for `minizinc --solver dcsp`
+    InstallMinizinc {
+        /// Where to put the files [default: where MiniZinc looks for a user's solvers]
+        folder: Option<PathBuf>,
+    },
+    /// Solves a model that MiniZinc has compiled
+    Flatzinc(FlatZincOptions),
 }
 
 impl Command {
     /// Ends the program with a message if the arguments do not fit together.
     pub fn from_arguments() -> Self {
         let command = Self::parse();
-        let (Self::Solve(SolveOptions { common, .. }) | Self::Stream(common)) = &command;
+        let (Self::Solve(SolveOptions { common, .. }) | Self::Stream(common)) = &command else {
+            return command;
+        };
         let is_default = common.algorithm == Algorithm::LeastChange;
         let clash = if is_default && common.filter.is_some() {
             "--filter needs --algorithm lc, dbt, hrp or bt: least-change does its own filtering"

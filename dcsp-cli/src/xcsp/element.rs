@@ -1,7 +1,7 @@
 //! An XML element that is read strictly, with the arguments of its group filled in.
 
-use super::words::{first_word, is_name_part};
-use crate::fault::{Fault, Quoted, Result};
+use super::words::first_word;
+use crate::fault::{Fault, Quoted, Result, find_word};
 use crate::limits::{self, MAX_BYTES};
 use itertools::Itertools;
 use roxmltree::{Document, Error, Node, NodeId};
@@ -209,13 +209,7 @@ impl<'a> Element<'a> {
 
     fn find(self, word: &str) -> Option<usize> {
         let source = &self.node.document().input_text()[self.node.range()];
-        let search = |from: usize| {
-            let found = source[from..].match_indices(word).map(|(at, _)| from + at);
-            found.into_iter().find(|&at| {
-                !source[..at].ends_with(is_name_part)
-                    && !source[at + word.len()..].starts_with(is_name_part)
-            })
-        };
+        let search = |from| find_word(source, from, word);
         let content = source.find('>').filter(|_| !word.is_empty())?;
         Some(self.node.range().start + search(content).or_else(|| search(0))?)
     }

@@ -3,6 +3,7 @@
 mod constraints;
 mod counting;
 mod files;
+mod flatzinc;
 mod formulas;
 mod mangling;
 mod planning;

@@ -39,7 +39,7 @@ const SCRAPS: &[&str] = &[
 ];
 
 /// Replaces a word or a character. Most hits spare the tags, so as to get past the XML parser.
-fn mangle(text: &str, rng: &mut Rng) -> String {
+pub fn mangle(text: &str, rng: &mut Rng) -> String {
     let mut text = text.to_owned();
     for _ in 0..=rng.below(2) {
         let is_content = |at: usize| {
@@ -60,7 +60,7 @@ fn mangle(text: &str, rng: &mut Rng) -> String {
     text
 }
 
-fn corrupt(mut bytes: Vec<u8>, rng: &mut Rng) -> Vec<u8> {
+pub fn corrupt(mut bytes: Vec<u8>, rng: &mut Rng) -> Vec<u8> {
     let position = rng.below(bytes.len());
     bytes[position] = rng.bits() as u8;
     bytes.truncate(if rng.one_in(3) { position + 1 } else { bytes.len() });
@@ -68,7 +68,7 @@ fn corrupt(mut bytes: Vec<u8>, rng: &mut Rng) -> Vec<u8> {
 }
 
 #[track_caller]
-fn assert_calm(ending: &Ending, seed: u64) {
+pub fn assert_calm(ending: &Ending, seed: u64) {
     let is_explained = matches!(ending.status, Some(1 | 3)) && ending.err.starts_with("dcsp: ");
     assert!(ending.status == Some(0) || is_explained, "seed {seed}: {ending:?}");
 }

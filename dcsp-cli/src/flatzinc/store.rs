@@ -1,0 +1,98 @@
+//! What each FlatZinc variable has become: a variable of the solver, or a term over others.
+
+use super::program::{Value, Variable};
+use crate::fault::{Fault, Result};
+use dcsp::builtin::{Comparison, Operand};
+use dcsp::constraint::{Live, View};
+use dcsp::expression::{Op, Term, ValueSet};
+use dcsp::{Solver, Values, Var, VarId};
+
+pub struct Store<'a> {
+    variables: &'a [Variable],
+    /// By the position in `variables`.
+    terms: Vec<Option<Term>>,
+    /// By the index of the handle.
+    declared: Vec<(Var<i64>, ValueSet)>,
+}
+
+impl<'a> Store<'a> {
+    pub fn new(variables: &'a [Variable]) -> Self {
+        Self { variables, terms: vec![None; variables.len()], declared: Vec::new() }
+    }
+
+    pub fn declare(
+        &mut self,
+        solver: &mut Solver,
+        index: usize,
+        domain: ValueSet,
+    ) -> Result<Var<i64>> {
+        let var = solver.add_var(Values::from_codes(domain.spans().iter().copied()))?;
+        self.declared.push((var, domain));
+        self.substitute(index, Term::Variable(var.id()));
+        Ok(var)
+    }
+
+    pub fn substitute(&mut self, index: usize, term: Term) {
+        self.terms[index] = Some(term);
+    }
+
+    pub fn var(&self, id: VarId) -> Var<i64> {
+        self.declared[id.index()].0
+    }
+
+    pub fn is_boolean(&self, value: &Value) -> bool {
+        match *value {
+            Value::Variable(index) => self.variables[index].is_boolean,
+            _ => matches!(value, Value::Boolean(_)),
+        }
+    }
+
+    /// A Boolean counts as 0 or 1.
+    pub fn number(&self, value: &Value) -> Result<Term> {
+        value.ensure_scalar()?;
+        match *value {
+            Value::Variable(index) => {
+                Ok(self.terms[index].clone().expect("a definition comes before its uses"))
+            }
+            _ => value.constant().map(Term::Constant),
+        }
+    }
+
+    pub fn truth(&self, value: &Value) -> Result<Term> {
+        if !self.is_boolean(value) {
+            return Err(value.is_not("a Boolean"));
+        }
+        Ok(match self.number(value)? {
+            Term::Constant(value) => Term::Constant((value == 1).into()),
+            term if term.op().is_some_and(Op::is_truth) => term,
+            term => term.compare(Comparison::Equals, Term::TRUE),
+        })
+    }
+
+    /// A member of a global constraint, which is never replaced by its definition.
+    pub fn operand(&self, value: &Value) -> Result<Operand<i64>> {
+        match self.number(value)? {
+            Term::Constant(value) => Ok(value.into()),
+            Term::Variable(id) => Ok(self.var(id).into()),
+            Term::Apply(_) => Err(Fault::invalid("expected a variable or a constant")),
+        }
+    }
+
+    pub fn numbers(&self, array: &Value) -> Result<Vec<Term>> {
+        array.array()?.iter().map(|item| self.number(item)).collect()
+    }
+
+    pub fn truths(&self, array: &Value) -> Result<Vec<Term>> {
+        array.array()?.iter().map(|item| self.truth(item)).collect()
+    }
+
+    pub fn operands(&self, array: &Value) -> Result<Vec<Operand<i64>>> {
+        array.array()?.iter().map(|item| self.operand(item)).collect()
+    }
+}
+
+impl View for Store<'_> {
+    fn domain(&self, var: VarId) -> Live<'_> {
+        self.declared[var.index()].1.live()
+    }
+}

@@ -1,0 +1,228 @@
+//! `dcsp flatzinc` on models of the tests' own. `../minizinc` runs it under MiniZinc.
+
+use crate::mangling::{assert_calm, corrupt, mangle};
+use crate::support::{Ending, File, assignments, pick, seeds};
+use dcsp::Rng;
+use itertools::Itertools;
+
+fn run(model: impl AsRef<[u8]>, flags: &[&str]) -> Ending {
+    Ending::of(File::new(model).spawn("flatzinc", flags))
+}
+
+/// The values of the array `x` in each solution, and what follows the last.
+#[track_caller]
+fn solutions(model: &str, flags: &[&str]) -> (Vec<Vec<i64>>, String) {
+    let ending = run(model, flags);
+    assert_eq!(ending.status, Some(0), "{ending:?} on {model}");
+    let mut pieces = ending.out.split("----------\n").collect_vec();
+    let last = pieces.pop().unwrap().into();
+    let values = |piece: &str| {
+        let list = piece.split(['[', ']']).nth(1).unwrap();
+        list.split(", ").map(|value| value.parse().unwrap()).collect()
+    };
+    (pieces.into_iter().map(values).collect(), last)
+}
+
+type Meaning = fn(i64, i64) -> Option<i64>;
+
+/// Constraints that give the integer `Z` from the integers `A` and `B`, some by way of a Boolean
+/// `P` and a second one `Q`.
+#[rustfmt::skip]
+const STEPS: &[(&str, Meaning)] = &[
+    ("int_plus(A,B,Z):Z", |a, b| Some(a + b)),
+    ("int_times(A,B,Z):Z", |a, b| Some(a * b)),
+    ("int_div(A,B,Z):Z", i64::checked_div),
+    ("int_mod(A,B,Z):Z", i64::checked_rem),
+    ("int_pow(A,B,Z):Z", |a, b| {
+        let power = a.checked_pow(b.unsigned_abs() as u32)?;
+        if b < 0 { 1_i64.checked_div(power) } else { Some(power) }
+    }),
+    ("int_abs(A,Z):Z", |a, _| Some(a.abs())),
+    ("int_min(A,B,Z):Z", |a, b| Some(a.min(b))),
+    ("int_max(A,B,Z):Z", |a, b| Some(a.max(b))),
+    ("int_eq(Z,A):Z", |a, _| Some(a)),
+    ("array_int_minimum(Z,[A,B,1]):Z", |a, b| Some(a.min(b).min(1))),
+    ("int_lin_eq([2,-1,-3],[A,Z,B],1):Z", |a, b| Some(2 * a - 3 * b - 1)),
+    ("int_lin_eq([1,1],[Z,A],2):Z", |a, _| Some(2 - a)),
+    ("int_lin_eq([2,1,1],[Z,A,B],0):Z", |a, b| ((a + b) % 2 == 0).then_some(-(a + b) / 2)),
+    ("array_int_element(A,[3,-1],Z):Z", |a, _| [3, -1].get(usize::try_from(a - 1).ok()?).copied()),
+    ("array_var_int_element(A,[B,2],Z):Z", |a, b| [b, 2].get(usize::try_from(a - 1).ok()?).copied()),
+    ("fzn_count_eq([A,B,1],B,Z):Z", |a, b| Some(1 + i64::from(a == b) + i64::from(b == 1))),
+    ("fzn_nvalue(Z,[A,B]):Z", |a, b| Some(1 + i64::from(a != b))),
+    ("int_lt_reif(A,B,P):P bool2int(P,Z):Z", |a, b| Some((a < b).into())),
+    ("int_lin_ne_reif([1,2],[A,B],1,P):P bool2int(P,Z):Z", |a, b| Some((a + 2 * b != 1).into())),
+    ("set_in_reif(A,{0,2},P):P bool_not(P,Q):Q bool2int(Q,Z):Z", |a, _| Some((a != 0 && a != 2).into())),
+    ("int_le_reif(A,B,P):P bool_xor(P,true,Q):Q bool_lin_eq([2,3],[P,Q],Z):Z", |a, b| Some(if a <= b { 2 } else { 3 })),
+];
+
+/// Three decisions, and a chain of variables that follow from them.
+struct Chain {
+    /// All but the item that says what to solve.
+    text: String,
+    /// The decisions and the last variable, in each solution.
+    solutions: Vec<Vec<i64>>,
+}
+
+impl Chain {
+    const LENGTH: usize = 8;
+
+    fn new(rng: &mut Rng) -> Self {
+        let mut text = "var -2..2: v0; var -2..2: v1; var -2..2: v2;\n".to_owned();
+        let mut constraints = Vec::new();
+        let mut all = assignments(&vec![(-2..=2).collect(); 3]);
+        for next in 3..Self::LENGTH {
+            let ((step, meaning), a, b) = (pick(rng, STEPS), rng.below(next), rng.below(next));
+            let (low, high) = pick(rng, &[(-9, 9), (-9, 9), (0, 3)]);
+            text += &format!("var {low}..{high}: v{next} :: var_is_introduced;\n");
+            for name in ["P", "Q"].into_iter().filter(|name| step.contains(name)) {
+                text += &format!("var bool: {name}{next};\n");
+            }
+            for (call, defined) in step.split(' ').filter_map(|part| part.split_once(':')) {
+                let note = if rng.one_in(5) { "" } else { &format!(" :: defines_var({defined})") };
+                let names = [
+                    ("A", 'v', a),
+                    ("B", 'v', b),
+                    ("Z", 'v', next),
+                    ("P", 'P', next),
+                    ("Q", 'Q', next),
+                ];
+                let line = format!("constraint {call}{note};\n");
+                constraints.push(names.iter().fold(line, |line, (mark, letter, number)| {
+                    line.replace(mark, &format!("{letter}{number}"))
+                }));
+            }
+            all.retain_mut(|values| {
+                values.extend(meaning(values[a], values[b]).filter(|z| (low..=high).contains(z)));
+                values.len() > next
+            });
+        }
+        rng.shuffle(&mut constraints);
+        text += "array [1..4] of var int: x :: output_array([1..4]) = [v0,v1,v2,v7];\n";
+        all.iter_mut().for_each(|values| drop(values.drain(3..Self::LENGTH - 1)));
+        Self { text: text + &constraints.concat(), solutions: all }
+    }
+}
+
+#[test]
+fn random_models_have_the_solutions_of_brute_force() {
+    for (_, mut rng) in seeds(150) {
+        let Chain { text, solutions: expected } = Chain::new(&mut rng);
+        let (found, last) = solutions(&format!("{text}solve satisfy;"), &["-a"]);
+        assert_eq!(found.into_iter().sorted().collect_vec(), expected, "{text}");
+        assert_eq!(
+            last,
+            if expected.is_empty() { "=====UNSATISFIABLE=====\n" } else { "==========\n" }
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs a solver that lowers objectives"]
+fn random_repairs_are_the_cheapest() {
+    for (_, mut rng) in seeds(150) {
+        let Chain { text, solutions: all } = Chain::new(&mut rng);
+        let start = [(); 3].map(|()| rng.below(6) as i64 - 2);
+        let (goal, sign) =
+            pick(&mut rng, &[("minimize v7", 1), ("maximize v7", -1), ("satisfy", 0)]);
+        let move_cost = rng.below(3) as i64;
+        let moves =
+            |values: &[i64]| start.iter().zip(values).filter(|(a, b)| a != b).count() as i64;
+        let cost = |values: &Vec<i64>| sign * values[3] + move_cost * moves(values);
+        let Some(least) = all.iter().map(cost).min() else { continue };
+
+        let model = format!(
+            "{text}solve :: seq_search([warm_start([v0,v1,v2,v3], [{}, 0]), \
+             int_search(x, first_fail, indomain_min, complete)]) {goal};",
+            start.iter().format(",")
+        );
+        let (found, last) = solutions(&model, &["-i", "--move-cost", &move_cost.to_string()]);
+        assert!(found.iter().all(|values| all.contains(values)), "{model}");
+        assert!(found.is_sorted_by(|a, b| cost(a) > cost(b)), "{found:?} of {model}");
+        let best = found.last().unwrap();
+        assert_eq!((cost(best), last.ends_with("==========\n")), (least, sign != 0), "{model}");
+        assert!(move_cost == 0 || last.starts_with(&format!("% {} moved, proved", moves(best))));
+    }
+}
+
+const SAMPLE: &str = r#"% every kind of item
+predicate fzn_all_different_int(array [int] of var int: x);
+int: two = 0x2; set of int: odd = {1,3,}; float: unused = -1.5e+3;
+array [1..2] of int: weights = [1,-0o1];
+var 1..3: a :: output_var; var {1,2}: b; var bool: p :: output_var :: mzn_path("a;\"b");
+var 2..9: alias :: output_var = b; var int: hidden :: is_defined_var;
+array [1..2] of var bool: ps :: output_array([0..0,1..2]) = [p,true];
+array [1..0] of var int: none :: output_array([1..0]) = [];
+constraint fzn_all_different_int([a,b]) :: domain :: "apart";
+constraint int_lin_le(weights,[a,two],0); /* a <= 2 */
+constraint int_times(a,weights[2],hidden) :: defines_var(hidden);
+constraint set_in_reif(a,odd,p);
+constraint dcsp_table_int([a,b],[1,2,3,2]);
+constraint dcsp_regular([a,b],1,[1,1,2,2,2,1],[1]);
+constraint fzn_cumulative([a,b],[1,1],[2,a],2);
+solve :: warm_start([a],[3]) maximize hidden;
+"#;
+
+#[test]
+#[ignore = "needs a solver that lowers objectives"]
+fn every_kind_of_item_is_read() {
+    let expected = "a = 1;\np = true;\nalias = 2;\nps = array2d(0..0, 1..2, [true, true]);\n\
+                    none = array1d(1..0, []);\n----------\n==========\n";
+    assert_eq!(run(SAMPLE, &["-f", "-r", "-1", "-t", "60000", "-p", "2"]).out, expected);
+    let with_statistics = run(SAMPLE, &["-s"]).out;
+    assert!(with_statistics.contains("%%%mzn-stat: objective=-1\n"), "{with_statistics}");
+}
+
+#[test]
+fn solutions_are_counted_by_what_they_show() {
+    let model =
+        "var 1..3: a; var 1..9: hidden; array [1..1] of var int: x :: output_array([1..1]) = [a];
+                 constraint int_le(a,hidden); solve satisfy;";
+    for (flags, count, last) in
+        [(&[][..], 1, ""), (&["-n", "2"], 2, ""), (&["-n", "4"], 3, "==========\n")]
+    {
+        let (found, ending) = solutions(model, flags);
+        assert_eq!((found.iter().unique().count(), found.len(), &*ending), (count, count, last));
+    }
+}
+
+#[test]
+fn circular_definitions_are_plain_constraints() {
+    let model =
+        "var 0..2: a; var 0..2: b; array [1..2] of var int: x :: output_array([1..2]) = [a,b];
+                 constraint int_abs(a,b) :: defines_var(b);
+                 constraint int_times(b,b,a) :: defines_var(a); solve satisfy;";
+    assert_eq!(solutions(model, &["-a"]).0.into_iter().sorted().collect_vec(), [[0, 0], [1, 1]]);
+}
+
+#[test]
+fn a_refusal_names_its_place() {
+    for (item, status, message) in [
+        ("var 0.0..1.0: ratio;", 3, "2:15: the float variable `ratio` is not"),
+        ("var set of 1..3: s;", 3, "2:18: the set variable `s` is not"),
+        ("constraint float_le(1.0,2.0);", 3, "2:12: the constraint `float_le` on 2"),
+        ("constraint int_le(a,b);", 1, "2:21: `b` is not declared"),
+        ("constraint bool_clause([a],[]);", 1, "2:1: expected a Boolean"),
+        ("constraint int_lin_le([1,2],[a],0);", 1, "2:1: its arrays differ"),
+        ("constraint int_le(a 1);", 1, "2:21: expected `)`"),
+        ("var bool: a;", 1, "2:11: `a` is declared twice"),
+        ("var 1..99999999999999999999: b;", 1, "2:8: `99999999999999999999` is no integer"),
+        ("array [1..2] of int: w = [1];", 1, "2:1: expected 2 items"),
+        ("solve satisfy;", 1, "3:1: expected nothing after"),
+        (&format!("int: deep = {};", "[".repeat(100_000)), 1, "too many nested brackets"),
+    ] {
+        let ending = run(format!("var 1..3: a;\n{item}\nsolve satisfy;"), &[]);
+        assert!(ending.status == Some(status) && ending.err.contains(message), "{ending:?}");
+    }
+}
+
+#[test]
+fn mangled_models_are_answered_or_refused() {
+    for (seed, mut rng) in seeds(300) {
+        let bytes = if seed % 3 == 0 {
+            corrupt(SAMPLE.into(), &mut rng)
+        } else {
+            mangle(SAMPLE, &mut rng).into()
+        };
+        assert_calm(&run(bytes, &["-t", "1000"]), seed);
+    }
+}
