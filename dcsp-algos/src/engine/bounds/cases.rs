@@ -1,0 +1,121 @@
+//! Adds up inequalities until they contradict each other, case by case.
+//!
+//! A clause is looked at only once the simplex's values break it. One that leaves a choice is split
+//! into its cases, and a contradiction that does not rest on a case skips the others.
+
+use super::effort::Effort;
+use super::relaxation::{Bound, Clause, HIGH, LOW, Relaxation, Rules};
+use super::simplex::{Premise, Premises, Simplex};
+use itertools::Itertools;
+
+/// Cases are split only if some column has more values than this. Else a search does better.
+const WIDE: i128 = 1 << 12;
+
+/// A bound that is missed by less than this counts as met.
+const TOLERANCE: f64 = 1e-6;
+
+struct Split {
+    clause: usize,
+    /// The last is tried next.
+    untried: Vec<Bound>,
+    mark: usize,
+    /// What the failed cases rested on, beside themselves.
+    premises: Premises,
+}
+
+struct Proof<'a> {
+    relaxation: &'a Relaxation,
+    simplex: Simplex<'a>,
+    splits: Vec<Split>,
+    /// For each clause, how many of its cases have failed.
+    failures: Vec<u64>,
+    may_split: bool,
+}
+
+type Step = Vec<(Bound, Option<Premise>)>;
+
+pub fn find(relaxation: &Relaxation, effort: &mut Effort<'_, '_>) -> Option<Rules> {
+    effort.spend(4 * relaxation.unknowns.len())?;
+    let mut columns = relaxation.unknowns.iter().filter(|unknown| unknown.sum.is_none());
+    let may_split = columns.any(|column| column.range[HIGH] - column.range[LOW] > WIDE);
+    let (simplex, failures) = (Simplex::new(relaxation), vec![0; relaxation.clauses.len()]);
+    let mut proof = Proof { relaxation, simplex, splits: Vec::new(), failures, may_split };
+    let mut step = proof.advance(effort)?;
+    loop {
+        step = match proof.simplex.impose(&step, effort)? {
+            Ok(()) => proof.advance(effort)?,
+            Err(premises) => match proof.backjump(premises) {
+                Ok(step) => step,
+                Err(rules) => return Some(rules),
+            },
+        };
+    }
+}
+
+impl Proof<'_> {
+    /// The broken clauses that leave no choice, or else the first case of another.
+    fn advance(&mut self, effort: &mut Effort<'_, '_>) -> Option<Step> {
+        let clauses = &self.relaxation.clauses;
+        let (mut facts, mut choices) = (Vec::new(), Vec::new());
+        for (at, Clause { bounds, rule }) in clauses.iter().enumerate() {
+            if bounds.len() > 1 && !(self.may_split && facts.is_empty()) {
+                continue;
+            }
+            effort.spend(
+                bounds.iter().map(|it| self.relaxation.entries(it.unknown).size_hint().0).sum(),
+            )?;
+            match bounds[..] {
+                _ if bounds.iter().any(|&bound| self.shortfall(bound) <= TOLERANCE) => {}
+                [only] => facts.push((only, rule.map(Premise::Rule))),
+                _ => choices.push(at),
+            }
+        }
+        if !facts.is_empty() {
+            return Some(facts);
+        }
+        let clause =
+            choices.into_iter().min_by_key(|&at| (!self.failures[at], clauses[at].bounds.len()))?;
+        let cases = clauses[clause].bounds.iter().map(|&bound| (self.shortfall(bound), bound));
+        let untried = cases.sorted_by(|a, b| b.0.total_cmp(&a.0)).map(|case| case.1).collect();
+        let premises = clauses[clause].rule.map(Premise::Rule).into_iter().collect();
+        self.splits.push(Split { clause, untried, mark: self.simplex.mark(), premises });
+        self.next_case()
+    }
+
+    fn next_case(&mut self) -> Option<Step> {
+        let bound = self.splits.last_mut()?.untried.pop()?;
+        Some(vec![(bound, Some(Premise::Case(self.splits.len() - 1)))])
+    }
+
+    /// The next case that could escape a contradiction, or else the rules that none escapes.
+    fn backjump(&mut self, mut premises: Premises) -> Result<Step, Rules> {
+        while let Some(&Premise::Case(depth)) = premises.last() {
+            premises.pop_last();
+            self.splits.truncate(depth + 1);
+            let split = &mut self.splits[depth];
+            self.simplex.undo(split.mark);
+            self.failures[split.clause] += 1;
+            split.premises.append(&mut premises);
+            if let Some(step) = self.next_case() {
+                return Ok(step);
+            }
+            premises = std::mem::take(&mut self.splits[depth].premises);
+        }
+        let rule = |premise| if let Premise::Rule(rule) = premise { Some(rule) } else { None };
+        Err(premises.into_iter().filter_map(rule).collect())
+    }
+
+    /// By how much the simplex's values break `bound`.
+    fn shortfall(&self, bound: Bound) -> f64 {
+        if self.simplex.is_imposed(bound) {
+            return 0.0;
+        }
+        let (mut whole, mut fraction) = (0, 0.0);
+        for (column, times) in self.relaxation.entries(bound.unknown) {
+            let value = self.simplex.value(column);
+            whole += value.0 * i128::from(times);
+            fraction += value.1 * times as f64;
+        }
+        bound.shortfall(whole) as f64 + if bound.side == LOW { -fraction } else { fraction }
+    }
+}

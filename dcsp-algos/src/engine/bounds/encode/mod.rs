@@ -1,0 +1,71 @@
+//! Writes terms as linear expressions, with a new column for each part that is not linear.
+//!
+//! A method gives `None` if the work is spent or a number grows too large. The rule is then left
+//! out. What was written for its parts still holds, since that only defines columns.
+
+mod numbers;
+mod resources;
+mod truths;
+mod variables;
+
+use super::effort::Effort;
+use super::linear::Linear;
+use super::relaxation::Relaxation;
+use crate::engine::subproblem::Subproblem;
+use dcsp_core::VarId;
+use dcsp_core::expression::Term;
+use rustc_hash::FxHashMap;
+use truths::Truth;
+use variables::Encoded;
+
+/// The most coefficients that are written. Rules beyond that are left out.
+const MAX_SIZE: usize = 1 << 21;
+
+/// The steps that it takes to write one, with its hashing and its allocation.
+const STEPS_TO_WRITE: usize = 8;
+
+struct Encoder<'a, 'b> {
+    relaxation: Relaxation,
+    variables: FxHashMap<VarId, Encoded<'a>>,
+    numbers: FxHashMap<Term, Linear>,
+    truths: FxHashMap<Term, Truth>,
+    size: usize,
+    effort: Effort<'a, 'b>,
+}
+
+pub fn relax(problem: &Subproblem, effort: &mut Effort<'_, '_>) -> Option<Relaxation> {
+    effort.spend(problem.variables.len() * STEPS_TO_WRITE)?;
+    let variables = problem.variables.iter().map(|it| (it.id, Encoded::new(it))).collect();
+    let (relaxation, numbers, truths) = Default::default();
+    let mut encoder =
+        Encoder { relaxation, variables, numbers, truths, size: 0, effort: effort.share(1) };
+    for (rule, (_, term)) in problem.rules.iter().enumerate() {
+        encoder.require(term, true, rule);
+        encoder.effort.spend(1)?;
+    }
+    Some(encoder.relaxation)
+}
+
+impl Encoder<'_, '_> {
+    /// Counts coefficients that are about to be written.
+    fn grow(&mut self, size: usize) -> Option<()> {
+        self.size += size;
+        (self.size <= MAX_SIZE).then(|| self.effort.spend(size * STEPS_TO_WRITE))?
+    }
+
+    fn range(&self, linear: &Linear) -> Option<[i128; 2]> {
+        self.relaxation.range(linear)
+    }
+
+    /// Says that `linear` is 0 or more.
+    fn not_negative(&mut self, linear: &Linear, rule: Option<usize>) -> Option<()> {
+        self.grow(1 + linear.entries.len())?;
+        self.relaxation.add_clause([&linear.times(1, 1)?], rule)
+    }
+
+    /// Defines two expressions to be equal.
+    fn equate(&mut self, left: &Linear, right: &Linear) -> Option<()> {
+        self.not_negative(&left.minus(right, 0)?, None)?;
+        self.not_negative(&right.minus(left, 0)?, None)
+    }
+}

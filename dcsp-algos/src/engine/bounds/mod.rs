@@ -1,0 +1,47 @@
+//! Proofs by arithmetic, for what a search would have to try value by value.
+//!
+//! The rules are relaxed to linear inequalities over integers, and clauses of those. Three
+//! arguments then look for a contradiction, the cheapest first. All are exact: what would overflow
+//! is left out, which can lose a proof but never makes a false one.
+
+mod cases;
+mod cycles;
+mod divisibility;
+mod effort;
+mod encode;
+mod linear;
+mod relaxation;
+mod simplex;
+mod tableau;
+#[cfg(test)]
+mod tests;
+
+use super::subproblem::Subproblem;
+use crate::state::meter::Meter;
+use dcsp_core::ConstraintSlot;
+use effort::Effort;
+use itertools::Itertools;
+use relaxation::Rules;
+
+/// Constraints that cannot hold together within the domains of `problem`, beside its rules that
+/// describe none.
+///
+/// It stops after about `work`. If it has spent less than half of that, more would not help.
+pub fn refute(
+    problem: &Subproblem,
+    work: u64,
+    meter: &mut Meter<'_>,
+) -> Option<Vec<ConstraintSlot>> {
+    let rules = contradiction(problem, &mut Effort::new(work, meter))?;
+    Some(rules.into_iter().filter_map(|rule| problem.rules[rule].0).unique().collect())
+}
+
+fn contradiction(problem: &Subproblem, effort: &mut Effort<'_, '_>) -> Option<Rules> {
+    let relaxation = encode::relax(problem, effort)?;
+    if let Some(broken) = relaxation.clauses.iter().find(|clause| clause.bounds.is_empty()) {
+        return Some(broken.rule.into_iter().collect());
+    }
+    (cycles::find(&relaxation, &mut effort.share(4)))
+        .or_else(|| divisibility::find(&relaxation, &mut effort.share(4)))
+        .or_else(|| cases::find(&relaxation, effort))
+}

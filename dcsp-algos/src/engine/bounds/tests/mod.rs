@@ -1,0 +1,59 @@
+//! Each kind of proof at several sizes, and brute force against false proofs.
+
+mod brute_force;
+mod kinds;
+
+use super::effort::Effort;
+use super::relaxation::Rules;
+use crate::engine::subproblem::{Subproblem, Variable};
+use crate::state::meter::Meter;
+use crate::{Budget, CancelHandle};
+use dcsp_core::expression::Term;
+use dcsp_core::network::Network;
+use dcsp_core::values::{Live, Span, ValueSet};
+use dcsp_core::{Builtin, Constraint, Var, VarId, constraint::View};
+
+#[derive(Default)]
+struct Model {
+    network: Network<Builtin>,
+    problem: Subproblem,
+}
+
+impl View for Model {
+    fn domain(&self, var: VarId) -> Live<'_> {
+        self.problem.variables[var.index()].domain.live()
+    }
+}
+
+impl Model {
+    fn var_in(&mut self, domain: ValueSet) -> Var<i64> {
+        let id = self.network.add_var(&domain).unwrap();
+        let (current, reference, hint) = Default::default();
+        let variable = Variable { id, domain, current, reference, hint, is_defined: false };
+        self.problem.variables.push(variable);
+        Var::from_id(id)
+    }
+
+    fn var(&mut self, low: i64, high: i64) -> Var<i64> {
+        self.var_in(Span::new(low, high).into())
+    }
+
+    fn vars(&mut self, count: usize, low: i64, high: i64) -> Vec<Var<i64>> {
+        (0..count).map(|_| self.var(low, high)).collect()
+    }
+
+    fn add(&mut self, rule: Builtin) {
+        self.add_term(rule.describe(self).unwrap());
+    }
+
+    fn add_term(&mut self, rule: Term) {
+        self.problem.rules.push((None, rule));
+    }
+
+    /// The rules at fault, if they are found within `work`.
+    fn refute(&self, work: u64) -> Option<Rules> {
+        let cancel = CancelHandle::new();
+        let mut meter = Meter::start(Budget::new(), &cancel);
+        super::contradiction(&self.problem, &mut Effort::new(work, &mut meter))
+    }
+}
