@@ -24,6 +24,7 @@
 //! | change it and solve again | [`Solver`], [`Outcome`], [`Budget`], [`Trial`] |
 //! | state rules | [`Var`], [`Expr`], [`builtin`], [`Constraint`] |
 //! | state wishes, and read what a plan costs | [`Penalty`], [`Score`], [`Penalties`] |
+//! | ask where else, why not, and what to give up | [`question`] |
 //! | choose or extend the search | [`algorithm`], [`filter`] |
 //!
 //! The cargo feature `serde` serializes statistics, moves and conflicts. `conformance` adds a kit
@@ -34,7 +35,7 @@
 
 #[cfg(feature = "conformance")]
 pub use dcsp_algos::conformance;
-pub use dcsp_algos::{Budget, CancelHandle, Solver, Stats, Trial, algorithm, filter};
+pub use dcsp_algos::{Budget, CancelHandle, Solver, Stats, Trial, algorithm, filter, question};
 pub use dcsp_algos::{
     Cause, Change, Conflict, Culprit, NoPlan, Outcome, Plan, Solution, Solutions,
 };

@@ -4,6 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+/// Someone who asks for very many answers means all there are.
+const MAX_SHARES: usize = 64;
+
 /// The limits of one solve. By default it runs until it has an answer, and then spends a small
 /// *effort* on making that answer minimal.
 ///
@@ -26,6 +29,8 @@ use std::time::Duration;
 pub struct Budget {
     pub(crate) time: Option<Duration>,
     pub(crate) patience: Option<Duration>,
+    /// Once there is a plan, the limits are divided by this.
+    pub(crate) shares: u32,
     pub(crate) work: u64,
     pub(crate) repair_effort: u64,
     pub(crate) conflict_effort: u64,
@@ -37,6 +42,7 @@ impl Budget {
         Self {
             time: None,
             patience: None,
+shares: 1,
             work: u64::MAX,
             repair_effort: 2_000_000,
             conflict_effort: 50_000_000,
@@ -72,6 +78,11 @@ impl Budget {
     /// out. With soft rules it optimises the whole plan, and not only around what has changed.
     pub const fn until_minimal(self) -> Self {
         self.repair_effort(u64::MAX).conflict_effort(u64::MAX)
+    }
+
+    /// Leaves enough for `solves` like this one, unless it takes more to find any plan.
+    pub(crate) fn shared_among(self, solves: usize) -> Self {
+        Self { shares: solves.clamp(1, MAX_SHARES) as u32, ..self }
     }
 
     /// Whether the whole plan is to be optimised.

@@ -20,6 +20,6 @@ mod stats;
 pub use budget::{Budget, CancelHandle};
 pub use score::Score;
 pub use solver::{Cause, Change, Conflict, Culprit, NoPlan, Outcome, Plan};
-pub use solver::{Charge, Penalties, Progress};
+pub use solver::{Charge, Penalties, Progress, question};
 pub use solver::{Solution, Solutions, Solver, Trial};
 pub use stats::Stats;

@@ -1,21 +1,64 @@
 //! Which rules define a variable by others, so that its value can be worked out without a search.
 
 use super::Problem;
-use dcsp_core::expression::Term;
-use dcsp_core::{Constraint, ConstraintId, VarId};
+use dcsp_core::expression::{Evaluation, Term};
+use rustc_hash::FxHashMap;
+use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, Value, VarId, VarSlot};
 
 /// The rule `var == term`.
 #[derive(Debug)]
-#[allow(dead_code)]
-pub struct Definition {
+pub(super) struct Definition {
     rule: ConstraintId,
-    pub var: VarId,
-    pub term: Term,
+    var: VarId,
+    term: Term,
 }
 
 impl<C: Constraint> Problem<C> {
     /// The note lapses with the rule's handle, so no trial has to undo it.
     pub fn note_definition(&mut self, rule: ConstraintId, var: VarId, term: Term) {
         self.definitions.insert(rule.slot(), Definition { rule, var, term });
+    }
+
+    /// The edits, and after them the new values of the variables that they help to define.
+    pub fn with_consequences(&self, mut edits: Vec<(VarSlot, Value)>) -> Vec<(VarSlot, Value)> {
+        if self.definitions.is_empty() {
+            return edits;
+        }
+        let mut edited: FxHashMap<_, _> = edits.iter().copied().collect();
+        // A chain of definitions settles within so many rounds. A cycle might never.
+        let (mut start, mut rounds) = (0, 0..=self.definitions.len());
+        while start < edits.len() && rounds.next().is_some() {
+            let round = std::mem::replace(&mut start, edits.len())..edits.len();
+            for position in round {
+                let (changed, _) = edits[position];
+                for rule in self.network().constraints_on(changed) {
+                    let value_of = |var| edited.get(&var).copied().or(self.state.vars.current(var));
+                    if let Some((var, value)) = self.work_out(rule, &value_of)
+                        && var != changed
+                        && value_of(var) != Some(value)
+                    {
+                        edited.insert(var, value);
+                        edits.push((var, value));
+                    }
+                }
+            }
+        }
+        edits
+    }
+
+    /// The variable that `rule` defines and its value, if those that it depends on have theirs.
+    fn work_out(
+        &self,
+        rule: ConstraintSlot,
+        value_of: &dyn Fn(VarSlot) -> Option<Value>,
+    ) -> Option<(VarSlot, Value)> {
+        let network = self.network();
+        let Definition { var, term, .. } = self.definitions.get(&rule).filter(|known| known.rule == network.id(rule))?;
+        let fits = |input| value_of(input).is_some_and(|value| network.declared(input).live().contains(value));
+        let values = &|input: VarId| value_of(input.slot()).unwrap_or_default();
+        if !network.members(rule).iter().all(|member| member.var == var.slot() || fits(member.var)) {
+            return None;
+        }
+        Some((var.slot(), term.value(Evaluation { values, posted: &|_| false }).try_into().ok()?))
     }
 }

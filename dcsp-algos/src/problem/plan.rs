@@ -9,7 +9,7 @@ use crate::state::var_state::VarState;
 use dcsp_core::model::Registry;
 use dcsp_core::network::Name;
 use dcsp_core::{
-    Constraint, ConstraintSlot, Error, Interrupt, Value, Var, VarId, VarSlot, VarType,
+    Constraint, ConstraintSlot, Error, Interrupt, UNPLACED, Value, Var, VarId, VarSlot, VarType,
 };
 
 impl<C: Constraint> Problem<C> {
@@ -81,6 +81,19 @@ impl<C: Constraint> Problem<C> {
             self.state.vars.relabel(var, state.rebased());
         }
         self.flags.published = published;
+    }
+
+    /// Goes back to the reference values that the last plan's moves were counted from.
+    pub fn count_moves_as_the_last_solve_did(&mut self) -> Result<(), Error> {
+        if std::mem::replace(&mut self.flags.published, true) {
+            return Ok(());
+        }
+        for (var, from, _) in [&self.report.changes[..], &self.report.moves].concat() {
+            if self.network().find_var(var).is_ok() {
+                self.edit_state(var, |state| state.reference = from.filter(|&from| from != UNPLACED))?;
+            }
+        }
+        Ok(())
     }
 
     /// Makes the values that a search left the plan.

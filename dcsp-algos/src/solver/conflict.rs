@@ -72,7 +72,20 @@ impl Conflict {
     ) -> Self {
         let culprit =
             Culprit::of_var(problem, entities, var, Cause::EmptyDomain, "has no possible value");
+        Self::of_one(culprit)
+    }
+
+    pub(super) fn of_one(culprit: Culprit) -> Self {
         Self { culprits: vec![culprit], minimal: true }
+    }
+
+    /// What cannot hold together if `premise` is taken for granted.
+    pub(super) fn given(mut self, premise: ConstraintId) -> Self {
+        let count = self.culprits.len();
+        self.culprits.retain(|culprit| culprit.cause != Cause::Constraint(premise));
+        // A conflict that does not need the premise might be smaller with it.
+        self.minimal &= self.culprits.len() < count || count == 1;
+        self
     }
 }
 
@@ -107,7 +120,11 @@ impl Culprit {
         &self.entities
     }
 
-    fn of<C: Constraint>(
+    pub(super) fn of_domain<C: Constraint>(problem: &Problem<C>, entities: &Registry, var: VarId) -> Self {
+        Self::of_var(problem, entities, var, Cause::Domain, "cannot take that value")
+    }
+
+    pub(super) fn of<C: Constraint>(
         problem: &Problem<C>,
         entities: &Registry,
         constraint: ConstraintSlot,
@@ -155,4 +172,6 @@ pub enum Cause {
     Pin(VarId),
     /// A variable whose domain is empty.
     EmptyDomain(VarId),
+    /// The domain of a variable, which lacks the value that a [question](crate::question) is about.
+    Domain(VarId),
 }

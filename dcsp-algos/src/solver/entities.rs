@@ -123,9 +123,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         entity: EntityId,
         act: fn(&mut Self, VarId) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        self.intact()?;
-        let mut vars = Vec::new();
-        self.entities.record(entity)?.each_var(&mut |var| vars.push(var));
+        let vars = self.vars_of(entity)?;
         self.atomically(|solver| vars.into_iter().try_for_each(|var| act(solver, var)))
     }
 

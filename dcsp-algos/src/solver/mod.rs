@@ -9,6 +9,7 @@ mod outcome;
 mod penalties;
 mod preferences;
 mod progress;
+pub mod question;
 mod solutions;
 mod solving;
 mod trial;
@@ -63,6 +64,8 @@ pub struct Solver<M: Model = (), A = LeastChange> {
     budget: Budget,
     cancel: CancelHandle,
     stats: Stats,
+    /// Whether the last solve used up a request to cancel, even if it has a plan to show.
+    was_cancelled: bool,
     takes_shortcuts: bool,
     /// Set while user code may run in the middle of a change, and so left set by a panic there.
     poisoned: bool,
@@ -94,6 +97,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
             budget: Budget::new(),
             cancel: CancelHandle::new(),
             stats: Stats::default(),
+            was_cancelled: false,
             takes_shortcuts: true,
             poisoned: false,
         }

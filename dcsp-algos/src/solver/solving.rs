@@ -92,6 +92,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         let mut search = Search::new(&mut problem.state, arena, Meter::start(budget, cancel));
         search.listener.0 = if is_watched { Some(listen) } else { None };
         let ending = decide(&mut search, algorithm, &problem.unsettled, known);
+        self.was_cancelled = search.meter.running() == Err(Interrupt::Cancelled);
         let tally = search.finish();
         if arena.allocated_bytes() > MAX_KEPT_ARENA {
             *arena = bumpalo::Bump::new();

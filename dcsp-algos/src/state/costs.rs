@@ -82,6 +82,12 @@ impl Costs {
     pub fn has_overflowed(&self) -> bool {
         self.overflows > 0
     }
+
+    /// Whether that would be so with these prices in place of those noted.
+    pub fn overflows_with(&self, prices: &[(ConstraintSlot, i128)]) -> bool {
+        let replaced = prices.iter().filter(|&&(rule, _)| self.paid(rule).abs() == MAX_PAID);
+        self.overflows > replaced.count() || prices.iter().any(|(_, price)| price.abs() == MAX_PAID)
+    }
 }
 
 /// Changing.
@@ -131,6 +137,13 @@ impl Costs {
         if self.is_empty() { moves } else { self.penalties(network, vars) + moves }
     }
 
+    /// The penalties of the plan in force. No search may be running.
+    pub fn refresh<C: Constraint>(&mut self, network: &Network<C>, vars: &VarStates) -> Score {
+        let total = self.penalties(network, vars);
+        self.stale.clear();
+        total
+    }
+
     /// Notes that the values that were last scored are now the plan.
     #[inline]
     pub fn settle(&mut self) {
@@ -159,14 +172,16 @@ impl Costs {
     }
 }
 
-/// What a soft rule costs on `values`, with its weight: nothing while a variable has none.
+/// What a soft rule costs on `values`, with its weight: nothing while a variable has none
+/// within its domain.
 pub fn price<C: Constraint>(
     network: &Network<C>,
     constraint: ConstraintSlot,
     penalty: Penalty,
     values: &dyn Fn(VarSlot) -> Option<Value>,
 ) -> i128 {
-    if network.members(constraint).iter().any(|member| values(member.var).is_none()) {
+    let fits = |var| values(var).is_some_and(|value| network.declared(var).live().contains(value));
+    if !network.members(constraint).iter().all(|member| fits(member.var)) {
         return 0;
     }
     let values = &|var: VarId| values(var.slot()).unwrap_or_default();

@@ -82,6 +82,9 @@ impl<'a> Meter<'a> {
 
     /// Hears that a better plan was found.
     pub fn renew_patience(&mut self) {
+        let shares = std::mem::replace(&mut self.budget.shares, 1);
+        self.budget.time = self.budget.time.map(|limit| limit / shares);
+        self.budget.work /= u64::from(shares);
         self.gives_up_at = self.budget.patience.and_then(|limit| Instant::now().checked_add(limit));
     }
 

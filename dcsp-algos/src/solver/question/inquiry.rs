@@ -1,0 +1,100 @@
+//! The solves of one question, which share a trial and a budget.
+
+use crate::algorithm::Algorithm;
+use crate::budget::Budget;
+use crate::problem::Problem;
+use crate::solver::{NoPlan, Plan, Solver, Trial};
+use crate::stats::Stats;
+use dcsp_core::builtin::Comparison;
+use dcsp_core::expression::Term;
+use dcsp_core::values::Span;
+use dcsp_core::{Builtin, ConstraintId, Error, Interrupt, Model, Value, VarId};
+use itertools::Itertools;
+use std::time::Instant;
+
+/// Whatever is done through it is undone when it is dropped.
+pub(super) struct Inquiry<'s, M: Model, A: Algorithm> {
+    pub trial: Trial<'s, M, A>,
+    /// The work of its solves so far.
+    pub work: u64,
+    /// Whether the last solve ended without an answer.
+    pub is_stuck: bool,
+    started: Instant,
+    is_cancelled: bool,
+}
+
+impl<'s, M: Model, A: Algorithm> Inquiry<'s, M, A> {
+    pub fn begin(solver: &'s mut Solver<M, A>) -> Result<Self, Error> {
+        solver.intact()?;
+        Ok(Self { trial: solver.trial(), work: 0, is_stuck: false, started: Instant::now(), is_cancelled: false })
+    }
+
+    pub fn problem(&self) -> &Problem<M::Constraint> {
+        &self.trial.problem
+    }
+
+    /// Solves without the rules `dropped`, reads the plan, and puts the plan in force back.
+    /// Improving that plan gets an equal share of the budget among the `solves` still to come.
+    pub fn solve<T>(
+        &mut self,
+        dropped: &[ConstraintId],
+        solves: usize,
+        read: impl FnOnce(Plan<'_, M>) -> T,
+    ) -> Result<Result<T, NoPlan>, Error> {
+        if let Err(why) = self.running() {
+            self.is_stuck = true;
+            return Ok(Err(NoPlan::Unknown(why)));
+        }
+        let (budget, stats) = (self.budget_left().shared_among(solves), self.trial.stats);
+        let mut trial = self.trial.trial();
+        trial.change(|problem| dropped.iter().try_for_each(|&rule| problem.remove(rule)))?;
+        let answer = trial.solve_within(budget).into_plan().map(read);
+        let Stats { work, .. } = std::mem::replace(&mut trial.stats, stats);
+        self.work = self.work.saturating_add(work);
+        self.is_cancelled = trial.was_cancelled;
+        self.is_stuck = matches!(answer, Err(NoPlan::Unknown(_)));
+        Ok(answer)
+    }
+
+    /// Fails once the budget is spent or the question is cancelled.
+    pub fn running(&mut self) -> Result<(), Interrupt> {
+        let left = self.budget_left();
+        self.is_cancelled = self.is_cancelled || self.trial.cancel.take_request();
+        if self.is_cancelled {
+            Err(Interrupt::Cancelled)
+        } else if left.time.is_some_and(|time| time.is_zero()) {
+            Err(Interrupt::Time)
+        } else if left.work == 0 {
+            Err(Interrupt::Work)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Adds the rule that a variable has this value.
+    pub fn require(&mut self, var: VarId, value: Value) -> Result<ConstraintId, Error> {
+        self.trial.add("the question", Builtin::from(has(var, value)))
+    }
+
+    /// Adds the rule that at least `distance` of the variables have other values than these.
+    pub fn keep_away(&mut self, values: &[(VarId, Value)], distance: usize) -> Result<(), Error> {
+        let others = values.iter().map(|&(var, value)| has(var, value).negated()).collect_vec();
+        let rule = if distance == 1 {
+            Term::any(others)
+        } else {
+            let distance = Term::Constant(distance.try_into().unwrap_or(Value::MAX));
+            Term::sum(others.into_iter().map(|other| (1, other)), 0).compare(Comparison::AtLeast, distance)
+        };
+        self.trial.add("another plan", Builtin::from(rule)).map(drop)
+    }
+
+    fn budget_left(&self) -> Budget {
+        let whole = self.trial.budget;
+        let time = whole.time.map(|limit| limit.saturating_sub(self.started.elapsed()));
+        Budget { time, work: whole.work.saturating_sub(self.work), ..whole }
+    }
+}
+
+fn has(var: VarId, value: Value) -> Term {
+    Term::Variable(var).is_in(Span::one(value).into())
+}

@@ -1,0 +1,178 @@
+//! The cheapest plans that differ from each other, found one after another.
+
+use super::Alternative;
+use super::inquiry::Inquiry;
+use crate::algorithm::Algorithm;
+use crate::score::Score;
+use crate::solver::{NoPlan, Plan, Solver};
+use dcsp_core::model::{Entity, EntityKind, Holds};
+use dcsp_core::{EntityId, Error, Model, Var, VarId, VarType};
+use itertools::Itertools;
+use std::borrow::Borrow;
+
+/// The cheapest values of a variable, or places of an entity.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Suggestions<T> {
+    /// The cheapest first. They are fewer than asked for if there are no more, or if the budget
+    /// ran out.
+    pub options: Vec<Suggestion<T>>,
+    /// Whether it is proved that each plan is the best for its value, and that no cheaper value
+    /// is missing.
+    pub proved: bool,
+}
+
+/// One of the [`Suggestions`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Suggestion<T> {
+    /// The variable's value, or the entity's struct.
+    pub value: T,
+    /// The plan that goes with it.
+    pub plan: Alternative,
+}
+
+/// The answer of [`Solver::alternatives`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Alternatives {
+    /// The cheapest first.
+    pub plans: Vec<Alternative>,
+    /// Whether it is proved that each plan is the best that keeps its distance from those before
+    /// it, and, if they are fewer than asked for, that no further one does within the margin.
+    pub proved: bool,
+}
+
+/// Other plans.
+impl<M: Model, A: Algorithm> Solver<M, A> {
+    /// The `count` values of `var` that lead to the cheapest plans, each with what would change.
+    /// The value that it has now is one of them, if it is among the cheapest.
+    ///
+    /// ```
+    /// let mut solver: dcsp::Solver = dcsp::Solver::new();
+    /// let [ann, bob] = [solver.add_var(9..12)?, solver.add_var(9..12)?];
+    /// solver.add("apart", ann.differs_from(bob))?;
+    /// solver.start_from(ann, 9)?;
+    /// solver.start_from(bob, 10)?;
+    ///
+    /// let options = solver.suggest(ann, 3)?.options;
+    /// let costs: Vec<_> = options.iter().map(|option| (option.value, option.plan.cost)).collect();
+    /// assert_eq!(costs, [(9, 0), (11, 1), (10, 2)]);
+    /// # Ok::<(), dcsp::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the handle is stale or foreign.
+    pub fn suggest<T: VarType>(&mut self, var: Var<T>, count: usize) -> Result<Suggestions<T>, Error> {
+        self.intact()?.network().find_var(var.id())?;
+        let wanted = Wanted { vars: vec![var.id()], count, distance: 1, margin: None };
+        Inquiry::begin(self)?.cheapest(&wanted, |plan| plan.value(var))
+    }
+
+    /// As [`suggest`](Self::suggest), for all the variables of an entity together. Any two places
+    /// differ in at least one of them.
+    ///
+    /// # Errors
+    /// If the handle is stale or foreign.
+    pub fn suggest_places<E: EntityKind>(
+        &mut self,
+        entity: impl Borrow<Entity<E>>,
+        count: usize,
+    ) -> Result<Suggestions<E>, Error> {
+        let entity = entity.borrow();
+        let vars = self.decisions(self.vars_of(Entity::id(entity))?);
+        let wanted = Wanted { vars, count, distance: 1, margin: None };
+        Inquiry::begin(self)?.cheapest(&wanted, |plan| plan.get(entity))
+    }
+
+    /// As [`suggest_places`](Self::suggest_places), for an entity that is not inserted. The plans
+    /// list what others would have to change. To take one, [`restore`](Self::restore) its struct
+    /// and [`apply`](Self::apply) its edits.
+    ///
+    /// # Errors
+    /// As [`insert`](Self::insert).
+    pub fn suggest_for_new<E: EntityKind>(&mut self, entity: E, count: usize) -> Result<Suggestions<E>, Error>
+    where
+        M: Holds<E>,
+    {
+        let mut trial = self.trial();
+        let entity = trial.insert(entity)?;
+        let own = trial.vars_of(Entity::id(&entity))?;
+        let mut suggestions = trial.suggest_places(entity, count)?;
+        for option in &mut suggestions.options {
+            option.plan.changes.retain(|edit| !own.contains(&edit.var));
+        }
+        Ok(suggestions)
+    }
+
+    /// Up to `count` plans, any two of which differ in at least `distance` variables, and none of
+    /// which scores more than `margin` above the best. Defined variables are not counted.
+    ///
+    /// The scores include the moves from the plan in force, so the margin must leave room for them.
+    ///
+    /// # Errors
+    /// If a panic has poisoned the solver, or it has more variables than one constraint may.
+    pub fn alternatives(&mut self, count: usize, margin: Score, distance: usize) -> Result<Alternatives, Error> {
+        let vars = self.decisions(self.intact()?.network().vars().collect());
+        let wanted = Wanted { vars, count, distance: distance.max(1), margin: Some(margin) };
+        let Suggestions { options, proved } = Inquiry::begin(self)?.cheapest(&wanted, |_| Ok(()))?;
+        Ok(Alternatives { plans: options.into_iter().map(|option| option.plan).collect(), proved })
+    }
+
+    pub(in crate::solver) fn vars_of(&self, entity: EntityId) -> Result<Vec<VarId>, Error> {
+        self.intact()?;
+        let mut vars = Vec::new();
+        self.entities.record(entity)?.each_var(&mut |var| vars.push(var));
+        Ok(vars)
+    }
+
+    fn decisions(&self, mut vars: Vec<VarId>) -> Vec<VarId> {
+        vars.retain(|var| !self.problem.state.vars.get(var.slot()).is_defined);
+        vars
+    }
+}
+
+/// Up to `count` plans, any two of which differ in `distance` of `vars`.
+struct Wanted {
+    vars: Vec<VarId>,
+    count: usize,
+    distance: usize,
+    /// How far above the best a score may lie.
+    margin: Option<Score>,
+}
+
+impl<M: Model, A: Algorithm> Inquiry<'_, M, A> {
+    fn cheapest<T>(
+        mut self,
+        wanted: &Wanted,
+        read: impl Fn(Plan<'_, M>) -> Result<T, Error>,
+    ) -> Result<Suggestions<T>, Error> {
+        let (mut options, mut proved) = (Vec::<Suggestion<T>>::new(), true);
+        while options.len() < wanted.count {
+            let found = self.solve(&[], wanted.count - options.len(), |plan| {
+                let code = |&var: &VarId| Some((var, plan.problem.state.vars.current(var.slot())?));
+                (wanted.vars.iter().filter_map(code).collect_vec(), read(plan), Alternative::of(plan))
+            })?;
+            let Ok((values, value, plan)) = found else {
+                proved &= matches!(found, Err(NoPlan::Infeasible(_)));
+                break;
+            };
+            proved &= plan.proved;
+            options.push(Suggestion { value: value?, plan });
+            // A plan that is not proved best may be followed by a cheaper one.
+            options.sort_by(|a, b| a.plan.score.cmp(&b.plan.score));
+            if let Some(margin) = &wanted.margin {
+                let (ceiling, count) = (options[0].plan.score.clone() + margin.clone(), options.len());
+                options.retain(|option| option.plan.score <= ceiling);
+                if options.len() < count {
+                    break;
+                }
+            }
+            self.keep_away(&values, wanted.distance)?;
+        }
+        Ok(Suggestions { options, proved })
+    }
+}
