@@ -42,7 +42,7 @@ impl Budget {
         Self {
             time: None,
             patience: None,
-shares: 1,
+            shares: 1,
             work: u64::MAX,
             repair_effort: 2_000_000,
             conflict_effort: 50_000_000,

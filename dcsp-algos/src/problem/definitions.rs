@@ -2,8 +2,8 @@
 
 use super::Problem;
 use dcsp_core::expression::{Evaluation, Term};
-use rustc_hash::FxHashMap;
 use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, Value, VarId, VarSlot};
+use rustc_hash::FxHashMap;
 
 /// The rule `var == term`.
 #[derive(Debug)]
@@ -53,10 +53,14 @@ impl<C: Constraint> Problem<C> {
         value_of: &dyn Fn(VarSlot) -> Option<Value>,
     ) -> Option<(VarSlot, Value)> {
         let network = self.network();
-        let Definition { var, term, .. } = self.definitions.get(&rule).filter(|known| known.rule == network.id(rule))?;
-        let fits = |input| value_of(input).is_some_and(|value| network.declared(input).live().contains(value));
+        let Definition { var, term, .. } =
+            self.definitions.get(&rule).filter(|known| known.rule == network.id(rule))?;
+        let fits = |input| {
+            value_of(input).is_some_and(|value| network.declared(input).live().contains(value))
+        };
         let values = &|input: VarId| value_of(input.slot()).unwrap_or_default();
-        if !network.members(rule).iter().all(|member| member.var == var.slot() || fits(member.var)) {
+        if !network.members(rule).iter().all(|member| member.var == var.slot() || fits(member.var))
+        {
             return None;
         }
         Some((var.slot(), term.value(Evaluation { values, posted: &|_| false }).try_into().ok()?))

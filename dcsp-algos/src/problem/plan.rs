@@ -90,7 +90,9 @@ impl<C: Constraint> Problem<C> {
         }
         for (var, from, _) in [&self.report.changes[..], &self.report.moves].concat() {
             if self.network().find_var(var).is_ok() {
-                self.edit_state(var, |state| state.reference = from.filter(|&from| from != UNPLACED))?;
+                self.edit_state(var, |state| {
+                    state.reference = from.filter(|&from| from != UNPLACED)
+                })?;
             }
         }
         Ok(())

@@ -120,7 +120,11 @@ impl Culprit {
         &self.entities
     }
 
-    pub(super) fn of_domain<C: Constraint>(problem: &Problem<C>, entities: &Registry, var: VarId) -> Self {
+    pub(super) fn of_domain<C: Constraint>(
+        problem: &Problem<C>,
+        entities: &Registry,
+        var: VarId,
+    ) -> Self {
         Self::of_var(problem, entities, var, Cause::Domain, "cannot take that value")
     }
 

@@ -37,13 +37,15 @@ impl<M: Model> Plan<'_, M> {
         let changes = self.values().filter_map(|(var, to)| {
             let position = earlier.values.binary_search_by_key(&var, |&(var, _)| var).ok();
             let from = position.map(|position| earlier.values[position].1);
-            (from != Some(to)).then(|| Edit::new(self.problem, self.entities, Change { var, from, to }))
+            (from != Some(to))
+                .then(|| Edit::new(self.problem, self.entities, Change { var, from, to }))
         });
         let (now, mut rises) = (self.penalties(), BTreeMap::new());
         for (penalties, sign) in [(&now, 1), (&earlier.penalties, -1)] {
             for charge in penalties {
                 let key = (&charge.name, charge.level);
-                let rise = rises.entry(key).or_insert_with(|| Charge { amount: 0, ..charge.clone() });
+                let rise =
+                    rises.entry(key).or_insert_with(|| Charge { amount: 0, ..charge.clone() });
                 rise.amount += sign * charge.amount;
             }
         }

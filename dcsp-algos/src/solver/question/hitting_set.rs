@@ -35,7 +35,8 @@ impl HittingSets {
     /// The cheapest answer, ascending, if there is one. None is known to cost less than `floor`.
     pub fn cheapest(&self, floor: u64, spend: Spend<'_>) -> ControlFlow<(), Option<Vec<usize>>> {
         let choices = vec![Choice::Open; self.prices.len()];
-        let mut search = Branching { sets: self, choices, taken: Vec::new(), best: None, floor, spend };
+        let mut search =
+            Branching { sets: self, choices, taken: Vec::new(), best: None, floor, spend };
         search.branch(0)?;
         Continue(search.best.map(|(_, set)| set))
     }
@@ -53,7 +54,9 @@ struct Branching<'a> {
 impl Branching<'_> {
     fn branch(&mut self, paid: u64) -> ControlFlow<()> {
         let HittingSets { prices, targets, excluded } = self.sets;
-        (self.spend)(32 + targets.iter().chain(excluded).map(|set| 8 + set.len() as u64).sum::<u64>())?;
+        (self.spend)(
+            32 + targets.iter().chain(excluded).map(|set| 8 + set.len() as u64).sum::<u64>(),
+        )?;
         let is_taken = |&item: &usize| self.choices[item] == Choice::Taken;
         if excluded.iter().any(|set| set.iter().all(is_taken)) {
             return Continue(());

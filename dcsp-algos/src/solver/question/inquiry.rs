@@ -26,7 +26,13 @@ pub(super) struct Inquiry<'s, M: Model, A: Algorithm> {
 impl<'s, M: Model, A: Algorithm> Inquiry<'s, M, A> {
     pub fn begin(solver: &'s mut Solver<M, A>) -> Result<Self, Error> {
         solver.intact()?;
-        Ok(Self { trial: solver.trial(), work: 0, is_stuck: false, started: Instant::now(), is_cancelled: false })
+        Ok(Self {
+            trial: solver.trial(),
+            work: 0,
+            is_stuck: false,
+            started: Instant::now(),
+            is_cancelled: false,
+        })
     }
 
     pub fn problem(&self) -> &Problem<M::Constraint> {
@@ -83,7 +89,8 @@ impl<'s, M: Model, A: Algorithm> Inquiry<'s, M, A> {
             Term::any(others)
         } else {
             let distance = Term::Constant(distance.try_into().unwrap_or(Value::MAX));
-            Term::sum(others.into_iter().map(|other| (1, other)), 0).compare(Comparison::AtLeast, distance)
+            Term::sum(others.into_iter().map(|other| (1, other)), 0)
+                .compare(Comparison::AtLeast, distance)
         };
         self.trial.add("another plan", Builtin::from(rule)).map(drop)
     }

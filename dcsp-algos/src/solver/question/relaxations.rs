@@ -105,7 +105,11 @@ impl<M: Model, A: Algorithm> Diagnosis<'_, M, A> {
             let inquiry = &mut self.inquiry;
             let cheapest = self.sets.cheapest(floor, &mut |work| {
                 inquiry.work += work;
-                if inquiry.work <= end && inquiry.running().is_ok() { Continue(()) } else { Break(()) }
+                if inquiry.work <= end && inquiry.running().is_ok() {
+                    Continue(())
+                } else {
+                    Break(())
+                }
             });
             let Continue(Some(set)) = cheapest else { break cheapest.is_continue() };
             floor = self.sets.price(&set);
@@ -120,7 +124,8 @@ impl<M: Model, A: Algorithm> Diagnosis<'_, M, A> {
                     options.push(self.relaxation(&set, plan));
                     self.sets.excluded.push(set);
                 }
-                Some((set, _)) if self.sets.excluded.iter().any(|option| includes(&set, option)) => {}
+                Some((set, _))
+                    if self.sets.excluded.iter().any(|option| includes(&set, option)) => {}
                 Some(found) => {
                     let both = self.fallback.take().into_iter().chain([found]);
                     self.fallback = both.min_by_key(|(set, _)| self.sets.price(set));
@@ -157,7 +162,8 @@ impl<M: Model, A: Algorithm> Diagnosis<'_, M, A> {
 
     /// Notes that a conflict must be hit. Returns its cheapest rule that may go.
     fn note(&mut self, conflict: &Conflict) -> Option<usize> {
-        let mut target = conflict.culprits().iter().filter_map(|culprit| self.number(culprit)).collect_vec();
+        let mut target =
+            conflict.culprits().iter().filter_map(|culprit| self.number(culprit)).collect_vec();
         target.sort_by_key(|&item| self.sets.prices[item]);
         let cheapest = target.first().copied();
         self.sets.targets.push(target);

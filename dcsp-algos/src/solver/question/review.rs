@@ -90,8 +90,10 @@ fn review<C: Constraint>(
     let is_broken = |&rule: &ConstraintSlot| {
         network.constraint(rule).blame(&CurrentValues { network, vars }, &mut |_: VarId| {})
     };
-    let rules = hard.chain(problem.state.suspects.keys()).sorted_unstable().dedup().filter(is_broken);
-    let domains = outside.iter().map(|&var| Culprit::of_domain(problem, entities, network.var_id(var)));
+    let rules =
+        hard.chain(problem.state.suspects.keys()).sorted_unstable().dedup().filter(is_broken);
+    let domains =
+        outside.iter().map(|&var| Culprit::of_domain(problem, entities, network.var_id(var)));
     let broken = domains.chain(rules.map(|rule| Culprit::of(problem, entities, rule))).collect();
 
     let soft = edited().flat_map(|var| network.soft_constraints_on(var)).sorted_unstable().dedup();
@@ -106,7 +108,8 @@ fn review<C: Constraint>(
     let penalties = Penalties::of(problem, entities, rises);
 
     let moved = edited().chain(vars.away.keys().filter(|&var| !vars.origins.contains(var)));
-    let shifts: i128 = moved.filter_map(|var| Some(vars.get(var).shift_cost_at(vars.current(var)?))).sum();
+    let shifts: i128 =
+        moved.filter_map(|var| Some(vars.get(var).shift_cost_at(vars.current(var)?))).sum();
     let moves = Score::of(costs.move_level, i128::from(vars.cost) + shifts);
     Ok(Review { broken, score: penalties_before + penalties.total() + moves, penalties })
 }

@@ -66,7 +66,11 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     ///
     /// # Errors
     /// If the handle is stale or foreign.
-    pub fn suggest<T: VarType>(&mut self, var: Var<T>, count: usize) -> Result<Suggestions<T>, Error> {
+    pub fn suggest<T: VarType>(
+        &mut self,
+        var: Var<T>,
+        count: usize,
+    ) -> Result<Suggestions<T>, Error> {
         self.intact()?.network().find_var(var.id())?;
         let wanted = Wanted { vars: vec![var.id()], count, distance: 1, margin: None };
         Inquiry::begin(self)?.cheapest(&wanted, |plan| plan.value(var))
@@ -94,7 +98,11 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     ///
     /// # Errors
     /// As [`insert`](Self::insert).
-    pub fn suggest_for_new<E: EntityKind>(&mut self, entity: E, count: usize) -> Result<Suggestions<E>, Error>
+    pub fn suggest_for_new<E: EntityKind>(
+        &mut self,
+        entity: E,
+        count: usize,
+    ) -> Result<Suggestions<E>, Error>
     where
         M: Holds<E>,
     {
@@ -115,10 +123,16 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     ///
     /// # Errors
     /// If a panic has poisoned the solver, or it has more variables than one constraint may.
-    pub fn alternatives(&mut self, count: usize, margin: Score, distance: usize) -> Result<Alternatives, Error> {
+    pub fn alternatives(
+        &mut self,
+        count: usize,
+        margin: Score,
+        distance: usize,
+    ) -> Result<Alternatives, Error> {
         let vars = self.decisions(self.intact()?.network().vars().collect());
         let wanted = Wanted { vars, count, distance: distance.max(1), margin: Some(margin) };
-        let Suggestions { options, proved } = Inquiry::begin(self)?.cheapest(&wanted, |_| Ok(()))?;
+        let Suggestions { options, proved } =
+            Inquiry::begin(self)?.cheapest(&wanted, |_| Ok(()))?;
         Ok(Alternatives { plans: options.into_iter().map(|option| option.plan).collect(), proved })
     }
 
@@ -154,7 +168,11 @@ impl<M: Model, A: Algorithm> Inquiry<'_, M, A> {
         while options.len() < wanted.count {
             let found = self.solve(&[], wanted.count - options.len(), |plan| {
                 let code = |&var: &VarId| Some((var, plan.problem.state.vars.current(var.slot())?));
-                (wanted.vars.iter().filter_map(code).collect_vec(), read(plan), Alternative::of(plan))
+                (
+                    wanted.vars.iter().filter_map(code).collect_vec(),
+                    read(plan),
+                    Alternative::of(plan),
+                )
             })?;
             let Ok((values, value, plan)) = found else {
                 proved &= matches!(found, Err(NoPlan::Infeasible(_)));
@@ -165,7 +183,8 @@ impl<M: Model, A: Algorithm> Inquiry<'_, M, A> {
             // A plan that is not proved best may be followed by a cheaper one.
             options.sort_by(|a, b| a.plan.score.cmp(&b.plan.score));
             if let Some(margin) = &wanted.margin {
-                let (ceiling, count) = (options[0].plan.score.clone() + margin.clone(), options.len());
+                let (ceiling, count) =
+                    (options[0].plan.score.clone() + margin.clone(), options.len());
                 options.retain(|option| option.plan.score <= ceiling);
                 if options.len() < count {
                     break;
