@@ -40,7 +40,7 @@ fn run<A: Algorithm>(
 fn assert_restored(world: &World, tried: &World, solver: &Solver<(), impl Algorithm>) {
     assert_eq!(world.read(solver), world.last());
     assert_eq!(solver.var_count(), world.vars.len());
-    assert_eq!(solver.constraint_count(), world.causes().len());
+    assert_eq!(solver.constraint_count(), world.causes().len() + world.soft.len());
     assert!(world.rules.keys().all(|&id| solver.constraint_name(id).is_ok()));
     for &id in tried.rules.keys().filter(|id| !world.rules.contains_key(id)) {
         assert_eq!(solver.constraint_name(id), Err(Error::StaleHandle));
@@ -50,12 +50,35 @@ fn assert_restored(world: &World, tried: &World, solver: &Solver<(), impl Algori
     }
 }
 
-fn answers<A: Algorithm>(cases: u64, make: impl Fn(u64) -> Solver<(), A>) -> Vec<Option<bool>> {
+/// What a run is made with.
+pub struct Setup<A: Algorithm> {
+    solver: Solver<(), A>,
+    budget: Budget,
+    has_wishes: bool,
+}
+
+impl<A: Algorithm> Setup<A> {
+    pub fn new(algorithm: A, budget: Budget) -> Self {
+        Self { solver: Solver::with_algorithm(algorithm), budget, has_wishes: false }
+    }
+
+    pub fn with_wishes(self) -> Self {
+        Self { has_wishes: true, ..self }
+    }
+
+    pub fn with_threads(mut self, threads: usize) -> Self {
+        self.solver.set_threads(threads);
+        self
+    }
+}
+
+pub fn answers<A: Algorithm>(cases: u64, make: impl Fn(u64) -> Setup<A>) -> Vec<Option<bool>> {
     let case = |seed| {
         println!("seed {seed}");
-        let (mut rng, mut solver) = (Rng::new(seed), make(seed));
+        let (mut rng, Setup { mut solver, budget, has_wishes }) = (Rng::new(seed), make(seed));
         solver.set_seed(seed);
-        let mut world = World::start(&mut rng, &mut solver);
+        let mut world = World::start_with(has_wishes, &mut rng, &mut solver);
+world.budget = budget;
         world.keeps_valid_plans = seed % 2 == 0;
         solver.set_shortcuts(world.keeps_valid_plans);
         run(&mut world, &mut solver, &mut rng, 25)
@@ -63,24 +86,18 @@ fn answers<A: Algorithm>(cases: u64, make: impl Fn(u64) -> Solver<(), A>) -> Vec
     seeds(cases).flat_map(case).collect()
 }
 
-fn with_budget<A: Algorithm>(algorithm: A, budget: Budget) -> Solver<(), A> {
-    let mut solver = Solver::with_algorithm(algorithm);
-    solver.set_budget(budget);
-    solver
-}
-
 #[test]
 fn least_change_proves_every_answer_minimal() {
     let budget = Budget::new().until_minimal();
-    let answers = answers(150, |_| with_budget(LeastChange::default(), budget));
+    let answers = answers(150, |_| Setup::new(LeastChange::default(), budget));
     assert!(answers.iter().all(|&minimal| minimal == Some(true)));
 }
 
-/// With little or no effort, the walk, the learning search and annealing do the work.
+/// With little or no effort, the stages behind the deepening do the work.
 #[test]
 fn least_change_is_right_with_little_effort() {
     let budget = |seed| Budget::new().repair_effort(seed % 4 * 100).conflict_effort(seed % 3 * 500);
-    let answers = answers(150, |seed| with_budget(LeastChange::default(), budget(seed)));
+    let answers = answers(150, |seed| Setup::new(LeastChange::default(), budget(seed)));
     assert!(answers.iter().all(Option::is_some));
     assert!(answers.contains(&Some(false)));
 }
@@ -94,7 +111,7 @@ fn interrupt_at_every_work_count<A: Algorithm>(make: impl Fn() -> A) {
         for _ in 0..5 {
             (0..3).for_each(|_| world.change(&mut rng, &mut solver));
             for work in (0..300).chain((300..).step_by(97)) {
-                solver.set_budget(Budget::new().work(work));
+                world.budget = Budget::new().work(work);
                 if world.solve_and_judge(&mut solver).is_some() {
                     break;
                 }
@@ -109,7 +126,7 @@ fn interrupt_at_every_work_count<A: Algorithm>(make: impl Fn() -> A) {
 fn least_change_survives_interrupts() {
     interrupt_at_every_work_count(LeastChange::default);
     let budget = |seed: u64| Budget::new().work(50u64 << (seed % 10));
-    assert!(answers(100, |seed| with_budget(LeastChange::default(), budget(seed))).contains(&None));
+    assert!(answers(100, |seed| Setup::new(LeastChange::default(), budget(seed))).contains(&None));
 }
 
 macro_rules! classic {
@@ -130,7 +147,7 @@ macro_rules! classic {
         fn $name() {
             let answers = answers(30, |seed| {
                 let nogoods = [0, 4, 1000][seed as usize % 3];
-                Solver::with_algorithm($algorithm::new($filter).with_nogoods(nogoods))
+                Setup::new($algorithm::new($filter).with_nogoods(nogoods), Budget::new())
             });
             assert!(answers.iter().all(Option::is_some));
         }

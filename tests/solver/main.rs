@@ -7,9 +7,11 @@ mod lifecycle;
 mod memory;
 mod misuse;
 mod precedences;
+mod questions;
 mod reuse;
 #[path = "../support/seeds.rs"]
 mod seeds;
+mod wishes;
 mod world;
 
 use dcsp::algorithm::Algorithm;

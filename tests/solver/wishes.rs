@@ -1,0 +1,107 @@
+//! Soft rules, objectives, levels, shift costs and defined variables.
+
+use crate::brute_force::{Setup, answers};
+use dcsp::algorithm::{LeastChange, LocalChanges};
+use dcsp::expression::{Op, Term};
+use dcsp::filter::ForwardChecking;
+use dcsp::question::Edits;
+use dcsp::{Budget, Error, Interrupt, Outcome, Penalty, Score, Solver, builtin};
+
+fn least_change(budget: Budget) -> Setup<LeastChange> {
+    Setup::new(LeastChange::default(), budget).with_wishes()
+}
+
+#[test]
+fn every_score_is_proved_minimal() {
+    let answers = answers(80, |_| least_change(Budget::new().until_minimal()));
+    assert!(answers.iter().all(|&minimal| minimal == Some(true)));
+}
+
+#[test]
+fn two_threads_prove_the_same() {
+    let answers = answers(20, |_| least_change(Budget::new().until_minimal()).with_threads(2));
+    assert!(answers.iter().all(|&minimal| minimal == Some(true)));
+}
+
+#[test]
+fn scores_and_bounds_are_right_with_little_effort() {
+    let budget = |seed| Budget::new().repair_effort(100 << (seed % 12)).conflict_effort(seed % 3 * 500);
+    let answers = answers(50, |seed| least_change(budget(seed)));
+    assert!(answers.iter().all(Option::is_some) && answers.contains(&Some(false)));
+}
+
+#[test]
+fn scores_and_bounds_are_right_after_interrupts() {
+    let budget = |seed: u64| Budget::new().until_minimal().work(50 << (seed % 12));
+    assert!(answers(50, |seed| least_change(budget(seed))).contains(&None));
+}
+
+#[test]
+fn the_papers_algorithms_count_what_they_do_not_lower() {
+    let setup = |_| Setup::new(LocalChanges::new(ForwardChecking), Budget::new()).with_wishes();
+    assert!(answers(30, setup).iter().all(Option::is_some));
+}
+
+#[test]
+fn scores_are_compared_from_the_highest_level_down() {
+    let scores = [Score::of(2, -1), Score::of(0, -9), Score::default(), Score::of(0, 99), Score::of(1, 1)];
+    assert!(scores.is_sorted_by(|a, b| a < b));
+    let both = Score::of(0, 17) + Score::of(1, 2);
+    assert_eq!(both.to_string(), "2 at level 1, 17 at level 0");
+    assert_eq!(serde_json::to_string(&both).unwrap(), r#"{"1":2,"0":17}"#);
+    assert_eq!((both - Score::of(1, 2)).to_string(), "17");
+}
+
+#[test]
+fn a_cost_is_exact_or_refused() {
+    let mut solver: Solver = Solver::new();
+    let huge = solver.add_var([i64::MAX]).unwrap();
+    solver.add_soft("small", huge.at_most(0), Penalty::per_unit(u32::MAX)).unwrap();
+    let exact = i128::from(i64::MAX) * i128::from(u32::MAX);
+    assert_eq!(solver.solve().into_plan().unwrap().score().total(), exact);
+
+    let factor = Term::Variable(huge.id());
+    let square = solver.minimize("square", Term::apply(Op::Product, [factor.clone(), factor])).unwrap();
+    assert!(matches!(solver.solve(), Outcome::Unknown(Interrupt::Overflow)));
+    assert_eq!(solver.check(&Edits::new()), Err(Error::Interrupted(Interrupt::Overflow)));
+    assert!(matches!(solver.make_hard(square), Err(Error::InvalidConstraint(_))));
+    solver.remove(square).unwrap();
+    assert_eq!(solver.solve().into_plan().unwrap().score().total(), exact);
+}
+
+#[test]
+fn a_defined_variable_follows_and_is_no_move() {
+    let mut solver: Solver = Solver::new();
+    let [start, end, pay] = [(); 3].map(|()| solver.add_var(0..1000i64).unwrap());
+    solver.define(pay, end * 2 + start).unwrap();
+    solver.define(end, start + 30).unwrap();
+    solver.start_from(start, 0).unwrap();
+    solver.solve();
+    solver.add("late", end.at_least(50)).unwrap();
+    solver.add("cheap", builtin::sum([pay]).at_most(120)).unwrap();
+
+    let plan = solver.solve().into_plan().unwrap();
+    assert_eq!((plan.moves().len(), plan.changes().len(), plan.cost()), (1, 3, 1));
+    assert!(plan.is_minimal() && plan.value(start) == Ok(20));
+
+    let edits = Edits::new().set(start, 21);
+    assert_eq!(solver.check(&edits).unwrap().broken.iter().map(|rule| rule.name()).collect::<Vec<_>>(), ["cheap"]);
+    solver.apply(&edits).unwrap();
+    assert_eq!(solver.last_value(pay), Ok(123));
+}
+
+#[test]
+fn a_free_mover_elsewhere_does_not_slow_a_proof() {
+    let nodes = |with_free_mover: bool| {
+        let mut solver: Solver = Solver::new();
+        let vars = crate::clique(&mut solver, 8, 8);
+        let bystander = solver.add_var(0..8).unwrap();
+        solver.set_move_cost(bystander, (!with_free_mover).into()).unwrap();
+        vars.iter().zip(0..).for_each(|(&var, value)| solver.start_from(var, value).unwrap());
+        solver.solve();
+        solver.add("not there", vars[0].differs_from(0)).unwrap();
+        assert!(solver.solve().into_plan().unwrap().is_minimal());
+        solver.stats().nodes
+    };
+    assert_eq!(nodes(true), nodes(false));
+}
