@@ -82,21 +82,14 @@ struct Objective(Term);
 
 impl Constraint for Objective {
     fn scope(&self, scope: &mut impl Scope) {
-        let (mut waiting, mut seen) = (vec![&self.0], rustc_hash::FxHashSet::default());
-        while let Some(term) = waiting.pop() {
-            match term {
-                Term::Variable(var) => scope.add(var),
-                _ if seen.insert(term.operands().as_ptr()) => waiting.extend(term.operands()),
-                _ => {}
-            }
-        }
+        scope.add_all(self.0.variables());
     }
 
     fn check(&self, _: &impl Assignment) -> bool {
         true
     }
 
-    fn describe(&self, _: &dyn View) -> Option<Term> {
-        Some(self.0.clone())
+    fn describe(&self, declared: &dyn View) -> Option<Term> {
+        Some(self.0.described(declared))
     }
 }

@@ -78,7 +78,7 @@ pub fn answers<A: Algorithm>(cases: u64, make: impl Fn(u64) -> Setup<A>) -> Vec<
         let (mut rng, Setup { mut solver, budget, has_wishes }) = (Rng::new(seed), make(seed));
         solver.set_seed(seed);
         let mut world = World::start_with(has_wishes, &mut rng, &mut solver);
-world.budget = budget;
+        world.budget = budget;
         world.keeps_valid_plans = seed % 2 == 0;
         solver.set_shortcuts(world.keeps_valid_plans);
         run(&mut world, &mut solver, &mut rng, 25)

@@ -25,7 +25,8 @@ fn two_threads_prove_the_same() {
 
 #[test]
 fn scores_and_bounds_are_right_with_little_effort() {
-    let budget = |seed| Budget::new().repair_effort(100 << (seed % 12)).conflict_effort(seed % 3 * 500);
+    let budget =
+        |seed| Budget::new().repair_effort(100u64 << (seed % 12)).conflict_effort(seed % 3 * 500);
     let answers = answers(50, |seed| least_change(budget(seed)));
     assert!(answers.iter().all(Option::is_some) && answers.contains(&Some(false)));
 }
@@ -44,7 +45,8 @@ fn the_papers_algorithms_count_what_they_do_not_lower() {
 
 #[test]
 fn scores_are_compared_from_the_highest_level_down() {
-    let scores = [Score::of(2, -1), Score::of(0, -9), Score::default(), Score::of(0, 99), Score::of(1, 1)];
+    let scores =
+        [Score::of(2, -1), Score::of(0, -9), Score::default(), Score::of(0, 99), Score::of(1, 1)];
     assert!(scores.is_sorted_by(|a, b| a < b));
     let both = Score::of(0, 17) + Score::of(1, 2);
     assert_eq!(both.to_string(), "2 at level 1, 17 at level 0");
@@ -61,7 +63,8 @@ fn a_cost_is_exact_or_refused() {
     assert_eq!(solver.solve().into_plan().unwrap().score().total(), exact);
 
     let factor = Term::Variable(huge.id());
-    let square = solver.minimize("square", Term::apply(Op::Product, [factor.clone(), factor])).unwrap();
+    let square =
+        solver.minimize("square", Term::apply(Op::Product, [factor.clone(), factor])).unwrap();
     assert!(matches!(solver.solve(), Outcome::Unknown(Interrupt::Overflow)));
     assert_eq!(solver.check(&Edits::new()), Err(Error::Interrupted(Interrupt::Overflow)));
     assert!(matches!(solver.make_hard(square), Err(Error::InvalidConstraint(_))));
@@ -85,7 +88,10 @@ fn a_defined_variable_follows_and_is_no_move() {
     assert!(plan.is_minimal() && plan.value(start) == Ok(20));
 
     let edits = Edits::new().set(start, 21);
-    assert_eq!(solver.check(&edits).unwrap().broken.iter().map(|rule| rule.name()).collect::<Vec<_>>(), ["cheap"]);
+    assert_eq!(
+        solver.check(&edits).unwrap().broken.iter().map(|rule| rule.name()).collect::<Vec<_>>(),
+        ["cheap"]
+    );
     solver.apply(&edits).unwrap();
     assert_eq!(solver.last_value(pay), Ok(123));
 }

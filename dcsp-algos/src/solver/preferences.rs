@@ -3,10 +3,13 @@
 use super::Solver;
 use crate::algorithm::Algorithm;
 use crate::state::var_state::VarState;
+use dcsp_core::builtin::Comparison;
 use dcsp_core::constraint::{Assignment, Domains, Scope, View, Wipeout};
-use dcsp_core::expression::Term;
+use dcsp_core::expression::{Comparand, Term};
 use dcsp_core::values::Span;
-use dcsp_core::{Builtin, Constraint, Domain, Error, Model, Numeric, Value, Var, VarId, VarType};
+use dcsp_core::{
+    Builtin, Constraint, ConstraintId, Domain, Error, Model, Numeric, Value, Var, VarId, VarType,
+};
 
 /// Stability.
 impl<M: Model, A: Algorithm> Solver<M, A> {
@@ -51,8 +54,27 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         self.edit_state(var.id(), |state| state.shift_cost = cost)
     }
 
-    /// Says that other variables determine this one through a rule that you add, as a start and a
-    /// length determine an end. From now on its changes cost nothing and are no moves.
+    /// Adds the rule that `var` equals `value`, and makes it a *defined* variable: one that follows
+    /// the others, as an end follows a start and a length. Its changes cost nothing and are no
+    /// moves. Its domain still counts as a limit on the value.
+    ///
+    /// # Errors
+    /// As [`add`](Self::add).
+    pub fn define<T: Domain>(
+        &mut self,
+        var: Var<T>,
+        value: impl Comparand<T>,
+    ) -> Result<ConstraintId, Error> {
+        let (name, term) =
+            (format!("{} is defined", self.var_name(var)?), value.into_comparand().into_term()?);
+        let rule = Term::Variable(var.id()).compare(Comparison::Equals, term.clone());
+        let rule = self.add(name, Builtin::from(rule))?;
+        self.problem.note_definition(rule, var.id(), term);
+        self.set_defined(var).map(|()| rule)
+    }
+
+    /// As [`define`](Self::define), for a variable that rules of your own determine. The solver
+    /// cannot work out its value from an [edit by hand](Self::check).
     ///
     /// # Errors
     /// If the handle is stale or foreign.

@@ -2,7 +2,7 @@
 
 use super::Solver;
 use crate::algorithm::Algorithm;
-use dcsp_core::expression::Term;
+use dcsp_core::expression::IntoNumber;
 use dcsp_core::{ConstraintId, Error, Model, Penalty};
 use std::borrow::Cow;
 
@@ -53,15 +53,17 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
 
     /// Counts the value of `objective` in the score, with weight 1 on level 0 until
     /// [`set_penalty`](Self::set_penalty) says otherwise. [`remove`](Self::remove) takes it out.
+    /// It counts as 0 while a variable in it is unplaced, but a sum or a count just skips that member.
     ///
     /// # Errors
     /// As [`add`](Self::add).
     pub fn minimize(
         &mut self,
         name: impl Into<Cow<'static, str>>,
-        objective: impl Into<Term>,
+        objective: impl IntoNumber,
     ) -> Result<ConstraintId, Error> {
-        let (rule, penalty) = Penalty::per_unit(1).on_objective(objective.into());
+        let (rule, penalty) =
+            Penalty::per_unit(1).on_objective(objective.into_number().into_term()?);
         self.add_soft(name, rule, penalty)
     }
 
@@ -72,9 +74,9 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     pub fn maximize(
         &mut self,
         name: impl Into<Cow<'static, str>>,
-        objective: impl Into<Term>,
+        objective: impl IntoNumber,
     ) -> Result<ConstraintId, Error> {
-        self.minimize(name, Term::sum([(-1, objective.into())], 0))
+        self.minimize(name, -objective.into_number())
     }
 
     /// Sets the level on which moves and unplaced variables count; 0 by default. Nothing moves for

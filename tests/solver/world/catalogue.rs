@@ -2,7 +2,7 @@
 
 use dcsp::builtin::{self, Automaton, Comparison, Operand, Table, ZeroLength};
 use dcsp::constraint::Span;
-use dcsp::expression::{Op, Term};
+use dcsp::expression::{IntoNumber, Op, Term};
 use dcsp::{Builtin, Rng, VarId};
 use itertools::Itertools;
 
@@ -27,7 +27,8 @@ fn small(rng: &mut Rng) -> i64 {
 pub fn rule(vars: &[Operand<i64>], rng: &mut Rng) -> Builtin {
     let any = |rng: &mut Rng| if rng.one_in(5) { small(rng).into() } else { pick(vars, rng) };
     let list = |rng: &mut Rng| (0..2 + rng.below(3)).map(|_| any(rng)).collect_vec();
-    let size = |rng: &mut Rng| if rng.one_in(4) { any(rng) } else { (1 + rng.below(2) as i64).into() };
+    let size =
+        |rng: &mut Rng| if rng.one_in(4) { any(rng) } else { (1 + rng.below(2) as i64).into() };
     let (how, members, limit) = (pick(&COMPARISONS, rng), list(rng), any(rng));
     let (set, each) = ([small(rng), small(rng)], members.iter().cloned());
     match rng.below(22) {
@@ -36,7 +37,7 @@ pub fn rule(vars: &[Operand<i64>], rng: &mut Rng) -> Builtin {
         2 => builtin::n_values(members).compare(how, limit),
         3 => builtin::minimum(members).compare(how, limit),
         4 => builtin::maximum(members).compare(how, limit),
-        5 => builtin::element(members, any(rng)).compare(how, limit),
+        5 => any(rng).into_number().pick(members).compare(how, limit),
         6 => builtin::no_overlap(each.map(|x| (x, size(rng))).collect_vec()),
         7 => {
             let tasks = each.map(|x| (x, size(rng), size(rng))).collect_vec();
@@ -54,12 +55,17 @@ pub fn rule(vars: &[Operand<i64>], rng: &mut Rng) -> Builtin {
         11 => {
             let rows = (0..12).map(|_| [small(rng), small(rng)]).collect_vec();
             let (pair, table) = ([any(rng), any(rng)], Table::new(rows));
-            if rng.one_in(2) { builtin::allowed(pair, &table) } else { builtin::forbidden(pair, &table) }
+            if rng.one_in(2) {
+                builtin::allowed(pair, &table)
+            } else {
+                builtin::forbidden(pair, &table)
+            }
         }
         12 => builtin::all_different(each.map(|x| (x, any(rng))).collect_vec()),
         13 => builtin::all_different_except(members, set),
         14 => builtin::cardinality(members, [(0, 0..=1), (1, rng.below(2)..=2)]),
-        15 => builtin::bin_packing(each.map(|x| (x, 1 + rng.below(3) as i64)).collect_vec()).at_most(4),
+        15 => builtin::bin_packing(each.map(|x| (x, 1 + rng.below(3) as i64)).collect_vec())
+            .at_most(4),
         16 => builtin::runs(members, set).of_length(2..=3),
         17 => builtin::precedence(members, [0, 1, 2]),
         18 => builtin::subcircuit((0..).zip(members)),
@@ -73,7 +79,11 @@ pub fn rule(vars: &[Operand<i64>], rng: &mut Rng) -> Builtin {
 pub fn number(vars: &[VarId], depth: u32, rng: &mut Rng) -> Term {
     if depth == 0 || rng.one_in(5) {
         let is_constant = vars.is_empty() || rng.one_in(5);
-        return if is_constant { Term::Constant(small(rng)) } else { Term::Variable(pick(vars, rng)) };
+        return if is_constant {
+            Term::Constant(small(rng))
+        } else {
+            Term::Variable(pick(vars, rng))
+        };
     }
     let set = Span::new(small(rng), 3).into();
     let (op, arity) = match rng.below(14) {
@@ -97,8 +107,13 @@ pub fn number(vars: &[VarId], depth: u32, rng: &mut Rng) -> Term {
 pub fn truth(vars: &[VarId], depth: u32, rng: &mut Rng) -> Term {
     match rng.below(if depth == 0 { 3 } else { 6 }) {
         0 => number(vars, depth, rng).is_in(Span::new(small(rng), 2).into()),
-        1 | 2 => number(vars, depth, rng).compare(pick(&COMPARISONS, rng), number(vars, depth, rng)),
+        1 | 2 => {
+            number(vars, depth, rng).compare(pick(&COMPARISONS, rng), number(vars, depth, rng))
+        }
         3 => truth(vars, depth - 1, rng).negated(),
-        _ => Term::apply(pick(&[Op::And, Op::Or], rng), [(); 2].map(|()| truth(vars, depth - 1, rng))),
+        _ => Term::apply(
+            pick(&[Op::And, Op::Or], rng),
+            [(); 2].map(|()| truth(vars, depth - 1, rng)),
+        ),
     }
 }

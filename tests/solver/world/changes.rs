@@ -15,7 +15,11 @@ impl World {
     }
 
     /// Its solves go on until their answers are minimal, unless it is given another budget.
-    pub fn start_with(has_wishes: bool, rng: &mut Rng, solver: &mut Solver<(), impl Algorithm>) -> Self {
+    pub fn start_with(
+        has_wishes: bool,
+        rng: &mut Rng,
+        solver: &mut Solver<(), impl Algorithm>,
+    ) -> Self {
         let budget = dcsp::Budget::new().until_minimal();
         let mut world = Self { keeps_valid_plans: true, has_wishes, budget, ..Self::default() };
         (0..max_vars() - 3 + rng.below(4)).for_each(|_| world.add_var(rng, solver));
@@ -25,8 +29,8 @@ impl World {
 
     pub fn change(&mut self, rng: &mut Rng, solver: &mut Solver<(), impl Algorithm>) {
         if self.has_wishes && rng.one_in(4) {
-return self.change_wishes(rng, solver);
-}
+            return self.change_wishes(rng, solver);
+        }
         let id = self.any_var(rng);
         let (count, var) = (self.vars.len(), self.vars.get_mut(&id).unwrap());
         match rng.below(24) {
@@ -35,7 +39,7 @@ return self.change_wishes(rng, solver);
                 solver.remove_var(id).unwrap();
                 self.vars.remove(&id);
                 self.rules.retain(|_, rule| !rule.scope.contains(&id));
-self.soft.retain(|id, _| self.rules.contains_key(id));
+                self.soft.retain(|id, _| self.rules.contains_key(id));
             }
             2 | 3 => {
                 var.domain = random_domain(rng);
@@ -81,7 +85,7 @@ self.soft.retain(|id, _| self.rules.contains_key(id));
                 let id = *self.rules.keys().nth(rng.below(self.rules.len())).unwrap();
                 solver.remove(id).unwrap();
                 self.rules.remove(&id);
-self.soft.remove(&id);
+                self.soft.remove(&id);
             }
             _ => self.add_rule(rng, solver),
         }
@@ -106,7 +110,8 @@ self.soft.remove(&id);
             (2, _) if plain.contains(&id) => {
                 // Definitions may go round in a circle, and be removed: the flag is only a hint.
                 let others = plain.into_iter().filter(|&other| other != id).collect_vec();
-                let term = Term::Variable(id).compare(Comparison::Equals, catalogue::number(&others, 1, rng));
+                let term = Term::Variable(id)
+                    .compare(Comparison::Equals, catalogue::number(&others, 1, rng));
                 let rule = Rule { scope: term.variables(), test: Test::Truth(term) };
                 self.rules.insert(solver.add("definition", self.build(&rule)).unwrap(), rule);
                 solver.set_defined(id).unwrap();
@@ -128,7 +133,8 @@ self.soft.remove(&id);
                 } else {
                     (solver.maximize("most", term.clone()).unwrap(), Term::sum([(-1, term)], 0))
                 };
-                self.rules.insert(id, Rule { scope: term.variables(), test: Test::Objective(term) });
+                self.rules
+                    .insert(id, Rule { scope: term.variables(), test: Test::Objective(term) });
                 self.soft.insert(id, Soft { weight: 1, level: 0, per_unit: true });
             }
         }
@@ -147,8 +153,20 @@ self.soft.remove(&id);
             (var.id(), Handle::Plain(var))
         };
         let (last, reference, pin) = (None, None, None);
-        self.vars
-            .insert(id, Variable { handle, domain, move_cost: 1, shift_cost: 0, unplaced_cost, is_defined: false, last, reference, pin });
+        self.vars.insert(
+            id,
+            Variable {
+                handle,
+                domain,
+                move_cost: 1,
+                shift_cost: 0,
+                unplaced_cost,
+                is_defined: false,
+                last,
+                reference,
+                pin,
+            },
+        );
     }
 
     fn add_rule(&mut self, rng: &mut Rng, solver: &mut Solver<(), impl Algorithm>) {
@@ -189,10 +207,10 @@ self.soft.remove(&id);
         rng.shuffle(&mut ids);
         let plain = ids.iter().copied().filter(|&id| self.plain(id).is_some()).collect_vec();
         let (scope, test) = match rng.below(10) {
-_ if self.has_wishes && rng.one_in(3) => {
-let term = catalogue::truth(&plain, 2, rng);
-(term.variables(), Test::Truth(term))
-}
+            _ if self.has_wishes && rng.one_in(3) => {
+                let term = catalogue::truth(&plain, 2, rng);
+                (term.variables(), Test::Truth(term))
+            }
             0..3 if plain.len() >= 2 => (plain[..2].to_vec(), Test::Differ),
             3 if plain.len() >= 2 => (plain[..2].to_vec(), Test::Before(rng.below(2) as i64)),
             4 => (plain.into_iter().take(rng.below(5)).collect(), Test::AllDifferent),
@@ -209,7 +227,7 @@ let term = catalogue::truth(&plain, 2, rng);
         };
         let rule = Rule { scope, test };
         let built = self.build(&rule);
-(rule, built)
+        (rule, built)
     }
 
     /// Lets a variable join or leave the first rule over a collection.
@@ -234,8 +252,8 @@ let term = catalogue::truth(&plain, 2, rng);
     }
 
     fn plain_vars(&self) -> Vec<VarId> {
-self.vars.keys().copied().filter(|&id| self.plain(id).is_some()).collect()
-}
+        self.vars.keys().copied().filter(|&id| self.plain(id).is_some()).collect()
+    }
 
     fn plain(&self, id: VarId) -> Option<Var<i64>> {
         if let Handle::Plain(var) = self.vars[&id].handle { Some(var) } else { None }
@@ -249,8 +267,10 @@ self.vars.keys().copied().filter(|&id| self.plain(id).is_some()).collect()
             Test::Before(gap) => vars[0].plus(gap).at_most(vars[1]),
             Test::AllDifferent => dcsp::builtin::all_different(vars),
             Test::SumAtMost(limit) => dcsp::builtin::sum(vars).at_most(limit),
-Test::Truth(ref term) => term.clone().into(),
-Test::Twin(..) | Test::Objective(_) => unreachable!("these are built where they are made"),
+            Test::Truth(ref term) => term.clone().into(),
+            Test::Twin(..) | Test::Objective(_) => {
+                unreachable!("these are built where they are made")
+            }
         }
     }
 }

@@ -71,7 +71,7 @@ impl World {
         };
         assert_eq!(changes, against(|var| var.last));
         let moved = against(|var| var.reference.filter(|_| !var.is_defined));
-assert_eq!(moves, moved.into_iter().filter(|m| m.1.is_some()).collect());
+        assert_eq!(moves, moved.into_iter().filter(|m| m.1.is_some()).collect());
         assert_eq!(solver.stats().distance, moves.len());
         for (id, var) in &mut self.vars {
             var.last = Some(values[id]);
@@ -94,5 +94,4 @@ assert_eq!(moves, moved.into_iter().filter(|m| m.1.is_some()).collect());
             assert_ne!(self.solutions(&rest), [], "{causes:?} can spare {spared:?} in {self:#?}");
         }
     }
-
 }

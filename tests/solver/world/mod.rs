@@ -5,10 +5,11 @@ mod changes;
 mod judge;
 
 use dcsp::algorithm::Algorithm;
-use dcsp::constraint::{Assignment, Relation, Scope, Live, Span, UNPLACED, View};
+use dcsp::constraint::{Assignment, Live, Relation, Scope, Span, UNPLACED, View};
 use dcsp::expression::{Evaluation, Term};
 use dcsp::{
-    Budget, Builtin, Cause, Constraint, ConstraintId, Penalty, Rng, Score, Solver, Value, Var, VarId,
+    Budget, Builtin, Cause, Constraint, ConstraintId, Penalty, Rng, Score, Solver, Value, Var,
+    VarId,
 };
 use itertools::Itertools;
 use std::collections::BTreeMap;
@@ -113,9 +114,9 @@ impl Rule {
             Test::Differ | Test::AllDifferent => values.into_iter().all_unique(),
             Test::Before(gap) => value(self.scope[0]) + gap <= value(self.scope[1]),
             Test::SumAtMost(limit) => values.sum::<i64>() <= limit,
-Test::Twin(ref twin, _) => twin.lock().unwrap().check(&value),
-Test::Truth(ref term) => evaluate(term, &value) == 1,
-Test::Objective(_) => true,
+            Test::Twin(ref twin, _) => twin.lock().unwrap().check(&value),
+            Test::Truth(ref term) => evaluate(term, &value) == 1,
+            Test::Objective(_) => true,
         }
     }
 }
@@ -152,7 +153,12 @@ pub struct World {
 impl World {
     pub fn causes(&self) -> Vec<Cause> {
         let pins = self.vars.iter().filter(|(_, v)| v.pin.is_some()).map(|(&id, _)| Cause::Pin(id));
-        self.rules.keys().filter(|id| !self.soft.contains_key(id)).map(|&id| Cause::Constraint(id)).chain(pins).collect()
+        self.rules
+            .keys()
+            .filter(|id| !self.soft.contains_key(id))
+            .map(|&id| Cause::Constraint(id))
+            .chain(pins)
+            .collect()
     }
 
     /// All solutions under these causes alone.
@@ -190,8 +196,10 @@ impl World {
     fn cost(&self, values: &Values) -> u64 {
         let cost = |(var, &value): (&Variable, &Value)| {
             let from = var.reference.filter(|&from| from != value && !var.is_defined);
-            let distance = from.filter(|_| value != UNPLACED).map_or(0, |from| from.abs_diff(value));
-            u64::from(from.is_some()) * var.move_cost + distance * var.shift_cost
+            let distance =
+                from.filter(|_| value != UNPLACED).map_or(0, |from| from.abs_diff(value));
+            u64::from(from.is_some()) * var.move_cost
+                + distance * var.shift_cost
                 + u64::from(value == UNPLACED) * var.unplaced_cost
         };
         self.vars.values().zip(values.values()).map(cost).sum()
@@ -203,7 +211,8 @@ impl World {
     }
 
     pub fn score(&self, values: &Values) -> Score {
-        let penalties = self.soft.iter().map(|(&id, soft)| Score::of(soft.level, self.penalty(id, values)));
+        let penalties =
+            self.soft.iter().map(|(&id, soft)| Score::of(soft.level, self.penalty(id, values)));
         penalties.fold(Score::of(self.move_level, self.cost(values).into()), |sum, one| sum + one)
     }
 
@@ -231,4 +240,3 @@ impl World {
         self.vars.values_mut().for_each(|var| var.reference = var.last.filter(|&v| v != UNPLACED));
     }
 }
-

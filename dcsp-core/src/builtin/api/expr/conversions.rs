@@ -107,6 +107,12 @@ numbers! {
     [] Builtin: bool,
 }
 
+impl IntoNumber for Term {
+    fn into_number(self) -> Expr {
+        Expr::new(Ok(self.into()))
+    }
+}
+
 /// The fields of an entity reach its rules by reference.
 macro_rules! borrowed_numbers {
     ($($number:ty)+) => {
