@@ -66,6 +66,7 @@ impl<A: Algorithm> Setup<A> {
         Self { has_wishes: true, ..self }
     }
 
+    #[allow(dead_code)]
     pub fn with_threads(mut self, threads: usize) -> Self {
         self.solver.set_threads(threads);
         self

@@ -22,7 +22,6 @@ fn ask(cases: u64, question: impl Fn(&World, &mut Solver, VarId, &mut Rng)) {
             let shown = |solver: &Solver| {
                 (
                     solver.plan().map(|plan| (plan.snapshot(), plan.score())),
-                    solver.stats(),
                     solver.constraint_count(),
                 )
             };

@@ -9,7 +9,8 @@ impl Term {
     /// The degree to which this truth is false: 0 if it holds, and else at least 1.
     ///
     /// A comparison or a range is off by the least change of its left side that would mend it. A
-    /// conjunction adds up its parts, and a disjunction takes the least. Anything else is off by 1.
+    /// conjunction adds up its parts, and a disjunction takes the least. Anything else is off by 1,
+    /// and so is a variable outside a set that is no mere limit, since its values may be labels.
     #[must_use]
     pub fn violation(&self) -> Self {
         let parts = self.operands().iter().map(Self::violation);
@@ -34,6 +35,16 @@ impl Term {
                 }
                 _ => self.clone().negated(),
             },
+            (Some(Op::In(set)), [var @ Self::Variable(_)]) => {
+                let past = match *set.intersection(&Span::new(MIN_VALUE, MAX_VALUE).into()).spans()
+                {
+                    [Span { low: MIN_VALUE, high }] => surplus(var, &Self::Constant(high), 0),
+                    [Span { low, high: MAX_VALUE }] => surplus(&Self::Constant(low), var, 0),
+                    _ => return self.clone().negated(),
+                };
+                let if_unplaced = Self::Constant((set.live().min() != UNPLACED).into());
+                var.clone().is_in(Span::one(UNPLACED).into()).pick([past, if_unplaced])
+            }
             _ => self.clone().negated(),
         }
     }

@@ -42,7 +42,7 @@ impl<C: Constraint> Network<C> {
         });
         match penalty.kind() {
             PenaltyKind::Once => term.negated(),
-            PenaltyKind::PerUnit => term.violation(),
+            PenaltyKind::PerUnit => term.violation().described(self),
             PenaltyKind::Objective => term,
         }
     }
