@@ -2,6 +2,8 @@
 
 pub mod arguments;
 pub mod disruptions;
+#[path = "../../examples/formats/mod.rs"]
+pub mod formats;
 pub mod generate;
 pub mod instance;
 pub mod read;

@@ -14,7 +14,8 @@ use syn::{DeriveInput, parse_macro_input};
 /// | --- | --- |
 /// | `#[var]`, `#[var(values)]` | The solver decides it: a value, an `Option`, an array or a `Vec`. |
 /// | `#[var(one_of = list)]` | The same, out of a run-time list of any values. |
-/// | `#[var(move_cost = n, unplaced_cost = n)]` | What moving it, or leaving it `None`, costs. |
+/// | `#[var(move_cost = n, shift_cost = n, unplaced_cost = n)]` | The cost of a move, of each unit of its distance, and of staying `None`. |
+/// | `#[var(defined_as = expression)]` | It follows from other fields, and never counts as moved. |
 /// | `#[model]` | It holds another model, or a list of them. |
 /// | `#[key]` | It identifies the entity. |
 ///
@@ -23,7 +24,10 @@ use syn::{DeriveInput, parse_macro_input};
 /// | `#[constraint(name: condition)]` | A rule as a boolean over the fields' values. |
 /// | `#[constraint(name = constraint)]` | A rule as a constraint over their handles. |
 /// | `#[constraint(name(a, b) ..)]`, `name(all)` | A rule on any two entities, or on all. |
-/// | `by key`, `for i in range`, `if guard` | After the name: to whom, and how often, it applies. |
+/// | `by key`, `for item in list`, `if guard` | After the name: to whom, and how often, it applies. |
+/// | `soft = weight`, `per_unit`, `level = n` | After the rule: it may be broken, at this cost. |
+/// | `#[minimize(name = expression)]`, `#[maximize(..)]` | An objective, with the same subjects and clauses. |
+/// | `all![expression]` | In a rule on `(all)`: the list of it for each member. |
 /// | `#[model(holds(..), constraints(..), label = .., crate = ..)]` | Other kinds of entity, constraint types of your own, the name in conflicts, the path of `dcsp`. |
 ///
 /// It also declares `<Name>Vars`, the struct of handles that an `Entity<Name>` dereferences to.
@@ -47,7 +51,7 @@ use syn::{DeriveInput, parse_macro_input};
 /// assert_eq!(solver.solve().into_plan()?.get(keynote)?.hour, 9);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[proc_macro_derive(Model, attributes(model, constraint, var, key))]
+#[proc_macro_derive(Model, attributes(model, constraint, minimize, maximize, var, key))]
 pub fn derive_model(input: TokenStream) -> TokenStream {
     model::derive(&parse_macro_input!(input as DeriveInput)).into()
 }

@@ -1,8 +1,9 @@
 //! Spans and spellings.
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use std::collections::HashSet;
+use syn::Ident;
 use syn::spanned::Spanned;
 
 /// Points errors at the user's code, while lints still take it for generated.
@@ -12,7 +13,7 @@ pub fn generated(at: &impl Spanned) -> Span {
 
 /// A path that means the same, but that errors show at `span`.
 pub fn located(path: &impl ToTokens, span: Span) -> TokenStream {
-    let relocate = |mut token: proc_macro2::TokenTree| {
+    let relocate = |mut token: TokenTree| {
         token.set_span(token.span().located_at(span));
         token
     };
@@ -23,4 +24,27 @@ pub fn located(path: &impl ToTokens, span: Span) -> TokenStream {
 pub fn first_sightings<T: ToTokens>() -> impl FnMut(&T) -> bool {
     let mut seen = HashSet::new();
     move |item| seen.insert(item.to_token_stream().to_string())
+}
+
+pub fn mentions(tokens: TokenStream, name: &Ident) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Group(group) => mentions(group.stream(), name),
+        token => is_word(&token, &name.to_string()),
+    })
+}
+
+/// Whether `name!` occurs, as against `name != ..`.
+pub fn calls_macro(tokens: TokenStream, name: &str) -> bool {
+    let tokens: Vec<_> = tokens.into_iter().collect();
+    tokens.iter().enumerate().any(|(at, token)| match (token, &tokens[at + 1..]) {
+        (TokenTree::Group(group), _) => calls_macro(group.stream(), name),
+        (word, [TokenTree::Punct(bang), TokenTree::Group(_), ..]) => {
+            is_word(word, name) && bang.as_char() == '!'
+        }
+        _ => false,
+    })
+}
+
+pub fn is_word(token: &TokenTree, word: &str) -> bool {
+    matches!(token, TokenTree::Ident(ident) if ident == word)
 }

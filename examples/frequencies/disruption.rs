@@ -1,9 +1,8 @@
 //! What happens to a network in use, and the change that each event makes to the problem.
 
-use crate::celar::Spacing;
+use crate::formats::Result;
+use crate::formats::celar::Spacing;
 use crate::model::{Link, Separation};
-use crate::support::Result;
-use dcsp::builtin::Comparison;
 use dcsp::{Entity, EntityId, Rng, Solver};
 use itertools::Itertools;
 
@@ -16,10 +15,9 @@ pub struct Network {
 }
 
 pub fn separate(solver: &mut Solver<Link>, spacing: Spacing) -> Result<EntityId> {
-    let Spacing { links, comparison, gap } = spacing;
     let frequency = |id| solver.find::<Link>(&id).map(|link| link.frequency).ok_or("no such link");
-    let frequencies = [frequency(links[0])?, frequency(links[1])?];
-    Ok(solver.insert(Separation { links, frequencies, comparison, gap })?.into())
+    let frequencies = [frequency(spacing.links[0])?, frequency(spacing.links[1])?];
+    Ok(solver.insert(Separation { spacing, frequencies })?.into())
 }
 
 impl Network {
@@ -52,10 +50,7 @@ impl Network {
         let nearest =
             others.map(|other| (other.frequency.abs_diff(link.frequency), other.id)).min();
         let (gap, other) = nearest.ok_or("there is no other link")?;
-        separate(
-            solver,
-            Spacing { links: [link.id, other], comparison: Comparison::GreaterThan, gap },
-        )?;
+        separate(solver, Spacing { links: [link.id, other], is_exact: false, gap, weight: None })?;
         Ok(format!("links {} and {other} start to interfere", link.id))
     }
 
@@ -73,9 +68,9 @@ impl Network {
         for _ in 0..3 {
             near.push(solver.last_known(self.surveyed[rng.below(self.surveyed.len())])?.id);
         }
-        let link = solver.insert(Link { id, ..neighbour })?;
+        let link = solver.insert(Link { id, retuning_cost: 0, ..neighbour })?;
         let spacing =
-            |&other| Spacing { links: [id, other], comparison: Comparison::GreaterThan, gap: 20 };
+            |&other| Spacing { links: [id, other], is_exact: false, gap: 20, weight: None };
         let separations =
             near.iter().unique().map(|other| separate(solver, spacing(other))).try_collect()?;
         self.added.push((link, separations));

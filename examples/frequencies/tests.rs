@@ -1,28 +1,15 @@
 use super::*;
-use dcsp::builtin::Comparison;
-use support::Source;
 
-const DOM: &str = "1 2 10 20\n";
-const VAR: &str = "1 1\n2 1 20 0\n";
-
-fn parse(dom: &str, var: &str, ctr: &str) -> Result<Scenario> {
-    Scenario::parse(&Source::new("dom", dom), &Source::new("var", var), &Source::new("ctr", ctr))
+fn parse(var: &str, ctr: &str, cst: Option<&str>) -> Result<Scenario> {
+    let [dom, var, ctr] = ["1 2 10 20", var, ctr].map(|text| Source::new("file", text));
+    Scenario::parse(&dom, &var, &ctr, cst.map(|text| Source::new("file", text)).as_ref())
 }
 
 #[test]
 fn the_last_plan_meets_every_spacing() -> Result<()> {
-    let (scenario, mut log) = (Scenario::sample()?, Vec::new());
-    let links = simulate(&scenario, 60, 1, &mut log)?;
-    assert!(links.iter().all(|link| link.band.contains(&link.frequency)));
-    for spacing in &scenario.spacings {
-        let [a, b] = spacing.links.map(|id| links.iter().find(|link| link.id == id).unwrap());
-        let distance = a.frequency.abs_diff(b.frequency);
-        let exact = spacing.comparison == Comparison::Equals;
-        assert!(
-            if exact { distance == spacing.gap } else { distance > spacing.gap },
-            "{spacing:?}"
-        );
-    }
+    let (scenario, mut log) = (sample()?, Vec::new());
+    let (links, _) = simulate(&scenario, Effort::repeatable(), 60, 1, &mut log)?;
+    assert_eq!(scenario.score(&links)?, 0);
     let log = String::from_utf8(log)?;
     for event in ["is jammed", "start to interfere", "is added", "is retired", " moves "] {
         assert!(log.contains(event), "{event}");
@@ -32,33 +19,26 @@ fn the_last_plan_meets_every_spacing() -> Result<()> {
 
 #[test]
 fn a_network_without_a_plan_gets_its_conflict() -> Result<()> {
-    let error = simulate(&parse(DOM, VAR, "1 2 C > 10")?, 0, 0, &mut Vec::new()).unwrap_err();
+    let error = simulate(
+        &parse("1 1\n2 1", "1 2 C > 10", None)?,
+        Effort::repeatable(),
+        0,
+        0,
+        &mut Vec::new(),
+    )
+    .unwrap_err();
     assert_eq!(error.to_string(), "these cannot hold together: separation (links 1 and 2)");
     Ok(())
 }
 
 #[test]
-fn files_from_other_systems_read_alike() -> Result<()> {
-    let scenario = parse("\u{feff}1\t2 10 20\r\n\0", "1 1\r\r2 1\r", "1 2 D = 10 3\r\n\u{1a}")?;
-    assert_eq!((scenario.links.len(), scenario.spacings[0].gap), (2, 10));
-    Ok(())
-}
-
-#[test]
-fn a_broken_file_is_named_with_its_line() {
-    for (dom, var, ctr, message) in [
-        ("1 3 10 20", VAR, "", "dom:1: a frequency is missing"),
-        ("1 1 10 20", VAR, "", "dom:1: \"20\" is one field too many"),
-        ("1 0\n\n1 0", VAR, "", "dom:3: domain 1 is listed twice"),
-        (DOM, "", "", "var:1: the file ends before the first link"),
-        (DOM, "1 1\n1 1", "", "var:2: link 1 is listed twice"),
-        (DOM, "1 7", "", "var:1: there is no domain 7"),
-        (DOM, VAR, "", "ctr:1: the file ends before the first constraint"),
-        (DOM, VAR, "1 3 C > 5", "ctr:1: there is no link 3"),
-        (DOM, VAR, "1 2 C < 5", "ctr:1: expected `>` or `=`, found \"<\""),
-        (DOM, VAR, "1 2 C > -5", "ctr:1: expected a distance, found \"-5\""),
-    ] {
-        assert_eq!(parse(dom, var, ctr).unwrap_err().to_string(), message);
+#[ignore = "the search does not lower penalties yet"]
+fn the_cheapest_spacings_and_initial_frequencies_give_way() -> Result<()> {
+    let (var, ctr) = ("1 1 10 0\n2 1 10 1\n3 1 20 2", "1 2 C > 5 1\n2 3 C > 5 2\n1 3 C > 5 1");
+    for (cst, least) in [("a1=100\na2=7\nb1=3\nb2=1", 10), ("a1=100\na2=7\nb1=300\nb2=1", 100)] {
+        let scenario = parse(var, ctr, Some(cst))?;
+        let (links, penalties) = simulate(&scenario, Effort::repeatable(), 0, 0, &mut Vec::new())?;
+        assert_eq!((scenario.score(&links)?, penalties.total().total()), (least, least.into()));
     }
-    assert!(Scenario::read("nowhere".as_ref()).unwrap_err().to_string().contains("dom.txt: "));
+    Ok(())
 }

@@ -1,7 +1,8 @@
 //! Plans a day of an Earth-observing satellite, and replans as requests arrive and are cancelled.
 
+#[path = "../formats/mod.rs"]
+mod formats;
 mod model;
-mod spot;
 #[path = "../support/mod.rs"]
 mod support;
 #[cfg(test)]
@@ -10,14 +11,14 @@ mod tests;
 use clap::Parser;
 use dcsp::builtin::Table;
 use dcsp::{Budget, Entity, Plan, Rng, Solver};
+use formats::spot::{Day, Exclusion, Request};
+use formats::{Result, Source};
 use itertools::Itertools;
 use model::{Clash, Photo};
-use spot::{Day, Exclusion};
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
-use support::{Result, Source};
 
 /// Plans a day of an Earth-observing satellite, and replans as requests arrive and are cancelled.
 #[derive(Parser)]
@@ -25,16 +26,11 @@ struct Options {
     /// A .spot file of the SPOT 5 benchmarks [default: a dozen requests]
     file: Option<PathBuf>,
     /// The time that may go into the day's first plan
-    #[arg(long, default_value = "1", value_parser = seconds)]
+    #[arg(long, default_value = "1", value_parser = support::seconds)]
     seconds: Duration,
     /// Gets the plan for the day as given, one `photo camera` a line for those taken
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
-}
-
-fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.ok_or("expected a number of seconds, such as 0.5")
 }
 
 fn main() -> ExitCode {
@@ -44,7 +40,7 @@ fn main() -> ExitCode {
 fn run(options: &Options) -> Result<()> {
     let day = match &options.file {
         Some(path) => Day::parse(&Source::read(path)?)?,
-        None => Day::sample()?,
+        None => sample()?,
     };
     let (mut solver, log) = (pose(&day)?, &mut std::io::stdout());
     let start = Instant::now();
@@ -60,13 +56,23 @@ fn run(options: &Options) -> Result<()> {
         start.elapsed()
     )?;
     let lines = taken.iter().map(|(photo, camera)| format!("{photo} {camera}\n"));
-    support::save(options.out.as_deref(), &lines.collect::<String>())?;
+    support::save(options.out.as_deref(), || lines.collect())?;
     change_requests(&mut solver, &day, log)
+}
+
+/// A dozen requests along one orbit.
+fn sample() -> Result<Day> {
+    Day::parse(&Source::new("orbit.spot", include_str!("orbit.spot")))
+}
+
+fn photo(day: &Day, id: u32) -> Photo {
+    let Request { worth, memory_uses } = day.photos[&id].clone();
+    Photo { id, worth, memory_uses, capacity: day.capacity, camera: None }
 }
 
 fn pose(day: &Day) -> Result<Solver<Photo>> {
     let mut solver = Solver::new();
-    solver.sync(day.photos.values().cloned())?;
+    solver.sync(day.photos.keys().map(|&id| photo(day, id)))?;
     for exclusion in &day.exclusions {
         exclude(&mut solver, exclusion)?;
     }
@@ -89,7 +95,7 @@ fn change_requests(solver: &mut Solver<Photo>, day: &Day, log: &mut impl Write) 
     let free_ids = (0..=u32::MAX).filter(|id| !day.photos.contains_key(id));
     let mut requests = Vec::new();
     for ((rival, _), id) in rivals.into_iter().take(3).zip(free_ids) {
-        let view = &day.photos[&rival];
+        let view = photo(day, rival);
         let worth = view.worth.saturating_mul(2).saturating_add(5);
         let photo = solver.insert(Photo { id, worth, ..view.clone() })?;
         // It meets the clashes of its rival, and only one of the two can be taken.

@@ -11,7 +11,7 @@ fn best_worth(day: &Day, taken: &mut Vec<(u32, u8)>, next: u32) -> Option<u64> {
         day.photos[&id].memory_uses.iter().find(|entry| entry.0 == camera).unwrap().1
     };
     if day.exclusions.iter().any(|each| each.rows.iter().any(|row| is_taken(row, &each.photos)))
-        || Some(taken.iter().map(memory).sum()) > day.photos[&0].capacity
+        || Some(taken.iter().map(memory).sum()) > day.capacity
     {
         return None;
     }
@@ -29,7 +29,7 @@ fn best_worth(day: &Day, taken: &mut Vec<(u32, u8)>, next: u32) -> Option<u64> {
 
 #[test]
 fn the_plan_is_valid_and_worth_the_most() -> Result<()> {
-    let day = Day::sample()?;
+    let day = sample()?;
     let mut solver = pose(&day)?;
     let plan = solver.solve_within(Budget::new().until_minimal()).into_plan()?;
     assert_eq!(best_worth(&day, &mut taken(plan), 12), Some(worth(plan)));

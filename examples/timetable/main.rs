@@ -1,6 +1,7 @@
 //! Plans a university's week, and replans it after a teacher falls ill and after a room closes.
 
-mod ctt;
+#[path = "../formats/mod.rs"]
+mod formats;
 mod model;
 mod page;
 #[path = "../support/mod.rs"]
@@ -9,21 +10,28 @@ mod support;
 mod tests;
 
 use clap::Parser;
-use ctt::Faculty;
-use dcsp::{Budget, Plan, Solver};
+use dcsp::{Penalties, Plan, Solver};
+use formats::ctt::{Booking, Faculty};
+use formats::{Result, Source};
 use itertools::Itertools;
 use model::Lecture;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::{Duration, Instant};
-use support::{Result, Source};
+use std::time::Duration;
+use support::solving::{Effort, first_plan, replan};
 
 /// Plans a university's week, and replans it after a teacher falls ill and after a room closes.
 #[derive(Parser)]
 struct Options {
     /// A .ctt file of ITC-2007, track 3 [default: a small school]
     file: Option<PathBuf>,
+    /// The number of events: in turn, a teacher falls ill and a room closes
+    #[arg(long, default_value_t = 2)]
+    steps: usize,
+    /// The time for the first plan [default: 1, or up to 60 until there is a plan]
+    #[arg(long, value_parser = support::seconds)]
+    seconds: Option<Duration>,
     /// Gets the last valid plan, one `course room day period` a line
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -34,10 +42,11 @@ struct Options {
 
 /// The first plan, what happened to it, and the faculty and the plan after that.
 struct History {
-    first: Vec<Lecture>,
+    first: Vec<Booking>,
     events: Vec<String>,
     faculty: Faculty,
-    last: Vec<Lecture>,
+    last: Vec<Booking>,
+    penalties: Penalties,
 }
 
 fn main() -> ExitCode {
@@ -47,70 +56,74 @@ fn main() -> ExitCode {
 fn run(options: &Options) -> Result<()> {
     let faculty = match &options.file {
         Some(path) => Faculty::parse(&Source::read(path)?)?,
-        None => Faculty::sample()?,
+        None => sample()?,
     };
-    let history = simulate(&faculty, &mut std::io::stdout())?;
-    support::save(options.out.as_deref(), &faculty.solution(&history.last))?;
-    let page = page::draw(
-        &faculty,
-        &history.faculty.rooms,
-        &history.events,
-        &history.first,
-        &history.last,
-    );
-    support::save(options.html.as_deref(), &page)
+    let effort = Effort::of(options.seconds);
+    let history = simulate(&faculty, effort, options.steps, &mut std::io::stdout())?;
+    history.faculty.score(&history.last)?;
+    support::save(options.out.as_deref(), || faculty.solution(&history.last))?;
+    support::save(options.html.as_deref(), || page::draw(&faculty, &history))
 }
 
-fn simulate(faculty: &Faculty, log: &mut impl Write) -> Result<History> {
-    let mut solver = Solver::<Lecture>::new();
-    solver.set_budget(Budget::new().time(Duration::from_secs(30)));
-    solver.sync(faculty.lectures())?;
-    let start = Instant::now();
-    let first = lectures(solver.solve().into_plan()?);
-    writeln!(log, "planned {} lectures in {:.1?}", first.len(), start.elapsed())?;
+/// A small school of seafaring.
+fn sample() -> Result<Faculty> {
+    Faculty::parse(&Source::new("school.ctt", include_str!("school.ctt")))
+}
 
+fn simulate(
+    faculty: &Faculty,
+    effort: Effort,
+    steps: usize,
+    log: &mut impl Write,
+) -> Result<History> {
+    let mut solver = Solver::<Lecture>::new();
+    let lectures = solver.sync(model::lectures(faculty))?.inserted;
+    let plan = first_plan(&mut solver, effort, &format!("{lectures} lectures"), log)?;
+    let (first, penalties, faculty) = (bookings(plan), plan.penalties(), faculty.clone());
     let mut history =
-        History { last: first.clone(), first, events: Vec::new(), faculty: faculty.clone() };
-    for disrupt in [fall_ill, close_room] {
+        History { last: first.clone(), first, events: Vec::new(), faculty, penalties };
+
+    for disrupt in [fall_ill, close_room].iter().cycle().take(steps) {
         let mut edited = history.faculty.clone();
-        let Some(event) = disrupt(&mut edited, &history.last) else { continue };
-        let (mut trial, start) = (solver.trial(), Instant::now());
-        trial.sync(edited.lectures())?;
-        let outcome = trial.solve().into_plan();
-        let event = format!("{event} ({:.1?})", start.elapsed());
-        let report = match outcome {
-            Ok(plan) => {
-                let moved = plan.moved_entities::<Lecture>().count();
-                (history.faculty, history.last) = (edited, lectures(plan));
-                trial.keep();
-                format!("{event}: {moved} of the lectures moved")
-            }
-            Err(why) => format!("{event}: taken back, since {why}"),
+        let Some(event) = disrupt(&mut edited, &history.last) else { break };
+        let edit = |solver: &mut Solver<Lecture>| {
+            Ok(solver.sync(model::lectures(&edited)).map(|_| event)?)
         };
+        let moved = |plan: Plan<'_, Lecture>| {
+            format!("{} of the lectures moved", plan.moved_entities::<Lecture>().count())
+        };
+        let (is_kept, report) = replan(&mut solver, edit, moved)?;
+        if is_kept && let Some(plan) = solver.plan() {
+            (history.faculty, history.last, history.penalties) =
+                (edited, bookings(plan), plan.penalties());
+        }
         writeln!(log, "{report}")?;
         history.events.push(report);
     }
     Ok(history)
 }
 
-fn lectures(plan: Plan<'_, Lecture>) -> Vec<Lecture> {
-    plan.all::<Lecture>().sorted_by(|a, b| a.id.cmp(&b.id)).collect()
+/// Each lecture has the same position in every plan.
+fn bookings(plan: Plan<'_, Lecture>) -> Vec<Booking> {
+    plan.all::<Lecture>().sorted_by(|a, b| a.id.cmp(&b.id)).map(|each| each.booking()).collect()
 }
 
 /// The teacher of the week's first lecture misses that day.
-fn fall_ill(faculty: &mut Faculty, plan: &[Lecture]) -> Option<String> {
+fn fall_ill(faculty: &mut Faculty, plan: &[Booking]) -> Option<String> {
     let lecture = plan.iter().min_by_key(|lecture| lecture.period)?;
-    let ((day, _), periods) = (faculty.day_and_period(lecture), faculty.periods_per_day);
-    for course in faculty.courses.values_mut().filter(|course| course.teacher == lecture.teacher) {
-        course.free_periods = course.free_periods.without(day * periods..(day + 1) * periods);
+    let teacher =
+        faculty.courses.iter().find(|course| course.name == lecture.course)?.teacher.clone();
+    let ((day, _), periods) = (faculty.day_and_period(lecture.period), faculty.periods_per_day);
+    for course in faculty.courses.iter_mut().filter(|course| course.teacher == teacher) {
+        course.free_periods.retain(|period| period / periods != day);
     }
-    Some(format!("teacher {} is ill on day {day}", lecture.teacher))
+    Some(format!("teacher {teacher} is ill on day {day}"))
 }
 
 /// The room that is used least, of those in use, closes for the week.
-fn close_room(faculty: &mut Faculty, plan: &[Lecture]) -> Option<String> {
+fn close_room(faculty: &mut Faculty, plan: &[Booking]) -> Option<String> {
     let uses = plan.iter().map(|lecture| &lecture.room).counts();
     let (_, room) = uses.into_iter().map(|(room, count)| (count, room)).min()?;
-    faculty.rooms.retain(|open| open != room);
+    faculty.rooms.retain(|open| open.name != *room);
     Some(format!("room {room} closes"))
 }

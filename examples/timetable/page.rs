@@ -1,38 +1,27 @@
 //! The week as a web page: a row for each period, a column for each room.
 
-use crate::ctt::Faculty;
-use crate::model::Lecture;
+use crate::History;
+use crate::formats::ctt::{Booking, Faculty, Room};
+use crate::support::html::{self, escape};
 use itertools::Itertools;
 use std::collections::HashMap;
 
 const STYLE: &str = "
-body { font: 13px/1.3 system-ui, sans-serif; margin: 1.5rem; color: #1c2430; background: #fff }
-table { border-collapse: collapse }
-th, td { border: 1px solid #d5dae1; padding: .25rem .45rem; text-align: left; vertical-align: top }
-th { background: #f1f3f6; white-space: nowrap }
-thead th { position: sticky; top: 0 }
-tbody { border-top: 2px solid #6b7686 }
-small { display: block; color: #525c6b }
-.moved { background: #ffe7a3 }
+.week tbody { border-top: 2px solid #6b7686 }
 .closed { background: #e4e6ea }
 ";
 
-/// Draws `now`, and marks the lectures that were elsewhere in `first`.
-pub fn draw(
-    faculty: &Faculty,
-    open_rooms: &[String],
-    events: &[String],
-    first: &[Lecture],
-    now: &[Lecture],
-) -> String {
-    let first: HashMap<_, _> = first.iter().map(|lecture| (&lecture.id, lecture)).collect();
+/// Draws the last plan, and marks the lectures that were elsewhere in the first.
+pub fn draw(faculty: &Faculty, history: &History) -> String {
+    let lectures = history.first.iter().zip(&history.last);
     let placed: HashMap<_, _> =
-        now.iter().map(|lecture| ((lecture.period, &lecture.room), lecture)).collect();
+        lectures.map(|(first, now)| ((now.period, &now.room), (first, now))).collect();
+    let is_open = |room| history.faculty.rooms.contains(room);
     let row = |day: u32, period: u32| {
         let cells = faculty.rooms.iter().map(|room| {
-            match placed.get(&(day * faculty.periods_per_day + period, room)) {
-                Some(lecture) => cell(faculty, first[&lecture.id], lecture),
-                None if open_rooms.contains(room) => "<td></td>".into(),
+            match placed.get(&(day * faculty.periods_per_day + period, &room.name)) {
+                Some((first, now)) => cell(faculty, first, now),
+                None if is_open(room) => "<td></td>".into(),
                 None => "<td class=closed></td>".into(),
             }
         });
@@ -41,36 +30,30 @@ pub fn draw(
     let day = |day| (0..faculty.periods_per_day).map(|period| row(day, period)).join("");
     let days =
         (0..faculty.days).map(|number| format!("<tbody>\n{}</tbody>", day(number))).join("\n");
-    let heading = |room: &String| {
-        let note = if open_rooms.contains(room) { "" } else { " (closed)" };
-        format!("<th scope=col>{}{note}</th>", escape(room))
-    };
-    let rooms = faculty.rooms.iter().map(heading).join("");
-    let events = events.iter().map(|event| format!("<li>{}</li>", escape(event))).join("\n");
-    let name = escape(&faculty.name);
-    format!(
-        "<!doctype html>\n<html lang=en>\n<meta charset=utf-8>\n\
-         <meta name=viewport content=\"width=device-width\">\n\
-         <title>{name}</title>\n<style>{STYLE}</style>\n<h1>{name}</h1>\n<ol>\n{events}\n</ol>\n\
-         <p>Lectures that have <span class=moved>moved</span> say where they were at first.</p>\n\
-         <table>\n<thead><tr><td></td>{rooms}</tr></thead>\n{days}\n</table>\n</html>\n"
-    )
+    let rooms = faculty.rooms.iter().map(|room @ Room { name, seats }| {
+        let note = if is_open(room) { format!("{seats} seats") } else { "closed".into() };
+        format!("<th scope=col>{}<small>{note}</small></th>", escape(name))
+    });
+    let table = format!(
+        "<p>Lectures that have <span class=moved>moved</span> say where they were at first.</p>\n\
+         <table class=week>\n<thead><tr><td></td>{}</tr></thead>\n{days}\n</table>",
+        rooms.format("")
+    );
+    html::page(&faculty.name, &history.penalties, &history.events, STYLE, &table)
 }
 
-fn cell(faculty: &Faculty, first: &Lecture, now: &Lecture) -> String {
-    let text = format!("<b>{}</b><small>{}</small>", escape(&now.id.0), escape(&now.teacher));
-    if (first.period, &first.room) == (now.period, &now.room) {
+fn cell(faculty: &Faculty, first: &Booking, now: &Booking) -> String {
+    let course = faculty.courses.iter().find(|course| course.name == now.course);
+    let teacher = course.map_or("", |course| &course.teacher);
+    let text = format!("<b>{}</b><small>{}</small>", escape(&now.course), escape(teacher));
+    if first == now {
         return format!("<td>{text}</td>");
     }
-    let (day, period) = faculty.day_and_period(first);
+    let (day, period) = faculty.day_and_period(first.period);
     let time = if first.period == now.period {
         String::new()
     } else {
         format!("day {day}, period {period}, ")
     };
     format!("<td class=moved>{text}<small>was {time}room {}</small></td>", escape(&first.room))
-}
-
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

@@ -3,6 +3,7 @@
 mod brute_force;
 mod churn;
 mod conference;
+mod costs;
 mod domains;
 #[path = "../support/seeds.rs"]
 mod seeds;

@@ -76,6 +76,11 @@ impl Builtin {
         Self(Kind::Boxed(Boxed::new(constraint)))
     }
 
+    /// A constraint that reports `error` when it is validated.
+    pub(crate) fn invalid(error: Error) -> Self {
+        Self::build(|| Err(error))
+    }
+
     /// What `build` returns, or a constraint that reports its error when it is validated.
     #[inline]
     pub(super) fn build(build: impl FnOnce() -> Result<Kind, Error>) -> Self {

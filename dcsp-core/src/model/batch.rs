@@ -4,8 +4,9 @@ use super::any_record::Shared;
 use super::builder::{EntityBuilder, VarSpec};
 use super::entity::{Entity, Record};
 use super::handles::Parts;
+use super::host::Host;
 use super::kind::EntityKind;
-use super::posting::{Host, Poster};
+use super::posting::Poster;
 use super::registry::Registry;
 use super::schema::Schema;
 use crate::handle::EntitySlot;
@@ -30,7 +31,7 @@ impl<'a, C: Constraint> Batch<'a, C> {
         registry: &'a mut Registry,
         host: &'a mut dyn Host<C>,
     ) -> Self {
-        let poster = Poster { schema, registry, host };
+        let poster = Poster { schema, registry, host, outdated: Vec::new() };
         Self { poster, open: None, unposted: Vec::new(), dropped: Vec::new() }
     }
 
@@ -56,6 +57,7 @@ impl<'a, C: Constraint> Batch<'a, C> {
     pub fn finish(self) -> Result<(), Error> {
         let Self { mut poster, unposted, dropped, .. } = self;
         unposted.into_iter().try_for_each(|entity| poster.post(entity))?;
+        poster.rebuild_groups()?;
         for var in dropped {
             poster.registry.ensure_unused(poster.host.network(), var)?;
             poster.registry.set_owner(var.slot(), None);

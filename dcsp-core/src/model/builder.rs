@@ -2,7 +2,7 @@
 
 use super::any_record::Shared;
 use crate::values::ValueSet;
-use crate::{EntityId, Error, Value, Values, VarId, VarType};
+use crate::{EntityId, Error, Numeric, Value, Values, VarId, VarType};
 
 /// What the attributes of a field say about each of its variables.
 #[derive(Debug)]
@@ -33,6 +33,18 @@ impl VarSpec {
             shift_cost: None,
             is_defined: false,
         })
+    }
+
+    /// Charges for each unit of a move's distance, which only numbers have.
+    #[must_use]
+    pub fn with_shift_cost<T: VarType<Placed: Numeric>>(self, cost: u32) -> Self {
+        Self { shift_cost: Some(cost), ..self }
+    }
+
+    /// Makes it follow from other fields.
+    #[must_use]
+    pub fn defined(self) -> Self {
+        Self { is_defined: true, ..self }
     }
 }
 

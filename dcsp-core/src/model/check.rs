@@ -3,9 +3,10 @@
 use super::entity::{Record, visit_whole, whole};
 use super::handles::{EachVar, Visitor};
 use super::kind::EntityKind;
-use crate::constraint::{Assignment, Constraint, Relation, Scope};
+use crate::constraint::{Assignment, Constraint, Relation, Scope, View};
+use crate::expression::Term;
 use crate::network::Vars;
-use crate::{UNPLACED, Value, VarId};
+use crate::{UNPLACED, Value, Var, VarId};
 use std::fmt;
 use std::sync::Arc;
 
@@ -105,6 +106,15 @@ impl<M: Rule<N>, const N: usize> Constraint for Check<M, N> {
         M::visit(&self.a, &self.b, self.at, &mut pattern);
         let key = pattern.bits.zip(self.packed_indices());
         Some(key.map_or_else(Relation::unkeyed, |key| Relation::keyed::<Self>(key.into())))
+    }
+
+    /// A difference is the one condition whose meaning is known.
+    fn describe(&self, declared: &dyn View) -> Option<Term> {
+        let mut pattern = Pattern { first: None, bits: M::DIFFERS.then_some(1) };
+        M::visit(&self.a, &self.b, self.at, &mut pattern);
+        let &[x, y] = &pattern.bits.map(|_| self.sorted_scope())?[..] else { return None };
+        let [x, y] = [x, y].map(Var::<Option<Value>>::from_id);
+        x.differs_from(y).describe(declared)
     }
 
     fn implies_all_different(&self) -> bool {

@@ -1,10 +1,12 @@
 //! How a model declares its rules. They come in with their types, which the schema forgets.
 
-use super::any_record::Shared;
+use super::any_record::{AnyRecord, Shared};
+use super::built::Built;
 use super::entity::Record;
 use super::key::Key;
 use super::kind::{EntityKind, Model};
-use super::schema::{Build, Emit, ListKeys, Reach, Schema, Side};
+use super::schema::{Build, Emit, EmitIndices, ListKeys, Reach, Schema, Side, WholeRule};
+use crate::Error;
 use std::any::{Any, TypeId};
 use std::sync::Arc;
 
@@ -13,6 +15,7 @@ type Keys<E> = Option<fn(&Record<E>, &mut Vec<Key>)>;
 
 type Unary<E, C> = fn(&Arc<Record<E>>, Emit<'_, C>);
 type Binary<A, B, C> = fn(&Arc<Record<A>>, &Arc<Record<B>>, Emit<'_, C>);
+type Whole<E, C> = fn(&[&Record<E>], &[usize]) -> Result<Built<C>, Error>;
 
 impl<C: 'static> Schema<C> {
     /// The rules of `M`.
@@ -36,11 +39,11 @@ impl<C: 'static> Schema<C> {
     pub fn pairs<E: EntityKind>(
         &mut self,
         name: &'static str,
-        boolean: bool,
+        merges: bool,
         keys: Keys<E>,
         build: Binary<E, E, C>,
     ) {
-        self.declare(name, Reach::Pairs { boolean }, vec![side(keys)], binary(build));
+        self.declare(name, Reach::Pairs { merges }, vec![side(keys)], binary(build));
     }
 
     /// Declares a rule on an `A` and a `B` that share a key.
@@ -57,23 +60,44 @@ impl<C: 'static> Schema<C> {
     pub fn group<E: EntityKind>(&mut self, name: &'static str, keys: Keys<E>, build: Unary<E, C>) {
         self.declare(name, Reach::Group, vec![side(keys)], unary(build));
     }
+
+    /// As [`group`](Self::group), but `build` takes all members for which `list` gives the indices.
+    pub fn whole<E: EntityKind>(
+        &mut self,
+        name: &'static str,
+        keys: Keys<E>,
+        list: fn(&Record<E>, EmitIndices<'_>),
+        build: Whole<E, C>,
+    ) {
+        let rule = WholeRule {
+            list: Box::new(move |member, emit| list(of_kind(member), emit)),
+            build: Box::new(move |members, indices| {
+                build(&Vec::from_iter(members.iter().copied().map(of_kind)), indices)
+            }),
+        };
+        self.declare(name, Reach::Group, vec![side(keys)], Build::Whole(rule));
+    }
 }
 
 const OF_ITS_KIND: &str = "a rule is handed only entities of its kind";
 
 fn side<E: EntityKind>(keys: Keys<E>) -> Side {
     let erase = |keys: fn(&Record<E>, &mut Vec<Key>)| -> ListKeys {
-        Box::new(move |record, list| keys(record.of_kind().expect(OF_ITS_KIND), list))
+        Box::new(move |record, list| keys(of_kind(record), list))
     };
     Side { kind: TypeId::of::<E>(), keys: keys.map(erase) }
 }
 
 fn unary<E: EntityKind, C: 'static>(build: Unary<E, C>) -> Build<C> {
-    Box::new(move |a, _, emit| build(&typed(a), emit))
+    Build::Each(Box::new(move |a, _, emit| build(&typed(a), emit)))
 }
 
 fn binary<A: EntityKind, B: EntityKind, C: 'static>(build: Binary<A, B, C>) -> Build<C> {
-    Box::new(move |a, b, emit| build(&typed(a), &typed(b), emit))
+    Build::Each(Box::new(move |a, b, emit| build(&typed(a), &typed(b), emit)))
+}
+
+fn of_kind<E: EntityKind>(record: &dyn AnyRecord) -> &Record<E> {
+    record.of_kind().expect(OF_ITS_KIND)
 }
 
 fn typed<E: EntityKind>(record: &Shared) -> Arc<Record<E>> {

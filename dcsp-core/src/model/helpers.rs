@@ -3,46 +3,9 @@
 use crate::constraint::{Assignment, Scope};
 use crate::{Constraint, Domain, Values};
 use std::convert::Infallible;
-use std::fmt::{Debug, Display};
 use std::marker::PhantomData;
 use std::num::Wrapping;
 use std::ops::{Add, Mul, Sub};
-
-/// A value whose type may lack a trait. A method call on `&&Probe` finds the best of the traits
-/// below that applies, since each is implemented behind one reference fewer than the last.
-#[derive(Debug)]
-pub struct Probe<'a, T: ?Sized>(pub &'a T);
-
-macro_rules! probes {
-    ($($name:ident for $probe:ty, [$($bound:tt)*] $signature:tt $body:tt)+) => {
-        $(probes!(@one $name $probe, [$($bound)*] $signature $body);)+
-    };
-    (@one $name:ident $probe:ty, [$($bound:tt)*] [$($signature:tt)*] $body:tt) => {
-        /// See [`Probe`].
-        pub trait $name<T: ?Sized> {
-            /// See [`Probe`].
-            $($signature)*;
-        }
-
-        impl<T: ?Sized + $($bound)*> $name<T> for $probe {
-            $($signature)* $body
-        }
-    };
-}
-
-probes! {
-    ByDisplay for &&Probe<'_, T>, [Display] [fn probe_text(&self) -> Option<String>] {
-        Some(self.0.to_string())
-    }
-    ByDebug for &Probe<'_, T>, [Debug] [fn probe_text(&self) -> Option<String>] {
-        Some(format!("{:?}", self.0))
-    }
-    Textless for Probe<'_, T>, [] [fn probe_text(&self) -> Option<String>] { None }
-    ByEquality for &Probe<'_, T>, [PartialEq] [fn probe_equals(&self, other: &T) -> bool] {
-        self.0 == other
-    }
-    Incomparable for Probe<'_, T>, [] [fn probe_equals(&self, _other: &T) -> bool] { false }
-}
 
 // A rule's scope is listed without the conditions that guard an index such as `i - 1`. Wrapped
 // around, that picks no item.
@@ -73,6 +36,21 @@ pub fn same_key_type<K>(_: PhantomData<K>, _: PhantomData<K>) {}
 pub fn key_type<K>(_keys: impl IntoIterator<Item = K>) -> PhantomData<K> {
     PhantomData
 }
+
+/// Whether two members of a group agree on what its rule reads outside `all![..]`.
+pub fn agree<T: Comparable + ?Sized>(first: &T, other: &T) -> bool {
+    first == other
+}
+
+/// `PartialEq`, with an error message that fits a rule.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` needs `PartialEq`",
+    note = "the members of a group must agree on what is read outside `all![..]`"
+)]
+pub trait Comparable: PartialEq {}
+
+#[diagnostic::do_not_recommend]
+impl<T: PartialEq + ?Sized> Comparable for T {}
 
 /// `Into`, with an error message that fits a rule.
 #[diagnostic::on_unimplemented(

@@ -9,7 +9,7 @@ impl Registry {
     pub fn subjects(&self, constraint: ConstraintSlot) -> impl Iterator<Item = EntityId> {
         let slots = self.subjects_of(constraint).into_iter().flat_map(|subjects| match subjects {
             Subjects::Entities(entities) => Either::Left(entities.iter().copied().dedup()),
-            Subjects::Group(group) => Either::Right(self.members(group, 0)),
+            Subjects::Group(group, _) => Either::Right(self.members(group, 0)),
         });
         slots.map(|slot| self.record_at(slot).id())
     }
@@ -20,7 +20,7 @@ impl Registry {
             Subjects::Entities(entities) => {
                 Some(entities.iter().dedup().map(|&slot| self.record_at(slot).label()).join(", "))
             }
-            Subjects::Group(group) => group.key.as_ref()?.text(),
+            Subjects::Group(group, _) => group.key.as_ref()?.text(),
         }
     }
 

@@ -1,7 +1,10 @@
 //! The rules that a model declares, and those of the models that it holds.
 
 use super::any_record::{AnyRecord, Shared};
+use super::built::Built;
 use super::key::Key;
+use crate::Error;
+use crate::network::Name;
 use smallvec::SmallVec;
 use std::any::TypeId;
 use std::fmt;
@@ -10,22 +13,28 @@ use std::fmt;
 pub(super) type Indices = SmallVec<[usize; 2]>;
 
 /// Receives a constraint, and the indices that it was built for.
-pub(super) type Emit<'a, C> = &'a mut dyn FnMut(&[usize], C);
+pub(super) type Emit<'a, C> = &'a mut dyn FnMut(&[usize], Built<C>);
 
-pub(super) type Build<C> = Box<dyn Fn(&Shared, &Shared, Emit<'_, C>) + Send + Sync>;
+/// Receives the indices that a member takes part under.
+pub(super) type EmitIndices<'a> = &'a mut dyn FnMut(&[usize]);
+
+type BuildEach<C> = Box<dyn Fn(&Shared, &Shared, Emit<'_, C>) + Send + Sync>;
+type ListIndices = Box<dyn Fn(&dyn AnyRecord, EmitIndices<'_>) + Send + Sync>;
+type BuildWhole<C> =
+    Box<dyn Fn(&[&dyn AnyRecord], &[usize]) -> Result<Built<C>, Error> + Send + Sync>;
 pub(super) type ListKeys = Box<dyn Fn(&dyn AnyRecord, &mut Vec<Key>) + Send + Sync>;
 
 /// Whom a rule is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Reach {
     One,
-    /// Any two of a group, in both orders. Those of a boolean rule may become one constraint.
+    /// Any two of a group, in both orders. Those of a hard condition may merge into one constraint.
     Pairs {
-        boolean: bool,
+        merges: bool,
     },
     /// One from each side of a group.
     Across,
-    /// A whole group, whose constraint each member joins.
+    /// A whole group.
     Group,
 }
 
@@ -44,6 +53,42 @@ impl Side {
     }
 }
 
+/// How a rule's constraints are made.
+pub(super) enum Build<C> {
+    /// From one entity or two. In a group, that is one member's part.
+    Each(BuildEach<C>),
+    Whole(WholeRule<C>),
+}
+
+/// A rule that is built from all members of a group at once.
+pub(super) struct WholeRule<C> {
+    pub list: ListIndices,
+    pub build: BuildWhole<C>,
+}
+
+impl<C> WholeRule<C> {
+    /// The indices that `member` takes part under.
+    pub fn indices(&self, member: &dyn AnyRecord) -> Vec<Indices> {
+        let mut all = Vec::new();
+        (self.list)(member, &mut |indices| all.push(indices.into()));
+        all
+    }
+}
+
+impl<C: 'static> Build<C> {
+    fn lifted<D: 'static>(self, lift: fn(C) -> D) -> Build<D> {
+        match self {
+            Self::Each(build) => Build::Each(Box::new(move |a, b, emit| {
+                build(a, b, &mut |indices, built| emit(indices, built.map(lift)));
+            })),
+            Self::Whole(WholeRule { list, build }) => Build::Whole(WholeRule {
+                list,
+                build: Box::new(move |members, indices| Ok(build(members, indices)?.map(lift))),
+            }),
+        }
+    }
+}
+
 pub(super) struct Declaration<C> {
     pub name: &'static str,
     pub reach: Reach,
@@ -55,10 +100,22 @@ pub(super) struct Declaration<C> {
 
 impl<C> Declaration<C> {
     /// The rule's constraints on `a` and `b`, which are the same unless it is on two entities.
-    pub fn constraints(&self, a: &Shared, b: &Shared) -> SmallVec<[(Indices, C); 1]> {
+    pub fn constraints(&self, a: &Shared, b: &Shared) -> SmallVec<[(Indices, Built<C>); 1]> {
         let mut built = SmallVec::new();
-        (self.build)(a, b, &mut |indices, constraint| built.push((indices.into(), constraint)));
+        if let Build::Each(build) = &self.build {
+            build(a, b, &mut |indices, one| built.push((indices.into(), one)));
+        }
         built
+    }
+
+    pub fn whole(&self) -> Option<&WholeRule<C>> {
+        if let Build::Whole(whole) = &self.build { Some(whole) } else { None }
+    }
+
+    /// The name of its constraint for these indices.
+    pub fn name_at(&self, indices: &[usize]) -> Name {
+        let name = self.name;
+        if indices.is_empty() { name.into() } else { format!("{name}{indices:?}").into() }
     }
 }
 
@@ -78,10 +135,7 @@ impl<C: 'static> Schema<C> {
         let known: Vec<TypeId> = self.rules.iter().map(|rule| rule.origin).collect();
         let held = held.rules.into_iter().filter(|rule| !known.contains(&rule.origin));
         self.rules.extend(held.map(|Declaration { name, reach, sides, origin, build }| {
-            let build: Build<C> = Box::new(move |a, b, emit| {
-                build(a, b, &mut |indices, constraint| emit(indices, lift(constraint)));
-            });
-            Declaration { name, reach, sides, origin, build }
+            Declaration { name, reach, sides, origin, build: build.lifted(lift) }
         }));
     }
 

@@ -1,7 +1,9 @@
 //! A model as its attributes describe it.
 
+use crate::tokens::calls_macro;
 use proc_macro2::TokenStream;
-use syn::{DeriveInput, Expr, GenericArgument, Ident, Path, PathArguments, Type, Visibility};
+use quote::ToTokens;
+use syn::{DeriveInput, Expr, GenericArgument, Ident, Pat, Path, PathArguments, Type, Visibility};
 
 pub struct Model<'a> {
     pub input: &'a DeriveInput,
@@ -42,7 +44,9 @@ pub enum Role {
 pub struct VarOptions {
     pub values: Option<Expr>,
     pub one_of: Option<Expr>,
+    pub defined_as: Option<Expr>,
     pub move_cost: Option<Expr>,
+    pub shift_cost: Option<Expr>,
     pub unplaced_cost: Option<Expr>,
     /// They could not be read to the end, so what they lack is no further error.
     pub is_cut_short: bool,
@@ -72,6 +76,10 @@ impl<'a> Field<'a> {
         argument_of("Option", self.leaf())
     }
 
+    pub fn definition(&self) -> Option<&Expr> {
+        if let Role::Var(options) = &self.role { options.defined_as.as_ref() } else { None }
+    }
+
     pub fn is_choice(&self) -> bool {
         matches!(&self.role, Role::Var(options) if options.one_of.is_some())
     }
@@ -94,16 +102,43 @@ fn bare(ty: &Type) -> &Type {
     }
 }
 
-/// `name(subjects) by keys for quantifiers if guard: body`.
+/// `name(subjects) by keys for quantifiers if guard: body, options`.
 pub struct Rule {
     pub name: Ident,
     /// None for a rule on each entity that names its fields directly.
     pub subjects: Vec<Subject>,
     pub by: Option<By>,
-    pub quantifiers: Vec<(Ident, Expr)>,
+    pub quantifiers: Vec<Quantifier>,
     pub guard: Option<Expr>,
     pub is_boolean: bool,
     pub body: Expr,
+    /// `None` for a hard rule.
+    pub cost: Option<Cost>,
+    /// The body is the value of the field that has the rule's name.
+    pub is_definition: bool,
+}
+
+/// `pattern in list`.
+pub struct Quantifier {
+    pub pattern: Pat,
+    /// Those that the pattern binds.
+    pub names: Vec<Ident>,
+    pub list: Expr,
+}
+
+/// What a soft rule or an objective is charged.
+pub struct Cost {
+    pub kind: Kind,
+    pub weight: Expr,
+    pub level: Expr,
+}
+
+pub enum Kind {
+    Once,
+    /// With the word that says so.
+    PerUnit(Ident),
+    Minimized,
+    Maximized,
 }
 
 pub struct Subject {
@@ -136,6 +171,42 @@ pub enum Reach {
 }
 
 impl Rule {
+    /// A rule without clauses.
+    pub fn new(
+        name: Ident,
+        subjects: Vec<Subject>,
+        is_boolean: bool,
+        body: Expr,
+        cost: Option<Cost>,
+    ) -> Self {
+        let quantifiers = Vec::new();
+        Self {
+            name,
+            subjects,
+            by: None,
+            quantifiers,
+            guard: None,
+            is_boolean,
+            body,
+            cost,
+            is_definition: false,
+        }
+    }
+
+    /// Whether it has an `all![..]`. Anywhere else, a macro of that name is the user's own.
+    pub fn lists_members(&self) -> bool {
+        self.reach() == Reach::Group && calls_macro(self.body.to_token_stream(), "all")
+    }
+
+    pub fn is_objective(&self) -> bool {
+        matches!(self.cost, Some(Cost { kind: Kind::Minimized | Kind::Maximized, .. }))
+    }
+
+    /// The names that its `for` clause binds.
+    pub fn bound_names(&self) -> impl Iterator<Item = &Ident> {
+        self.quantifiers.iter().flat_map(|quantifier| &quantifier.names)
+    }
+
     pub fn reach(&self) -> Reach {
         let has_sides = self.by.as_ref().is_some_and(|by| by.keys.len() == 2);
         match &self.subjects[..] {

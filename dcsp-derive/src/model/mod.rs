@@ -1,8 +1,9 @@
-//! `#[derive(Model)]`: [`parse`], [`validate`], then [`expand`], which has each expression
+//! `#[derive(Model)]`: [`parse`], [`validate`], [`lower`], then [`expand`], which has each expression
 //! [`resolve`]d against the struct's fields.
 
 mod ast;
 mod expand;
+mod lower;
 mod parse;
 mod resolve;
 mod validate;
@@ -15,6 +16,7 @@ pub fn derive(input: &syn::DeriveInput) -> TokenStream {
     let mut errors = Errors::default();
     let mut model = parse::model(input, &mut errors);
     validate::model(&mut model, &mut errors);
+    lower::model(&mut model, &mut errors);
     let expansion = expand::model(&model, &mut errors);
     if errors.is_empty() {
         return expansion;

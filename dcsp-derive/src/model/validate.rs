@@ -1,9 +1,9 @@
 //! Finds attributes that can be read but do not fit together. Those that would make the fallback
 //! fail to compile as well are taken out of the model.
 
-use super::ast::{Field, Model, Reach, Role, Rule, VarOptions};
+use super::ast::{Cost, Field, Kind, Model, Reach, Role, Rule, VarOptions};
 use crate::errors::Errors;
-use crate::tokens::first_sightings;
+use crate::tokens::{first_sightings, mentions};
 use quote::ToTokens;
 use syn::{Expr, Ident, Type};
 
@@ -27,7 +27,13 @@ pub fn model(model: &mut Model<'_>, errors: &mut Errors) {
     for held in model.holds.extract_if(.., |held| is_called(name, held)) {
         errors.at(held, "a model holds its own kind already; remove this");
     }
-    let names: Vec<_> = model.rules.iter().map(|rule| &rule.name).collect();
+    let defined = model.fields.iter().filter(|field| field.definition().is_some());
+    let defined: Vec<_> = defined.collect();
+    for position in 0..defined.len() {
+        definition(&defined[position..], errors);
+    }
+    let names = defined.iter().map(|field| field.name);
+    let names: Vec<_> = names.chain(model.rules.iter().map(|rule| &rule.name)).collect();
     for repeated in repeats(&names) {
         errors.at(repeated, "another rule has this name, and conflicts show it; rename one");
     }
@@ -57,6 +63,18 @@ fn var(field: &Field<'_>, options: &VarOptions, errors: &mut Errors) {
     if let (Some(values), Some(_)) = (&options.values, &options.one_of) {
         errors.at(values, "`one_of` gives the values already; remove one of the two");
     }
+    if let (Some(cost), Some(_)) = (&options.shift_cost, &options.one_of) {
+        errors.at(cost, "the options of a `one_of` have no distance; use `move_cost`");
+    }
+    if let Some(definition) = &options.defined_as {
+        if field.depth() > 0 || field.optional().is_some() || field.is_choice() {
+            errors.at(definition, "a defined field is one value: no list, `Option` or `one_of`");
+        }
+        for cost in [&options.move_cost, &options.shift_cost].into_iter().flatten() {
+            errors.at(cost, "a defined field never counts as moved; remove this cost");
+        }
+        return;
+    }
     match (field.optional(), &options.unplaced_cost) {
         (Some(_), None) => {
             errors.at(
@@ -74,9 +92,42 @@ fn var(field: &Field<'_>, options: &VarOptions, errors: &mut Errors) {
     }
 }
 
+/// Keeps the first of these defined fields from reading any of them, which could close a circle.
+fn definition(fields: &[&Field<'_>], errors: &mut Errors) {
+    let definition = fields[0].definition();
+    let is_read = |field: &&&Field<'_>| mentions(definition.to_token_stream(), field.name);
+    if let Some(Field { name, .. }) = fields.iter().find(is_read) {
+        errors.at(
+            definition,
+            format!("`{name}` is not defined yet; read only the defined fields above"),
+        );
+    }
+}
+
+fn cost(rule: &Rule, errors: &mut Errors) {
+    let fault = match &rule.cost {
+        Some(Cost { kind: Kind::PerUnit(word), .. }) if rule.is_boolean => {
+            let mend = "a condition only holds or fails; write a comparison after `=`";
+            return errors.at(word, mend);
+        }
+        _ if rule.is_boolean && rule.is_objective() => {
+            "an objective is written `name = expression`"
+        }
+        _ if rule.is_boolean && rule.lists_members() => {
+            "`all![..]` lists handles; write `=` for `:`"
+        }
+        _ if rule.is_objective() && rule.reach() == Reach::Group && !rule.lists_members() => {
+            "an objective on a group lists its members, as in `maximum(all![end])`"
+        }
+        _ => return,
+    };
+    errors.at(&rule.body, fault);
+}
+
 fn rule(rule: &mut Rule, errors: &mut Errors) {
+    cost(rule, errors);
     let subjects = rule.subjects.iter().map(|subject| &subject.name);
-    let names: Vec<_> = subjects.chain(rule.quantifiers.iter().map(|(index, _)| index)).collect();
+    let names: Vec<_> = subjects.chain(rule.bound_names()).collect();
     for repeated in repeats(&names) {
         errors.at(repeated, "the rule has this name already; choose another");
     }

@@ -3,7 +3,7 @@
 use super::groups::{GroupKey, Membership};
 use crate::handle::EntitySlot;
 use crate::model::any_record::Shared;
-use crate::{ConstraintSlot, EntityId, VarSlot};
+use crate::{ConstraintSlot, EntityId, Penalty, VarSlot};
 use smallvec::SmallVec;
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -23,7 +23,8 @@ pub struct Node {
 pub enum Subjects {
     /// A rule on one entity has it twice.
     Entities([EntitySlot; 2]),
-    Group(Arc<GroupKey>),
+    /// With the penalty that its first member declared.
+    Group(Arc<GroupKey>, Option<Penalty>),
 }
 
 /// What it takes to undo one change.

@@ -208,7 +208,7 @@ impl Registry {
                         rules.remove(&constraint)
                     };
                 }),
-                Some(Subjects::Group(key)) => {
+                Some(Subjects::Group(key, _)) => {
                     self.groups.set_constraint(key, binds.then_some(constraint))
                 }
                 None => {}

@@ -58,7 +58,7 @@ pub fn bodies(context: &Context<'_>, errors: &mut Errors) -> Bodies {
         label(context, &mut resolver),
         quote!(Self { #(#copy,)* }),
         quote! {
-            use #private::{ByEquality as _, Incomparable as _};
+            use #private::{probes::*};
             true #(&& #same)*
         },
         quote!(::core::result::Result::Ok(#handles { #(#build,)* __kind: #private::PlainData::MARKER })),
@@ -111,7 +111,7 @@ pub fn impls(context: &Context<'_>, bodies: Bodies) -> TokenStream {
 pub fn text_of(context: &Context<'_>, reference: &TokenStream) -> TokenStream {
     let private = &context.private;
     quote!({
-        use #private::{ByDebug as _, ByDisplay as _, Textless as _};
+        use #private::{probes::*};
         (&&&#private::Probe(#reference)).probe_text()
     })
 }
@@ -153,5 +153,11 @@ fn spec(
     }
     let values =
         options.values.as_ref().map_or_else(|| parse_quote!(..), |values| resolver.resolve(values));
-    quote_spanned!(generated(leaf)=> #private::VarSpec::new::<#leaf>(#values, #costs)?)
+    let mut spec =
+        quote_spanned!(generated(leaf)=> #private::VarSpec::new::<#leaf>(#values, #costs)?);
+    if let Some(cost) = &options.shift_cost {
+        let (span, cost) = (generated(cost), resolver.resolve(cost));
+        spec = quote_spanned!(span=> #spec.with_shift_cost::<#leaf>(#cost));
+    }
+    if options.defined_as.is_some() { quote!(#spec.defined()) } else { spec }
 }

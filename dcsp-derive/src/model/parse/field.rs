@@ -21,7 +21,9 @@ pub fn field<'a>(input: &'a syn::Field, errors: &mut Errors) -> Option<Field<'a>
             "var" => field.role = Role::Var(Box::new(var_options(attribute, errors))),
             "model" => field.role = Role::Nested,
             "key" => field.key = Some(attribute),
-            "constraint" => errors.at(attribute, "rules belong on the struct; move this above it"),
+            "constraint" | "minimize" | "maximize" => {
+                errors.at(attribute, "rules belong on the struct; move this above it")
+            }
             _ => {}
         }
     }
@@ -46,10 +48,13 @@ fn var_options(attribute: &Attribute, errors: &mut Errors) -> VarOptions {
         let name = &assignment.left;
         let option = match &*quote::quote!(#name).to_string() {
             "one_of" => &mut options.one_of,
+            "defined_as" => &mut options.defined_as,
             "move_cost" => &mut options.move_cost,
+            "shift_cost" => &mut options.shift_cost,
             "unplaced_cost" => &mut options.unplaced_cost,
             _ => {
-                errors.at(name, "unknown option; write `one_of`, `move_cost` or `unplaced_cost`");
+                let known = "`one_of`, `defined_as`, `move_cost`, `shift_cost` or `unplaced_cost`";
+                errors.at(name, format!("unknown option; write {known}"));
                 options.is_cut_short = true;
                 continue;
             }

@@ -1,10 +1,12 @@
 //! Reads the attributes. Whatever cannot be read is reported and left out.
 
+mod ending;
 mod field;
 mod rule;
 
 use super::ast::Model;
 use crate::errors::Errors;
+use ending::Keyword;
 use syn::meta::ParseNestedMeta;
 use syn::parse::Parse;
 use syn::{Data, DeriveInput, Fields, Token, Type, parenthesized, parse_quote};
@@ -23,8 +25,8 @@ pub fn model<'a>(input: &'a DeriveInput, errors: &mut Errors) -> Model<'a> {
         let path = attribute.path();
         if path.is_ident("model") {
             errors.note(attribute.parse_nested_meta(|meta| option(&mut model, &meta)));
-        } else if path.is_ident("constraint") {
-            model.rules.extend(errors.note(rule::rule(attribute)));
+        } else if let Some(keyword) = Keyword::of(path) {
+            model.rules.extend(errors.note(rule::rule(attribute, keyword)));
         } else if path.is_ident("var") || path.is_ident("key") {
             errors.at(attribute, "this attribute belongs on a field; move it there");
         }

@@ -1,17 +1,20 @@
-//! `#[constraint(name(subjects) by keys for quantifiers if guard: body)]`.
+//! `#[constraint(name(subjects) by keys for quantifiers if guard: body, options)]`.
 //!
 //! The clauses are cut apart before they are parsed, since `by key = ..` would read as an
 //! assignment.
 
-use crate::model::ast::{By, Key, Rule, Subject};
+use super::ending::{Keyword, SHOULD_END, ending};
+use crate::model::ast::{By, Key, Quantifier, Rule, Subject};
+use crate::tokens::{is_word, mentions};
 use proc_macro2::{Delimiter, Group, Spacing, TokenStream, TokenTree};
 use syn::parse::{ParseStream, Parser};
-use syn::{Attribute, Error, Expr, Ident, Meta, Token, parenthesized};
+use syn::visit_mut::{self, VisitMut};
+use syn::{Attribute, Error, Expr, Ident, Meta, Pat, PatIdent, Token, parenthesized};
 
 const FORM: &str = "write `name: condition` or `name = constraint`";
 const CLAUSES: [&str; 3] = ["by", "for", "if"];
 
-pub fn rule(attribute: &Attribute) -> syn::Result<Rule> {
+pub fn rule(attribute: &Attribute, keyword: Keyword) -> syn::Result<Rule> {
     let Meta::List(list) = &attribute.meta else {
         return Err(Error::new_spanned(attribute, format!("the rule is missing; {FORM}")));
     };
@@ -22,15 +25,8 @@ pub fn rule(attribute: &Attribute) -> syn::Result<Rule> {
     };
     let mut clauses = clauses(&tokens[..cut]);
     let (name, subjects) = head.parse2(stream(clauses.next().unwrap_or_default()))?;
-    let mut rule = Rule {
-        name,
-        subjects,
-        by: None,
-        quantifiers: Vec::new(),
-        guard: None,
-        is_boolean: operator(&tokens, cut) == ":",
-        body: expression(&tokens[cut], &tokens[cut + 1..])?,
-    };
+    let (body, cost) = parse(&tokens[cut], &tokens[cut + 1..], |input| ending(input, keyword))?;
+    let mut rule = Rule::new(name, subjects, operator(&tokens, cut) == ":", body, cost);
     let mut expected = CLAUSES.iter();
     for (word, rest) in clauses.filter_map(<[_]>::split_first) {
         match expected.find(|clause| is_word(word, clause)) {
@@ -110,18 +106,41 @@ fn key(after: &TokenTree, tokens: &[TokenTree]) -> syn::Result<Key> {
     }
 }
 
-fn quantifiers(word: &TokenTree, tokens: &[TokenTree]) -> syn::Result<Vec<(Ident, Expr)>> {
-    fn quantifier(input: ParseStream<'_>) -> syn::Result<(Ident, Expr)> {
-        let (index, _): (_, Token![in]) = (input.parse()?, input.parse()?);
-        Ok((index, input.parse()?))
+fn quantifiers(word: &TokenTree, tokens: &[TokenTree]) -> syn::Result<Vec<Quantifier>> {
+    fn quantifier(input: ParseStream<'_>) -> syn::Result<Quantifier> {
+        let (mut pattern, _): (_, Token![in]) = (Pat::parse_single(input)?, input.parse()?);
+        let mut names = BoundNames(Vec::new());
+        names.visit_pat_mut(&mut pattern);
+        Ok(Quantifier { pattern, names: names.0, list: input.parse()? })
     }
     let list = |input: ParseStream<'_>| input.parse_terminated(quantifier, Token![,]);
     let list = list.parse2(stream(tokens)).ok().filter(|list| !list.is_empty());
-    let mend = || Error::new_spanned(word, "write the indices as `for i in 0..n, j in 0..i`");
+    let mend = || Error::new_spanned(word, "write this as `for i in 0..n, item in list`");
     list.map(Vec::from_iter).ok_or_else(mend)
 }
 
+struct BoundNames(Vec<Ident>);
+
+impl VisitMut for BoundNames {
+    fn visit_pat_ident_mut(&mut self, pattern: &mut PatIdent) {
+        self.0.push(pattern.ident.clone());
+        visit_mut::visit_pat_ident_mut(self, pattern);
+    }
+}
+
 fn expression(after: &TokenTree, tokens: &[TokenTree]) -> syn::Result<Expr> {
+    parse(after, tokens, |input| {
+        let (expr, _): (_, Option<Token![,]>) = (input.parse()?, input.parse()?);
+        if input.is_empty() { Ok(expr) } else { Err(input.error(SHOULD_END)) }
+    })
+}
+
+/// Reads `tokens`, which begin with an expression.
+fn parse<T>(
+    after: &TokenTree,
+    tokens: &[TokenTree],
+    parser: impl FnOnce(ParseStream<'_>) -> syn::Result<T>,
+) -> syn::Result<T> {
     let Some(last) = tokens.last() else {
         return Err(Error::new_spanned(after, "write an expression after this"));
     };
@@ -131,12 +150,7 @@ fn expression(after: &TokenTree, tokens: &[TokenTree]) -> syn::Result<Expr> {
     let whole = |outer: ParseStream<'_>| {
         let input;
         parenthesized!(input in outer);
-        let (expr, _): (_, Option<Token![,]>) = (input.parse()?, input.parse()?);
-        if input.is_empty() {
-            return Ok(expr);
-        }
-        Err(input
-            .error("the expression should end here; give each rule a `#[constraint]` of its own"))
+        parser(&input)
     };
     whole.parse2(TokenTree::Group(group).into())
 }
@@ -156,17 +170,6 @@ fn operator(tokens: &[TokenTree], at: usize) -> String {
         }
         (_, Some((only, _)), _) => only.to_string(),
     }
-}
-
-fn mentions(tokens: TokenStream, name: &Ident) -> bool {
-    tokens.into_iter().any(|token| match token {
-        TokenTree::Group(group) => mentions(group.stream(), name),
-        token => is_word(&token, &name.to_string()),
-    })
-}
-
-fn is_word(token: &TokenTree, word: &str) -> bool {
-    matches!(token, TokenTree::Ident(ident) if ident == word)
 }
 
 fn stream(tokens: &[TokenTree]) -> TokenStream {

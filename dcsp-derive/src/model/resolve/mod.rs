@@ -1,6 +1,7 @@
 //! Rewrites the field names in a user's expression into reads of data, handles or values.
 
 mod macros;
+mod members;
 mod place;
 mod walk;
 
@@ -20,6 +21,8 @@ use syn::{BinOp, Expr, Ident, Member};
 pub enum Mode {
     /// Nothing: the expression is evaluated before there are values.
     Data,
+    /// Nothing but inside `all![..]`, where it is its handle.
+    Shared,
     Handles,
     Values,
 }
@@ -31,6 +34,8 @@ pub struct Reads {
     pub visits: Vec<TokenStream>,
     /// An index of the rule, other than to pick a variable.
     pub indices: bool,
+    /// The fields outside `all![..]`, on which a group's members must agree.
+    pub shared: Vec<Ident>,
     /// Something that is not known when the rule is posted.
     unknowns: bool,
 }
@@ -71,14 +76,30 @@ impl<'a> Resolver<'a> {
 
     /// An iterator over clones of the items if `expr` names a list, and else `expr` itself.
     pub fn items(&mut self, expr: &Expr) -> TokenStream {
-        let mut list = expr.clone();
-        self.visit_borrowed(&mut list);
-        match expr {
-            Expr::Path(_) | Expr::Field(_) | Expr::Index(_) => {
-                quote_spanned!(generated(expr)=> ::core::iter::Iterator::cloned(#list.iter()))
-            }
-            _ => quote!(#list),
+        let is_named = matches!(expr, Expr::Path(_) | Expr::Field(_) | Expr::Index(_));
+        let list = self.borrow(expr);
+        if is_named {
+            quote_spanned!(generated(expr)=> ::core::iter::Iterator::cloned(#list.iter()))
+        } else {
+            quote!(#list)
         }
+    }
+
+    /// The place of the list, if `expr` is a field or lies within one.
+    pub fn named_list(&mut self, expr: &Expr) -> Option<Expr> {
+        self.is_within_field(expr).then(|| self.borrow(expr))
+    }
+
+    fn is_within_field(&self, expr: &Expr) -> bool {
+        self.place(expr).is_some()
+            || matches!(expr, Expr::Field(field) if self.is_within_field(&field.base))
+            || matches!(expr, Expr::Index(item) if self.is_within_field(&item.expr))
+    }
+
+    fn borrow(&mut self, expr: &Expr) -> Expr {
+        let mut expr = expr.clone();
+        self.visit_borrowed(&mut expr);
+        expr
     }
 
     pub fn into_reads(self) -> Reads {
@@ -149,6 +170,9 @@ impl<'a> Resolver<'a> {
         if self.mode == Mode::Values {
             return self.read_values(&place, known, span);
         }
+        if self.mode == Mode::Shared {
+            self.share(expr, &place);
+        }
         let data = place.data(span);
         let read = match (place.target, self.mode, place.handles(&private, span)) {
             (Target::Subject, ..) => return quote_spanned!(span=> (&#data)),
@@ -157,7 +181,7 @@ impl<'a> Resolver<'a> {
                 self.errors.at(expr, format!("this is a variable, which has no value yet; {mend}"));
                 data
             }
-            (Target::Foreign, Mode::Data, Some(handles)) => {
+            (Target::Foreign, Mode::Data | Mode::Shared, Some(handles)) => {
                 quote_spanned!(span=> (*#private::IsPlain::plain(&#handles, &#data)))
             }
             (Target::Foreign, _, Some(handles)) => {
@@ -194,6 +218,7 @@ impl<'a> Resolver<'a> {
     fn measured_list(&mut self, expr: &Expr) -> Option<TokenStream> {
         let mut place = self.place(expr)?;
         match place.target {
+            _ if self.mode == Mode::Shared => return None,
             Target::Var { lists: 1.., .. } | Target::Nested { lists: 1.. } => {}
             Target::Foreign if self.mode == Mode::Data => self.reads.unknowns = true,
             _ => return None,

@@ -1,6 +1,6 @@
 //! Walks an expression, keeping track of the names that it binds.
 
-use super::{Resolver, bare_name};
+use super::{Mode, Resolver, bare_name};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Arm, Block, Expr, ExprClosure, ExprForLoop, ExprIf, ExprLet, ExprWhile};
 use syn::{FieldValue, Item, Local, Macro, PatIdent};
@@ -45,6 +45,9 @@ impl Resolver<'_> {
                     None => self.visit_borrowed(&mut call.receiver),
                 }
                 call.args.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
+            }
+            Expr::Macro(call) if self.mode == Mode::Shared && call.mac.path.is_ident("all") => {
+                *expr = self.list_members(&call.mac);
             }
             // A function may have the name of a field.
             Expr::Call(call)

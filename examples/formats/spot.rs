@@ -1,14 +1,23 @@
 //! The `.spot` format of the SPOT 5 benchmarks.
 
-use crate::model::Photo;
-use crate::support::{Line, Result, Source};
+use super::text::Line;
+use super::{Result, Source};
 use itertools::Itertools;
 use std::collections::BTreeMap;
 
 #[derive(Debug)]
 pub struct Day {
-    pub photos: BTreeMap<u32, Photo>,
+    pub photos: BTreeMap<u32, Request>,
     pub exclusions: Vec<Exclusion>,
+    /// The memory that all photographs share, in millionths, if it is limited.
+    pub capacity: Option<i64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub worth: u32,
+    /// The cameras that can take it, each with the memory that this uses.
+    pub memory_uses: Vec<(u8, i64)>,
 }
 
 /// The photographs may not have the cameras of any row.
@@ -19,13 +28,8 @@ pub struct Exclusion {
 }
 
 impl Day {
-    /// A dozen requests along one orbit.
-    pub fn sample() -> Result<Self> {
-        Self::parse(&Source::new("orbit.spot", include_str!("orbit.spot")))
-    }
-
     pub fn parse(source: &Source) -> Result<Self> {
-        let mut day = Self { photos: BTreeMap::new(), exclusions: Vec::new() };
+        let mut day = Self { photos: BTreeMap::new(), exclusions: Vec::new(), capacity: None };
         let mut lines = source.lines();
         for _ in 0..count(lines.expect("the number of photographs")?)? {
             day.read_photo(lines.expect("the last photograph")?)?;
@@ -49,8 +53,7 @@ impl Day {
         if !memory_uses.iter().map(|entry| entry.0).all_unique() {
             return line.fail("a camera is listed twice");
         }
-        let earlier =
-            self.photos.insert(id, Photo { id, worth, memory_uses, capacity: None, camera: None });
+        let earlier = self.photos.insert(id, Request { worth, memory_uses });
         earlier.map_or(Ok(()), |_| line.fail(format!("photograph {id} is listed twice")))
     }
 
@@ -59,8 +62,7 @@ impl Day {
         let first: f64 = line.field("an arity or a memory capacity")?;
         if !line.has_more() {
             let capacity = millionths(&line, first)?.floor() as i64;
-            let mut photos = self.photos.values_mut();
-            let is_first = photos.all(|photo| photo.capacity.replace(capacity).is_none());
+            let is_first = self.capacity.replace(capacity).is_none();
             return if is_first { Ok(()) } else { line.fail("the memory capacity is given twice") };
         }
         if first < 1.0 || first.fract() != 0.0 {

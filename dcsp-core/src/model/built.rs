@@ -1,0 +1,75 @@
+//! What a rule's attribute makes: a constraint, and what it costs to break.
+
+use crate::builtin::Comparison;
+use crate::expression::{Comparand, IntoNumber, Term};
+use crate::{Builtin, Domain, Error, Penalty, Var, VarId};
+
+/// A constraint that is ready to be posted.
+#[derive(Debug)]
+pub struct Built<C> {
+    pub(super) constraint: C,
+    /// `None` if it is hard.
+    pub(super) penalty: Option<Penalty>,
+    /// The variable that it defines, and as what.
+    pub(super) definition: Option<(VarId, Term)>,
+}
+
+impl<C> Built<C> {
+    /// A rule that must hold.
+    pub fn hard(constraint: C) -> Self {
+        Self { constraint, penalty: None, definition: None }
+    }
+
+    /// A rule that may be broken.
+    pub fn soft(penalty: Penalty, constraint: C) -> Self {
+        Self { constraint, penalty: Some(penalty), definition: None }
+    }
+
+    pub(super) fn map<D>(self, convert: fn(C) -> D) -> Built<D> {
+        Built {
+            constraint: convert(self.constraint),
+            penalty: self.penalty,
+            definition: self.definition,
+        }
+    }
+}
+
+impl<C: From<Builtin>> Built<C> {
+    /// The rule that `var` is `value`.
+    pub fn definition<T: Domain>(var: Var<T>, value: impl Comparand<T>) -> Self {
+        match value.into_comparand().into_term() {
+            Ok(term) => {
+                let rule = Term::Variable(var.id()).compare(Comparison::Equals, term.clone());
+                Self {
+                    definition: Some((var.id(), term)),
+                    ..Self::hard(Builtin::from(rule).into())
+                }
+            }
+            Err(error) => Self::hard(Builtin::invalid(error).into()),
+        }
+    }
+
+    /// An objective, each unit of which costs `penalty`.
+    pub fn objective(penalty: Penalty, objective: Objective) -> Self {
+        match objective.0.map(|term| penalty.on_objective(term)) {
+            Ok((constraint, penalty)) => Self::soft(penalty, constraint.into()),
+            Err(error) => Self::hard(Builtin::invalid(error).into()),
+        }
+    }
+}
+
+/// A term to lower.
+#[derive(Debug)]
+pub struct Objective(Result<Term, Error>);
+
+impl Objective {
+    /// Lowers `number`.
+    pub fn minimize(number: impl IntoNumber) -> Self {
+        Self(number.into_number().into_term())
+    }
+
+    /// Lowers its negative.
+    pub fn maximize(number: impl IntoNumber) -> Self {
+        Self(Self::minimize(number).0.map(|term| Term::sum([(-1, term)], 0)))
+    }
+}

@@ -1,0 +1,127 @@
+//! Rules on a whole group. A member joins the group's constraint and leaves it, or else the
+//! constraint is built anew once for each change to the entities.
+
+use super::built::Built;
+use super::posting::Poster;
+use super::registry::{GroupKey, Subjects};
+use super::schema::{Indices, WholeRule};
+use crate::handle::EntitySlot;
+use crate::{Constraint, ConstraintSlot, Error, Penalty};
+use itertools::Itertools;
+use std::sync::Arc;
+
+impl<C: Constraint> Poster<'_, C> {
+    /// Adds the parts of `entity` to the constraints of its groups.
+    pub fn join_groups(&mut self, entity: EntitySlot, rule: usize) -> Result<(), Error> {
+        for key in self.schema.rules[rule].sides[0].keys(&**self.registry.record_at(entity)) {
+            let key = key.map(Arc::new);
+            for (indices, part) in self.parts(entity, rule) {
+                let group = GroupKey { rule, key: key.clone(), indices };
+                let Some(group) = self.registry.add_member(entity, group, 0) else { continue };
+                match self.registry.constraint_of(&group) {
+                    Some(whole) if self.declared_penalty(whole) != part.penalty => {
+                        return Err(Error::PartMismatch);
+                    }
+                    Some(whole) => {
+                        self.host.join(self.host.network().id(whole), part.constraint)?
+                    }
+                    None => self.add_for_group(group, part)?,
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Enters `entity` in its groups, whose constraints are then to be built anew.
+    pub fn enter_groups(
+        &mut self,
+        entity: EntitySlot,
+        rule: usize,
+        whole: &WholeRule<C>,
+    ) -> Result<(), Error> {
+        let record = self.registry.record_at(entity).clone();
+        for key in self.schema.rules[rule].sides[0].keys(&*record) {
+            let key = key.map(Arc::new);
+            for indices in whole.indices(&*record) {
+                let group = GroupKey { rule, key: key.clone(), indices };
+                let Some(group) = self.registry.add_member(entity, group, 0) else { continue };
+                match self.registry.constraint_of(&group) {
+                    Some(constraint) => self.remove(constraint)?,
+                    // A group that has other members and no constraint is listed already.
+                    None if self.registry.members(&group, 0).nth(1).is_some() => continue,
+                    None => {}
+                }
+                self.outdated.push(group);
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes `entity` out of all its groups.
+    pub fn leave_groups(&mut self, entity: EntitySlot) -> Result<(), Error> {
+        let mut parts = Vec::new();
+        while let Some(membership) = self.registry.last_membership(entity) {
+            let group = membership.group.clone();
+            match self.registry.constraint_of(&group) {
+                None => {}
+                Some(constraint) if self.schema.rules[group.rule].whole().is_some() => {
+                    self.remove(constraint)?;
+                    self.outdated.push(group);
+                }
+                Some(constraint) => {
+                    // The parts under each key come in the order in which they joined.
+                    if parts.is_empty() {
+                        parts = self.parts(entity, group.rule);
+                    }
+                    let part = parts.pop().filter(|(indices, _)| *indices == group.indices);
+                    if self.registry.members(&group, 0).nth(1).is_none() {
+                        self.remove(constraint)?;
+                    } else {
+                        let (_, part) = part.ok_or(Error::PartMismatch)?;
+                        self.host.leave(self.host.network().id(constraint), part.constraint)?;
+                    }
+                }
+            }
+            self.registry.withdraw(entity);
+        }
+        Ok(())
+    }
+
+    /// Builds the constraints of the groups whose members have changed.
+    pub fn rebuild_groups(&mut self) -> Result<(), Error> {
+        for group in std::mem::take(&mut self.outdated) {
+            let members = self.registry.members(&group, 0);
+            let members = members.map(|member| &**self.registry.record_at(member)).collect_vec();
+            if let Some(whole) = self.schema.rules[group.rule].whole()
+                && !members.is_empty()
+                && self.registry.constraint_of(&group).is_none()
+            {
+                let built = (whole.build)(&members, &group.indices)?;
+                self.add_for_group(group, built)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_for_group(&mut self, group: Arc<GroupKey>, built: Built<C>) -> Result<(), Error> {
+        let name = self.schema.rules[group.rule].name_at(&group.indices);
+        let subjects = Subjects::Group(group, built.penalty);
+        self.add(name, built, subjects)
+    }
+
+    fn declared_penalty(&self, constraint: ConstraintSlot) -> Option<Penalty> {
+        let Subjects::Group(_, penalty) = self.registry.subjects_of(constraint)? else {
+            return None;
+        };
+        *penalty
+    }
+
+    /// What `entity` brings to a rule that it joins, once for each value of its indices.
+    fn parts(&self, entity: EntitySlot, rule: usize) -> Vec<(Indices, Built<C>)> {
+        let record = self.registry.record_at(entity);
+        let mut parts = self.schema.rules[rule].constraints(record, record).into_vec();
+        parts.sort_by(|a, b| a.0.cmp(&b.0));
+        parts.dedup_by(|a, b| a.0 == b.0);
+        parts
+    }
+}

@@ -1,0 +1,94 @@
+//! The types that check conditions.
+
+use super::Expander;
+use crate::errors::Errors;
+use crate::model::ast::Reach;
+use crate::model::expand::context::Context;
+use crate::model::resolve::{Mode, Resolver};
+use crate::tokens::generated;
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+
+impl Expander<'_> {
+    /// The type that checks a boolean on one or two entities, the arguments of its `new`, its impl.
+    pub(super) fn check(&self, errors: &mut Errors) -> (TokenStream, TokenStream, TokenStream) {
+        let Self { context, rule, number, kinds: [a, b], .. } = self;
+        let (Context { private, this, .. }, dcsp) = (context, &context.model.dcsp);
+        let mut resolver = self.resolver(errors, Mode::Values);
+        let (differs, body) = (resolver.is_difference(&rule.body), resolver.resolve(&rule.body));
+        let reads = resolver.into_reads();
+        let (visits, reads_indices) = (reads.visits, reads.indices);
+        let (indices, count, unpack) = (self.indices(), rule.quantifiers.len(), self.recall());
+        let subjects = quote!(__a: &#private::Record<#a>, __b: &#private::Record<#b>, __indices: Self::Indices);
+        let signature = quote!((#subjects, __values: &impl #dcsp::constraint::Assignment) -> bool);
+        let swapped = (rule.reach() == Reach::Pairs).then(|| {
+            quote! {
+                #[inline]
+                fn holds_swapped #signature {
+                    <Self as #private::Rule<#number>>::holds(__b, __a, __indices, __values)
+                }
+            }
+        });
+        let items = quote! {
+            type A = #a;
+            type B = #b;
+            type Indices = [usize; #count];
+            const DIFFERS: bool = #differs;
+            const READS_INDICES: bool = #reads_indices;
+
+            #[inline]
+            fn visit(#subjects, __visitor: &mut impl #private::Visitor) {
+                #unpack
+                if __from_data && #reads_indices {
+                    #private::Visitor::data(__visitor);
+                }
+                #(#visits)*
+            }
+            #[inline]
+            fn holds #signature { #unpack #body }
+            #swapped
+        };
+        let second = &self.bindings[self.bindings.len() - 1].record;
+        (
+            quote!(#private::Check<#this, #number>),
+            quote!(__a, #second, [#(#indices),*]),
+            context.implement(quote!(#private::Rule<#number> for #this), items),
+        )
+    }
+
+    /// As [`check`](Self::check), for a boolean on a group.
+    pub(super) fn group_check(
+        &self,
+        errors: &mut Errors,
+    ) -> (TokenStream, TokenStream, TokenStream) {
+        let Self { context, rule, number, kinds: [member, _], .. } = self;
+        let Context { private, this, model, .. } = context;
+        let all = &rule.subjects[0].name;
+        let help = "after `:` this rule sees the slice `all`; for a constraint that each member joins, \
+                    write `=`, as in `= all_different([{field}])`";
+        let shadowing: Vec<_> = self.names.iter().copied().chain([all]).collect();
+        let body = Resolver::new(model, errors, Mode::Values, &[])
+            .in_rule(&shadowing, help)
+            .resolve(&rule.body);
+        let (indices, count) = (self.indices(), rule.quantifiers.len());
+        let bindings = (0..count).map(|depth| self.bind(depth));
+        let unpack = (0..count)
+            .zip(bindings)
+            .map(|(depth, bind)| quote!(let __item = __indices[#depth]; #bind));
+        // The condition sees no member's lists, so each item must be its own index.
+        let items_are_indices = rule.quantifiers.iter().zip(&indices).map(|(quantifier, index)| {
+            let item = &quantifier.pattern;
+            quote_spanned!(generated(item)=> { let _: usize = #item; #index })
+        });
+        let items = quote! {
+            type Member = #member;
+            type Indices = [usize; #count];
+            fn holds(#all: &[#member], __indices: Self::Indices) -> bool { #(#unpack)* #body }
+        };
+        (
+            quote!(#private::GroupCheck<#this, #number>),
+            quote!(__a, [#(#items_are_indices),*]),
+            context.implement(quote!(#private::GroupRule<#number> for #this), items),
+        )
+    }
+}
