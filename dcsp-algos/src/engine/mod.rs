@@ -5,4 +5,5 @@
 
 #[allow(dead_code)]
 pub mod bounds;
+pub mod local_search;
 pub mod subproblem;

@@ -88,6 +88,12 @@ impl<'a> Meter<'a> {
         self.gives_up_at = self.budget.patience.and_then(|limit| Instant::now().checked_add(limit));
     }
 
+    /// The part of the budget that is gone, from 0 to 1: of its work or its time, whichever is more.
+    pub fn share_spent(&self) -> f64 {
+        let of_time = self.budget.time.map(|limit| self.started.elapsed().div_duration_f64(limit));
+        (self.work as f64 / self.budget.work as f64).max(of_time.unwrap_or(0.0)).min(1.0)
+    }
+
     pub fn stop(&mut self, why: Interrupt) {
         self.interrupt.get_or_insert(why);
         self.next_poll = 0;

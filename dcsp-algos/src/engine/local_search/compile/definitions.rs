@@ -1,0 +1,66 @@
+//! Finds the variables that can follow a term, in place of being searched.
+
+use crate::engine::local_search::graph::node::NodeId;
+use crate::engine::subproblem::Subproblem;
+use crate::state::meter::Meter;
+use dcsp_core::builtin::Comparison;
+use dcsp_core::expression::{Op, Term};
+use dcsp_core::{Interrupt, UNPLACED, VarId};
+use rustc_hash::FxHashMap;
+
+/// The rule with this index says that the variable with this index equals the term.
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub rule: usize,
+    pub var: usize,
+    pub term: Term,
+}
+
+/// At most one definition for each variable, after those of the variables in its term. Definitions
+/// that rest on a cycle are left out.
+pub fn find(
+    problem: &Subproblem,
+    numbers: &FxHashMap<VarId, NodeId>,
+    meter: &mut Meter<'_>,
+) -> Result<Vec<Definition>, Interrupt> {
+    let mut found: Vec<Definition> = Vec::new();
+    let mut definition_of = FxHashMap::default();
+    for (rule, (_, truth)) in problem.rules.iter().enumerate() {
+        let (Some(Op::Compare(Comparison::Equals)), [left, right]) = (truth.op(), truth.operands())
+        else {
+            continue;
+        };
+        let definition = [(left, right), (right, left)].into_iter().find_map(|(side, term)| {
+            let Term::Variable(id) = side else { return None };
+            let (var, is_new) = (numbers[id] as usize, !definition_of.contains_key(id));
+            let (variable, domain) = (&problem.variables[var], problem.variables[var].domain.live());
+            let follows = variable.is_defined || term.op().is_some();
+            (is_new && follows && domain.min() != UNPLACED && domain.size() > 1)
+                .then(|| Definition { rule, var, term: term.clone() })
+        });
+        if let Some(definition) = definition {
+            definition_of.insert(problem.variables[definition.var].id, found.len());
+            found.push(definition);
+        }
+    }
+
+    let (mut awaited, mut waiting) = (vec![0; found.len()], vec![Vec::new(); found.len()]);
+    for (index, definition) in found.iter().enumerate() {
+        let variables = definition.term.variables();
+        meter.spend(4 * variables.len() as u64)?;
+        for &needed in variables.iter().filter_map(|id| definition_of.get(id)) {
+            awaited[index] += 1;
+            waiting[needed].push(index);
+        }
+    }
+    let mut ready: Vec<usize> = (0..found.len()).filter(|&index| awaited[index] == 0).collect();
+    let mut ordered = Vec::new();
+    while let Some(index) = ready.pop() {
+        ordered.push(found[index].clone());
+        for &next in &waiting[index] {
+            awaited[next] -= 1;
+            ready.extend((awaited[next] == 0).then_some(next));
+        }
+    }
+    Ok(ordered)
+}

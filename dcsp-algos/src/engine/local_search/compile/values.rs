@@ -1,0 +1,151 @@
+//! The nodes that hold the values of terms.
+
+use super::Compiler;
+use super::linear::Linear;
+use crate::engine::local_search::graph::node::{NodeId, Origin, Reader, Shape, Source};
+use crate::engine::local_search::graph::saturate;
+use dcsp_core::builtin::Comparison;
+use dcsp_core::expression::{Bounds, Op, Term};
+use dcsp_core::values::Span;
+use itertools::Itertools;
+
+/// The truth that a quantity lies inside a span, or outside it.
+pub struct Test {
+    pub quantity: Term,
+    pub span: Span,
+    pub is_inside: bool,
+}
+
+impl Compiler<'_> {
+    /// The node of `term`.
+    pub fn value(&mut self, term: &Term) -> NodeId {
+        if let Term::Variable(id) = term {
+            return self.graph.numbers[id];
+        }
+        if let Some(&node) = self.tables.values.get(term) {
+            return node;
+        }
+        let mut sum = Linear::default();
+        self.expand(&mut sum, 1, term);
+        let node = self.node(sum, Shape::Same);
+        self.tables.values.insert(term.clone(), node);
+        node
+    }
+
+    pub fn values(&mut self, terms: &[Term]) -> Box<[NodeId]> {
+        terms.iter().map(|term| self.value(term)).collect()
+    }
+
+    /// Adds a term that is no sum of its operands.
+    pub fn add_compound(&mut self, sum: &mut Linear, times: i64, term: &Term) {
+        match (term.op(), term.operands()) {
+            (Some(op @ (Op::Max | Op::Min)), [Term::Constant(end), x] | [x, Term::Constant(end)]) => {
+                let (span, sign) = match op {
+                    Op::Max => (Span::new(i64::MIN, *end), times),
+                    _ => (Span::new(*end, i64::MAX), times.wrapping_neg()),
+                };
+                let (inner, shape) = (self.linear(x), Shape::Distance(span));
+                let beyond = self.node(inner, shape);
+                sum.add_constant(times, *end);
+                return self.add_node(sum, sign, beyond);
+            }
+            (Some(op @ (Op::Excess(_) | Op::Distinct)), operands) => {
+                if let Some(bins) = self.bins(op, operands) {
+                    return bins.for_each(|bin| self.add_node(sum, times, bin));
+                }
+            }
+            _ => {}
+        }
+        let node = self.tables.values.get(term).copied().unwrap_or_else(|| self.compound(term));
+        self.tables.values.insert(term.clone(), node);
+        self.add_node(sum, times, node);
+    }
+
+    fn compound(&mut self, term: &Term) -> NodeId {
+        let operands = term.operands();
+        let (sum, shape) = match (self.test(term), term.op()) {
+            (Some(Test { quantity, span, is_inside }), _) => {
+                // Only the variable's own node tells that it is unplaced.
+                let mut sum = Linear::default();
+                match self.variable(&quantity) {
+                    Some(var) => sum.addends.push((1, var)),
+                    None => self.add(&mut sum, 1, &quantity),
+                }
+                (sum, if is_inside { Shape::Inside(span) } else { Shape::Outside(span) })
+            }
+            (_, Some(Op::Abs)) => (self.linear(&operands[0]), Shape::Distance(Span::one(0))),
+            (_, Some(Op::And)) => (self.count(operands, false), Shape::Outside(Span::above(0))),
+            (_, Some(Op::Or)) => (self.count(operands, true), Shape::Inside(Span::above(0))),
+            (_, Some(Op::Regular(_) | Op::Cumulative)) if !operands.is_empty() => {
+                let addends = vec![(1, self.violation(term, true))];
+                (Linear { addends, ..Linear::default() }, Shape::Outside(Span::above(0)))
+            }
+            (_, op) => {
+                let operands = self.values(operands);
+                return match op {
+                    Some(Op::Holds(_)) | None => {
+                        self.recomputed(Source::Opaque(term.clone(), operands), Span::new(0, 1))
+                    }
+                    Some(op) => self.apply(op, operands),
+                };
+            }
+        };
+        self.node(sum, shape)
+    }
+
+    /// How many of the truths are as `wanted`.
+    pub fn count(&mut self, truths: &[Term], wanted: bool) -> Linear {
+        let mut sum = Linear::default();
+        sum.add_constant(truths.len() as i64, (!wanted).into());
+        truths.iter().for_each(|truth| self.add(&mut sum, if wanted { 1 } else { -1 }, truth));
+        sum
+    }
+
+    pub fn apply(&mut self, op: &Op, operands: Box<[NodeId]>) -> NodeId {
+        let bounds = operands.iter().map(|&node| match self.graph.origins[node as usize] {
+            Origin { source: Source::Variable, .. } => {
+                let live = self.graph.domain(node).set.live();
+                Bounds { low: live.min().into(), high: live.max().into() }
+            }
+            Origin { bounds, .. } => Bounds { low: bounds.low.into(), high: bounds.high.into() },
+        });
+        let Bounds { low, high } = op.bounds(&bounds.collect_vec());
+        let bounds = Span::new(saturate(low), saturate(high));
+        self.recomputed(Source::Apply(op.clone(), operands), bounds)
+    }
+
+    fn recomputed(&mut self, source: Source, bounds: Span) -> NodeId {
+        let id = self.next_node();
+        if let Source::Apply(_, operands) | Source::Opaque(_, operands) = &source {
+            operands.iter().for_each(|&operand| self.listen(operand, Reader::Apply(id)));
+        }
+        self.push(Origin { source, bounds, step: 1.0 }, Shape::Same, 0);
+        self.graph.state.nodes[id as usize].value = self.graph.evaluate(id, self.checker);
+        id
+    }
+
+    /// A comparison, or a test for one range, as a [`Test`].
+    pub fn test(&self, term: &Term) -> Option<Test> {
+        use Comparison::{AtLeast, AtMost, DiffersFrom, Equals, GreaterThan, LessThan};
+        let (how, left, right) = match (term.op()?, term.operands()) {
+            (Op::In(set), [quantity]) => {
+                let &[span] = set.spans() else { return None };
+                return Some(Test { quantity: quantity.clone(), span, is_inside: true });
+            }
+            (Op::Compare(how), [left, right]) => (*how, left, right),
+            _ => return None,
+        };
+        let (quantity, end, is_mirrored) = match (self.constant(left), self.constant(right)) {
+            (_, Some(end)) => (left.clone(), end, false),
+            (Some(end), _) => (right.clone(), end, true),
+            _ => (Term::sum([(1, left.clone()), (-1, right.clone())], 0), 0, false),
+        };
+        let (up_to, from) = (Span::new(i64::MIN, end), Span::new(end, i64::MAX));
+        let span = match how {
+            Equals | DiffersFrom => Span::one(end),
+            AtMost | GreaterThan => if is_mirrored { from } else { up_to },
+            AtLeast | LessThan => if is_mirrored { up_to } else { from },
+        };
+        Some(Test { quantity, span, is_inside: matches!(how, Equals | AtMost | AtLeast) })
+    }
+}

@@ -1,0 +1,223 @@
+//! The subproblem as a graph of sums, kept up to date by their deltas.
+//!
+//! Most nodes add up literals (`variable == value`) and other nodes, and pass the sum through a
+//! [`Shape`](node::Shape). Literals are listed by value, so a change touches only the sums that
+//! mention the old value or the new one. A node may have a price, which makes it a part of the
+//! cost, and a weight, which makes it the violation of a rule.
+//!
+//! A move is some calls of [`Graph::set`], then [`Graph::settle`], then `undo` or `commit`.
+
+pub mod blame;
+pub mod domain;
+mod estimate;
+pub mod node;
+pub mod packing;
+pub mod pairs;
+pub mod resource;
+pub mod state;
+pub mod word;
+
+use super::lists::{Lists, Pool};
+use crate::engine::subproblem::Checker;
+use dcsp_core::expression::{Evaluation, Op};
+use dcsp_core::{Value, VarId};
+use domain::Domain;
+use node::{NodeId, Origin, Reader, Source};
+use packing::Packing;
+use pairs::Pairs;
+use resource::Resource;
+use rustc_hash::FxHashMap;
+use state::State;
+use std::cmp::Reverse;
+use word::{Automaton, Word};
+
+#[derive(Debug, Default)]
+pub struct Graph {
+    pub state: State,
+    pub origins: Vec<Origin>,
+    /// The node of each variable, which for a defined one is that of its term.
+    pub numbers: FxHashMap<VarId, NodeId>,
+    pub domains: Vec<Domain>,
+    /// The value of each slot.
+    pub slot_values: Vec<Value>,
+    pub wide_slots: FxHashMap<(NodeId, Value), u32>,
+    /// For each slot, the sums that it adds to, and how much.
+    pub effects: Lists<(NodeId, i64)>,
+    pub readers: Lists<Reader>,
+    pub pairs: Pairs,
+    pub packings: Vec<Packing>,
+    pub automata: Vec<Automaton>,
+    pub words: Vec<Word>,
+    pub resources: Vec<Resource>,
+    /// The rest is as of the last commit.
+    pub cost: i128,
+    pub violated: Pool,
+    /// The nodes that cost more than the least that they can.
+    pub costly: Pool,
+    /// The variables that have changed since this was cleared.
+    pub changed: Pool,
+    operands: Vec<i128>,
+}
+
+impl Graph {
+    #[inline]
+    pub fn value(&self, var: NodeId) -> Value {
+        self.state.vars[var as usize].value
+    }
+
+    #[inline]
+    pub fn domain(&self, var: NodeId) -> &Domain {
+        &self.domains[self.state.vars[var as usize].domain as usize]
+    }
+
+    #[inline]
+    pub fn is_feasible(&self) -> bool {
+        self.violated.members().is_empty()
+    }
+
+    /// The slot of `value`, unless it lies outside the domain.
+    #[inline]
+    pub fn slot(&self, var: NodeId, value: Value) -> Option<u32> {
+        let domain = self.domain(var);
+        if domain.is_wide() {
+            let slot = || self.wide_slots.get(&(var, value)).copied().unwrap_or(0);
+            return domain.contains(value).then(slot);
+        }
+        Some(self.state.vars[var as usize].first_slot + domain.listed.position(value)? as u32)
+    }
+
+    /// Gives `var` a value. Fails, and does nothing, if that lies outside the domain.
+    pub fn set(&mut self, var: NodeId, value: Value) -> Option<()> {
+        let before = self.state.vars[var as usize];
+        if value == before.value {
+            return Some(());
+        }
+        let (slot, state) = (self.slot(var, value)?, &mut self.state);
+        state.work += 2;
+        state.var_trail.push((var, before));
+        state.vars[var as usize] = node::Var { value, slot, ..before };
+        for &(node, amount) in self.effects.of(before.slot) {
+            state.add(node, amount.wrapping_neg());
+        }
+        for &(node, amount) in self.effects.of(slot) {
+            state.add(node, amount);
+        }
+        self.pairs.update(state, var, before);
+        if state.nodes[var as usize].is_read {
+            self.publish(var, value);
+        }
+        Some(())
+    }
+
+    /// Works out the nodes that wait.
+    #[inline]
+    pub fn settle(&mut self, checker: Checker<'_>) {
+        let mut last = None;
+        while let Some(Reverse(node)) = self.state.queue.pop() {
+            if last.replace(node) != Some(node) {
+                let value = self.evaluate(node, checker);
+                if value != self.state.value(node) {
+                    self.publish(node, value);
+                }
+            }
+        }
+    }
+
+    /// Makes a settled move final.
+    pub fn commit(&mut self) {
+        self.cost += i128::from(self.state.delta.cost);
+        for index in 0..self.state.node_trail.len() {
+            let before = self.state.node_trail[index];
+            if before.value != self.state.value(before.node) {
+                self.classify(before.node);
+            }
+        }
+        self.state.var_trail.iter().for_each(|&(var, _)| self.changed.set(var, true));
+        self.state.forget();
+    }
+
+    /// Gives each rule the weight by which a typical step of violation counts as 1.
+    pub fn reset_weights(&mut self) {
+        self.state.work += self.origins.len() as u64 / 4;
+        for (node, origin) in self.state.nodes.iter_mut().zip(&self.origins) {
+            node.weight = if node.weight > 0.0 { 1.0 / origin.step } else { 0.0 };
+        }
+    }
+
+    /// Puts a node in the pools that it belongs to.
+    #[inline]
+    pub fn classify(&mut self, id: NodeId) {
+        let node = &self.state.nodes[id as usize];
+        if node.weight > 0.0 {
+            self.violated.set(id, node.value != 0);
+        }
+        if node.price != 0 {
+            let bounds = self.origins[id as usize].bounds;
+            let cheapest = if node.price > 0 { bounds.low } else { bounds.high };
+            self.costly.set(id, node.value != cheapest);
+        }
+    }
+
+    fn publish(&mut self, node: NodeId, value: i64) {
+        let state = &mut self.state;
+        let rise = value.wrapping_sub(state.value(node));
+        state.assign(node, value);
+        for &reader in self.readers.of(node) {
+            state.work += 1;
+            match reader {
+                Reader::Sum { node, coefficient } => {
+                    state.add(node, coefficient.wrapping_mul(rise));
+                }
+                Reader::Apply(node) => state.queue.push(Reverse(node)),
+                Reader::Item { packing, item } => {
+                    self.packings[packing as usize].update(state, item as usize);
+                }
+                Reader::Letter { word, position } => {
+                    self.words[word as usize].update(state, &self.automata, position as usize);
+                }
+                Reader::Task { resource, operand } => {
+                    self.resources[resource as usize].update(state, operand as usize);
+                }
+            }
+        }
+    }
+
+    /// The value that a node should have, once its operands have theirs.
+    pub fn evaluate(&mut self, id: NodeId, checker: Checker<'_>) -> i64 {
+        let state = &mut self.state;
+        state.work += 1;
+        match &self.origins[id as usize].source {
+            Source::Word(word) => self.words[*word as usize].read(state, &mut self.automata),
+            Source::Apply(op, operands) => {
+                state.work += operands.len() as u64 / 4;
+                let values = operands.iter().map(|&operand| state.value(operand));
+                match op {
+                    Op::Min => return values.min().unwrap_or(0),
+                    Op::Max => return values.max().unwrap_or(0),
+                    _ => self.operands.clear(),
+                }
+                self.operands.extend(values.map(i128::from));
+                state.work += match op {
+                    Op::Table(rows) => (rows.cells.len() / rows.width) as u64 / 4,
+                    Op::Distinct | Op::Excess(_) => 4 * operands.len() as u64,
+                    _ => 1,
+                };
+                saturate(op.value(&self.operands).unwrap_or(0))
+            }
+            Source::Opaque(term, operands) => {
+                state.work += 2 + 2 * operands.len() as u64;
+                let value_of = |id| self.numbers.get(&id).map_or(0, |&node| state.value(node));
+                let posted = |constraint| checker(constraint, &value_of);
+                saturate(term.value(Evaluation { values: &value_of, posted: &posted }))
+            }
+            _ => {
+                let node = &state.nodes[id as usize];
+                node.shape.of(node.input)
+            }
+        }
+    }
+}
+
+pub fn saturate(number: i128) -> i64 {
+    number.clamp(i64::MIN.into(), i64::MAX.into()) as i64
+}

@@ -1,0 +1,199 @@
+//! Local search on degrees of violation and on costs, both followed by their deltas.
+//!
+//! Constraint weighting finds a first plan. Then it takes turns with simulated annealing to lower
+//! the cost, in rounds that grow longer, each of which starts from the best plan so far.
+
+mod annealing;
+mod bandit;
+mod compile;
+mod graph;
+mod incumbent;
+mod listing;
+mod lists;
+mod moves;
+mod schedule;
+#[cfg(test)]
+mod tests;
+mod weighting;
+
+macro_rules! knob {
+    ($name:literal, $default:expr) => {{
+        static K: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| {
+            std::env::var($name).map_or($default, |text| text.parse().unwrap())
+        });
+        *K
+    }};
+}
+pub(crate) use knob;
+
+use super::subproblem::{Checker, Subproblem};
+use crate::state::meter::Meter;
+use annealing::{Annealing, Scale};
+use dcsp_core::{Interrupt, Rng, Value};
+use graph::blame::Suspect;
+use graph::node::NodeId;
+use incumbent::Incumbent;
+use moves::{Move, Mover};
+use schedule::{Method, Schedule};
+use std::ops::ControlFlow;
+use weighting::Weighting;
+
+/// What a unit of the graph's work, about one update of a node, counts for on the meter.
+const WORK_UNIT: u64 = 5;
+/// The graph's work between two looks at the meter and the schedule.
+const STRIDE: u64 = 400;
+
+/// Hears of a better plan and its cost, and may end the turn.
+pub type Listener<'a> = &'a mut dyn FnMut(&[Value], i128) -> ControlFlow<()>;
+
+#[derive(Debug)]
+pub struct LocalSearch {
+    mover: Mover,
+    best: Incumbent,
+    weighting: Weighting,
+    annealing: Annealing,
+    schedule: Schedule,
+    scale: Scale,
+    /// Whether the graph has yet to go to a plan that was adopted.
+    is_behind: bool,
+    /// The work that it takes to confirm a plan.
+    size: u64,
+}
+
+impl LocalSearch {
+    /// Starts from the current values. A variable that has none takes its best.
+    pub fn new(
+        problem: &Subproblem,
+        seed: u64,
+        checker: Checker<'_>,
+        meter: &mut Meter<'_>,
+    ) -> Result<Self, Interrupt> {
+        let (mut rng, before) = (Rng::new(seed), meter.work);
+        let (graph, definitions) = compile::compile(problem, &mut rng, checker, meter)?;
+        let variables = (0..).zip(&problem.variables);
+        let free = variables.filter(|(var, variable)| {
+            graph.numbers[&variable.id] == *var && graph.domain(*var).size > 1
+        });
+        let free: Vec<NodeId> = free.map(|(var, _)| var).collect();
+        let (scale, best) = (Scale::of(&graph), Incumbent::new(problem, definitions, &graph));
+        let mover = Mover::new(graph, free, rng);
+        let mut search = Self {
+            weighting: Weighting::new(&mover),
+            annealing: Annealing::new(&mover),
+            schedule: Schedule::new(mover.free.len()),
+            size: (meter.work - before) / 8,
+            is_behind: false,
+            mover,
+            best,
+            scale,
+        };
+        search.mover.rate = knob!("RATE0", 0.5) / scale.large;
+        search.place_greedily(problem, checker, meter)?;
+        Ok(search)
+    }
+
+    fn place_greedily(
+        &mut self,
+        problem: &Subproblem,
+        checker: Checker<'_>,
+        meter: &mut Meter<'_>,
+    ) -> Result<(), Interrupt> {
+        for index in 0..self.mover.free.len() {
+            let (var, mover) = (self.mover.free[index], &mut self.mover);
+            if problem.variables[var as usize].current != Some(mover.graph.value(var)) {
+                match mover.attempt(Move::Improve, Suspect { var, value: None }, 0.0, checker) {
+                    Some(score) if score < 0.0 => mover.graph.commit(),
+                    _ => mover.undo(),
+                }
+                self.pay(meter)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Goes on from a plan that was found elsewhere, if it is the best so far.
+    pub fn adopt(&mut self, values: &[Value], cost: i128) {
+        if self.best.cost.is_none_or(|best| cost < best) {
+            self.best.values.copy_from_slice(values);
+            (self.best.cost, self.best.known) = (Some(cost), Some(cost));
+            self.mover.free.iter().for_each(|&var| self.mover.graph.changed.set(var, true));
+            self.is_behind = true;
+        }
+    }
+
+    /// Searches for about `work`, or until a plan costs `floor` or less. While plans improve fast
+    /// it tells of only some, but it always tells of the best before it returns.
+    pub fn run(
+        &mut self,
+        work: u64,
+        floor: i128,
+        checker: Checker<'_>,
+        meter: &mut Meter<'_>,
+        better: Listener<'_>,
+    ) -> Result<(), Interrupt> {
+        let (end, mut next_report) = (meter.after(work), meter.work);
+        loop {
+            self.best.follow(&mut self.mover.graph);
+            let outcome = self.pay(meter);
+            let is_over = outcome.is_err() || meter.work >= end;
+            if self.best.has_news() && (is_over || meter.work >= next_report || self.is_done(floor)) {
+                meter.work += self.size;
+                next_report = meter.after(16 * self.size);
+                if let Some(cost) = self.best.confirm(checker)
+                    && better(&self.best.values, cost).is_break()
+                {
+                    return outcome;
+                }
+            }
+            if is_over || self.is_done(floor) {
+                return outcome;
+            }
+            self.stride(floor, checker, meter);
+        }
+    }
+
+    /// Whether no plan can be better than the best.
+    fn is_done(&self, floor: i128) -> bool {
+        let graph = &self.mover.graph;
+        let is_cheapest = |cost| graph.costly.members().is_empty() && graph.cost == cost;
+        self.best.cost.is_some_and(|cost| cost <= floor || is_cheapest(cost))
+    }
+
+    fn pay(&mut self, meter: &mut Meter<'_>) -> Result<(), Interrupt> {
+        let work = std::mem::take(&mut self.mover.graph.state.work);
+        self.schedule.advance(work);
+        meter.spend(WORK_UNIT * work)
+    }
+
+    fn stride(&mut self, floor: i128, checker: Checker<'_>, meter: &Meter<'_>) {
+        let is_new_round = self.schedule.revise(self.best.cost, meter);
+        let is_behind = std::mem::take(&mut self.is_behind);
+        if is_new_round || (is_behind && self.schedule.method() == Method::Weighting) {
+            self.restart(checker);
+        }
+        self.annealing.temperature = self.schedule.temperature(self.scale);
+        while self.mover.graph.state.work < STRIDE {
+            match self.schedule.method() {
+                Method::Weighting => self.weighting.step(&mut self.mover, self.best.cost, checker),
+                Method::Annealing => self.annealing.step(&mut self.mover, checker),
+            }
+            if self.best.follow(&mut self.mover.graph) && self.is_done(floor) {
+                return;
+            }
+        }
+    }
+
+    /// Goes back to the best plan, and to the first weights.
+    fn restart(&mut self, checker: Checker<'_>) {
+        let changed = self.mover.graph.changed.members().iter();
+        let values: Vec<_> = changed.map(|&var| (var, self.best.values[var as usize])).collect();
+        self.mover.play(values, checker);
+        self.mover.graph.changed.clear();
+        self.mover.graph.reset_weights();
+        self.annealing = Annealing::new(&self.mover);
+        self.mover.rate = match self.schedule.method() {
+            Method::Weighting => knob!("RATE0", 0.5) / self.scale.large,
+            Method::Annealing => knob!("RATEA", 1.0) / self.scale.large,
+        };
+    }
+}

@@ -1,0 +1,117 @@
+//! The graph against `Term::value`, and the search against brute force.
+
+mod random;
+
+use super::LocalSearch;
+use super::graph::blame::Suspect;
+use super::lists::any;
+use crate::budget::{Budget, CancelHandle};
+use crate::engine::subproblem::{Checker, Subproblem};
+use crate::state::meter::Meter;
+use dcsp_core::expression::{Evaluation, Term};
+use dcsp_core::{Interrupt, Value};
+use itertools::Itertools;
+use random::{Domains, Generator};
+use std::ops::ControlFlow;
+
+const NONE_POSTED: Checker<'_> = &|_, _| unreachable!("no rule is posted");
+
+/// The cost of `values`, and whether they are a plan.
+fn judge(problem: &Subproblem, values: &[Value]) -> (i128, bool) {
+    let of = |id| values[problem.variables.iter().position(|variable| variable.id == id).unwrap()];
+    let value = |term: &Term| term.value(Evaluation { values: &of, posted: &|_| false });
+    let costs = problem.costs.iter().map(|(weight, t)| value(t).saturating_mul((*weight).into()));
+    let fits = problem.variables.iter().zip(values).all(|(v, &x)| v.domain.live().contains(x));
+    let holds = problem.rules.iter().all(|(_, rule)| value(rule) == 1);
+    (costs.fold(0, i128::saturating_add), fits && holds)
+}
+
+/// The plans that a search reports, which it checks.
+fn reports(problem: &Subproblem, seed: u64, floor: i128, work: u64) -> Vec<(Vec<Value>, i128)> {
+    let cancel = CancelHandle::new();
+    let meter = &mut Meter::start(Budget::new(), &cancel);
+    let mut search = LocalSearch::new(problem, seed, NONE_POSTED, meter).unwrap();
+    let mut plans: Vec<(Vec<Value>, i128)> = Vec::new();
+    for _ in 0..4 {
+        let mut note = |values: &[Value], cost| {
+            assert_eq!(judge(problem, values), (cost, true), "seed {seed}");
+            assert!(plans.last().is_none_or(|last| cost < last.1), "seed {seed}");
+            plans.push((values.to_vec(), cost));
+            ControlFlow::Continue(())
+        };
+        search.run(work / 4, floor, NONE_POSTED, meter, &mut note).unwrap();
+    }
+    plans
+}
+
+#[test]
+fn deltas_agree_with_the_terms() {
+    let cancel = CancelHandle::new();
+    for (seed, domains) in (0..1500).cartesian_product([Domains::Small, Domains::Wide]) {
+        let problem = Generator::problem(seed, domains);
+        let meter = &mut Meter::start(Budget::new(), &cancel);
+        let mut mover = LocalSearch::new(&problem, seed, NONE_POSTED, meter).unwrap().mover;
+        for _ in 0..40 {
+            let graph = &mover.graph;
+            let values = problem.variables.iter().map(|variable| graph.numbers[&variable.id]);
+            let values = values.map(|node| match graph.state.vars.get(node as usize) {
+                Some(var) => var.value,
+                None => graph.state.value(node),
+            });
+            let expected = judge(&problem, &values.collect_vec());
+            assert_eq!((graph.cost, graph.is_feasible()), expected, "seed {seed}: {problem:?}");
+
+            let Some(var) = any(&mover.free, &mut mover.rng) else { break };
+            let kind = any(&mover.repertoire, &mut mover.rng).unwrap();
+            mover.attempt(kind, Suspect { var, value: None }, -1.0, NONE_POSTED);
+            if mover.rng.one_in(3) { mover.undo() } else { mover.graph.commit() }
+        }
+    }
+}
+
+#[test]
+fn small_problems_end_at_their_least_cost() {
+    for seed in 0..600 {
+        let problem = Generator::problem(seed, Domains::Small);
+        let domains = problem.variables.iter().map(|variable| variable.domain.live().iter());
+        let verdicts = domains.multi_cartesian_product().map(|values| judge(&problem, &values));
+        let least = verdicts.filter(|verdict| verdict.1).map(|verdict| verdict.0).min();
+        let work = if least.is_some() { 4_000_000 } else { 20_000 };
+        let plans = reports(&problem, seed, least.unwrap_or(0), work);
+        assert_eq!(plans.last().map(|plan| plan.1), least, "seed {seed}: {problem:?}");
+    }
+}
+
+#[test]
+fn overflow_never_leads_to_a_false_report() {
+    let problems = (0..400).map(|seed| (seed, Generator::problem(seed, Domains::Huge)));
+    let solved = problems.filter(|(seed, it)| !reports(it, *seed, i128::MIN, 40_000).is_empty());
+    assert!(solved.count() > 200);
+}
+
+#[test]
+fn one_seed_gives_one_search() {
+    for seed in 0..20 {
+        let problem = Generator::problem(seed, Domains::Wide);
+        let search = || reports(&problem, seed, i128::MIN, 200_000);
+        assert_eq!(search(), search());
+    }
+}
+
+#[test]
+fn an_adopted_plan_is_only_ever_beaten() {
+    let cancel = CancelHandle::new();
+    for seed in 0..50 {
+        let problem = Generator::problem(seed, Domains::Wide);
+        let Some((values, cost)) = reports(&problem, seed, i128::MIN, 40_000).pop() else { continue };
+        let meter = &mut Meter::start(Budget::new().work(300_000), &cancel);
+        let mut search = LocalSearch::new(&problem, seed + 1, NONE_POSTED, meter).unwrap();
+        search.adopt(&values, cost);
+        let ended = search.run(u64::MAX, i128::MIN, NONE_POSTED, meter, &mut |values, better| {
+            assert!(better < cost && judge(&problem, values) == (better, true), "seed {seed}");
+            ControlFlow::Continue(())
+        });
+        assert!(ended.is_ok() || ended == Err(Interrupt::Work));
+        assert!(meter.work < 400_000);
+    }
+}
