@@ -4,13 +4,22 @@ use super::bandit::Bandit;
 use super::graph::Graph;
 use super::graph::blame::Suspect;
 use super::graph::node::NodeId;
-use super::knob;
 use super::lists::any;
 use super::moves::Mover;
 use crate::engine::subproblem::Checker;
 use dcsp_core::Rng;
 use itertools::Itertools;
 use std::f64::consts::LN_2;
+
+/// The weights change after this many steps for each variable.
+const SWEEPS: usize = 4;
+/// By what part the weight of a broken rule then rises, and every raised weight falls.
+const RISE: f64 = 0.1;
+const FALL: f64 = 0.002;
+/// A kind of move gets credit for what it gains, up to this many times the temperature.
+const MAX_REWARD: f64 = 4.0;
+const RUP: f64 = 0.0;
+const RZ: f64 = 0.0;
 
 /// The amounts by which the cost changes.
 #[derive(Clone, Copy, Debug)]
@@ -74,25 +83,23 @@ impl Annealing {
             Some(_) => mover.graph.commit(),
             None => mover.undo(),
         }
-        let reward = score.map_or(0.0, |score| {
-            let size = score / (self.temperature * mover.rate);
-            if size < -1e-6 { (-size).min(knob!("RCAP", 4.0)) } else if size > 1e-6 { knob!("RUP", 0.0) * size } else { knob!("RZ", 0.0) }
-        });
+        let gain = score.map_or(0.0, |score| -score / (self.temperature * mover.rate));
+        let reward = gain.clamp(0.0, MAX_REWARD) + RUP * (-gain).max(0.0) + RZ * f64::from(score.is_some());
         self.arms.note(arm, mover.graph.state.work - before, reward);
     }
 
     fn reweigh(&mut self, mover: &mut Mover) {
         let graph = &mut mover.graph;
-        self.until_reweighing = 64 + (knob!("PER", 4.0) * mover.free.len() as f64) as usize;
+        self.until_reweighing = 64 + SWEEPS * mover.free.len();
         for &rule in graph.violated.members() {
             let (node, origin) = (&mut graph.state.nodes[rule as usize], &graph.origins[rule as usize]);
             self.raised.extend((node.weight <= 1.0 / origin.step).then_some(rule));
-            node.weight = (node.weight * (1.0 + knob!("UP", 0.1))).min(1e30);
+            node.weight = (node.weight * (1.0 + RISE)).min(1e30);
         }
         graph.state.work += self.raised.len() as u64;
         self.raised.retain(|&rule| {
             let (node, origin) = (&mut graph.state.nodes[rule as usize], &graph.origins[rule as usize]);
-            node.weight = (node.weight * (1.0 - knob!("DOWN", 0.002))).max(1.0 / origin.step);
+            node.weight = (node.weight * (1.0 - FALL)).max(1.0 / origin.step);
             node.weight > 1.0 / origin.step
         });
     }

@@ -16,16 +16,6 @@ mod schedule;
 mod tests;
 mod weighting;
 
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static K: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| {
-            std::env::var($name).map_or($default, |text| text.parse().unwrap())
-        });
-        *K
-    }};
-}
-pub(crate) use knob;
-
 use super::subproblem::{Checker, Subproblem};
 use crate::state::meter::Meter;
 use annealing::{Annealing, Scale};
@@ -39,9 +29,13 @@ use std::ops::ControlFlow;
 use weighting::Weighting;
 
 /// What a unit of the graph's work, about one update of a node, counts for on the meter.
-const WORK_UNIT: u64 = 5;
+const WORK_UNIT: u64 = 8;
 /// The graph's work between two looks at the meter and the schedule.
 const STRIDE: u64 = 400;
+
+/// What a large step of cost counts for at first, where a step of violation counts for 1.
+const WEIGHTING_RATE: f64 = 0.5;
+const ANNEALING_RATE: f64 = 1.0;
 
 /// Hears of a better plan and its cost, and may end the turn.
 pub type Listener<'a> = &'a mut dyn FnMut(&[Value], i128) -> ControlFlow<()>;
@@ -87,7 +81,7 @@ impl LocalSearch {
             best,
             scale,
         };
-        search.mover.rate = knob!("RATE0", 0.5) / scale.large;
+        search.mover.rate = WEIGHTING_RATE / scale.large;
         search.place_greedily(problem, checker, meter)?;
         Ok(search)
     }
@@ -192,8 +186,8 @@ impl LocalSearch {
         self.mover.graph.reset_weights();
         self.annealing = Annealing::new(&self.mover);
         self.mover.rate = match self.schedule.method() {
-            Method::Weighting => knob!("RATE0", 0.5) / self.scale.large,
-            Method::Annealing => knob!("RATEA", 1.0) / self.scale.large,
+            Method::Weighting => WEIGHTING_RATE / self.scale.large,
+            Method::Annealing => ANNEALING_RATE / self.scale.large,
         };
     }
 }

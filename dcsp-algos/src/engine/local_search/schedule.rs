@@ -1,8 +1,13 @@
 //! Which method runs for how long, and how hot the annealing is.
 
 use super::annealing::{Scale, exp2, log2};
-use super::knob;
 use crate::state::meter::Meter;
+
+/// The length of the first annealing.
+const WORK_PER_VARIABLE: u64 = 100;
+/// The first temperature in large steps of cost, and the last in small ones.
+const HOT: f64 = 0.3;
+const COLD: f64 = 0.15;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
@@ -25,7 +30,7 @@ pub struct Schedule {
 
 impl Schedule {
     pub fn new(variables: usize) -> Self {
-        let base = 20_000 + (knob!("BASE", 100.0) * variables as f64) as u64;
+        let base = 20_000 + WORK_PER_VARIABLE * variables as u64;
         Self { round: 0, length: 0, done: 0, began: 0.0, now: None, base }
     }
 
@@ -34,12 +39,7 @@ impl Schedule {
     }
 
     pub fn method(&self) -> Method {
-        match knob!("ONLY", 0.0) as u32 {
-            1 => Method::Weighting,
-            2 if self.round > 0 => Method::Annealing,
-            _ if self.round % 2 == 1 || self.round == 0 => Method::Weighting,
-            _ => Method::Annealing,
-        }
+        if self.round % 2 == 1 || self.round == 0 { Method::Weighting } else { Method::Annealing }
     }
 
     /// Returns whether a new round begins.
@@ -49,9 +49,6 @@ impl Schedule {
         }
         if best.is_none() || self.progress() < 1.0 {
             return false;
-        }
-        if knob!("V", 0.0) > 0.0 {
-            eprintln!("round {} {:?} done {} best {best:?} share {:.3}", self.round, self.method(), self.done, meter.share_spent());
         }
         let (share, was_last) = (meter.share_spent(), self.now.is_some());
         let pace = (share - self.began) / self.done.max(1) as f64;
@@ -74,7 +71,7 @@ impl Schedule {
     }
 
     pub fn temperature(&self, scale: Scale) -> f64 {
-        let (hot, cold) = (log2(knob!("HOT", 0.3) * scale.large), log2(knob!("COLD", 0.15) * scale.small));
+        let (hot, cold) = (log2(HOT * scale.large), log2(COLD * scale.small));
         exp2(hot + (cold - hot) * self.progress().min(1.0))
     }
 }

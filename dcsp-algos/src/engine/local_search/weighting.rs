@@ -5,13 +5,29 @@
 //! least (as in Cai, Su, Luo and Sattar's NuMVC, 2013).
 
 use super::bandit::Bandit;
-use super::graph::blame::Suspect;
-use super::graph::node::NodeId;
-use super::knob;
+use super::graph::node::{NodeId, Source};
 use super::lists::any;
 use super::moves::{Move, Mover};
 use crate::engine::subproblem::Checker;
 use dcsp_core::Value;
+
+/// The most moves that are tried on a broken rule, and how many are enough once one improves.
+const SUSPECTS: usize = 6;
+const ENOUGH: usize = 6;
+/// The moves that are tried to lower the cost.
+const SAVINGS: usize = 8;
+/// A variable keeps its value for one step, and for up to this many more.
+const TENURE: usize = 0;
+const SAVING_TENURE: usize = 3;
+/// One in this many steps that find no help changes a variable at random.
+const WALK: usize = 8;
+/// What a rule that resists gains in weight.
+const BUMP: f64 = 1.0;
+const MUL: f64 = 0.0;
+/// A unit of cost counts for this part of what it takes to save one.
+const RATE: f64 = 0.5;
+/// Scores this near to 0 are errors of rounding.
+const TINY: f64 = 1e-9;
 
 #[derive(Debug)]
 pub struct Weighting {
@@ -19,7 +35,7 @@ pub struct Weighting {
     steps: u64,
     /// For each variable, the last step at which it must keep its value.
     tabu: Vec<u64>,
-    suspects: Vec<Suspect>,
+    tried: Vec<NodeId>,
     /// The best move of this step so far, and its rank.
     chosen: Vec<(NodeId, Value)>,
     rank: f64,
@@ -31,7 +47,7 @@ impl Weighting {
             moves: Bandit::new(mover.repertoire.len()),
             steps: 0,
             tabu: vec![0; mover.graph.state.vars.len()],
-            suspects: Vec::new(),
+            tried: Vec::new(),
             chosen: Vec::new(),
             rank: 0.0,
         }
@@ -46,53 +62,58 @@ impl Weighting {
         if to_beat.is_some_and(|cost| mover.graph.cost >= cost) {
             self.save(mover, checker);
         } else if let Some(rule) = any(mover.graph.violated.members(), &mut mover.rng) {
-            self.mend(mover, rule, to_beat.is_some(), checker);
+            self.mend(mover, rule, checker);
         }
     }
 
-    fn mend(&mut self, mover: &mut Mover, rule: NodeId, has_plan: bool, checker: Checker<'_>) {
-        self.suspects.clear();
+    fn mend(&mut self, mover: &mut Mover, rule: NodeId, checker: Checker<'_>) {
         let violation = mover.graph.state.value(rule);
-        for _ in 0..knob!("K", 6.0) as usize {
+        let mut last = None;
+        self.tried.clear();
+        for _ in 0..SUSPECTS {
             let Some(suspect) = mover.graph.blame(rule, &mut mover.rng) else { continue };
-            let is_new = self.suspects.iter().all(|other| other.var != suspect.var);
             if self.is_tabu(suspect.var) {
                 continue;
             }
-            self.suspects.push(suspect);
-            let arm = self.moves.draw(&mut mover.rng);
-            let kind = mover.repertoire[arm];
-            if is_new && mover.graph.pairs.bands.of(suspect.var).len() > 0 && knob!("IMP", 1.0) > 0.0 {
-                if let Some(score) = mover.attempt(Move::Improve, suspect, 0.0, checker)
-                    && mover.graph.state.value(rule) < violation
-                {
-                    self.consider(mover, score);
-                }
-                mover.undo();
-                continue;
-            }
-            let before = mover.graph.state.work;
-            let score = mover.attempt(kind, suspect, 0.0, checker);
-            let score = score.filter(|_| mover.graph.state.value(rule) < violation);
-            if let Some(score) = score {
+            // A variable of a pair first tries its best value, which is found without trials.
+            let is_pair = matches!(mover.graph.origins[rule as usize].source, Source::Pair(_));
+            let is_plain = is_pair && !self.tried.contains(&suspect.var);
+            let arm = (!is_plain).then(|| self.moves.draw(&mut mover.rng));
+            let (kind, before) = (arm.map(|arm| mover.repertoire[arm]), mover.graph.state.work);
+            self.tried.push(suspect.var);
+            last = Some(suspect);
+            let score = mover.attempt(kind.unwrap_or(Move::Improve), suspect, -TINY, checker);
+            let helps = mover.graph.state.value(rule) < violation;
+            if let Some(score) = score.filter(|&score| helps || score < -TINY) {
                 self.consider(mover, score);
             }
             mover.undo();
-            let reward = f64::from(score.is_some_and(|score| score < -1e-9));
-            self.moves.note(arm, mover.graph.state.work - before, reward);
+            if let Some(arm) = arm {
+                let reward = f64::from(score.is_some_and(|score| score < -TINY));
+                self.moves.note(arm, mover.graph.state.work - before, reward);
+            }
+            if self.rank < -TINY && self.tried.len() >= ENOUGH {
+                break;
+            }
         }
-        if self.rank > -1e-9 {
+        if self.rank > -TINY {
             let step = mover.graph.origins[rule as usize].step;
             let node = &mut mover.graph.state.nodes[rule as usize];
-            node.weight += knob!("BUMP", 1.0) / step + node.weight * knob!("MUL", 0.0);
+            node.weight += BUMP / step + MUL * node.weight;
         }
-        if self.rank < 1e-9 || (has_plan && knob!("FORCE", 0.0) > 0.0) {
-            self.play(mover, knob!("TABU", 0.0) as usize, checker);
+        if self.rank < TINY {
+            self.play(mover, TENURE, checker);
+        } else if let Some(suspect) = last.filter(|_| self.chosen.is_empty())
+            && mover.rng.one_in(WALK)
+        {
+            // Nothing that was tried helps, so it may take several changes.
+            mover.attempt(Move::Change, suspect, 0.0, checker);
+            mover.graph.commit();
         }
     }
 
     fn save(&mut self, mover: &mut Mover, checker: Checker<'_>) {
-        for _ in 0..knob!("KS", 8.0) as usize {
+        for _ in 0..SAVINGS {
             let Some(node) = any(mover.graph.costly.members(), &mut mover.rng) else { return };
             let Some(suspect) = mover.graph.blame(node, &mut mover.rng) else { continue };
             let kind = if suspect.value.is_some() { Move::Change } else { Move::Improve };
@@ -104,10 +125,11 @@ impl Weighting {
             }
             mover.undo();
         }
+        // The rate of the cost keeps pace with the weights.
         if self.rank.is_finite() {
-            mover.rate += 0.05 * (knob!("RATE", 0.5) * self.rank.max(0.0) - mover.rate);
+            mover.rate += 0.05 * (RATE * self.rank.max(0.0) - mover.rate);
         }
-        self.play(mover, knob!("TABUS", 3.0) as usize, checker);
+        self.play(mover, SAVING_TENURE, checker);
     }
 
     fn is_tabu(&self, var: NodeId) -> bool {
