@@ -18,8 +18,8 @@ const RISE: f64 = 0.1;
 const FALL: f64 = 0.002;
 /// A kind of move gets credit for what it gains, up to this many times the temperature.
 const MAX_REWARD: f64 = 4.0;
-const RUP: f64 = 0.0;
-const RZ: f64 = 0.0;
+/// And this much for being accepted at all.
+const LEAST_REWARD: f64 = 0.2;
 
 /// The amounts by which the cost changes.
 #[derive(Clone, Copy, Debug)]
@@ -30,8 +30,10 @@ pub struct Scale {
 
 impl Scale {
     pub fn of(graph: &Graph) -> Self {
-        let priced = graph.state.nodes.iter().zip(&graph.origins).filter(|(node, _)| node.price != 0);
-        let mut steps = priced.map(|(node, origin)| (node.price as f64).abs() * origin.step).collect_vec();
+        let priced =
+            graph.state.nodes.iter().zip(&graph.origins).filter(|(node, _)| node.price != 0);
+        let mut steps =
+            priced.map(|(node, origin)| (node.price as f64).abs() * origin.step).collect_vec();
         if steps.is_empty() {
             return Self { small: 1.0, large: 1.0 };
         }
@@ -83,8 +85,8 @@ impl Annealing {
             Some(_) => mover.graph.commit(),
             None => mover.undo(),
         }
-        let gain = score.map_or(0.0, |score| -score / (self.temperature * mover.rate));
-        let reward = gain.clamp(0.0, MAX_REWARD) + RUP * (-gain).max(0.0) + RZ * f64::from(score.is_some());
+        let gain = score.map(|score| -score / (self.temperature * mover.rate));
+        let reward = gain.map_or(0.0, |gain| gain.clamp(LEAST_REWARD, MAX_REWARD));
         self.arms.note(arm, mover.graph.state.work - before, reward);
     }
 
@@ -92,13 +94,15 @@ impl Annealing {
         let graph = &mut mover.graph;
         self.until_reweighing = 64 + SWEEPS * mover.free.len();
         for &rule in graph.violated.members() {
-            let (node, origin) = (&mut graph.state.nodes[rule as usize], &graph.origins[rule as usize]);
+            let (node, origin) =
+                (&mut graph.state.nodes[rule as usize], &graph.origins[rule as usize]);
             self.raised.extend((node.weight <= 1.0 / origin.step).then_some(rule));
             node.weight = (node.weight * (1.0 + RISE)).min(1e30);
         }
         graph.state.work += self.raised.len() as u64;
         self.raised.retain(|&rule| {
-            let (node, origin) = (&mut graph.state.nodes[rule as usize], &graph.origins[rule as usize]);
+            let (node, origin) =
+                (&mut graph.state.nodes[rule as usize], &graph.origins[rule as usize]);
             node.weight = (node.weight * (1.0 - FALL)).max(1.0 / origin.step);
             node.weight > 1.0 / origin.step
         });
@@ -107,7 +111,9 @@ impl Annealing {
 
 fn suspect(mover: &mut Mover, focus: Focus) -> Option<Suspect> {
     let nodes = match focus {
-        Focus::Anywhere => return Some(Suspect { var: any(&mover.free, &mut mover.rng)?, value: None }),
+        Focus::Anywhere => {
+            return Some(Suspect { var: any(&mover.free, &mut mover.rng)?, value: None });
+        }
         Focus::Violated if !mover.graph.is_feasible() => &mover.graph.violated,
         _ => &mover.graph.costly,
     };

@@ -46,7 +46,9 @@ impl Incumbent {
 
     /// Fills in the defined variables, and returns the true cost if it beats all that are known.
     pub fn confirm(&mut self, checker: Checker<'_>) -> Option<i128> {
-        let cost = self.judge(checker).filter(|&cost| self.known.is_none_or(|known| cost < known));
+        let cost = self.judge(checker);
+        debug_assert!(cost == self.cost || self.may_overflow(checker), "a delta was wrong");
+        let cost = cost.filter(|&cost| self.known.is_none_or(|known| cost < known));
         self.known = cost.or(self.known);
         self.cost = self.known;
         cost
@@ -63,6 +65,19 @@ impl Incumbent {
         let costs = self.problem.costs.iter();
         let costs = costs.map(|(weight, term)| value(term).saturating_mul((*weight).into()));
         Some(costs.fold(0, i128::saturating_add))
+    }
+
+    /// Whether some part of a term is so large that the graph is excused for getting it wrong.
+    fn may_overflow(&self, checker: Checker<'_>) -> bool {
+        let costs = self.problem.costs.iter().map(|(weight, term)| (*weight, term));
+        let rules = self.problem.rules.iter().map(|(_, rule)| (1, rule));
+        let is_large = |number: i128| number.unsigned_abs() >> 30 != 0;
+        costs.chain(rules).any(|(weight, term)| {
+            let has_large_part = |part: &Term, operands: &[bool]| {
+                operands.contains(&true) || is_large(self.value_of(part, checker))
+            };
+            is_large(weight.into()) || term.fold(has_large_part)
+        })
     }
 
     fn value_of(&self, term: &Term, checker: Checker<'_>) -> i128 {

@@ -130,7 +130,8 @@ impl LocalSearch {
             self.best.follow(&mut self.mover.graph);
             let outcome = self.pay(meter);
             let is_over = outcome.is_err() || meter.work >= end;
-            if self.best.has_news() && (is_over || meter.work >= next_report || self.is_done(floor)) {
+            if self.best.has_news() && (is_over || meter.work >= next_report || self.is_done(floor))
+            {
                 meter.work += self.size;
                 next_report = meter.after(16 * self.size);
                 if let Some(cost) = self.best.confirm(checker)

@@ -11,9 +11,8 @@ use super::moves::{Move, Mover};
 use crate::engine::subproblem::Checker;
 use dcsp_core::Value;
 
-/// The most moves that are tried on a broken rule, and how many are enough once one improves.
+/// The most moves that are tried on a broken rule, unless one improves.
 const SUSPECTS: usize = 6;
-const ENOUGH: usize = 6;
 /// The moves that are tried to lower the cost.
 const SAVINGS: usize = 8;
 /// A variable keeps its value for one step, and for up to this many more.
@@ -23,7 +22,6 @@ const SAVING_TENURE: usize = 3;
 const WALK: usize = 8;
 /// What a rule that resists gains in weight.
 const BUMP: f64 = 1.0;
-const MUL: f64 = 0.0;
 /// A unit of cost counts for this part of what it takes to save one.
 const RATE: f64 = 0.5;
 /// Scores this near to 0 are errors of rounding.
@@ -92,14 +90,14 @@ impl Weighting {
                 let reward = f64::from(score.is_some_and(|score| score < -TINY));
                 self.moves.note(arm, mover.graph.state.work - before, reward);
             }
-            if self.rank < -TINY && self.tried.len() >= ENOUGH {
+            if self.rank < -TINY {
                 break;
             }
         }
         if self.rank > -TINY {
             let step = mover.graph.origins[rule as usize].step;
             let node = &mut mover.graph.state.nodes[rule as usize];
-            node.weight += BUMP / step + MUL * node.weight;
+            node.weight += BUMP / step;
         }
         if self.rank < TINY {
             self.play(mover, TENURE, checker);

@@ -33,7 +33,8 @@ pub fn find(
         let definition = [(left, right), (right, left)].into_iter().find_map(|(side, term)| {
             let Term::Variable(id) = side else { return None };
             let (var, is_new) = (numbers[id] as usize, !definition_of.contains_key(id));
-            let (variable, domain) = (&problem.variables[var], problem.variables[var].domain.live());
+            let (variable, domain) =
+                (&problem.variables[var], problem.variables[var].domain.live());
             let follows = variable.is_defined || term.op().is_some();
             (is_new && follows && domain.min() != UNPLACED && domain.size() > 1)
                 .then(|| Definition { rule, var, term: term.clone() })

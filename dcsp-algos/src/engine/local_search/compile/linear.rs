@@ -101,7 +101,10 @@ impl Compiler<'_> {
             (Some(Op::In(set) | Op::Count(set)), operands) => {
                 operands.iter().for_each(|operand| self.add_test(sum, times, operand, set.spans()));
             }
-            (Some(Op::Product), [Term::Constant(factor), other] | [other, Term::Constant(factor)]) => {
+            (
+                Some(Op::Product),
+                [Term::Constant(factor), other] | [other, Term::Constant(factor)],
+            ) => {
                 self.add(sum, times.wrapping_mul(*factor), other);
             }
             (Some(Op::Compare(_)), [var @ Term::Variable(_), Term::Constant(_)])
@@ -160,7 +163,8 @@ impl Compiler<'_> {
             return;
         }
         let sides = [set(), set().complement()].map(|side| side.intersection(&domain.set));
-        let Some(side) = sides.iter().position(|side| side.live().size() <= MAX_WIDE_LITERALS) else {
+        let Some(side) = sides.iter().position(|side| side.live().size() <= MAX_WIDE_LITERALS)
+        else {
             return self.add_compound(sum, times, &operand.clone().is_in(set()));
         };
         sum.add_constant(times, side as i64);
@@ -173,7 +177,8 @@ impl Compiler<'_> {
     fn wide_slot(&mut self, var: NodeId, value: Value) -> u32 {
         let graph = &mut self.graph;
         *graph.wide_slots.entry((var, value)).or_insert_with(|| {
-            let (slot, held) = (graph.slot_values.len() as u32, &mut graph.state.vars[var as usize]);
+            let (slot, held) =
+                (graph.slot_values.len() as u32, &mut graph.state.vars[var as usize]);
             graph.slot_values.push(value);
             if held.value == value {
                 held.slot = slot;

@@ -36,7 +36,11 @@ enum Measure {
 pub enum Layout {
     Band(Span),
     /// For each of the two variables, its first cell and its first partner.
-    Matrix { cells: [u32; 2], partners: Option<[u32; 2]>, most: u8 },
+    Matrix {
+        cells: [u32; 2],
+        partners: Option<[u32; 2]>,
+        most: u8,
+    },
 }
 
 impl Compiler<'_> {
@@ -62,7 +66,10 @@ impl Compiler<'_> {
     pub fn value_at(&self, term: &Term, values: &[(NodeId, Value)]) -> i64 {
         let value_of = |id| {
             let var = self.graph.numbers.get(&id).copied().unwrap_or_default();
-            values.iter().find(|given| given.0 == var).map_or_else(|| self.graph.value(var), |g| g.1)
+            values
+                .iter()
+                .find(|given| given.0 == var)
+                .map_or_else(|| self.graph.value(var), |g| g.1)
         };
         let posted = |constraint| (self.checker)(constraint, &value_of);
         saturate(term.value(Evaluation { values: &value_of, posted: &posted }))
@@ -120,7 +127,8 @@ impl Compiler<'_> {
         };
         let ops = &mut self.tables.ops;
         let fresh = ops.len() as i64;
-        let number = ops.get(op).copied().unwrap_or_else(|| *ops.entry(op.clone()).or_insert(fresh));
+        let number =
+            ops.get(op).copied().unwrap_or_else(|| *ops.entry(op.clone()).or_insert(fresh));
         key.extend([number, term.operands().len() as i64]);
         term.operands().iter().for_each(|operand| self.spell(operand, vars, key));
     }
@@ -140,16 +148,18 @@ impl Compiler<'_> {
         let cells: Option<Vec<u8>> = cells.collect();
         self.graph.state.work += (4 * width * height) as u64;
         let cells = cells?;
-        let turned = (0..width).flat_map(|x| cells[x..].iter().step_by(width).copied()).collect_vec();
+        let turned =
+            (0..width).flat_map(|x| cells[x..].iter().step_by(width).copied()).collect_vec();
 
         let pairs = &mut self.graph.pairs;
         let first = pairs.cells.len() as u32;
         pairs.cells.extend(cells.iter().chain(&turned));
-        let partners = partners(&turned, height).zip(partners(&cells, width)).map(|(own, other)| {
-            let first = pairs.partners.len() as u32;
-            pairs.partners.extend(own.into_iter().chain(other));
-            [first, first + width as u32]
-        });
+        let partners =
+            partners(&turned, height).zip(partners(&cells, width)).map(|(own, other)| {
+                let first = pairs.partners.len() as u32;
+                pairs.partners.extend(own.into_iter().chain(other));
+                [first, first + width as u32]
+            });
         let most = cells.iter().copied().max()?;
         Some(Layout::Matrix { cells: [first, first + cells.len() as u32], partners, most })
     }
@@ -158,19 +168,23 @@ impl Compiler<'_> {
         let (node, [x, y]) = (self.next_node(), vars);
         let (value, most, band) = match layout {
             Layout::Band(span) => {
-                let is_dense = |var| self.graph.domain(var).set.live().placed().spans().count() <= 2;
+                let is_dense =
+                    |var| self.graph.domain(var).set.live().placed().spans().count() <= 2;
                 let is_graded = is_rule && span.low < span.high && vars.into_iter().all(is_dense);
                 let band = Band { other: y, node, span, is_graded };
                 let span_back = Span::new(-span.high, -span.low);
-                self.tables.bands.extend([(x, band), (y, Band { other: x, span: span_back, ..band })]);
+                self.tables
+                    .bands
+                    .extend([(x, band), (y, Band { other: x, span: span_back, ..band })]);
                 let most = if is_graded { i64::MAX } else { 1 };
                 (band.violation(self.graph.value(x), self.graph.value(y)), most, Some(span))
             }
             Layout::Matrix { cells, most, .. } => {
-                let [own, back] = [(x, y, cells[0]), (y, x, cells[1])].map(|(var, other, first_cell)| {
-                    let width = self.graph.domain(var).size as u32;
-                    (var, Matrix { other, node, first_cell, width })
-                });
+                let [own, back] =
+                    [(x, y, cells[0]), (y, x, cells[1])].map(|(var, other, first_cell)| {
+                        let width = self.graph.domain(var).size as u32;
+                        (var, Matrix { other, node, first_cell, width })
+                    });
                 self.tables.matrices.extend([own, back]);
                 let state = &self.graph.state;
                 let cell = self.graph.pairs.row(state, &own.1)[state.vars[x as usize].position()];

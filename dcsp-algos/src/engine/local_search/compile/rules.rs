@@ -159,7 +159,8 @@ impl Compiler<'_> {
         });
         let (letters, number) = (self.values(letters), self.graph.words.len() as u32);
         let bounds = Span::new(0, letters.len() as i64);
-        let id = self.push(Origin { source: Source::Word(number), bounds, step: 1.0 }, Shape::Same, 0);
+        let id =
+            self.push(Origin { source: Source::Word(number), bounds, step: 1.0 }, Shape::Same, 0);
         let mut word = Word::new(&mut self.graph.state, id, letters.clone(), automaton);
         for (position, letter) in (0..).zip(letters) {
             self.listen(letter, Reader::Letter { word: number, position });

@@ -39,7 +39,10 @@ impl Compiler<'_> {
     /// Adds a term that is no sum of its operands.
     pub fn add_compound(&mut self, sum: &mut Linear, times: i64, term: &Term) {
         match (term.op(), term.operands()) {
-            (Some(op @ (Op::Max | Op::Min)), [Term::Constant(end), x] | [x, Term::Constant(end)]) => {
+            (
+                Some(op @ (Op::Max | Op::Min)),
+                [Term::Constant(end), x] | [x, Term::Constant(end)],
+            ) => {
                 let (span, sign) = match op {
                     Op::Max => (Span::new(i64::MIN, *end), times),
                     _ => (Span::new(*end, i64::MAX), times.wrapping_neg()),
@@ -143,8 +146,20 @@ impl Compiler<'_> {
         let (up_to, from) = (Span::new(i64::MIN, end), Span::new(end, i64::MAX));
         let span = match how {
             Equals | DiffersFrom => Span::one(end),
-            AtMost | GreaterThan => if is_mirrored { from } else { up_to },
-            AtLeast | LessThan => if is_mirrored { up_to } else { from },
+            AtMost | GreaterThan => {
+                if is_mirrored {
+                    from
+                } else {
+                    up_to
+                }
+            }
+            AtLeast | LessThan => {
+                if is_mirrored {
+                    up_to
+                } else {
+                    from
+                }
+            }
         };
         Some(Test { quantity, span, is_inside: matches!(how, Equals | AtMost | AtLeast) })
     }

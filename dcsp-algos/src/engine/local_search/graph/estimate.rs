@@ -34,7 +34,8 @@ impl Graph {
         for band in self.pairs.bands.of(var).iter().filter(|band| Some(band.other) != ignored) {
             let (other, each) = (state.vars[band.other as usize].value, each(band.node));
             let Span { low, high } = band.span;
-            let hit = listed.within(Span::new(other.saturating_add(low), other.saturating_add(high)));
+            let hit =
+                listed.within(Span::new(other.saturating_add(low), other.saturating_add(high)));
             work += 3 + hit.len() / 2;
             for (score, &value) in scores[hit.clone()].iter_mut().zip(&listed.values[hit]) {
                 *score += each * band.violation(value, other) as f64;

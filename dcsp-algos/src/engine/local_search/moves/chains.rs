@@ -82,7 +82,12 @@ impl Mover {
         })?;
         (0..TRIES).find_map(|_| {
             let suspect = self.graph.blame(node, &mut self.rng)?;
-            self.graph.state.var_trail.iter().all(|change| change.0 != suspect.var).then_some(suspect)
+            self.graph
+                .state
+                .var_trail
+                .iter()
+                .all(|change| change.0 != suspect.var)
+                .then_some(suspect)
         })
     }
 }

@@ -41,7 +41,12 @@ impl Mover {
         Some(())
     }
 
-    pub(super) fn relocate(&mut self, var: NodeId, value: Value, checker: Checker<'_>) -> Option<()> {
+    pub(super) fn relocate(
+        &mut self,
+        var: NodeId,
+        value: Value,
+        checker: Checker<'_>,
+    ) -> Option<()> {
         let (number, item) = self.item_of(var)?;
         self.shift(var, value)?;
         for axis in 0..self.graph.packings[number].axes.len() {

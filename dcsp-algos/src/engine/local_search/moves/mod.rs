@@ -78,7 +78,8 @@ impl Mover {
             (graph.packings.iter().any(|packing| packing.axes.len() > 1), &[Relocate]),
             (!rows.is_empty(), &[Fill, SwapBlocks, Rotate, Trade, TradeTwice]),
         ];
-        let repertoire = repertoire.iter().filter(|set| set.0).flat_map(|set| set.1).copied().collect();
+        let repertoire =
+            repertoire.iter().filter(|set| set.0).flat_map(|set| set.1).copied().collect();
         let (scores, candidates) = Default::default();
         Self { graph, rng, rate: 0.0, free, repertoire, rows, scores, candidates }
     }
@@ -107,7 +108,9 @@ impl Mover {
         };
         match kind {
             Move::Change | Move::Improve => self.shift(var, value),
-            Move::Eject | Move::ImproveAndEject => self.chain(var, value, Ejected::Best, goal, checker),
+            Move::Eject | Move::ImproveAndEject => {
+                self.chain(var, value, Ejected::Best, goal, checker)
+            }
             Move::Swap => self.chain(var, value, Ejected::Swaps, goal, checker),
             Move::Push => self.chain(var, value, Ejected::Jumps, goal, checker),
             Move::SwapItems => self.swap_items(suspect),
@@ -129,7 +132,11 @@ impl Mover {
     }
 
     /// Makes and commits a move that is given as its values.
-    pub fn play(&mut self, values: impl IntoIterator<Item = (NodeId, Value)>, checker: Checker<'_>) {
+    pub fn play(
+        &mut self,
+        values: impl IntoIterator<Item = (NodeId, Value)>,
+        checker: Checker<'_>,
+    ) {
         for (var, value) in values {
             self.graph.set(var, value);
         }
@@ -209,14 +216,17 @@ impl Mover {
         let mut is_exact = graph.estimate(var, tie.map(|tie| tie.other), self.rate, scores);
         if let Some(tie) = tie {
             is_exact &= graph.estimate(tie.other, Some(var), self.rate, tied);
-            for (score, partner) in scores.iter_mut().zip(&graph.pairs.partners[tie.first as usize..]) {
+            for (score, partner) in
+                scores.iter_mut().zip(&graph.pairs.partners[tie.first as usize..])
+            {
                 *score += partner.map_or(f64::INFINITY, |position| tied[usize::from(position)]);
             }
         }
         scores[graph.state.vars[var as usize].position()] = f64::INFINITY;
         let values = &graph.domain(var).listed.values;
         for trial in 0..if is_exact { 1 } else { TRIALS.min(values.len() - 1) } {
-            let mut open = round(values.len(), &mut self.rng).filter(|&i| scores[i] < f64::INFINITY);
+            let mut open =
+                round(values.len(), &mut self.rng).filter(|&i| scores[i] < f64::INFINITY);
             let next = match trial < TRIALS - 2 {
                 true => open.reduce(|a, b| if scores[b] < scores[a] { b } else { a }),
                 false => open.next(),

@@ -97,7 +97,8 @@ impl Mover {
     pub(super) fn rotate(&mut self, var: NodeId) -> Option<()> {
         let (row, position) = self.rows.place(var)?;
         let (block, is_forward) = (self.block(row, position, 3), self.rng.one_in(2));
-        let mut carried = self.value_in(row, if is_forward { block.end - 1 } else { block.start })?;
+        let mut carried =
+            self.value_in(row, if is_forward { block.end - 1 } else { block.start })?;
         for step in 0..block.len() {
             let position = if is_forward { block.start + step } else { block.end - 1 - step };
             let var = self.rows.rows[row][position]?;

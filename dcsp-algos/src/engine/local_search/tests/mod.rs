@@ -103,7 +103,9 @@ fn an_adopted_plan_is_only_ever_beaten() {
     let cancel = CancelHandle::new();
     for seed in 0..50 {
         let problem = Generator::problem(seed, Domains::Wide);
-        let Some((values, cost)) = reports(&problem, seed, i128::MIN, 40_000).pop() else { continue };
+        let Some((values, cost)) = reports(&problem, seed, i128::MIN, 40_000).pop() else {
+            continue;
+        };
         let meter = &mut Meter::start(Budget::new().work(300_000), &cancel);
         let mut search = LocalSearch::new(&problem, seed + 1, NONE_POSTED, meter).unwrap();
         search.adopt(&values, cost);

@@ -43,7 +43,14 @@ impl Generator {
             let domain = values.into_iter().collect::<ValueSet>().union(&extra.into());
             let (id, current) = (network.add_var(&extra.into()).unwrap(), Some(it.small()));
             let (reference, hint, is_defined) = (current, None, it.rng.one_in(4));
-            it.problem.variables.push(Variable { id, domain, current, reference, hint, is_defined });
+            it.problem.variables.push(Variable {
+                id,
+                domain,
+                current,
+                reference,
+                hint,
+                is_defined,
+            });
         }
         for _ in 0..it.rng.below(4) {
             let rule = it.truth(3);
@@ -114,7 +121,9 @@ impl Generator {
             }
             11 => (Op::Count(self.set()), self.some(4, |it| it.member(depth))),
             12 => return self.excess(depth),
-            13 if !self.made.is_empty() => return self.made[self.rng.below(self.made.len())].clone(),
+            13 if !self.made.is_empty() => {
+                return self.made[self.rng.below(self.made.len())].clone();
+            }
             _ => return self.truth(depth),
         };
         self.made.push(Term::apply(op, operands));
@@ -145,7 +154,10 @@ impl Generator {
                 let (width, rows) = (1 + self.rng.below(3), self.rng.below(30));
                 let cell = |_| Some(self.small()).filter(|_| !self.rng.one_in(6));
                 let cells = (0..width * rows).map(cell).collect();
-                Term::apply(Op::Table(Shared::new(Rows { width, cells })), self.numbers(width, below))
+                Term::apply(
+                    Op::Table(Shared::new(Rows { width, cells })),
+                    self.numbers(width, below),
+                )
             }
             9 => {
                 let arc = |_| (self.rng.below(3) as u32, self.small(), self.rng.below(3) as u32);
@@ -175,6 +187,9 @@ impl Generator {
         let first = self.rng.below(3);
         let ids = self.problem.variables[first..first + 3].iter().map(|v| v.id).collect_vec();
         let rule = dcsp_core::builtin::all_different(ids.iter().map(|&id| Var::<i64>::from_id(id)));
-        Term::apply(Op::Holds(Opaque::Owned(Shared::new(rule.into()))), ids.into_iter().map(Term::Variable))
+        Term::apply(
+            Op::Holds(Opaque::Owned(Shared::new(rule.into()))),
+            ids.into_iter().map(Term::Variable),
+        )
     }
 }
