@@ -57,7 +57,8 @@ impl Schedule {
             self.base = self.base.saturating_mul(3);
         }
         self.length = if self.round % 2 == 1 { self.base / 3 } else { self.base };
-        let is_last = self.round % 2 == 0 && share + 6.0 * pace * self.length as f64 > 1.0;
+        let is_last =
+            self.method() == Method::Annealing && share + 6.0 * pace * self.length as f64 > 1.0;
         self.now = (is_last && !was_last && share < 0.9).then_some(share);
         (self.began, self.done) = (share, 0);
         true

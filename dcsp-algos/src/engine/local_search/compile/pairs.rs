@@ -125,10 +125,8 @@ impl Compiler<'_> {
             let second = || [-2, (self.variable(term) == Some(vars[1])).into()];
             return key.extend(self.constant(term).map_or_else(second, |value| [-1, value]));
         };
-        let ops = &mut self.tables.ops;
-        let fresh = ops.len() as i64;
-        let number =
-            ops.get(op).copied().unwrap_or_else(|| *ops.entry(op.clone()).or_insert(fresh));
+        let (known, fresh) = (self.tables.ops.get(op).copied(), self.tables.ops.len() as i64);
+        let number = known.unwrap_or_else(|| *self.tables.ops.entry(op.clone()).or_insert(fresh));
         key.extend([number, term.operands().len() as i64]);
         term.operands().iter().for_each(|operand| self.spell(operand, vars, key));
     }
