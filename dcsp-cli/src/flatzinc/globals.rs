@@ -37,7 +37,7 @@ pub fn rule(store: &Store, predicate: &str, arguments: &[Value]) -> Result<Optio
         ("fzn_lex_lesseq_int" | "fzn_lex_lesseq_bool", [left, right]) => {
             lexicographic(list(left)?, list(right)?, usize::le)
         }
-        ("fzn_value_precede_chain_int", [values, items]) => {
+        ("dcsp_value_precede_chain", [values, items]) => {
             builtin::precedence(list(items)?, values.constants()?)
         }
         ("dcsp_table_int" | "dcsp_table_bool", [items, cells]) => {

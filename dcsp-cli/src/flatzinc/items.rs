@@ -76,8 +76,10 @@ impl<'a> Items<'a> {
                 let is_boolean = matches!(kind, Type::Boolean);
                 let widest =
                     if is_boolean { range(0, 1) } else { range(-MAX_INTEGER, MAX_INTEGER) };
+                let has = |wanted| annotations.iter().any(|&(name, _)| name == wanted);
+                // One that is shown and not defined is a part of the user's set or option.
                 let is_introduced =
-                    annotations.iter().any(|&(name, _)| name == "var_is_introduced");
+                    has("var_is_introduced") && (has("is_defined_var") || !has("output_var"));
                 let (variables, domain) = (&mut self.program.variables, domain.unwrap_or(widest));
                 variables.push(Variable { domain, is_boolean, is_introduced });
                 limits::ensure("variables", variables.len(), MAX_VARIABLES)?;

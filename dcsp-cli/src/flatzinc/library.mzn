@@ -64,7 +64,16 @@ predicate fzn_seq_precede_chain_int(array[int] of var int: X) =
   fzn_value_precede_chain_int([value | value in 1..length(X)], X);
 
 %% fzn_value_precede_chain_int.mzn
-predicate fzn_value_precede_chain_int(array[int] of int: T, array[int] of var int: X);
+% A value that is listed twice would have to come before itself, so it and those after it never occur.
+predicate dcsp_value_precede_chain(array[int] of int: T, array[int] of var int: X);
+predicate fzn_value_precede_chain_int(array[int] of int: T, array[int] of var int: X) =
+  let {
+    set of int: twice = if card(array2set(T)) = length(T) then {}
+      else {i | i in index_set(T) where count(T, T[i]) > 1} endif;
+    set of int: open = {i | i in index_set(T) where forall(j in twice)(i < j)};
+  } in
+  dcsp_value_precede_chain([T[i] | i in open], X) /\
+  forall(i in index_set(T) diff open, x in X)(x != T[i]);
 
 %% fzn_table_int.mzn
 predicate dcsp_table_int(array[int] of var int: x, array[int] of int: cells);

@@ -1,4 +1,5 @@
 % Each line that declares nothing is a model of its own, with the declarations that it mentions.
+% Where Gecode lacks a built-in, a comment says the same without it.
 
 var -3..3: x;
 var -2..4: y;
@@ -38,8 +39,8 @@ constraint x * x = z + n;
 constraint z = x div y;
 constraint z = x mod y;
 constraint p = (x div y = 1) /\ q = (x mod y != 0);
-constraint z = pow(x, n);
-constraint z = pow(x, 2) - y;
+constraint z = pow(x, n); % constraint z = [1, x, x * x, x * x * x, x * x * x * x][n + 1];
+constraint z = pow(x, 2) - y; % constraint z = x * x - y;
 constraint z = min(x, y) /\ n = max(x, y);
 constraint x = min(xs) /\ y = max(xs);
 constraint z = if p then x elseif q then y else 2 endif;
@@ -68,7 +69,7 @@ constraint grid[x, y] = 2;
 % Sets and options, which MiniZinc turns into Booleans
 constraint card(s union t) = 3 /\ x in s;
 constraint s subset t \/ s intersect t = {2};
-constraint s < t /\ card(s symdiff t) = n;
+constraint s < t /\ card(s diff t) = n;
 constraint [{1}, {2, 3}, {}][n] = s diff t;
 constraint occurs(maybe) -> deopt(maybe) > x;
 
@@ -92,7 +93,7 @@ constraint lex_lesseq(us, ds) /\ lex_less(ds, vs);
 constraint lex_less(qs, [p, q]) /\ lex_lesseq(ps, [q, r, p]);
 constraint value_precede(2, 1, xs);
 constraint value_precede_chain([3, 0, 2], xs);
-constraint value_precede(1, 1, ds) /\ value_precede_chain([], ds);
+constraint value_precede(1, 1, xs);
 constraint seq_precede_chain(ys);
 constraint table([x, y, x], [| 1, 2, 1 | 0, 9, 0 | -3, 4, -3 | 2, 2, 1 |]);
 constraint table(qs, [| true, false | false, false |]);

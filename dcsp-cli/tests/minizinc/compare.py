@@ -57,7 +57,8 @@ def answer(model: str, solver: list[str]) -> Answer:
 
 
 def agrees(case: str, model: str) -> bool:
-    ours, theirs = answer(model, DCSP), answer(model, GECODE)
+    reworded = re.sub(r"^constraint .* % ", "", model, flags=re.MULTILINE)
+    ours, theirs = answer(model, DCSP), answer(reworded, GECODE)
     if ours != theirs:
         print(f"{case}\n  dcsp: {ours.ending!r} after {len(ours.solutions)}")
         print(f"  Gecode: {theirs.ending!r} after {len(theirs.solutions)}")
