@@ -3,7 +3,7 @@
 use crate::fault::{Fault, Result};
 use dcsp::algorithm::Algorithm;
 use dcsp::{Budget, Builtin, CancelHandle, ConstraintId, Outcome, Solutions, Solver, Stats};
-use dcsp::{Error, Progress, Values, Var};
+use dcsp::{Error, Plan, Progress, Values, Var};
 use std::any::Any;
 use std::ops::ControlFlow;
 
@@ -29,6 +29,7 @@ pub trait Engine {
     fn cancel_handle(&self) -> CancelHandle;
     fn solve(&mut self, budget: Budget) -> Outcome<'_>;
     fn solve_with(&mut self, budget: Budget, on_plan: &mut dyn FnMut(&Progress)) -> Outcome<'_>;
+    fn plan(&self) -> Option<Plan<'_>>;
     fn solutions(&mut self) -> Solutions<'_>;
     fn stats(&self) -> Stats;
     /// The default solver, without which `what` cannot be had.
@@ -121,6 +122,10 @@ impl<A: Algorithm + 'static> Engine for Solver<(), A> {
             on_plan(progress);
             ControlFlow::Continue(())
         })
+    }
+
+    fn plan(&self) -> Option<Plan<'_>> {
+        self.plan()
     }
 
     fn solutions(&mut self) -> Solutions<'_> {

@@ -17,6 +17,9 @@ pub const MAX_ITEMS: usize = 1 << 22;
 /// The most arguments in all the windows of a slide.
 pub const MAX_SLIDE_ARGUMENTS: usize = 1 << 25;
 
+/// The most plans that one question may ask for.
+pub const MAX_OPTIONS: usize = 1 << 10;
+
 /// The greatest magnitude of an integer. The solver values above it stand for symbols.
 pub const MAX_INTEGER: i64 = 9_000_000_000_000_000_000;
 

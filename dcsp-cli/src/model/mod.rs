@@ -83,7 +83,7 @@ impl Model<'_> {
         }
     }
 
-    pub fn all_or_nothing(&mut self, edit: impl FnMut(&mut Model) -> Result<()>) -> Result<()> {
+    pub fn all_or_nothing<T>(&mut self, edit: impl FnMut(&mut Model) -> Result<T>) -> Result<T> {
         self.trial(edit, Result::is_ok)
     }
 

@@ -65,6 +65,10 @@ impl Names {
         }
     }
 
+    pub fn is_variable_or_array(&self, name: &str) -> bool {
+        self.variable(name).is_some() || self.array(name).is_some()
+    }
+
     pub fn variable_of(&self, var: VarId) -> &Variable {
         self.variables[var.index()].as_ref().expect("every variable of the solver has a name")
     }

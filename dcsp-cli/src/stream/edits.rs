@@ -39,9 +39,7 @@ impl Session<'_> {
 
     /// A variable takes its constraints along, but an objective must not vanish so.
     fn remove(&self, name: &str, model: &mut Model) -> Result<()> {
-        let is_variable =
-            || model.names.variable(name).is_some() || model.names.array(name).is_some();
-        if self.goal.has_objective() && is_variable() {
+        if self.goal.has_objective() && model.names.is_variable_or_array(name) {
             each_variable(name, model.names, |variable| {
                 let constraints = model.engine.constraints_on(variable.var)?;
                 if constraints.into_iter().any(|id| self.goal.is_objective(id)) {
@@ -95,8 +93,7 @@ pub fn each_variable(
 
 /// The constraint `name`, or the members of that group, slide or block.
 pub fn constraints_named(name: &str, names: &Names) -> Result<Vec<ConstraintId>> {
-    let entry =
-        names.get(name).filter(|_| names.variable(name).is_none() && names.array(name).is_none());
+    let entry = names.get(name).filter(|_| !names.is_variable_or_array(name));
     let mut open = vec![entry.ok_or_else(|| Fault::of_word(name, "names no constraint"))?];
     let mut found = Vec::new();
     while let Some(entry) = open.pop() {

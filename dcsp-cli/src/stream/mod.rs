@@ -1,6 +1,8 @@
 //! `dcsp stream`: a request a line in, a reply a line out.
 
+mod answers;
 mod edits;
+mod questions;
 mod reply;
 mod request;
 mod session;

@@ -1,9 +1,10 @@
 //! One reply, as it is written.
 
-use crate::goal::Amounts;
+use super::answers::Answers;
+use crate::goal::{Amounts, Goal};
 use crate::json::{Cost, Object};
 use crate::model::{Names, Shown};
-use dcsp::{Conflict, VarId};
+use dcsp::{Conflict, Culprit, Penalties, VarId};
 use serde::Serialize;
 
 pub type Values<'a> = Object<&'a str, Shown<'a>>;
@@ -11,9 +12,11 @@ pub type Values<'a> = Object<&'a str, Shown<'a>>;
 #[derive(Debug, Serialize)]
 pub struct Reply<'a> {
     #[serde(flatten)]
-    pub answer: Answer<'a>,
+    pub verdict: Verdict<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub values: Option<Values<'a>>,
+    #[serde(flatten)]
+    pub answers: Answers<'a>,
     pub micros: u128,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stats: Option<Cost>,
@@ -21,7 +24,7 @@ pub struct Reply<'a> {
 
 #[derive(Debug, Serialize)]
 #[serde(tag = "status", rename_all = "lowercase")]
-pub enum Answer<'a> {
+pub enum Verdict<'a> {
     Solved {
         changed: Values<'a>,
         moved: usize,
@@ -43,8 +46,7 @@ pub struct Clash {
 
 impl From<&Conflict> for Clash {
     fn from(conflict: &Conflict) -> Self {
-        let names = conflict.culprits().iter().map(ToString::to_string);
-        Self { conflict: names.collect(), minimal: conflict.is_minimal() }
+        Self { conflict: names_of(conflict.culprits()), minimal: conflict.is_minimal() }
     }
 }
 
@@ -54,4 +56,14 @@ pub fn shown(values: impl Iterator<Item = (VarId, i64)>, names: &Names) -> Value
         (&*variable.name, variable.show(value))
     });
     Object(named.collect())
+}
+
+pub fn names_of(culprits: &[Culprit]) -> Vec<String> {
+    culprits.iter().map(ToString::to_string).collect()
+}
+
+/// What each soft constraint is charged.
+pub fn charges(penalties: &Penalties, goal: &Goal) -> Object<String, i128> {
+    let soft = penalties.iter().filter(|charge| !goal.is_objective(charge.constraint));
+    Object(soft.map(|charge| (charge.name.to_string(), charge.amount)).collect())
 }

@@ -3,6 +3,7 @@
 use crate::fault::{Fault, Result};
 use crate::json::Object;
 use serde::Deserialize;
+use serde_json::Value;
 use std::borrow::Cow;
 
 /// A string that is copied only if it has escapes.
@@ -24,6 +25,12 @@ pub struct Request<'a> {
     pub what_if: Option<bool>,
     pub plan: Option<bool>,
     pub penalties: Option<bool>,
+    pub suggest: Option<Suggest<'a>>,
+    pub why_not: Option<WhyNot<'a>>,
+    pub why_moved: Option<Text<'a>>,
+    pub relax: Option<Relax<'a>>,
+    pub alternatives: Option<Alternatives>,
+    pub check: Option<Object<Text<'a>, Value>>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -37,7 +44,45 @@ pub struct Soft<'a> {
     pub per_unit: bool,
 }
 
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Suggest<'a> {
+    #[serde(borrow)]
+    pub variable: Text<'a>,
+    pub count: usize,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct WhyNot<'a> {
+    #[serde(borrow)]
+    pub variable: Text<'a>,
+    pub value: Value,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Relax<'a> {
+    #[serde(borrow)]
+    pub prices: Option<Object<Text<'a>, u32>>,
+    pub count: usize,
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Alternatives {
+    pub count: usize,
+    pub within: u64,
+    pub distance: usize,
+}
+
 impl<'a> Request<'a> {
+    pub fn has_changes(&self) -> bool {
+        let lists = [&self.remove, &self.pin, &self.unpin].map(Option::is_some);
+        let objects = [self.variables.is_some(), self.add.is_some(), self.soft.is_some()];
+        lists.contains(&true) || objects.contains(&true) || self.move_costs.is_some()
+    }
+
     /// `None` for a blank line.
     pub fn parse(line: &'a [u8]) -> Result<Option<Self>> {
         let malformed =

@@ -1,7 +1,10 @@
 //! Serves one request: its changes, a solve, and the reply.
 
-use super::reply::{Answer, Reply, Values, shown};
+use super::answers::{Answerer, Answers};
+use super::questions::{self, Question};
+use super::reply::{Reply, Values, Verdict, charges, shown};
 use super::request::{Request, entries};
+use crate::engine::Engine;
 use crate::fault::Result;
 use crate::goal::Goal;
 use crate::json::{Object, write_line};
@@ -47,67 +50,101 @@ impl<'a> Session<'a> {
         out: &mut impl Write,
     ) -> Result<io::Result<()>> {
         let is_scored = self.is_scored || entries(&request.soft).next().is_some();
-        let mut reply = |session: &Self, model: &mut Model| {
-            let reply = session.solve(model, request, is_scored, began);
-            session.watch.begin_printing();
-            write_line(out, &reply)
+        let prepare = |session: &mut Self, model: &mut Model| {
+            session.apply(request, model)?;
+            Ok(Task { request, questions: questions::read(request, model)?, is_scored, began })
         };
         if request.what_if == Some(true) {
-            return model.what_if(|model| self.apply(request, model).map(|()| reply(self, model)));
+            return model
+                .what_if(|model| prepare(self, model).map(|task| self.reply(model, &task, out)));
         }
         // The solve stays outside the trial, which would have to record each of its moves.
-        model.all_or_nothing(|model| self.apply(request, model))?;
+        let task = model.all_or_nothing(|model| prepare(self, model))?;
         self.is_scored = is_scored;
-        Ok(reply(self, model))
+        Ok(self.reply(model, &task, out))
     }
 
-    fn solve<'m>(
-        &self,
-        model: &'m mut Model,
-        request: &Request,
-        is_scored: bool,
-        began: Instant,
-    ) -> Reply<'m> {
-        let (options, names) = (self.options, &*model.names);
-        self.watch.begin_solving(began);
-        let budget = options.budget(Duration::ZERO, is_scored && options.time_limit.is_some());
-        let outcome = if self.watch.is_on_terminal() {
-            model.engine.solve_with(budget, &mut |best| self.watch.show_best(&self.goal, best))
-        } else {
-            model.engine.solve(budget)
+    fn reply(&self, model: &mut Model, task: &Task, out: &mut impl Write) -> io::Result<()> {
+        let (engine, names) = (&mut *model.engine, &*model.names);
+        self.watch.begin_solving(task.began);
+        let verdict = match engine.plan().filter(|_| task.only_asks()) {
+            Some(plan) => self.solved(plan, Object(Vec::new()), 0, task),
+            None => self.solve(engine, names, task),
         };
-        let micros = began.elapsed().as_micros();
-        let answer = match outcome {
-            Outcome::Solved(plan) => self.solved(plan, names, request, is_scored),
-            Outcome::Infeasible(conflict) => Answer::Infeasible((&conflict).into()),
-            Outcome::Unknown(_) => Answer::Unknown,
-        };
-        let stats = options.stats.then(|| model.engine.stats().into());
-        let last_plan = || -> Values {
+        let stats = self.options.stats.then(|| engine.stats().into());
+        let answers = self.answers(engine, names, &task.questions);
+        let micros = task.began.elapsed().as_micros();
+        let values = (task.request.plan == Some(true)).then(|| {
             let vars = names.variables().map(|variable| variable.var);
-            shown(vars.filter_map(|var| Some((var.id(), model.engine.last_value(var)?))), names)
+            shown(vars.filter_map(|var| Some((var.id(), engine.last_value(var)?))), names)
+        });
+        self.watch.begin_printing();
+        write_line(out, &Reply { verdict, values, answers, micros, stats })
+    }
+
+    fn solve<'m>(&self, engine: &mut dyn Engine, names: &'m Names, task: &Task) -> Verdict<'m> {
+        let optimises = task.is_scored && self.options.time_limit.is_some();
+        let budget = self.options.budget(Duration::ZERO, optimises);
+        let outcome = if self.watch.is_on_terminal() {
+            engine.solve_with(budget, &mut |best| self.watch.show_best(&self.goal, best))
+        } else {
+            engine.solve(budget)
         };
-        Reply { answer, values: (request.plan == Some(true)).then(last_plan), micros, stats }
+        match outcome {
+            Outcome::Solved(plan) => {
+                let changed = shown(plan.changes().map(|change| (change.var, change.to)), names);
+                self.solved(plan, changed, plan.moves().len(), task)
+            }
+            Outcome::Infeasible(conflict) => Verdict::Infeasible((&conflict).into()),
+            Outcome::Unknown(_) => Verdict::Unknown,
+        }
     }
 
     fn solved<'m>(
         &self,
         plan: Plan,
-        names: &'m Names,
-        request: &Request,
-        is_scored: bool,
-    ) -> Answer<'m> {
-        let penalties = || {
-            let all = plan.penalties();
-            let soft = all.iter().filter(|charge| !self.goal.is_objective(charge.constraint));
-            Object(soft.map(|charge| (charge.name.to_string(), charge.amount)).collect())
-        };
-        Answer::Solved {
-            changed: shown(plan.changes().map(|change| (change.var, change.to)), names),
-            moved: plan.moves().len(),
-            objective: is_scored.then(|| self.goal.value(&plan.score(), plan.cost())),
-            minimal: plan.is_minimal(),
-            penalties: (request.penalties == Some(true)).then(penalties),
+        changed: Values<'m>,
+        moved: usize,
+        task: &Task,
+    ) -> Verdict<'m> {
+        let wants_penalties = task.request.penalties == Some(true);
+        Verdict::Solved {
+            changed,
+            moved,
+            objective: task.is_scored.then(|| self.goal.value(&plan.score(), plan.cost())),
+            minimal: plan.is_minimal() || moved == 0 && !task.is_scored,
+            penalties: wants_penalties.then(|| charges(&plan.penalties(), &self.goal)),
         }
+    }
+
+    fn answers<'m>(
+        &self,
+        engine: &mut dyn Engine,
+        names: &'m Names,
+        questions: &[Question],
+    ) -> Answers<'m> {
+        if questions.is_empty() || self.watch.is_interrupted() {
+            return Object(Vec::new());
+        }
+        let solver = engine.least_change("a question").expect("reading the questions checked this");
+        solver.set_budget(self.options.budget(Duration::ZERO, false));
+        Answerer { names, goal: &self.goal }.answers(questions, solver)
+    }
+}
+
+/// A request whose changes are made.
+struct Task<'a> {
+    request: &'a Request<'a>,
+    questions: Vec<Question>,
+    is_scored: bool,
+    began: Instant,
+}
+
+impl Task<'_> {
+    /// Whether it is only about the plan as it stands, which is then not solved again.
+    fn only_asks(&self) -> bool {
+        let Request { plan, penalties, .. } = *self.request;
+        let asks = !self.questions.is_empty() || plan == Some(true) || penalties == Some(true);
+        asks && !self.request.has_changes()
     }
 }

@@ -4,6 +4,7 @@
 Usage: compare.py PATH_TO_DCSP
 """
 
+import json
 import os
 import re
 import subprocess
@@ -56,9 +57,10 @@ def answer(model: str, solver: list[str]) -> Answer:
     return Answer(ending, optimum or sorted(solutions))
 
 
-def agrees(case: str, model: str) -> bool:
+def agrees(case: str, model: str, flat: Path) -> bool:
+    """Leaves the FlatZinc that dcsp was given in `flat`."""
     reworded = re.sub(r"^constraint .* % ", "", model, flags=re.MULTILINE)
-    ours, theirs = answer(model, DCSP), answer(reworded, GECODE)
+    ours, theirs = answer(model, [*DCSP, "--fzn", str(flat)]), answer(reworded, GECODE)
     if ours != theirs:
         print(f"{case}\n  dcsp: {ours.ending!r} after {len(ours.solutions)}")
         print(f"  Gecode: {theirs.ending!r} after {len(theirs.solutions)}")
@@ -66,27 +68,27 @@ def agrees(case: str, model: str) -> bool:
     return ours == theirs
 
 
-def unreached(library: Path, all_models: list[str]) -> set[str]:
-    """The predicates that may come to the solver, but do in no model."""
-    standard = Path(minizinc("", "--config-dirs").split('"mznStdlibDir" : "')[1].split('"')[0])
-    files = [standard / "std/flatzinc_builtins.mzn", *library.glob("*.mzn")]
-    texts = (re.split(r"@groupdef flatzinc\.two\b", file.read_text())[0] for file in files)
-    declared = re.findall(r"^predicate (\w+)\([^=;]*;", "".join(texts), re.MULTILINE)
-    flags = [*DCSP, "--compile", "--output-fzn-to-stdout", "--no-output-ozn"]
-    flat = "".join(minizinc(model, *flags) for model in all_models)
-    reached = re.findall(r"^constraint (\w+)", flat, re.MULTILINE)
-    return {name for name in declared if not re.search("float|set", name)} - set(reached)
+def predicates(library: Path) -> set[str]:
+    """Those that MiniZinc may hand to dcsp: its own first built-ins, and the library's."""
+    standard = Path(json.loads(minizinc("", "--config-dirs"))["mznStdlibDir"])
+    built_in = (standard / "std/flatzinc_builtins.mzn").read_text().split("flatzinc.two")[0]
+    text = built_in + "".join(file.read_text() for file in library.glob("*.mzn"))
+    declared = re.findall(r"^predicate (\w+)(\([^=;]*);", text, re.MULTILINE)
+    return {name for name, types in declared if not re.search("float|var set", types)}
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(2) as pool:
+    with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor(2) as pool:
+        folder = Path(name)
         subprocess.run([sys.argv[1], "install-minizinc", folder], check=True)
-        os.environ["MZN_SOLVER_PATH"] = folder
+        os.environ["MZN_SOLVER_PATH"] = name
         cases, texts = zip(*models())
-        passed = sum(pool.map(agrees, cases, texts))
-        missing = unreached(Path(folder) / "dcsp-mznlib", list(texts))
-    if missing:
-        print(f"no model reaches {', '.join(sorted(missing))}")
+        files = [folder / f"{number}.fzn" for number in range(len(cases))]
+        passed = sum(pool.map(agrees, cases, texts, files))
+        flat = "".join(file.read_text() for file in files)
+        wanted = predicates(folder / "dcsp-mznlib")
+    missing = wanted - set(re.findall(r"^constraint (\w+)", flat, re.MULTILINE))
+    print(f"the models reach {len(wanted) - len(missing)} of {len(wanted)} predicates", *missing)
     print(f"MiniZinc: {passed} passed, {len(cases) - passed} failed")
     sys.exit(passed < len(cases) or bool(missing))
 

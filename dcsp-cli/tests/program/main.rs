@@ -8,6 +8,7 @@ mod formulas;
 mod mangling;
 mod planning;
 mod products;
+mod questions;
 mod refusals;
 mod solve;
 mod stream;
