@@ -77,4 +77,6 @@ mod manual {
     struct Modelling;
     #[doc = include_str!("../docs/solving.md")]
     struct Solving;
+    #[doc = include_str!("../docs/writing-constraints.md")]
+    struct WritingConstraints;
 }

@@ -141,6 +141,15 @@ fn arguments_that_do_not_fit_are_refused() {
         refusal(|[x, ..]| sum_by_value([(x, [(1, 5), (1, 6)])]).at_most(9)),
         refusal(|vars| weighted_sum(vars.map(|var| (i64::MAX, var))).at_most(0)),
         refusal(|[x, y, _]| x.equals(0).implies(!allowed(vec![x, y], &ragged))),
+        refusal(|[x, ..]| bin_packing([(x, -1)]).at_most(4)),
+        refusal(|[x, ..]| bin_packing([(x, 1)]).at_most(-4)),
+        refusal(|[x, y, _]| bin_packing([(x, y)]).at_most(4)),
+        refusal(|[x, y, _]| bin_packing([(vec![x], 1), (vec![x, y], 1)]).at_most(4)),
+        refusal(|[x, ..]| bin_packing([(x, 1)]).with_capacities([(0, 4), (0, 5)])),
+        refusal(|vars| windows(vars, [1], 0).at_most(1)),
+        refusal(|[x, y, z]| windows([x, y], [1], 2).at_most(z)),
+        refusal(|vars| precedence(vars, [1, 2, 1])),
+        refusal(|[x, y, _]| circuit([(0, x), (0, y)])),
     ];
     for error in errors {
         assert!(matches!(error, Error::InvalidConstraint(_)), "{error}");

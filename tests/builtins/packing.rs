@@ -3,6 +3,7 @@
 use crate::support::{Draw, Item, all_placed, compares, conform, operands};
 use dcsp::builtin::*;
 use dcsp::conformance::{Case, Point};
+use dcsp::{Rng, Solver};
 use itertools::Itertools;
 
 fn amount(draw: &mut Draw<'_, '_>) -> i64 {
@@ -86,4 +87,23 @@ fn knapsacks() {
                 && least.at(point).is_none_or(|least| profit >= least)
         })
     });
+}
+
+#[test]
+fn five_thousand_containers_on_five_hundred_hosts_take_little_memory() {
+    let peak = allocation_counter::measure(|| {
+        let (mut solver, mut rng) = (Solver::<()>::new(), Rng::new(1));
+        let hosts = (0..5000).map(|_| solver.add_var(0..500).unwrap()).collect_vec();
+        let resources =
+            [(); 2].map(|()| hosts.iter().map(|&host| (host, 1 << rng.below(4))).collect_vec());
+        for items in &resources {
+            solver.add("it fits", bin_packing(items.clone()).at_most(48)).unwrap();
+        }
+        let plan = solver.solve().into_plan().unwrap();
+        for items in &resources {
+            let sizes = items.iter().map(|&(host, size)| (plan.value(host).unwrap(), size));
+            assert!(sizes.into_grouping_map().sum().values().all(|&load| load <= 48));
+        }
+    });
+    assert!(peak.bytes_max < 50_000_000, "{peak:?}");
 }

@@ -48,38 +48,29 @@ pub fn truth(holds: bool) -> Term {
 }
 
 pub fn all(truths: impl IntoIterator<Item = Term>) -> Term {
-    junction(Op::And, truths)
+    Term::all(opened(&Op::And, truths))
 }
 
 pub fn any(truths: impl IntoIterator<Item = Term>) -> Term {
-    junction(Op::Or, truths)
+    Term::any(opened(&Op::Or, truths))
 }
 
-/// `And` or `Or`, flat and without constants.
-fn junction(op: Op, truths: impl IntoIterator<Item = Term>) -> Term {
-    let neutral = truth(op == Op::And);
+/// Replaces each `op` by its operands, but no deeper: what lies below may be shared.
+fn opened(op: &Op, truths: impl IntoIterator<Item = Term>) -> Vec<Term> {
     let mut flat = Vec::new();
-    for part in truths.into_iter().filter(|part| *part != neutral) {
-        match part.op() {
-            None => return part,
-            Some(inner) if *inner == op => flat.extend_from_slice(part.operands()),
-            Some(_) => flat.push(part),
+    for part in truths {
+        if part.op() == Some(op) {
+            flat.extend_from_slice(part.operands())
+        } else {
+            flat.push(part)
         }
     }
-    if flat.len() > 1 { Term::apply(op, flat) } else { flat.pop().unwrap_or(neutral) }
+    flat
 }
 
 /// The truth that `rule` holds or one of `atoms` is unplaced.
 pub fn when_placed(atoms: impl IntoIterator<Item = Atom>, rule: Term, declared: &dyn View) -> Term {
     any(atoms.into_iter().map(|atom| atom.unplaced(declared)).chain([rule]))
-}
-
-pub fn if_else(condition: Term, then: Term, otherwise: Term) -> Term {
-    match condition {
-        Term::Constant(0) => otherwise,
-        Term::Constant(_) => then,
-        _ => Term::apply(Op::Element, [condition, otherwise, then]),
-    }
 }
 
 pub fn plus(term: Term, offset: i64) -> Term {
@@ -111,10 +102,8 @@ pub fn prefixes<T: Clone>(mut items: Vec<T>, combine: &impl Fn(&T, &T) -> T) -> 
 pub fn chain(atoms: &[Atom], gap: Gap, declared: &dyn View) -> Term {
     let own = atoms.iter().map(|atom| (atom.unplaced(declared), atom.term())).collect();
     let last_placed = prefixes(own, &|early: &(Term, Term), late| {
-        let value = if_else(late.0.clone(), early.1.clone(), late.1.clone());
-        // Nested, since flat ones would be quadratic in all.
-        let both = [early.0.clone(), late.0.clone()];
-        (if both.contains(&Term::FALSE) { Term::FALSE } else { Term::apply(Op::And, both) }, value)
+        let value = late.0.clone().pick([late.1.clone(), early.1.clone()]);
+        (Term::all([early.0.clone(), late.0.clone()]), value)
     });
     all(last_placed.into_iter().zip(atoms.iter().skip(1)).map(|((is_none, last), next)| {
         any([is_none, next.unplaced(declared), gap.describe(last, next.term())])

@@ -1,7 +1,7 @@
 //! Sees that the tasks which must lie in some window need more than the window has.
 
 use super::atom::Atom;
-use super::describe::{all, if_else};
+use super::describe::all;
 use super::interval::Interval;
 use super::refute::Evidence;
 use crate::constraint::{Domains, View, Wipeout};
@@ -106,7 +106,7 @@ pub fn describe_tasks(
     let operands = tasks.flat_map(|task| {
         let [start, length, height] = task.map(Atom::term);
         let is_present = all(task.map(|atom| atom.placed(declared)));
-        [start, length, if_else(is_present, height, Term::Constant(0))]
+        [start, length, is_present.pick([Term::Constant(0), height])]
     });
     Term::apply(Op::Cumulative, std::iter::once(capacity).chain(operands))
 }

@@ -5,7 +5,7 @@ use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::describe::{MAX_SIZE, all, any, prefixes};
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
 use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout};
-use crate::expression::{Op, Term};
+use crate::expression::Term;
 use crate::values::{Span, Value};
 use itertools::Itertools;
 
@@ -65,10 +65,8 @@ impl Constraint for Precedence {
         let takes =
             |value| self.atoms.iter().map(move |atom| atom.lies_in(&Span::one(value).into()));
         let clauses = self.pairs().flat_map(|(early, late)| {
-            // Nested, since flat ones would be quadratic in all.
-            let seen = prefixes(takes(early).collect(), &|a: &Term, b| {
-                Term::apply(Op::Or, [a.clone(), b.clone()])
-            });
+            let seen =
+                prefixes(takes(early).collect(), &|a: &Term, b| Term::any([a.clone(), b.clone()]));
             let seen_before = std::iter::once(Term::FALSE).chain(seen);
             takes(late).zip(seen_before).map(|(is_late, seen)| any([is_late.negated(), seen]))
         });

@@ -4,6 +4,7 @@ use super::Encoder;
 use super::truths::Truth;
 use crate::engine::bounds::linear::Linear;
 use crate::engine::bounds::relaxation::{HIGH, LOW};
+use dcsp_core::UNPLACED;
 use dcsp_core::expression::{Op, Term};
 use dcsp_core::values::{Span, ValueSet};
 use itertools::{Itertools, iproduct};
@@ -29,12 +30,9 @@ impl Encoder<'_, '_> {
             (Op::Element, [index, entries @ ..]) => self.element(index, entries)?,
             (Op::Excess(bins), keys) => self.excess(bins, keys)?,
             (Op::Distinct, members) => {
-                let most = self
-                    .values_of(members.iter())?
-                    .live()
-                    .placed()
-                    .size()
-                    .min(members.len() as u64);
+                let values = self.values_of(members.iter())?;
+                let placed = values.live().size() - u64::from(values.live().contains(UNPLACED));
+                let most = placed.min(members.len() as u64);
                 self.relaxation.add_column([0, most.into()], most.into())
             }
             (_, operands) => {

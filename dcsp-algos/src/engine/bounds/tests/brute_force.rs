@@ -144,3 +144,14 @@ fn what_is_refuted_has_no_solution() {
     }
     assert!(3 * refuted > infeasible, "only {refuted} of {infeasible} are refuted");
 }
+
+#[test]
+fn a_number_next_to_unplaced_still_counts_as_a_value() {
+    let mut model = Model::default();
+    let optional = Term::Variable(model.var_in([UNPLACED, 0].into_iter().collect()).id());
+    let opposite = Term::sum([(-1, Term::Variable(model.var(0, i64::MAX).id()))], 0);
+    model.add_term(
+        Term::apply(Op::Distinct, [optional, opposite]).compare(Equals, Term::Constant(2)),
+    );
+    assert_eq!(model.refute(1 << 20), None);
+}

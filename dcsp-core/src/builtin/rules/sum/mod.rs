@@ -115,9 +115,14 @@ impl Sum {
 
     /// Cites why the sum is no less than its least (`sign` 1) or no more than its most (-1).
     /// Members that make up no more than `slack` of that are left out.
-    fn cite_bound(&self, sign: i128, mut slack: u128, evidence: &mut dyn Evidence) {
+    fn cite_bound<'a>(
+        members: impl Iterator<Item = &'a Member<Addend>>,
+        sign: i128,
+        mut slack: u128,
+        evidence: &mut dyn Evidence,
+    ) {
         let facing = |range: Interval| if sign > 0 { range } else { -range };
-        for Member { atoms, data, .. } in self.members.all() {
+        for Member { atoms, data, .. } in members {
             let Some(var) = atoms[0].var().filter(|&var| Some(var) != evidence.assumed()) else {
                 continue;
             };
@@ -130,6 +135,28 @@ impl Sum {
                 less.for_each(|span| atoms[0].cite(span, evidence));
             }
         }
+    }
+
+    /// Whether the limit bans all of `total`. `raised` includes each member that adds more than its least.
+    fn refute_total<'a>(
+        &self,
+        total: Interval,
+        raised: impl Iterator<Item = &'a Member<Addend>>,
+        evidence: &mut dyn Evidence,
+    ) -> bool {
+        let Some(banned) = self.limit.refute(total, evidence) else { return false };
+        if banned.low != -ENDLESS {
+            Self::cite_bound(raised, 1, total.low.abs_diff(banned.low), evidence);
+        }
+        if banned.high != ENDLESS {
+            Self::cite_bound(
+                self.members.all().iter(),
+                -1,
+                banned.high.abs_diff(total.high),
+                evidence,
+            );
+        }
+        true
     }
 
     fn range(member: &Member<Addend>, view: &(impl View + ?Sized)) -> Interval {
@@ -210,8 +237,11 @@ impl Constraint for Sum {
         let total = self.members.tally.range(self.members.all(), resting);
         let rests_on = self.limit.atom.var().and_then(|var| resting.value(var));
         let rights = rests_on.map_or_else(|| self.limit.atom.domain(resting), Live::one);
+        let raised = self.members.tally.raised.iter().map(|&at| &self.members.all()[at as usize]);
         self.limit.banned_by(rights).any(|banned| banned.covers(total))
-            && refute::blame(resting, culprits, |evidence| self.refute(evidence))
+            && refute::blame(resting, culprits, |evidence| {
+                self.refute_total(total, raised, evidence)
+            })
     }
 
     #[inline]
@@ -251,13 +281,6 @@ impl Refute for Sum {
     fn refute(&self, evidence: &mut dyn Evidence) -> bool {
         let ranges = self.members.all().iter().map(|member| Self::range(member, evidence));
         let total = ranges.fold(Interval::one(0), Interval::add);
-        let Some(banned) = self.limit.refute(total, evidence) else { return false };
-        if banned.low != -ENDLESS {
-            self.cite_bound(1, total.low.abs_diff(banned.low), evidence);
-        }
-        if banned.high != ENDLESS {
-            self.cite_bound(-1, banned.high.abs_diff(total.high), evidence);
-        }
-        true
+        self.refute_total(total, self.members.all().iter(), evidence)
     }
 }

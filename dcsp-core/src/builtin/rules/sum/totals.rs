@@ -33,7 +33,9 @@ pub struct Totals {
     /// What the displaced members add, by their types.
     unsettled: Interval,
     displaced: Vec<u32>,
-    /// For a displaced member, its position in `displaced`.
+    /// The resting members that add more than their least. Only they can make the sum too high.
+    pub raised: Vec<u32>,
+    /// For a member in one of those lists, its position there.
     positions: Vec<u32>,
     pub magnitude: u128,
     pub reading_holes: usize,
@@ -45,6 +47,7 @@ impl Totals {
             resting: 0,
             unsettled: Interval::one(0),
             displaced: Vec::new(),
+            raised: Vec::new(),
             positions: Vec::new(),
             magnitude: 0,
             reading_holes: 0,
@@ -79,16 +82,21 @@ impl Tally<Addend> for Totals {
         let Member { data, resting, .. } = &members[index];
         self.magnitude += data.magnitude();
         self.reading_holes += usize::from(data.reads_holes);
-        if let Some(value) = resting[0] {
-            self.resting = self.resting.wrapping_add(data.weight.of(value));
-            return;
-        }
-        self.unsettled = self.unsettled.add(data.bounds);
+        let list = if let Some(amount) = resting[0].map(|value| data.weight.of(value)) {
+            self.resting = self.resting.wrapping_add(amount);
+            if amount <= data.bounds.low {
+                return;
+            }
+            &mut self.raised
+        } else {
+            self.unsettled = self.unsettled.add(data.bounds);
+            &mut self.displaced
+        };
         if self.positions.len() <= index {
             self.positions.resize(index + 1, 0);
         }
-        self.positions[index] = self.displaced.len() as u32;
-        self.displaced.push(index as u32);
+        self.positions[index] = list.len() as u32;
+        list.push(index as u32);
     }
 
     #[inline]
@@ -96,14 +104,19 @@ impl Tally<Addend> for Totals {
         let Member { data, resting, .. } = &members[index];
         self.magnitude -= data.magnitude();
         self.reading_holes -= usize::from(data.reads_holes);
-        if let Some(value) = resting[0] {
-            self.resting = self.resting.wrapping_sub(data.weight.of(value));
-            return;
-        }
-        self.unsettled = self.unsettled.without(data.bounds);
+        let list = if let Some(amount) = resting[0].map(|value| data.weight.of(value)) {
+            self.resting = self.resting.wrapping_sub(amount);
+            if amount <= data.bounds.low {
+                return;
+            }
+            &mut self.raised
+        } else {
+            self.unsettled = self.unsettled.without(data.bounds);
+            &mut self.displaced
+        };
         let position = self.positions[index];
-        self.displaced.swap_remove(position as usize);
-        if let Some(&moved) = self.displaced.get(position as usize) {
+        list.swap_remove(position as usize);
+        if let Some(&moved) = list.get(position as usize) {
             self.positions[moved as usize] = position;
         }
     }

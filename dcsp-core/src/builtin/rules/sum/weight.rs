@@ -1,7 +1,6 @@
 //! What one member adds to a sum.
 
 use crate::builtin::parts::atom::Atom;
-use crate::builtin::parts::describe::if_else;
 use crate::builtin::parts::interval::{ENDLESS, Interval, PLACED};
 use crate::expression::{Op, Term};
 use crate::values::{Live, Span, UNPLACED, Value, ValueSet};
@@ -111,7 +110,7 @@ pub fn total(addends: Vec<(Atom, &Weight, Term)>) -> Option<Term> {
     }
     let multiples = addends.into_iter().map(|(atom, weight, is_placed)| match weight {
         &Weight::Times(times) => {
-            Some((times.try_into().ok()?, if_else(is_placed, atom.term(), Term::Constant(0))))
+            Some((times.try_into().ok()?, is_placed.pick([Term::Constant(0), atom.term()])))
         }
         Weight::ByValue(pieces) => {
             let op = weight.counted().map_or_else(|| Op::Lookup(pieces.clone()), Op::In);
