@@ -5,6 +5,7 @@
 
 use super::globals::is_global;
 use super::program::{Program, variables_in};
+use itertools::Itertools;
 
 pub struct Definitions {
     /// Each variable that is defined, with the position of its constraint. None depends on a
@@ -42,7 +43,7 @@ impl Definitions {
     }
 }
 
-/// Kahn's topological sort. It never reaches a definition that is circular or rests on such a one.
+/// Kahn's topological sort. Where that is stuck on a cycle, a variable gives up its definition.
 fn sorted(program: &Program) -> Vec<(usize, usize)> {
     let mut definitions = vec![None; program.variables.len()];
     for (position, constraint) in program.constraints.iter().enumerate() {
@@ -64,13 +65,25 @@ fn sorted(program: &Program) -> Vec<(usize, usize)> {
         }
     }
     let mut order: Vec<_> = defined().filter(|&(variable, _)| waits_for[variable] == 0).collect();
+    // The user's own go first, since they would be kept as variables anyway.
+    let is_used = |&variable: &usize| !dependents[variable].is_empty();
+    let mut spare = (0..definitions.len())
+        .filter(is_used)
+        .sorted_by_key(|&variable| program.variables[variable].is_introduced);
     let mut done = 0;
-    while let Some(&(input, _)) = order.get(done) {
-        for &(variable, position) in &dependents[input] {
-            waits_for[variable] -= 1;
-            order.extend((waits_for[variable] == 0).then_some((variable, position)));
+    loop {
+        let known = if let Some(&(variable, _)) = order.get(done) {
+            done += 1;
+            variable
+        } else if let Some(variable) = spare.find(|&variable| waits_for[variable] > 0) {
+            waits_for[variable] = 0;
+            variable
+        } else {
+            return order;
+        };
+        for &(variable, position) in &dependents[known] {
+            order.extend((waits_for[variable] == 1).then_some((variable, position)));
+            waits_for[variable] = waits_for[variable].saturating_sub(1);
         }
-        done += 1;
     }
-    order
 }

@@ -101,6 +101,9 @@ predicate fzn_regular_set(array[int] of var int: x, int: Q, set of int: S,
   array[int, int] of int: d, int: q0, set of int: F) =
   dcsp_regular(x, q0, [[q, v, d[q, v]][i] | q in 1..Q, v in S where d[q, v] > 0, i in 1..3],
     [q | q in F]);
+% Its older name, which a newer MiniZinc declares for any library that has this file.
+predicate fzn_regular(array[int] of var int: x, int: Q, set of int: S,
+  array[int, int] of int: d, int: q0, set of int: F) = fzn_regular_set(x, Q, S, d, q0, F);
 
 %% fzn_regular_nfa.mzn
 include "dcsp_regular.mzn";

@@ -45,6 +45,7 @@ constraint z = min(x, y) /\ n = max(x, y);
 constraint x = min(xs) /\ y = max(xs);
 constraint z = if p then x elseif q then y else 2 endif;
 constraint unbounded = 1000000 * x + y /\ unbounded mod 7 = 3;
+constraint forall(i in 0..3)(ys[i] = sum(j in 0..3)(ys[j] = i));
 
 % Logic
 constraint bool_eq(p, q) /\ bool_le(q, r) /\ bool_lt(qs[1], qs[2]);
@@ -128,6 +129,6 @@ constraint x + y >= z; solve minimize x * y - abs(z);
 constraint disjunctive(ys, array1d(0..3, [2, 1, 1, 2])); solve minimize max(ys);
 constraint circuit(ys); solve minimize sum(i in 0..3)([3, 1, 4, 1, 5, 9, 2][ys[i] + i + 1]);
 constraint x > y + 5; solve maximize x;
-constraint card(s) <= 2; solve maximize sum(s);
+constraint card(s) <= 2; solve maximize sum(i in 1..3)(i * (i in s));
 constraint unbounded >= x * 5; solve :: int_search([x], first_fail, indomain_max) minimize unbounded;
 constraint all_different(ds); solve :: warm_start(ds, [2, 1, 0]) minimize ds[1] - ds[3];

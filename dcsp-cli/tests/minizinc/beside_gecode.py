@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Has MiniZinc solve each model of cases.mzn with dcsp and with Gecode, and compares the answers.
 
-Usage: compare.py PATH_TO_DCSP
+Usage: beside_gecode.py PATH_TO_DCSP
 """
 
 import json
