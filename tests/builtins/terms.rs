@@ -4,7 +4,7 @@ use crate::support::{Draw, Item, conform, on_var};
 use dcsp::builtin::Comparison;
 use dcsp::conformance::Case;
 use dcsp::constraint::{Live, Reason, Span, View};
-use dcsp::expression::{Evaluation, Op, Rows, Shared, Term};
+use dcsp::expression::{Bins, Evaluation, Op, Rows, Shared, Term};
 use dcsp::{Builtin, Constraint, Solver, Var, VarId};
 
 /// Draws terms on variables that are always placed.
@@ -72,6 +72,13 @@ impl Terms<'_, '_, '_> {
             2 => {
                 let distinct = Term::apply(Op::Distinct, self.some(several, 2, Self::number));
                 return distinct.compare(Comparison::Equals, Term::Constant(several as i64));
+            }
+            4 => {
+                let (width, sizes) = (1 + self.draw.below(2), vec![1, 1, self.draw.below(3) as i64]);
+                let unlimited = self.draw.several(1, Draw::value).into_iter().collect();
+                let bins = Bins { width, sizes, capacity: 1, listed: vec![(1, 2)], unlimited };
+                let excess = Term::apply(Op::Excess(Shared::new(bins)), self.some(3 * width, 2, Self::number));
+                return excess.compare(self.draw.comparison(), Term::Constant(self.draw.below(2) as i64));
             }
             3 => return Term::apply(Op::Cumulative, self.some(7, 1, Self::number)),
             9 => return Term::apply(Op::Not, self.some(1, depth, Self::truth)),

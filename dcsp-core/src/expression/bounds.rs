@@ -1,7 +1,7 @@
 //! Interval arithmetic: what a term can be worth, from what its operands can.
 
 use super::op::{HUGE, power, product};
-use super::{Op, Term};
+use super::{Bins, Op, Term};
 use crate::builtin::Comparison;
 use crate::constraint::View;
 use crate::values::{Live, Span, UNPLACED};
@@ -226,6 +226,7 @@ impl Op {
             }
             Self::Lookup(pieces) => at(0).looked_up(pieces, |_| true),
             Self::Count(set) => each_end(all.map(|x| x.lies_in(set.live())), 0, |a, b| a + b),
+            Self::Excess(bins) => excess(bins, operands),
             Self::In(set) => at(0).lies_in(set.live()),
             Self::Compare(how) => {
                 Bounds::truth(at(0).can_be(*how, at(1)), at(0).can_be(how.negated(), at(1)))
@@ -235,8 +236,7 @@ impl Op {
             Self::Or => each_end(all, 0, i128::max),
             _ => {
                 let values: Option<SmallVec<[_; 8]>> = all.map(Bounds::fixed).collect();
-                let widest = if self.is_truth() { Bounds::TRUTHS } else { Bounds::at_least(0) };
-                values.and_then(|values| self.value(&values)).map_or(widest, Bounds::one)
+                values.and_then(|values| self.value(&values)).map_or(Bounds::TRUTHS, Bounds::one)
             }
         }
     }
@@ -258,6 +258,12 @@ fn distinct(operands: &[Bounds]) -> Bounds {
     let known = Op::Distinct.value(&fixed).unwrap_or_default();
     let has_one = operands.iter().any(|operand| !operand.contains(UNPLACED.into()));
     Bounds::new(known.max(has_one.into()), known + (operands.len() - fixed.len()) as i128)
+}
+
+fn excess(bins: &Bins, operands: &[Bounds]) -> Bounds {
+    let least = bins.loads(|position| operands[position].fixed()).excess();
+    let open = operands.chunks(bins.width).zip(&bins.sizes).filter(|(key, _)| key.iter().any(|part| part.fixed().is_none()));
+    Bounds::new(least, least + open.map(|(_, &size)| i128::from(size)).sum::<i128>())
 }
 
 impl Term {

@@ -5,7 +5,6 @@ use crate::builtin::Comparison;
 use crate::values::{Span, ValueSet};
 use crate::{UNPLACED, Value};
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// Products and powers stop growing at this magnitude.
@@ -120,7 +119,7 @@ impl Op {
             }
             Self::Lookup(pieces) => Value::try_from(at(0)).map_or(0, |x| look_up(pieces, x)).into(),
             Self::Count(set) => all.filter(|&x| is_in(set, x)).count() as i128,
-            Self::Excess(bins) => excess(bins, operands),
+            Self::Excess(bins) => bins.loads(|position| Some(operands[position])).excess(),
             Self::In(set) => is_in(set, at(0)).into(),
             Self::Compare(how) => how.holds(at(0), at(1)).into(),
             Self::Not => (at(0) == 0).into(),
@@ -156,16 +155,6 @@ pub(super) fn power(base: i128, exponent: i128) -> i128 {
 fn look_up(pieces: &[(Span, i64)], value: Value) -> i64 {
     let piece = pieces.get(pieces.partition_point(|(span, _)| span.high < value));
     piece.filter(|(span, _)| span.contains(value)).map_or(0, |&(_, number)| number)
-}
-
-fn excess(bins: &Bins, operands: &[i128]) -> i128 {
-    let keys = operands.iter().map(|&x| x.clamp(Value::MIN.into(), Value::MAX.into()) as Value);
-    let (keys, mut loads) = (keys.collect_vec(), FxHashMap::<&[Value], i128>::default());
-    for (key, &size) in keys.chunks_exact(bins.width).zip(&bins.sizes) {
-        *loads.entry(key).or_default() += i128::from(size);
-    }
-    let over = |(key, load): (_, i128)| Some((load - i128::from(bins.capacity_of(key)?)).max(0));
-    loads.into_iter().filter_map(over).sum()
 }
 
 fn accepts(automaton: &Transitions, word: &[i128]) -> bool {

@@ -73,7 +73,8 @@ impl Universes {
 
     pub fn declare(&mut self, values: &ValueSet) -> Result<Declared, Error> {
         ensure_size(values)?;
-        if !self.known.contains_key(values) {
+        // To look up a set takes as long as it has ranges.
+        if values.spans().len() > Universe::CAPACITY || !self.known.contains_key(values) {
             let Some(universe) = Universe::new(values.live().iter()) else {
                 return Ok(Declared { values: values.clone(), numbering: None, bits: 0 });
             };

@@ -3,7 +3,7 @@
 mod comparison;
 mod weights;
 
-pub(super) use weights::addends;
+pub(super) use weights::{addends, joined};
 
 use super::{Automaton, Operand, Table, all_of, allowed, any_of, cumulative, regular};
 use crate::builtin::Comparison;
@@ -20,8 +20,8 @@ use std::sync::Mutex;
 
 /// Built-in rules nest by recursion, so deeper logic stays a formula.
 const MAX_DEPTH: usize = 4;
-/// Logic with more parts than this, if they are nested, stays a formula, which shares them.
-const MAX_NESTED: usize = 1 << 8;
+/// Logic stays a formula, which shares its parts, if writing them out makes it this many times larger.
+const MAX_GROWTH: usize = 16;
 /// The most ranges of a set that each get comparisons of their own.
 const MAX_SPANS: usize = 4;
 
@@ -46,7 +46,9 @@ impl Term {
     /// The rule that this truth holds, for variables that keep within the `declared` domains.
     pub fn lower(&self, declared: &dyn View) -> Builtin {
         let mut lowering = Lowering { declared, ranges: FxHashMap::default() };
-        if self.op() != Some(&Op::And) {
+        if matches!(self.op(), Some(Op::And | Op::Or | Op::Not)) && self.shares_much() {
+            return formula(self.clone(), Self::FALSE);
+        } else if self.op() != Some(&Op::And) {
             return lowering.conjunct(self);
         }
         let conjuncts = self.joined_by(&Op::And);
@@ -58,6 +60,15 @@ impl Term {
             }
         }
         conjunction(conjuncts.into_iter().map(|conjunct| lowering.conjunct(conjunct)).collect())
+    }
+
+    fn shares_much(&self) -> bool {
+        let mut shared = 0;
+        let written_out = self.fold(|_, operands| {
+            shared += 1 + operands.len();
+            operands.iter().copied().fold(1, usize::saturating_add)
+        });
+        written_out > MAX_GROWTH * shared
     }
 }
 
@@ -88,8 +99,12 @@ pub(super) fn excused(claim: Term, excuse: Term) -> Builtin {
         Builtin(Kind::Pair(pair)) if is_unplacement(&excuse, &pair.vars) => {
             Builtin(Kind::Pair(pair))
         }
-        _ => Builtin(Kind::Formula(Box::new(Formula::new(claim, excuse)))),
+        _ => formula(claim, excuse),
     }
+}
+
+fn formula(claim: Term, excuse: Term) -> Builtin {
+    Builtin(Kind::Formula(Box::new(Formula::new(claim, excuse))))
 }
 
 /// Whether `truth` says just that one of some of `vars` is unplaced.
@@ -115,9 +130,7 @@ struct Lowering<'a> {
 impl Lowering<'_> {
     fn conjunct(&self, term: &Term) -> Builtin {
         let rule = self.built_in(term, true, MAX_DEPTH).filter(|rule| rule.validate().is_ok());
-        rule.unwrap_or_else(|| {
-            Builtin(Kind::Formula(Box::new(Formula::new(term.clone(), Term::FALSE))))
-        })
+        rule.unwrap_or_else(|| formula(term.clone(), Term::FALSE))
     }
 
     /// The rule that `term` is true, or that it is false.
@@ -132,7 +145,7 @@ impl Lowering<'_> {
         let rule = match (op, all) {
             _ if !op.takes(all.len()) => return None,
             (Op::Not, [inner]) => return self.built_in(inner, !truth, depth.checked_sub(1)?),
-            (Op::And | Op::Or, _) if depth == MAX_DEPTH || all.len() <= MAX_NESTED => {
+            (Op::And | Op::Or, _) => {
                 let rules =
                     all.iter().map(|part| self.built_in(part, truth, depth.checked_sub(1)?));
                 let join = if (*op == Op::And) == truth { conjunction } else { disjunction };

@@ -54,7 +54,32 @@ pub fn addends(multiples: &[(i64, Term)], declared: &dyn View) -> Option<Addends
             }
         }
     }
-    Addends::new::<i64>(members.into_iter().map(Ok)).ok()
+    let merged = members.into_iter().coalesce(|a, b| match added(&a, &b) {
+        Some(weight) => Ok((a.0, weight)),
+        None => Err((a, b)),
+    });
+    Addends::new::<i64>(merged.map(Ok)).ok()
+}
+
+/// One weight for two of the same variable, which bounds their sum better.
+fn added(a: &(Operand<i64>, Weight), b: &(Operand<i64>, Weight)) -> Option<Weight> {
+    let (Weight::ByValue(first), Weight::ByValue(second)) = (&a.1, &b.1) else { return None };
+    (a.0.atom() == b.0.atom() && first.len() + second.len() <= MAX_LISTED as usize).then_some(())?;
+    let highs = first.iter().chain(second.iter()).map(|piece| piece.0.high).sorted_unstable().dedup();
+    let mut rest = Span::ALL;
+    let pieces = highs.map(|high| {
+        let span = Span::new(std::mem::replace(&mut rest, Span::above(high)).low, high);
+        Some((span, i64::try_from(a.1.of(high) + b.1.of(high)).ok()?))
+    });
+    Some(Weight::by_value(joined(pieces.collect::<Option<Vec<_>>>()?)))
+}
+
+/// The ascending pieces that weigh something, with neighbours of one weight as one.
+pub fn joined(pieces: impl IntoIterator<Item = (Span, i64)>) -> impl Iterator<Item = (Span, i64)> {
+    pieces.into_iter().filter(|piece| piece.1 != 0).coalesce(|a, b| {
+        let touch = a.1 == b.1 && a.0.high + 1 == b.0.low;
+        if touch { Ok((Span::new(a.0.low, b.0.high), a.1)) } else { Err((a, b)) }
+    })
 }
 
 /// Whether a choice between `var` and 0 takes the variable just when it is placed.
@@ -96,5 +121,5 @@ fn listed(term: &Term, times: i64, declared: &dyn View) -> Option<(VarId, Weight
         let number = term.value(Evaluation { values: &|_| value, posted: &|_| false });
         Some((Span::one(value), i64::try_from(Bounds::one(number).scaled(times).low).ok()?))
     });
-    Some((var, Weight::by_value(pieces.collect::<Option<Vec<_>>>()?)))
+    Some((var, Weight::by_value(joined(pieces.collect::<Option<Vec<_>>>()?))))
 }

@@ -3,7 +3,7 @@
 use super::program::{Membership, Part, Program, Scratch};
 use crate::builtin::Comparison;
 use crate::builtin::parts::refute::{Evidence, Refute};
-use crate::expression::{Bounds, Op, Opaque, Term};
+use crate::expression::{Bins, Bounds, Op, Opaque, Term};
 use crate::values::{Span, ValueSet};
 use itertools::Itertools;
 
@@ -68,7 +68,7 @@ impl Proof<'_> {
             (Op::Max | Op::Or, _) => {
                 self.extremum(part, Bounds::at_most(goal.high), Bounds::at_least(goal.low))
             }
-            (Op::Distinct, _) if goal.low <= 0 => self.repeats(part, goal.high),
+            (Op::Excess(bins), _) if goal.high == Bounds::ALL.high => self.overfull(part, bins, goal.low),
             (Op::Element, _) => {
                 self.show_exactly(at(0));
                 let picked = program.operands(part).skip(1).zip(0..);
@@ -130,17 +130,19 @@ impl Proof<'_> {
         }
     }
 
-    /// Enough operands repeat a value for there to be no more than `most` different ones.
-    fn repeats(&mut self, part: Part, most: i128) {
-        let operands = self.program.operands(part);
-        let needed = usize::try_from(operands.len() as i128 - most).unwrap_or(0);
-        let fixed =
-            operands.clone().filter_map(|operand| Some((self.bounds[operand].fixed()?, operand)));
-        let twins = fixed.sorted_unstable().tuple_windows().filter(|(a, b)| a.0 == b.0);
-        let twins = twins.take(needed).flat_map(|(a, b)| [a.1, b.1]).collect_vec();
-        // If these are too few, unplaced operands make up the rest.
-        let shown = if twins.len() == 2 * needed { twins } else { operands.collect() };
-        shown.into_iter().for_each(|operand| self.show_exactly(operand));
+    /// The items in overfull bins make an excess of at least `least`.
+    fn overfull(&mut self, part: Part, bins: &Bins, least: i128) {
+        let (program, bounds) = (self.program, self.bounds);
+        let known = |position| bounds[program.operand(part, position)].fixed();
+        let loads = bins.loads(known);
+        let keys = (0..bins.sizes.len()).filter_map(|item| Some((item, bins.key(item, known)?)));
+        let mut guilty = keys.filter(|(_, key)| loads.room(key).is_some_and(|room| room < 0)).collect_vec();
+        if let (1, Some((_, first))) = (least, guilty.first().cloned()) {
+            guilty.retain(|(_, key)| *key == first);
+        }
+        for position in guilty.into_iter().flat_map(|(item, _)| (item * bins.width..).take(bins.width)) {
+            self.show_exactly(program.operand(part, position));
+        }
     }
 
     fn sides(&mut self, left: Part, how: Comparison, right: Part) {

@@ -4,8 +4,8 @@
 use super::program::{Membership, Part, Program, Scratch};
 use crate::builtin::Comparison;
 use crate::constraint::{Domains, Wipeout};
-use crate::expression::{Bounds, Op, Opaque, Term};
-use crate::values::{Span, UNPLACED};
+use crate::expression::{Bins, Bounds, Op, Opaque, Term};
+use crate::values::Span;
 use crate::{Constraint, Value};
 use itertools::Itertools;
 
@@ -63,9 +63,7 @@ impl<D: Domains> Pass<'_, D> {
             Op::Abs => self.either(at(0), [result, result.negated()]),
             Op::Min | Op::And => self.extremum(part, Bounds::at_least(result.low)),
             Op::Max | Op::Or => self.extremum(part, Bounds::at_most(result.high)),
-            Op::Distinct if result.low == program.operands(part).len() as i128 => {
-                self.all_differ(part)
-            }
+            Op::Excess(bins) if result.high == 0 && bins.width == 1 => self.items(part, bins),
             Op::Element => self.element(part),
             Op::Lookup(pieces) => self.lookup(at(0), pieces, result),
             Op::In(set) if holds => {
@@ -169,15 +167,16 @@ impl<D: Domains> Pass<'_, D> {
         })
     }
 
-    /// Forward checking: no operand takes the value of one that is fixed.
-    fn all_differ(&mut self, part: Part) -> Narrowed {
-        let operands = self.program.operands(part);
-        let (fixed, open): (Vec<_>, Vec<_>) =
-            operands.partition(|&operand| self.wanted[operand].fixed().is_some());
-        self.domains.spend((fixed.len() * open.len() / 4) as u64)?;
-        for operand in open {
-            self.punch(operand, UNPLACED.into())?;
-            fixed.iter().try_for_each(|&taken| self.punch(operand, self.wanted[taken].low))?;
+    /// Forward checking: no item goes where those that are fixed leave it no room.
+    fn items(&mut self, part: Part, bins: &Bins) -> Narrowed {
+        let program = self.program;
+        let loads = bins.loads(|item| self.wanted[program.operand(part, item)].fixed());
+        let rooms = loads.rooms().map(|(key, room)| (room, key[0])).sorted_unstable().collect_vec();
+        let items = program.operands(part).zip(&bins.sizes);
+        for (item, &size) in items.filter(|&(item, _)| self.wanted[item].fixed().is_none()).collect_vec() {
+            let full = &rooms[..rooms.partition_point(|&(room, _)| room < size.into())];
+            self.domains.spend(full.len() as u64 / 4)?;
+            full.iter().try_for_each(|&(_, bin)| self.punch(item, bin.into()))?;
         }
         Ok(())
     }
