@@ -18,15 +18,19 @@ fn read(path: &Path) -> Result<Vec<u8>> {
     let cannot = |verb, error: io::Error| Fault::invalid(format!("cannot {verb} it: {error}"));
     let file = File::open(path).map_err(|error| cannot("open", error))?;
     let mut bytes = read_some(BufReader::new(file)).map_err(|error| cannot("read", error))?;
-    if is_lzma(&bytes) && bytes.len() <= MAX_BYTES {
-        let kibibytes = (MAX_BYTES >> 10) as u32;
+    let kibibytes = (MAX_BYTES >> 10) as u32;
+    // PyCSP3 packs as .xz what it names .lzma.
+    if bytes.starts_with(b"\xfd7zXZ") && bytes.len() <= MAX_BYTES {
+        let unpacker = lzma_rust2::XzReader::new_mem_limit(&bytes[..], true, kibibytes);
+        bytes = read_some(unpacker).map_err(|error| cannot("unpack", error))?;
+    } else if is_lzma(&bytes) && bytes.len() <= MAX_BYTES {
         let unpacker = lzma_rust2::LzmaReader::new_mem_limit(&bytes[..], kibibytes, None);
         bytes = unpacker.and_then(read_some).map_err(|error| cannot("unpack", error))?;
     }
     limits::ensure("bytes", bytes.len(), MAX_BYTES)?;
     let other_packings = [&b"\x1f\x8b"[..], b"\xfd7zXZ", b"BZh", b"PK\x03\x04"];
     if other_packings.iter().any(|magic| bytes.starts_with(magic)) {
-        return Err(Fault::invalid("it is packed, and not as .lzma: unpack it first"));
+        return Err(Fault::invalid("it is packed, and not as .lzma or .xz: unpack it first"));
     }
     Ok(bytes)
 }
@@ -38,9 +42,9 @@ fn read_some(reader: impl Read) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// The format has no magic number, but its packers all write these properties.
+/// The format has no magic number, but its header ends in a length, small or unknown, and a 0.
 fn is_lzma(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"]\0")
+    matches!(bytes.get(..14), Some([0..225, .., 0, 0, 0, 0] | [0..225, .., 0xff, 0xff, 0xff, 0]))
 }
 
 /// The text as far as it decodes, and the fault if that is not to its end.

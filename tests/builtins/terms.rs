@@ -74,11 +74,16 @@ impl Terms<'_, '_, '_> {
                 return distinct.compare(Comparison::Equals, Term::Constant(several as i64));
             }
             4 => {
-                let (width, sizes) = (1 + self.draw.below(2), vec![1, 1, self.draw.below(3) as i64]);
+                let (width, sizes) =
+                    (1 + self.draw.below(2), vec![1, 1, self.draw.below(3) as i64]);
                 let unlimited = self.draw.several(1, Draw::value).into_iter().collect();
                 let bins = Bins { width, sizes, capacity: 1, listed: vec![(1, 2)], unlimited };
-                let excess = Term::apply(Op::Excess(Shared::new(bins)), self.some(3 * width, 2, Self::number));
-                return excess.compare(self.draw.comparison(), Term::Constant(self.draw.below(2) as i64));
+                let excess = Term::apply(
+                    Op::Excess(Shared::new(bins)),
+                    self.some(3 * width, 2, Self::number),
+                );
+                return excess
+                    .compare(self.draw.comparison(), Term::Constant(self.draw.below(2) as i64));
             }
             3 => return Term::apply(Op::Cumulative, self.some(7, 1, Self::number)),
             9 => return Term::apply(Op::Not, self.some(1, depth, Self::truth)),

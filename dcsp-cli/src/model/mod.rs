@@ -14,6 +14,7 @@ pub use variable::{Domain, Shown, Variable};
 use crate::engine::Engine;
 use crate::fault::{Fault, Result};
 use crate::limits::{self, MAX_VARIABLES};
+use crate::memory::PER_VARIABLE;
 use dcsp::Builtin;
 use names::Collection;
 use smol_str::SmolStr;
@@ -33,12 +34,13 @@ impl Model<'_> {
     }
 
     pub fn declare(&mut self, name: &SmolStr, domain: &Domain) -> Result<()> {
-        let var = self.engine.add_var(&domain.values)?;
+        let var = self.engine.add_var(&domain.typed)?;
+        self.names.growth.add(1, PER_VARIABLE)?;
         limits::ensure("variables", var.id().index() + 1, MAX_VARIABLES)?;
         let variable = Variable {
             name: name.clone(),
             var,
-            hull: domain.hull,
+            values: domain.values.clone(),
             symbols: domain.symbols.clone(),
         };
         self.names.insert(name, Item::Variable(Rc::new(variable)))

@@ -3,6 +3,8 @@
 use super::symbols::Symbols;
 use super::variable::Variable;
 use crate::fault::{Fault, Result};
+use crate::memory::Growth;
+use dcsp::constraint::{Live, View};
 use dcsp::{ConstraintId, VarId};
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
@@ -35,6 +37,7 @@ pub struct Entry {
 #[derive(Debug, Default)]
 pub struct Names {
     pub symbols: Symbols,
+    pub growth: Growth,
     /// Short names lie in the table itself, which spares a large model a cache miss for each.
     entries: FxHashMap<SmolStr, Entry>,
     /// By the index of the handle.
@@ -101,6 +104,8 @@ impl Names {
     }
 
     pub fn begin(&mut self) {
+        // What a request adds, later ones may take away again.
+        self.growth = Growth::default();
         self.is_recording = true;
     }
 
@@ -126,5 +131,12 @@ impl Names {
             self.variables.resize(self.variables.len().max(index + 1), None);
             self.variables[index] = is_present.then(|| variable.clone());
         }
+    }
+}
+
+/// The declared domains.
+impl View for Names {
+    fn domain(&self, var: VarId) -> Live<'_> {
+        self.variable_of(var).values.live()
     }
 }

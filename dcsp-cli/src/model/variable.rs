@@ -1,7 +1,7 @@
 //! A variable as the user knows it.
 
 use super::symbols::Symbol;
-use dcsp::constraint::Span;
+use dcsp::expression::ValueSet;
 use dcsp::{Values, Var};
 use serde::Serialize;
 use smol_str::SmolStr;
@@ -10,9 +10,9 @@ use std::rc::Rc;
 
 #[derive(Clone, Debug)]
 pub struct Domain {
-    pub values: Values<i64>,
-    /// From the least value to the greatest.
-    pub hull: Span,
+    pub values: ValueSet,
+    /// The same, as the solver takes them.
+    pub typed: Values<i64>,
     /// Ascending by code; `None` for integers.
     pub symbols: Option<Rc<[Symbol]>>,
 }
@@ -21,7 +21,7 @@ pub struct Domain {
 pub struct Variable {
     pub name: SmolStr,
     pub var: Var<i64>,
-    pub hull: Span,
+    pub values: ValueSet,
     pub symbols: Option<Rc<[Symbol]>>,
 }
 

@@ -5,6 +5,7 @@ use crate::fault::{Fault, Quoted, Result, find_word};
 use crate::limits::{self, MAX_BYTES};
 use itertools::Itertools;
 use roxmltree::{Document, Error, Node, NodeId};
+use smol_str::SmolStr;
 use std::borrow::Cow;
 
 /// Attributes that change no meaning.
@@ -41,7 +42,9 @@ fn malformed(error: &Error, text: &str, start: usize) -> Fault {
 /// What the parameters of a template stand for.
 #[derive(Debug)]
 pub struct Arguments<'a> {
-    pub words: &'a [Cow<'a, str>],
+    pub words: &'a [SmolStr],
+    /// Whether a cell that is no variable was left out of them.
+    pub has_holes: bool,
     /// Where those of `%...` begin.
     pub rest: usize,
     /// The element that gave them.
@@ -174,6 +177,11 @@ impl<'a> Element<'a> {
         !self.text().contains('%')
     }
 
+    /// Whether its text takes arguments from which a cell that is no variable was left out.
+    pub fn has_skipped_arguments(self) -> bool {
+        self.arguments.is_some_and(|arguments| arguments.has_holes) && !self.is_constant()
+    }
+
     /// The number of parameters up to the last numbered one, and whether `%...` occurs.
     pub fn parameters(self) -> (usize, bool) {
         let (mut numbered, mut has_rest) = (0, false);
@@ -234,7 +242,7 @@ impl Arguments<'_> {
     }
 
     /// The arguments for the parameter that `piece` starts with, and what follows it.
-    fn lead_of<'p>(&self, piece: &'p str) -> Result<(&[Cow<'_, str>], &'p str)> {
+    fn lead_of<'p>(&self, piece: &'p str) -> Result<(&[SmolStr], &'p str)> {
         let found = match piece.strip_prefix("...") {
             Some(after) => self.words.get(self.rest..).zip(Some(after)),
             None => parameter(piece).and_then(|(index, after)| {

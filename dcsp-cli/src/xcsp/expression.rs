@@ -1,13 +1,14 @@
 //! Formulas in functional notation, such as `le(add(x,2),y)`.
 
 use super::references::{Slice, is_reference, unknown_variable};
+use super::terms::{Id, Terms};
 use super::values::{integer, is_numeric};
 use super::words::first_word;
 use crate::fault::{Fault, Quoted, Result};
-use crate::formula::{Op, Term, Terms};
 use crate::limits::{self, MAX_ITEMS};
 use crate::model::Names;
 use dcsp::builtin::Comparison;
+use dcsp::expression::Op;
 use itertools::Itertools;
 
 /// A call whose closing bracket is still to come.
@@ -17,7 +18,7 @@ struct Call<'a> {
     start: usize,
 }
 
-pub fn expression(text: &str, names: &Names, terms: &mut Terms) -> Result<Term> {
+pub fn expression(text: &str, names: &Names, terms: &mut Terms) -> Result<Id> {
     let (mut calls, mut operands) = (Vec::<Call>::new(), Vec::new());
     let mut rest = text.trim();
     loop {
@@ -75,18 +76,18 @@ fn misplaced_set() -> Fault {
 }
 
 /// An integer, a variable or a symbol.
-pub fn atom(word: &str, names: &Names, terms: &mut Terms) -> Result<Term> {
+pub fn atom(word: &str, names: &Names, terms: &mut Terms) -> Result<Id> {
     if is_numeric(word) {
         return Ok(terms.constant(integer(word)?));
     } else if let Some(variable) = names.variable(word) {
-        return Ok(terms.variable(variable.var, variable.hull));
+        return Ok(terms.variable(variable));
     } else if let Some(code) = names.symbols.code(word) {
         return Ok(terms.constant(code));
     } else if !is_reference(word) {
         return Err(unknown_variable(word));
     }
     let (slice, mut cells) = (Slice::find(word, names)?, Vec::new());
-    slice.list(names, &mut cells, |variable| terms.variable(variable.var, variable.hull))?;
+    slice.list(names, &mut cells, |variable| terms.variable(variable))?;
     cells.into_iter().exactly_one().map_err(|_| Fault::of_word(word, "is not one variable"))
 }
 
@@ -107,22 +108,22 @@ pub fn membership(name: &str) -> Option<bool> {
     matches!(name, "in" | "notin").then_some(name == "in")
 }
 
-fn apply(name: &str, operands: &[Term], terms: &mut Terms) -> Result<Term> {
+fn apply(name: &str, operands: &[Id], terms: &mut Terms) -> Result<Id> {
     match (name, operands, comparison(name)) {
         ("ne", [_, _, _, ..], _) => {
             let distinct = terms.apply(Op::Distinct, operands)?;
             terms.compare_to(distinct, Comparison::Equals, operands.len() as i64)
         }
         (_, [_, _, ..], Some(how)) => terms.chain(operands, how),
-        ("neg", [_], _) => terms.apply(Op::Neg, operands),
+        ("neg", [_], _) => terms.weighted(vec![-1], operands),
         ("abs", [_], _) => terms.apply(Op::Abs, operands),
         ("sqr", &[a], _) => terms.multiply(a, a),
-        ("add", [_, ..], _) => terms.apply(Op::Add, operands),
+        ("add", [_, ..], _) => terms.add(operands),
         ("sub", &[a, b], _) => terms.subtract(a, b),
         ("mul", &[a, ref more @ ..], _) => more.iter().try_fold(a, |a, &b| terms.multiply(a, b)),
-        ("div", [_, _], _) => terms.apply(Op::Div, operands),
-        ("mod", [_, _], _) => terms.apply(Op::Mod, operands),
-        ("pow", [_, _], _) => terms.apply(Op::Pow, operands),
+        ("div", [_, _], _) => terms.apply(Op::Quotient, operands),
+        ("mod", [_, _], _) => terms.apply(Op::Remainder, operands),
+        ("pow", [_, _], _) => terms.apply(Op::Power, operands),
         ("min", [_, ..], _) => terms.apply(Op::Min, operands),
         ("max", [_, ..], _) => terms.apply(Op::Max, operands),
         ("dist", &[a, b], _) => terms.subtract(a, b).and_then(|gap| terms.apply(Op::Abs, &[gap])),
@@ -137,9 +138,7 @@ fn apply(name: &str, operands: &[Term], terms: &mut Terms) -> Result<Term> {
             let truths: Vec<_> = operands.iter().map(|&a| terms.truth(a)).try_collect()?;
             terms.chain(&truths, Comparison::Equals)
         }
-        ("if", &[condition, then, otherwise], _) => {
-            terms.truth(condition).and_then(|truth| terms.pick(&[otherwise, then], truth, 0))
-        }
+        ("if", &[condition, then, otherwise], _) => terms.if_else(condition, then, otherwise),
         _ => Err(misuse(name, operands.len())),
     }
 }

@@ -4,10 +4,14 @@
 mod constraints;
 mod element;
 mod expression;
+mod objectives;
 mod reader;
 mod references;
+mod shorthand;
 mod solution;
 mod structure;
+mod templates;
+mod terms;
 mod values;
 mod variables;
 mod words;
@@ -30,11 +34,12 @@ pub fn read_instance(text: &str, model: &mut Model) -> Result<Vec<Objective>> {
             section.blamed(|| match section.name() {
                 "variables" => variables::declare_all(section, model),
                 "constraints" => Loader::default().post_all(section, model),
-                // Advice on how to search.
+                // Objectives come last, and annotations are advice on how to search.
                 _ => Ok(()),
             })?;
         }
-        Ok(Vec::new())
+        let Some(section) = root.optional("objectives")? else { return Ok(Vec::new()) };
+        section.blamed(|| Loader::default().read_objectives(section, model))
     })
 }
 
@@ -45,13 +50,23 @@ fn check_header(root: Element) -> Result<()> {
     if root.attribute("format") != Some("XCSP3") {
         return Err(Fault::invalid("<instance> lacks format=\"XCSP3\""));
     }
-    if let Some(objectives) = root.parts("objectives").next() {
-        return Err(objectives.blame(Fault::unsupported("optimisation, by <objectives>,")));
-    }
     match root.attribute("type") {
-        Some("CSP") => {
-            root.allow(&["@format", "@type", "variables", "constraints", "annotations"])?;
-            root.part("variables").map(drop)
+        Some(kind @ ("CSP" | "COP")) => {
+            root.allow(&[
+                "@format",
+                "@type",
+                "variables",
+                "constraints",
+                "objectives",
+                "annotations",
+            ])?;
+            match (kind, root.optional("objectives")?) {
+                ("CSP", Some(part)) => {
+                    Err(part.blame(Fault::invalid("<objectives> needs the instance type COP")))
+                }
+                ("COP", None) => Err(Fault::invalid("an instance of type COP lacks <objectives>")),
+                _ => root.part("variables").map(drop),
+            }
         }
         Some(kind) => Err(Fault::unsupported(format_args!("the instance type {kind}")).near(kind)),
         None => Err(Fault::invalid("<instance> lacks type=\"CSP\"")),

@@ -3,14 +3,16 @@
 use super::element::Element;
 use super::expression::{atom, comparison, expression, membership};
 use super::references::{Slice, is_reference, unknown_variable};
-use super::values::{self, ensure_room, integer, is_numeric, items, span};
+use super::terms::{Id, Terms};
+use super::values::{self, ensure_room, integer, is_numeric, items, listed_set, span};
 use super::words::{cells, tuples, words};
 use crate::fault::{Fault, Result};
-use crate::formula::{Op, Set, Term, Terms};
+use crate::limits::MAX_INTEGER;
 use crate::model::Names;
-use crate::rules::lower;
 use dcsp::Builtin;
 use dcsp::builtin::{Automaton, Comparison, Operand, Table};
+use dcsp::constraint::{Span, View};
+use dcsp::expression::{Bounds, Op, ValueSet};
 use itertools::Itertools;
 use roxmltree::NodeId;
 
@@ -19,6 +21,8 @@ pub struct Reader<'a> {
     pub names: &'a Names,
     pub terms: &'a mut Terms,
     pub compiled: &'a mut Compiled,
+    /// The positions that were skipped in the first list that ran over a hole in an array.
+    pub holes: Vec<usize>,
 }
 
 /// What the members of a group share, each with the element that it came from.
@@ -30,38 +34,85 @@ pub struct Compiled {
 
 #[derive(Clone, Debug)]
 pub enum Condition {
-    Compare(Comparison, Term),
-    In(Set, bool),
+    Compare(Comparison, Id),
+    In(ValueSet, bool),
 }
 
 impl Condition {
-    pub fn on(&self, term: Term, terms: &mut Terms) -> Result<Term> {
+    pub fn on(&self, term: Id, terms: &mut Terms) -> Result<Id> {
         match self {
             Self::Compare(how, right) => terms.compare(term, *how, *right),
-            Self::In(set, inside) => terms.apply(Op::In(set.clone(), *inside), &[term]),
+            Self::In(set, inside) => terms.membership(term, set, *inside),
+        }
+    }
+
+    /// The greatest number that it allows, if it allows just those from 0 to there.
+    pub fn ceiling(&self, terms: &Terms) -> Option<i64> {
+        let number = |right| terms.as_constant(right).filter(|_| !terms.is_symbolic(right));
+        match *self {
+            Self::Compare(Comparison::AtMost, right) => number(right),
+            Self::Compare(Comparison::LessThan, right) => Some(number(right)? - 1),
+            Self::In(ref set, true) => match set.spans() {
+                [span] if span.low <= 0 => Some(span.high),
+                _ => None,
+            },
+            _ => None,
         }
     }
 }
 
 impl Reader<'_> {
-    pub fn expression(&mut self, text: &str) -> Result<Term> {
+    pub fn expression(&mut self, text: &str) -> Result<Id> {
         expression(text, self.names, self.terms)
     }
 
-    pub fn term(&mut self, element: Element) -> Result<Term> {
+    pub fn term(&mut self, element: Element) -> Result<Id> {
         element.read(|text| self.expression(text))
     }
 
     /// Variables, constants and formulas, with compact forms written out.
-    pub fn list(&mut self, element: Element) -> Result<Vec<Term>> {
+    pub fn list(&mut self, element: Element) -> Result<Vec<Id>> {
+        let (list, holes) = self.list_with_holes(element)?;
+        if self.holes.is_empty() {
+            self.holes = holes;
+        }
+        Ok(list)
+    }
+
+    /// A list, and the positions that its cells without a variable would have had.
+    fn list_with_holes(&mut self, element: Element) -> Result<(Vec<Id>, Vec<usize>)> {
         element.read(|text| {
-            let mut list = Vec::new();
-            items(text)?.into_iter().try_for_each(|word| self.extend(&mut list, word))?;
-            Ok(list)
+            let (mut list, mut holes) = (Vec::new(), Vec::new());
+            for word in items(text)? {
+                holes.extend(self.extend(&mut list, word)?);
+            }
+            Ok((list, holes))
         })
     }
 
-    pub fn extend(&mut self, list: &mut Vec<Term>, word: &str) -> Result<()> {
+    /// A list whose items go by their positions, which a hole would shift.
+    pub fn numbered_list(&mut self, element: Element) -> Result<Vec<Id>> {
+        let (list, holes) = self.list_with_holes(element)?;
+        if holes.is_empty() && !element.has_skipped_arguments() {
+            Ok(list)
+        } else {
+            Err(shifted(element))
+        }
+    }
+
+    /// A list whose items go with those of another, which must have its holes in the same places.
+    pub fn paired_list(&mut self, element: Element) -> Result<Vec<Id>> {
+        let (list, holes) = self.list_with_holes(element)?;
+        if self.holes.is_empty() {
+            self.holes = holes;
+        } else if !holes.is_empty() && holes != self.holes {
+            return Err(shifted(element));
+        }
+        Ok(list)
+    }
+
+    /// Returns where it skipped a hole.
+    pub fn extend(&mut self, list: &mut Vec<Id>, word: &str) -> Result<Vec<usize>> {
         let Self { names, terms, .. } = self;
         if is_numeric(word) {
             let span = span(word)?;
@@ -70,23 +121,22 @@ impl Reader<'_> {
         } else if word.contains('(') {
             list.push(expression(word, names, terms)?);
         } else if is_reference(word) && names.variable(word).is_none() {
-            Slice::find(word, names)?
-                .list(names, list, |cell| terms.variable(cell.var, cell.hull))?;
+            return Slice::find(word, names)?.list(names, list, |cell| terms.variable(cell));
         } else {
             list.push(atom(word, names, terms)?);
         }
-        Ok(())
+        Ok(Vec::new())
     }
 
     /// A list with one item for each of `others`.
-    pub fn list_beside(&mut self, element: Element, others: usize) -> Result<Vec<Term>> {
-        let list = self.list(element)?;
+    pub fn list_beside(&mut self, element: Element, others: usize) -> Result<Vec<Id>> {
+        let list = self.paired_list(element)?;
         ensure_length(element, list.len(), others).map(|()| list)
     }
 
     /// The `<list>`s of a constraint, which have one length.
-    pub fn lists(&mut self, constraint: Element) -> Result<Vec<Vec<Term>>> {
-        let mut lists: Vec<Vec<Term>> = Vec::new();
+    pub fn lists(&mut self, constraint: Element) -> Result<Vec<Vec<Id>>> {
+        let mut lists: Vec<Vec<Id>> = Vec::new();
         for element in constraint.parts("list") {
             lists.push(match lists.first() {
                 Some(first) => self.list_beside(element, first.len())?,
@@ -97,9 +147,9 @@ impl Reader<'_> {
     }
 
     /// Rows of one length, as tuples or as a reference with two open dimensions.
-    pub fn matrix(&mut self, element: Element) -> Result<Vec<Vec<Term>>> {
+    pub fn matrix(&mut self, element: Element) -> Result<Vec<Vec<Id>>> {
         element.read(|text| {
-            let rows: Vec<Vec<Term>> = match words(text).exactly_one() {
+            let rows: Vec<Vec<Id>> = match words(text).exactly_one() {
                 Ok(word) if is_reference(word) => self.rows_of_array(word)?,
                 _ => tuples(text)
                     .map(|row| cells(row?).map(|cell| self.expression(cell)).collect())
@@ -112,65 +162,94 @@ impl Reader<'_> {
         })
     }
 
-    fn rows_of_array(&mut self, word: &str) -> Result<Vec<Vec<Term>>> {
+    fn rows_of_array(&mut self, word: &str) -> Result<Vec<Vec<Id>>> {
         let slice = Slice::find(word, self.names)?;
-        let [_, width] = slice.shape[..] else {
+        // A range of one index may stand for that index.
+        let mut shape = slice.shape.clone();
+        while let Some(unit) =
+            shape.iter().position(|&length| length == 1).filter(|_| shape.len() > 2)
+        {
+            shape.remove(unit);
+        }
+        ensure_room(0, shape.iter().product())?;
+        let [_, width] = shape[..] else {
             return Err(Fault::of_word(word, "is not a matrix: it needs two open dimensions"));
         };
         let cells = slice.cells().map(|cell| {
             let variable = self.names.variable(&cell).ok_or_else(|| unknown_variable(&cell))?;
-            Ok(self.terms.variable(variable.var, variable.hull))
+            Ok(self.terms.variable(variable))
         });
         Ok(cells.collect::<Result<Vec<_>>>()?.chunks(width).map(<[_]>::to_vec).collect())
     }
 
     /// The constants of the part `name`; none if it is missing.
-    pub fn set(&self, constraint: Element, name: &str) -> Result<Set> {
-        let Some(part) = constraint.optional(name)? else { return Ok(Set::default()) };
+    pub fn set(&self, constraint: Element, name: &str) -> Result<ValueSet> {
+        let Some(part) = constraint.optional(name)? else { return Ok(ValueSet::default()) };
         part.read(|text| values::set(items(text)?.into_iter(), &self.names.symbols))
     }
 
-    /// `(le,x)`, `(in,2..5)` or `(notin,{1,3})`.
+    /// The `<condition>` of `constraint`: `(le,x)`, `(in,2..5)` or `(notin,{1,3})`.
     pub fn condition(&mut self, constraint: Element) -> Result<Condition> {
-        constraint.part("condition")?.read(|text| {
-            let malformed = || Fault::invalid("a condition looks like (le,10) or (in,2..5)");
+        self.condition_of(constraint.part("condition")?)
+    }
+
+    pub fn condition_of(&mut self, part: Element) -> Result<Condition> {
+        part.read(|text| {
             let inside = tuples(text).exactly_one().ok().and_then(Result::ok);
-            let (name, right) =
-                inside.and_then(|t| cells(t).collect_tuple()).ok_or_else(malformed)?;
-            if let Some(how) = comparison(name) {
-                return Ok(Condition::Compare(how, self.expression(right)?));
-            }
-            let inside = membership(name).ok_or_else(|| malformed().near(name))?;
-            let braced = right.strip_prefix('{').and_then(|rest| rest.strip_suffix('}'));
-            let listed = braced.or_else(|| right.strip_prefix("set(")?.strip_suffix(')'));
-            let members =
-                Some(listed.unwrap_or(right)).filter(|members| !members.trim().is_empty());
-            let set = values::set(members.into_iter().flat_map(cells), &self.names.symbols)?;
-            Ok(Condition::In(set, inside))
+            self.condition_in(inside.unwrap_or_default())
         })
     }
 
+    /// A condition without its brackets.
+    pub fn condition_in(&mut self, text: &str) -> Result<Condition> {
+        let malformed = || Fault::invalid("a condition looks like (le,10) or (in,2..5)");
+        let (name, right) = cells(text).collect_tuple().ok_or_else(malformed)?;
+        if let Some(how) = comparison(name) {
+            return Ok(Condition::Compare(how, self.expression(right)?));
+        }
+        let inside = membership(name).ok_or_else(|| malformed().near(name))?;
+        Ok(Condition::In(listed_set(right, &self.names.symbols)?, inside))
+    }
+
     /// The rule that `term` meets the `<condition>` of `constraint`.
-    pub fn meeting_condition(&mut self, term: Term, constraint: Element) -> Result<Builtin> {
+    pub fn meeting_condition(&mut self, term: Id, constraint: Element) -> Result<Builtin> {
         let holds = self.condition(constraint)?.on(term, self.terms)?;
         Ok(self.rule(holds))
     }
 
-    pub fn rule(&self, truth: Term) -> Builtin {
-        lower(self.terms, truth)
+    pub fn rule(&self, truth: Id) -> Builtin {
+        self.terms.term(truth).lower(self.names)
     }
 
-    /// For the constraints that take no formulas.
-    pub fn operands(&self, list: &[Term]) -> Result<Vec<Operand<i64>>> {
-        self.terms
-            .as_operands(list)
-            .ok_or_else(|| Fault::unsupported("a formula in this constraint"))
+    pub fn all_of(&mut self, truths: &[Id]) -> Result<Builtin> {
+        self.terms.apply(Op::And, truths).map(|all| self.rule(all))
     }
 
-    /// As [`operands`](Self::operands), where symbols make no sense.
-    pub fn numbers(&self, list: &[Term]) -> Result<Vec<Operand<i64>>> {
-        self.terms.ensure_numbers(list).and_then(|()| self.operands(list))
+    /// As built-in constraints take them, unless one is a formula. Symbols are refused.
+    pub fn numbers(&self, list: &[Id]) -> Result<Option<Vec<Operand<i64>>>> {
+        self.terms.ensure_numbers(list).map(|()| self.terms.as_operands(list))
     }
+
+    /// The values of the variables in `list`, and all between the bounds of its other items.
+    pub fn values_of(&self, list: &[Id]) -> Result<ValueSet> {
+        let mut spans = Vec::new();
+        for &item in list {
+            let Bounds { low, high } = self.terms.bounds(item);
+            let end = |end: i128| end.clamp((-MAX_INTEGER).into(), MAX_INTEGER.into()) as i64;
+            match self.terms.term(item).as_variable() {
+                Some(var) => spans.extend(self.names.domain(var).spans()),
+                None => spans.push(Span::new(end(low), end(high))),
+            }
+            ensure_room(spans.len(), 0)?;
+        }
+        Ok(spans.into_iter().collect())
+    }
+}
+
+fn shifted(list: Element) -> Fault {
+    let message =
+        "runs over a cell that is no variable, which would shift the others: list them by name";
+    list.blame(Fault::invalid(format!("<{}> {message}", list.name())))
 }
 
 pub fn ensure_length(element: Element, found: usize, needed: usize) -> Result<()> {
@@ -186,7 +265,7 @@ pub fn start_index(list: Element, attribute: &str) -> Result<i64> {
     list.blamed(|| list.attribute(attribute).map_or(Ok(0), integer))
 }
 
-pub fn columns(rows: &[Vec<Term>]) -> Vec<Vec<Term>> {
+pub fn columns(rows: &[Vec<Id>]) -> Vec<Vec<Id>> {
     let width = rows.first().map_or(0, Vec::len);
     (0..width).map(|column| rows.iter().map(|row| row[column]).collect()).collect()
 }

@@ -4,7 +4,7 @@ use super::values::{ensure_room, span};
 use super::words::is_name;
 use crate::fault::{Fault, Result};
 use crate::model::{Names, Variable};
-use itertools::Itertools;
+use smol_str::SmolStr;
 use std::fmt::Write;
 use std::ops::Range;
 
@@ -55,34 +55,43 @@ impl<'a> Slice<'a> {
         Ok(slice)
     }
 
+    pub fn size(&self) -> usize {
+        self.shape.iter().product()
+    }
+
     /// The names of the cells, row by row.
-    pub fn cells(&self) -> impl Iterator<Item = String> {
-        self.indices.iter().cloned().multi_cartesian_product().map(|indices| {
-            let mut name = self.array.to_owned();
-            for index in indices {
+    pub fn cells(&self) -> impl Iterator<Item = SmolStr> {
+        let mut name = String::new();
+        (0..self.size()).map(move |position| {
+            self.array.clone_into(&mut name);
+            let mut stride = self.size();
+            for range in &self.indices {
+                stride /= range.len();
+                let index = range.start + position / stride % range.len();
                 write!(name, "[{index}]").expect("a string takes any text");
             }
-            name
+            SmolStr::from(&name)
         })
     }
 
     /// Appends what `convert` makes of each cell that is a variable. A cell that has no domain
-    /// or was removed is left out, unless it is the only one that is named.
+    /// or was removed is left out, unless it is the only one that is named. Returns where that was.
     pub fn list<T>(
         &self,
         names: &Names,
         list: &mut Vec<T>,
         mut convert: impl FnMut(&Variable) -> T,
-    ) -> Result<()> {
-        ensure_room(list.len(), self.shape.iter().product())?;
+    ) -> Result<Vec<usize>> {
+        ensure_room(list.len(), self.size())?;
+        let mut holes = Vec::new();
         for cell in self.cells() {
             match names.variable(&cell) {
                 Some(variable) => list.push(convert(variable)),
                 None if self.shape.is_empty() => return Err(unknown_variable(&cell)),
-                None => {}
+                None => holes.push(list.len()),
             }
         }
-        Ok(())
+        Ok(holes)
     }
 }
 

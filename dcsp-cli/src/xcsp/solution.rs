@@ -43,8 +43,8 @@ fn listed_names(text: &str, names: &Names) -> Result<Vec<(String, bool)>> {
             Ok(()) => listed.push((word.to_owned(), false)),
             Err(_) if is_reference(word) => {
                 let slice = Slice::find(word, names)?;
-                ensure_room(listed.len(), slice.shape.iter().product())?;
-                listed.extend(slice.cells().map(|cell| (cell, true)));
+                ensure_room(listed.len(), slice.size())?;
+                listed.extend(slice.cells().map(|cell| (cell.into(), true)));
             }
             Err(fault) => return Err(fault),
         }

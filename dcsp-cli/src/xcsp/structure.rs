@@ -2,18 +2,20 @@
 
 use super::constraints;
 use super::element::{Arguments, Element, with_root};
+use super::objectives;
 use super::reader::{Compiled, Reader};
-use super::references::{Slice, is_reference};
-use super::values::{items, positive};
-use crate::fault::{Fault, Quoted, Result};
-use crate::formula::Terms;
+use super::templates::{Sliding, Template, arguments, cells_in};
+use super::terms::Terms;
+use crate::fault::{Fault, Result};
+use crate::goal::Objective;
 use crate::limits::{self, MAX_NESTING, MAX_SLIDE_ARGUMENTS};
+use crate::memory::{self, PER_OPERAND};
 use crate::model::{Model, Names};
 use dcsp::builtin::all_of;
+use dcsp::expression::Term;
 use dcsp::{Builtin, Constraint, Var, VarId};
 use itertools::Itertools;
 use smol_str::SmolStr;
-use std::borrow::Cow;
 
 /// Posts constraints. Its buffers serve one after another.
 #[derive(Debug, Default)]
@@ -35,6 +37,24 @@ impl Loader {
 
     pub(super) fn post_all(&mut self, section: Element, model: &mut Model) -> Result<()> {
         self.post_children(section, "#", 0, model).map(drop)
+    }
+
+    /// Reads `<objectives>`. Where one may have no value, a constraint demands that it has.
+    pub(super) fn read_objectives(
+        &mut self,
+        section: Element,
+        model: &mut Model,
+    ) -> Result<Vec<Objective>> {
+        let (objectives, proviso) = objectives::read_all(&mut self.reader(model.names), section)?;
+        if proviso != Term::TRUE {
+            model.post(&"#objectives".into(), proviso.lower(model.names))?;
+        }
+        Ok(objectives)
+    }
+
+    fn reader<'a>(&'a mut self, names: &'a Names) -> Reader<'a> {
+        self.terms.clear();
+        Reader { names, terms: &mut self.terms, compiled: &mut self.compiled, holes: Vec::new() }
     }
 
     /// Returns their names. One without an id is called by its position, after `prefix`.
@@ -80,12 +100,16 @@ impl Loader {
     ) -> Result<Vec<SmolStr>> {
         group.allow_container(&[])?;
         let mut template = Template::of(group, "args", path)?;
+        let cells =
+            group.parts("args").map(|args| args.read(|text| Ok(cells_in(text, model.names))));
+        memory::ensure(cells.sum::<Result<_>>()?, PER_OPERAND)?;
         for args in group.parts("args") {
             args.allow(&[])?;
             args.read(|text| {
-                let words = arguments(text, model.names)?;
-                let id = args.attribute("id");
-                self.post_member(&mut template, &words, args, id, model)
+                let (words, has_holes) = arguments(text, model.names)?;
+                let given =
+                    Arguments { words: &words, has_holes, rest: template.numbered, source: args };
+                self.post_member(&mut template, &given, args.attribute("id"), model)
             })?;
         }
         Ok(template.members)
@@ -105,14 +129,24 @@ impl Loader {
             .parts("list")
             .map(|list| Sliding::read(list, collect, model.names))
             .try_collect()?;
-        let windows = lists.iter().map(|list| list.windows(is_circular)).all_equal_value();
-        let uneven = |_| Fault::invalid("<slide> needs lists that each give as many windows");
-        let windows = windows.map_err(uneven)?;
+        let mut counts = lists.iter().map(|list| list.windows(is_circular));
+        let windows = counts.next().filter(|&first| counts.all(|count| count >= first));
+        let uneven = || {
+            Fault::invalid("<slide> needs lists that give at least as many windows as the first")
+        };
+        let windows = windows.ok_or_else(uneven)?;
         let width = lists.iter().fold(0, |width: usize, list| width.saturating_add(list.collect));
         limits::ensure("arguments in a slide", width.saturating_mul(windows), MAX_SLIDE_ARGUMENTS)?;
+        memory::ensure(width * windows, PER_OPERAND)?;
         for window in 0..windows {
             let words = lists.iter().flat_map(|list| list.window(window)).collect_vec();
-            self.post_member(&mut template, &words, slide, None, model)?;
+            let given = Arguments {
+                words: &words,
+                has_holes: false,
+                rest: template.numbered,
+                source: slide,
+            };
+            self.post_member(&mut template, &given, None, model)?;
         }
         Ok(template.members)
     }
@@ -120,12 +154,11 @@ impl Loader {
     fn post_member(
         &mut self,
         template: &mut Template,
-        words: &[Cow<str>],
-        source: Element,
+        arguments: &Arguments,
         id: Option<&str>,
         model: &mut Model,
     ) -> Result<()> {
-        let (given, needed) = (words.len(), template.numbered);
+        let (given, needed) = (arguments.words.len(), template.numbered);
         if given < needed || (given > needed && !template.has_rest) {
             return Err(Fault::invalid(format!(
                 "the template takes {needed} arguments, not {given}"
@@ -133,8 +166,7 @@ impl Loader {
         }
         let position = template.members.len() + 1;
         let name = id.map_or_else(|| format!("{}.{position}", template.path).into(), SmolStr::from);
-        let arguments = Arguments { words, rest: needed, source };
-        let element = template.element.with(&arguments);
+        let element = template.element.with(arguments);
         element.blamed(|| self.post(&name, model, |reader| constraints::read(reader, element)))?;
         template.members.push(name);
         Ok(())
@@ -146,9 +178,8 @@ impl Loader {
         model: &mut Model,
         read: impl FnOnce(&mut Reader) -> Result<Builtin>,
     ) -> Result<()> {
-        let Self { terms, compiled, .. } = self;
-        terms.clear();
-        let rule = read(&mut Reader { names: model.names, terms, compiled })?;
+        let rule = read(&mut self.reader(model.names))?;
+        model.names.growth.add(self.terms.size(), PER_OPERAND)?;
         model.post(name, self.on_all_mentioned(rule))
     }
 
@@ -157,81 +188,11 @@ impl Loader {
         self.scope.clear();
         rule.scope(&mut |var| self.scope.push(var));
         self.scope.sort_unstable();
-        let is_missing = |var: &Var<i64>| self.scope.binary_search(&var.id()).is_err();
+        let is_missing = |var: &VarId| self.scope.binary_search(var).is_err();
         let mut missing = self.terms.variables().filter(is_missing).peekable();
         if missing.peek().is_none() {
             return rule;
         }
-        all_of(missing.map(|var| var.is_in(..)).chain([rule]))
+        all_of(missing.map(|var| Var::<i64>::from_id(var).is_in(..)).chain([rule]))
     }
-}
-
-/// The constraint that a group or a slide repeats.
-struct Template<'a> {
-    element: Element<'a>,
-    numbered: usize,
-    has_rest: bool,
-    path: &'a str,
-    members: Vec<SmolStr>,
-}
-
-impl<'a> Template<'a> {
-    /// The one child of `parent` that is not called `others`.
-    fn of(parent: Element<'a>, others: &str, path: &'a str) -> Result<Self> {
-        let mut templates = parent.children().filter(|child| child.name() != others);
-        let lacking = || Fault::invalid(format!("<{}> lacks a constraint", parent.name()));
-        let element = templates.next().ok_or_else(lacking)?;
-        if let Some(second) = templates.next() {
-            let message = format!("{} follows the template", Quoted(second.name()));
-            return Err(
-                second.blame(Fault::invalid(format!("{message}, where <{others}> belongs")))
-            );
-        }
-        let (numbered, has_rest) = element.parameters();
-        Ok(Self { element, numbered, has_rest, path, members: Vec::new() })
-    }
-}
-
-/// One list of a slide.
-struct Sliding {
-    words: Vec<String>,
-    offset: usize,
-    collect: usize,
-}
-
-impl Sliding {
-    fn read(list: Element, collect: usize, names: &Names) -> Result<Self> {
-        list.allow(&["@offset", "@collect"])?;
-        list.read(|text| {
-            Ok(Self {
-                words: arguments(text, names)?.into_iter().map_into().collect(),
-                offset: list.attribute("offset").map_or(Ok(1), positive)?,
-                collect: list.attribute("collect").map_or(Ok(collect), positive)?,
-            })
-        })
-    }
-
-    fn windows(&self, is_circular: bool) -> usize {
-        let overhang = if is_circular { 0 } else { self.collect - 1 };
-        self.words.len().saturating_sub(overhang).div_ceil(self.offset)
-    }
-
-    fn window(&self, window: usize) -> impl Iterator<Item = Cow<'_, str>> {
-        let positions = (window * self.offset..).take(self.collect);
-        positions.map(|position| Cow::from(&self.words[position % self.words.len()]))
-    }
-}
-
-/// The words of `text`, with one for each cell of a compact reference.
-fn arguments<'a>(text: &'a str, names: &Names) -> Result<Vec<Cow<'a, str>>> {
-    let mut arguments = Vec::new();
-    for word in items(text)? {
-        if is_reference(word) && names.variable(word).is_none() {
-            Slice::find(word, names)?
-                .list(names, &mut arguments, |cell| cell.name.to_string().into())?;
-        } else {
-            arguments.push(word.into());
-        }
-    }
-    Ok(arguments)
 }

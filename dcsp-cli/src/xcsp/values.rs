@@ -1,11 +1,12 @@
 //! Integers, ranges, symbols and domains.
 
-use super::words::{is_name, words};
+use super::words::{cells, is_name, words};
 use crate::fault::{Fault, Quoted, Result};
-use crate::formula::Set;
 use crate::limits::{self, MAX_INTEGER, MAX_ITEMS};
-use crate::model::{Domain, Symbol, Symbols};
+use crate::model::{Domain, NO_SYMBOL, Symbol, Symbols};
+use dcsp::Values;
 use dcsp::constraint::Span;
+use dcsp::expression::ValueSet;
 use itertools::Itertools;
 use std::iter::{RepeatN, repeat_n};
 use std::num::IntErrorKind::{NegOverflow, PosOverflow};
@@ -50,10 +51,27 @@ pub fn constant(word: &str, symbols: &Symbols) -> Result<i64> {
 }
 
 /// Integers, ranges and symbols.
-pub fn set<'a>(words: impl Iterator<Item = &'a str>, symbols: &Symbols) -> Result<Set> {
+pub fn set<'a>(words: impl Iterator<Item = &'a str>, symbols: &Symbols) -> Result<ValueSet> {
     let member =
         |word| if is_name(word) { constant(word, symbols).map(Span::one) } else { span(word) };
     words.map(member).collect()
+}
+
+/// `2..5`, `{1,3}` or `set(1,3)`.
+pub fn listed_set(text: &str, symbols: &Symbols) -> Result<ValueSet> {
+    let braced = text.strip_prefix('{').and_then(|rest| rest.strip_suffix('}'));
+    let listed = braced.or_else(|| text.strip_prefix("set(")?.strip_suffix(')'));
+    let members = Some(listed.unwrap_or(text)).filter(|members| !members.trim().is_empty());
+    set(members.into_iter().flat_map(cells), symbols)
+}
+
+/// As [`constant`], but a column of symbols may hold one that is in no domain, and so fits nothing.
+pub fn table_value(word: &str, is_symbolic: bool, symbols: &Symbols) -> Result<i64> {
+    if is_symbolic && is_name(word) {
+        Ok(symbols.code(word).unwrap_or(NO_SYMBOL))
+    } else {
+        constant(word, symbols)
+    }
 }
 
 /// The words of `text`, with `4x3` written out as `4 4 4`.
@@ -86,7 +104,7 @@ pub fn ensure_room(listed: usize, more: usize) -> Result<()> {
 /// Integers and ranges, or symbols. Unless `is_symbolic` says which, the first word decides.
 pub fn domain(text: &str, is_symbolic: Option<bool>, symbols: &mut Symbols) -> Result<Domain> {
     let is_symbolic = is_symbolic.unwrap_or_else(|| words(text).next().is_some_and(is_name));
-    let (set, symbols): (Set, _) = if is_symbolic {
+    let (set, symbols): (ValueSet, _) = if is_symbolic {
         let symbol = |word| match is_name(word) {
             true => Ok(symbols.intern(word)),
             false => Err(Fault::of_word(word, "is not a symbol")),
@@ -100,9 +118,5 @@ pub fn domain(text: &str, is_symbolic: Option<bool>, symbols: &mut Symbols) -> R
     if set.spans().is_empty() {
         return Err(Fault::invalid("the domain is empty"));
     }
-    Ok(Domain {
-        values: set.values(),
-        hull: Span::new(set.live().min(), set.live().max()),
-        symbols,
-    })
+    Ok(Domain { typed: Values::from_codes(set.spans().iter().copied()), values: set, symbols })
 }

@@ -6,22 +6,44 @@ use super::values::{domain, positive};
 use super::words::{is_name, not_a_name, words};
 use crate::fault::{Fault, Quoted, Result};
 use crate::limits::{self, MAX_VARIABLES};
+use crate::memory::{self, PER_VARIABLE};
 use crate::model::{Domain, Model};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
-use smol_str::SmolStr;
 
 /// For each id, the declaration that spells out its domains.
 type Declared<'a> = FxHashMap<&'a str, Element<'a>>;
 
 pub fn declare_all(section: Element, model: &mut Model) -> Result<()> {
     section.allow_container(&[])?;
+    let cells = |element: Element| {
+        Ok(if element.name() == "array" {
+            element.blamed(|| sizes(element))?.iter().product()
+        } else {
+            1
+        })
+    };
+    let most: usize = section
+        .children()
+        .filter(|element| element.children().next().is_none())
+        .map(cells)
+        .sum::<Result<_>>()?;
+    limits::ensure("variables", most, MAX_VARIABLES)
+        .and_then(|()| memory::ensure(most, PER_VARIABLE))?;
     let mut declared = Declared::default();
     for element in section.children() {
         element.blamed(|| {
             match element.name() {
                 "var" => element.allow(&["@type", "@as"])?,
-                "array" => element.allow(&["@type", "@as", "@size", "domain", "domain@for"])?,
+                "array" => element.allow(&[
+                    "@type",
+                    "@as",
+                    "@size",
+                    "@startIndex",
+                    "domain",
+                    "domain@for",
+                    "domain@as",
+                ])?,
                 _ => return Err(section.refuse(element)),
             }
             let id = element.required("id")?;
@@ -31,7 +53,10 @@ pub fn declare_all(section: Element, model: &mut Model) -> Result<()> {
             let original = original(element, &declared)?;
             declared.insert(id, original);
             if element.name() == "array" {
-                return declare_array(element, original, model);
+                let holders = element.children().filter(|holder| holder.attribute("as").is_none());
+                declared
+                    .extend(holders.filter_map(|holder| Some((holder.attribute("id")?, holder))));
+                return declare_array(element, original, &declared, model);
             }
             let domain = read_domain(original, original, model)?;
             model.declare(&id.into(), &domain)
@@ -67,15 +92,25 @@ fn read_domain(declaration: Element, holder: Element, model: &mut Model) -> Resu
     holder.read(|text| domain(text, Some(is_symbolic), &mut model.names.symbols))
 }
 
-fn declare_array(array: Element, original: Element, model: &mut Model) -> Result<()> {
+fn declare_array(
+    array: Element,
+    original: Element,
+    declared: &Declared,
+    model: &mut Model,
+) -> Result<()> {
+    if array.attribute("startIndex").is_some_and(|start| start != "0") {
+        return Err(Fault::unsupported("an array that does not start at 0").near("startIndex"));
+    }
     let (id, sizes) = (array.required("id")?, sizes(array)?);
+    memory::ensure(sizes.iter().product(), PER_VARIABLE / 4)?;
     let mut own_domains = FxHashMap::default();
     let mut others = None;
     if original.children().next().is_none() {
         others = Some(read_domain(original, original, model)?);
     }
     for holder in original.children() {
-        let domain = read_domain(original, holder, model)?;
+        let spelled = holder.blamed(|| self::original(holder, declared))?;
+        let domain = read_domain(original, spelled, model)?;
         for word in words(holder.required("for")?) {
             let is_new = holder.blamed(|| {
                 if word == "others" {
@@ -93,9 +128,8 @@ fn declare_array(array: Element, original: Element, model: &mut Model) -> Result
         }
     }
     let mut members = Vec::new();
-    for cell in Slice::whole(id, &sizes).cells() {
-        let name = SmolStr::from(&cell);
-        if let Some(domain) = own_domains.get(&cell).or(others.as_ref()) {
+    for name in Slice::whole(id, &sizes).cells() {
+        if let Some(domain) = own_domains.get(&name).or(others.as_ref()) {
             model.declare(&name, domain)?;
         }
         members.push(name);

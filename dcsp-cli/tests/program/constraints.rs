@@ -6,7 +6,7 @@ use itertools::Itertools;
 type Meaning = fn([i64; 4]) -> bool;
 
 /// A form is its tag, and its parts as `part attributes: text; part: text`.
-fn check(forms: &[(&str, &str, Meaning)]) {
+pub fn check(forms: &[(&str, &str, Meaning)]) {
     for (tag, parts, meaning) in forms {
         let part = |part: &str| {
             let Some((open, text)) = part.split_once(": ") else { return part.to_owned() };

@@ -1,7 +1,7 @@
 //! Files as people save them read the same as clean ones.
 
 use crate::support::{instance, solve};
-use lzma_rust2::{LzmaOptions, LzmaWriter};
+use lzma_rust2::{LzmaOptions, LzmaWriter, XzOptions, XzWriter};
 use std::io::Write;
 
 fn clean() -> String {
@@ -16,6 +16,17 @@ pub fn packed(bytes: &[u8]) -> Vec<u8> {
         LzmaWriter::new_use_header(Vec::new(), &LzmaOptions::with_preset(0), None).unwrap();
     writer.write_all(bytes).unwrap();
     writer.finish().unwrap()
+}
+
+/// As .xz, or as .lzma with unusual properties.
+fn packed_otherwise(is_xz: bool) -> Vec<u8> {
+    if is_xz {
+        let mut writer = XzWriter::new(Vec::new(), XzOptions::with_preset(0)).unwrap();
+        return writer.write_all(clean().as_bytes()).and_then(|()| writer.finish()).unwrap();
+    }
+    let options = LzmaOptions { pb: 0, ..LzmaOptions::with_preset(0) };
+    let mut writer = LzmaWriter::new_use_header(Vec::new(), &options, None).unwrap();
+    writer.write_all(clean().as_bytes()).and_then(|()| writer.finish()).unwrap()
 }
 
 #[test]
@@ -36,6 +47,8 @@ fn every_saving_reads_the_same() {
         utf16(marked(), u16::to_be_bytes),
         utf16(declared("UTF-16"), u16::to_le_bytes),
         packed(marked().as_bytes()),
+        packed_otherwise(true),
+        packed_otherwise(false),
         clean()
             .replace("x[0] ", "x[0] <!-- x[1] --> ")
             .replace("gt(café,2)", "<![CDATA[gt(café,2)]]>")

@@ -79,14 +79,14 @@ fn bad_variables() {
 #[rustfmt::skip]
 fn nothing_that_changes_the_meaning_is_skipped() {
     for (constraint, message) in [
-        ("<circuit>x[]</circuit>", ":4:1: the constraint <circuit> is not supported"),
+        ("<path>x[]</path>", ":4:1: the constraint <path> is not supported"),
         ("<not><intension>lt(x[0],1)</intension></not>", "<not>"),
         ("<intension reifiedBy='x[1]'>lt(x[0],1)</intension>", ":4:12: the attribute `reifiedBy`"),
         ("<group type='soft'><intension>lt(%0,1)</intension><args>x[0]</args></group>", "`type` of <group>"),
         ("<block hreifiedFrom='x[0]'/>", "`hreifiedFrom` of <block>"),
         ("<allDifferent><list startIndex='1'>x[]</list></allDifferent>", "`startIndex` of <list>"),
         ("<allDifferent><list>x[]<except>0</except></list></allDifferent>", "<except> in <list>"),
-        ("<extension><list>x[0..1]</list><supports>({1,2},1)</supports></extension>", "a set of values"),
+        ("<extension type='smart'><list>x[0..1]</list><supports>(1,1)</supports></extension>", "the table type smart"),
         ("<intension>lt(sqrt(x[0]),1)</intension>", "the operator `sqrt`"),
         ("<intension>lt(add(pow(x[0],99),1),5)</intension>", "may pass 2^126"),
         ("<noOverlap><origins>x[0..1]</origins><lengths>-1 1</lengths></noOverlap>", "may be negative"),
@@ -94,8 +94,11 @@ fn nothing_that_changes_the_meaning_is_skipped() {
         assert_refused(&instance(VARIABLES, constraint), 3, message);
     }
     let plain = instance(VARIABLES, "");
-    let objective = "<objectives><minimize>x[0]</minimize></objectives></instance>";
-    assert_refused(&plain.replace("</instance>", objective), 3, ":6:1: optimisation, by <objectives>");
+    let two = "<objectives><minimize>x[0]</minimize><maximize>x[1]</maximize></objectives></instance>";
+    let optimising = plain.replace("</instance>", two);
+    assert_refused(&optimising, 1, ":6:1: <objectives> needs the instance type COP");
+    assert_refused(&optimising.replace("\"CSP", "\"COP"), 3, "more than one objective");
+    assert_refused(&instance("<array id='v' size='[2]' startIndex='1'>1</array>", ""), 3, "does not start at 0");
     assert_refused(&plain.replace("\"CSP\"", "\"WCSP\""), 3, "WCSP");
     assert_refused(&instance("<var id='r' type='real'>[0,1]</var>", ""), 3, "the type `real`");
     assert_refused(&instance("<var id='r'>0..+infinity</var>", ""), 3, "`+infinity`");
@@ -119,4 +122,41 @@ fn limits_refuse_before_the_work_is_done() {
         instance("<var id='v'>&one;</var>", "")
     );
     assert_refused(&entity, 1, ":1:1: a DOCTYPE is not read");
+}
+
+#[test]
+#[rustfmt::skip]
+fn a_hole_in_an_array_shifts_no_position() {
+    let holed = "<array id='x' size='[2][3]'><domain for='x[0][0] x[0][2] x[1][0..1]'>0..2</domain></array>";
+    for constraint in [
+        "<element><list>x[0][]</list><index>x[1][0]</index><value>2</value></element>",
+        "<group><element><list>%...</list><index>%0</index><value>2</value></element><args>x[1][0] x[0][]</args></group>",
+        "<maximumArg><list>x[0][]</list><condition>(eq,1)</condition></maximumArg>",
+        "<channel>x[0][]</channel>",
+        "<circuit>x[0][]</circuit>",
+        "<lex><list>x[0][]</list><list>x[1][]</list><operator>le</operator></lex>",
+        "<sum><list>x[0][]</list><coeffs>x[1][]</coeffs><condition>(eq,1)</condition></sum>",
+    ] {
+        assert_refused(&instance(holed, constraint), 1, "runs over a cell that is no variable");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_model_too_large_for_the_memory_is_refused() {
+    let sum = "<sum><list>%...</list><condition>(ge,1)</condition></sum>";
+    let group = format!("<group>{sum}{}</group>", "<args>x[]</args>".repeat(9000));
+    let file = File::new(instance("<array id='x' size='[9000]'>0 1</array>", &group));
+    let mut shell = std::process::Command::new("sh");
+    shell.args([
+        "-c",
+        "ulimit -v 1000000; exec \"$0\" solve \"$1\"",
+        env!("CARGO_BIN_EXE_dcsp"),
+        file.path(),
+    ]);
+    let output = shell.output().unwrap();
+    assert!(
+        String::from_utf8_lossy(&output.stderr).contains("too large for the memory"),
+        "{output:?}"
+    );
 }

@@ -129,3 +129,20 @@ fn slides_take_their_windows() {
         |x| x[0] + x[1] == x[3] && x[1] + x[2] == x[4],
     );
 }
+
+#[test]
+#[rustfmt::skip]
+fn rare_spellings_have_their_counts() {
+    let pair = "<allDifferent>x[]</allDifferent>";
+    let symbols = "<array id='s' size='[2]' type='symbolic'>red green</array>";
+    for (variables, constraint, solutions) in [
+        ("<array id='x' size='[2]'><domain id='d' for='x[0]'>0..2</domain><domain as='d' for='x[1]'/></array>", pair, 6),
+        ("<array id='x' size='[2]' startIndex='0'>0..2</array>", pair, 6),
+        ("<array id='x' size='[2][2][2]'>0 1</array>", "<allDifferent><matrix>x[0..0][][]</matrix></allDifferent>", 2),
+        ("<array id='x' size='[5]'>0..2</array>", "<slide><list>x[0..1]</list><list>x[2..4]</list><intension>lt(%0,%1)</intension></slide>", 9),
+        (symbols, "<extension><list>s[]</list><supports>(red,red)(green,blue)</supports></extension>", 1),
+        (symbols, "<extension type='hybrid-2'><list>s[]</list><supports>(≠red,c0)({red},green)</supports></extension>", 2),
+    ] {
+        assert_eq!(count(instance(variables, constraint)), solutions, "{variables} {constraint}");
+    }
+}

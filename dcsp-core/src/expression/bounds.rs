@@ -262,7 +262,10 @@ fn distinct(operands: &[Bounds]) -> Bounds {
 
 fn excess(bins: &Bins, operands: &[Bounds]) -> Bounds {
     let least = bins.loads(|position| operands[position].fixed()).excess();
-    let open = operands.chunks(bins.width).zip(&bins.sizes).filter(|(key, _)| key.iter().any(|part| part.fixed().is_none()));
+    let open = operands
+        .chunks(bins.width)
+        .zip(&bins.sizes)
+        .filter(|(key, _)| key.iter().any(|part| part.fixed().is_none()));
     Bounds::new(least, least + open.map(|(_, &size)| i128::from(size)).sum::<i128>())
 }
 

@@ -1,43 +1,64 @@
-//! `minimum`, `maximum`, `element` and `channel`.
+//! `minimum`, `maximum`, their `Arg` forms, `element` and `channel`.
 
+use super::conjunction;
 use crate::fault::{Fault, Result};
-use crate::formula::{Op, Term, Terms};
-use crate::rules::{Cell, conjunction};
 use crate::xcsp::element::Element;
 use crate::xcsp::reader::{Condition, Reader, start_index};
+use crate::xcsp::terms::{Id, Terms};
 use dcsp::Builtin;
-use dcsp::builtin::Comparison::{self, Equals};
-use dcsp::constraint::Span;
+use dcsp::builtin::{self, Comparison, Comparison::Equals, Operand};
+use dcsp::expression::Op;
 use itertools::Itertools;
 
 /// A list whose entries are numbered.
 struct Numbered {
-    entries: Vec<Term>,
+    entries: Vec<Id>,
     start: i64,
 }
 
 impl Numbered {
     fn read(reader: &mut Reader, list: Element) -> Result<Self> {
-        Ok(Self { entries: reader.list(list)?, start: start_index(list, "startIndex")? })
+        Ok(Self { entries: reader.numbered_list(list)?, start: start_index(list, "startIndex")? })
     }
 
-    fn iter(&self) -> impl Iterator<Item = (i64, Term)> {
+    /// A list in which positions count only if the constraint has an `<index>`.
+    fn read_for(reader: &mut Reader, constraint: Element) -> Result<Self> {
+        let list = constraint.part("list")?;
+        match constraint.optional("index")? {
+            Some(_) => Self::read(reader, list),
+            None => Ok(Self { entries: reader.list(list)?, start: 0 }),
+        }
+    }
+
+    fn extremum(&self, op: Op, terms: &mut Terms) -> Result<Id> {
+        if self.entries.is_empty() {
+            return Err(Fault::invalid("the list is empty"));
+        }
+        terms.apply(op, &self.entries)
+    }
+
+    /// Each number with its entry, if those are all variables and constants.
+    fn as_operands(&self, terms: &Terms) -> Option<Vec<(i64, Operand<i64>)>> {
+        self.iter().map(|(number, entry)| Some((number, terms.as_operand(entry)?))).collect()
+    }
+
+    fn iter(&self) -> impl Iterator<Item = (i64, Id)> {
         (self.start..).zip(self.entries.iter().copied())
     }
 
-    fn at(&self, index: Term, terms: &mut Terms) -> Result<Term> {
+    fn at(&self, index: Id, terms: &mut Terms) -> Result<Id> {
         terms.pick(&self.entries, index, self.start)
     }
 
     /// Whether the entry at the `<index>` meets `condition`, and is the first or last if asked.
-    fn found_at(&self, reader: &mut Reader, part: Element, condition: &Condition) -> Result<Term> {
+    fn found_at(&self, reader: &mut Reader, part: Element, condition: &Condition) -> Result<Id> {
         let (index, terms) = (reader.term(part)?, &mut *reader.terms);
         let found = condition.on(self.at(index, terms)?, terms)?;
         let how = match part.attribute("rank").unwrap_or("any") {
             "any" => return Ok(found),
             "first" => Comparison::AtMost,
             "last" => Comparison::AtLeast,
-            rank => return Err(part.blame(Fault::of_word(rank, "is none of any, first and last"))),
+            rank => return Err(part.blame(no_rank(rank))),
         };
         let ranked = terms.apply_each(Op::And, self.iter(), |terms, (number, entry)| {
             let (fits, bound) =
@@ -50,11 +71,8 @@ impl Numbered {
 
 pub fn extremum(reader: &mut Reader, element: Element, op: Op) -> Result<Builtin> {
     element.allow(&["list", "list@startIndex", "index", "index@rank", "condition"])?;
-    let list = Numbered::read(reader, element.part("list")?)?;
-    if list.entries.is_empty() {
-        return Err(Fault::invalid(format!("<{}> has an empty list", element.name())));
-    }
-    let extreme = reader.terms.apply(op, &list.entries)?;
+    let list = Numbered::read_for(reader, element)?;
+    let extreme = list.extremum(op, reader.terms)?;
     let Some(index) = element.optional("index")? else {
         return reader.meeting_condition(extreme, element);
     };
@@ -62,8 +80,47 @@ pub fn extremum(reader: &mut Reader, element: Element, op: Op) -> Result<Builtin
     if element.optional("condition")?.is_some() {
         truths.push(reader.condition(element)?.on(extreme, reader.terms)?);
     }
-    let all = reader.terms.apply(Op::And, &truths)?;
-    Ok(reader.rule(all))
+    reader.all_of(&truths)
+}
+
+/// The condition is on the position of the least or the greatest entry.
+pub fn position_of_extremum(reader: &mut Reader, element: Element, op: Op) -> Result<Builtin> {
+    element.allow(&["@rank", "list", "list@startIndex", "condition"])?;
+    let (list, condition) =
+        (Numbered::read(reader, element.part("list")?)?, reader.condition(element)?);
+    let (terms, rank) = (&mut *reader.terms, element.attribute("rank").unwrap_or("any"));
+    let extreme = list.extremum(op, terms)?;
+    let mut is_extreme =
+        terms.each(&list.entries, |terms, &entry| terms.compare(entry, Equals, extreme))?;
+    let (step, start) = match rank {
+        "any" => {
+            let found = terms.apply_each(
+                Op::Or,
+                (list.start..).zip(is_extreme),
+                |terms, (number, is_it)| {
+                    let fits = condition.on(terms.constant(number), terms)?;
+                    terms.apply(Op::And, &[fits, is_it])
+                },
+            )?;
+            return Ok(reader.rule(found));
+        }
+        "first" => (1, list.start),
+        "last" => {
+            is_extreme.reverse();
+            (-1, list.start + list.entries.len() as i64 - 1)
+        }
+        _ => return Err(no_rank(rank)),
+    };
+    let steps = terms.first(&is_extreme)?;
+    let position =
+        terms.apply(Op::Sum { coefficients: [step].into(), constant: start }, &[steps])?;
+    let holds =
+        condition.on(position, terms).and_then(|holds| terms.if_defined(holds, &[extreme]))?;
+    Ok(reader.rule(holds))
+}
+
+fn no_rank(word: &str) -> Fault {
+    Fault::of_word(word, "is none of any, first and last")
 }
 
 pub fn element(reader: &mut Reader, element: Element) -> Result<Builtin> {
@@ -82,7 +139,7 @@ pub fn element(reader: &mut Reader, element: Element) -> Result<Builtin> {
         return in_matrix(reader, matrix, element.part("index")?, &condition);
     }
     element.allow(&["list", "list@startIndex", "index", "index@rank", wanted])?;
-    let list = Numbered::read(reader, element.part("list")?)?;
+    let list = Numbered::read_for(reader, element)?;
     let found = match element.optional("index")? {
         Some(index) => list.found_at(reader, index, &condition)?,
         None => reader
@@ -104,18 +161,7 @@ fn in_matrix(
     let in_rows: Vec<_> =
         rows.iter().map(|row| terms.pick(row, indices[1], starts[1])).try_collect()?;
     let found = condition.on(terms.pick(&in_rows, indices[0], starts[0])?, terms)?;
-    let cell = || {
-        let &Condition::Compare(Equals, value) = condition else { return None };
-        let numbers = |start, count: usize| Span::new(start, start + count as i64 - 1);
-        let leaves = |row: &Vec<Term>| row.iter().map(|&term| terms.as_leaf(term)).collect();
-        Some(Builtin::boxed(Cell {
-            rows: rows.iter().map(leaves).collect::<Option<_>>()?,
-            indices: [terms.as_variable(indices[0])?.id(), terms.as_variable(indices[1])?.id()],
-            numbers: [numbers(starts[0], rows.len()), numbers(starts[1], rows.first()?.len())],
-            value: terms.as_leaf(value)?,
-        }))
-    };
-    Ok(cell().unwrap_or_else(|| reader.rule(found)))
+    Ok(reader.rule(found))
 }
 
 pub fn channel(reader: &mut Reader, element: Element) -> Result<Builtin> {
@@ -126,14 +172,10 @@ pub fn channel(reader: &mut Reader, element: Element) -> Result<Builtin> {
         if first.entries.len() > second.entries.len() {
             return Err(Fault::invalid("the first list of <channel> is longer than the second"));
         }
-        let mut rules = vec![points_back(reader, &first, &second)?];
-        if first.entries.len() == second.entries.len() {
-            rules.push(points_back(reader, &second, &first)?);
-        }
-        return Ok(conjunction(rules));
+        return pair_up(reader, &first, &second);
     }
     let list = Numbered::read(reader, element.body("list")?)?;
-    let Some(value) = value else { return points_back(reader, &list, &list) };
+    let Some(value) = value else { return pair_up(reader, &list, &list) };
     let (index, terms) = (reader.term(value)?, &mut *reader.terms);
     let picked = list.at(index, terms)?;
     let is_set = terms.compare_to(picked, Equals, 1)?;
@@ -145,6 +187,19 @@ pub fn channel(reader: &mut Reader, element: Element) -> Result<Builtin> {
     })?;
     let all = terms.apply(Op::And, &[is_set, no_other])?;
     Ok(reader.rule(all))
+}
+
+/// The first list points back from the second, and the second from the first if it is no longer.
+fn pair_up(reader: &mut Reader, first: &Numbered, second: &Numbered) -> Result<Builtin> {
+    reader.terms.ensure_numbers(&[&first.entries[..], &second.entries].concat())?;
+    if first.entries.len() < second.entries.len() {
+        return points_back(reader, first, second);
+    } else if let Some((left, right)) =
+        first.as_operands(reader.terms).zip(second.as_operands(reader.terms))
+    {
+        return Ok(builtin::channel(left, right));
+    }
+    Ok(conjunction([points_back(reader, first, second)?, points_back(reader, second, first)?]))
 }
 
 /// Each entry of `from` is the number of an entry of `to` that holds its own number.

@@ -1,14 +1,15 @@
 //! `sum`, `count`, `nValues` and `cardinality`.
 
+use super::conjunction;
 use crate::fault::Result;
-use crate::formula::{Op, Set, Term, Terms};
-use crate::rules::conjunction;
 use crate::xcsp::element::Element;
 use crate::xcsp::reader::{Condition, Reader, ensure_length};
+use crate::xcsp::terms::{Id, Terms};
 use crate::xcsp::values::{is_numeric, items, span};
 use dcsp::Builtin;
 use dcsp::builtin::{self, Comparison, occurrences};
 use dcsp::constraint::Span;
+use dcsp::expression::Op;
 use itertools::Itertools;
 use std::ops::Range;
 
@@ -17,12 +18,10 @@ pub fn sum(reader: &mut Reader, element: Element) -> Result<Builtin> {
     let list = reader.list(element.part("list")?)?;
     let sum = match element.optional("coeffs")? {
         Some(part) => {
-            let pairs = reader.list_beside(part, list.len())?.into_iter().zip(list);
-            reader
-                .terms
-                .apply_each(Op::Add, pairs, |terms, (times, term)| terms.multiply(times, term))?
+            let coefficients = reader.list_beside(part, list.len())?;
+            reader.terms.scalar_product(&coefficients, &list)?
         }
-        None => reader.terms.apply(Op::Add, &list)?,
+        None => reader.terms.add(&list)?,
     };
     reader.meeting_condition(sum, element)
 }
@@ -35,12 +34,18 @@ pub fn count(reader: &mut Reader, element: Element) -> Result<Builtin> {
     reader.meeting_condition(count, element)
 }
 
-fn count_of(terms: &mut Terms, list: &[Term], values: &[Term]) -> Result<Term> {
-    let set = terms.as_set(values);
-    terms.apply_each(Op::Add, list, |terms, &term| match &set {
-        Some(set) => terms.apply(Op::In(set.clone(), true), &[term]),
-        None => terms.among(term, values, true),
-    })
+fn count_of(terms: &mut Terms, list: &[Id], values: &[Id]) -> Result<Id> {
+    match terms.as_set(values) {
+        Some(set) if list.iter().all(|&item| terms.is_total(item)) => {
+            terms.apply(Op::Count(set), list)
+        }
+        Some(set) => terms
+            .each(list, |terms, &item| terms.membership(item, &set, true))
+            .and_then(|tests| terms.add(&tests)),
+        None => terms
+            .each(list, |terms, &item| terms.among(item, values, true))
+            .and_then(|tests| terms.add(&tests)),
+    }
 }
 
 pub fn n_values(reader: &mut Reader, element: Element) -> Result<Builtin> {
@@ -63,7 +68,7 @@ pub fn n_values(reader: &mut Reader, element: Element) -> Result<Builtin> {
 #[derive(Clone, Copy)]
 enum Times {
     Within(Span),
-    Exactly(Term),
+    Exactly(Id),
 }
 
 pub fn cardinality(reader: &mut Reader, element: Element) -> Result<Builtin> {
@@ -77,7 +82,7 @@ pub fn cardinality(reader: &mut Reader, element: Element) -> Result<Builtin> {
             let quotas = values.iter().zip(times);
             let all = reader.terms.apply_each(Op::And, quotas, |terms, (&value, times)| {
                 let condition = match times {
-                    Times::Within(span) => Condition::In(Set::from_iter([span]), true),
+                    Times::Within(span) => Condition::In(span.into(), true),
                     Times::Exactly(term) => Condition::Compare(Comparison::Equals, term),
                 };
                 condition.on(count_of(terms, &list, &[value])?, terms)
@@ -86,9 +91,11 @@ pub fn cardinality(reader: &mut Reader, element: Element) -> Result<Builtin> {
         }
     }];
     if part.flag("closed", false)? {
-        let all = reader
-            .terms
-            .apply_each(Op::And, list, |terms, term| terms.among(term, &values, true))?;
+        let set = reader.terms.as_set(&values);
+        let all = reader.terms.apply_each(Op::And, list, |terms, term| match &set {
+            Some(set) => terms.membership(term, set, true),
+            None => terms.among(term, &values, true),
+        })?;
         rules.push(reader.rule(all));
     }
     Ok(conjunction(rules))
@@ -110,7 +117,7 @@ fn read_times(reader: &mut Reader, part: Element, needed: usize) -> Result<Vec<T
     })
 }
 
-fn built_in(terms: &mut Terms, list: &[Term], values: &[Term], times: &[Times]) -> Option<Builtin> {
+fn built_in(terms: &mut Terms, list: &[Id], values: &[Id], times: &[Times]) -> Option<Builtin> {
     let (members, values) = (terms.as_operands(list)?, terms.as_constants(values)?);
     let as_range = |times: &Times| -> Option<Range<usize>> {
         let Times::Within(span) = times else { return None };

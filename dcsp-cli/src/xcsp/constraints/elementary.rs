@@ -1,12 +1,12 @@
 //! `intension`, `clause` and `instantiation`.
 
 use crate::fault::{Fault, Result};
-use crate::formula::Op;
 use crate::xcsp::element::Element;
 use crate::xcsp::reader::{Reader, ensure_length};
 use crate::xcsp::values::{constant, items};
 use dcsp::Builtin;
 use dcsp::builtin::Comparison;
+use dcsp::expression::Op;
 
 pub fn intension(reader: &mut Reader, element: Element) -> Result<Builtin> {
     element.allow(&["function"])?;

@@ -1,13 +1,16 @@
 //! `regular` and `mdd`.
 
 use crate::fault::{Fault, Result};
+use crate::limits;
 use crate::model::Symbols;
 use crate::xcsp::element::Element;
 use crate::xcsp::reader::Reader;
-use crate::xcsp::values::constant;
+use crate::xcsp::values::listed_set;
 use crate::xcsp::words::{cells, tuples, words};
 use dcsp::Builtin;
 use dcsp::builtin::{self, Automaton};
+use dcsp::expression::{Op, Shared, Transitions};
+use dcsp::limits::MAX_TABLE_CELLS;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -45,20 +48,25 @@ fn accepted(
     ends: impl FnOnce(&mut Graph) -> Result<(usize, Vec<usize>)>,
 ) -> Result<Builtin> {
     let list = reader.list(element.part("list")?)?;
-    let automaton = match &reader.compiled.automaton {
-        Some((key, automaton)) if *key == element.key() => automaton.clone(),
-        _ => {
-            let part = element.part("transitions")?;
-            let mut graph = part.read(|text| Graph::read(text, &reader.names.symbols))?;
-            let (start, accepting) = ends(&mut graph)?;
-            let automaton = Automaton::new(start, graph.transitions, accepting);
-            let is_shared =
-                element.children().all(|part| part.name() == "list" || part.is_constant());
-            reader.compiled.automaton = is_shared.then(|| (element.key(), automaton.clone()));
-            automaton
-        }
+    let operands = reader.terms.as_operands(&list);
+    if let (Some((key, automaton)), Some(operands)) = (&reader.compiled.automaton, &operands)
+        && *key == element.key()
+    {
+        return Ok(builtin::regular(operands, automaton));
+    }
+    let mut graph =
+        element.part("transitions")?.read(|text| Graph::read(text, &reader.names.symbols))?;
+    let (start, accepting) = ends(&mut graph)?;
+    let Some(operands) = operands else {
+        let accepts = reader
+            .terms
+            .apply(Op::Regular(Shared::new(graph.described(start, &accepting))), &list)?;
+        return Ok(reader.rule(accepts));
     };
-    Ok(builtin::regular(reader.operands(&list)?, &automaton))
+    let automaton = Automaton::new(start, graph.transitions, accepting);
+    let is_shared = element.children().all(|part| part.name() == "list" || part.is_constant());
+    reader.compiled.automaton = is_shared.then(|| (element.key(), automaton.clone()));
+    Ok(builtin::regular(operands, &automaton))
 }
 
 #[derive(Default)]
@@ -74,10 +82,29 @@ impl Graph {
             let tuple = tuple?;
             let malformed = || Fault::of_word(tuple, "is not a transition: state, value, state");
             let (from, value, to) = cells(tuple).collect_tuple().ok_or_else(malformed)?;
-            let transition = (graph.state(from), constant(value, symbols)?, graph.state(to));
-            graph.transitions.push(transition);
+            let (from, values, to) =
+                (graph.state(from), listed_set(value, symbols)?, graph.state(to));
+            let count = values.live().size().saturating_add(graph.transitions.len() as u64);
+            limits::ensure(
+                "transitions in an automaton",
+                count.try_into().unwrap_or(usize::MAX),
+                MAX_TABLE_CELLS,
+            )?;
+            graph.transitions.extend(values.live().iter().map(|value| (from, value, to)));
         }
         Ok(graph)
+    }
+
+    fn described(&self, start: usize, finals: &[usize]) -> Transitions {
+        let mut accepting = vec![false; self.states.len()];
+        finals.iter().for_each(|&state| accepting[state] = true);
+        let arcs =
+            self.transitions.iter().map(|&(from, value, to)| (from as u32, value, to as u32));
+        Transitions {
+            start: start as u32,
+            accepting,
+            arcs: arcs.sorted_unstable().dedup().collect(),
+        }
     }
 
     fn state(&mut self, name: &str) -> usize {

@@ -58,7 +58,39 @@ impl<T: VarType> Var<T> {
     pub fn map<U: Domain>(self, mut function: impl FnMut(T::Placed) -> U) -> Expr<U> {
         let all = T::Placed::all();
         let size = all.codes().map(|codes| codes.live().size().try_into().unwrap_or(usize::MAX));
-        let pieces = pairs.into_iter().map(|(key, number)| (Span::one(key), number));
+        let pieces = size
+            .and_then(|size| limits::ensure("values in a type to map", size, MAX_MAPPED_VALUES));
+        let pairs = all.iter().map(|value| value.to_value().zip(function(value).to_value()));
+        self.looked_up(
+            pieces.and_then(|()| pairs.collect::<Option<_>>().ok_or(Error::ValueOutOfRange)),
+        )
+    }
+
+    /// The number that is listed with this variable's value, or 0 if the value is not listed.
+    /// One that is listed twice is an error.
+    pub fn lookup<N: crate::Numeric>(
+        self,
+        pairs: impl IntoIterator<Item = (T::Placed, N)>,
+    ) -> Expr {
+        let pairs =
+            pairs.into_iter().map(|(value, number)| value.to_value().zip(number.to_value()));
+        self.looked_up(pairs.collect::<Option<_>>().ok_or(Error::ValueOutOfRange))
+    }
+
+    pub(crate) fn looked_up<U>(self, pairs: Result<Vec<(Value, Value)>, Error>) -> Expr<U> {
+        Expr::new(match pairs.and_then(lookup) {
+            Ok(op) => self.into_expr().form.map(|var| Term::apply(op, [var])),
+            Err(error) => Err(error).into(),
+        })
+    }
+}
+
+fn lookup(mut pairs: Vec<(Value, Value)>) -> Result<Op, Error> {
+    pairs.sort_unstable();
+    if pairs.iter().tuple_windows().any(|(a, b)| a.0 == b.0) {
+        return Err(Error::InvalidConstraint("a value is listed twice"));
+    }
+    let pieces = pairs.into_iter().map(|(key, number)| (Span::one(key), number));
     let pieces = joined(pieces).collect_vec();
     Ok(if pieces.iter().all(|piece| piece.1 == 1) {
         Op::In(pieces.into_iter().map(|piece| piece.0).collect())

@@ -54,18 +54,16 @@ pub fn addends(multiples: &[(i64, Term)], declared: &dyn View) -> Option<Addends
             }
         }
     }
-    let merged = members.into_iter().coalesce(|a, b| match added(&a, &b) {
-        Some(weight) => Ok((a.0, weight)),
-        None => Err((a, b)),
-    });
-    Addends::new::<i64>(merged.map(Ok)).ok()
+    members.dedup_by(|next, kept| added(kept, next).map(|weight| kept.1 = weight).is_some());
+    Addends::new::<i64>(members.into_iter().map(Ok)).ok()
 }
 
 /// One weight for two of the same variable, which bounds their sum better.
 fn added(a: &(Operand<i64>, Weight), b: &(Operand<i64>, Weight)) -> Option<Weight> {
     let (Weight::ByValue(first), Weight::ByValue(second)) = (&a.1, &b.1) else { return None };
     (a.0.atom() == b.0.atom() && first.len() + second.len() <= MAX_LISTED as usize).then_some(())?;
-    let highs = first.iter().chain(second.iter()).map(|piece| piece.0.high).sorted_unstable().dedup();
+    let highs =
+        first.iter().chain(second.iter()).map(|piece| piece.0.high).sorted_unstable().dedup();
     let mut rest = Span::ALL;
     let pieces = highs.map(|high| {
         let span = Span::new(std::mem::replace(&mut rest, Span::above(high)).low, high);

@@ -68,7 +68,9 @@ impl Proof<'_> {
             (Op::Max | Op::Or, _) => {
                 self.extremum(part, Bounds::at_most(goal.high), Bounds::at_least(goal.low))
             }
-            (Op::Excess(bins), _) if goal.high == Bounds::ALL.high => self.overfull(part, bins, goal.low),
+            (Op::Excess(bins), _) if goal.high == Bounds::ALL.high => {
+                self.overfull(part, bins, goal.low)
+            }
             (Op::Element, _) => {
                 self.show_exactly(at(0));
                 let picked = program.operands(part).skip(1).zip(0..);
@@ -136,11 +138,14 @@ impl Proof<'_> {
         let known = |position| bounds[program.operand(part, position)].fixed();
         let loads = bins.loads(known);
         let keys = (0..bins.sizes.len()).filter_map(|item| Some((item, bins.key(item, known)?)));
-        let mut guilty = keys.filter(|(_, key)| loads.room(key).is_some_and(|room| room < 0)).collect_vec();
+        let mut guilty =
+            keys.filter(|(_, key)| loads.room(key).is_some_and(|room| room < 0)).collect_vec();
         if let (1, Some((_, first))) = (least, guilty.first().cloned()) {
             guilty.retain(|(_, key)| *key == first);
         }
-        for position in guilty.into_iter().flat_map(|(item, _)| (item * bins.width..).take(bins.width)) {
+        for position in
+            guilty.into_iter().flat_map(|(item, _)| (item * bins.width..).take(bins.width))
+        {
             self.show_exactly(program.operand(part, position));
         }
     }

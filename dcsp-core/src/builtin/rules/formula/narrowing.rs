@@ -173,7 +173,9 @@ impl<D: Domains> Pass<'_, D> {
         let loads = bins.loads(|item| self.wanted[program.operand(part, item)].fixed());
         let rooms = loads.rooms().map(|(key, room)| (room, key[0])).sorted_unstable().collect_vec();
         let items = program.operands(part).zip(&bins.sizes);
-        for (item, &size) in items.filter(|&(item, _)| self.wanted[item].fixed().is_none()).collect_vec() {
+        for (item, &size) in
+            items.filter(|&(item, _)| self.wanted[item].fixed().is_none()).collect_vec()
+        {
             let full = &rooms[..rooms.partition_point(|&(room, _)| room < size.into())];
             self.domains.spend(full.len() as u64 / 4)?;
             full.iter().try_for_each(|&(_, bin)| self.punch(item, bin.into()))?;
