@@ -1,0 +1,59 @@
+//! Runs clauses and propagators until nothing changes, the cheapest first.
+
+use super::{Cdcl, cycles};
+use crate::engine::learning::trail::Conflict;
+use crate::engine::source::Source;
+use crate::state::meter::Meter;
+use dcsp_core::Interrupt;
+
+/// The trail may hold this many events, and a few more for each variable.
+const MAX_EVENTS: usize = 1 << 23;
+
+pub enum Propagation {
+    Fixpoint,
+    Failed(Conflict),
+    /// The work count reached its end. The next call goes on from here.
+    Paused,
+}
+
+impl Cdcl {
+    pub(super) fn propagate(
+        &mut self,
+        source: &dyn Source,
+        meter: &mut Meter<'_>,
+        end: u64,
+    ) -> Result<Propagation, Interrupt> {
+        loop {
+            let step = if self.head < self.trail.events.len() {
+                self.propagate_events()
+            } else if let Some(step) = self.propagators.run_next(&mut self.trail, source, meter) {
+                step
+            } else {
+                self.next_look = self.trail.events.len() + cycles::FIRST_LOOK;
+                return Ok(Propagation::Fixpoint);
+            };
+            if let Err(conflict) = step.and_then(|()| self.look_for_cycle()) {
+                return Ok(Propagation::Failed(conflict));
+            }
+            meter.spend(std::mem::take(&mut self.trail.work))?;
+            if self.trail.size() > MAX_EVENTS + 8 * self.trail.variables() {
+                return Err(Interrupt::Memory);
+            } else if meter.work >= end {
+                return Ok(Propagation::Paused);
+            }
+        }
+    }
+
+    /// Propagates a batch of events through clauses, and through what needs no queue.
+    #[inline]
+    fn propagate_events(&mut self) -> Result<(), Conflict> {
+        for _ in 0..256 {
+            let Some(&event) = self.trail.events.get(self.head) else { break };
+            self.head += 1;
+            self.trail.work += 12;
+            self.clauses.propagate(&event, &mut self.trail)?;
+            self.propagators.propagate_at_once(self.head - 1, &event, &mut self.trail)?;
+        }
+        Ok(())
+    }
+}

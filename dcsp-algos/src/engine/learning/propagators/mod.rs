@@ -1,0 +1,274 @@
+//! The constraints that are not clauses, and who wakes them.
+//!
+//! Each holds only while its condition is true, and makes the condition false when it cannot hold.
+//! Once all its variables are fixed, each notices if it is broken.
+
+mod collisions;
+mod cumulative;
+mod edge;
+mod function;
+mod opaque;
+mod pairs;
+mod sum;
+
+pub use collisions::{Collisions, Item};
+pub use cumulative::{Cumulative, Task};
+pub use edge::Edge;
+pub use function::{Function, Shape};
+pub use opaque::{Member, Undescribed};
+pub use pairs::{PairTable, Supports};
+pub use sum::Sum;
+
+use super::literal::{Literal, Signed};
+use super::proof::Origin;
+use super::trail::{Conflict, Event, Trail};
+use crate::engine::source::Source;
+use crate::sparse::SparseQueue;
+use crate::state::meter::Meter;
+use pairs::Choice;
+
+/// A propagator that gives each reason as it prunes.
+pub trait Propagator: Send + std::fmt::Debug {
+    /// Hears that the bound that it subscribed to with `tag` has risen.
+    fn notify(&mut self, _tag: u32) {}
+
+    fn propagate(
+        &mut self,
+        trail: &mut Trail,
+        source: &dyn Source,
+        meter: &mut Meter<'_>,
+    ) -> Result<(), Conflict>;
+}
+
+/// What acts on an event without waiting in a queue.
+#[derive(Clone, Copy, Debug)]
+enum Reflex {
+    /// The bound pushes `to`, which is a copy of what the edge says, to spare loading it.
+    Push { edge: u32, to: Signed, gap: i64, condition: Literal },
+    /// The edge's condition may have turned true.
+    Enable { edge: u32 },
+    AtMostOne { group: u32, position: u32 },
+}
+
+/// What is put in a queue by an event.
+#[derive(Clone, Copy, Debug)]
+enum Wake {
+    /// The coefficient is 0 for the sum's condition.
+    Sum { sum: u32, coefficient: i64 },
+    Choice(u32),
+    Other { propagator: u32, tag: u32 },
+}
+
+#[derive(Debug, Default)]
+pub struct Propagators {
+    edges: Vec<Edge>,
+    groups: Vec<(Origin, Box<[Literal]>)>,
+    sums: Vec<Sum>,
+    choices: Vec<Choice>,
+    others: Vec<Box<dyn Propagator>>,
+    reflexes: Vec<Vec<Reflex>>,
+    wakes: Vec<Vec<Wake>>,
+    /// The first event that has woken nothing yet.
+    head: usize,
+    woken_choices: SparseQueue<usize>,
+    woken_sums: SparseQueue<usize>,
+    woken_others: SparseQueue<usize>,
+    woken_edges: Vec<u32>,
+}
+
+/// Adding.
+impl Propagators {
+    pub fn add_variable(&mut self) {
+        self.reflexes.extend([Vec::new(), Vec::new()]);
+        self.wakes.extend([Vec::new(), Vec::new()]);
+    }
+
+    pub fn add_edge(&mut self, added: Edge) {
+        let (edge, Edge { from, to, gap, condition, .. }) = (self.edges.len() as u32, added);
+        self.reflexes[from.index()].push(Reflex::Push { edge, to, gap, condition });
+        self.reflexes[(-to).index()].push(Reflex::Push { edge, to: -from, gap, condition });
+        if condition != Literal::TRUE {
+            self.reflexes[condition.var.index()].push(Reflex::Enable { edge });
+        }
+        self.edges.push(added);
+        self.woken_edges.push(edge);
+    }
+
+    /// At most one of `literals`, none of which is true yet.
+    pub fn add_at_most_one(&mut self, literals: Box<[Literal]>, origin: Origin) {
+        let group = self.groups.len() as u32;
+        for (position, literal) in (0..).zip(&literals) {
+            self.reflexes[literal.var.index()].push(Reflex::AtMostOne { group, position });
+        }
+        self.groups.push((origin, literals));
+    }
+
+    pub fn add_sum(&mut self, added: Sum) -> u32 {
+        let sum = self.sums.len() as u32;
+        let condition = (added.condition != Literal::TRUE).then_some((0, added.condition.var));
+        for (coefficient, var) in added.terms().chain(condition) {
+            self.wakes[var.index()].push(Wake::Sum { sum, coefficient });
+        }
+        self.sums.push(added);
+        self.woken_sums.push(sum as usize);
+        sum
+    }
+
+    /// Lowers the limit of a sum, or with `None` lifts it for good.
+    pub fn limit_sum(&mut self, sum: u32, limit: Option<i128>) {
+        self.sums[sum as usize].set_limit(limit);
+        self.woken_sums.push(sum as usize);
+    }
+
+    /// A variable with a literal for each of up to 64 values, for [`add_pair`](Self::add_pair).
+    pub fn add_choice(&mut self, literals: Box<[Literal]>) -> u32 {
+        let choice = self.choices.len() as u32;
+        for &literal in literals.iter().filter(|literal| literal.var.variable() != 0) {
+            self.wakes[(!literal).var.index()].push(Wake::Choice(choice));
+        }
+        self.choices.push(Choice::new(literals));
+        choice
+    }
+
+    pub fn add_pair(&mut self, ends: [u32; 2], table: &PairTable, condition: Literal, origin: Origin) {
+        for (side, supports) in table.iter().enumerate() {
+            let own = ends[side] as usize;
+            self.choices[own].add_arc(ends[1 - side], supports.clone(), condition, origin);
+            self.woken_choices.push(own);
+            if condition != Literal::TRUE {
+                self.wakes[condition.var.index()].push(Wake::Choice(ends[side]));
+            }
+        }
+    }
+
+    /// Adds a propagator that runs when one of these bounds rises.
+    pub fn add(
+        &mut self,
+        added: impl Propagator + 'static,
+        subscriptions: impl IntoIterator<Item = (Signed, u32)>,
+    ) {
+        let propagator = self.others.len() as u32;
+        for (var, tag) in subscriptions.into_iter().filter(|(var, _)| var.variable() != 0) {
+            self.wakes[var.index()].push(Wake::Other { propagator, tag });
+        }
+        self.others.push(Box::new(added));
+        self.woken_others.push(propagator as usize);
+    }
+}
+
+/// Running.
+impl Propagators {
+    #[inline]
+    pub fn edge(&self, id: u32) -> &Edge {
+        &self.edges[id as usize]
+    }
+
+    #[inline]
+    pub fn sum(&self, id: u32) -> &Sum {
+        &self.sums[id as usize]
+    }
+
+    #[inline]
+    pub fn propagate_at_once(
+        &self,
+        position: usize,
+        event: &Event,
+        trail: &mut Trail,
+    ) -> Result<(), Conflict> {
+        // Whatever a later event on the same bound pushes, it pushes further.
+        let is_latest = trail.is_latest(event.var, position);
+        let reflexes = &self.reflexes[event.var.index()];
+        trail.work += 2 * reflexes.len() as u64;
+        for &reflex in reflexes {
+            match reflex {
+                Reflex::Push { edge, to, gap, condition } if is_latest => {
+                    edge::push(edge, to, i128::from(event.new) + i128::from(gap), condition, trail)?;
+                }
+                Reflex::Push { .. } => {}
+                Reflex::Enable { edge } => self.edge(edge).propagate(edge, trail)?,
+                Reflex::AtMostOne { group, position } => {
+                    let (origin, literals) = &self.groups[group as usize];
+                    let (before, rest) = literals.split_at(position as usize);
+                    if event.makes_true(rest[0].bound) {
+                        let reason = trail.because(*origin, [rest[0]]);
+                        trail.work += 2 * literals.len() as u64;
+                        before.iter().chain(&rest[1..]).try_for_each(|&l| trail.set(!l, reason))?;
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Tells the sums of new events, and puts in the queues what they wake.
+    #[inline]
+    pub fn catch_up(&mut self, trail: &mut Trail) {
+        for event in &trail.events[self.head..] {
+            let wakes = &self.wakes[event.var.index()];
+            trail.work += 1 + 3 * wakes.len() as u64;
+            for &wake in wakes {
+                match wake {
+                    Wake::Sum { sum, coefficient } => {
+                        if self.sums[sum as usize].consume(rise(event, coefficient)) {
+                            self.woken_sums.push(sum as usize);
+                        }
+                    }
+                    Wake::Choice(choice) => self.woken_choices.push(choice as usize),
+                    Wake::Other { propagator, tag } => {
+                        self.others[propagator as usize].notify(tag);
+                        self.woken_others.push(propagator as usize);
+                    }
+                }
+            }
+        }
+        self.head = trail.events.len();
+    }
+
+    /// Runs the cheapest propagator that waits, if one does.
+    #[inline]
+    pub fn run_next(
+        &mut self,
+        trail: &mut Trail,
+        source: &dyn Source,
+        meter: &mut Meter<'_>,
+    ) -> Option<Result<(), Conflict>> {
+        self.catch_up(trail);
+        trail.work += 8;
+        if let Some(edge) = self.woken_edges.pop() {
+            Some(self.edge(edge).propagate(edge, trail))
+        } else if let Some(choice) = self.woken_choices.pop() {
+            Some(self.choices[choice].propagate(&self.choices, trail))
+        } else if let Some(sum) = self.woken_sums.pop() {
+            Some(self.sums[sum].propagate(sum as u32, trail))
+        } else {
+            let other = self.woken_others.pop()?;
+            let result = self.others[other].propagate(trail, source, meter);
+            if meter.running().is_err() {
+                // It may have been cut short, and a later solve may go on from here.
+                self.woken_others.push(other);
+            }
+            Some(result)
+        }
+    }
+
+    /// Forgets the events from position `kept` on.
+    pub fn backtrack(&mut self, kept: usize, trail: &mut Trail) {
+        for event in &trail.events[kept.min(self.head)..self.head] {
+            for &wake in &self.wakes[event.var.index()] {
+                if let Wake::Sum { sum, coefficient } = wake {
+                    self.sums[sum as usize].consume(-rise(event, coefficient));
+                    trail.work += 2;
+                }
+            }
+        }
+        self.head = self.head.min(kept);
+        self.woken_choices.clear();
+        self.woken_sums.clear();
+        self.woken_others.clear();
+    }
+}
+
+#[inline]
+fn rise(event: &Event, coefficient: i64) -> i128 {
+    i128::from(coefficient) * i128::from(event.new.abs_diff(event.old))
+}

@@ -1,0 +1,272 @@
+//! The bounds of all integers, and the events that led to them.
+
+use super::literal::{Affine, Literal, Signed};
+use super::proof::Origin;
+use std::ops::Range;
+
+const NO_EVENT: u32 = u32::MAX;
+
+/// Why a bound holds. Clauses, edges and sums are asked only when a conflict needs to know.
+#[derive(Clone, Copy, Debug)]
+pub enum Reason {
+    Decision,
+    Clause(u32),
+    Edge(u32),
+    /// The edge cannot hold, so its condition is false.
+    BrokenEdge(u32),
+    Sum(u32),
+    BrokenSum(u32),
+    /// The literals were given to [`Trail::because`].
+    Stored(u32),
+}
+
+/// A bound rose.
+#[derive(Clone, Copy, Debug)]
+pub struct Event {
+    pub var: Signed,
+    /// The event before it on the same bound.
+    previous: u32,
+    pub old: i64,
+    pub new: i64,
+    pub reason: Reason,
+    pub level: u32,
+}
+
+impl Event {
+    #[inline]
+    pub fn makes_true(&self, bound: i64) -> bool {
+        self.old < bound && bound <= self.new
+    }
+}
+
+/// `reason` asks for `var >= bound`, which is false.
+#[derive(Clone, Copy, Debug)]
+pub struct Conflict {
+    pub var: Signed,
+    pub bound: i128,
+    pub reason: Reason,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Level {
+    events: usize,
+    reasons: usize,
+    literals: usize,
+}
+
+#[derive(Debug, Default)]
+pub struct Trail {
+    bounds: Vec<i64>,
+    initial: Vec<i64>,
+    latest: Vec<u32>,
+    pub events: Vec<Event>,
+    levels: Vec<Level>,
+    reasons: Vec<(Origin, Range<u32>)>,
+    literals: Vec<Literal>,
+    /// Work that the meter has not yet been told of.
+    pub work: u64,
+}
+
+/// Reading.
+impl Trail {
+    pub fn variables(&self) -> usize {
+        self.bounds.len() / 2
+    }
+
+    #[inline]
+    pub fn level(&self) -> usize {
+        self.levels.len()
+    }
+
+    /// The position of the first event above `level`.
+    pub fn end_of_level(&self, level: usize) -> usize {
+        self.levels.get(level).map_or(self.events.len(), |next| next.events)
+    }
+
+    /// A measure of its memory, in events.
+    pub fn size(&self) -> usize {
+        self.events.len() + self.literals.len() / 4
+    }
+
+    #[inline]
+    pub fn lower(&self, var: Signed) -> i64 {
+        self.bounds[var.index()]
+    }
+
+    #[inline]
+    pub fn upper(&self, var: Signed) -> i64 {
+        -self.lower(-var)
+    }
+
+    #[inline]
+    pub fn min(&self, number: impl Into<Affine>) -> i128 {
+        let Affine { var, offset } = number.into();
+        i128::from(self.lower(var)) + offset
+    }
+
+    #[inline]
+    pub fn max(&self, number: impl Into<Affine>) -> i128 {
+        -self.min(-number.into())
+    }
+
+    /// The least value that it was made with. Encodings use this, since it needs no proof.
+    #[inline]
+    pub fn initial_min(&self, number: impl Into<Affine>) -> i128 {
+        let Affine { var, offset } = number.into();
+        i128::from(self.initial[var.index()]) + offset
+    }
+
+    #[inline]
+    pub fn initial_max(&self, number: impl Into<Affine>) -> i128 {
+        -self.initial_min(-number.into())
+    }
+
+    #[inline]
+    pub fn is_fixed(&self, var: Signed) -> bool {
+        self.lower(var) == self.upper(var)
+    }
+
+    #[inline]
+    pub fn is_true(&self, literal: Literal) -> bool {
+        self.lower(literal.var) >= literal.bound
+    }
+
+    #[inline]
+    pub fn is_false(&self, literal: Literal) -> bool {
+        self.upper(literal.var) < literal.bound
+    }
+
+    /// The literal `number >= bound`, which is a constant if the initial bounds decide it.
+    #[inline]
+    pub fn at_least(&self, number: impl Into<Affine>, bound: i128) -> Literal {
+        let number = number.into();
+        if bound <= self.initial_min(number) {
+            Literal::TRUE
+        } else if bound > self.initial_max(number) {
+            Literal::FALSE
+        } else {
+            Literal { var: number.var, bound: (bound - number.offset) as i64 }
+        }
+    }
+
+    #[inline]
+    pub fn at_most(&self, number: impl Into<Affine>, bound: i128) -> Literal {
+        self.at_least(-number.into(), -bound)
+    }
+
+    /// The strongest true literal on the lower bound of `number`.
+    #[inline]
+    pub fn min_literal(&self, number: Affine) -> Literal {
+        self.at_least(number, self.min(number))
+    }
+
+    #[inline]
+    pub fn is_latest(&self, var: Signed, position: usize) -> bool {
+        self.latest[var.index()] as usize == position
+    }
+
+    /// The position of the event that made `literal` true, unless it always was.
+    #[inline]
+    pub fn cause(&self, literal: Literal) -> Option<usize> {
+        let mut position = self.latest[literal.var.index()] as usize;
+        while let Some(event) = self.events.get(position) {
+            if event.old < literal.bound {
+                return Some(position);
+            }
+            position = event.previous as usize;
+        }
+        None
+    }
+
+    /// The last event on `var` before `position`.
+    #[inline]
+    pub fn event_before(&self, var: Signed, position: usize) -> Option<&Event> {
+        let mut at = self.latest[var.index()] as usize;
+        while at >= position {
+            at = self.events.get(at)?.previous as usize;
+        }
+        self.events.get(at)
+    }
+
+    #[inline]
+    pub fn lower_before(&self, var: Signed, position: usize) -> i64 {
+        self.event_before(var, position).map_or(self.initial[var.index()], |event| event.new)
+    }
+
+    pub fn stored(&self, reason: u32) -> (Origin, &[Literal]) {
+        let (origin, range) = &self.reasons[reason as usize];
+        (*origin, &self.literals[range.start as usize..range.end as usize])
+    }
+}
+
+/// Writing.
+impl Trail {
+    /// An integer from `low` to `high`, which lie above `i64::MIN`.
+    pub fn add_variable(&mut self, low: i64, high: i64) -> Signed {
+        self.bounds.extend([low, -high]);
+        self.initial.extend([low, -high]);
+        self.latest.extend([NO_EVENT; 2]);
+        Signed::positive(self.variables() - 1)
+    }
+
+    /// Keeps true literals as a reason, until the search backtracks.
+    #[inline]
+    pub fn because(
+        &mut self,
+        origin: Origin,
+        literals: impl IntoIterator<Item = Literal>,
+    ) -> Reason {
+        let start = self.literals.len();
+        self.literals.extend(literals.into_iter().filter(|&literal| literal != Literal::TRUE));
+        debug_assert!(self.literals[start..].iter().all(|&literal| self.is_true(literal)));
+        self.work += (self.literals.len() - start) as u64;
+        self.reasons.push((origin, start as u32..self.literals.len() as u32));
+        Reason::Stored(self.reasons.len() as u32 - 1)
+    }
+
+    #[inline]
+    pub fn set(&mut self, literal: Literal, reason: Reason) -> Result<(), Conflict> {
+        let Literal { var, bound } = literal;
+        let old = self.lower(var);
+        if bound > self.upper(var) {
+            return Err(Conflict { var, bound: bound.into(), reason });
+        } else if bound > old {
+            let position = self.events.len() as u32;
+            let previous = std::mem::replace(&mut self.latest[var.index()], position);
+            let level = self.level() as u32;
+            self.events.push(Event { var, previous, old, new: bound, reason, level });
+            self.bounds[var.index()] = bound;
+        }
+        Ok(())
+    }
+
+    /// As [`set`](Self::set), for a bound that may lie far outside the range. A conflict asks
+    /// only for the first false one, which has the weakest reason.
+    #[inline]
+    pub fn raise(&mut self, var: Signed, bound: i128, reason: Reason) -> Result<(), Conflict> {
+        if bound <= self.min(var) {
+            Ok(())
+        } else if bound > self.max(var) {
+            Err(Conflict { var, bound: self.max(var) + 1, reason })
+        } else {
+            self.set(Literal { var, bound: bound as i64 }, reason)
+        }
+    }
+
+    pub fn open_level(&mut self) {
+        let (events, reasons) = (self.events.len(), self.reasons.len());
+        self.levels.push(Level { events, reasons, literals: self.literals.len() });
+    }
+
+    /// Undoes the events above `level`, which is below the current one.
+    pub fn backtrack(&mut self, level: usize) {
+        let kept = self.levels[level];
+        for event in self.events.drain(kept.events..).rev() {
+            self.bounds[event.var.index()] = event.old;
+            self.latest[event.var.index()] = event.previous;
+        }
+        self.reasons.truncate(kept.reasons);
+        self.literals.truncate(kept.literals);
+        self.levels.truncate(level);
+    }
+}
