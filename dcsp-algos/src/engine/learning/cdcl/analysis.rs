@@ -172,15 +172,15 @@ impl Cdcl {
         analysis.has_level.resize(analysis.has_level.len().max(self.trail.level() + 1), false);
         let levels = nogood.iter().map(|&position| events[position].level as usize).collect_vec();
         levels.iter().for_each(|&level| analysis.has_level[level] = true);
-        // A later event on the same bound is the stronger.
-        nogood.sort_unstable_by_key(|&position| (events[position].var, !position));
-        nogood.dedup_by_key(|position| events[*position].var);
         let mut work = 0;
         nogood.retain(|&position| {
             let bound = analysis.needed(position).unwrap_or(events[position].new);
             events[position].var != events[point].var
                 && !self.is_implied(analysis, (position, bound), 0, &mut work)
         });
+        // A later event on the same bound is the stronger.
+        nogood.sort_unstable_by_key(|&position| (events[position].var, !position));
+        nogood.dedup_by_key(|position| events[*position].var);
         levels.iter().for_each(|&level| analysis.has_level[level] = false);
         analysis.nogood = nogood;
         self.trail.work += work + 10 * levels.len() as u64;

@@ -1,0 +1,142 @@
+//! Turns terms into clauses and propagators.
+//!
+//! A term is encoded only in the direction in which it is used: a truth that must hold needs no
+//! clause for being false. Rules on one variable are folded into its domain, so that the part of a
+//! plan that is held still costs nothing.
+
+mod bins;
+mod integers;
+mod linear;
+mod numbers;
+mod sequences;
+mod tabulation;
+mod tasks;
+mod truths;
+mod variables;
+
+pub use integers::IntegerId;
+pub use linear::{Linear, Side};
+
+use super::cdcl::Cdcl;
+use super::literal::Literal;
+use super::proof::Origin;
+use crate::engine::source::Source;
+use crate::engine::subproblem::Variable;
+use dcsp_core::expression::Term;
+use dcsp_core::values::ValueSet;
+use dcsp_core::{ConstraintSlot, VarSlot};
+use integers::Integer;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// A number that does not fit in 64 bits, or a sum that might not fit in 128.
+#[derive(Clone, Copy, Debug)]
+pub struct TooWide;
+
+/// What has been encoded so far.
+#[derive(Debug, Default)]
+pub struct Encodings {
+    /// The variables of the problem that the search holds, in the order in which they came.
+    pub loaded: Vec<(Variable, IntegerId)>,
+    /// Those that a rule on them alone has driven from their current value.
+    pub displaced: Vec<VarSlot>,
+    /// The variables that may change, unless all may.
+    free: Option<FxHashSet<VarSlot>>,
+    of_variable: FxHashMap<VarSlot, IntegerId>,
+    restrictions: FxHashMap<VarSlot, Vec<(ValueSet, Option<ConstraintSlot>)>>,
+    /// A variable that its restrictions leave no value.
+    pub emptied: Option<VarSlot>,
+    integers: Vec<Integer>,
+    memberships: FxHashMap<(IntegerId, ValueSet), Literal>,
+    truths: FxHashMap<Term, truths::Known>,
+    numbers: FxHashMap<Term, numbers::Known>,
+    integer_terms: FxHashMap<Term, IntegerId>,
+    tables: tabulation::Tables,
+}
+
+impl Encodings {
+    pub fn new(free: Option<FxHashSet<VarSlot>>) -> Self {
+        Self { free, ..Self::default() }
+    }
+
+    pub fn is_free(&self, var: VarSlot) -> bool {
+        self.free.as_ref().is_none_or(|free| free.contains(&var))
+    }
+
+    pub fn integer_of(&self, var: VarSlot) -> Option<IntegerId> {
+        self.of_variable.get(&var).copied()
+    }
+
+    /// The rules that were folded into the domain of `var`.
+    pub fn folded_rules(&self, var: VarSlot) -> impl Iterator<Item = ConstraintSlot> {
+        self.restrictions.get(&var).into_iter().flatten().filter_map(|&(_, rule)| rule)
+    }
+}
+
+/// Adds to a search that stands at its root.
+pub struct Encoder<'a> {
+    pub cdcl: &'a mut Cdcl,
+    pub known: &'a mut Encodings,
+    pub source: &'a dyn Source,
+    /// The constraint that is being posted.
+    rule: Option<ConstraintSlot>,
+}
+
+impl<'a> Encoder<'a> {
+    pub fn new(cdcl: &'a mut Cdcl, known: &'a mut Encodings, source: &'a dyn Source) -> Self {
+        cdcl.return_to_root();
+        cdcl.origin = Origin::DEFINITION;
+        Self { cdcl, known, source, rule: None }
+    }
+
+    /// Makes a truth hold, which describes `rule` if there is one.
+    pub fn post(&mut self, rule: Option<ConstraintSlot>, truth: &Term) {
+        self.rule = rule;
+        self.cdcl.origin = rule.map_or(Origin::UNKNOWN, |rule| self.cdcl.proof.rule(rule));
+        self.imply(Literal::TRUE, truth, true);
+        self.cdcl.origin = Origin::DEFINITION;
+    }
+
+    /// Runs `encode`, which only gives new variables their meaning.
+    fn define<T>(&mut self, encode: impl FnOnce(&mut Self) -> T) -> T {
+        let origin = std::mem::replace(&mut self.cdcl.origin, Origin::DEFINITION);
+        let result = encode(self);
+        self.cdcl.origin = origin;
+        result
+    }
+
+    fn clause(&mut self, literals: impl IntoIterator<Item = Literal>) {
+        self.cdcl.add_clause(literals);
+    }
+
+    /// A literal that is true exactly when one of `literals` is.
+    fn any(&mut self, literals: impl IntoIterator<Item = Literal>) -> Literal {
+        let literals: Vec<_> = literals.into_iter().filter(|&l| l != Literal::FALSE).collect();
+        match literals[..] {
+            [] => Literal::FALSE,
+            [only] => only,
+            _ if literals.contains(&Literal::TRUE) => Literal::TRUE,
+            _ => self.define(|this| {
+                let any = this.cdcl.add_boolean();
+                literals.iter().for_each(|&literal| this.clause([!literal, any]));
+                this.clause(literals.into_iter().chain([!any]));
+                any
+            }),
+        }
+    }
+
+    fn all(&mut self, literals: impl IntoIterator<Item = Literal>) -> Literal {
+        !self.any(literals.into_iter().map(|literal| !literal))
+    }
+
+    fn at_most_one(&mut self, literals: &[Literal]) {
+        let taken = literals.iter().position(|&literal| self.cdcl.trail.is_true(literal));
+        if taken.is_none() && literals.len() > 2 {
+            let origin = self.cdcl.origin;
+            return self.cdcl.propagators().0.add_at_most_one(literals.into(), origin);
+        }
+        let first = taken.unwrap_or(0);
+        for other in (0..literals.len()).filter(|&other| other != first) {
+            self.clause([!literals[first], !literals[other]]);
+        }
+    }
+}

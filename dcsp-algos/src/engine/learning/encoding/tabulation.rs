@@ -1,0 +1,202 @@
+//! Small terms on one or two small variables, by working them out on all values.
+
+use super::integers::SMALL_DOMAIN;
+use super::numbers::is_plain;
+use super::truths::is_inequality;
+use super::{Encoder, IntegerId};
+use crate::engine::learning::literal::Literal;
+use crate::engine::learning::propagators::{PairTable, Supports};
+use dcsp_core::builtin::Comparison;
+use dcsp_core::expression::{Evaluation, Op, Rows, Term};
+use dcsp_core::limits::MIN_VALUE;
+use dcsp_core::values::{Span, ValueSet};
+use dcsp_core::{ConstraintId, Value, VarId};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+/// The most operators and leaves of a term that is worked out, and the most values of its only variable.
+const MAX_NODES: usize = 64;
+const MAX_VALUES: u64 = 256;
+
+/// A term with its variables numbered, so that rules that are alike share a table.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Token {
+    Constant(Value),
+    Variable(bool),
+    Apply(Op, usize),
+}
+
+pub type Tables = FxHashMap<(Vec<Token>, [ValueSet; 2], bool), PairTable>;
+
+/// The variables of a term that are not fixed.
+#[derive(Clone, Copy)]
+enum Unfixed {
+    None,
+    One(IntegerId),
+    Two([(VarId, IntegerId); 2]),
+}
+
+impl Encoder<'_> {
+    /// The only variable of a small term, if it has few values.
+    pub(super) fn sole_variable(&mut self, term: &Term) -> Option<IntegerId> {
+        let Unfixed::One(id) = self.unfixed(term)? else { return None };
+        (self.known[id].size <= MAX_VALUES).then_some(id)
+    }
+
+    /// The sum of `addends` at each value of their only variable, if all fit in a value.
+    pub(super) fn tabulate(&mut self, id: IntegerId, addends: &[(i128, &Term)]) -> Option<Vec<(Value, Span)>> {
+        self.cdcl.trail.work += 30 * self.known[id].size * addends.len() as u64;
+        let at = |value| {
+            let addend = |sum: i128, &(coefficient, term): &(i128, &Term)| {
+                sum.checked_add(coefficient.checked_mul(self.evaluate(term, &|_| value))?)
+            };
+            let sum = Value::try_from(addends.iter().try_fold(0, addend)?).ok()?;
+            (sum >= MIN_VALUE).then_some((sum, Span::one(value)))
+        };
+        self.known[id].domain.live().iter().map(at).collect()
+    }
+
+    /// The literal of a small truth on at most one variable.
+    pub(super) fn tabulated_literal(&mut self, term: &Term) -> Option<Literal> {
+        match self.unfixed(term)? {
+            Unfixed::None => Some(Literal::constant(self.evaluate(term, &|_| 0) != 0)),
+            Unfixed::One(id) if self.known[id].size <= MAX_VALUES && !is_plain_inequality(term) => {
+                let results = self.tabulate(id, &[(1, term)])?.into_iter();
+                let set = results.filter(|&(truth, _)| truth != 0).map(|(_, span)| span).collect();
+                Some(self.is_in(id, &set))
+            }
+            _ => None,
+        }
+    }
+
+    /// As `imply`, if the term is small enough to be worked out. Returns whether it is.
+    pub(super) fn imply_by_table(&mut self, condition: Literal, term: &Term, wanted: bool) -> bool {
+        if is_plain_inequality(term) {
+            return false;
+        }
+        let Some(Unfixed::Two(ends)) = self.unfixed(term) else {
+            let literal = self.tabulated_literal(term);
+            return literal.map(|literal| self.clause([!condition, literal.is(wanted)])).is_some();
+        };
+        let integers = ends.map(|(_, id)| &self.known[id]);
+        let [Some(first), Some(second)] = integers.map(|integer| integer.declared.clone()) else {
+            return false;
+        };
+        let is_equation = term.op() == Some(&Op::Compare(Comparison::Equals))
+            && term.operands().iter().all(is_plain)
+            && integers.iter().all(|integer| integer.bounds.is_some() && !integer.is_direct());
+        if is_equation || first.live().size().max(second.live().size()) > SMALL_DOMAIN {
+            return false;
+        }
+        let mut tokens = Vec::new();
+        self.tokenise(term, ends[1].0, &mut tokens);
+        let key = (tokens, [first, second], wanted);
+        let table = self.known.tables.get(&key).cloned().unwrap_or_else(|| {
+            let table = self.work_out(term, ends[0].0, &key.1, wanted);
+            self.known.tables.insert(key, table.clone());
+            table
+        });
+        let (choices, origin) = (ends.map(|(_, id)| self.choice(id)), self.cdcl.origin);
+        self.cdcl.trail.work += 200;
+        self.cdcl.propagators().0.add_pair(choices, &table, condition, origin);
+        true
+    }
+
+    fn choice(&mut self, id: IntegerId) -> u32 {
+        self.known[id].choice.unwrap_or_else(|| {
+            self.literals(id);
+            let declared = self.known[id].declared.clone().unwrap_or_default();
+            let literals = declared.live().iter().map(|value| self.equals(id, value)).collect();
+            *self.known[id].choice.insert(self.cdcl.propagators().0.add_choice(literals))
+        })
+    }
+
+    fn work_out(&mut self, term: &Term, first: VarId, domains: &[ValueSet; 2], wanted: bool) -> PairTable {
+        let [rows, columns] = [0, 1].map(|side| domains[side].live().iter().collect_vec());
+        self.cdcl.trail.work += 25 * (rows.len() * columns.len()) as u64;
+        let holding = match (term.op(), term.operands()) {
+            (Some(Op::Table(listed)), &[Term::Variable(left), Term::Variable(_)]) if left == first => {
+                listed_pairs(listed, &rows, &columns)
+            }
+            _ => {
+                let holds = |a, b| self.evaluate(term, &|var| if var == first { a } else { b }) != 0;
+                let row = |&a| (0..).zip(&columns).map(|(at, &b)| u64::from(holds(a, b)) << at).sum();
+                rows.iter().map(row).collect()
+            }
+        };
+        let flipped = if wanted { 0 } else { u64::MAX >> (64 - columns.len()) };
+        Supports::table(holding.into_iter().map(|row| row ^ flipped).collect(), columns.len())
+    }
+
+    fn fixed_value(&self, var: VarId) -> Option<Value> {
+        self.known[self.known.integer_of(var.slot())?].domain.live().fixed()
+    }
+
+    fn evaluate(&self, term: &Term, unfixed: &dyn Fn(VarId) -> Value) -> i128 {
+        let values = &|var| self.fixed_value(var).unwrap_or_else(|| unfixed(var));
+        let posted = &|id: ConstraintId| self.source.constraint(id.slot()).dyn_check(values);
+        term.value(Evaluation { values, posted })
+    }
+
+    fn tokenise(&self, term: &Term, second: VarId, tokens: &mut Vec<Token>) {
+        tokens.push(match *term {
+            Term::Constant(value) => Token::Constant(value),
+            Term::Variable(var) => self.fixed_value(var).map_or(Token::Variable(var == second), Token::Constant),
+            Term::Apply(_) => Token::Apply(term.op().cloned().unwrap_or(Op::And), term.operands().len()),
+        });
+        term.operands().iter().for_each(|operand| self.tokenise(operand, second, tokens));
+    }
+
+    /// `None` if there are more than two, or the term is not small.
+    fn unfixed(&mut self, term: &Term) -> Option<Unfixed> {
+        let mut found = [None; 2];
+        self.find_unfixed(term, &mut found, &mut (0..MAX_NODES))?;
+        Some(match found {
+            [Some(first), Some(second)] => Unfixed::Two([first, second]),
+            [Some((_, id)), None] => Unfixed::One(id),
+            _ => Unfixed::None,
+        })
+    }
+
+    fn find_unfixed(
+        &mut self,
+        term: &Term,
+        found: &mut [Option<(VarId, IntegerId)>; 2],
+        fuel: &mut std::ops::Range<usize>,
+    ) -> Option<()> {
+        fuel.next()?;
+        self.cdcl.trail.work += 5;
+        if let &Term::Variable(var) = term {
+            let id = self.variable(var.slot());
+            if self.known[id].size > 1 {
+                *found.iter_mut().find(|slot| slot.is_none_or(|(other, _)| other == var))? = Some((var, id));
+            }
+        } else if let Some(Op::Cumulative | Op::Regular(_) | Op::Count(_)) = term.op() {
+            return None;
+        } else if let Some(Op::Table(rows)) = term.op()
+            && rows.width > 2
+        {
+            return None;
+        }
+        term.operands().iter().try_for_each(|operand| self.find_unfixed(operand, found, fuel))
+    }
+}
+
+fn is_plain_inequality(term: &Term) -> bool {
+    matches!(term.op(), Some(&Op::Compare(how)) if is_inequality(how))
+        && term.operands().iter().all(is_plain)
+}
+
+/// For each of `rows`, the bits of the `columns` that a table of two columns lists with it.
+fn listed_pairs(listed: &Rows, rows: &[Value], columns: &[Value]) -> Vec<u64> {
+    let matching = |values: &[Value], cell: Option<Value>| match cell {
+        Some(value) => values.binary_search(&value).map_or(0..0, |at| at..at + 1),
+        None => 0..values.len(),
+    };
+    let mut bits = vec![0; rows.len()];
+    for pair in listed.iter() {
+        let word: u64 = matching(columns, pair[1]).map(|at| 1 << at).sum();
+        bits[matching(rows, pair[0])].iter_mut().for_each(|row| *row |= word);
+    }
+    bits
+}

@@ -1,0 +1,88 @@
+//! The variables of the problem, each made when a term first mentions it.
+
+use super::integers::Integer;
+use super::{Encoder, IntegerId};
+use dcsp_core::builtin::Comparison;
+use dcsp_core::expression::{Op, Term};
+use dcsp_core::values::{Span, ValueSet};
+use dcsp_core::{ConstraintSlot, UNPLACED, VarId, VarSlot};
+
+impl Encoder<'_> {
+    pub fn variable(&mut self, var: VarSlot) -> IntegerId {
+        if let Some(integer) = self.known.integer_of(var) {
+            return integer;
+        }
+        let variable = self.source.variable(var);
+        let domain = match variable.current.filter(|_| !self.known.is_free(var)) {
+            Some(value) => Span::one(value).into(),
+            None => self.restricted_domain(var, &variable.domain),
+        };
+        let preferred = variable.current.or(variable.reference).or(variable.hint);
+        let mut integer = Integer::new(domain);
+        integer.declared = Some(variable.domain.clone());
+        integer.preferred = preferred.filter(|&value| value != UNPLACED || variable.current.is_some());
+        integer.is_decision = !variable.is_defined;
+        let id = self.add_integer(integer);
+        self.known.of_variable.insert(var, id);
+        self.known.loaded.push((variable, id));
+        self.cdcl.trail.work += 100;
+        id
+    }
+
+    fn restricted_domain(&mut self, var: VarSlot, declared: &ValueSet) -> ValueSet {
+        let mut rules = Vec::new();
+        self.source.unary_rules_on(var, &mut rules);
+        for rule in rules {
+            if let Some((_, values)) = membership(&self.source.rule(rule)) {
+                self.known.restrictions.entry(var).or_default().push((values, Some(rule)));
+            }
+        }
+        let restrictions = self.known.restrictions.get(&var).into_iter().flatten();
+        let domain = restrictions.fold(declared.clone(), |left, (set, _)| set.intersection(&left));
+        if domain.live().is_empty() {
+            self.known.emptied.get_or_insert(var);
+            return declared.clone();
+        }
+        domain
+    }
+
+    /// Folds a rule into the domain of a variable, unless that has been made already.
+    pub(super) fn restrict(&mut self, var: VarSlot, values: &ValueSet) -> bool {
+        let rule: Option<ConstraintSlot> = self.rule;
+        if rule.is_none() || self.known.of_variable.contains_key(&var) || !self.known.is_free(var) {
+            return false;
+        }
+        if !self.source.current(var).is_some_and(|value| values.live().contains(value)) {
+            self.known.displaced.push(var);
+        }
+        self.known.restrictions.entry(var).or_default().push((values.clone(), rule));
+        self.cdcl.trail.work += 40;
+        true
+    }
+}
+
+/// The variable and the values, if `truth` plainly says that one takes one of the others.
+pub fn membership(truth: &Term) -> Option<(VarId, ValueSet)> {
+    let (how, var, value) = match (truth.op()?, truth.operands()) {
+        (Op::In(set), &[Term::Variable(var)]) => return Some((var, set.clone())),
+        (Op::Not, [inner]) => return membership(inner).map(|(var, set)| (var, set.complement())),
+        (Op::And, [first, rest @ ..]) => {
+            return rest.iter().try_fold(membership(first)?, |(var, set), part| {
+                let (other, more) = membership(part)?;
+                (other == var).then(|| (var, set.intersection(&more)))
+            });
+        }
+        (&Op::Compare(how), &[Term::Variable(var), Term::Constant(value)]) => (how, var, value),
+        (&Op::Compare(how), &[Term::Constant(value), Term::Variable(var)]) => {
+            (how.mirrored(), var, value)
+        }
+        _ => return None,
+    };
+    Some((var, satisfying(how, value)))
+}
+
+/// The values that compare so with `value`.
+pub fn satisfying(how: Comparison, value: i64) -> ValueSet {
+    let spans = [(Span::below(value), -1), (Span::one(value), 0), (Span::above(value), 1)];
+    spans.into_iter().filter(|&(_, sign)| how.holds(sign, 0)).map(|(span, _)| span).collect()
+}
