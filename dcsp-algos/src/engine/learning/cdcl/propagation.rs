@@ -19,7 +19,7 @@ pub enum Propagation {
 impl Cdcl {
     pub(super) fn propagate(
         &mut self,
-        source: &dyn Source,
+        source: &Source<'_>,
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<Propagation, Interrupt> {

@@ -90,7 +90,7 @@ impl Cdcl {
     /// Searches until it has an answer or the work count is `end`.
     pub fn solve(
         &mut self,
-        source: &dyn Source,
+        source: &Source<'_>,
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<Answer, Interrupt> {
@@ -115,7 +115,7 @@ impl Cdcl {
     /// Propagates at the root, and returns whether that got to its end in time.
     pub fn settle(
         &mut self,
-        source: &dyn Source,
+        source: &Source<'_>,
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<bool, Interrupt> {

@@ -76,13 +76,13 @@ impl Encodings {
 pub struct Encoder<'a> {
     pub cdcl: &'a mut Cdcl,
     pub known: &'a mut Encodings,
-    pub source: &'a dyn Source,
+    pub source: &'a Source<'a>,
     /// The constraint that is being posted.
     rule: Option<ConstraintSlot>,
 }
 
 impl<'a> Encoder<'a> {
-    pub fn new(cdcl: &'a mut Cdcl, known: &'a mut Encodings, source: &'a dyn Source) -> Self {
+    pub fn new(cdcl: &'a mut Cdcl, known: &'a mut Encodings, source: &'a Source<'a>) -> Self {
         cdcl.return_to_root();
         cdcl.origin = Origin::DEFINITION;
         Self { cdcl, known, source, rule: None }

@@ -134,7 +134,7 @@ impl Encoder<'_> {
 
     fn evaluate(&self, term: &Term, unfixed: &dyn Fn(VarId) -> Value) -> i128 {
         let values = &|var| self.fixed_value(var).unwrap_or_else(|| unfixed(var));
-        let posted = &|id: ConstraintId| self.source.constraint(id.slot()).dyn_check(values);
+        let posted = &|id: ConstraintId| self.source.network.constraint(id.slot()).dyn_check(values);
         term.value(Evaluation { values, posted })
     }
 

@@ -91,7 +91,7 @@ impl Propagator for Collisions {
     fn propagate(
         &mut self,
         trail: &mut Trail,
-        _: &dyn Source,
+        _: &Source<'_>,
         _: &mut Meter<'_>,
     ) -> Result<(), Conflict> {
         while let Some(number) = self.changed.pop() {

@@ -259,7 +259,7 @@ impl Propagator for Cumulative {
     fn propagate(
         &mut self,
         trail: &mut Trail,
-        _: &dyn Source,
+        _: &Source<'_>,
         _: &mut Meter<'_>,
     ) -> Result<(), Conflict> {
         self.waited += 1;

@@ -96,7 +96,7 @@ impl Propagator for Function {
     fn propagate(
         &mut self,
         trail: &mut Trail,
-        _: &dyn Source,
+        _: &Source<'_>,
         _: &mut Meter<'_>,
     ) -> Result<(), Conflict> {
         let read = |&x: &Affine| Bounds { low: trail.min(x), high: trail.max(x) };

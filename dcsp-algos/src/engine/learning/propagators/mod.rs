@@ -35,7 +35,7 @@ pub trait Propagator: Send + std::fmt::Debug {
     fn propagate(
         &mut self,
         trail: &mut Trail,
-        source: &dyn Source,
+        source: &Source<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<(), Conflict>;
 }
@@ -229,7 +229,7 @@ impl Propagators {
     pub fn run_next(
         &mut self,
         trail: &mut Trail,
-        source: &dyn Source,
+        source: &Source<'_>,
         meter: &mut Meter<'_>,
     ) -> Option<Result<(), Conflict>> {
         self.catch_up(trail);

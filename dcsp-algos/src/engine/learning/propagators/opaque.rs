@@ -137,12 +137,12 @@ impl Propagator for Undescribed {
     fn propagate(
         &mut self,
         trail: &mut Trail,
-        source: &dyn Source,
+        source: &Source<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<(), Conflict> {
         match self.constraint.clone() {
             _ if trail.is_false(self.condition) => Ok(()),
-            Opaque::Posted(id) => self.run(source.constraint(id.slot()), trail, meter),
+            Opaque::Posted(id) => self.run(source.network.constraint(id.slot()), trail, meter),
             Opaque::Owned(rule) => {
                 self.run(&*rule.lock().unwrap_or_else(PoisonError::into_inner), trail, meter)
             }

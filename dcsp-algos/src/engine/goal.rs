@@ -1,0 +1,28 @@
+//! What the engines are asked for.
+
+use dcsp_core::expression::Term;
+use dcsp_core::{ConstraintSlot, VarSlot};
+use rustc_hash::FxHashSet;
+
+/// The cheapest plan that keeps all hard rules.
+#[derive(Clone, Debug, Default)]
+pub struct Goal {
+    /// Where to begin: all variables that have no value or cost something, at the least.
+    pub seeds: Vec<VarSlot>,
+    /// The rules that the current values may break.
+    pub suspects: Vec<ConstraintSlot>,
+    /// The variables that may change, unless all may.
+    pub free: Option<FxHashSet<VarSlot>>,
+    /// Whether the cost includes the moves of whatever variables the engines take in.
+    pub counts_moves: bool,
+    /// The other costs, with their weights. They mention no free variable but seeds.
+    pub costs: Vec<(i64, Term)>,
+    /// Further truths that must hold, of which the same is true.
+    pub limits: Vec<Term>,
+}
+
+impl Goal {
+    pub fn is_free(&self, var: VarSlot) -> bool {
+        self.free.as_ref().is_none_or(|free| free.contains(&var))
+    }
+}

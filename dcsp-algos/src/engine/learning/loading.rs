@@ -1,0 +1,171 @@
+//! Takes in the rules that the change reaches, and no others.
+//!
+//! The search holds a relaxation of the problem, so its bounds and refutations are valid. When one
+//! of its solutions breaks a rule that was left out, the rules around that come in.
+
+use super::encoding::{Encoder, Encodings, membership};
+use super::nogoods::Importer;
+use super::objective::Objective;
+use crate::engine::goal::Goal;
+use crate::engine::source::{Changes, Source};
+use crate::state::meter::Meter;
+use dcsp_core::expression::{Op, Term};
+use dcsp_core::{ConstraintSlot, Interrupt, UNPLACED, VarId, VarSlot};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// After this many rounds each takes in a share more, so that there are few.
+const FRUGAL_ROUNDS: u32 = 3;
+
+#[derive(Debug)]
+pub struct Loader {
+    suspects: Vec<ConstraintSlot>,
+    /// The variables whose rules are to come in, and those whose rules have.
+    due_vars: Vec<VarSlot>,
+    expanded: FxHashSet<VarSlot>,
+    /// The rules that are to come in, and those that are or have.
+    due_rules: Vec<ConstraintSlot>,
+    taken: FxHashSet<ConstraintSlot>,
+    /// Those that every variable must be made for, if no rule does it.
+    seeds: Vec<VarSlot>,
+    limits: Vec<Term>,
+    costs: Vec<(i64, Term)>,
+    /// How many of the loaded variables have had their moves counted, if moves count.
+    charged: Option<usize>,
+    rounds: u32,
+    importer: Importer,
+}
+
+impl Loader {
+    pub fn new(goal: &Goal) -> Self {
+        Self {
+            suspects: goal.suspects.iter().rev().copied().collect(),
+            due_vars: goal.seeds.iter().rev().copied().collect(),
+            expanded: FxHashSet::default(),
+            due_rules: Vec::new(),
+            taken: FxHashSet::default(),
+            seeds: goal.seeds.clone(),
+            limits: goal.limits.clone(),
+            costs: goal.costs.clone(),
+            charged: goal.counts_moves.then_some(0),
+            rounds: 0,
+            importer: Importer::default(),
+        }
+    }
+
+    pub fn posted(&self) -> impl Iterator<Item = ConstraintSlot> {
+        self.taken.iter().copied().chain(self.importer.rules())
+    }
+
+    /// Encodes all that is due. Returns false if the work count reached `end` first.
+    pub fn load(
+        &mut self,
+        encoder: &mut Encoder<'_>,
+        objective: &mut Objective,
+        meter: &mut Meter<'_>,
+        end: u64,
+    ) -> Result<bool, Interrupt> {
+        while self.load_next(encoder, objective) {
+            meter.spend(20 + std::mem::take(&mut encoder.cdcl.trail.work))?;
+            if meter.work >= end {
+                return Ok(false);
+            }
+        }
+        self.importer.import(encoder);
+        Ok(true)
+    }
+
+    /// Costs come after rules, since those settle whether a variable is held as values or as bounds.
+    fn load_next(&mut self, encoder: &mut Encoder<'_>, objective: &mut Objective) -> bool {
+        let source = encoder.source;
+        if let Some(rule) = self.suspects.pop() {
+            self.inspect(rule, encoder);
+        } else if let Some(var) = self.due_vars.pop() {
+            self.expand(var, source);
+        } else if let Some(var) = encoder.known.displaced.pop() {
+            self.expand(var, source);
+            self.seeds.push(var);
+        } else if let Some(rule) = self.due_rules.pop() {
+            encoder.post(Some(rule), &source.rule(rule));
+        } else if let Some(limit) = self.limits.pop() {
+            encoder.post(None, &limit);
+        } else if let Some(var) = self.seeds.pop() {
+            encoder.variable(var);
+        } else if let Some((weight, term)) = self.costs.pop() {
+            objective.add(weight, &term, encoder);
+        } else if let Some(next) = self.charged.as_mut().filter(|next| **next < encoder.known.loaded.len()) {
+            source.move_costs(encoder.known.loaded[*next].0.id.slot(), &mut self.costs);
+            *next += 1;
+        } else {
+            return false;
+        }
+        true
+    }
+
+    /// A suspect that only narrows domains is folded into them before any variable is made.
+    fn inspect(&mut self, rule: ConstraintSlot, encoder: &mut Encoder<'_>) {
+        let source = encoder.source;
+        let values = |var: VarId| source.current(var.slot()).unwrap_or(UNPLACED);
+        let is_whole = source.scope(rule).all(|var| source.current(var).is_some());
+        let arity = source.scope(rule).len();
+        encoder.cdcl.trail.work += 10 * arity as u64;
+        if arity > 1 {
+            let truth = source.rule(rule);
+            if truth.op() == Some(&Op::And) && truth.operands().iter().all(|part| membership(part).is_some()) {
+                self.taken.insert(rule);
+                return encoder.post(Some(rule), &truth);
+            }
+        }
+        if is_whole && !source.network.constraint(rule).dyn_check(&values) {
+            self.take(rule);
+        }
+    }
+
+    fn expand(&mut self, var: VarSlot, source: &Source<'_>) {
+        if self.expanded.insert(var) {
+            let mut rules = Vec::new();
+            source.network.rules_on(var, &mut rules);
+            rules.into_iter().for_each(|rule| self.take(rule));
+        }
+    }
+
+    fn take(&mut self, rule: ConstraintSlot) {
+        if self.taken.insert(rule) {
+            self.due_rules.push(rule);
+        }
+    }
+
+    /// Whether `changes` keep the rules that were left out. If not, makes more of them due.
+    pub fn accepts(
+        &mut self,
+        changes: &Changes,
+        known: &Encodings,
+        source: &Source<'_>,
+        meter: &mut Meter<'_>,
+    ) -> Result<bool, Interrupt> {
+        let (changed, mut rules) = (changes.iter().map(|&(var, _)| var), Vec::new());
+        let frontier = changed.filter(|var| !self.expanded.contains(var));
+        frontier.clone().for_each(|var| source.network.rules_on(var, &mut rules));
+        rules.retain(|rule| !self.taken.contains(rule));
+        rules.sort_unstable();
+        rules.dedup();
+        let values: FxHashMap<_, _> = changes.iter().copied().collect();
+        let values = |var: VarId| values.get(&var.slot()).copied().or_else(|| source.current(var.slot()));
+        let mut is_valid = true;
+        for rule in rules {
+            meter.spend_checks(20 + 10 * source.scope(rule).len() as u64)?;
+            if !source.network.constraint(rule).dyn_check(&|var| values(var).unwrap_or(UNPLACED)) {
+                is_valid = false;
+                break;
+            }
+        }
+        if !is_valid {
+            self.due_vars.extend(frontier);
+            self.rounds += 1;
+            let loaded = known.loaded.iter().map(|(variable, _)| variable.id.slot());
+            let nearest = loaded.filter(|&var| known.is_free(var) && !self.expanded.contains(&var));
+            let share = if self.rounds > FRUGAL_ROUNDS { self.expanded.len() / 4 } else { 0 };
+            self.due_vars.extend(nearest.take(share));
+        }
+        Ok(is_valid)
+    }
+}

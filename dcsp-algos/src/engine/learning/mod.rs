@@ -1,0 +1,193 @@
+//! Lazy clause generation: clause learning over bounds, with the cost as one more constraint.
+//!
+//! The [`Learner`] holds only the rules that the change has reached ([`loading`]), as clauses and
+//! propagators ([`encoding`]). It raises a bound by unsatisfiable cores, and lowers the cost of
+//! the best plan by branch and bound ([`objective`]). Short clauses outlive it ([`nogoods`]).
+
+mod cdcl;
+mod encoding;
+mod literal;
+mod loading;
+mod nogoods;
+mod objective;
+mod proof;
+mod propagators;
+mod trail;
+
+use super::goal::Goal;
+use super::source::{Changes, Source};
+use crate::state::meter::Meter;
+use cdcl::{Answer, Cdcl};
+use dcsp_core::{ConstraintSlot, Interrupt, Value, VarSlot};
+use encoding::Encodings;
+use itertools::Itertools;
+use literal::Literal;
+use loading::Loader;
+use objective::Objective;
+use proof::Origin;
+
+pub use encoding::membership;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strategy {
+    /// Assumes that nothing costs anything, and learns from why that fails.
+    Cores,
+    /// Looks for any plan that is cheaper than the best.
+    Descent,
+}
+
+#[derive(Debug)]
+pub enum Finding {
+    Plan(Changes),
+    /// There is no plan, or none below the ceiling.
+    Exhausted,
+    Paused,
+}
+
+#[derive(Debug)]
+pub struct Learner {
+    cdcl: Cdcl,
+    known: Encodings,
+    loader: Loader,
+    objective: Objective,
+    /// The strategy that the assumptions were chosen for, while they stand.
+    strategy: Option<Strategy>,
+    /// A plan from elsewhere that the search has yet to be led to.
+    guide: Option<Changes>,
+}
+
+impl Learner {
+    pub fn new(goal: &Goal) -> Self {
+        Self {
+            cdcl: Cdcl::new(),
+            known: Encodings::new(goal.free.clone()),
+            loader: Loader::new(goal),
+            objective: Objective::default(),
+            strategy: None,
+            guide: None,
+        }
+    }
+
+    /// From now on only plans that cost less are of interest. `plan` is given if it came from elsewhere.
+    pub fn beat(&mut self, cost: i128, plan: Option<&Changes>) {
+        self.objective.beat(cost);
+        self.guide = plan.cloned();
+        self.strategy = None;
+    }
+
+    /// No plan costs less than both this and the ceiling.
+    pub fn floor(&self) -> Option<i128> {
+        self.objective.floor()
+    }
+
+    /// Whether the search counts every cost, so that being exhausted proves the best plan optimal.
+    pub fn sees_all_costs(&self) -> bool {
+        self.objective.is_exact()
+    }
+
+    pub fn conflicts(&self) -> u64 {
+        self.cdcl.conflicts()
+    }
+
+    /// Searches until it has a finding or the work count is `end`.
+    pub fn run(
+        &mut self,
+        strategy: Strategy,
+        source: &Source<'_>,
+        meter: &mut Meter<'_>,
+        end: u64,
+    ) -> Result<Finding, Interrupt> {
+        loop {
+            if self.strategy != Some(strategy) && !self.prepare(strategy, source, meter, end)? {
+                return Ok(Finding::Paused);
+            } else if self.known.emptied.is_some() || self.objective.is_met() {
+                return Ok(Finding::Exhausted);
+            }
+            match self.cdcl.solve(source, meter, end)? {
+                Answer::Paused => return Ok(Finding::Paused),
+                Answer::Refuted => return Ok(Finding::Exhausted),
+                Answer::Core(core, origin) => {
+                    self.strategy = None;
+                    self.objective.learn(strategy, (core, origin), &mut self.cdcl, source, meter)?;
+                }
+                Answer::Solved => {
+                    self.strategy = None;
+                    self.objective.note_solution(strategy);
+                    let changes = self.changes();
+                    if self.loader.accepts(&changes, &self.known, source, meter)? {
+                        self.cdcl.branching.note_best(&self.cdcl.trail);
+                        return Ok(Finding::Plan(changes));
+                    }
+                }
+            }
+        }
+    }
+
+    /// The rules that have no solution together, once the search is exhausted without a ceiling.
+    pub fn refutation(&self, source: &Source<'_>) -> Vec<ConstraintSlot> {
+        if let Some(var) = self.known.emptied {
+            return self.known.folded_rules(var).sorted_unstable().dedup().collect();
+        }
+        let origin = self.cdcl.refutation().unwrap_or(Origin::UNKNOWN);
+        let rules = self.cdcl.rules_behind(origin, &mut { u64::MAX });
+        self.with_folded_rules(rules.unwrap_or_else(|| self.loader.posted().collect()), source)
+    }
+
+    /// `rules` with those that were folded into the domains of their variables, ascending.
+    fn with_folded_rules(&self, mut rules: Vec<ConstraintSlot>, source: &Source<'_>) -> Vec<ConstraintSlot> {
+        let vars = rules.iter().flat_map(|&rule| source.scope(rule)).sorted_unstable().dedup();
+        let loaded = vars.filter(|&var| self.known.integer_of(var).is_some()).collect_vec();
+        rules.extend(loaded.into_iter().flat_map(|var| self.known.folded_rules(var)));
+        rules.into_iter().sorted_unstable().dedup().collect()
+    }
+
+    /// Loads what is due, and chooses assumptions. Returns false if the work ran out first.
+    fn prepare(
+        &mut self,
+        strategy: Strategy,
+        source: &Source<'_>,
+        meter: &mut Meter<'_>,
+        end: u64,
+    ) -> Result<bool, Interrupt> {
+        let Self { cdcl, known, loader, objective, .. } = self;
+        let mut encoder = encoding::Encoder::new(cdcl, known, source);
+        if !loader.load(&mut encoder, objective, meter, end)? || !cdcl.settle(source, meter, end)? {
+            return Ok(false);
+        }
+        if let Some(plan) = self.guide.take_if(|_| strategy == Strategy::Descent) {
+            self.follow(&plan, source, meter)?;
+        }
+        self.objective.enforce(&mut self.cdcl);
+        if !self.cdcl.settle(source, meter, end)? {
+            return Ok(false);
+        }
+        let assumptions = self.objective.assumptions(strategy, &mut self.cdcl);
+        self.cdcl.assume(&assumptions);
+        self.strategy = Some(strategy);
+        Ok(true)
+    }
+
+    /// Searches once with the values of `plan`, to learn the phases of all other variables.
+    fn follow(&mut self, plan: &Changes, source: &Source<'_>, meter: &mut Meter<'_>) -> Result<(), Interrupt> {
+        let changed: rustc_hash::FxHashMap<VarSlot, Value> = plan.iter().copied().collect();
+        let mut literals = Vec::new();
+        for (variable, id) in &self.known.loaded {
+            let value = changed.get(&variable.id.slot()).copied().or(variable.current);
+            literals.extend(value.into_iter().flat_map(|value| self.known[*id].fixing(value, &self.cdcl.trail)));
+        }
+        literals.retain(|&literal| literal != Literal::TRUE);
+        self.cdcl.assume(&literals);
+        let end = meter.after(10_000 + 1_000 * self.cdcl.trail.variables() as u64);
+        if let Answer::Solved = self.cdcl.solve(source, meter, end)? {
+            self.cdcl.branching.note_best(&self.cdcl.trail);
+        }
+        Ok(())
+    }
+
+    fn changes(&mut self) -> Changes {
+        self.cdcl.trail.work += 10 * self.known.loaded.len() as u64;
+        let values = self.known.loaded.iter().map(|(variable, id)| (variable, self.known[*id].value(&self.cdcl.trail)));
+        let changed = values.filter(|&(variable, value)| variable.current != Some(value));
+        changed.map(|(variable, value)| (variable.id.slot(), value)).collect()
+    }
+}

@@ -1,0 +1,120 @@
+//! The part of a problem around a change.
+
+use super::goal::Goal;
+use super::learning::membership;
+use super::source::Source;
+use super::subproblem::{Subproblem, Variable};
+use crate::state::meter::Meter;
+use dcsp_core::expression::{Op, Term};
+use dcsp_core::values::Span;
+use dcsp_core::{ConstraintSlot, Interrupt, VarSlot};
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+/// The variables near some seeds, nearest first.
+#[derive(Debug)]
+pub struct Region {
+    pub vars: Vec<VarSlot>,
+    /// Whether no rule leads out of it.
+    pub is_closed: bool,
+}
+
+impl Region {
+    /// The seeds, and other variables up to `size` in all. A step through a wide rule is a long one.
+    pub fn around(
+        seeds: impl IntoIterator<Item = VarSlot>,
+        size: usize,
+        through_soft_rules: bool,
+        source: &Source<'_>,
+        meter: &mut Meter<'_>,
+    ) -> Result<Self, Interrupt> {
+        let (mut inside, mut met) = (FxHashSet::default(), FxHashSet::default());
+        let mut vars = seeds.into_iter().filter(|&var| inside.insert(var)).collect_vec();
+        if vars.len() == source.network.var_count() {
+            return Ok(Self { vars, is_closed: true });
+        }
+        let (mut nearest, mut rules, mut done, mut distance) = (BinaryHeap::new(), Vec::new(), 0, 0);
+        loop {
+            for &var in &vars[std::mem::replace(&mut done, vars.len())..] {
+                source.network.rules_on(var, &mut rules);
+                if through_soft_rules {
+                    source.network.soft_rules_on(var, &mut rules);
+                }
+                meter.spend(20 * rules.len() as u64)?;
+                for rule in rules.drain(..).filter(|&rule| met.insert(rule)) {
+                    nearest.push(Reverse((distance + source.scope(rule).len().ilog2(), met_order(rule), rule)));
+                }
+            }
+            let Some(Reverse((reached, _, rule))) = nearest.pop() else {
+                return Ok(Self { vars, is_closed: true });
+            };
+            distance = reached;
+            for var in source.scope(rule).filter(|&var| inside.insert(var)) {
+                if vars.len() >= size {
+                    return Ok(Self { vars, is_closed: false });
+                }
+                vars.push(var);
+            }
+        }
+    }
+
+    /// The rules on its variables and the costs of `goal`, with all other variables held still.
+    pub fn subproblem(&self, goal: &Goal, source: &Source<'_>, meter: &mut Meter<'_>) -> Result<Subproblem, Interrupt> {
+        let free = || self.vars.iter().copied().filter(|&var| goal.is_free(var));
+        let mut part = Subproblem { costs: goal.costs.clone(), ..Subproblem::default() };
+        let mut numbers: FxHashMap<VarSlot, usize> = free().zip(0..).collect();
+        let mut rules = Vec::new();
+        for var in free() {
+            part.variables.push(source.variable(var));
+            source.network.rules_on(var, &mut rules);
+            if goal.counts_moves {
+                source.move_costs(var, &mut part.costs);
+            }
+            meter.spend(200)?;
+        }
+        let movable = part.variables.len();
+        let mut mention = |var: VarSlot, variables: &mut Vec<Variable>| {
+            *numbers.entry(var).or_insert_with(|| {
+                let variable = source.variable(var);
+                let domain = variable.current.map_or(variable.domain.clone(), |value| Span::one(value).into());
+                variables.push(Variable { domain, ..variable });
+                variables.len() - 1
+            })
+        };
+        for rule in rules.into_iter().sorted_unstable().dedup() {
+            meter.spend(100 + 50 * source.scope(rule).len() as u64)?;
+            let truth = source.rule(rule);
+            let parts = if truth.op() == Some(&Op::And) { truth.operands() } else { std::slice::from_ref(&truth) };
+            let narrowings: Option<Vec<_>> = parts.iter().map(membership).collect();
+            let mut is_folded = narrowings.is_some();
+            for (var, values) in narrowings.into_iter().flatten() {
+                let number = mention(var.slot(), &mut part.variables);
+                let left = values.intersection(&part.variables[number].domain);
+                if left.live().is_empty() {
+                    is_folded = false;
+                } else if number < movable {
+                    part.variables[number].domain = left;
+                }
+            }
+            if is_folded {
+                part.folded.push(rule);
+            } else {
+                source.scope(rule).for_each(|var| _ = mention(var, &mut part.variables));
+                part.rules.push((Some(rule), truth));
+            }
+        }
+        part.rules.extend(goal.limits.iter().map(|limit| (None, limit.clone())));
+        if part.variables.len() < source.network.var_count() {
+            let terms = goal.costs.iter().map(|(_, term)| term).chain(&goal.limits);
+            terms.flat_map(Term::variables).for_each(|var| _ = mention(var.slot(), &mut part.variables));
+        }
+        Ok(part)
+    }
+}
+
+/// Scatters rules at one distance, so that a region does not lean toward the oldest.
+fn met_order(rule: ConstraintSlot) -> u32 {
+    rule.0.wrapping_mul(0x9e37_79b9)
+}
