@@ -44,7 +44,7 @@ impl Budget {
             patience: None,
             shares: 1,
             work: u64::MAX,
-            repair_effort: 2_000_000,
+            repair_effort: 250_000_000,
             conflict_effort: 50_000_000,
         }
     }
@@ -85,8 +85,12 @@ impl Budget {
         Self { shares: solves.clamp(1, MAX_SHARES) as u32, ..self }
     }
 
+    /// The work without a better plan after which a search gives up, at the least.
+    pub(crate) const fn stagnation(self) -> u64 {
+        if self.is_thorough() { u64::MAX } else { self.repair_effort / 4 }
+    }
+
     /// Whether the whole plan is to be optimised.
-    #[allow(dead_code)]
     pub(crate) const fn is_thorough(self) -> bool {
         self.repair_effort == u64::MAX
     }

@@ -6,7 +6,6 @@ pub mod algorithm;
 mod budget;
 #[cfg(feature = "conformance")]
 pub mod conformance;
-#[allow(dead_code)]
 mod engine;
 pub mod filter;
 mod problem;

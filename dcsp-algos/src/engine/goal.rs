@@ -1,7 +1,9 @@
 //! What the engines are asked for.
 
+use super::source::{Changes, Source};
+use crate::state::meter::Meter;
 use dcsp_core::expression::Term;
-use dcsp_core::{ConstraintSlot, VarSlot};
+use dcsp_core::{ConstraintSlot, Value, VarSlot};
 use rustc_hash::FxHashSet;
 
 /// The cheapest plan that keeps all hard rules.
@@ -24,5 +26,18 @@ pub struct Goal {
 impl Goal {
     pub fn is_free(&self, var: VarSlot) -> bool {
         self.free.as_ref().is_none_or(|free| free.contains(&var))
+    }
+
+    /// What the plan with these changes costs.
+    pub fn price(&self, plan: &Changes, source: &Source<'_>, meter: &mut Meter<'_>) -> i128 {
+        let overlay = plan.iter().copied().collect();
+        let penalties = Source { overlay: Some(&overlay), ..*source }.price(&self.costs);
+        meter.work += 100 * self.costs.len() as u64 + 20 * plan.len() as u64;
+        let rise = |&(var, value): &(VarSlot, Value)| {
+            let state = source.vars.get(var);
+            i128::from(state.cost_at(value)) - i128::from(state.cost())
+        };
+        let moves = i128::from(source.vars.cost) + plan.iter().map(rise).sum::<i128>();
+        penalties.saturating_add(if self.counts_moves { moves } else { 0 })
     }
 }

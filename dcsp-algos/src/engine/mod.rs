@@ -1,9 +1,21 @@
 //! What takes over when the deepening does not reach an answer.
 //!
+//! A [`portfolio`] gives turns at a [`goal`] to clause [`learning`], the [`local_search`] and
+//! proofs by [`arithmetic`]. With soft rules, each of the [`levels`] is a goal of its own.
+//!
 //! Nothing here is generic, so it is compiled once. It knows constraints by their descriptions,
 //! and calls those that have none through a vtable.
 
-#[allow(dead_code)]
-pub mod bounds;
-pub mod local_search;
-pub mod subproblem;
+mod arithmetic;
+mod bounds;
+pub mod goal;
+mod learning;
+mod levels;
+mod local_search;
+mod portfolio;
+mod region;
+pub mod repair;
+pub mod shares;
+pub mod source;
+mod subproblem;
+mod walker;

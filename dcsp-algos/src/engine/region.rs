@@ -21,6 +21,15 @@ pub struct Region {
     pub is_closed: bool,
 }
 
+/// What becomes of the other variables of a region's rules.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outside {
+    /// They keep their values, so a solution is one of the whole problem.
+    Held,
+    /// They may take any, so a refutation is one of the whole problem.
+    Loose,
+}
+
 impl Region {
     /// The seeds, and other variables up to `size` in all. A step through a wide rule is a long one.
     pub fn around(
@@ -60,12 +69,13 @@ impl Region {
         }
     }
 
-    /// The rules on its variables and the costs of `goal`, with all other variables held still.
-    pub fn subproblem(&self, goal: &Goal, source: &Source<'_>, meter: &mut Meter<'_>) -> Result<Subproblem, Interrupt> {
+    /// The rules on its variables and the costs of `goal`, and apart from those the rules that are
+    /// folded into domains.
+    pub fn subproblem(&self, goal: &Goal, outside: Outside, source: &Source<'_>, meter: &mut Meter<'_>) -> Result<(Subproblem, Vec<ConstraintSlot>), Interrupt> {
         let free = || self.vars.iter().copied().filter(|&var| goal.is_free(var));
         let mut part = Subproblem { costs: goal.costs.clone(), ..Subproblem::default() };
         let mut numbers: FxHashMap<VarSlot, usize> = free().zip(0..).collect();
-        let mut rules = Vec::new();
+        let (mut rules, mut folded) = (Vec::new(), Vec::new());
         for var in free() {
             part.variables.push(source.variable(var));
             source.network.rules_on(var, &mut rules);
@@ -78,7 +88,8 @@ impl Region {
         let mut mention = |var: VarSlot, variables: &mut Vec<Variable>| {
             *numbers.entry(var).or_insert_with(|| {
                 let variable = source.variable(var);
-                let domain = variable.current.map_or(variable.domain.clone(), |value| Span::one(value).into());
+                let held = variable.current.filter(|_| outside == Outside::Held);
+ let domain = held.map_or(variable.domain.clone(), |value| Span::one(value).into());
                 variables.push(Variable { domain, ..variable });
                 variables.len() - 1
             })
@@ -99,7 +110,7 @@ impl Region {
                 }
             }
             if is_folded {
-                part.folded.push(rule);
+                folded.push(rule);
             } else {
                 source.scope(rule).for_each(|var| _ = mention(var, &mut part.variables));
                 part.rules.push((Some(rule), truth));
@@ -110,7 +121,7 @@ impl Region {
             let terms = goal.costs.iter().map(|(_, term)| term).chain(&goal.limits);
             terms.flat_map(Term::variables).for_each(|var| _ = mention(var.slot(), &mut part.variables));
         }
-        Ok(part)
+        Ok((part, folded))
     }
 }
 

@@ -126,6 +126,16 @@ impl Source<'_> {
         prices.fold(0, i128::saturating_add)
     }
 
+    pub fn has_only_move_costs(&self) -> bool {
+        self.costs.is_empty() && !self.vars.has_shift_costs()
+    }
+
+    pub fn is_free_of_cost(&self, var: VarSlot) -> bool {
+        let mut costs = Vec::new();
+        self.move_costs(var, &mut costs);
+        costs.is_empty()
+    }
+
     /// Appends what it costs to move `var`, and to leave it unplaced.
     pub fn move_costs(&self, var: VarSlot, out: &mut Vec<(i64, Term)>) {
         let state = self.vars.get(var);
@@ -173,8 +183,6 @@ pub trait Workspace<'m> {
 
     fn apply(&mut self, changes: &Changes);
 
-    fn score(&mut self) -> Score;
-
     /// Tells the caller of the plan that these changes make.
     fn report(&mut self, changes: &Changes, bound: Option<&Score>);
 
@@ -185,5 +193,5 @@ pub trait Workspace<'m> {
     fn deepen(&mut self, ceiling: Option<i128>, work: u64) -> Deepened;
 
     /// The rules of a clique that is short of values, if it finds one.
-    fn count_cliques(&mut self, work: u64) -> Result<Option<Vec<ConstraintSlot>>, Interrupt>;
+    fn count_cliques(&mut self, suspects: &[ConstraintSlot], work: u64) -> Result<Option<Vec<ConstraintSlot>>, Interrupt>;
 }

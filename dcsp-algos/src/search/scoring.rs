@@ -2,7 +2,7 @@
 
 use super::Search;
 use crate::score::Score;
-use dcsp_core::{Constraint, Error, Interrupt, Value, VarId, VarSlot};
+use dcsp_core::{Constraint, Error, Interrupt, Value, VarId};
 use std::fmt;
 use std::ops::ControlFlow;
 
@@ -35,17 +35,13 @@ impl<C: Constraint> Search<'_, C> {
         self.costs.score(self.network, self.vars)
     }
 
-    /// Tells of a plan that is better than those before it. That renews the patience, and the
+    /// Tells of the current values, a plan that is better than those before it. That renews the patience, and the
     /// caller may stop the search.
-    pub fn report(
-        &mut self,
-        score: &Score,
-        bound: Option<&Score>,
-        values: &dyn Fn(VarSlot) -> Value,
-    ) {
+    pub fn report(&mut self, score: &Score, bound: Option<&Score>) {
+        let values = |var| self.vars.current(self.network.find_var(var)?).ok_or(Error::NoValue);
         self.meter.renew_patience();
         if let Some(listen) = &mut self.listener.0
-            && listen(&|var| self.network.find_var(var).map(values), score, bound).is_break()
+            && listen(&values, score, bound).is_break()
         {
             self.meter.stop(Interrupt::Cancelled);
         }

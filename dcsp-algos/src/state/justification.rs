@@ -15,6 +15,11 @@ impl Block {
     /// Block 0 is no constraint's: it marks a set that stands for all of them.
     const EVERYTHING: Self = Self { index: 0, bits: 1 };
 
+    pub fn constraints(self) -> impl Iterator<Item = ConstraintSlot> {
+        let bits = if self.index == Self::EVERYTHING.index { 0 } else { self.bits };
+        ones(bits).map(move |bit| ConstraintSlot(((self.index - 1) * 64 + bit) as u32))
+    }
+
     #[inline]
     fn of(constraint: ConstraintSlot) -> Self {
         let slot = usize::from(constraint);
@@ -77,9 +82,7 @@ impl Justification {
 
     /// The constraints that were inserted by name.
     pub fn constraints(&self) -> impl Iterator<Item = ConstraintSlot> {
-        self.blocks().filter(|block| block.index > 0).flat_map(|Block { index, bits }| {
-            ones(bits).map(move |bit| ConstraintSlot(((index - 1) * 64 + bit) as u32))
-        })
+        self.blocks().flat_map(Block::constraints)
     }
 
     #[inline]

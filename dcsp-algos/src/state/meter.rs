@@ -80,6 +80,14 @@ impl<'a> Meter<'a> {
         self.budget.work.saturating_sub(self.work)
     }
 
+    /// The work that will fit in the budget, if it goes on at the pace so far.
+    pub fn expected_left(&self) -> u64 {
+        let Some(limit) = self.budget.time else { return self.left() };
+        let spent = self.started.elapsed();
+        let pace = (self.work as f64 / spent.as_secs_f64()).max(1e8);
+        self.left().min((pace * limit.saturating_sub(spent).as_secs_f64()) as u64)
+    }
+
     /// Hears that a better plan was found.
     pub fn renew_patience(&mut self) {
         let shares = std::mem::replace(&mut self.budget.shares, 1);

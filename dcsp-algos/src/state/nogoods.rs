@@ -53,8 +53,6 @@ pub struct Nogood {
     pub justification: Vec<Block>,
     /// The value of the store's clock when it last explained a dead end.
     used_at: u64,
-    /// The last confinement in which it was found to rest on hidden constraints.
-    asleep_in: u64,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -93,7 +91,6 @@ pub struct Nogoods {
     /// Those of them that were removed or loosened since the last [`purge`](Self::purge).
     relaxed: Justification,
     shown: Justification,
-    confinements: u64,
     is_confined: bool,
 }
 
@@ -109,7 +106,6 @@ impl Default for Nogoods {
             relied_on: Justification::default(),
             relaxed: Justification::default(),
             shown: Justification::default(),
-            confinements: 0,
             is_confined: false,
         }
     }
@@ -155,13 +151,17 @@ impl Nogoods {
         }
     }
 
-    /// Lets only the nogoods act that `shown` justifies, until [`release`](Self::release).
-    /// Whether one is among them is found out when it is first woken.
+    /// Leaves in force only the nogoods that `shown` justifies, until [`release`](Self::release).
     pub fn confine(&mut self, shown: impl IntoIterator<Item = ConstraintSlot>) {
         self.shown.clear();
         shown.into_iter().for_each(|constraint| self.shown.insert(constraint));
-        self.confinements += 1;
         self.is_confined = true;
+    }
+
+    /// The nogoods with their numbers.
+    pub fn in_force(&self) -> impl Iterator<Item = (usize, &Nogood)> {
+        let is_shown = |of: &Nogood| !self.is_confined || self.shown.includes(&of.justification);
+        self.slots.iter().enumerate().filter(move |(_, of)| !of.literals.is_empty() && is_shown(of))
     }
 
     pub fn release(&mut self) {
@@ -187,7 +187,6 @@ impl Nogoods {
             literals: literals.to_vec(),
             justification: justification.blocks().collect(),
             used_at: self.clock,
-            asleep_in: 0,
         };
         self.enlist(index);
         index
@@ -209,14 +208,8 @@ impl Nogoods {
                 continue;
             }
             let index = watcher.nogood;
-            let Nogood { literals, justification, asleep_in, .. } = &mut self.slots[index as usize];
+            let literals = &mut self.slots[index as usize].literals;
             work += 8 + literals.len() / 2;
-            if self.is_confined
-                && (*asleep_in == self.confinements || !self.shown.includes(justification))
-            {
-                *asleep_in = self.confinements;
-                continue;
-            }
             if literals[0].var == var && literals.len() > 1 {
                 literals.swap(0, 1);
             }

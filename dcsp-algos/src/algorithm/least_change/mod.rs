@@ -1,43 +1,46 @@
-//! The default algorithm: local changes with a bound on the moves, and learning when that fails.
+//! The default algorithm: local changes with a bound on the moves, and the engines when that fails.
 //!
 //! 1. [`deepening`] looks for a repair of cost 0, 1, 2, … Most solves end here, with a proof.
-//! 2. Otherwise [`feasibility`] finds any plan or a refutation, whatever it costs.
-//! 3. [`rehearsal`], [`annealing`] and more deepening lower a plan's cost, and [`shrinking`] a
-//!    refutation's size.
+//! 2. Otherwise [`construction`] tries a greedy plan, and the [engines](crate::engine) take over,
+//!    with turns for more deepening and for counting a [`clique`].
+//! 3. The engines lower what soft rules cost, or [`shrinking`] makes a refutation minimal.
 
-mod annealing;
-mod answer;
+mod bridge;
 mod clique;
+mod construction;
 mod deepening;
-mod feasibility;
-mod learning;
-mod rehearsal;
 mod shrinking;
-mod walk;
 
 use super::{Proof, Refutation, Solve, Verdict};
-use crate::score::Score;
+use crate::engine::goal::Goal;
+use crate::engine::repair::{Memory, Start};
 use crate::search::Search;
 use crate::search::resting::Snapshot;
-use dcsp_core::{Constraint, Interrupt, UNPLACED};
+use bridge::{Bridge, take_plan};
+use clique::Cliques;
+use construction::{any_blamed, construct};
+use dcsp_core::{Constraint, Interrupt};
 use deepening::{Deepening, Outcome};
-use feasibility::Feasibility;
+use itertools::Itertools;
 
-/// The work of the first deepening, before any plan is known.
+/// The least and the most work of the first deepening.
+const LEAST_DEEPENING: u64 = 30_000;
 const FIRST_DEEPENING: u64 = 100_000;
-/// The work of the first turn at improving a plan.
-const FIRST_TURN: u64 = 30_000;
 /// With more open variables than this, deepening would not reach a plan in that much work.
 const MAX_OPEN_TO_DEEPEN: usize = 64;
+/// A greedy plan that fails on at most one variable in this many is kept, and completed.
+const RARE_FAILURES: usize = 200;
+/// Below this many open variables the engines do better from nothing.
+const MANY_OPEN: usize = 20_000;
 
 /// The default algorithm. It finds a repair fast, lowers its cost, and says whether that cost is
 /// proved minimal. If there is no plan, it shrinks the conflict to a minimal one.
 ///
-/// It is complete. What it learns, nogoods and conflict weights, outlives a solve.
+/// It is complete. What it learns outlives a solve: nogoods, and which of its methods succeed.
 #[derive(Debug, Default)]
 pub struct LeastChange {
-    feasibility: Feasibility,
-    rehearsal: rehearsal::Rehearsal,
+    cliques: Cliques,
+    memory: Memory,
 }
 
 impl Solve for LeastChange {
@@ -48,83 +51,79 @@ impl Solve for LeastChange {
         search.vars.count_away_as_shifted();
         let start = Snapshot::of(search);
         let mut best = Snapshot::new(search);
-        // A valid plan that is not all at its reference value gives way only to a cheaper one.
+        // A valid plan that is not all at its reference values gives way only to a cheaper one.
         if !search.vars.away.is_empty() && search.is_solved()? {
+            if !search.has_only_move_costs() {
+                return Ok(self.lower_penalties(search, 0));
+            }
             search.save(&mut best);
         }
+        if search.vars.origins.len() + search.vars.open.len() > MAX_OPEN_TO_DEEPEN {
+            return self.use_engines(search, None, &start, &best);
+        }
+        // A small budget must leave room to find any plan at all.
+        let share = (search.meter.left() / 2).clamp(LEAST_DEEPENING, FIRST_DEEPENING);
         let mut deepening = Deepening::new(search);
-        if search.vars.origins.len() + search.vars.open.len() <= MAX_OPEN_TO_DEEPEN {
-            // A small budget must leave room to find any plan at all.
-            let share = (search.meter.left() / 2).clamp(FIRST_TURN, FIRST_DEEPENING);
-            let work = share.min(search.meter.budget.repair_effort);
-            match deepening.run(search, &mut best, work) {
-                Outcome::AtMinimum => return Ok(solved(search, search.vars.cost)),
-                Outcome::Exhausted | Outcome::Paused => search.restore(&start),
-            }
+        match deepening.run(search, &mut best, share.min(search.meter.budget.repair_effort)) {
+            Outcome::AtMinimum if search.has_only_move_costs() => Ok(Verdict::Solved(Proof::Minimal)),
+            Outcome::AtMinimum => Ok(self.lower_penalties(search, search.vars.cost.into())),
+            Outcome::Exhausted | Outcome::Paused => self.use_engines(search, Some(deepening), &start, &best),
         }
-        if best.cost == u64::MAX {
-            if let Some(hopeless) = search.clear_suspects(0, &mut walk::any_blamed(None))? {
-                return Ok(Verdict::refuted_by(vec![hopeless]));
-            }
-            if let Some(constraints) = self.feasibility.decide(search, u64::MAX)?.refutation() {
-                return Ok(Verdict::refuted_by(constraints));
-            } else if search.vars.cost <= deepening.floor() {
-                return Ok(solved(search, search.vars.cost));
-            }
-            search.save(&mut best);
-        }
-        self.improve(search, &mut deepening, &start, &mut best);
-        search.restore(&best);
-        Ok(solved(search, deepening.floor().min(best.cost)))
     }
 
     fn shrink<C: Constraint>(&mut self, search: &mut Search<'_, C>, refutation: &mut Refutation) {
-        shrinking::shrink(search, &mut self.feasibility, refutation);
+        shrinking::shrink(search, &mut self.cliques, refutation);
+    }
+
+    #[inline]
+    fn forget_start(&mut self) {
+        self.memory.forget_start();
     }
 }
 
-/// The verdict on the current values, if no plan's moves cost less than `floor`.
-#[inline]
-fn solved<C: Constraint>(search: &Search<'_, C>, floor: u64) -> Verdict {
-    Verdict::Solved(if search.has_only_move_costs() && search.vars.cost <= floor {
-        Proof::Minimal
-    } else if search.costs.has_objectives() {
-        Proof::None
-    } else {
-        Proof::Bound(Score::of(search.costs.move_level, floor.into()))
-    })
-}
-
 impl LeastChange {
-    /// Takes turns at lowering the cost of `best` and at raising the bound under it, with more
-    /// work each turn.
-    fn improve<'a, C: Constraint>(
+    /// No plan's moves cost less than `floor`.
+    #[inline(never)]
+    fn lower_penalties<C: Constraint>(&mut self, search: &mut Search<'_, C>, floor: i128) -> Verdict {
+        self.memory.lower_penalties(&mut Bridge::new(search, &mut self.cliques, None), floor)
+    }
+
+    #[inline(never)]
+    fn use_engines<'a, C: Constraint>(
         &mut self,
         search: &mut Search<'a, C>,
-        deepening: &mut Deepening<'a>,
+        deepening: Option<Deepening<'a>>,
         start: &Snapshot<'a>,
-        best: &mut Snapshot<'a>,
-    ) {
-        let end = search.meter.after(search.meter.budget.repair_effort);
-        let left = |search: &Search<'_, C>| end.saturating_sub(search.meter.work);
-        // What is left out or away from a published plan is for annealing to bring back.
-        let is_repair =
-            search.vars.origins.keys().all(|var| search.vars.current(var) != Some(UNPLACED))
-                && search.vars.away.is_empty();
-        let mut turn = FIRST_TURN;
-        self.rehearsal.forget();
-        search.meter.renew_patience();
-        while best.cost > deepening.floor() && left(search) > 0 && search.meter.running().is_ok() {
-            let (main, side) = (turn.min(left(search) / 2), (turn / 8).min(left(search) / 8));
-            let [repairing, annealing] = if is_repair { [main, side] } else { [side, main] };
-            self.rehearsal.run(search, start, best, deepening.floor(), repairing / 2);
-            annealing::run(search, best, deepening.floor(), annealing);
-            match deepening.run(search, best, repairing) {
-                Outcome::AtMinimum => search.save(best),
-                Outcome::Exhausted => break,
-                Outcome::Paused => {}
-            }
-            turn = turn.saturating_mul(2);
+        best: &Snapshot<'a>,
+    ) -> Result<Verdict, Interrupt> {
+        let floor = deepening.as_ref().map_or(0, |deepening| deepening.floor().into());
+        let mut plan = (best.cost < u64::MAX).then(|| {
+            search.restore(best);
+            take_plan(search, start)
+        });
+        search.restore(start);
+        match search.clear_suspects(0, &mut any_blamed()) {
+            Ok(Some(hopeless)) => return Ok(Verdict::refuted_by(vec![hopeless])),
+            Err(interrupt) if plan.is_none() => return Err(interrupt),
+            _ => {}
         }
+        let mut seeds = search.vars.open.keys().collect_vec();
+        let failures = if seeds.len() > MANY_OPEN { seeds.len() / RARE_FAILURES } else { 0 };
+        let is_built = plan.is_none() && construct(search, failures)?;
+        let is_partial = is_built && !search.vars.open.is_empty();
+        if is_partial {
+            seeds = search.vars.open.keys().collect();
+        } else if is_built && search.vars.cost == 0 && search.has_only_move_costs() {
+            return Ok(Verdict::Solved(Proof::Minimal));
+        } else if is_built {
+            plan = Some(take_plan(search, start));
+        } else {
+            search.restore(start);
+        }
+        seeds.extend(search.vars.origins.keys().filter(|&var| search.vars.get(var).cost() > 0));
+        let suspects = if is_partial { Vec::new() } else { search.suspects.keys().collect() };
+        let goal = Goal { seeds, suspects, counts_moves: true, ..Goal::default() };
+        let start = Start { goal, plan, floor, version: (!is_partial).then_some(search.version) };
+        self.memory.repair(&mut Bridge::new(search, &mut self.cliques, deepening), start)
     }
 }

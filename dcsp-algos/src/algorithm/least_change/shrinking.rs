@@ -5,9 +5,11 @@
 //! value so that another constraint is the only one broken shows that one to be needed too, with no
 //! search (model rotation: Marques-Silva and Lynce, 2011).
 
-use super::answer::Answer;
-use super::feasibility::Feasibility;
-use super::walk::any_blamed;
+use super::bridge::Bridge;
+use super::clique::Cliques;
+use super::construction::{any_blamed, construct};
+use crate::engine::repair::{self, Answer};
+use crate::engine::shares::Merits;
 use crate::algorithm::Refutation;
 use crate::search::Search;
 use crate::search::resting::Snapshot;
@@ -20,7 +22,7 @@ use itertools::Itertools;
 
 pub fn shrink<C: Constraint>(
     search: &mut Search<'_, C>,
-    feasibility: &mut Feasibility,
+    cliques: &mut Cliques,
     refutation: &mut Refutation,
 ) {
     let members = refutation.constraints.iter().flat_map(|&c| search.network.members(c));
@@ -39,7 +41,8 @@ pub fn shrink<C: Constraint>(
         hidden: Vec::new(),
         needed: Justification::default(),
         search,
-        feasibility,
+        cliques,
+        merits: Merits::default(),
     };
     refutation.minimal = shrinking.run(&mut refutation.constraints, end).unwrap_or(false);
 
@@ -54,7 +57,8 @@ pub fn shrink<C: Constraint>(
 
 struct Shrinking<'s, 'a, C> {
     search: &'s mut Search<'a, C>,
-    feasibility: &'s mut Feasibility,
+    cliques: &'s mut Cliques,
+    merits: Merits,
     shown: Vec<ConstraintSlot>,
     hidden: Vec<ConstraintSlot>,
     needed: Justification,
@@ -71,7 +75,7 @@ struct Rotation {
 impl<C: Constraint> Shrinking<'_, '_, C> {
     /// Returns whether it got to the end. `refuted` is a refutation at every moment.
     fn run(&mut self, refuted: &mut Vec<ConstraintSlot>, end: u64) -> Result<bool, Interrupt> {
-        self.search.use_nogoods();
+        self.search.nogoods.purge();
         let mut at_once = 1;
         loop {
             let doubtful = refuted.iter().copied().filter(|&c| !self.needed.contains(c));
@@ -106,11 +110,12 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
 
     fn solve_shown(&mut self, end: u64) -> Result<Answer, Interrupt> {
         for &constraint in &self.shown {
-            if let Err(hopeless) = self.search.clear(constraint, &mut any_blamed(None)) {
+            if let Err(hopeless) = self.search.clear(constraint, &mut any_blamed()) {
                 return self.search.meter.running().map(|()| Answer::Refuted(vec![hopeless]));
             }
         }
-        self.feasibility.decide(self.search, end)
+        construct(self.search, usize::MAX)?;
+        repair::complete(&mut Bridge::new(self.search, self.cliques, None), &mut self.merits, end)
     }
 
     /// Marks `first`, the only broken constraint, as needed, and all that rotations lead to.

@@ -104,7 +104,12 @@ impl Learner {
                 return Ok(Finding::Exhausted);
             }
             match self.cdcl.solve(source, meter, end)? {
-                Answer::Paused => return Ok(Finding::Paused),
+                Answer::Paused => {
+                    if strategy == Strategy::Descent && self.objective.shorten_step() {
+                        self.strategy = None;
+                    }
+                    return Ok(Finding::Paused);
+                }
                 Answer::Refuted => return Ok(Finding::Exhausted),
                 Answer::Core(core, origin) => {
                     self.strategy = None;

@@ -6,7 +6,6 @@ use super::literal::{Literal, Signed};
 use super::proof::Origin;
 use super::trail::Trail;
 use crate::engine::source::Source;
-use crate::state::justification::Justification;
 use crate::state::nogoods::Nogood;
 use dcsp_core::values::{Live, Span, ValueSet};
 use dcsp_core::{ConstraintSlot, UNPLACED, Value, VarSlot};
@@ -59,7 +58,7 @@ impl Importer {
         }
         let proof = &mut encoder.cdcl.proof;
         let origin = |rule| *self.origins.entry(rule).or_insert_with(|| proof.rule(rule));
-        let mut premises = Justification::listed(&nogood.justification).map(origin).collect_vec();
+        let mut premises = nogood.justification.iter().flat_map(|block| block.constraints()).map(origin).collect_vec();
         encoder.cdcl.trail.work += 10 * premises.len() as u64;
         encoder.cdcl.origin = encoder.cdcl.proof.derive(&mut premises);
         encoder.cdcl.add_clause(clause);
@@ -98,7 +97,7 @@ impl Learner {
 /// What the literals say of the problem's variables.
 struct Meanings {
     values: FxHashMap<Literal, (VarSlot, Value)>,
-    /// The variable, what is added to the bound, and the least bound if it stands for being unplaced.
+    /// The variable, and what is added to the bound.
     bounds: FxHashMap<Signed, (VarSlot, i128)>,
 }
 

@@ -183,8 +183,8 @@ impl Objective {
         }
     }
 
-    /// Hears that a descent has run a turn without an answer.
-    pub fn lose_heart(&mut self) -> bool {
+    /// Hears that a descent has run a turn without an answer. Returns whether it assumed a gain.
+    pub fn shorten_step(&mut self) -> bool {
         std::mem::take(&mut self.step) > 0
     }
 

@@ -72,6 +72,16 @@ impl Integer {
         }
     }
 
+    /// The literals that together give it `value`.
+    pub fn fixing(&self, value: Value, trail: &Trail) -> [Literal; 2] {
+        let own = self.literals.binary_search_by_key(&value, |&(value, _)| value);
+        match (own, self.bounds, self.code(value)) {
+            (Ok(position), ..) => [self.literals[position].1, Literal::TRUE],
+            (_, Some(x), code) => [trail.at_least(x, code), trail.at_most(x, code)],
+            _ => [Literal::TRUE; 2],
+        }
+    }
+
     /// The value for one that nothing constrains.
     fn any_value(&self) -> Value {
         let domain = self.domain.live();

@@ -16,6 +16,7 @@ mod variables;
 
 pub use integers::IntegerId;
 pub use linear::{Linear, Side};
+pub use variables::membership;
 
 use super::cdcl::Cdcl;
 use super::literal::Literal;

@@ -1,0 +1,50 @@
+//! Tries the proofs by arithmetic on ever larger regions around a change.
+
+use super::bounds;
+use super::goal::Goal;
+use super::region::{Outside, Region};
+use super::source::Source;
+use super::subproblem::Subproblem;
+use crate::state::meter::Meter;
+use dcsp_core::{ConstraintSlot, Interrupt};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+/// The work of a turn for each variable that it looks at.
+const WORK_PER_VARIABLE: u64 = 500;
+
+#[derive(Debug, Default)]
+pub struct Arithmetic {
+    /// The region and its folded rules, once it can grow no more.
+    whole: Option<(Subproblem, Vec<ConstraintSlot>)>,
+    /// More work would not help.
+    pub is_done: bool,
+}
+
+impl Arithmetic {
+    pub fn refute(
+        &mut self,
+        goal: &Goal,
+        work: u64,
+        source: &Source<'_>,
+        meter: &mut Meter<'_>,
+    ) -> Result<Option<Vec<ConstraintSlot>>, Interrupt> {
+        let ((problem, folded), is_whole) = match self.whole.take() {
+            Some(whole) => (whole, true),
+            None => {
+                let size = (work / WORK_PER_VARIABLE) as usize;
+                let region = Region::around(goal.seeds.iter().copied(), size, false, source, meter)?;
+                (region.subproblem(&Goal::default(), Outside::Loose, source, meter)?, region.is_closed)
+            }
+        };
+        let before = meter.work;
+        let Some(mut rules) = bounds::refute(&problem, work, meter) else {
+            self.is_done = is_whole && meter.running().is_ok() && meter.work - before < work / 2;
+            self.whole = (is_whole && !self.is_done).then_some((problem, folded));
+            return Ok(None);
+        };
+        let vars: FxHashSet<_> = rules.iter().flat_map(|&rule| source.scope(rule)).collect();
+        rules.extend(folded.into_iter().filter(|&rule| source.scope(rule).any(|var| vars.contains(&var))));
+        Ok(Some(rules.into_iter().sorted_unstable().dedup().collect()))
+    }
+}

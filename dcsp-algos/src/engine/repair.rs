@@ -1,0 +1,124 @@
+//! What the default algorithm asks of the engines, and what they keep between solves.
+
+use super::goal::Goal;
+use super::levels;
+use super::portfolio::{Effort, Ending, Portfolio};
+use super::shares::Merits;
+use super::source::{Changes, Workspace};
+use crate::algorithm::{Proof, Verdict};
+use crate::score::Score;
+use dcsp_core::{ConstraintSlot, Interrupt};
+
+/// Under soft rules, the most work that goes into fewer moves before penalties count too.
+const FEW_MOVES_FIRST: u64 = 5_000_000;
+
+/// Where the search for the fewest moves begins.
+#[derive(Debug)]
+pub struct Start {
+    pub goal: Goal,
+    pub plan: Option<(Changes, i128)>,
+    pub floor: i128,
+    /// The version of the problem, if a later solve of it would begin from the same values.
+    pub version: Option<u64>,
+}
+
+#[derive(Debug, Default)]
+pub struct Memory {
+    for_moves: Merits,
+    for_penalties: Merits,
+    /// A search that was stopped before it had an answer, and the version of its problem.
+    unfinished: Option<Box<(Portfolio, u64)>>,
+}
+
+impl Memory {
+    #[inline]
+    pub fn forget_start(&mut self) {
+        self.unfinished = None;
+    }
+
+    /// Leaves the variables on the best plan that it finds.
+    pub fn repair(&mut self, workspace: &mut dyn Workspace<'_>, start: Start) -> Result<Verdict, Interrupt> {
+        let (source, meter) = workspace.split();
+        let (level, is_whole_score) = (source.costs.move_level, source.has_only_move_costs());
+        let most = if is_whole_score { u64::MAX } else { FEW_MOVES_FIRST };
+        let after_plan = meter.budget.repair_effort.min(most);
+        let effort = Effort { end: u64::MAX, after_plan, patience: meter.budget.stagnation() };
+        let mut portfolio = match self.unfinished.take().filter(|kept| Some(kept.1) == start.version) {
+            Some(kept) => kept.0,
+            None => {
+                let is_first = start.goal.seeds.len() == source.network.var_count();
+                let costs_nothing = is_first && start.goal.seeds.iter().all(|&var| source.is_free_of_cost(var));
+                let goal = Goal { counts_moves: !costs_nothing, ..start.goal };
+                Portfolio::new(goal, if is_first { Merits::default() } else { self.for_moves })
+            }
+        };
+        portfolio.floor = portfolio.floor.max(Some(start.floor));
+        let mut observe = |workspace: &mut dyn Workspace<'_>, plan: &Changes, floor: Option<i128>| {
+            if is_whole_score {
+                workspace.report(plan, floor.map(|floor| Score::of(level, floor)).as_ref());
+            }
+        };
+        if let Some((plan, cost)) = start.plan {
+            if cost > start.floor {
+                observe(workspace, &plan, Some(start.floor));
+            }
+            portfolio.offer(plan, cost, None);
+        }
+        let ending = portfolio.run(workspace, effort, &mut observe);
+        portfolio.finish(workspace, &mut self.for_moves);
+        let Some((plan, cost)) = portfolio.best.take() else {
+            self.unfinished = start.version.filter(|_| ending.is_err()).map(|version| Box::new((portfolio, version)));
+            return match ending? {
+                Ending::Refuted(rules) => Ok(Verdict::refuted_by(rules)),
+                Ending::Optimal | Ending::Unfinished => Err(Interrupt::Work),
+            };
+        };
+        workspace.apply(&plan);
+        let floor = portfolio.floor.map_or(0, |floor| floor.min(cost));
+        drop(portfolio);
+        Ok(match is_whole_score {
+            true => Verdict::Solved(Proof::Bound(Score::of(level, floor))),
+            false => self.lower_penalties(workspace, floor),
+        })
+    }
+
+    /// Improves the valid plan that the variables rest on. No plan's moves cost less than `floor`.
+    pub fn lower_penalties(&mut self, workspace: &mut dyn Workspace<'_>, floor: i128) -> Verdict {
+        let costs = workspace.split().0.costs;
+        let least = (!costs.has_objectives()).then(|| Score::of(costs.move_level, floor));
+        workspace.report(&Changes::new(), least.as_ref());
+        let proof = workspace.meter().running().and_then(|()| levels::improve(workspace, &mut self.for_penalties));
+        Verdict::Solved(match proof.unwrap_or(Proof::None) {
+            Proof::Minimal => Proof::Minimal,
+            Proof::Bound(bound) => least.into_iter().chain([bound]).max().map_or(Proof::None, Proof::Bound),
+            Proof::None => least.map_or(Proof::None, Proof::Bound),
+        })
+    }
+}
+
+/// How a search for any solution ends.
+#[derive(Debug)]
+pub enum Answer {
+    Solved,
+    Refuted(Vec<ConstraintSlot>),
+    Undecided,
+}
+
+/// Completes values that break no rule, at any cost. Gives up when the work count is `end`.
+pub fn complete(workspace: &mut dyn Workspace<'_>, merits: &mut Merits, end: u64) -> Result<Answer, Interrupt> {
+    let seeds: Vec<_> = workspace.split().0.vars.open.keys().collect();
+    if seeds.is_empty() {
+        return Ok(Answer::Solved);
+    }
+    let mut portfolio = Portfolio::new(Goal { seeds, ..Goal::default() }, *merits);
+    let ending = portfolio.run(workspace, Effort { end, after_plan: 0, patience: 0 }, &mut |_, _, _| {})?;
+    portfolio.finish(workspace, merits);
+    Ok(match (ending, portfolio.best) {
+        (Ending::Refuted(rules), _) => Answer::Refuted(rules),
+        (_, None) => Answer::Undecided,
+        (_, Some((plan, _))) => {
+            workspace.apply(&plan);
+            Answer::Solved
+        }
+    })
+}

@@ -1,0 +1,99 @@
+//! How the methods share the work: each gets turns in proportion to its recent success.
+
+/// A way of finding plans or proofs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    Cliques,
+    Cores,
+    Descent,
+    Deepening,
+    LocalSearch,
+    Arithmetic,
+    Neighbourhoods,
+}
+
+impl Method {
+    pub const ALL: [Self; 7] = [
+        Self::Cliques,
+        Self::Cores,
+        Self::Descent,
+        Self::Deepening,
+        Self::LocalSearch,
+        Self::Arithmetic,
+        Self::Neighbourhoods,
+    ];
+
+    /// Its share before it has had any success.
+    fn base_share(self) -> f64 {
+        match self {
+            Self::Cores | Self::Descent | Self::LocalSearch | Self::Neighbourhoods => 1.0,
+            Self::Deepening | Self::Arithmetic | Self::Cliques => 0.25,
+        }
+    }
+
+    /// The work that each of the others does before its first turn, which is dear.
+    fn delay(self) -> f64 {
+        match self {
+            Self::Cliques | Self::Cores => 0.0,
+            Self::Deepening | Self::Descent | Self::LocalSearch => 4e5,
+            Self::Arithmetic => 2e6,
+            Self::Neighbourhoods => 1e7,
+        }
+    }
+}
+
+/// How much more a method gets that has had all recent successes.
+const BONUS: f64 = 8.0;
+
+/// Which methods have succeeded lately. It outlives a solve.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Merits([f64; Method::ALL.len()]);
+
+impl Merits {
+    /// Moves this part of all merit to `winner`.
+    pub fn reward(&mut self, winner: Method, part: f64) {
+        self.0.iter_mut().for_each(|merit| *merit *= 1.0 - part);
+        self.0[winner as usize] += part;
+    }
+
+    fn share(&self, method: Method) -> f64 {
+        method.base_share() + BONUS * self.0[method as usize]
+    }
+}
+
+/// Stride scheduling: a method's clock runs slower the larger its share, and the earliest goes next.
+#[derive(Debug)]
+pub struct Shares {
+    pub merits: Merits,
+    clocks: [f64; Method::ALL.len()],
+    spent: [u64; Method::ALL.len()],
+    now: f64,
+}
+
+impl Shares {
+    pub fn new(merits: Merits) -> Self {
+        let delay = |method: Method| method.delay() * (1.0 - 2.0 * merits.0[method as usize]);
+        Self { merits, clocks: Method::ALL.map(delay), spent: Default::default(), now: 0.0 }
+    }
+
+    pub fn next(&mut self, methods: impl Iterator<Item = Method>) -> Option<Method> {
+        let next = methods.min_by(|&a, &b| self.clocks[a as usize].total_cmp(&self.clocks[b as usize]))?;
+        // One that had to sit out does not make up for it.
+        self.now = self.now.max(self.clocks[next as usize]);
+        self.clocks[next as usize] = self.now;
+        Some(next)
+    }
+
+    pub fn charge(&mut self, method: Method, work: u64) {
+        self.spent[method as usize] += work;
+        self.clocks[method as usize] += (work + 100) as f64 / self.merits.share(method);
+    }
+
+    pub fn spent(&self, method: Method) -> u64 {
+        self.spent[method as usize]
+    }
+
+    pub fn total(&self) -> u64 {
+        self.spent.iter().sum()
+    }
+}
