@@ -33,8 +33,12 @@ impl Arithmetic {
             Some(whole) => (whole, true),
             None => {
                 let size = (work / WORK_PER_VARIABLE) as usize;
-                let region = Region::around(goal.seeds.iter().copied(), size, false, source, meter)?;
-                (region.subproblem(&Goal::default(), Outside::Loose, source, meter)?, region.is_closed)
+                let region =
+                    Region::around(goal.seeds.iter().copied(), size, false, source, meter)?;
+                (
+                    region.subproblem(&Goal::default(), Outside::Loose, source, meter)?,
+                    region.is_closed,
+                )
             }
         };
         let before = meter.work;
@@ -44,7 +48,9 @@ impl Arithmetic {
             return Ok(None);
         };
         let vars: FxHashSet<_> = rules.iter().flat_map(|&rule| source.scope(rule)).collect();
-        rules.extend(folded.into_iter().filter(|&rule| source.scope(rule).any(|var| vars.contains(&var))));
+        rules.extend(
+            folded.into_iter().filter(|&rule| source.scope(rule).any(|var| vars.contains(&var))),
+        );
         Ok(Some(rules.into_iter().sorted_unstable().dedup().collect()))
     }
 }

@@ -35,14 +35,19 @@ pub fn improve(workspace: &mut dyn Workspace<'_>, merits: &mut Merits) -> Result
     let free = (!is_whole).then(|| vars.iter().copied().collect());
     let levels = costs_by_level(&vars, free.as_ref(), &source);
     let mut goal = Goal { seeds: vars, free, ..Goal::default() };
-    let mut floors = levels.iter().map(|(level, costs)| (*level, least(costs, &source))).collect_vec();
+    let mut floors =
+        levels.iter().map(|(level, costs)| (*level, least(costs, &source))).collect_vec();
     let (end, mut is_proved) = (meter.after(meter.budget.repair_effort), true);
     for (done, (_, costs)) in levels.iter().enumerate() {
         goal.costs.clone_from(costs);
         let (source, meter) = workspace.split();
         // A level that is not proved must leave something for those below it.
         let is_last = done + 1 == levels.len();
-        let left = end.saturating_sub(meter.work).min(if is_last { u64::MAX } else { meter.expected_left() });
+        let left = end.saturating_sub(meter.work).min(if is_last {
+            u64::MAX
+        } else {
+            meter.expected_left()
+        });
         let after_plan = if is_last || left > u64::MAX / 2 { left } else { left / 2 };
         let effort = Effort { end: u64::MAX, after_plan, patience: meter.budget.stagnation() };
         let mut portfolio = Portfolio::new(goal.clone(), *merits);
@@ -74,13 +79,18 @@ pub fn improve(workspace: &mut dyn Workspace<'_>, merits: &mut Merits) -> Result
 /// The variables around which something has changed since the last plan.
 fn disturbed(source: &Source<'_>) -> Vec<VarSlot> {
     let origins = source.vars.origins.entries().iter();
-    let changed = origins.filter(|&&(var, origin)| source.current(var) != origin).map(|&(var, _)| var);
+    let changed =
+        origins.filter(|&&(var, origin)| source.current(var) != origin).map(|&(var, _)| var);
     let rescoped = source.costs.changed.keys().flat_map(|rule| source.scope(rule));
     changed.chain(source.costs.disturbed.keys()).chain(rescoped).unique().collect()
 }
 
 /// What the variables cost on each level, highest first.
-fn costs_by_level(vars: &[VarSlot], free: Option<&FxHashSet<VarSlot>>, source: &Source<'_>) -> Vec<(u8, Costs)> {
+fn costs_by_level(
+    vars: &[VarSlot],
+    free: Option<&FxHashSet<VarSlot>>,
+    source: &Source<'_>,
+) -> Vec<(u8, Costs)> {
     let (mut levels, mut rules) = (BTreeMap::<u8, Costs>::new(), Vec::<ConstraintSlot>::new());
     match free {
         Some(_) => vars.iter().for_each(|&var| source.network.soft_rules_on(var, &mut rules)),
@@ -88,11 +98,13 @@ fn costs_by_level(vars: &[VarSlot], free: Option<&FxHashSet<VarSlot>>, source: &
     }
     for rule in rules.into_iter().sorted_unstable().dedup() {
         let Some(penalty) = source.costs.penalty(rule) else { continue };
-        let (costs, term) = (levels.entry(penalty.level()).or_default(), source.network.cost_term(rule, penalty));
+        let (costs, term) =
+            (levels.entry(penalty.level()).or_default(), source.network.cost_term(rule, penalty));
         let start = costs.len();
         split(penalty.weight().into(), &term, costs);
         if let Some(free) = free.filter(|_| costs.len() > start + 1) {
-            let is_near = |term: &Term| term.variables().iter().any(|var| free.contains(&var.slot()));
+            let is_near =
+                |term: &Term| term.variables().iter().any(|var| free.contains(&var.slot()));
             let addends = costs.split_off(start);
             costs.extend(addends.into_iter().filter(|(_, term)| is_near(term)));
         }
@@ -107,12 +119,17 @@ fn costs_by_level(vars: &[VarSlot], free: Option<&FxHashSet<VarSlot>>, source: &
 
 /// Appends the addends of `term`, so that each can be followed on its own.
 fn split(weight: i64, term: &Term, costs: &mut Costs) {
-    let scaled = |coefficients: &[i64]| coefficients.iter().map(|c| c.checked_mul(weight)).collect::<Option<Vec<_>>>();
+    let scaled = |coefficients: &[i64]| {
+        coefficients.iter().map(|c| c.checked_mul(weight)).collect::<Option<Vec<_>>>()
+    };
     if let Some(Op::Sum { coefficients, constant }) = term.op()
         && let Some(weights) = scaled(coefficients)
     {
         costs.extend((*constant != 0).then_some((weight, Term::Constant(*constant))));
-        weights.into_iter().zip(term.operands()).for_each(|(weight, addend)| split(weight, addend, costs));
+        weights
+            .into_iter()
+            .zip(term.operands())
+            .for_each(|(weight, addend)| split(weight, addend, costs));
     } else if weight != 0 {
         costs.push((weight, term.clone()));
     }
@@ -131,10 +148,16 @@ fn least(costs: &Costs, source: &Source<'_>) -> i128 {
 fn at_most(costs: &Costs, limit: i128) -> Term {
     const UNIT: i64 = 1 << 62;
     let (units, rest) = ((limit / i128::from(UNIT)) as i64, (limit % i128::from(UNIT)) as i64);
-    let limit = if units == 0 { Term::Constant(rest) } else { Term::sum([(UNIT, Term::Constant(units))], rest) };
+    let limit = if units == 0 {
+        Term::Constant(rest)
+    } else {
+        Term::sum([(UNIT, Term::Constant(units))], rest)
+    };
     Term::sum(costs.iter().cloned(), 0).compare(Comparison::AtMost, limit)
 }
 
 fn score_of(amounts: &[(u8, i128)]) -> Score {
-    amounts.iter().fold(Score::default(), |score, &(level, amount)| score + Score::of(level, amount))
+    amounts
+        .iter()
+        .fold(Score::default(), |score, &(level, amount)| score + Score::of(level, amount))
 }

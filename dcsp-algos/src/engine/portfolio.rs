@@ -106,16 +106,27 @@ impl Portfolio {
                 return Ok(Ending::Unfinished);
             }
             workspace.meter().spend(0)?;
-            let methods = Method::ALL.into_iter().filter(|&method| self.applies(method)).collect::<Vec<_>>();
+            let methods =
+                Method::ALL.into_iter().filter(|&method| self.applies(method)).collect::<Vec<_>>();
             // The learner retires only when it runs out of memory, or cannot count the cost.
             let method = self.shares.next(methods.into_iter()).ok_or(Interrupt::Memory)?;
             let turn = self.take_turn(method, turn_end - now, workspace);
             let work = workspace.meter().work - now;
             self.shares.charge(method, work);
-            if std::env::var_os("DCSP_TRACE").is_some() { eprintln!("{:>11} {method:?} {work} best {:?} floor {:?} conflicts {}", now - start, self.best.as_ref().map(|b| b.1), self.floor, self.learner.conflicts()); }
+            if std::env::var_os("DCSP_TRACE").is_some() {
+                eprintln!(
+                    "{:>11} {method:?} {work} best {:?} floor {:?} conflicts {}",
+                    now - start,
+                    self.best.as_ref().map(|b| b.1),
+                    self.floor,
+                    self.learner.conflicts()
+                );
+            }
             if let Some((plan, _)) = self.best.as_ref().filter(|&&(_, cost)| Some(cost) != best) {
                 improved_at = now + work;
-                self.shares.merits.reward(method, (work as f64 / self.shares.total() as f64).clamp(0.02, 0.2));
+                self.shares
+                    .merits
+                    .reward(method, (work as f64 / self.shares.total() as f64).clamp(0.02, 0.2));
                 observer(workspace, plan, self.floor);
             }
             if let Some(rules) = turn? {
@@ -241,7 +252,10 @@ impl Portfolio {
         }
         let (floor, has_plan) = (self.floor.unwrap_or(i128::MIN), self.best.is_some());
         let checker = &|rule, values: &dyn Fn(_) -> _| source.holds(rule, values);
-        let found = self.walker.as_mut().and_then(|walker| walker.run(work, floor, has_plan, checker, meter));
+        let found = self
+            .walker
+            .as_mut()
+            .and_then(|walker| walker.run(work, floor, has_plan, checker, meter));
         if let Some((plan, cost)) = found {
             self.offer(plan, cost, Some(Method::LocalSearch));
         }

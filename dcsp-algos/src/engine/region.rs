@@ -44,7 +44,8 @@ impl Region {
         if vars.len() == source.network.var_count() {
             return Ok(Self { vars, is_closed: true });
         }
-        let (mut nearest, mut rules, mut done, mut distance) = (BinaryHeap::new(), Vec::new(), 0, 0);
+        let (mut nearest, mut rules, mut done, mut distance) =
+            (BinaryHeap::new(), Vec::new(), 0, 0);
         loop {
             for &var in &vars[std::mem::replace(&mut done, vars.len())..] {
                 source.network.rules_on(var, &mut rules);
@@ -53,7 +54,11 @@ impl Region {
                 }
                 meter.spend(20 * rules.len() as u64)?;
                 for rule in rules.drain(..).filter(|&rule| met.insert(rule)) {
-                    nearest.push(Reverse((distance + source.scope(rule).len().ilog2(), met_order(rule), rule)));
+                    nearest.push(Reverse((
+                        distance + source.scope(rule).len().ilog2(),
+                        met_order(rule),
+                        rule,
+                    )));
                 }
             }
             let Some(Reverse((reached, _, rule))) = nearest.pop() else {
@@ -71,7 +76,13 @@ impl Region {
 
     /// The rules on its variables and the costs of `goal`, and apart from those the rules that are
     /// folded into domains.
-    pub fn subproblem(&self, goal: &Goal, outside: Outside, source: &Source<'_>, meter: &mut Meter<'_>) -> Result<(Subproblem, Vec<ConstraintSlot>), Interrupt> {
+    pub fn subproblem(
+        &self,
+        goal: &Goal,
+        outside: Outside,
+        source: &Source<'_>,
+        meter: &mut Meter<'_>,
+    ) -> Result<(Subproblem, Vec<ConstraintSlot>), Interrupt> {
         let free = || self.vars.iter().copied().filter(|&var| goal.is_free(var));
         let mut part = Subproblem { costs: goal.costs.clone(), ..Subproblem::default() };
         let mut numbers: FxHashMap<VarSlot, usize> = free().zip(0..).collect();
@@ -89,7 +100,7 @@ impl Region {
             *numbers.entry(var).or_insert_with(|| {
                 let variable = source.variable(var);
                 let held = variable.current.filter(|_| outside == Outside::Held);
- let domain = held.map_or(variable.domain.clone(), |value| Span::one(value).into());
+                let domain = held.map_or(variable.domain.clone(), |value| Span::one(value).into());
                 variables.push(Variable { domain, ..variable });
                 variables.len() - 1
             })
@@ -97,7 +108,11 @@ impl Region {
         for rule in rules.into_iter().sorted_unstable().dedup() {
             meter.spend(100 + 50 * source.scope(rule).len() as u64)?;
             let truth = source.rule(rule);
-            let parts = if truth.op() == Some(&Op::And) { truth.operands() } else { std::slice::from_ref(&truth) };
+            let parts = if truth.op() == Some(&Op::And) {
+                truth.operands()
+            } else {
+                std::slice::from_ref(&truth)
+            };
             let narrowings: Option<Vec<_>> = parts.iter().map(membership).collect();
             let mut is_folded = narrowings.is_some();
             for (var, values) in narrowings.into_iter().flatten() {
@@ -119,7 +134,9 @@ impl Region {
         part.rules.extend(goal.limits.iter().map(|limit| (None, limit.clone())));
         if part.variables.len() < source.network.var_count() {
             let terms = goal.costs.iter().map(|(_, term)| term).chain(&goal.limits);
-            terms.flat_map(Term::variables).for_each(|var| _ = mention(var.slot(), &mut part.variables));
+            terms
+                .flat_map(Term::variables)
+                .for_each(|var| _ = mention(var.slot(), &mut part.variables));
         }
         Ok((part, folded))
     }

@@ -37,27 +37,34 @@ impl Memory {
     }
 
     /// Leaves the variables on the best plan that it finds.
-    pub fn repair(&mut self, workspace: &mut dyn Workspace<'_>, start: Start) -> Result<Verdict, Interrupt> {
+    pub fn repair(
+        &mut self,
+        workspace: &mut dyn Workspace<'_>,
+        start: Start,
+    ) -> Result<Verdict, Interrupt> {
         let (source, meter) = workspace.split();
         let (level, is_whole_score) = (source.costs.move_level, source.has_only_move_costs());
         let most = if is_whole_score { u64::MAX } else { FEW_MOVES_FIRST };
         let after_plan = meter.budget.repair_effort.min(most);
         let effort = Effort { end: u64::MAX, after_plan, patience: meter.budget.stagnation() };
-        let mut portfolio = match self.unfinished.take().filter(|kept| Some(kept.1) == start.version) {
-            Some(kept) => kept.0,
-            None => {
-                let is_first = start.goal.seeds.len() == source.network.var_count();
-                let costs_nothing = is_first && start.goal.seeds.iter().all(|&var| source.is_free_of_cost(var));
-                let goal = Goal { counts_moves: !costs_nothing, ..start.goal };
-                Portfolio::new(goal, if is_first { Merits::default() } else { self.for_moves })
-            }
-        };
+        let mut portfolio =
+            match self.unfinished.take().filter(|kept| Some(kept.1) == start.version) {
+                Some(kept) => kept.0,
+                None => {
+                    let is_first = start.goal.seeds.len() == source.network.var_count();
+                    let costs_nothing =
+                        is_first && start.goal.seeds.iter().all(|&var| source.is_free_of_cost(var));
+                    let goal = Goal { counts_moves: !costs_nothing, ..start.goal };
+                    Portfolio::new(goal, if is_first { Merits::default() } else { self.for_moves })
+                }
+            };
         portfolio.floor = portfolio.floor.max(Some(start.floor));
-        let mut observe = |workspace: &mut dyn Workspace<'_>, plan: &Changes, floor: Option<i128>| {
-            if is_whole_score {
-                workspace.report(plan, floor.map(|floor| Score::of(level, floor)).as_ref());
-            }
-        };
+        let mut observe =
+            |workspace: &mut dyn Workspace<'_>, plan: &Changes, floor: Option<i128>| {
+                if is_whole_score {
+                    workspace.report(plan, floor.map(|floor| Score::of(level, floor)).as_ref());
+                }
+            };
         if let Some((plan, cost)) = start.plan {
             if cost > start.floor {
                 observe(workspace, &plan, Some(start.floor));
@@ -67,7 +74,10 @@ impl Memory {
         let ending = portfolio.run(workspace, effort, &mut observe);
         portfolio.finish(workspace, &mut self.for_moves);
         let Some((plan, cost)) = portfolio.best.take() else {
-            self.unfinished = start.version.filter(|_| ending.is_err()).map(|version| Box::new((portfolio, version)));
+            self.unfinished = start
+                .version
+                .filter(|_| ending.is_err())
+                .map(|version| Box::new((portfolio, version)));
             return match ending? {
                 Ending::Refuted(rules) => Ok(Verdict::refuted_by(rules)),
                 Ending::Optimal | Ending::Unfinished => Err(Interrupt::Work),
@@ -87,10 +97,15 @@ impl Memory {
         let costs = workspace.split().0.costs;
         let least = (!costs.has_objectives()).then(|| Score::of(costs.move_level, floor));
         workspace.report(&Changes::new(), least.as_ref());
-        let proof = workspace.meter().running().and_then(|()| levels::improve(workspace, &mut self.for_penalties));
+        let proof = workspace
+            .meter()
+            .running()
+            .and_then(|()| levels::improve(workspace, &mut self.for_penalties));
         Verdict::Solved(match proof.unwrap_or(Proof::None) {
             Proof::Minimal => Proof::Minimal,
-            Proof::Bound(bound) => least.into_iter().chain([bound]).max().map_or(Proof::None, Proof::Bound),
+            Proof::Bound(bound) => {
+                least.into_iter().chain([bound]).max().map_or(Proof::None, Proof::Bound)
+            }
             Proof::None => least.map_or(Proof::None, Proof::Bound),
         })
     }
@@ -105,13 +120,18 @@ pub enum Answer {
 }
 
 /// Completes values that break no rule, at any cost. Gives up when the work count is `end`.
-pub fn complete(workspace: &mut dyn Workspace<'_>, merits: &mut Merits, end: u64) -> Result<Answer, Interrupt> {
+pub fn complete(
+    workspace: &mut dyn Workspace<'_>,
+    merits: &mut Merits,
+    end: u64,
+) -> Result<Answer, Interrupt> {
     let seeds: Vec<_> = workspace.split().0.vars.open.keys().collect();
     if seeds.is_empty() {
         return Ok(Answer::Solved);
     }
     let mut portfolio = Portfolio::new(Goal { seeds, ..Goal::default() }, *merits);
-    let ending = portfolio.run(workspace, Effort { end, after_plan: 0, patience: 0 }, &mut |_, _, _| {})?;
+    let ending =
+        portfolio.run(workspace, Effort { end, after_plan: 0, patience: 0 }, &mut |_, _, _| {})?;
     portfolio.finish(workspace, merits);
     Ok(match (ending, portfolio.best) {
         (Ending::Refuted(rules), _) => Answer::Refuted(rules),

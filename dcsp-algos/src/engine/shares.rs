@@ -77,7 +77,8 @@ impl Shares {
     }
 
     pub fn next(&mut self, methods: impl Iterator<Item = Method>) -> Option<Method> {
-        let next = methods.min_by(|&a, &b| self.clocks[a as usize].total_cmp(&self.clocks[b as usize]))?;
+        let next =
+            methods.min_by(|&a, &b| self.clocks[a as usize].total_cmp(&self.clocks[b as usize]))?;
         // One that had to sit out does not make up for it.
         self.now = self.now.max(self.clocks[next as usize]);
         self.clocks[next as usize] = self.now;

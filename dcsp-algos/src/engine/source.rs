@@ -122,7 +122,8 @@ impl Source<'_> {
     pub fn price<'t>(&self, costs: impl IntoIterator<Item = &'t (i64, Term)>) -> i128 {
         let values = &|var: VarId| self.current(var.slot()).unwrap_or(UNPLACED);
         let at = Evaluation { values, posted: &|rule| self.holds(rule, values) };
-        let prices = costs.into_iter().map(|(weight, term)| term.value(at).saturating_mul((*weight).into()));
+        let prices =
+            costs.into_iter().map(|(weight, term)| term.value(at).saturating_mul((*weight).into()));
         prices.fold(0, i128::saturating_add)
     }
 
@@ -193,5 +194,9 @@ pub trait Workspace<'m> {
     fn deepen(&mut self, ceiling: Option<i128>, work: u64) -> Deepened;
 
     /// The rules of a clique that is short of values, if it finds one.
-    fn count_cliques(&mut self, suspects: &[ConstraintSlot], work: u64) -> Result<Option<Vec<ConstraintSlot>>, Interrupt>;
+    fn count_cliques(
+        &mut self,
+        suspects: &[ConstraintSlot],
+        work: u64,
+    ) -> Result<Option<Vec<ConstraintSlot>>, Interrupt>;
 }

@@ -35,15 +35,18 @@ impl Walker {
         source: &Source<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<Self, Interrupt> {
-        let size = previous.map_or(FIRST_SIZE + goal.seeds.len(), |previous| GROWTH * previous.size);
+        let size =
+            previous.map_or(FIRST_SIZE + goal.seeds.len(), |previous| GROWTH * previous.size);
         let before = meter.work;
         let region = match goal.free {
             Some(_) => Region { vars: goal.seeds.clone(), is_closed: true },
             None => Region::around(goal.seeds.iter().copied(), size, false, source, meter)?,
         };
         let (problem, _) = region.subproblem(goal, Outside::Held, source, meter)?;
-        let search = LocalSearch::new(&problem, seed, &|rule, values| source.holds(rule, values), meter)?;
-        let numbers = problem.variables.iter().map(|variable| variable.id.slot()).zip(0..).collect();
+        let search =
+            LocalSearch::new(&problem, seed, &|rule, values| source.holds(rule, values), meter)?;
+        let numbers =
+            problem.variables.iter().map(|variable| variable.id.slot()).zip(0..).collect();
         let lease = (!region.is_closed).then(|| PATIENCE * (meter.work - before));
         Ok(Self { problem, search, numbers, size, lease })
     }
@@ -55,10 +58,13 @@ impl Walker {
     /// Goes on from a plan that was found elsewhere, if that lies within the region.
     pub fn adopt(&mut self, plan: &Changes, cost: i128) {
         let variables = &self.problem.variables;
-        let mut values: Vec<_> = variables.iter().map(|variable| variable.current.unwrap_or_default()).collect();
+        let mut values: Vec<_> =
+            variables.iter().map(|variable| variable.current.unwrap_or_default()).collect();
         for &(var, value) in plan {
             match self.numbers.get(&var) {
-                Some(&number) if variables[number].domain.live().contains(value) => values[number] = value,
+                Some(&number) if variables[number].domain.live().contains(value) => {
+                    values[number] = value
+                }
                 _ => return,
             }
         }
@@ -79,7 +85,10 @@ impl Walker {
         let mut better = |values: &[Value], cost| {
             let variables = self.problem.variables.iter().zip(values);
             let changed = variables.filter(|&(variable, &value)| variable.current != Some(value));
-            best = Some((changed.map(|(variable, &value)| (variable.id.slot(), value)).collect(), cost));
+            best = Some((
+                changed.map(|(variable, &value)| (variable.id.slot(), value)).collect(),
+                cost,
+            ));
             if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
         // The meter remembers an interrupt.

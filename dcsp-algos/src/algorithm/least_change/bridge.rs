@@ -22,7 +22,11 @@ pub struct Bridge<'s, 'a, C> {
 }
 
 impl<'s, 'a, C: Constraint> Bridge<'s, 'a, C> {
-    pub fn new(search: &'s mut Search<'a, C>, cliques: &'s mut Cliques, deepening: Option<Deepening<'a>>) -> Self {
+    pub fn new(
+        search: &'s mut Search<'a, C>,
+        cliques: &'s mut Cliques,
+        deepening: Option<Deepening<'a>>,
+    ) -> Self {
         search.nogoods.purge();
         Self { search, cliques, deepening }
     }
@@ -37,8 +41,12 @@ impl<'s, 'a, C: Constraint> Bridge<'s, 'a, C> {
 }
 
 /// The plan that the variables rest on, as changes to `start`, to which it goes back.
-pub fn take_plan<C: Constraint>(search: &mut Search<'_, C>, start: &Snapshot<'_>) -> (Changes, i128) {
-    let values = search.vars.origins.keys().filter_map(|var| Some((var, search.vars.current(var)?)));
+pub fn take_plan<C: Constraint>(
+    search: &mut Search<'_, C>,
+    start: &Snapshot<'_>,
+) -> (Changes, i128) {
+    let values =
+        search.vars.origins.keys().filter_map(|var| Some((var, search.vars.current(var)?)));
     let (mut plan, cost) = (values.collect_vec(), search.vars.cost);
     search.restore(start);
     plan.retain(|&(var, value)| search.vars.current(var) != Some(value));
@@ -78,11 +86,19 @@ impl<'a, C: Constraint> Workspace<'a> for Bridge<'_, 'a, C> {
     }
 
     fn remember(&mut self, nogood: &[(VarSlot, ValueSet)], rules: &[ConstraintSlot]) {
-        let literal = |(var, values): &(VarSlot, ValueSet)| match self.search.network.declared(*var).universe() {
-            Some(universe) => Literal { var: *var, bits: universe.bits_of(values.live().spans()), ranges: None },
+        let literal = |(var, values): &(VarSlot, ValueSet)| match self
+            .search
+            .network
+            .declared(*var)
+            .universe()
+        {
+            Some(universe) => {
+                Literal { var: *var, bits: universe.bits_of(values.live().spans()), ranges: None }
+            }
             None => Literal { var: *var, bits: 0, ranges: Some(Box::new(values.clone())) },
         };
-        let (literals, mut justification) = (nogood.iter().map(literal).collect_vec(), Justification::default());
+        let (literals, mut justification) =
+            (nogood.iter().map(literal).collect_vec(), Justification::default());
         rules.iter().for_each(|&rule| justification.insert(rule));
         self.search.nogoods.learn(&literals, &justification, &self.search.store);
     }
@@ -100,10 +116,18 @@ impl<'a, C: Constraint> Workspace<'a> for Bridge<'_, 'a, C> {
         }
         search.restore(if best.cost < ceiling { &best } else { &start });
         let plan = (best.cost < ceiling).then(|| take_plan(search, &start));
-        Deepened { plan, floor: deepening.floor().into(), is_exhausted: !matches!(outcome, Outcome::Paused) }
+        Deepened {
+            plan,
+            floor: deepening.floor().into(),
+            is_exhausted: !matches!(outcome, Outcome::Paused),
+        }
     }
 
-    fn count_cliques(&mut self, suspects: &[ConstraintSlot], work: u64) -> Result<Option<Vec<ConstraintSlot>>, Interrupt> {
+    fn count_cliques(
+        &mut self,
+        suspects: &[ConstraintSlot],
+        work: u64,
+    ) -> Result<Option<Vec<ConstraintSlot>>, Interrupt> {
         self.rehearse(|Self { search, cliques, .. }| {
             for &suspect in suspects {
                 if search.clear(suspect, &mut any_blamed()).is_err() {

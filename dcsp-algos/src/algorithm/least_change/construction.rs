@@ -14,7 +14,10 @@ pub fn any_blamed<C: Constraint>() -> impl Displace<C> {
 
 /// Places the open variables that it can, and gives up after more than `failures` that it cannot.
 /// Returns whether it got to the end.
-pub fn construct<C: Constraint>(search: &mut Search<'_, C>, failures: usize) -> Result<bool, Interrupt> {
+pub fn construct<C: Constraint>(
+    search: &mut Search<'_, C>,
+    failures: usize,
+) -> Result<bool, Interrupt> {
     let (mut candidates, mut failures) = (search.list(), 0..failures);
     // Placing one swaps the last into its position, and those behind it have had their turn.
     for position in (0..search.vars.open.len()).rev() {
@@ -50,7 +53,9 @@ fn free_value<'a, C: Constraint>(
         candidates.clear();
         search.candidates(var, candidates, |_, _| Surcharge::Bar);
         let placed = candidates.iter().map(|candidate| candidate.value);
-        return placed.filter(|&value| value != UNPLACED).min_by_key(|&value| search.reluctance(var, value));
+        return placed
+            .filter(|&value| value != UNPLACED)
+            .min_by_key(|&value| search.reluctance(var, value));
     };
     let free = search.survey(var, bits).free;
     let ((universe, _), state) = (search.declared(var).word()?, search.vars.get(var));

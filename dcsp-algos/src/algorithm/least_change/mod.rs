@@ -65,9 +65,13 @@ impl Solve for LeastChange {
         let share = (search.meter.left() / 2).clamp(LEAST_DEEPENING, FIRST_DEEPENING);
         let mut deepening = Deepening::new(search);
         match deepening.run(search, &mut best, share.min(search.meter.budget.repair_effort)) {
-            Outcome::AtMinimum if search.has_only_move_costs() => Ok(Verdict::Solved(Proof::Minimal)),
+            Outcome::AtMinimum if search.has_only_move_costs() => {
+                Ok(Verdict::Solved(Proof::Minimal))
+            }
             Outcome::AtMinimum => Ok(self.lower_penalties(search, search.vars.cost.into())),
-            Outcome::Exhausted | Outcome::Paused => self.use_engines(search, Some(deepening), &start, &best),
+            Outcome::Exhausted | Outcome::Paused => {
+                self.use_engines(search, Some(deepening), &start, &best)
+            }
         }
     }
 
@@ -84,7 +88,11 @@ impl Solve for LeastChange {
 impl LeastChange {
     /// No plan's moves cost less than `floor`.
     #[inline(never)]
-    fn lower_penalties<C: Constraint>(&mut self, search: &mut Search<'_, C>, floor: i128) -> Verdict {
+    fn lower_penalties<C: Constraint>(
+        &mut self,
+        search: &mut Search<'_, C>,
+        floor: i128,
+    ) -> Verdict {
         self.memory.lower_penalties(&mut Bridge::new(search, &mut self.cliques, None), floor)
     }
 

@@ -8,9 +8,9 @@
 use super::bridge::Bridge;
 use super::clique::Cliques;
 use super::construction::{any_blamed, construct};
+use crate::algorithm::Refutation;
 use crate::engine::repair::{self, Answer};
 use crate::engine::shares::Merits;
-use crate::algorithm::Refutation;
 use crate::search::Search;
 use crate::search::resting::Snapshot;
 use crate::state::justification::Justification;

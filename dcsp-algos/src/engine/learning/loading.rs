@@ -92,7 +92,9 @@ impl Loader {
             encoder.variable(var);
         } else if let Some((weight, term)) = self.costs.pop() {
             objective.add(weight, &term, encoder);
-        } else if let Some(next) = self.charged.as_mut().filter(|next| **next < encoder.known.loaded.len()) {
+        } else if let Some(next) =
+            self.charged.as_mut().filter(|next| **next < encoder.known.loaded.len())
+        {
             source.move_costs(encoder.known.loaded[*next].0.id.slot(), &mut self.costs);
             *next += 1;
         } else {
@@ -110,7 +112,9 @@ impl Loader {
         encoder.cdcl.trail.work += 10 * arity as u64;
         if arity > 1 {
             let truth = source.rule(rule);
-            if truth.op() == Some(&Op::And) && truth.operands().iter().all(|part| membership(part).is_some()) {
+            if truth.op() == Some(&Op::And)
+                && truth.operands().iter().all(|part| membership(part).is_some())
+            {
                 self.taken.insert(rule);
                 return encoder.post(Some(rule), &truth);
             }
@@ -149,7 +153,8 @@ impl Loader {
         rules.sort_unstable();
         rules.dedup();
         let values: FxHashMap<_, _> = changes.iter().copied().collect();
-        let values = |var: VarId| values.get(&var.slot()).copied().or_else(|| source.current(var.slot()));
+        let values =
+            |var: VarId| values.get(&var.slot()).copied().or_else(|| source.current(var.slot()));
         let mut is_valid = true;
         for rule in rules {
             meter.spend_checks(20 + 10 * source.scope(rule).len() as u64)?;

@@ -113,7 +113,13 @@ impl Learner {
                 Answer::Refuted => return Ok(Finding::Exhausted),
                 Answer::Core(core, origin) => {
                     self.strategy = None;
-                    self.objective.learn(strategy, (core, origin), &mut self.cdcl, source, meter)?;
+                    self.objective.learn(
+                        strategy,
+                        (core, origin),
+                        &mut self.cdcl,
+                        source,
+                        meter,
+                    )?;
                 }
                 Answer::Solved => {
                     self.strategy = None;
@@ -139,7 +145,11 @@ impl Learner {
     }
 
     /// `rules` with those that were folded into the domains of their variables, ascending.
-    fn with_folded_rules(&self, mut rules: Vec<ConstraintSlot>, source: &Source<'_>) -> Vec<ConstraintSlot> {
+    fn with_folded_rules(
+        &self,
+        mut rules: Vec<ConstraintSlot>,
+        source: &Source<'_>,
+    ) -> Vec<ConstraintSlot> {
         let vars = rules.iter().flat_map(|&rule| source.scope(rule)).sorted_unstable().dedup();
         let loaded = vars.filter(|&var| self.known.integer_of(var).is_some()).collect_vec();
         rules.extend(loaded.into_iter().flat_map(|var| self.known.folded_rules(var)));
@@ -173,12 +183,19 @@ impl Learner {
     }
 
     /// Searches once with the values of `plan`, to learn the phases of all other variables.
-    fn follow(&mut self, plan: &Changes, source: &Source<'_>, meter: &mut Meter<'_>) -> Result<(), Interrupt> {
+    fn follow(
+        &mut self,
+        plan: &Changes,
+        source: &Source<'_>,
+        meter: &mut Meter<'_>,
+    ) -> Result<(), Interrupt> {
         let changed: rustc_hash::FxHashMap<VarSlot, Value> = plan.iter().copied().collect();
         let mut literals = Vec::new();
         for (variable, id) in &self.known.loaded {
             let value = changed.get(&variable.id.slot()).copied().or(variable.current);
-            literals.extend(value.into_iter().flat_map(|value| self.known[*id].fixing(value, &self.cdcl.trail)));
+            literals.extend(
+                value.into_iter().flat_map(|value| self.known[*id].fixing(value, &self.cdcl.trail)),
+            );
         }
         literals.retain(|&literal| literal != Literal::TRUE);
         self.cdcl.assume(&literals);
@@ -191,7 +208,11 @@ impl Learner {
 
     fn changes(&mut self) -> Changes {
         self.cdcl.trail.work += 10 * self.known.loaded.len() as u64;
-        let values = self.known.loaded.iter().map(|(variable, id)| (variable, self.known[*id].value(&self.cdcl.trail)));
+        let values = self
+            .known
+            .loaded
+            .iter()
+            .map(|(variable, id)| (variable, self.known[*id].value(&self.cdcl.trail)));
         let changed = values.filter(|&(variable, value)| variable.current != Some(value));
         changed.map(|(variable, value)| (variable.id.slot(), value)).collect()
     }

@@ -40,7 +40,8 @@ impl Importer {
         }
         for (number, nogood) in encoder.source.nogoods.in_force() {
             encoder.cdcl.trail.work += 10;
-            let is_loaded = nogood.literals.iter().all(|of| encoder.known.integer_of(of.var).is_some());
+            let is_loaded =
+                nogood.literals.iter().all(|of| encoder.known.integer_of(of.var).is_some());
             if is_loaded && self.imported.insert(number) {
                 self.add(nogood, encoder);
             }
@@ -51,14 +52,20 @@ impl Importer {
         let mut clause = Vec::new();
         for literal in &nogood.literals {
             let universe = encoder.source.network.declared(literal.var).universe();
-            let small = universe.map(|universe| Live::from_bits(universe, literal.bits).spans().collect());
+            let small =
+                universe.map(|universe| Live::from_bits(universe, literal.bits).spans().collect());
             let values = literal.ranges.as_deref().cloned().or(small).unwrap_or_default();
             let id = encoder.variable(literal.var);
             clause.push(encoder.is_in(id, &values));
         }
         let proof = &mut encoder.cdcl.proof;
         let origin = |rule| *self.origins.entry(rule).or_insert_with(|| proof.rule(rule));
-        let mut premises = nogood.justification.iter().flat_map(|block| block.constraints()).map(origin).collect_vec();
+        let mut premises = nogood
+            .justification
+            .iter()
+            .flat_map(|block| block.constraints())
+            .map(origin)
+            .collect_vec();
         encoder.cdcl.trail.work += 10 * premises.len() as u64;
         encoder.cdcl.origin = encoder.cdcl.proof.derive(&mut premises);
         encoder.cdcl.add_clause(clause);
@@ -71,23 +78,32 @@ impl Learner {
     /// Finding their justifications takes at most `work`.
     pub fn lessons(&self, source: &Source<'_>, mut work: u64) -> Vec<Lesson> {
         let learned = self.cdcl.clauses.learned();
-        let short = learned.filter(|(clause, all)| clause.origin != Origin::UNKNOWN && all.len() <= MAX_LITERALS);
-        let short = short.sorted_by_key(|(clause, literals)| (clause.glue, literals.len())).collect_vec();
+        let short = learned
+            .filter(|(clause, all)| clause.origin != Origin::UNKNOWN && all.len() <= MAX_LITERALS);
+        let short =
+            short.sorted_by_key(|(clause, literals)| (clause.glue, literals.len())).collect_vec();
         if short.is_empty() {
             return Vec::new();
         }
         let meanings = Meanings::new(&self.known, &self.cdcl.trail);
         let lessons = short.into_iter().filter_map(|(clause, literals)| {
-            let sets: Vec<_> = literals.iter().map(|&literal| meanings.of(literal)).collect::<Option<_>>()?;
-            let rules = self.cdcl.rules_behind(clause.origin, &mut work).filter(|rules| !rules.is_empty())?;
-            work = work.saturating_sub(rules.iter().map(|&rule| 20 * source.scope(rule).len() as u64).sum());
+            let sets: Vec<_> =
+                literals.iter().map(|&literal| meanings.of(literal)).collect::<Option<_>>()?;
+            let rules = self
+                .cdcl
+                .rules_behind(clause.origin, &mut work)
+                .filter(|rules| !rules.is_empty())?;
+            work = work.saturating_sub(
+                rules.iter().map(|&rule| 20 * source.scope(rule).len() as u64).sum(),
+            );
             let mut rules = self.with_folded_rules(rules, source);
             rules.extend(sets.iter().flat_map(|&(var, _)| self.known.folded_rules(var)));
             // A nogood goes with the rules on its variables, so each must have one among them.
             let is_covered = |var| rules.iter().any(|&rule| source.scope(rule).contains(&var));
             let is_tied = sets.iter().all(|&(var, _)| is_covered(var));
             let by_var = sets.into_iter().sorted_by_key(|&(var, _)| var);
-            let merged = by_var.coalesce(|a, b| if a.0 == b.0 { Ok((a.0, a.1.union(&b.1))) } else { Err((a, b)) });
+            let merged = by_var
+                .coalesce(|a, b| if a.0 == b.0 { Ok((a.0, a.1.union(&b.1))) } else { Err((a, b)) });
             is_tied.then(|| (merged.collect(), rules))
         });
         lessons.take(MAX_KEPT).collect()
@@ -107,7 +123,12 @@ impl Meanings {
         for (variable, id) in known.loaded.iter().filter(|&&(_, id)| known[id].size > 1) {
             let (var, integer) = (variable.id.slot(), &known[*id]);
             values.extend(integer.literals.iter().map(|&(value, literal)| (literal, (var, value))));
-            bounds.extend(integer.bounds.filter(|&x| trail.initial_min(x) < trail.initial_max(x)).map(|x| (x.var, (var, x.offset))));
+            bounds.extend(
+                integer
+                    .bounds
+                    .filter(|&x| trail.initial_min(x) < trail.initial_max(x))
+                    .map(|x| (x.var, (var, x.offset))),
+            );
         }
         Self { values, bounds }
     }

@@ -94,7 +94,8 @@ impl Objective {
 
     /// Whether there is nothing left to look for.
     pub fn is_met(&self) -> bool {
-        self.best.is_some_and(|best| self.is_partial || self.floor.is_some_and(|floor| floor >= best))
+        self.best
+            .is_some_and(|best| self.is_partial || self.floor.is_some_and(|floor| floor >= best))
     }
 
     /// Puts the ceiling below the best plan, and fixes the addends that alone would reach it.
@@ -124,10 +125,13 @@ impl Objective {
                 return ceiling.cost = cost;
             }
         }
-        let Ok(sum) = self.given.clone().normalised(&cdcl.trail) else { return self.is_partial = true };
+        let Ok(sum) = self.given.clone().normalised(&cdcl.trail) else {
+            return self.is_partial = true;
+        };
         let gain = cdcl.add_integer(0, MAX_STEP);
         cdcl.branching.charge(gain);
-        let addends = sum.terms.iter().map(|&(weight, var)| (weight as i64, var)).chain([(1, gain)]);
+        let addends =
+            sum.terms.iter().map(|&(weight, var)| (weight as i64, var)).chain([(1, gain)]);
         let (propagators, trail) = cdcl.propagators();
         let sum = Sum::new(&addends.collect_vec(), limit, Literal::TRUE, Origin::UNKNOWN, trail);
         trail.work += 40 * terms as u64;
@@ -149,14 +153,23 @@ impl Objective {
         let trail = &cdcl.trail;
         if strategy == Strategy::Descent {
             let step = |gain| trail.at_least(gain, self.step.min(trail.upper(gain) / 2).into());
-            return self.ceiling.map(|ceiling| step(ceiling.gain)).into_iter().filter(|&l| l != Literal::TRUE).collect();
+            return self
+                .ceiling
+                .map(|ceiling| step(ceiling.gain))
+                .into_iter()
+                .filter(|&l| l != Literal::TRUE)
+                .collect();
         }
-        let open = || self.addends.iter().enumerate().filter(|(_, a)| a.weight > 0 && !trail.is_fixed(a.var));
-        let heaviest = open().filter(|(_, addend)| !addend.waits).map(|(_, addend)| addend.weight).max();
+        let open = || {
+            self.addends.iter().enumerate().filter(|(_, a)| a.weight > 0 && !trail.is_fixed(a.var))
+        };
+        let heaviest =
+            open().filter(|(_, addend)| !addend.waits).map(|(_, addend)| addend.weight).max();
         let stratum = *self.stratum.get_or_insert((heaviest.unwrap_or(0) + 1) / 2);
         let assumed = open().filter(|(_, addend)| addend.weight >= stratum && !addend.waits);
         let within = |addend: &Addend| {
-            let stride = i128::from(addend.stride).min((trail.max(addend.var) - trail.min(addend.var)) / 2);
+            let stride =
+                i128::from(addend.stride).min((trail.max(addend.var) - trail.min(addend.var)) / 2);
             trail.at_most(addend.var, trail.min(addend.var) + stride)
         };
         self.assumed = assumed.map(|(position, addend)| (position, within(addend))).collect();
@@ -201,7 +214,13 @@ impl Objective {
             self.step = 0;
             return Ok(());
         }
-        let (core, origin) = trim(core.into_iter().map(|at| self.assumed[at]).collect(), origin, cdcl, source, meter)?;
+        let (core, origin) = trim(
+            core.into_iter().map(|at| self.assumed[at]).collect(),
+            origin,
+            cdcl,
+            source,
+            meter,
+        )?;
         cdcl.return_to_root();
         cdcl.origin = origin;
         cdcl.add_clause(core.iter().map(|&(_, literal)| !literal));
@@ -217,18 +236,27 @@ impl Objective {
     }
 
     fn replace(&mut self, core: &[(usize, Literal)], origin: Origin, cdcl: &mut Cdcl) {
-        let mut terms = core.iter().map(|&(position, _)| (1, self.addends[position].var)).collect_vec();
-        let ends = terms.iter().map(|&(_, var)| (cdcl.trail.initial_min(var), cdcl.trail.initial_max(var)));
+        let mut terms =
+            core.iter().map(|&(position, _)| (1, self.addends[position].var)).collect_vec();
+        let ends = terms
+            .iter()
+            .map(|&(_, var)| (cdcl.trail.initial_min(var), cdcl.trail.initial_max(var)));
         let (low, high) = ends.fold((0, 0), |(low, high), ends| (low + ends.0, high + ends.1));
-        let (Ok(low @ -MAX_STEP..), Ok(high)) = (i64::try_from(low), i64::try_from(high)) else { return };
-        let (var, assumed) = (cdcl.add_integer(low, high), core.iter().map(|&(_, literal)| -i128::from(literal.bound)));
+        if low < (-MAX_STEP).into() || high > MAX_STEP.into() {
+            return;
+        }
+        let (var, assumed) = (
+            cdcl.add_integer(low as i64, high as i64),
+            core.iter().map(|&(_, literal)| -i128::from(literal.bound)),
+        );
         cdcl.branching.charge(var);
         cdcl.origin = origin;
         cdcl.add_clause([cdcl.trail.at_least(var, assumed.sum::<i128>() + 1)]);
         terms.push((1, -var));
         let (propagators, trail) = cdcl.propagators();
         propagators.add_sum(Sum::new(&terms, 0, Literal::TRUE, Origin::DEFINITION, trail));
-        let weight = core.iter().map(|&(position, _)| self.addends[position].weight).min().unwrap_or(0);
+        let weight =
+            core.iter().map(|&(position, _)| self.addends[position].weight).min().unwrap_or(0);
         core.iter().for_each(|&(position, _)| self.addends[position].weight -= weight);
         self.addends.push(Addend { weight, var, waits: true, stride: 0 });
     }

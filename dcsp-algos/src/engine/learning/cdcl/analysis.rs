@@ -108,7 +108,8 @@ impl Cdcl {
                 }
             }
             let mut earlier = (root..position).rev();
-            let Some((next, bound)) = earlier.find_map(|at| Some((at, analysis.needed(at)?))) else {
+            let Some((next, bound)) = earlier.find_map(|at| Some((at, analysis.needed(at)?)))
+            else {
                 break;
             };
             position = next;
@@ -216,7 +217,9 @@ impl Cdcl {
             match analysis.marks[cause] {
                 Mark::Needed(needed) => needed >= literal.bound,
                 Mark::Redundant(is_redundant) => is_redundant,
-                Mark::None if depth == MAX_DEPTH || !analysis.has_level[event.level as usize] => false,
+                Mark::None if depth == MAX_DEPTH || !analysis.has_level[event.level as usize] => {
+                    false
+                }
                 Mark::None => {
                     let is_implied = self.is_implied(analysis, (cause, event.new), depth + 1, work);
                     analysis.marks[cause] = Mark::Redundant(is_implied);

@@ -170,6 +170,10 @@ impl Clauses {
 
     #[inline]
     fn literals_of(&self, clause: &Clause) -> &[Literal] {
-        if clause.len == 0 { &[] } else { &self.literals[clause.start as usize..][..clause.len as usize] }
+        if clause.len == 0 {
+            &[]
+        } else {
+            &self.literals[clause.start as usize..][..clause.len as usize]
+        }
     }
 }

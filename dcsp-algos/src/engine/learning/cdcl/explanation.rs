@@ -32,14 +32,21 @@ impl Cdcl {
             }
             Reason::Edge(id) => propagators.edge(id).explain(var, bound, trail, out),
             Reason::BrokenEdge(id) => propagators.edge(id).explain_broken(position, trail, out),
-            Reason::Sum(id) => propagators.sum(id).explain(Some((var, bound)), position, trail, out),
+            Reason::Sum(id) => {
+                propagators.sum(id).explain(Some((var, bound)), position, trail, out)
+            }
             Reason::BrokenSum(id) => propagators.sum(id).explain(None, position, trail, out),
         }
     }
 
     /// Explains why the event at `position` reached `bound`.
     #[inline]
-    pub(super) fn explain_event(&self, position: usize, bound: i64, out: &mut Vec<Literal>) -> Origin {
+    pub(super) fn explain_event(
+        &self,
+        position: usize,
+        bound: i64,
+        out: &mut Vec<Literal>,
+    ) -> Origin {
         let (event, start) = (&self.trail.events[position], out.len());
         let origin = self.explain(event.reason, (event.var, bound.into()), position, out);
         debug_assert!(out[start..].iter().all(|&literal| {

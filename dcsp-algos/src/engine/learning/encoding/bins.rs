@@ -29,12 +29,14 @@ impl Encoder<'_> {
         // What the bins hold beyond all items is the most that any one may leave empty.
         let is_limited = |key: &[IntegerId]| {
             key.iter().map(|&id| self.known[id].domain.live()).all(|domain| {
-                domain.min() != UNPLACED && !bins.unlimited.spans().iter().any(|&span| domain.intersects(span))
+                domain.min() != UNPLACED
+                    && !bins.unlimited.spans().iter().any(|&span| domain.intersects(span))
             })
         };
         let sure = keys.chunks(bins.width).zip(&bins.sizes).filter(|(key, _)| is_limited(key));
         let demand: i128 = sure.map(|(_, &size)| i128::from(size)).sum();
-        let usable = |bin: &Bin| bin.capacity.min(bin.items.iter().map(|&(size, _)| i128::from(size)).sum());
+        let usable =
+            |bin: &Bin| bin.capacity.min(bin.items.iter().map(|&(size, _)| i128::from(size)).sum());
         let waste = listed.iter().map(usable).sum::<i128>() - demand;
         for bin in &listed {
             let (load, least) = (self.load(bin), usable(bin) - waste);
@@ -67,7 +69,13 @@ impl Encoder<'_> {
     /// The number of different values, unless there are too many to choose from.
     pub(super) fn distinct(&mut self, operands: &[Term]) -> Option<Linear> {
         let (sizes, keys) = (vec![1; operands.len()], self.keys(operands)?);
-        let bins = Bins { width: 1, sizes, capacity: 0, listed: Vec::new(), unlimited: Default::default() };
+        let bins = Bins {
+            width: 1,
+            sizes,
+            capacity: 0,
+            listed: Vec::new(),
+            unlimited: Default::default(),
+        };
         let mut count = Linear::default();
         for bin in self.list_bins(&bins, &keys)? {
             let is_used = self.any(bin.items.iter().map(|&(_, literal)| literal));
@@ -82,7 +90,8 @@ impl Encoder<'_> {
 
     fn load(&mut self, bin: &Bin) -> Linear {
         let mut load = Linear::default();
-        let added = bin.items.iter().try_for_each(|&(size, l)| load.add(size.into(), self.as_number(l)));
+        let added =
+            bin.items.iter().try_for_each(|&(size, l)| load.add(size.into(), self.as_number(l)));
         let load = added.and_then(|()| load.normalised(&self.cdcl.trail));
         load.unwrap_or_else(|_| {
             // Only sizes on one literal that pass 64 bits together get here; they stay apart.
@@ -97,7 +106,9 @@ impl Encoder<'_> {
     }
 
     fn list_bins(&mut self, bins: &Bins, keys: &[IntegerId]) -> Option<Vec<Bin>> {
-        let count = |key: &[IntegerId]| key.iter().fold(1_u64, |n, &id| n.saturating_mul(self.known[id].size));
+        let count = |key: &[IntegerId]| {
+            key.iter().fold(1_u64, |n, &id| n.saturating_mul(self.known[id].size))
+        };
         let places = keys.chunks(bins.width).map(count).fold(0, u64::saturating_add);
         let limit = if bins.width == 1 { MAX_PLACES } else { MAX_TUPLES };
         if places > limit.min(MAX_PLACES_EACH * bins.sizes.len() as u64) {
@@ -105,7 +116,8 @@ impl Encoder<'_> {
         }
         self.cdcl.trail.work += 40 * places;
         let (mut values, mut places) = (Vec::new(), Vec::new());
-        for (key, &size) in keys.chunks(bins.width).zip(&bins.sizes).filter(|&(_, &size)| size > 0) {
+        for (key, &size) in keys.chunks(bins.width).zip(&bins.sizes).filter(|&(_, &size)| size > 0)
+        {
             if let &[id] = key {
                 for &(value, literal) in self.literals(id) {
                     places.push((values.len(), size, literal));
@@ -115,11 +127,16 @@ impl Encoder<'_> {
             }
             let parts = key.iter().map(|&id| self.literals(id).to_vec()).collect_vec();
             for tuple in parts.into_iter().multi_cartesian_product() {
-                places.push((values.len(), size, self.all(tuple.iter().map(|&(_, literal)| literal))));
+                places.push((
+                    values.len(),
+                    size,
+                    self.all(tuple.iter().map(|&(_, literal)| literal)),
+                ));
                 values.extend(tuple.iter().map(|&(value, _)| value));
             }
         }
-        let key = |&(start, ..): &(usize, i64, Literal)| -> &[Value] { &values[start..][..bins.width] };
+        let key =
+            |&(start, ..): &(usize, i64, Literal)| -> &[Value] { &values[start..][..bins.width] };
         places.sort_by(|a, b| key(a).cmp(key(b)));
         let bin = |group: &[(usize, i64, Literal)]| {
             let items = group.iter().map(|&(_, size, literal)| (size, literal)).collect();
@@ -146,9 +163,13 @@ impl Encoder<'_> {
         }
         let (mut items, mut subscriptions) = (Vec::new(), Vec::new());
         for (key, &size) in keys.chunks(bins.width).zip(&bins.sizes) {
-            let placed = |&id| self.literals(id).iter().copied().filter(|&(v, _)| v != UNPLACED).collect_vec();
+            let placed = |&id| {
+                self.literals(id).iter().copied().filter(|&(v, _)| v != UNPLACED).collect_vec()
+            };
             let parts = key.iter().map(placed).collect_vec();
-            subscriptions.extend(parts.iter().flatten().map(|&(_, literal)| (literal.var, items.len() as u32)));
+            subscriptions.extend(
+                parts.iter().flatten().map(|&(_, literal)| (literal.var, items.len() as u32)),
+            );
             items.push(Item { size, parts });
         }
         let collisions = Collisions::new(items, bins.capacity, self.cdcl.origin);

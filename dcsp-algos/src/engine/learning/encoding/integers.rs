@@ -11,7 +11,7 @@ use itertools::Itertools;
 /// Up to this many values, asking for the literal of one makes them all.
 pub const SMALL_DOMAIN: u64 = 64;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct IntegerId(u32);
 
 #[derive(Debug)]
@@ -237,7 +237,8 @@ impl Encoder<'_> {
 
     fn encode_membership(&mut self, id: IntegerId, inside: &ValueSet) -> Literal {
         let integer = &self.known[id];
-        let (domain, hull) = (integer.domain.live(), Span::new(inside.live().min(), inside.live().max()));
+        let (domain, hull) =
+            (integer.domain.live(), Span::new(inside.live().min(), inside.live().max()));
         let is_one_sided = (hull.low == domain.min() || hull.high == domain.max())
             && domain.spans_within(hull).eq(inside.live().spans());
         let uses_bounds = match integer.bounds {
@@ -251,7 +252,8 @@ impl Encoder<'_> {
         }
         let (literals, member) = (self.literals(id).to_vec(), self.cdcl.add_boolean());
         for side in [true, false] {
-            let values = literals.iter().filter(|&&(value, _)| inside.live().contains(value) == side);
+            let values =
+                literals.iter().filter(|&&(value, _)| inside.live().contains(value) == side);
             values.clone().for_each(|&(_, literal)| self.clause([!literal, member.is(side)]));
             self.clause(values.map(|&(_, literal)| literal).chain([member.is(!side)]));
         }
@@ -270,7 +272,8 @@ impl Encoder<'_> {
 
     /// Makes `literal` true exactly when `bounds` has the value `code`.
     fn channel(&mut self, bounds: Affine, code: i128, literal: Literal) {
-        let (above, below) = (self.cdcl.trail.at_least(bounds, code), self.cdcl.trail.at_most(bounds, code));
+        let (above, below) =
+            (self.cdcl.trail.at_least(bounds, code), self.cdcl.trail.at_most(bounds, code));
         self.clause([!literal, above]);
         self.clause([!literal, below]);
         self.clause([literal, !above, !below]);

@@ -32,7 +32,9 @@ impl Side {
 
     /// `Above` and `Below`, as far as this one needs them.
     pub fn parts(self) -> impl Iterator<Item = Self> {
-        [Self::Above, Self::Below].into_iter().filter(move |&part| self == part || self == Self::Exact)
+        [Self::Above, Self::Below]
+            .into_iter()
+            .filter(move |&part| self == part || self == Self::Exact)
     }
 }
 
@@ -45,7 +47,10 @@ pub struct Linear {
 
 impl From<Affine> for Linear {
     fn from(Affine { var, offset }: Affine) -> Self {
-        Self { terms: if var.variable() == 0 { Vec::new() } else { vec![(1, var)] }, constant: offset }
+        Self {
+            terms: if var.variable() == 0 { Vec::new() } else { vec![(1, var)] },
+            constant: offset,
+        }
     }
 }
 
@@ -113,7 +118,9 @@ impl Linear {
         let Bounds { low, high } = self.range(trail);
         match self.terms[..] {
             _ if high <= 0 || low > 0 => Some(Literal::constant(high <= 0)),
-            [(coefficient, var)] => Some(trail.at_most(var, (-self.constant).div_euclid(coefficient))),
+            [(coefficient, var)] => {
+                Some(trail.at_most(var, (-self.constant).div_euclid(coefficient)))
+            }
             _ => None,
         }
     }
@@ -130,7 +137,8 @@ impl Encoder<'_> {
         }
         let divisor = sum.terms.iter().fold(0, |divisor, &(c, _)| gcd(divisor, c as u64));
         let limit = (-sum.constant).div_euclid(divisor.into());
-        let terms = sum.terms.iter().map(|&(c, var)| ((c as u64 / divisor) as i64, var)).collect_vec();
+        let terms =
+            sum.terms.iter().map(|&(c, var)| ((c as u64 / divisor) as i64, var)).collect_vec();
         let Bounds { low, high } = sum.range(trail);
         let is_boolean = |var| trail.initial_max(var) - trail.initial_min(var) == 1;
         let raised = || terms.iter().map(|&(_, var)| trail.at_least(var, trail.initial_max(var)));
@@ -188,7 +196,13 @@ impl Encoder<'_> {
     }
 
     /// If `condition`, then `var` lies on that side of the normalised sum.
-    pub(super) fn require_side(&mut self, condition: Literal, var: Signed, side: Side, sum: &Linear) {
+    pub(super) fn require_side(
+        &mut self,
+        condition: Literal,
+        var: Signed,
+        side: Side,
+        sum: &Linear,
+    ) {
         for part in side.parts() {
             let excess = sum.clone().minus(var);
             let excess = if part == Side::Above { excess } else { excess.negated() };

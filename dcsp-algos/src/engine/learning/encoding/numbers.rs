@@ -52,17 +52,19 @@ impl Encoder<'_> {
         } else if let Some(&id) = self.known.integer_terms.get(term) {
             return Ok(id);
         }
-        let id = match (term, term.op(), term.operands()) {
-            (&Term::Constant(value), ..) => self.add_integer(Integer::new(Span::one(value).into())),
-            (_, Some(op), _) if !is_plain(term) && !op.is_truth()
-                && let Some(id) = self.sole_variable(term) =>
-            {
-                let results = self.tabulate(id, &[(1, term)]).ok_or(TooWide)?;
-                self.image(id, results)
+        let is_tabulated = !is_plain(term) && !term.op().is_some_and(Op::is_truth);
+        let sole = is_tabulated.then(|| self.sole_variable(term)).flatten();
+        let table = sole.and_then(|id| Some((id, self.tabulate(id, &[(1, term)])?)));
+        let id = match (table, term, term.op(), term.operands()) {
+            (Some((id, results)), ..) => self.image(id, results),
+            (_, &Term::Constant(value), ..) => {
+                self.add_integer(Integer::new(Span::one(value).into()))
             }
-            (_, Some(Op::Lookup(pieces)), [operand]) => self.look_up(operand, pieces.iter().copied())?,
-            (_, Some(Op::Element), [index, entries @ ..]) if let Some(values) = constants(entries) => {
-                self.look_up(index, (0..).map(Span::one).zip(values))?
+            (.., Some(Op::Lookup(pieces)), [operand]) => {
+                self.look_up(operand, pieces.iter().copied())?
+            }
+            (.., Some(Op::Element), [index, entries @ ..]) if are_constants(entries) => {
+                self.look_up(index, (0..).map(Span::one).zip(entries.iter().filter_map(constant)))?
             }
             _ => {
                 let sum = self.linear(&[(1, term)], Side::Exact)?;
@@ -70,7 +72,8 @@ impl Encoder<'_> {
                 let trail = &self.cdcl.trail;
                 let [low, high] = [trail.initial_min(bounds), trail.initial_max(bounds)]
                     .map(|end| Value::try_from(end).ok().filter(|&end| end != UNPLACED));
-                let mut integer = Integer::new(Span::new(low.ok_or(TooWide)?, high.ok_or(TooWide)?).into());
+                let mut integer =
+                    Integer::new(Span::new(low.ok_or(TooWide)?, high.ok_or(TooWide)?).into());
                 integer.bounds = Some(bounds);
                 self.add_integer(integer)
             }
@@ -99,9 +102,11 @@ impl Encoder<'_> {
                     self.gather(into, coefficient * i128::from(times), operand, side)
                 })
             }
-            (_, Some(Op::Product), [Term::Constant(times), other] | [other, Term::Constant(times)]) => {
-                self.gather(into, coefficient * i128::from(*times), other, side)
-            }
+            (
+                _,
+                Some(Op::Product),
+                [Term::Constant(times), other] | [other, Term::Constant(times)],
+            ) => self.gather(into, coefficient * i128::from(*times), other, side),
             (_, Some(Op::Count(set)), operands) => operands.iter().try_for_each(|operand| {
                 let literal = match operand {
                     &Term::Constant(value) => Literal::constant(set.live().contains(value)),
@@ -109,11 +114,16 @@ impl Encoder<'_> {
                 };
                 sum.add(coefficient, self.as_number(literal))
             }),
-            _ if let Some(id) = self.sole_variable(term) => {
+            _ => {
+                let Some(id) = self.sole_variable(term) else {
+                    return sum.add_all(
+                        coefficient,
+                        &self.define(|this| this.nonlinear(term, own_side))?,
+                    );
+                };
                 into.unary.push((id, coefficient, term));
                 Ok(())
             }
-            _ => sum.add_all(coefficient, &self.define(|this| this.nonlinear(term, own_side))?),
         }
     }
 
@@ -163,7 +173,8 @@ impl Encoder<'_> {
         if pieces.clone().any(|(_, result)| result < dcsp_core::limits::MIN_VALUE) {
             return Err(TooWide);
         }
-        let (id, listed) = (self.integer(operand)?, pieces.clone().map(|(span, _)| span).collect::<ValueSet>());
+        let (id, listed) =
+            (self.integer(operand)?, pieces.clone().map(|(span, _)| span).collect::<ValueSet>());
         let results = pieces.chain(listed.live().gaps().map(|gap| (gap, 0)));
         Ok(self.image(id, results.map(|(span, result)| (result, span)).collect()))
     }
@@ -187,29 +198,43 @@ impl Encoder<'_> {
                 Ok(self.as_number(literal).into())
             }
             (Op::Lookup(_), _) => self.affine(term).map(Linear::from),
-            (Op::Element, [_, entries @ ..]) if constants(entries).is_some() => {
+            (Op::Element, [_, entries @ ..]) if are_constants(entries) => {
                 self.affine(term).map(Linear::from)
             }
             (Op::Element, [index, entries @ ..]) => self.element(term, index, entries, side),
             (Op::Max, [_, ..]) => self.maximum(term, signed(1), side),
             (Op::Min, [_, ..]) => self.minimum(term, signed(-1), side),
             (Op::Abs, _) => self.maximum(term, signed(1).chain(signed(-1)), side),
-            (Op::Distinct, _) if let Some(count) = self.distinct(operands) => Ok(count),
-            (Op::Excess(bins), _) if let Some(excess) = self.excess(bins, operands, side) => Ok(excess),
-            (Op::Product, [a, b]) if let Some((index, factor)) = self.switch(a, b) => {
-                self.element(term, index, &[Term::Constant(0), factor.clone()], side)
+            (Op::Distinct, _) => {
+                self.distinct(operands).map_or_else(|| self.by_intervals(term), Ok)
             }
+            (Op::Excess(bins), _) => {
+                self.excess(bins, operands, side).map_or_else(|| self.by_intervals(term), Ok)
+            }
+            (Op::Product, [a, b]) => match self.switch(a, b) {
+                Some((index, factor)) => {
+                    self.element(term, index, &[Term::Constant(0), factor.clone()], side)
+                }
+                None => self.by_intervals(term),
+            },
             (Op::Remainder, [dividend, divisor @ Term::Constant(times)]) if *times != 0 => {
                 let quotient = Term::apply(Op::Quotient, [dividend.clone(), divisor.clone()]);
-                let rest = self.linear(&[(1, dividend), (-i128::from(*times), &quotient)], Side::Exact)?;
+                let rest =
+                    self.linear(&[(1, dividend), (-i128::from(*times), &quotient)], Side::Exact)?;
                 let most = i128::from(*times).abs() - 1;
-                let is_natural = self.linear(&[(1, dividend)], Side::Exact)?.range(&self.cdcl.trail).low >= 0;
-                let var = self.add_number(Bounds { low: if is_natural { 0 } else { -most }, high: most })?;
+                let is_natural =
+                    self.linear(&[(1, dividend)], Side::Exact)?.range(&self.cdcl.trail).low >= 0;
+                let var = self
+                    .add_number(Bounds { low: if is_natural { 0 } else { -most }, high: most })?;
                 self.require_side(Literal::TRUE, var, Side::Exact, &rest);
                 Ok(self.remember(term, var, Side::Exact))
             }
-            _ => self.function(term).map(|var| self.remember(term, var, Side::Exact)),
+            _ => self.by_intervals(term),
         }
+    }
+
+    fn by_intervals(&mut self, term: &Term) -> Result<Linear, TooWide> {
+        self.function(term).map(|var| self.remember(term, var, Side::Exact))
     }
 
     fn remember(&mut self, term: &Term, var: Signed, side: Side) -> Linear {
@@ -221,7 +246,11 @@ impl Encoder<'_> {
 
     /// The variable of `term`, which is made with this range if it has none.
     fn number_for(&mut self, term: &Term, range: Bounds) -> Result<Signed, TooWide> {
-        self.known.numbers.get(term).map(|known| known.var).map_or_else(|| self.add_number(range), Ok)
+        self.known
+            .numbers
+            .get(term)
+            .map(|known| known.var)
+            .map_or_else(|| self.add_number(range), Ok)
     }
 
     fn minimum<'t>(
@@ -244,29 +273,46 @@ impl Encoder<'_> {
         if let Some(known) = known.filter(|known| known.side == side || known.side == Side::Exact) {
             return Ok(Affine::from(known.var).into());
         }
-        let sums: Vec<Linear> = operands.map(|addend| self.linear(&[addend], side)).try_collect()?;
+        let sums: Vec<Linear> =
+            operands.map(|addend| self.linear(&[addend], side)).try_collect()?;
         let ranges = sums.iter().map(|sum| sum.range(&self.cdcl.trail)).collect_vec();
-        let (first, low) = ranges.iter().map(|range| range.low).enumerate().max_by_key(|&(_, low)| low).ok_or(TooWide)?;
+        let (first, low) = ranges
+            .iter()
+            .map(|range| range.low)
+            .enumerate()
+            .max_by_key(|&(_, low)| low)
+            .ok_or(TooWide)?;
         let high = ranges.iter().map(|range| range.high).fold(low, i128::max);
-        let rivals = (0..sums.len()).filter(|&at| at == first || ranges[at].high > low).collect_vec();
+        let rivals =
+            (0..sums.len()).filter(|&at| at == first || ranges[at].high > low).collect_vec();
         if rivals.len() == 1 {
             return Ok(sums[first].clone());
         }
         let low = if term.op() == Some(&Op::Abs) { low.max(0) } else { low };
         let var = self.number_for(term, Bounds { low, high })?;
         if side != Side::Below {
-            rivals.iter().for_each(|&at| self.require_side(Literal::TRUE, var, Side::Above, &sums[at]));
+            rivals
+                .iter()
+                .for_each(|&at| self.require_side(Literal::TRUE, var, Side::Above, &sums[at]));
         }
         if side != Side::Above {
-            let reached = rivals.iter().map(|&at| self.at_most_zero(&sums[at].clone().minus(var).negated()));
+            let reached =
+                rivals.iter().map(|&at| self.at_most_zero(&sums[at].clone().minus(var).negated()));
             let reached = reached.collect_vec();
             self.clause(reached);
         }
         Ok(self.remember(term, var, side))
     }
 
-    fn element(&mut self, term: &Term, index: &Term, entries: &[Term], side: Side) -> Result<Linear, TooWide> {
-        let (index, positions) = (self.integer(index)?, ValueSet::from(Span::new(0, entries.len() as i64 - 1)));
+    fn element(
+        &mut self,
+        term: &Term,
+        index: &Term,
+        entries: &[Term],
+        side: Side,
+    ) -> Result<Linear, TooWide> {
+        let (index, positions) =
+            (self.integer(index)?, ValueSet::from(Span::new(0, entries.len() as i64 - 1)));
         let mut cases = vec![(!self.is_in(index, &positions), Linear::default())];
         for position in self.known[index].domain.intersection(&positions).live() {
             let entry = self.linear(&[(1, &entries[position as usize])], side)?;
@@ -277,7 +323,8 @@ impl Encoder<'_> {
             return Ok(cases.swap_remove(0).1);
         }
         let ranges = cases.iter().map(|(_, sum)| sum.range(&self.cdcl.trail));
-        let range = ranges.reduce(|a, b| Bounds { low: a.low.min(b.low), high: a.high.max(b.high) });
+        let range =
+            ranges.reduce(|a, b| Bounds { low: a.low.min(b.low), high: a.high.max(b.high) });
         let var = self.number_for(term, range.ok_or(TooWide)?)?;
         cases.iter().for_each(|(literal, sum)| self.require_side(*literal, var, side, sum));
         Ok(self.remember(term, var, side))
@@ -299,12 +346,16 @@ impl Encoder<'_> {
         let mut operands = Vec::new();
         let shape = self.shape(term, &mut operands)?;
         let trail = &self.cdcl.trail;
-        let initial = |&x: &Affine| Bounds { low: trail.initial_min(x), high: trail.initial_max(x) };
+        let initial =
+            |&x: &Affine| Bounds { low: trail.initial_min(x), high: trail.initial_max(x) };
         let var = self.add_number(shape.bounds(&operands.iter().map(initial).collect_vec()))?;
         let vars = operands.iter().map(|operand| operand.var).chain([var]).collect_vec();
         vars.iter().for_each(|&var| self.cdcl.branching.activate(var));
         let function = Function { shape, operands, result: var.into(), origin: self.cdcl.origin };
-        self.cdcl.propagators().0.add(function, vars.into_iter().flat_map(|var| [(var, 0), (-var, 0)]));
+        self.cdcl
+            .propagators()
+            .0
+            .add(function, vars.into_iter().flat_map(|var| [(var, 0), (-var, 0)]));
         Ok(var)
     }
 
@@ -314,7 +365,8 @@ impl Encoder<'_> {
             Ok(id) => {
                 operands.push(self.bounds(id));
                 let integer = &self.known[id];
-                let unplaced = (integer.domain.live().min() == UNPLACED).then(|| integer.code(UNPLACED));
+                let unplaced =
+                    (integer.domain.live().min() == UNPLACED).then(|| integer.code(UNPLACED));
                 Ok(Shape::Leaf(operands.len() - 1, unplaced))
             }
             Err(TooWide) => self.shape(operand, operands),
@@ -329,6 +381,10 @@ pub fn is_plain(term: &Term) -> bool {
     term.op().is_none_or(|op| matches!(op, Op::Sum { .. }) && term.operands().iter().all(is_plain))
 }
 
-fn constants(terms: &[Term]) -> Option<Vec<Value>> {
-    terms.iter().map(|term| if let &Term::Constant(value) = term { Some(value) } else { None }).collect()
+fn constant(term: &Term) -> Option<Value> {
+    if let &Term::Constant(value) = term { Some(value) } else { None }
+}
+
+fn are_constants(terms: &[Term]) -> bool {
+    terms.iter().all(|term| constant(term).is_some())
 }

@@ -51,8 +51,14 @@ impl Encoder<'_> {
     }
 
     /// If `condition`, then the integer's value has a true literal among the sorted `supports`.
-    fn support_values(&mut self, condition: Literal, id: IntegerId, supports: Vec<(Option<Value>, Literal)>) {
-        let (wild, listed) = supports.split_at(supports.partition_point(|(value, _)| value.is_none()));
+    fn support_values(
+        &mut self,
+        condition: Literal,
+        id: IntegerId,
+        supports: Vec<(Option<Value>, Literal)>,
+    ) {
+        let (wild, listed) =
+            supports.split_at(supports.partition_point(|(value, _)| value.is_none()));
         if wild.len() * listed.len().min(self.known[id].size as usize) > MAX_WILDCARD_SUPPORTS {
             return;
         }
@@ -61,7 +67,9 @@ impl Encoder<'_> {
         self.clause(always.clone().chain([is_listed]));
         for group in listed.chunk_by(|a, b| a.0 == b.0) {
             let taken = group[0].0.map_or(Literal::TRUE, |value| self.equals(id, value));
-            self.clause(group.iter().map(|&(_, literal)| literal).chain(always.clone()).chain([!taken]));
+            self.clause(
+                group.iter().map(|&(_, literal)| literal).chain(always.clone()).chain([!taken]),
+            );
         }
     }
 
@@ -83,7 +91,8 @@ impl Encoder<'_> {
             let targets = arcs.iter().map(|arc| arc.2).sorted_unstable().dedup().collect_vec();
             after.resize(before.len(), condition);
             for &state in &targets {
-                after[state as usize] = if targets.len() == 1 { condition } else { self.cdcl.add_boolean() };
+                after[state as usize] =
+                    if targets.len() == 1 { condition } else { self.cdcl.add_boolean() };
             }
             self.clause(targets.iter().map(|&state| after[state as usize]).chain([!condition]));
             self.link_layers(&arcs, letter, [&before, &after], true);
@@ -92,7 +101,8 @@ impl Encoder<'_> {
             }
             arcs.sort_unstable();
             self.link_layers(&arcs, letter, [&after, &before], false);
-            let supports = arcs.iter().map(|&(state, value, _)| (Some(value), after[state as usize]));
+            let supports =
+                arcs.iter().map(|&(state, value, _)| (Some(value), after[state as usize]));
             self.support_values(condition, letter, supports.sorted_unstable().dedup().collect());
             std::mem::swap(&mut before, &mut after);
         }
@@ -100,17 +110,25 @@ impl Encoder<'_> {
     }
 
     /// A state on the path has a letter and a neighbour by one of the sorted `arcs`.
-    fn link_layers(&mut self, arcs: &[Arc], letter: IntegerId, [own, other]: [&[Literal]; 2], is_forward: bool) {
+    fn link_layers(
+        &mut self,
+        arcs: &[Arc],
+        letter: IntegerId,
+        [own, other]: [&[Literal]; 2],
+        is_forward: bool,
+    ) {
         for leaving in arcs.chunk_by(|a, b| a.0 == b.0) {
             let state = own[leaving[0].0 as usize];
-            let neighbours = |arcs: &'_ [Arc]| arcs.iter().map(|arc| other[arc.2 as usize]).collect_vec();
+            let neighbours =
+                |arcs: &'_ [Arc]| arcs.iter().map(|arc| other[arc.2 as usize]).collect_vec();
             let has_letter = self.is_in(letter, &leaving.iter().map(|arc| arc.1).collect());
             self.clause([!state, has_letter]);
             self.clause(neighbours(leaving).into_iter().chain([!state]));
             if !is_forward || leaving.iter().map(|arc| arc.2).all_equal() {
                 continue;
             }
-            let by_value = leaving.chunk_by(|a, b| a.1 == b.1).map(|arcs| (neighbours(arcs), arcs[0].1));
+            let by_value =
+                leaving.chunk_by(|a, b| a.1 == b.1).map(|arcs| (neighbours(arcs), arcs[0].1));
             for alike in by_value.sorted_unstable().collect_vec().chunk_by(|a, b| a.0 == b.0) {
                 let values: ValueSet = alike.iter().map(|&(_, value)| value).collect();
                 let is_read = self.is_in(letter, &values);

@@ -44,7 +44,11 @@ impl Encoder<'_> {
     }
 
     /// The sum of `addends` at each value of their only variable, if all fit in a value.
-    pub(super) fn tabulate(&mut self, id: IntegerId, addends: &[(i128, &Term)]) -> Option<Vec<(Value, Span)>> {
+    pub(super) fn tabulate(
+        &mut self,
+        id: IntegerId,
+        addends: &[(i128, &Term)],
+    ) -> Option<Vec<(Value, Span)>> {
         self.cdcl.trail.work += 30 * self.known[id].size * addends.len() as u64;
         let at = |value| {
             let addend = |sum: i128, &(coefficient, term): &(i128, &Term)| {
@@ -111,16 +115,26 @@ impl Encoder<'_> {
         })
     }
 
-    fn work_out(&mut self, term: &Term, first: VarId, domains: &[ValueSet; 2], wanted: bool) -> PairTable {
+    fn work_out(
+        &mut self,
+        term: &Term,
+        first: VarId,
+        domains: &[ValueSet; 2],
+        wanted: bool,
+    ) -> PairTable {
         let [rows, columns] = [0, 1].map(|side| domains[side].live().iter().collect_vec());
         self.cdcl.trail.work += 25 * (rows.len() * columns.len()) as u64;
         let holding = match (term.op(), term.operands()) {
-            (Some(Op::Table(listed)), &[Term::Variable(left), Term::Variable(_)]) if left == first => {
+            (Some(Op::Table(listed)), &[Term::Variable(left), Term::Variable(_)])
+                if left == first =>
+            {
                 listed_pairs(listed, &rows, &columns)
             }
             _ => {
-                let holds = |a, b| self.evaluate(term, &|var| if var == first { a } else { b }) != 0;
-                let row = |&a| (0..).zip(&columns).map(|(at, &b)| u64::from(holds(a, b)) << at).sum();
+                let holds =
+                    |a, b| self.evaluate(term, &|var| if var == first { a } else { b }) != 0;
+                let row =
+                    |&a| (0..).zip(&columns).map(|(at, &b)| u64::from(holds(a, b)) << at).sum();
                 rows.iter().map(row).collect()
             }
         };
@@ -134,15 +148,20 @@ impl Encoder<'_> {
 
     fn evaluate(&self, term: &Term, unfixed: &dyn Fn(VarId) -> Value) -> i128 {
         let values = &|var| self.fixed_value(var).unwrap_or_else(|| unfixed(var));
-        let posted = &|id: ConstraintId| self.source.network.constraint(id.slot()).dyn_check(values);
+        let posted =
+            &|id: ConstraintId| self.source.network.constraint(id.slot()).dyn_check(values);
         term.value(Evaluation { values, posted })
     }
 
     fn tokenise(&self, term: &Term, second: VarId, tokens: &mut Vec<Token>) {
         tokens.push(match *term {
             Term::Constant(value) => Token::Constant(value),
-            Term::Variable(var) => self.fixed_value(var).map_or(Token::Variable(var == second), Token::Constant),
-            Term::Apply(_) => Token::Apply(term.op().cloned().unwrap_or(Op::And), term.operands().len()),
+            Term::Variable(var) => {
+                self.fixed_value(var).map_or(Token::Variable(var == second), Token::Constant)
+            }
+            Term::Apply(_) => {
+                Token::Apply(term.op().cloned().unwrap_or(Op::And), term.operands().len())
+            }
         });
         term.operands().iter().for_each(|operand| self.tokenise(operand, second, tokens));
     }
@@ -169,7 +188,8 @@ impl Encoder<'_> {
         if let &Term::Variable(var) = term {
             let id = self.variable(var.slot());
             if self.known[id].size > 1 {
-                *found.iter_mut().find(|slot| slot.is_none_or(|(other, _)| other == var))? = Some((var, id));
+                *found.iter_mut().find(|slot| slot.is_none_or(|(other, _)| other == var))? =
+                    Some((var, id));
             }
         } else if let Some(Op::Cumulative | Op::Regular(_) | Op::Count(_)) = term.op() {
             return None;

@@ -10,25 +10,42 @@ use itertools::Itertools;
 const MAX_ORDERED: usize = 300;
 
 impl Encoder<'_> {
-    pub(super) fn cumulative(&mut self, condition: Literal, operands: &[Term]) -> Result<(), TooWide> {
-        let numbers: Vec<Affine> = operands.iter().map(|operand| self.operand(operand)).try_collect()?;
+    pub(super) fn cumulative(
+        &mut self,
+        condition: Literal,
+        operands: &[Term],
+    ) -> Result<(), TooWide> {
+        let numbers: Vec<Affine> =
+            operands.iter().map(|operand| self.operand(operand)).try_collect()?;
         let tasks = numbers[1..].iter().copied().tuples();
         let tasks = tasks.map(|(start, length, height)| Task { start, length, height });
         self.share(condition, tasks.collect(), numbers[0])
     }
 
     fn operand(&mut self, term: &Term) -> Result<Affine, TooWide> {
-        if let &Term::Constant(value) = term { Ok(Affine::constant(value.into())) } else { self.affine(term) }
+        if let &Term::Constant(value) = term {
+            Ok(Affine::constant(value.into()))
+        } else {
+            self.affine(term)
+        }
     }
 
     /// If `condition`, then the tasks never take more than `capacity` together.
-    pub(super) fn share(&mut self, condition: Literal, mut tasks: Vec<Task>, capacity: Affine) -> Result<(), TooWide> {
+    pub(super) fn share(
+        &mut self,
+        condition: Literal,
+        mut tasks: Vec<Task>,
+        capacity: Affine,
+    ) -> Result<(), TooWide> {
         let trail = &self.cdcl.trail;
-        tasks.retain(|task| trail.initial_max(task.length) > 0 && trail.initial_max(task.height) > 0);
+        tasks.retain(|task| {
+            trail.initial_max(task.length) > 0 && trail.initial_max(task.height) > 0
+        });
         tasks.sort_by_key(|task| -trail.initial_max(task.height));
         self.clause([!condition, trail.at_least(capacity, 0)]);
         for task in &tasks {
-            let (takes_time, excess) = (self.cdcl.trail.at_least(task.length, 1), self.sum_of(&[task.height, -capacity])?);
+            let (takes_time, excess) =
+                (self.cdcl.trail.at_least(task.length, 1), self.sum_of(&[task.height, -capacity])?);
             let is_running = self.all([condition, takes_time]);
             self.require_at_most_zero(is_running, &excess);
         }
@@ -51,7 +68,12 @@ impl Encoder<'_> {
 
     /// Makes one task end before the other starts, if they are too tall to overlap while both take
     /// anything. Returns whether they never overlap then.
-    fn order(&mut self, condition: Literal, tasks: [&Task; 2], capacity: Affine) -> Result<bool, TooWide> {
+    fn order(
+        &mut self,
+        condition: Literal,
+        tasks: [&Task; 2],
+        capacity: Affine,
+    ) -> Result<bool, TooWide> {
         let (trail, [a, b]) = (&self.cdcl.trail, tasks);
         let ends_before = |a: &Task, b: &Task| {
             trail.initial_max(a.start) + trail.initial_max(a.length) <= trail.initial_min(b.start)
@@ -62,7 +84,9 @@ impl Encoder<'_> {
         } else if heights[0] + heights[1] <= trail.initial_max(capacity) {
             return Ok(false);
         }
-        let takes = tasks.into_iter().flat_map(|task| [task.length, task.height].map(|size| trail.at_least(size, 1)));
+        let takes = tasks
+            .into_iter()
+            .flat_map(|task| [task.length, task.height].map(|size| trail.at_least(size, 1)));
         let both_take = self.all(takes.chain([condition]).collect_vec());
         let first = self.sum_of(&[a.start, a.length, -b.start])?;
         let second = self.sum_of(&[b.start, b.length, -a.start])?;

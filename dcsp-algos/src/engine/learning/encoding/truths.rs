@@ -5,6 +5,7 @@ use super::variables::{membership, satisfying};
 use super::{Encoder, Linear, Side, TooWide};
 use crate::engine::learning::literal::Literal;
 use crate::engine::learning::propagators::{Member, Undescribed};
+use dcsp_core::VarSlot;
 use dcsp_core::builtin::Comparison;
 use dcsp_core::expression::{Op, Opaque, Term};
 use dcsp_core::limits::{MAX_VALUE, MIN_VALUE};
@@ -32,37 +33,42 @@ impl Encoder<'_> {
             (Some(op @ (Op::And | Op::Or)), parts) if (*op == Op::And) == wanted => {
                 parts.iter().for_each(|part| self.imply(condition, part, wanted));
             }
-            _ if let Some((var, set)) = membership(term) => {
-                let set = if wanted { set } else { set.complement() };
-                if condition != Literal::TRUE || !self.restrict(var.slot(), &set) {
-                    let id = self.variable(var.slot());
-                    let literal = self.is_in(id, &set);
-                    self.clause([!condition, literal]);
+            (Some(Op::And | Op::Or), parts) => self.imply_some(condition, parts, wanted),
+            _ => match membership(term) {
+                Some((var, set)) => self.imply_member(
+                    condition,
+                    var.slot(),
+                    if wanted { set } else { set.complement() },
+                ),
+                None if self.imply_by_table(condition, term, wanted) => {}
+                None => {
+                    if self.imply_atom(condition, term, wanted).is_err() {
+                        let truth = self.define(|this| this.function(term));
+                        let truth = truth.expect("a truth is 0 or 1, and its leaves are values");
+                        self.clause([!condition, self.cdcl.trail.at_least(truth, 1).is(wanted)]);
+                    }
                 }
-            }
-            (Some(Op::And | Op::Or), [a, b])
-                if let Some(first) = self.inequality(a, wanted)
-                    && let Some(second) = self.inequality(b, wanted) =>
-            {
-                self.require_either(condition, [&first, &second]);
-            }
-            (Some(Op::And | Op::Or), parts) => {
-                let literals = parts.iter().map(|part| self.literal(part, wanted)).collect_vec();
-                self.clause(literals.into_iter().chain([!condition]));
-            }
-            (None, _) => {
-                let literal = self.literal(term, wanted);
-                self.clause([!condition, literal]);
-            }
-            _ if self.imply_by_table(condition, term, wanted) => {}
-            _ => {
-                if self.imply_atom(condition, term, wanted).is_err() {
-                    let truth = self.define(|this| this.function(term));
-                    let truth = truth.expect("a truth is 0 or 1, and its leaves are values");
-                    self.clause([!condition, self.cdcl.trail.at_least(truth, 1).is(wanted)]);
-                }
-            }
+            },
         }
+    }
+
+    fn imply_member(&mut self, condition: Literal, var: VarSlot, set: ValueSet) {
+        if condition != Literal::TRUE || !self.restrict(var, &set) {
+            let id = self.variable(var);
+            let literal = self.is_in(id, &set);
+            self.clause([!condition, literal]);
+        }
+    }
+
+    fn imply_some(&mut self, condition: Literal, parts: &[Term], wanted: bool) {
+        if let [a, b] = parts
+            && let Some(first) = self.inequality(a, wanted)
+            && let Some(second) = self.inequality(b, wanted)
+        {
+            return self.require_either(condition, [&first, &second]);
+        }
+        let literals = parts.iter().map(|part| self.literal(part, wanted)).collect_vec();
+        self.clause(literals.into_iter().chain([!condition]));
     }
 
     /// A literal that implies that the term's truth is `wanted`, and can be true if it is.
@@ -100,7 +106,9 @@ impl Encoder<'_> {
     pub(super) fn plain_literal(&mut self, term: &Term) -> Option<Literal> {
         let (id, set) = match *term {
             Term::Constant(value) => return Some(Literal::constant(value != 0)),
-            Term::Variable(var) => (self.variable(var.slot()), satisfying(Comparison::DiffersFrom, 0)),
+            Term::Variable(var) => {
+                (self.variable(var.slot()), satisfying(Comparison::DiffersFrom, 0))
+            }
             Term::Apply(_) => match membership(term) {
                 Some((var, set)) => (self.variable(var.slot()), set),
                 None => return self.tabulated_literal(term),
@@ -113,7 +121,8 @@ impl Encoder<'_> {
     fn inequality(&mut self, term: &Term, wanted: bool) -> Option<Linear> {
         let (&Op::Compare(how), [left, right]) = (term.op()?, term.operands()) else { return None };
         let how = if wanted { how } else { how.negated() };
-        let is_plain = is_inequality(how) && is_plain(left) && is_plain(right);
+        let is_plain =
+            is_inequality(how) && membership(term).is_none() && is_plain(left) && is_plain(right);
         is_plain.then(|| self.excess_of(how, left, right).ok()).flatten()
     }
 
@@ -129,17 +138,21 @@ impl Encoder<'_> {
             (Some(&Op::Compare(how)), [left, right]) => {
                 self.compare(condition, if wanted { how } else { how.negated() }, left, right)
             }
-            (Some(Op::In(set)), [operand]) => {
-                self.require_in(condition, operand, &if wanted { set.clone() } else { set.complement() })
-            }
+            (Some(Op::In(set)), [operand]) => self.require_in(
+                condition,
+                operand,
+                &if wanted { set.clone() } else { set.complement() },
+            ),
             (Some(Op::Table(rows)), operands) => self.table(condition, rows, operands, wanted),
-            (Some(Op::Regular(automaton)), word) if wanted => self.regular(condition, automaton, word),
+            (Some(Op::Regular(automaton)), word) if wanted => {
+                self.regular(condition, automaton, word)
+            }
             (Some(Op::Cumulative), operands) if wanted => self.cumulative(condition, operands),
             (Some(Op::Holds(constraint)), scope) => {
                 self.undescribed(condition, constraint, scope, wanted);
                 Ok(())
             }
-            (Some(op), _) if !op.is_truth() => {
+            (op, _) if !op.is_some_and(Op::is_truth) => {
                 let how = if wanted { Comparison::DiffersFrom } else { Comparison::Equals };
                 self.compare(condition, how, term, &Term::Constant(0))
             }
@@ -147,11 +160,19 @@ impl Encoder<'_> {
         }
     }
 
-    fn compare(&mut self, condition: Literal, how: Comparison, left: &Term, right: &Term) -> Result<(), TooWide> {
+    fn compare(
+        &mut self,
+        condition: Literal,
+        how: Comparison,
+        left: &Term,
+        right: &Term,
+    ) -> Result<(), TooWide> {
         use Comparison::{AtLeast, AtMost, DiffersFrom, Equals, GreaterThan, LessThan};
         let is_leaf = |term: &Term| term.op().is_none();
         match (how, left.op(), left.operands()) {
-            _ if is_leaf(left) && !is_leaf(right) => self.compare(condition, how.mirrored(), right, left)?,
+            _ if is_leaf(left) && !is_leaf(right) => {
+                self.compare(condition, how.mirrored(), right, left)?
+            }
             (AtMost | Equals, Some(Op::Excess(bins)), items)
                 if *right == Term::Constant(0) && self.pack(condition, bins, items) => {}
             // Each case on its own compares values, not only bounds.
@@ -185,7 +206,10 @@ impl Encoder<'_> {
             }
             (DiffersFrom, ..) => {
                 let difference = self.linear(&[(1, left), (-1, right)], Side::Exact)?;
-                self.require_either(condition, [&difference.clone().plus(1), &difference.negated().plus(1)]);
+                self.require_either(
+                    condition,
+                    [&difference.clone().plus(1), &difference.negated().plus(1)],
+                );
             }
             _ => {
                 let excess = self.excess_of(how, left, right)?;
@@ -195,12 +219,20 @@ impl Encoder<'_> {
         Ok(())
     }
 
-    fn require_in(&mut self, condition: Literal, operand: &Term, set: &ValueSet) -> Result<(), TooWide> {
+    fn require_in(
+        &mut self,
+        condition: Literal,
+        operand: &Term,
+        set: &ValueSet,
+    ) -> Result<(), TooWide> {
         let literal = match *set.spans() {
             // A set that reaches an end of 64 bits might stand for being unplaced, or for wider sums.
             [Span { low, high }] if MIN_VALUE <= low && operand.op().is_some() => {
                 let sum = self.linear(&[(1, operand)], Side::Exact)?;
-                self.require_at_most_zero(condition, &sum.clone().plus(-i128::from(high.min(MAX_VALUE))));
+                self.require_at_most_zero(
+                    condition,
+                    &sum.clone().plus(-i128::from(high.min(MAX_VALUE))),
+                );
                 self.require_at_most_zero(condition, &sum.negated().plus(low.into()));
                 return Ok(());
             }
@@ -210,7 +242,13 @@ impl Encoder<'_> {
         Ok(())
     }
 
-    fn undescribed(&mut self, condition: Literal, constraint: &Opaque, scope: &[Term], holds: bool) {
+    fn undescribed(
+        &mut self,
+        condition: Literal,
+        constraint: &Opaque,
+        scope: &[Term],
+        holds: bool,
+    ) {
         let (mut members, mut subscriptions) = (Vec::new(), vec![(condition.var, 0)]);
         for operand in scope {
             let &Term::Variable(var) = operand else { continue };
@@ -226,7 +264,8 @@ impl Encoder<'_> {
                 members.push((var, Member::Bounds(bounds, self.known[id].domain.clone())));
             }
         }
-        let propagator = Undescribed::new(constraint.clone(), holds, condition, self.cdcl.origin, members);
+        let propagator =
+            Undescribed::new(constraint.clone(), holds, condition, self.cdcl.origin, members);
         self.cdcl.propagators().0.add(propagator, subscriptions);
     }
 }

@@ -43,7 +43,8 @@ pub struct Collisions {
 
 impl Collisions {
     pub fn new(items: Vec<Item>, capacity: i64, origin: Origin) -> Self {
-        let (mut candidates, mut changed) = (FxHashMap::<_, Vec<_>>::default(), SparseQueue::default());
+        let (mut candidates, mut changed) =
+            (FxHashMap::<_, Vec<_>>::default(), SparseQueue::default());
         for (number, item) in items.iter().enumerate() {
             changed.push(number);
             for &(value, literal) in &item.parts[0] {

@@ -121,7 +121,13 @@ impl Cumulative {
     }
 
     /// Begins a reason: tasks other than `spared` load `from..to` by more than `room`.
-    fn cite_load(&mut self, (from, to): (i128, i128), room: i128, spared: usize, trail: &mut Trail) {
+    fn cite_load(
+        &mut self,
+        (from, to): (i128, i128),
+        room: i128,
+        spared: usize,
+        trail: &mut Trail,
+    ) {
         let mut load = 0;
         self.reason.clear();
         for (number, demand) in self.demands.iter().enumerate() {
@@ -137,8 +143,11 @@ impl Cumulative {
     /// Concludes from the reason so far that the resource has to carry `load`.
     fn require_capacity(&mut self, load: i128, trail: &mut Trail) -> Result<(), Conflict> {
         let enough = trail.at_least(self.capacity, load.min(trail.max(self.capacity) + 1));
-        let (premise, implied) =
-            if trail.is_false(enough) { (!enough, !self.condition) } else { (self.condition, enough) };
+        let (premise, implied) = if trail.is_false(enough) {
+            (!enough, !self.condition)
+        } else {
+            (self.condition, enough)
+        };
         if !trail.is_true(premise) {
             return Ok(());
         }
@@ -153,7 +162,8 @@ impl Cumulative {
         let peak = self.profile.iter().copied().max_by_key(|segment| segment.height);
         let peak = peak.unwrap_or(Segment { from: 0, to: 1, height: 0 });
         if peak.height > trail.min(self.capacity) {
-            let (middle, load) = (peak.from + (peak.to - peak.from) / 2, peak.height.min(capacity + 1));
+            let (middle, load) =
+                (peak.from + (peak.to - peak.from) / 2, peak.height.min(capacity + 1));
             self.cite_load((middle, middle + 1), load - 1, usize::MAX, trail);
             self.require_capacity(load, trail)?;
         }
@@ -175,7 +185,12 @@ impl Cumulative {
         segment.height + demand.height > capacity && !demand.covers(segment.from, segment.to)
     }
 
-    fn push_later(&mut self, number: usize, capacity: i128, trail: &mut Trail) -> Result<(), Conflict> {
+    fn push_later(
+        &mut self,
+        number: usize,
+        capacity: i128,
+        trail: &mut Trail,
+    ) -> Result<(), Conflict> {
         let Demand { task, mut earliest, length, .. } = self.demands[number];
         let mut at = self.profile.partition_point(|segment| segment.to <= earliest);
         while let Some(&segment) = self.profile.get(at).filter(|s| s.from < earliest + length) {
@@ -188,12 +203,23 @@ impl Cumulative {
             // Point after point would take too long across a long segment.
             earliest = if segment.to - from > 4 * length { segment.to } else { from + 1 };
             let own = trail.at_least(task.start, from + 1 - length);
-            self.keep_out(number, (from, earliest), own, trail.at_least(task.start, earliest), trail)?;
+            self.keep_out(
+                number,
+                (from, earliest),
+                own,
+                trail.at_least(task.start, earliest),
+                trail,
+            )?;
         }
         Ok(())
     }
 
-    fn push_earlier(&mut self, number: usize, capacity: i128, trail: &mut Trail) -> Result<(), Conflict> {
+    fn push_earlier(
+        &mut self,
+        number: usize,
+        capacity: i128,
+        trail: &mut Trail,
+    ) -> Result<(), Conflict> {
         let Demand { task, mut latest, length, .. } = self.demands[number];
         let mut at = self.profile.partition_point(|segment| segment.from < latest + length);
         while let Some(&segment) = self.profile[..at].last().filter(|s| s.to > latest) {
@@ -245,7 +271,8 @@ impl Cumulative {
             });
             let Some(last) = overloaded else { continue };
             let to = inside.clone().nth(last).map_or(from, end);
-            let literals = inside.take(last + 1).flat_map(|d| d.literals(from, to - d.length, trail));
+            let literals =
+                inside.take(last + 1).flat_map(|d| d.literals(from, to - d.length, trail));
             self.reason = literals.collect();
             self.pause = 0;
             return self.require_capacity(capacity + 1, trail);

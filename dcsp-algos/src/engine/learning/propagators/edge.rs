@@ -43,13 +43,23 @@ impl Edge {
     }
 
     #[inline]
-    pub fn explain(&self, var: Signed, bound: i128, trail: &Trail, out: &mut Vec<Literal>) -> Origin {
-        out.extend([self.condition, trail.at_least(self.pusher(var), bound - i128::from(self.gap))]);
+    pub fn explain(
+        &self,
+        var: Signed,
+        bound: i128,
+        trail: &Trail,
+        out: &mut Vec<Literal>,
+    ) -> Origin {
+        out.extend([
+            self.condition,
+            trail.at_least(self.pusher(var), bound - i128::from(self.gap)),
+        ]);
         self.origin
     }
 
     pub fn explain_broken(&self, position: usize, trail: &Trail, out: &mut Vec<Literal>) -> Origin {
-        let [from, to] = [self.from, -self.to].map(|var| i128::from(trail.lower_before(var, position)));
+        let [from, to] =
+            [self.from, -self.to].map(|var| i128::from(trail.lower_before(var, position)));
         // What the two bounds have to spare is shared between them.
         let spare = from + to + i128::from(self.gap) - 1;
         out.push(trail.at_least(self.from, from - spare / 2));

@@ -44,19 +44,35 @@ pub trait Propagator: Send + std::fmt::Debug {
 #[derive(Clone, Copy, Debug)]
 enum Reflex {
     /// The bound pushes `to`, which is a copy of what the edge says, to spare loading it.
-    Push { edge: u32, to: Signed, gap: i64, condition: Literal },
+    Push {
+        edge: u32,
+        to: Signed,
+        gap: i64,
+        condition: Literal,
+    },
     /// The edge's condition may have turned true.
-    Enable { edge: u32 },
-    AtMostOne { group: u32, position: u32 },
+    Enable {
+        edge: u32,
+    },
+    AtMostOne {
+        group: u32,
+        position: u32,
+    },
 }
 
 /// What is put in a queue by an event.
 #[derive(Clone, Copy, Debug)]
 enum Wake {
     /// The coefficient is 0 for the sum's condition.
-    Sum { sum: u32, coefficient: i64 },
+    Sum {
+        sum: u32,
+        coefficient: i64,
+    },
     Choice(u32),
-    Other { propagator: u32, tag: u32 },
+    Other {
+        propagator: u32,
+        tag: u32,
+    },
 }
 
 #[derive(Debug, Default)]
@@ -130,7 +146,13 @@ impl Propagators {
         choice
     }
 
-    pub fn add_pair(&mut self, ends: [u32; 2], table: &PairTable, condition: Literal, origin: Origin) {
+    pub fn add_pair(
+        &mut self,
+        ends: [u32; 2],
+        table: &PairTable,
+        condition: Literal,
+        origin: Origin,
+    ) {
         for (side, supports) in table.iter().enumerate() {
             let own = ends[side] as usize;
             self.choices[own].add_arc(ends[1 - side], supports.clone(), condition, origin);
@@ -182,7 +204,13 @@ impl Propagators {
         for &reflex in reflexes {
             match reflex {
                 Reflex::Push { edge, to, gap, condition } if is_latest => {
-                    edge::push(edge, to, i128::from(event.new) + i128::from(gap), condition, trail)?;
+                    edge::push(
+                        edge,
+                        to,
+                        i128::from(event.new) + i128::from(gap),
+                        condition,
+                        trail,
+                    )?;
                 }
                 Reflex::Push { .. } => {}
                 Reflex::Enable { edge } => self.edge(edge).propagate(edge, trail)?,

@@ -36,7 +36,8 @@ impl Member {
                 }
             }
             Self::Bounds(number, domain) => {
-                let is_unplaced = |end| domain.live().min() == UNPLACED && end == trail.initial_min(*number);
+                let is_unplaced =
+                    |end| domain.live().min() == UNPLACED && end == trail.initial_min(*number);
                 let decode = |end| if is_unplaced(end) { UNPLACED } else { end as Value };
                 let hull = Span::new(decode(trail.min(*number)), decode(trail.max(*number)));
                 spans.extend(domain.live().spans_within(hull));
@@ -45,7 +46,13 @@ impl Member {
     }
 
     /// The literal that the variable is above `value`, or else the one that it is below.
-    fn beyond(number: Affine, domain: &ValueSet, value: Value, above: bool, trail: &Trail) -> Literal {
+    fn beyond(
+        number: Affine,
+        domain: &ValueSet,
+        value: Value,
+        above: bool,
+        trail: &Trail,
+    ) -> Literal {
         let next = if above { Span::above(value) } else { Span::new(value, Value::MAX) };
         let next = domain.live().spans_within(next).next().map(|span| span.low);
         let at_least = next.map_or(Literal::FALSE, |next| trail.at_least(number, next.into()));
@@ -59,14 +66,17 @@ impl Member {
                 let is_lost = |value| span.contains(value) && !left.contains(value);
                 let lost = values.iter().filter(|&&(value, _)| is_lost(value));
                 match values.iter().find(|&&(_, literal)| trail.is_true(literal)) {
-                    Some(&(value, taken)) if lost.clone().count() > 1 && !is_lost(value) => out.push(taken),
+                    Some(&(value, taken)) if lost.clone().count() > 1 && !is_lost(value) => {
+                        out.push(taken)
+                    }
                     _ => out.extend(lost.map(|&(_, literal)| !literal)),
                 }
             }
             Self::Bounds(number, domain) => {
                 let below = span.intersection(Span::below(left.min()));
                 let above = span.intersection(Span::above(left.max()));
-                for (lost, end, is_above) in [(below, below.high, true), (above, above.low, false)] {
+                for (lost, end, is_above) in [(below, below.high, true), (above, above.low, false)]
+                {
                     if !lost.is_empty() && domain.live().intersects(lost) {
                         out.push(Self::beyond(*number, domain, end, is_above, trail));
                     }
@@ -106,7 +116,12 @@ impl Undescribed {
         Live::from_spans(&self.left[self.numbers[&var]])
     }
 
-    fn run(&mut self, rule: &dyn Erased, trail: &mut Trail, meter: &mut Meter<'_>) -> Result<(), Conflict> {
+    fn run(
+        &mut self,
+        rule: &dyn Erased,
+        trail: &mut Trail,
+        meter: &mut Meter<'_>,
+    ) -> Result<(), Conflict> {
         for (member, left) in self.members.iter().zip(&mut self.left) {
             member.read(trail, left);
             trail.work += 12 + if let Member::Values(all) = member { all.len() as u64 } else { 0 };
@@ -127,7 +142,9 @@ impl Undescribed {
         let mut pruner = Pruner { of: self, rule, trail, meter, conflict: None };
         match (rule.dyn_prune(&mut pruner), pruner.conflict) {
             (_, Some(conflict)) => Err(conflict),
-            (Err(Wipeout), None) if pruner.meter.running().is_ok() => pruner.conclude(None, None, [Literal::FALSE]),
+            (Err(Wipeout), None) if pruner.meter.running().is_ok() => {
+                pruner.conclude(None, None, [Literal::FALSE])
+            }
             _ => Ok(()),
         }
     }

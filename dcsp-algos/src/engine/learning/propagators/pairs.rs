@@ -22,7 +22,8 @@ pub struct Supports {
 impl Supports {
     /// The relation with a row of `columns` bits for each value of its first variable.
     pub fn table(rows: Vec<u64>, columns: usize) -> PairTable {
-        let column = |at: usize| (0..).zip(&rows).fold(0, |bits, (i, row)| bits | (row >> at & 1) << i);
+        let column =
+            |at: usize| (0..).zip(&rows).fold(0, |bits, (i, row)| bits | (row >> at & 1) << i);
         let columns: Vec<u64> = (0..columns).map(column).collect();
         [(&rows, &columns), (&columns, &rows)].map(|(forward, backward)| {
             let clashes = backward.iter().map(|own| forward.len() as u32 - own.count_ones());
@@ -55,7 +56,13 @@ impl Choice {
         Self { literals, links: Vec::new(), tolerance: 0 }
     }
 
-    pub fn add_arc(&mut self, other: u32, supports: Arc<Supports>, condition: Literal, origin: Origin) {
+    pub fn add_arc(
+        &mut self,
+        other: u32,
+        supports: Arc<Supports>,
+        condition: Literal,
+        origin: Origin,
+    ) {
         self.tolerance = self.tolerance.max(supports.tolerance);
         self.links.push(Link { other, tolerance: supports.tolerance, supports, condition, origin });
     }
