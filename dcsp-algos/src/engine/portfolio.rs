@@ -3,14 +3,12 @@
 use super::arithmetic::Arithmetic;
 use super::goal::Goal;
 use super::learning::{Finding, Learner, Strategy};
+use super::neighbourhoods::Neighbourhoods;
 use super::shares::{Merits, Method, Shares};
 use super::source::{Changes, Workspace};
-use super::walker::Walker;
+use super::walkers::Walkers;
 use dcsp_core::{ConstraintSlot, Interrupt};
-
-/// Turns grow with the work done so far, between these.
-const FIRST_TURN: u64 = 100_000;
-const LONGEST_TURN: u64 = 10_000_000;
+use itertools::Itertools;
 
 /// How a run ended, unless it was stopped.
 #[derive(Debug)]
@@ -36,6 +34,9 @@ pub struct Effort {
 /// Hears of each better plan, and of the floor.
 pub type Observer<'a, 'm> = &'a mut dyn FnMut(&mut dyn Workspace<'m>, &Changes, Option<i128>);
 
+/// A turn's refutation, if it finds one.
+type Turn = Result<Option<Vec<ConstraintSlot>>, Interrupt>;
+
 #[derive(Debug)]
 pub struct Portfolio {
     goal: Goal,
@@ -48,7 +49,8 @@ pub struct Portfolio {
     /// The methods that have nothing more to give.
     retired: Vec<Method>,
     learner: Learner,
-    walker: Option<Walker>,
+    walkers: Walkers,
+    neighbourhoods: Option<Neighbourhoods>,
     arithmetic: Arithmetic,
 }
 
@@ -61,28 +63,21 @@ impl Portfolio {
             floor: None,
             shares: Shares::new(merits),
             winner: None,
-            retired: vec![Method::Neighbourhoods],
-            walker: None,
+            retired: Vec::new(),
+            walkers: Walkers::default(),
+            neighbourhoods: None,
             arithmetic: Arithmetic::default(),
         }
     }
 
-    pub fn retire(&mut self, method: Method) {
-        self.retired.push(method);
-    }
-
-    /// Takes a plan if it is the best so far, and returns whether it is.
-    pub fn offer(&mut self, plan: Changes, cost: i128, finder: Option<Method>) -> bool {
-        if self.best.as_ref().is_some_and(|&(_, best)| best <= cost) {
-            return false;
+    /// Takes a plan if it is the best so far.
+    pub fn offer(&mut self, plan: Changes, cost: i128, finder: Option<Method>) {
+        if self.cost().is_none_or(|best| cost < best) {
+            let is_learned = matches!(finder, Some(Method::Cores | Method::Descent));
+            self.learner.beat(cost, Some(&plan).filter(|_| !is_learned));
+            self.walkers.fall_behind();
+            (self.best, self.winner) = (Some((plan, cost)), finder);
         }
-        let is_learned = matches!(finder, Some(Method::Cores | Method::Descent));
-        self.learner.beat(cost, Some(&plan).filter(|_| !is_learned));
-        if let Some(walker) = self.walker.as_mut().filter(|_| finder != Some(Method::LocalSearch)) {
-            walker.adopt(&plan, cost);
-        }
-        (self.best, self.winner) = (Some((plan, cost)), finder);
-        true
     }
 
     pub fn run<'m>(
@@ -94,7 +89,7 @@ impl Portfolio {
         let start = workspace.meter().work;
         let (mut end, mut improved_at) = (effort.end, start);
         loop {
-            let (now, best) = (workspace.meter().work, self.best.as_ref().map(|&(_, cost)| cost));
+            let (now, best) = (workspace.meter().work, self.cost());
             let mut turn_end = end;
             if best.is_some() {
                 end = end.min(now.saturating_add(effort.after_plan));
@@ -107,26 +102,25 @@ impl Portfolio {
             }
             workspace.meter().spend(0)?;
             let methods =
-                Method::ALL.into_iter().filter(|&method| self.applies(method)).collect::<Vec<_>>();
-            // The learner retires only when it runs out of memory, or cannot count the cost.
+                Method::ALL.into_iter().filter(|&method| self.applies(method)).collect_vec();
+            // Only a learner that ran out of memory leaves nothing to try.
             let method = self.shares.next(methods.into_iter()).ok_or(Interrupt::Memory)?;
-            let turn = self.take_turn(method, turn_end - now, workspace);
+            let turn = self.take_turn_beside_walkers(method, turn_end - now, workspace);
             let work = workspace.meter().work - now;
             self.shares.charge(method, work);
             if std::env::var_os("DCSP_TRACE").is_some() {
                 eprintln!(
-                    "{:>11} {method:?} {work} best {:?} floor {:?} conflicts {}",
+                    "{:>11} {:.1}ms {method:?} {work} best {:?} floor {:?} conflicts {}",
                     now - start,
-                    self.best.as_ref().map(|b| b.1),
+                    workspace.meter().tally().stats().time.as_secs_f64() * 1e3,
+                    self.cost(),
                     self.floor,
                     self.learner.conflicts()
                 );
             }
-            if let Some((plan, _)) = self.best.as_ref().filter(|&&(_, cost)| Some(cost) != best) {
+            if let Some((plan, _)) = self.best.as_ref().filter(|_| self.cost() != best) {
                 improved_at = now + work;
-                self.shares
-                    .merits
-                    .reward(method, (work as f64 / self.shares.total() as f64).clamp(0.02, 0.2));
+                self.shares.reward(self.winner.unwrap_or(method), work);
                 observer(workspace, plan, self.floor);
             }
             if let Some(rules) = turn? {
@@ -147,62 +141,84 @@ impl Portfolio {
         }
     }
 
+    fn cost(&self) -> Option<i128> {
+        self.best.as_ref().map(|&(_, cost)| cost)
+    }
+
     fn applies(&self, method: Method) -> bool {
-        let has_costs = self.goal.counts_moves || !self.goal.costs.is_empty();
         !self.retired.contains(&method)
             && match method {
                 Method::Cliques => self.best.is_none(),
                 Method::Arithmetic => self.best.is_none() && !self.arithmetic.is_done,
-                Method::Cores => has_costs,
+                Method::Cores => self.goal.counts_moves || !self.goal.costs.is_empty(),
                 Method::Deepening => self.goal.counts_moves,
-                Method::Neighbourhoods => self.best.is_some() && self.walker.is_some(),
-                Method::Descent | Method::LocalSearch => true,
+                Method::Neighbourhoods => self.best.is_some() && self.walkers.problem().is_some(),
+                Method::LocalSearch => !self.walkers.have_own_threads(),
+                Method::Descent => true,
             }
     }
 
-    /// Returns a refutation if the method finds one.
-    fn take_turn(
+    fn take_turn_beside_walkers(
         &mut self,
         method: Method,
         most: u64,
         workspace: &mut dyn Workspace<'_>,
-    ) -> Result<Option<Vec<ConstraintSlot>>, Interrupt> {
-        let work = (self.shares.total() / 8).clamp(FIRST_TURN, LONGEST_TURN).min(most);
-        // A method that starts afresh each time gets as much again as it has had.
-        let doubled = self.shares.spent(method).max(FIRST_TURN).min(most);
+    ) -> Turn {
+        let work = self.shares.turn(method).min(most);
+        if !self.walkers.have_own_threads() {
+            return self.take_turn(method, work, workspace);
+        }
+        let mut walking = self.walkers.lend(self.best.as_ref());
+        let (meter, floor) = (workspace.meter().clone(), self.floor);
+        let (turn, plans) =
+            walking.run_beside(&meter, floor, || self.take_turn(method, work, workspace));
+        self.walkers.take_back(walking);
+        plans
+            .into_iter()
+            .for_each(|(plan, cost)| self.offer(plan, cost, Some(Method::LocalSearch)));
+        turn
+    }
+
+    fn take_turn(&mut self, method: Method, work: u64, workspace: &mut dyn Workspace<'_>) -> Turn {
         match method {
-            Method::Cliques => return workspace.count_cliques(&self.goal.suspects, doubled / 4),
+            Method::Cliques => return workspace.count_cliques(&self.goal.suspects, work),
             Method::Arithmetic => {
                 let (source, meter) = workspace.split();
-                return self.arithmetic.refute(&self.goal, doubled.max(work), &source, meter);
+                return self.arithmetic.refute(&self.goal, work, &source, meter);
             }
             Method::Cores => return self.learn(method, Strategy::Cores, work, workspace),
             Method::Descent => return self.learn(method, Strategy::Descent, work, workspace),
-            Method::Deepening => self.deepen(2 * doubled, workspace),
-            Method::LocalSearch => self.walk(work, workspace)?,
-            Method::Neighbourhoods => {}
+            Method::Deepening => self.deepen(work, workspace),
+            Method::LocalSearch => {
+                let found = self.walkers.run(
+                    &self.goal,
+                    self.best.as_ref(),
+                    self.floor,
+                    work,
+                    workspace,
+                )?;
+                found.into_iter().for_each(|(plan, cost)| self.offer(plan, cost, Some(method)));
+            }
+            Method::Neighbourhoods => self.search_neighbourhoods(work, workspace)?,
         }
         Ok(None)
     }
 
     fn raise_floor(&mut self, floor: Option<i128>, method: Method) {
-        let best = self.best.as_ref().map(|&(_, cost)| cost);
-        let floor = floor.map(|floor| best.map_or(floor, |best| floor.min(best)));
-        if floor > self.floor && floor == best {
+        let floor = floor.map(|floor| self.cost().map_or(floor, |best| floor.min(best)));
+        if floor > self.floor && floor == self.cost() {
             self.winner = Some(method);
         }
         self.floor = self.floor.max(floor);
     }
 
     fn deepen(&mut self, work: u64, workspace: &mut dyn Workspace<'_>) {
-        let deepened = workspace.deepen(self.best.as_ref().map(|&(_, cost)| cost), work);
+        let deepened = workspace.deepen(self.cost(), work);
         if let Some((plan, cost)) = deepened.plan {
             self.offer(plan, cost, Some(Method::Deepening));
         }
         self.raise_floor(Some(deepened.floor), Method::Deepening);
-        if deepened.is_exhausted {
-            self.retire(Method::Deepening);
-        }
+        self.retired.extend(deepened.is_exhausted.then_some(Method::Deepening));
     }
 
     fn learn(
@@ -211,7 +227,7 @@ impl Portfolio {
         strategy: Strategy,
         work: u64,
         workspace: &mut dyn Workspace<'_>,
-    ) -> Result<Option<Vec<ConstraintSlot>>, Interrupt> {
+    ) -> Turn {
         let (source, meter) = workspace.split();
         let (end, had_plan) = (meter.after(work), self.best.is_some());
         loop {
@@ -232,6 +248,9 @@ impl Portfolio {
                 Ok(Finding::Exhausted) if self.learner.sees_all_costs() => {
                     self.raise_floor(Some(i128::MAX), method);
                 }
+                Err(Interrupt::Memory) if self.best.is_none() && self.arithmetic.is_done => {
+                    return Err(Interrupt::Memory);
+                }
                 Ok(Finding::Exhausted) | Err(Interrupt::Memory) => {
                     self.retired.extend([Method::Cores, Method::Descent]);
                     self.learner = Learner::new(&Goal::default());
@@ -242,22 +261,26 @@ impl Portfolio {
         }
     }
 
-    fn walk(&mut self, work: u64, workspace: &mut dyn Workspace<'_>) -> Result<(), Interrupt> {
+    fn search_neighbourhoods(
+        &mut self,
+        work: u64,
+        workspace: &mut dyn Workspace<'_>,
+    ) -> Result<(), Interrupt> {
         let seed = workspace.seed();
         let (source, meter) = workspace.split();
-        if self.walker.as_ref().is_none_or(Walker::should_grow) {
-            let mut walker = Walker::new(self.walker.as_ref(), &self.goal, seed, &source, meter)?;
-            self.best.iter().for_each(|(plan, cost)| walker.adopt(plan, *cost));
-            self.walker = Some(walker);
+        let end = meter.after(work);
+        if let (None, Some(problem)) = (&self.neighbourhoods, self.walkers.problem()) {
+            self.neighbourhoods = Some(Neighbourhoods::new(problem, &self.goal, seed, meter)?);
         }
-        let (floor, has_plan) = (self.floor.unwrap_or(i128::MIN), self.best.is_some());
-        let checker = &|rule, values: &dyn Fn(_) -> _| source.holds(rule, values);
-        let found = self
-            .walker
-            .as_mut()
-            .and_then(|walker| walker.run(work, floor, has_plan, checker, meter));
-        if let Some((plan, cost)) = found {
-            self.offer(plan, cost, Some(Method::LocalSearch));
+        while let (Some(neighbourhoods), Some((plan, cost))) =
+            (&mut self.neighbourhoods, &self.best)
+        {
+            if let Some((plan, saving)) = neighbourhoods.search(&self.goal, plan, &source, meter)? {
+                self.offer(plan, cost - saving, Some(Method::Neighbourhoods));
+            }
+            if meter.work >= end {
+                break;
+            }
         }
         Ok(())
     }

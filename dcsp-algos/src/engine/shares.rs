@@ -42,6 +42,9 @@ impl Method {
     }
 }
 
+const FIRST_TURN: u64 = 100_000;
+/// The caller hears of better plans between turns.
+const LONGEST_TURN: u64 = 10_000_000;
 /// How much more a method gets that has had all recent successes.
 const BONUS: f64 = 8.0;
 
@@ -64,16 +67,23 @@ impl Merits {
 /// Stride scheduling: a method's clock runs slower the larger its share, and the earliest goes next.
 #[derive(Debug)]
 pub struct Shares {
-    pub merits: Merits,
+    merits: Merits,
     clocks: [f64; Method::ALL.len()],
     spent: [u64; Method::ALL.len()],
+    turns: [u32; Method::ALL.len()],
     now: f64,
 }
 
 impl Shares {
     pub fn new(merits: Merits) -> Self {
         let delay = |method: Method| method.delay() * (1.0 - 2.0 * merits.0[method as usize]);
-        Self { merits, clocks: Method::ALL.map(delay), spent: Default::default(), now: 0.0 }
+        Self {
+            merits,
+            clocks: Method::ALL.map(delay),
+            spent: Default::default(),
+            turns: Default::default(),
+            now: 0.0,
+        }
     }
 
     pub fn next(&mut self, methods: impl Iterator<Item = Method>) -> Option<Method> {
@@ -85,16 +95,37 @@ impl Shares {
         Some(next)
     }
 
+    /// The work of the next turn of `method`. It grows with the work done so far.
+    pub fn turn(&self, method: Method) -> u64 {
+        let common = (self.total() / 8).clamp(FIRST_TURN, LONGEST_TURN);
+        let doubled = FIRST_TURN << self.turns[method as usize].min(40);
+        match method {
+            Method::Cliques => doubled / 4,
+            Method::Deepening => 2 * doubled,
+            Method::Arithmetic => 4 * doubled,
+            _ => common,
+        }
+    }
+
     pub fn charge(&mut self, method: Method, work: u64) {
+        // One that starts afresh each turn would only repeat itself if it came back soon.
+        let restarts = matches!(method, Method::Cliques | Method::Deepening | Method::Arithmetic);
+        let charged = work.max(if restarts { self.turn(method) } else { 1000 });
+        self.clocks[method as usize] += charged as f64 / self.merits.share(method);
         self.spent[method as usize] += work;
-        self.clocks[method as usize] += (work + 100) as f64 / self.merits.share(method);
+        self.turns[method as usize] += 1;
+    }
+
+    /// Hears that `winner` found a better plan in a turn of this much work.
+    pub fn reward(&mut self, winner: Method, work: u64) {
+        self.merits.reward(winner, (work as f64 / self.total().max(1) as f64).clamp(0.02, 0.2));
     }
 
     pub fn spent(&self, method: Method) -> u64 {
         self.spent[method as usize]
     }
 
-    pub fn total(&self) -> u64 {
+    fn total(&self) -> u64 {
         self.spent.iter().sum()
     }
 }

@@ -11,7 +11,7 @@ const POLL_INTERVAL: u64 = 8192;
 /// Whatever a constraint claims to have done, the counts stay far from overflow.
 const MAX_AT_ONCE: u64 = 1 << 24;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Meter<'a> {
     pub budget: Budget,
     pub nodes: u64,
@@ -45,6 +45,14 @@ impl<'a> Meter<'a> {
             meter.stop(Interrupt::Time);
         }
         meter
+    }
+
+    /// A meter for another thread, with the same limits, which `cancel` stops.
+    pub fn fork<'b>(&self, cancel: &'b CancelHandle) -> Meter<'b> {
+        let Self {
+            budget, nodes, checks, work, next_poll, started, gives_up_at, interrupt, ..
+        } = *self;
+        Meter { budget, nodes, checks, work, next_poll, started, gives_up_at, cancel, interrupt }
     }
 
     /// Counts work, and fails from the moment that the solve must stop.

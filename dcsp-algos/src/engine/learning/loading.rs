@@ -3,7 +3,7 @@
 //! The search holds a relaxation of the problem, so its bounds and refutations are valid. When one
 //! of its solutions breaks a rule that was left out, the rules around that come in.
 
-use super::encoding::{Encoder, Encodings, membership};
+use super::encoding::{Encoder, membership};
 use super::nogoods::Importer;
 use super::objective::Objective;
 use crate::engine::goal::Goal;
@@ -32,6 +32,9 @@ pub struct Loader {
     /// How many of the loaded variables have had their moves counted, if moves count.
     charged: Option<usize>,
     rounds: u32,
+    /// How many variables should be expanded, and the first loaded one that may not be yet.
+    wanted: usize,
+    nearest: usize,
     importer: Importer,
 }
 
@@ -48,6 +51,8 @@ impl Loader {
             costs: goal.costs.clone(),
             charged: goal.counts_moves.then_some(0),
             rounds: 0,
+            wanted: 0,
+            nearest: 0,
             importer: Importer::default(),
         }
     }
@@ -86,6 +91,11 @@ impl Loader {
             self.seeds.push(var);
         } else if let Some(rule) = self.due_rules.pop() {
             encoder.post(Some(rule), &source.rule(rule));
+        } else if let Some((variable, _)) =
+            encoder.known.loaded.get(self.nearest).filter(|_| self.expanded.len() < self.wanted)
+        {
+            self.nearest += 1;
+            self.expand(variable.id.slot(), source);
         } else if let Some(limit) = self.limits.pop() {
             encoder.post(None, &limit);
         } else if let Some(var) = self.seeds.pop() {
@@ -142,7 +152,6 @@ impl Loader {
     pub fn accepts(
         &mut self,
         changes: &Changes,
-        known: &Encodings,
         source: &Source<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<bool, Interrupt> {
@@ -166,10 +175,9 @@ impl Loader {
         if !is_valid {
             self.due_vars.extend(frontier);
             self.rounds += 1;
-            let loaded = known.loaded.iter().map(|(variable, _)| variable.id.slot());
-            let nearest = loaded.filter(|&var| known.is_free(var) && !self.expanded.contains(&var));
-            let share = if self.rounds > FRUGAL_ROUNDS { self.expanded.len() / 4 } else { 0 };
-            self.due_vars.extend(nearest.take(share));
+            if self.rounds > FRUGAL_ROUNDS {
+                self.wanted = self.expanded.len() + self.expanded.len() / 4;
+            }
         }
         Ok(is_valid)
     }

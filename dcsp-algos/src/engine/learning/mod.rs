@@ -125,7 +125,7 @@ impl Learner {
                     self.strategy = None;
                     self.objective.note_solution(strategy);
                     let changes = self.changes();
-                    if self.loader.accepts(&changes, &self.known, source, meter)? {
+                    if self.loader.accepts(&changes, source, meter)? {
                         self.cdcl.branching.note_best(&self.cdcl.trail);
                         return Ok(Finding::Plan(changes));
                     }

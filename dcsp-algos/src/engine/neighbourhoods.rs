@@ -1,0 +1,161 @@
+//! Large neighbourhood search: frees some variables of the best plan, and has clause learning
+//! find their cheapest values while all others stay.
+
+use super::goal::Goal;
+use super::learning::{Finding, Learner, Strategy};
+use super::source::{Changes, Source};
+use super::subproblem::Subproblem;
+use crate::state::meter::Meter;
+use dcsp_core::expression::Term;
+use dcsp_core::{Interrupt, Rng, VarSlot};
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// The work that one neighbourhood may take at first. It grows while none brings a better plan.
+const FIRST_WORK: f64 = 2e6;
+const WORK_GROWTH: f64 = 1.01;
+/// By how much a neighbourhood grows after it was searched to its end, and shrinks after it was not.
+const SIZE_GROWTH: f64 = 1.08;
+
+/// How the variables are chosen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    /// Whole rules that share variables, such as some days of a roster and a nurse who works on them.
+    Connected,
+    /// Whole rules from anywhere, of the size of the first, such as some nurses.
+    Alike,
+    /// Variables that are neighbours.
+    Nearby,
+}
+
+const KINDS: [Kind; 3] = [Kind::Connected, Kind::Alike, Kind::Nearby];
+
+#[derive(Debug)]
+pub struct Neighbourhoods {
+    vars: Vec<VarSlot>,
+    /// The movable variables of each cost and then of each rule, and for each variable those on it.
+    scopes: Vec<Vec<usize>>,
+    occurrences: Vec<Vec<usize>>,
+    /// The costs of the goal, which come first.
+    costs: usize,
+    sizes: [f64; KINDS.len()],
+    work: f64,
+    rng: Rng,
+}
+
+impl Neighbourhoods {
+    pub fn new(
+        problem: &Subproblem,
+        goal: &Goal,
+        seed: u64,
+        meter: &mut Meter<'_>,
+    ) -> Result<Self, Interrupt> {
+        let movable = problem.variables.iter().filter(|variable| variable.domain.live().size() > 1);
+        let vars = movable.map(|variable| variable.id.slot()).collect_vec();
+        let numbers: FxHashMap<VarSlot, usize> = vars.iter().copied().zip(0..).collect();
+        let (mut scopes, mut occurrences) = (Vec::new(), vec![Vec::new(); vars.len()]);
+        let rules = problem.rules.iter().filter(|(rule, _)| rule.is_some()).map(|(_, truth)| truth);
+        for term in goal.costs.iter().map(|(_, term)| term).chain(rules) {
+            let scope = term
+                .variables()
+                .iter()
+                .filter_map(|var| numbers.get(&var.slot()).copied())
+                .collect_vec();
+            meter.spend(200 + 50 * scope.len() as u64)?;
+            scope.iter().for_each(|&var| occurrences[var].push(scopes.len()));
+            scopes.push(scope);
+        }
+        let sizes = [(vars.len() as f64 / 10.0).clamp(2.0, 40.0); KINDS.len()];
+        Ok(Self {
+            vars,
+            scopes,
+            occurrences,
+            costs: goal.costs.len(),
+            sizes,
+            work: FIRST_WORK,
+            rng: Rng::new(seed),
+        })
+    }
+
+    /// Searches one neighbourhood of `plan`. Returns a cheaper plan, with what it saves.
+    pub fn search(
+        &mut self,
+        goal: &Goal,
+        plan: &Changes,
+        source: &Source<'_>,
+        meter: &mut Meter<'_>,
+    ) -> Result<Option<(Changes, i128)>, Interrupt> {
+        let mut values: FxHashMap<_, _> = plan.iter().copied().collect();
+        meter.spend(1000 + 20 * plan.len() as u64)?;
+        let kind = self.rng.below(KINDS.len());
+        let free = self.choose(KINDS[kind], self.sizes[kind] as usize);
+        let around = Source { overlay: Some(&values), ..*source };
+        let part = self.goal_within(&free, goal, &around);
+        let (mut learner, before) = (Learner::new(&part), around.price(&part.costs));
+        let (mut best, end) = ((Changes::new(), before), meter.after(self.work as u64));
+        learner.beat(before, Some(&best.0));
+        let is_exhausted = loop {
+            match learner.run(Strategy::Descent, &around, meter, end) {
+                Ok(Finding::Plan(changes)) => {
+                    let mut changed = values.clone();
+                    changed.extend(changes.iter().copied());
+                    meter.work += 10 * changed.len() as u64 + 100 * part.costs.len() as u64;
+                    let cost = Source { overlay: Some(&changed), ..*source }.price(&part.costs);
+                    learner.beat(cost, None);
+                    best = std::cmp::min_by_key(best, (changes, cost), |&(_, cost)| cost);
+                }
+                finding => break matches!(finding, Ok(Finding::Exhausted)),
+            }
+        };
+        let factor = if is_exhausted { SIZE_GROWTH } else { 1.0 / SIZE_GROWTH };
+        self.sizes[kind] = (self.sizes[kind] * factor).clamp(2.0, 2.0 + self.vars.len() as f64);
+        if best.1 == before {
+            self.work *= WORK_GROWTH;
+            return Ok(None);
+        }
+        values.extend(best.0);
+        let changed = values.into_iter().filter(|&(var, value)| source.current(var) != Some(value));
+        Ok(Some((changed.collect(), before - best.1)))
+    }
+
+    fn goal_within(&self, free: &[usize], goal: &Goal, source: &Source<'_>) -> Goal {
+        let touched =
+            free.iter().flat_map(|&var| &self.occurrences[var]).filter(|&&term| term < self.costs);
+        let mut costs: Vec<(i64, Term)> =
+            touched.sorted_unstable().dedup().map(|&term| goal.costs[term].clone()).collect();
+        let seeds = free.iter().map(|&var| self.vars[var]).collect_vec();
+        if goal.counts_moves {
+            seeds.iter().for_each(|&var| source.move_costs(var, &mut costs));
+        }
+        let free = Some(seeds.iter().copied().collect());
+        Goal { seeds, free, costs, limits: goal.limits.clone(), ..Goal::default() }
+    }
+
+    fn choose(&mut self, kind: Kind, size: usize) -> Vec<usize> {
+        let (mut chosen, mut is_chosen, mut arity) = (Vec::new(), FxHashSet::default(), None);
+        for _ in 0..if self.vars.is_empty() { 0 } else { 20 * size } {
+            let anywhere = self.rng.below(self.vars.len());
+            let near = chosen.get(self.rng.below(chosen.len())).filter(|_| kind != Kind::Alike);
+            let var = near.copied().unwrap_or(anywhere);
+            let terms = &self.occurrences[var];
+            let own = [var];
+            let scope =
+                terms.get(self.rng.below(terms.len())).map_or(&own[..], |&term| &self.scopes[term]);
+            if kind == Kind::Alike
+                && scope.len().ilog2() != *arity.get_or_insert(scope.len().ilog2())
+            {
+                continue;
+            }
+            // Of a rule that is too wide, a stretch: its variables are often in the order of time.
+            let count = if kind == Kind::Nearby { 1 } else { scope.len().min(size / 2 + 1) };
+            let start = self.rng.below(scope.len() - count + 1);
+            chosen.extend(
+                scope[start..][..count].iter().chain([&var]).filter(|&&var| is_chosen.insert(var)),
+            );
+            if chosen.len() >= size {
+                break;
+            }
+        }
+        chosen
+    }
+}

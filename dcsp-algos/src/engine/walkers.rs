@@ -1,0 +1,236 @@
+//! The local search on a region of the problem, which grows as the search goes on. With more than
+//! one thread, each further thread runs one of its own.
+
+use super::goal::Goal;
+use super::local_search::LocalSearch;
+use super::region::{Outside, Region};
+use super::source::{Changes, Workspace};
+use super::subproblem::{Checker, Subproblem};
+use crate::budget::CancelHandle;
+use crate::state::meter::Meter;
+use dcsp_core::expression::{Op, Opaque, Term};
+use dcsp_core::{Interrupt, Value, VarSlot};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+/// The variables of the first region beyond the seeds, and how many times as many each next one has.
+const FIRST_SIZE: usize = 2000;
+const GROWTH: usize = 8;
+/// A region is searched for this many times the work of building it before it grows.
+const PATIENCE: u64 = 50;
+/// A thread is started only after this much work of the local search, so short solves have none.
+const WORK_BEFORE_THREADS: u64 = 1_000_000;
+
+/// A plan and its cost.
+type Priced = (Changes, i128);
+
+#[derive(Debug, Default)]
+pub struct Walkers {
+    problem: Option<Arc<Subproblem>>,
+    searches: Vec<LocalSearch>,
+    /// The position of each variable in the subproblem.
+    numbers: FxHashMap<VarSlot, usize>,
+    size: usize,
+    /// The work left until the region grows, unless it has all that it can reach.
+    lease: Option<u64>,
+    spent: u64,
+    /// Whether there are threads, and no rule has to be asked through the solver.
+    may_leave: bool,
+    /// Whether there is a better plan than the searches know of.
+    is_behind: bool,
+}
+
+impl Walkers {
+    pub fn problem(&self) -> Option<&Subproblem> {
+        self.problem.as_deref()
+    }
+
+    pub fn have_own_threads(&self) -> bool {
+        self.may_leave && self.spent >= WORK_BEFORE_THREADS && self.lease != Some(0)
+    }
+
+    pub fn fall_behind(&mut self) {
+        self.is_behind = true;
+    }
+
+    /// A turn on this thread. Returns its best plan, which without `best` is its first.
+    pub fn run(
+        &mut self,
+        goal: &Goal,
+        best: Option<&Priced>,
+        floor: Option<i128>,
+        work: u64,
+        workspace: &mut dyn Workspace<'_>,
+    ) -> Result<Option<Priced>, Interrupt> {
+        if self.problem.is_none() || self.lease == Some(0) {
+            self.grow(goal, workspace)?;
+        }
+        self.catch_up(best);
+        self.spend(work);
+        let (source, meter) = workspace.split();
+        let (Some(problem), [search, ..]) = (&self.problem, &mut self.searches[..]) else {
+            return Ok(None);
+        };
+        let turn = Turn { problem, work, floor, goes_on: best.is_some() };
+        Ok(turn.take(search, &|rule, values| source.holds(rule, values), meter))
+    }
+
+    /// Hands out the searches, for a turn on other threads.
+    pub fn lend(&mut self, best: Option<&Priced>) -> Walking {
+        self.catch_up(best);
+        let (problem, searches) =
+            (self.problem.clone().unwrap_or_default(), std::mem::take(&mut self.searches));
+        Walking { problem, searches, goes_on: best.is_some(), work: 0 }
+    }
+
+    pub fn take_back(&mut self, walking: Walking) {
+        self.spend(walking.work);
+        self.searches = walking.searches;
+    }
+
+    fn spend(&mut self, work: u64) {
+        self.spent += work;
+        self.lease = self.lease.map(|lease| lease.saturating_sub(work));
+    }
+
+    fn grow(&mut self, goal: &Goal, workspace: &mut dyn Workspace<'_>) -> Result<(), Interrupt> {
+        let (threads, seed) = (workspace.threads(), workspace.seed());
+        let (source, meter) = workspace.split();
+        let (size, before) = ((GROWTH * self.size).max(FIRST_SIZE + goal.seeds.len()), meter.work);
+        let region = match goal.free {
+            Some(_) => Region { vars: goal.seeds.clone(), is_closed: true },
+            None => Region::around(goal.seeds.iter().copied(), size, false, &source, meter)?,
+        };
+        let (problem, _) = region.subproblem(goal, Outside::Held, &source, meter)?;
+        let terms = problem
+            .rules
+            .iter()
+            .map(|(_, rule)| rule)
+            .chain(problem.costs.iter().map(|(_, cost)| cost));
+        let may_leave = threads > 1 && !terms.into_iter().any(asks_the_solver);
+        let checker: Checker<'_> = &|rule, values| source.holds(rule, values);
+        let seeds = (0..if may_leave { threads as u64 - 1 } else { 1 })
+            .map(|number| seed.wrapping_add(number));
+        *self = Self {
+            searches: seeds
+                .map(|seed| LocalSearch::new(&problem, seed, checker, meter))
+                .try_collect()?,
+            numbers: problem.variables.iter().map(|variable| variable.id.slot()).zip(0..).collect(),
+            problem: Some(Arc::new(problem)),
+            size,
+            lease: (!region.is_closed).then(|| PATIENCE * (meter.work - before)),
+            spent: self.spent,
+            may_leave,
+            is_behind: true,
+        };
+        Ok(())
+    }
+
+    /// Tells the searches of the best plan, if that lies within the region.
+    fn catch_up(&mut self, best: Option<&Priced>) {
+        let (true, Some(problem), Some((plan, cost))) =
+            (std::mem::take(&mut self.is_behind), &self.problem, best)
+        else {
+            return;
+        };
+        let mut values = problem
+            .variables
+            .iter()
+            .map(|variable| variable.current.unwrap_or_default())
+            .collect_vec();
+        for &(var, value) in plan {
+            let fits = |&&number: &&usize| problem.variables[number].domain.live().contains(value);
+            let Some(&number) = self.numbers.get(&var).filter(fits) else { return };
+            values[number] = value;
+        }
+        self.searches.iter_mut().for_each(|search| search.adopt(&values, *cost));
+    }
+}
+
+/// A posted constraint need not be `Sync`, so only the solver's own thread may check it.
+fn asks_the_solver(term: &Term) -> bool {
+    term.fold(|term, parts| {
+        parts.contains(&true) || matches!(term.op(), Some(Op::Holds(Opaque::Posted(_))))
+    })
+}
+
+#[derive(Debug)]
+pub struct Walking {
+    problem: Arc<Subproblem>,
+    searches: Vec<LocalSearch>,
+    goes_on: bool,
+    work: u64,
+}
+
+impl Walking {
+    /// Runs each search on a thread for as long as `own_turn` takes on this one.
+    pub fn run_beside<T>(
+        &mut self,
+        meter: &Meter<'_>,
+        floor: Option<i128>,
+        own_turn: impl FnOnce() -> T,
+    ) -> (T, Vec<Priced>) {
+        /// Stops the threads also if the own turn panics.
+        struct Stop<'a>(&'a [CancelHandle]);
+
+        impl Drop for Stop<'_> {
+            fn drop(&mut self) {
+                self.0.iter().for_each(CancelHandle::cancel);
+            }
+        }
+
+        let handles = self.searches.iter().map(|_| CancelHandle::new()).collect_vec();
+        let turn = &Turn { problem: &self.problem, work: u64::MAX, floor, goes_on: self.goes_on };
+        std::thread::scope(|scope| {
+            let stop = Stop(&handles);
+            let threads = self.searches.iter_mut().zip(&handles).filter_map(|(search, handle)| {
+                let mut own = meter.fork(handle);
+                let checker = |_, _: &dyn Fn(_) -> _| unreachable!("no rule here is a posted one");
+                let walk = move || (turn.take(search, &checker, &mut own), own.work);
+                // If the system has no thread to give, the other methods go on alone.
+                std::thread::Builder::new().spawn_scoped(scope, walk).ok()
+            });
+            let (threads, result) = (threads.collect_vec(), own_turn());
+            drop(stop);
+            let joined = threads.into_iter().map(|thread| {
+                thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            });
+            let (plans, counts): (Vec<_>, Vec<_>) = joined.unzip();
+            self.work = counts.into_iter().max().map_or(0, |count| count - meter.work);
+            (result, plans.into_iter().flatten().collect())
+        })
+    }
+}
+
+struct Turn<'a> {
+    problem: &'a Subproblem,
+    work: u64,
+    floor: Option<i128>,
+    /// Whether it goes on after its first plan.
+    goes_on: bool,
+}
+
+impl Turn<'_> {
+    fn take(
+        &self,
+        search: &mut LocalSearch,
+        checker: Checker<'_>,
+        meter: &mut Meter<'_>,
+    ) -> Option<Priced> {
+        let mut best = None;
+        let mut better = |values: &[Value], cost| {
+            let variables = self.problem.variables.iter().zip(values);
+            let changed = variables.filter(|&(variable, &value)| variable.current != Some(value));
+            best = Some((
+                changed.map(|(variable, &value)| (variable.id.slot(), value)).collect(),
+                cost,
+            ));
+            if self.goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        };
+        // The meter remembers an interrupt.
+        let _ = search.run(self.work, self.floor.unwrap_or(i128::MIN), checker, meter, &mut better);
+        best
+    }
+}
