@@ -141,6 +141,10 @@ impl Portfolio {
         }
     }
 
+    pub fn was_won_by_learning(&self) -> bool {
+        matches!(self.winner, Some(Method::Cores | Method::Descent))
+    }
+
     fn cost(&self) -> Option<i128> {
         self.best.as_ref().map(|&(_, cost)| cost)
     }

@@ -1,11 +1,11 @@
 //! The part of a problem around a change.
 
 use super::goal::Goal;
-use super::learning::membership;
+use super::learning::memberships;
 use super::source::Source;
 use super::subproblem::{Subproblem, Variable};
 use crate::state::meter::Meter;
-use dcsp_core::expression::{Op, Term};
+use dcsp_core::expression::Term;
 use dcsp_core::values::Span;
 use dcsp_core::{ConstraintSlot, Interrupt, VarSlot};
 use itertools::Itertools;
@@ -108,12 +108,7 @@ impl Region {
         for rule in rules.into_iter().sorted_unstable().dedup() {
             meter.spend(100 + 50 * source.scope(rule).len() as u64)?;
             let truth = source.rule(rule);
-            let parts = if truth.op() == Some(&Op::And) {
-                truth.operands()
-            } else {
-                std::slice::from_ref(&truth)
-            };
-            let narrowings: Option<Vec<_>> = parts.iter().map(membership).collect();
+            let narrowings = memberships(&truth);
             let mut is_folded = narrowings.is_some();
             for (var, values) in narrowings.into_iter().flatten() {
                 let number = mention(var.slot(), &mut part.variables);

@@ -7,7 +7,7 @@ use super::shares::Merits;
 use super::source::{Changes, Workspace};
 use crate::algorithm::{Proof, Verdict};
 use crate::score::Score;
-use dcsp_core::{ConstraintSlot, Interrupt};
+use dcsp_core::Interrupt;
 
 /// Under soft rules, the most work that goes into fewer moves before penalties count too.
 const FEW_MOVES_FIRST: u64 = 5_000_000;
@@ -28,6 +28,8 @@ pub struct Memory {
     for_penalties: Merits,
     /// A search that was stopped before it had an answer, and the version of its problem.
     unfinished: Option<Box<(Portfolio, u64)>>,
+    /// Whether the last refutation was found by clause learning.
+    pub has_learned_refutation: bool,
 }
 
 impl Memory {
@@ -74,6 +76,7 @@ impl Memory {
         let ending = portfolio.run(workspace, effort, &mut observe);
         portfolio.finish(workspace, &mut self.for_moves);
         let Some((plan, cost)) = portfolio.best.take() else {
+            self.has_learned_refutation = portfolio.was_won_by_learning();
             self.unfinished = start
                 .version
                 .filter(|_| ending.is_err())
@@ -109,36 +112,4 @@ impl Memory {
             Proof::None => least.map_or(Proof::None, Proof::Bound),
         })
     }
-}
-
-/// How a search for any solution ends.
-#[derive(Debug)]
-pub enum Answer {
-    Solved,
-    Refuted(Vec<ConstraintSlot>),
-    Undecided,
-}
-
-/// Completes values that break no rule, at any cost. Gives up when the work count is `end`.
-pub fn complete(
-    workspace: &mut dyn Workspace<'_>,
-    merits: &mut Merits,
-    end: u64,
-) -> Result<Answer, Interrupt> {
-    let seeds: Vec<_> = workspace.split().0.vars.open.keys().collect();
-    if seeds.is_empty() {
-        return Ok(Answer::Solved);
-    }
-    let mut portfolio = Portfolio::new(Goal { seeds, ..Goal::default() }, *merits);
-    let ending =
-        portfolio.run(workspace, Effort { end, after_plan: 0, patience: 0 }, &mut |_, _, _| {})?;
-    portfolio.finish(workspace, merits);
-    Ok(match (ending, portfolio.best) {
-        (Ending::Refuted(rules), _) => Answer::Refuted(rules),
-        (_, None) => Answer::Undecided,
-        (_, Some((plan, _))) => {
-            workspace.apply(&plan);
-            Answer::Solved
-        }
-    })
 }

@@ -76,7 +76,12 @@ impl Solve for LeastChange {
     }
 
     fn shrink<C: Constraint>(&mut self, search: &mut Search<'_, C>, refutation: &mut Refutation) {
-        shrinking::shrink(search, &mut self.cliques, refutation);
+        shrinking::shrink(
+            search,
+            &mut self.cliques,
+            self.memory.has_learned_refutation,
+            refutation,
+        );
     }
 
     #[inline]

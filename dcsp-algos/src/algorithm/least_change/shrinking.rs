@@ -9,8 +9,8 @@ use super::bridge::Bridge;
 use super::clique::Cliques;
 use super::construction::{any_blamed, construct};
 use crate::algorithm::Refutation;
-use crate::engine::repair::{self, Answer};
-use crate::engine::shares::Merits;
+use crate::engine::subsets::{Answer, Tester};
+
 use crate::search::Search;
 use crate::search::resting::Snapshot;
 use crate::state::justification::Justification;
@@ -20,9 +20,15 @@ use dcsp_core::values::{Universe, ones};
 use dcsp_core::{Constraint, ConstraintSlot, Interrupt, Value, VarSlot};
 use itertools::Itertools;
 
+/// The work of the first attempts at a test. It grows fourfold until one succeeds.
+const FIRST_ATTEMPT: u64 = 1_000_000;
+/// With so few rules, a test for each costs less than rotations.
+const FEW_RULES: usize = 12;
+
 pub fn shrink<C: Constraint>(
     search: &mut Search<'_, C>,
     cliques: &mut Cliques,
+    is_learned: bool,
     refutation: &mut Refutation,
 ) {
     let members = refutation.constraints.iter().flat_map(|&c| search.network.members(c));
@@ -42,7 +48,8 @@ pub fn shrink<C: Constraint>(
         needed: Justification::default(),
         search,
         cliques,
-        merits: Merits::default(),
+        tester: Tester::default(),
+        is_learned,
     };
     refutation.minimal = shrinking.run(&mut refutation.constraints, end).unwrap_or(false);
 
@@ -58,7 +65,9 @@ pub fn shrink<C: Constraint>(
 struct Shrinking<'s, 'a, C> {
     search: &'s mut Search<'a, C>,
     cliques: &'s mut Cliques,
-    merits: Merits,
+    tester: Tester,
+    /// Whether clause learning found the refutation, and so is likely to decide its parts.
+    is_learned: bool,
     shown: Vec<ConstraintSlot>,
     hidden: Vec<ConstraintSlot>,
     needed: Justification,
@@ -85,14 +94,23 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
             }
             left_out.iter().for_each(|&constraint| self.hide(constraint));
             self.search.nogoods.confine(self.shown.iter().copied());
-            match self.solve_shown(end)? {
+            match self.solve_shown(refuted, end)? {
                 Answer::Undecided => return Ok(false),
-                Answer::Solved => {
+                Answer::Solved(values) => {
+                    for (var, value) in values {
+                        if self.search.vars.current(var) != Some(value) {
+                            self.search.shift(var, Some(value));
+                        }
+                    }
                     left_out.iter().rev().for_each(|&constraint| self.show(constraint));
                     let is_alone = left_out.len() == 1;
                     let broken = left_out.iter().filter(|&&c| is_alone || self.search.is_broken(c));
                     if let Some([&needed]) = broken.collect_array() {
-                        self.rotate_from(needed)?;
+                        if refuted.len() > FEW_RULES {
+                            self.rotate_from(needed)?;
+                        } else {
+                            self.needed.insert(needed);
+                        }
                     }
                     at_once = 1;
                 }
@@ -108,14 +126,31 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
         }
     }
 
-    fn solve_shown(&mut self, end: u64) -> Result<Answer, Interrupt> {
+    fn solve_shown(&mut self, refuted: &[ConstraintSlot], end: u64) -> Result<Answer, Interrupt> {
+        let (mut answer, mut turn) = (Answer::Undecided, FIRST_ATTEMPT);
+        while matches!(answer, Answer::Undecided) && self.search.meter.work < end {
+            let work = turn.min(end - self.search.meter.work);
+            if self.is_learned {
+                let bridge = &mut Bridge::new(self.search, self.cliques, None);
+                answer = self.tester.learn(&self.shown, refuted, work, bridge)?;
+            }
+            if let Answer::Undecided = answer {
+                let left = end.saturating_sub(self.search.meter.work);
+                answer = self.complete(if self.is_learned { left.min(work / 2) } else { left })?;
+            }
+            turn = turn.saturating_mul(4);
+        }
+        Ok(answer)
+    }
+
+    fn complete(&mut self, work: u64) -> Result<Answer, Interrupt> {
         for &constraint in &self.shown {
             if let Err(hopeless) = self.search.clear(constraint, &mut any_blamed()) {
                 return self.search.meter.running().map(|()| Answer::Refuted(vec![hopeless]));
             }
         }
         construct(self.search, usize::MAX)?;
-        repair::complete(&mut Bridge::new(self.search, self.cliques, None), &mut self.merits, end)
+        self.tester.complete(work, &mut Bridge::new(self.search, self.cliques, None))
     }
 
     /// Marks `first`, the only broken constraint, as needed, and all that rotations lead to.

@@ -3,13 +3,13 @@
 //! The search holds a relaxation of the problem, so its bounds and refutations are valid. When one
 //! of its solutions breaks a rule that was left out, the rules around that come in.
 
-use super::encoding::{Encoder, membership};
+use super::encoding::{Encoder, memberships};
 use super::nogoods::Importer;
 use super::objective::Objective;
 use crate::engine::goal::Goal;
 use crate::engine::source::{Changes, Source};
 use crate::state::meter::Meter;
-use dcsp_core::expression::{Op, Term};
+use dcsp_core::expression::Term;
 use dcsp_core::{ConstraintSlot, Interrupt, UNPLACED, VarId, VarSlot};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -120,14 +120,9 @@ impl Loader {
         let is_whole = source.scope(rule).all(|var| source.current(var).is_some());
         let arity = source.scope(rule).len();
         encoder.cdcl.trail.work += 10 * arity as u64;
-        if arity > 1 {
-            let truth = source.rule(rule);
-            if truth.op() == Some(&Op::And)
-                && truth.operands().iter().all(|part| membership(part).is_some())
-            {
-                self.taken.insert(rule);
-                return encoder.post(Some(rule), &truth);
-            }
+        if let Some(narrowings) = (arity > 1).then(|| memberships(&source.rule(rule))).flatten() {
+            self.taken.insert(rule);
+            return encoder.narrow(rule, narrowings);
         }
         if is_whole && !source.network.constraint(rule).dyn_check(&values) {
             self.take(rule);

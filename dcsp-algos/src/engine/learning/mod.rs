@@ -12,12 +12,13 @@ mod nogoods;
 mod objective;
 mod proof;
 mod propagators;
+mod subsets;
 mod trail;
 
 use super::goal::Goal;
 use super::source::{Changes, Source};
 use crate::state::meter::Meter;
-use cdcl::{Answer, Cdcl};
+use cdcl::{Cdcl, Status};
 use dcsp_core::{ConstraintSlot, Interrupt, Value, VarSlot};
 use encoding::Encodings;
 use itertools::Itertools;
@@ -26,7 +27,8 @@ use loading::Loader;
 use objective::Objective;
 use proof::Origin;
 
-pub use encoding::membership;
+pub use encoding::memberships;
+pub use subsets::{Answer, Subsets};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Strategy {
@@ -104,14 +106,14 @@ impl Learner {
                 return Ok(Finding::Exhausted);
             }
             match self.cdcl.solve(source, meter, end)? {
-                Answer::Paused => {
+                Status::Paused => {
                     if strategy == Strategy::Descent && self.objective.shorten_step() {
                         self.strategy = None;
                     }
                     return Ok(Finding::Paused);
                 }
-                Answer::Refuted => return Ok(Finding::Exhausted),
-                Answer::Core(core, origin) => {
+                Status::Refuted => return Ok(Finding::Exhausted),
+                Status::Core(core, origin) => {
                     self.strategy = None;
                     self.objective.learn(
                         strategy,
@@ -121,7 +123,11 @@ impl Learner {
                         meter,
                     )?;
                 }
-                Answer::Solved => {
+                Status::Assumed => {
+                    self.strategy = None;
+                    self.objective.note_solution(strategy);
+                }
+                Status::Solved => {
                     self.strategy = None;
                     self.objective.note_solution(strategy);
                     let changes = self.changes();
@@ -178,6 +184,9 @@ impl Learner {
         }
         let assumptions = self.objective.assumptions(strategy, &mut self.cdcl);
         self.cdcl.assume(&assumptions);
+        if strategy == Strategy::Cores && self.objective.has_waiting() {
+            self.cdcl.stop_at_assumptions();
+        }
         self.strategy = Some(strategy);
         Ok(true)
     }
@@ -200,7 +209,7 @@ impl Learner {
         literals.retain(|&literal| literal != Literal::TRUE);
         self.cdcl.assume(&literals);
         let end = meter.after(10_000 + 1_000 * self.cdcl.trail.variables() as u64);
-        if let Answer::Solved = self.cdcl.solve(source, meter, end)? {
+        if let Status::Solved = self.cdcl.solve(source, meter, end)? {
             self.cdcl.branching.note_best(&self.cdcl.trail);
         }
         Ok(())

@@ -5,7 +5,7 @@
 //! assumed first, and the sums of cores wait until the other terms give no more cores.
 
 use super::Strategy;
-use super::cdcl::{Answer, Cdcl};
+use super::cdcl::{Cdcl, Status};
 use super::encoding::{Encoder, Linear, Side};
 use super::literal::{Literal, Signed};
 use super::proof::Origin;
@@ -19,6 +19,8 @@ use rustc_hash::FxHashMap;
 
 /// The greatest step by which the search tries to beat the best plan.
 const MAX_STEP: i64 = 1 << 60;
+/// An addend with more values than this is not raised one value at a time.
+const WIDE: i128 = 64;
 /// The work of one attempt to shrink a core, for each variable of the search.
 const TRIMMING: u64 = 100;
 
@@ -178,6 +180,11 @@ impl Objective {
         self.assumed.iter().map(|&(_, literal)| literal).collect()
     }
 
+    /// Whether the sums of some cores are not assumed yet.
+    pub fn has_waiting(&self) -> bool {
+        self.addends.iter().any(|addend| addend.waits)
+    }
+
     /// Hears that the assumptions have a solution, so that the next ones ask for more.
     pub fn note_solution(&mut self, strategy: Strategy) {
         if strategy == Strategy::Descent {
@@ -225,8 +232,9 @@ impl Objective {
         cdcl.origin = origin;
         cdcl.add_clause(core.iter().map(|&(_, literal)| !literal));
         if let [(position, _)] = core[..] {
-            let stride = &mut self.addends[position].stride;
-            *stride = (2 * *stride + 1).min(MAX_STEP);
+            let Addend { var, stride, .. } = &mut self.addends[position];
+            let is_wide = cdcl.trail.max(*var) - cdcl.trail.min(*var) > WIDE;
+            *stride = if is_wide { (2 * *stride + 1).min(MAX_STEP) } else { 0 };
         } else if core.iter().any(|&(position, _)| self.addends[position].stride > 0) {
             core.iter().for_each(|&(position, _)| self.addends[position].stride = 0);
         } else {
@@ -272,8 +280,9 @@ fn trim(
 ) -> Result<(Vec<(usize, Literal)>, Origin), Interrupt> {
     while core.len() > 1 {
         cdcl.assume(&core.iter().map(|&(_, literal)| literal).collect_vec());
+        cdcl.stop_at_assumptions();
         let end = meter.after(TRIMMING * cdcl.trail.variables() as u64);
-        let Answer::Core(part, why) = cdcl.solve(source, meter, end)? else { break };
+        let Status::Core(part, why) = cdcl.solve(source, meter, end)? else { break };
         if part.len() == core.len() {
             break;
         }

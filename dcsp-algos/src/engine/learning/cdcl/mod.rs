@@ -11,7 +11,7 @@ mod propagation;
 mod search;
 
 pub use branching::Priority;
-pub use search::Answer;
+pub use search::Status;
 
 use super::literal::{Literal, Signed};
 use super::proof::{Origin, Proof};
@@ -39,6 +39,7 @@ pub struct Cdcl {
     next_look: usize,
     /// One for each of the lowest levels.
     assumptions: Vec<Literal>,
+    stops_at_assumptions: bool,
     /// Why there is no solution, once that is known.
     refutation: Option<Origin>,
     scratch: Vec<Literal>,
@@ -58,6 +59,7 @@ impl Cdcl {
             head: 0,
             next_look: cycles::FIRST_LOOK,
             assumptions: Vec::new(),
+            stops_at_assumptions: false,
             refutation: None,
             scratch: Vec::new(),
         };

@@ -16,13 +16,15 @@ const FIRST_REDUCTION: u64 = 2000;
 const REDUCTION_STEP: u64 = 150;
 
 #[derive(Debug)]
-pub enum Answer {
+pub enum Status {
     /// The trail shows a solution.
     Solved,
     /// There is none.
     Refuted,
     /// The assumptions with these numbers cannot all hold.
     Core(Vec<usize>, Origin),
+    /// All assumptions are made, and no more was asked.
+    Assumed,
     Paused,
 }
 
@@ -74,12 +76,18 @@ impl Cdcl {
     /// Replaces the assumptions. What follows from those that stay in front is kept, and so is a
     /// search in progress if all stay.
     pub fn assume(&mut self, assumptions: &[Literal]) {
+        self.stops_at_assumptions = false;
         if self.assumptions != assumptions {
             let pairs = self.assumptions.iter().zip(assumptions);
             self.backtrack(pairs.take_while(|(old, new)| old == new).count());
             assumptions.clone_into(&mut self.assumptions);
             self.trail.work += assumptions.len() as u64;
         }
+    }
+
+    /// Has the search stop once it has made the present assumptions.
+    pub fn stop_at_assumptions(&mut self) {
+        self.stops_at_assumptions = true;
     }
 
     /// Undoes all decisions, so that constraints can be added.
@@ -93,10 +101,10 @@ impl Cdcl {
         source: &Source<'_>,
         meter: &mut Meter<'_>,
         end: u64,
-    ) -> Result<Answer, Interrupt> {
+    ) -> Result<Status, Interrupt> {
         while self.refutation.is_none() {
             match self.propagate(source, meter, end)? {
-                Propagation::Paused => return Ok(Answer::Paused),
+                Propagation::Paused => return Ok(Status::Paused),
                 Propagation::Failed(conflict) => {
                     self.schedule.conflicts += 1;
                     self.learn(conflict);
@@ -109,7 +117,7 @@ impl Cdcl {
                 }
             }
         }
-        Ok(Answer::Refuted)
+        Ok(Status::Refuted)
     }
 
     /// Propagates at the root, and returns whether that got to its end in time.
@@ -130,7 +138,7 @@ impl Cdcl {
         Ok(true)
     }
 
-    fn decide(&mut self, meter: &mut Meter<'_>) -> Option<Answer> {
+    fn decide(&mut self, meter: &mut Meter<'_>) -> Option<Status> {
         if self.schedule.take_restart() {
             self.backtrack(self.assumptions.len());
             if self.schedule.take_reduction() {
@@ -141,12 +149,13 @@ impl Cdcl {
             Some(&assumption) if self.trail.is_false(assumption) => {
                 let (mut core, origin) = self.assumptions_behind(!assumption);
                 core.insert(0, self.trail.level());
-                return Some(Answer::Core(core, origin));
+                return Some(Status::Core(core, origin));
             }
             Some(&assumption) => assumption,
+            None if self.stops_at_assumptions => return Some(Status::Assumed),
             None => match self.branching.decision(&mut self.trail) {
                 Some(decision) => decision,
-                None => return Some(Answer::Solved),
+                None => return Some(Status::Solved),
             },
         };
         meter.nodes += 1;

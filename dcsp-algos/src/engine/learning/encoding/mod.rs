@@ -16,7 +16,7 @@ mod variables;
 
 pub use integers::IntegerId;
 pub use linear::{Linear, Side};
-pub use variables::membership;
+pub use variables::memberships;
 
 use super::cdcl::Cdcl;
 use super::literal::Literal;
@@ -25,7 +25,7 @@ use crate::engine::source::Source;
 use crate::engine::subproblem::Variable;
 use dcsp_core::expression::Term;
 use dcsp_core::values::ValueSet;
-use dcsp_core::{ConstraintSlot, VarSlot};
+use dcsp_core::{ConstraintSlot, VarId, VarSlot};
 use integers::Integer;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -42,6 +42,7 @@ pub struct Encodings {
     pub displaced: Vec<VarSlot>,
     /// The variables that may change, unless all may.
     free: Option<FxHashSet<VarSlot>>,
+    keeps_declared_domains: bool,
     of_variable: FxHashMap<VarSlot, IntegerId>,
     restrictions: FxHashMap<VarSlot, Vec<(ValueSet, Option<ConstraintSlot>)>>,
     /// A variable that its restrictions leave no value.
@@ -57,6 +58,11 @@ pub struct Encodings {
 impl Encodings {
     pub fn new(free: Option<FxHashSet<VarSlot>>) -> Self {
         Self { free, ..Self::default() }
+    }
+
+    /// For rules that do not always hold.
+    pub fn without_folding() -> Self {
+        Self { keeps_declared_domains: true, ..Self::default() }
     }
 
     pub fn is_free(&self, var: VarSlot) -> bool {
@@ -94,6 +100,15 @@ impl<'a> Encoder<'a> {
         self.rule = rule;
         self.cdcl.origin = rule.map_or(Origin::UNKNOWN, |rule| self.cdcl.proof.rule(rule));
         self.imply(Literal::TRUE, truth, true);
+        self.cdcl.origin = Origin::DEFINITION;
+    }
+
+    /// Posts a rule that does nothing but narrow domains.
+    pub fn narrow(&mut self, rule: ConstraintSlot, narrowings: Vec<(VarId, ValueSet)>) {
+        (self.rule, self.cdcl.origin) = (Some(rule), self.cdcl.proof.rule(rule));
+        for (var, values) in narrowings {
+            self.imply_member(Literal::TRUE, var.slot(), values);
+        }
         self.cdcl.origin = Origin::DEFINITION;
     }
 

@@ -25,7 +25,7 @@ pub struct Known {
 
 impl Encoder<'_> {
     /// If `condition`, then the term's truth is `wanted`.
-    pub(super) fn imply(&mut self, condition: Literal, term: &Term, wanted: bool) {
+    pub fn imply(&mut self, condition: Literal, term: &Term, wanted: bool) {
         self.cdcl.trail.work += 40;
         match (term.op(), term.operands()) {
             _ if condition == Literal::FALSE => {}
@@ -52,7 +52,7 @@ impl Encoder<'_> {
         }
     }
 
-    fn imply_member(&mut self, condition: Literal, var: VarSlot, set: ValueSet) {
+    pub fn imply_member(&mut self, condition: Literal, var: VarSlot, set: ValueSet) {
         if condition != Literal::TRUE || !self.restrict(var, &set) {
             let id = self.variable(var);
             let literal = self.is_in(id, &set);

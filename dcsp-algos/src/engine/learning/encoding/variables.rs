@@ -15,6 +15,7 @@ impl Encoder<'_> {
         let variable = self.source.variable(var);
         let domain = match variable.current.filter(|_| !self.known.is_free(var)) {
             Some(value) => Span::one(value).into(),
+            None if self.known.keeps_declared_domains => variable.domain.clone(),
             None => self.restricted_domain(var, &variable.domain),
         };
         let preferred = variable.current.or(variable.reference).or(variable.hint);
@@ -60,6 +61,13 @@ impl Encoder<'_> {
         self.cdcl.trail.work += 40;
         true
     }
+}
+
+/// The parts of a truth that does nothing but narrow domains.
+pub fn memberships(truth: &Term) -> Option<Vec<(VarId, ValueSet)>> {
+    let is_conjunction = truth.op() == Some(&Op::And);
+    let parts = if is_conjunction { truth.operands() } else { std::slice::from_ref(truth) };
+    parts.iter().map(membership).collect()
 }
 
 /// The variable and the values, if `truth` plainly says that one takes one of the others.

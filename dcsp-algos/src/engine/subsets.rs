@@ -1,0 +1,55 @@
+//! Decides parts of a refuted set of rules, for shrinking it.
+
+use super::goal::Goal;
+use super::learning::Subsets;
+use super::portfolio::{Effort, Ending, Portfolio};
+use super::shares::Merits;
+use super::source::Workspace;
+use dcsp_core::{ConstraintSlot, Interrupt};
+
+pub use super::learning::Answer;
+
+/// One search that is kept from test to test, and a fresh portfolio for where that is slow.
+#[derive(Debug, Default)]
+pub struct Tester {
+    subsets: Option<Subsets>,
+    merits: Merits,
+}
+
+impl Tester {
+    /// Tests `rules`, which lie within `all`, by clause learning alone.
+    pub fn learn(
+        &mut self,
+        rules: &[ConstraintSlot],
+        all: &[ConstraintSlot],
+        work: u64,
+        workspace: &mut dyn Workspace<'_>,
+    ) -> Result<Answer, Interrupt> {
+        let (source, meter) = workspace.split();
+        let subsets = match &mut self.subsets {
+            Some(subsets) => subsets,
+            None => self.subsets.insert(Subsets::new(all, &source, meter)?),
+        };
+        subsets.test(rules, &source, meter, meter.after(work))
+    }
+
+    /// Completes values that break no rule, by all methods.
+    pub fn complete(
+        &mut self,
+        work: u64,
+        workspace: &mut dyn Workspace<'_>,
+    ) -> Result<Answer, Interrupt> {
+        let seeds: Vec<_> = workspace.split().0.vars.open.keys().collect();
+        if seeds.is_empty() {
+            return Ok(Answer::Solved(Vec::new()));
+        }
+        let mut portfolio = Portfolio::new(Goal { seeds, ..Goal::default() }, self.merits);
+        let effort = Effort { end: workspace.meter().after(work), after_plan: 0, patience: 0 };
+        let ending = portfolio.run(workspace, effort, &mut |_, _, _| {})?;
+        portfolio.finish(workspace, &mut self.merits);
+        Ok(match (ending, portfolio.best) {
+            (Ending::Refuted(rules), _) => Answer::Refuted(rules),
+            (_, best) => best.map_or(Answer::Undecided, |(plan, _)| Answer::Solved(plan)),
+        })
+    }
+}
