@@ -23,7 +23,7 @@ struct Split {
     premises: Premises,
 }
 
-struct Proof<'a> {
+pub struct Proof<'a> {
     relaxation: &'a Relaxation,
     simplex: Simplex<'a>,
     splits: Vec<Split>,
@@ -35,25 +35,45 @@ struct Proof<'a> {
 type Step = Vec<(Bound, Option<Premise>)>;
 
 pub fn find(relaxation: &Relaxation, effort: &mut Effort<'_, '_>) -> Option<Rules> {
-    effort.spend(4 * relaxation.unknowns.len())?;
     let mut columns = relaxation.unknowns.iter().filter(|unknown| unknown.sum.is_none());
     let may_split = columns.any(|column| column.range[HIGH] - column.range[LOW] > WIDE);
-    let (simplex, failures) = (Simplex::new(relaxation), vec![0; relaxation.clauses.len()]);
-    let mut proof = Proof { relaxation, simplex, splits: Vec::new(), failures, may_split };
-    let mut step = proof.advance(effort)?;
-    loop {
-        step = match proof.simplex.impose(&step, effort)? {
-            Ok(()) => proof.advance(effort)?,
-            Err(premises) => match proof.backjump(premises) {
-                Ok(step) => step,
-                Err(rules) => return Some(rules),
-            },
-        };
-    }
+    Proof::new(relaxation, may_split, effort)?.run(None, effort)?.err()
 }
 
-impl Proof<'_> {
-    /// The broken clauses that leave no choice, or else the first case of another.
+impl<'a> Proof<'a> {
+    pub fn new(
+        relaxation: &'a Relaxation,
+        may_split: bool,
+        effort: &mut Effort<'_, '_>,
+    ) -> Option<Self> {
+        effort.spend(4 * relaxation.unknowns.len())?;
+        let (simplex, failures) = (Simplex::new(relaxation), vec![0; relaxation.clauses.len()]);
+        Some(Self { relaxation, simplex, splits: Vec::new(), failures, may_split })
+    }
+
+    /// Finds values that meet the clauses and `assumed`, or the rules that forbid it. It may be run
+    /// again, unless it gave up with `None`.
+    pub fn run(
+        &mut self,
+        assumed: Option<Bound>,
+        effort: &mut Effort<'_, '_>,
+    ) -> Option<Result<(), Rules>> {
+        self.splits.clear();
+        self.simplex.undo(0);
+        let mut step: Step = assumed.into_iter().map(|bound| (bound, None)).collect();
+        loop {
+            step = match self.simplex.impose(&step, effort)?.map_err(|why| self.backjump(why)) {
+                Ok(()) => self.advance(effort)?,
+                Err(Ok(next_case)) => next_case,
+                Err(Err(rules)) => return Some(Err(rules)),
+            };
+            if step.is_empty() {
+                return Some(Ok(()));
+            }
+        }
+    }
+
+    /// The broken clauses that leave no choice, or else the first case of another, if any.
     fn advance(&mut self, effort: &mut Effort<'_, '_>) -> Option<Step> {
         let clauses = &self.relaxation.clauses;
         let (mut facts, mut choices) = (Vec::new(), Vec::new());
@@ -70,11 +90,9 @@ impl Proof<'_> {
                 _ => choices.push(at),
             }
         }
-        if !facts.is_empty() {
-            return Some(facts);
-        }
         let clause =
-            choices.into_iter().min_by_key(|&at| (!self.failures[at], clauses[at].bounds.len()))?;
+            choices.into_iter().min_by_key(|&at| (!self.failures[at], clauses[at].bounds.len()));
+        let Some(clause) = clause.filter(|_| facts.is_empty()) else { return Some(facts) };
         let cases = clauses[clause].bounds.iter().map(|&bound| (self.shortfall(bound), bound));
         let untried = cases.sorted_by(|a, b| b.0.total_cmp(&a.0)).map(|case| case.1).collect();
         let premises = clauses[clause].rule.map(Premise::Rule).into_iter().collect();

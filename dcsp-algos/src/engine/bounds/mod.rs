@@ -9,6 +9,7 @@ mod cycles;
 mod divisibility;
 mod effort;
 mod encode;
+mod floor;
 mod linear;
 mod relaxation;
 mod simplex;
@@ -36,8 +37,22 @@ pub fn refute(
     Some(rules.into_iter().filter_map(|rule| problem.rules[rule].0).unique().collect())
 }
 
+/// A cost that no solution of `problem` is below, given one that costs `best`.
+///
+/// It treats `work` as [`refute`] does.
+pub fn lower_bound(
+    problem: &Subproblem,
+    best: i128,
+    work: u64,
+    meter: &mut Meter<'_>,
+) -> Option<i128> {
+    let effort = &mut Effort::new(work, meter);
+    let (relaxation, cost) = encode::relax(problem, &problem.costs, effort)?;
+    floor::find(relaxation, &cost, best, effort)
+}
+
 fn contradiction(problem: &Subproblem, effort: &mut Effort<'_, '_>) -> Option<Rules> {
-    let relaxation = encode::relax(problem, effort)?;
+    let (relaxation, _) = encode::relax(problem, &[], effort)?;
     if let Some(broken) = relaxation.clauses.iter().find(|clause| clause.bounds.is_empty()) {
         return Some(broken.rule.into_iter().collect());
     }

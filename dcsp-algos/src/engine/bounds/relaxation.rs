@@ -119,8 +119,8 @@ impl Relaxation {
         Some(())
     }
 
-    /// The bound which says that `linear` is positive. Dividing it through rounds it inward.
-    fn bound(&mut self, linear: &Linear) -> Option<Bound> {
+    /// The bound which says that `linear`, which has a column, is positive. Dividing rounds it inward.
+    pub fn bound(&mut self, linear: &Linear) -> Option<Bound> {
         let divisor = common_divisor(linear.entries.iter().map(|entry| entry.1));
         let most = linear.constant.checked_sub(1)?.div_euclid(divisor);
         let (side, value, factor) =

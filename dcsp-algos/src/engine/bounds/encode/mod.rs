@@ -33,17 +33,25 @@ struct Encoder<'a, 'b> {
     effort: Effort<'a, 'b>,
 }
 
-pub fn relax(problem: &Subproblem, effort: &mut Effort<'_, '_>) -> Option<Relaxation> {
+/// The rules of `problem`, and the weighted sum of `costs` over the same columns.
+pub fn relax(
+    problem: &Subproblem,
+    costs: &[(i64, Term)],
+    effort: &mut Effort<'_, '_>,
+) -> Option<(Relaxation, Linear)> {
     effort.spend(problem.variables.len() * STEPS_TO_WRITE)?;
     let variables = problem.variables.iter().map(|it| (it.id, Encoded::new(it))).collect();
     let (relaxation, numbers, truths) = Default::default();
     let mut encoder =
         Encoder { relaxation, variables, numbers, truths, size: 0, effort: effort.share(1) };
+    let amounts: Vec<_> =
+        costs.iter().map(|(_, term)| encoder.number(term)).collect::<Option<_>>()?;
+    let cost = Linear::sum(costs.iter().map(|&(weight, _)| weight.into()).zip(&amounts), 0)?;
     for (rule, (_, term)) in problem.rules.iter().enumerate() {
         encoder.require(term, true, rule);
         encoder.effort.spend(1)?;
     }
-    Some(encoder.relaxation)
+    Some((encoder.relaxation, cost))
 }
 
 impl Encoder<'_, '_> {

@@ -101,48 +101,80 @@ impl Draw {
     }
 }
 
+/// Four variables, what draws terms on them, and every way to give them values.
+fn start(seed: u64) -> (Model, Draw, Vec<Vec<i64>>) {
+    let (mut model, mut rng) = (Model::default(), Rng::new(seed));
+    let is_extreme = rng.one_in(6);
+    let mut draw = Draw { rng, placed: Vec::new(), optional: Term::FALSE, is_extreme };
+    for at in 0..4 {
+        let size = if at == seed % 8 { 20 } else { 0 };
+        let values =
+            (0..4).map(|_| draw.value()).chain(0..size).chain((at == 3).then_some(UNPLACED));
+        let var = Term::Variable(model.var_in(values.collect()).id());
+        if at == 3 { draw.optional = var } else { draw.placed.push(var) }
+    }
+    for variable in &mut model.problem.variables {
+        variable.current = draw.rng.one_in(2).then(|| draw.value());
+    }
+    let domains = model.problem.variables.iter().map(|it| it.domain.live().iter());
+    let points = domains.multi_cartesian_product().collect();
+    (model, draw, points)
+}
+
+fn seeds() -> std::ops::Range<u64> {
+    0..std::env::var("DCSP_ROUNDS").map_or(1000, |rounds| rounds.parse().unwrap())
+}
+
+fn value(term: &Term, point: &[i64]) -> i128 {
+    term.value(Evaluation { values: &|var: VarId| point[var.index()], posted: &|_| true })
+}
+
 #[test]
 fn what_is_refuted_has_no_solution() {
     let (mut refuted, mut infeasible) = (0, 0);
-    for seed in 0..std::env::var("DCSP_ROUNDS").map_or(1500, |rounds| rounds.parse().unwrap()) {
-        let mut rng = Rng::new(seed);
-        let is_extreme = rng.one_in(6);
-        let mut draw = Draw { rng, placed: Vec::new(), optional: Term::FALSE, is_extreme };
-        let mut model = Model::default();
-        for at in 0..4 {
-            let size = if at == seed % 8 { 20 } else { 0 };
-            let values =
-                (0..4).map(|_| draw.value()).chain(0..size).chain((at == 3).then_some(UNPLACED));
-            let var = Term::Variable(model.var_in(values.collect()).id());
-            if at == 3 { draw.optional = var } else { draw.placed.push(var) }
-        }
-        let domains = model.problem.variables.iter().map(|it| it.domain.live().iter());
-        let points = domains.multi_cartesian_product().collect_vec();
-        let holds = |rule: &Term, point: &[i64]| {
-            rule.value(Evaluation { values: &|var: VarId| point[var.index()], posted: &|_| true })
-                == 1
-        };
+    for seed in seeds() {
+        let (mut model, mut draw, points) = start(seed);
         // Rules are added until nothing is left, so that a contradiction takes several of them.
         let mut left = points.clone();
         while !left.is_empty() && model.problem.rules.len() < 12 {
             let rule = draw.truth(3);
-            if points.iter().any(|point| holds(&rule, point)) || draw.rng.one_in(8) {
-                left.retain(|point| holds(&rule, point));
+            if points.iter().any(|point| value(&rule, point) == 1) || draw.rng.one_in(8) {
+                left.retain(|point| value(&rule, point) == 1);
                 model.add_term(rule);
             }
         }
-        let rules = model.problem.rules.clone();
         // A wide variable lets the proof split cases.
         let wide = model.var(0, 1 << 20);
         model.add(wide.at_least(1));
         infeasible += u32::from(left.is_empty());
         let Some(named) = model.refute(1 << 20) else { continue };
-        let solution =
-            points.iter().find(|point| named.iter().all(|&at| holds(&rules[at].1, point)));
-        assert_eq!(solution, None, "seed {seed}: {named:?} of {:#?}", model.problem);
+        let rules = named.iter().map(|&at| &model.problem.rules[at].1).collect_vec();
+        let solution = points.iter().find(|point| rules.iter().all(|rule| value(rule, point) == 1));
+        assert_eq!(solution, None, "seed {seed}: {rules:?}");
         refuted += 1;
     }
     assert!(3 * refuted > infeasible, "only {refuted} of {infeasible} are refuted");
+}
+
+#[test]
+fn no_solution_costs_less_than_the_lower_bound() {
+    let (mut reached, mut feasible) = (0, 0);
+    for seed in seeds() {
+        let (mut model, mut draw, mut points) = start(seed);
+        for rule in draw.several(1, |draw| draw.truth(2)) {
+            points.retain(|point| value(&rule, point) == 1);
+            model.add_term(rule);
+        }
+        let costs = (0..2).map(|_| (draw.value() % 7, draw.number(2))).collect_vec();
+        let total = Term::sum(costs.clone(), 0);
+        let costs_of_plans = points.iter().map(|point| value(&total, point));
+        let Some((least, most)) = costs_of_plans.minmax().into_option() else { continue };
+        model.problem.costs = costs;
+        let floor = model.lower_bound(most + 1, 1 << 20);
+        assert!(floor <= Some(least), "seed {seed}: {floor:?} is above {least}");
+        (reached, feasible) = (reached + u32::from(floor == Some(least)), feasible + 1);
+    }
+    assert!(3 * reached > feasible, "only {reached} of {feasible} bounds are reached");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use super::Model;
 use dcsp_core::builtin::*;
-use dcsp_core::{Rng, Var};
+use dcsp_core::{Constraint, Rng, Var};
 use itertools::Itertools;
 
 const WORK: u64 = 1 << 25;
@@ -173,4 +173,19 @@ fn only_the_rules_at_fault_are_named() {
     }
     assert_eq!(model.refute(WORK), Some([1, 3].into()));
     assert_eq!(model.refute(10), None);
+}
+
+#[test]
+fn a_shortage_of_staff_costs_each_shift_that_stays_open() {
+    let mut model = Model::default();
+    let works = grid(&mut model, 10, 14, 1);
+    works.iter().for_each(|days| model.add(sum(days).at_most(9)));
+    for day in 0..14 {
+        let cover = sum(column(&works, day)).at_least(7).describe(&model).unwrap();
+        model.problem.costs.push((100, cover.violation()));
+    }
+    let open_shifts = 14 * 7 - 10 * 9;
+    for best in [800, 801, 5000] {
+        assert_eq!(model.lower_bound(best, WORK), Some(100 * open_shifts));
+    }
 }

@@ -50,6 +50,11 @@ impl Model {
         self.problem.rules.push((None, rule));
     }
 
+    fn lower_bound(&self, best: i128, work: u64) -> Option<i128> {
+        let cancel = CancelHandle::new();
+        super::lower_bound(&self.problem, best, work, &mut Meter::start(Budget::new(), &cancel))
+    }
+
     /// The rules at fault, if they are found within `work`.
     fn refute(&self, work: u64) -> Option<Rules> {
         let cancel = CancelHandle::new();
