@@ -11,7 +11,7 @@ const POLL_INTERVAL: u64 = 8192;
 /// Whatever a constraint claims to have done, the counts stay far from overflow.
 const MAX_AT_ONCE: u64 = 1 << 24;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Meter<'a> {
     pub budget: Budget,
     pub nodes: u64,
@@ -47,6 +47,14 @@ impl<'a> Meter<'a> {
         meter
     }
 
+    /// A meter for another thread, with the same limits, which `cancel` stops.
+    pub fn fork<'b>(&self, cancel: &'b CancelHandle) -> Meter<'b> {
+        let Self {
+            budget, nodes, checks, work, next_poll, started, gives_up_at, interrupt, ..
+        } = *self;
+        Meter { budget, nodes, checks, work, next_poll, started, gives_up_at, cancel, interrupt }
+    }
+
     /// Counts work, and fails from the moment that the solve must stop.
     #[inline]
     pub fn spend(&mut self, work: u64) -> Result<(), Interrupt> {
@@ -78,6 +86,14 @@ impl<'a> Meter<'a> {
     #[inline]
     pub fn left(&self) -> u64 {
         self.budget.work.saturating_sub(self.work)
+    }
+
+    /// The work that will fit in the budget, if it goes on at the pace so far.
+    pub fn expected_left(&self) -> u64 {
+        let Some(limit) = self.budget.time else { return self.left() };
+        let spent = self.started.elapsed();
+        let pace = (self.work as f64 / spent.as_secs_f64()).max(1e8);
+        self.left().min((pace * limit.saturating_sub(spent).as_secs_f64()) as u64)
     }
 
     /// Hears that a better plan was found.
