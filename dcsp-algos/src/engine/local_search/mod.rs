@@ -12,13 +12,14 @@ mod listing;
 mod lists;
 mod moves;
 mod schedule;
+mod temperature;
 #[cfg(test)]
 mod tests;
 mod weighting;
 
 use super::subproblem::{Checker, Subproblem};
 use crate::state::meter::Meter;
-use annealing::{Annealing, Scale};
+use annealing::Annealing;
 use dcsp_core::{Interrupt, Rng, Value};
 use graph::blame::Suspect;
 use graph::node::NodeId;
@@ -26,6 +27,7 @@ use incumbent::Incumbent;
 use moves::{Move, Mover};
 use schedule::{Method, Schedule};
 use std::ops::ControlFlow;
+use temperature::Scale;
 use weighting::Weighting;
 
 /// What a unit of the graph's work, about one update of a node, counts for on the meter.
@@ -47,11 +49,12 @@ pub struct LocalSearch {
     weighting: Weighting,
     annealing: Annealing,
     schedule: Schedule,
-    scale: Scale,
     /// Whether the graph has yet to go to a plan that was adopted.
     is_behind: bool,
     /// The work that it takes to confirm a plan.
     size: u64,
+    /// The work that must pass before the next one is confirmed.
+    until_report: u64,
 }
 
 impl LocalSearch {
@@ -73,13 +76,13 @@ impl LocalSearch {
         let mover = Mover::new(graph, free, rng);
         let mut search = Self {
             weighting: Weighting::new(&mover),
-            annealing: Annealing::new(&mover),
+            annealing: Annealing::new(&mover, scale),
+            until_report: 0,
             schedule: Schedule::new(mover.free.len()),
-            size: (meter.work - before) / 8,
+            size: (meter.work - before) / 4,
             is_behind: false,
             mover,
             best,
-            scale,
         };
         search.mover.rate = WEIGHTING_RATE / scale.large;
         search.place_greedily(problem, checker, meter)?;
@@ -116,7 +119,7 @@ impl LocalSearch {
     }
 
     /// Searches for about `work`, or until a plan costs `floor` or less. While plans improve fast
-    /// it tells of only some, but it always tells of the best before it returns.
+    /// it tells of only some, but it goes on until it has told of the best.
     pub fn run(
         &mut self,
         work: u64,
@@ -125,22 +128,21 @@ impl LocalSearch {
         meter: &mut Meter<'_>,
         better: Listener<'_>,
     ) -> Result<(), Interrupt> {
-        let (end, mut next_report) = (meter.after(work), meter.work);
+        let end = meter.after(work);
         loop {
             self.best.follow(&mut self.mover.graph);
             let outcome = self.pay(meter);
-            let is_over = outcome.is_err() || meter.work >= end;
-            if self.best.has_news() && (is_over || meter.work >= next_report || self.is_done(floor))
-            {
+            let must_end = |search: &Self| outcome.is_err() || search.is_done(floor);
+            if self.best.has_news() && (self.until_report == 0 || must_end(self)) {
                 meter.work += self.size;
-                next_report = meter.after(16 * self.size);
+                self.until_report = 8 * self.size;
                 if let Some(cost) = self.best.confirm(checker)
                     && better(&self.best.values, cost).is_break()
                 {
                     return outcome;
                 }
             }
-            if is_over || self.is_done(floor) {
+            if must_end(self) || (meter.work >= end && !self.best.has_news()) {
                 return outcome;
             }
             self.stride(floor, checker, meter);
@@ -157,18 +159,22 @@ impl LocalSearch {
     fn pay(&mut self, meter: &mut Meter<'_>) -> Result<(), Interrupt> {
         let work = std::mem::take(&mut self.mover.graph.state.work);
         self.schedule.advance(work);
+        self.until_report = self.until_report.saturating_sub(WORK_UNIT * work);
         meter.spend(WORK_UNIT * work)
     }
 
     fn stride(&mut self, floor: i128, checker: Checker<'_>, meter: &Meter<'_>) {
-        let is_new_round = self.schedule.revise(self.best.cost, meter);
-        let is_behind = std::mem::take(&mut self.is_behind);
-        if is_new_round || (is_behind && self.schedule.method() == Method::Weighting) {
-            self.restart(checker);
+        if self.schedule.revise(self.best.cost, meter) {
+            self.begin_round(checker);
         }
-        self.annealing.temperature = self.schedule.temperature(self.scale);
+        let method = self.schedule.method;
+        match method {
+            Method::Weighting if self.is_behind => self.go_to_best(checker),
+            Method::Weighting => {}
+            Method::Annealing => self.annealing.cool(&mut self.mover, self.schedule.progress),
+        }
         while self.mover.graph.state.work < STRIDE {
-            match self.schedule.method() {
+            match method {
                 Method::Weighting => self.weighting.step(&mut self.mover, self.best.cost, checker),
                 Method::Annealing => self.annealing.step(&mut self.mover, checker),
             }
@@ -178,17 +184,23 @@ impl LocalSearch {
         }
     }
 
-    /// Goes back to the best plan, and to the first weights.
-    fn restart(&mut self, checker: Checker<'_>) {
+    fn begin_round(&mut self, checker: Checker<'_>) {
+        self.go_to_best(checker);
+        self.mover.graph.reset_weights();
+        let scale = Scale::of(&self.mover.graph);
+        self.annealing = Annealing::new(&self.mover, scale);
+        self.mover.temperature = 0.0;
+        self.mover.rate = match self.schedule.method {
+            Method::Weighting => WEIGHTING_RATE / scale.large,
+            Method::Annealing => ANNEALING_RATE / scale.large,
+        };
+    }
+
+    fn go_to_best(&mut self, checker: Checker<'_>) {
         let changed = self.mover.graph.changed.members().iter();
         let values: Vec<_> = changed.map(|&var| (var, self.best.values[var as usize])).collect();
         self.mover.play(values, checker);
         self.mover.graph.changed.clear();
-        self.mover.graph.reset_weights();
-        self.annealing = Annealing::new(&self.mover);
-        self.mover.rate = match self.schedule.method() {
-            Method::Weighting => WEIGHTING_RATE / self.scale.large,
-            Method::Annealing => ANNEALING_RATE / self.scale.large,
-        };
+        self.is_behind = false;
     }
 }

@@ -10,6 +10,7 @@ use super::graph::blame::Suspect;
 use super::graph::node::NodeId;
 use super::graph::state::Mark;
 use super::lists::round;
+use super::temperature::gumbel;
 use crate::engine::subproblem::Checker;
 use chains::Ejected;
 use dcsp_core::{Rng, UNPLACED, Value};
@@ -56,6 +57,8 @@ pub struct Mover {
     pub rng: Rng,
     /// What a unit of cost counts for, beside the weighted violations.
     pub rate: f64,
+    /// In the units of a score. The higher it is, the more a value that is not the best may pass for it.
+    pub temperature: f64,
     /// The variables that the search may change.
     pub free: Vec<NodeId>,
     /// The moves that the structure of the rules allows.
@@ -81,7 +84,7 @@ impl Mover {
         let repertoire =
             repertoire.iter().filter(|set| set.0).flat_map(|set| set.1).copied().collect();
         let (scores, candidates) = Default::default();
-        Self { graph, rng, rate: 0.0, free, repertoire, rows, scores, candidates }
+        Self { graph, rng, rate: 0.0, temperature: 0.0, free, repertoire, rows, scores, candidates }
     }
 
     /// What the open move adds to the weighted violations and the cost.
@@ -223,6 +226,13 @@ impl Mover {
             }
         }
         scores[graph.state.vars[var as usize].position()] = f64::INFINITY;
+        if self.temperature > 0.0 {
+            let reach =
+                scores.iter().copied().fold(f64::INFINITY, f64::min) + 6.0 * self.temperature;
+            for score in scores.iter_mut().filter(|score| **score < reach) {
+                *score -= self.temperature * gumbel(&mut self.rng);
+            }
+        }
         let values = &graph.domain(var).listed.values;
         for trial in 0..if is_exact { 1 } else { TRIALS.min(values.len() - 1) } {
             let mut open =
