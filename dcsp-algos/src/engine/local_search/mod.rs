@@ -187,7 +187,7 @@ impl LocalSearch {
     fn begin_round(&mut self, checker: Checker<'_>) {
         self.go_to_best(checker);
         self.mover.graph.reset_weights();
-        let scale = Scale::of(&self.mover.graph);
+        let scale = Scale::of(&self.mover.graph).probed(&mut self.mover, checker);
         self.annealing = Annealing::new(&self.mover, scale);
         self.mover.temperature = 0.0;
         self.mover.rate = match self.schedule.method {

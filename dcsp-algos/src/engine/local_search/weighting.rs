@@ -20,10 +20,10 @@ const TENURE: usize = 0;
 const SAVING_TENURE: usize = 3;
 /// One in this many steps that find no help changes a variable at random.
 const WALK: usize = 8;
-/// What a rule that resists gains in weight.
-const BUMP: f64 = 1.0;
-/// A unit of cost counts for this part of what it takes to save one.
-const RATE: f64 = 0.5;
+/// What a rule that resists gains, as a part of its first weight.
+const BUMP: f64 = 0.25;
+/// A unit of cost counts for this many times what it takes to save one.
+const RATE: f64 = 2.0;
 /// Scores this near to 0 are errors of rounding.
 const TINY: f64 = 1e-9;
 
