@@ -4,7 +4,7 @@
 use super::compile::Definition;
 use super::graph::Graph;
 use crate::engine::subproblem::{Checker, Subproblem};
-use dcsp_core::expression::{Evaluation, Term};
+use dcsp_core::expression::{Bounds, Evaluation, Term};
 use dcsp_core::{Value, VarId};
 use rustc_hash::FxHashMap;
 
@@ -47,7 +47,7 @@ impl Incumbent {
     /// Fills in the defined variables, and returns the true cost if it beats all that are known.
     pub fn confirm(&mut self, checker: Checker<'_>) -> Option<i128> {
         let cost = self.judge(checker);
-        debug_assert!(cost == self.cost || self.may_overflow(checker), "a delta was wrong");
+        debug_assert!(cost == self.cost || self.may_overflow(), "a delta was wrong");
         let cost = cost.filter(|&cost| self.known.is_none_or(|known| cost < known));
         self.known = cost.or(self.known);
         self.cost = self.known;
@@ -67,17 +67,27 @@ impl Incumbent {
         Some(costs.fold(0, i128::saturating_add))
     }
 
-    /// Whether some part of a term is so large that the graph is excused for getting it wrong.
-    fn may_overflow(&self, checker: Checker<'_>) -> bool {
+    /// Whether some part of a term can be so large that the graph is excused for getting it wrong.
+    fn may_overflow(&self) -> bool {
         let costs = self.problem.costs.iter().map(|(weight, term)| (*weight, term));
         let rules = self.problem.rules.iter().map(|(_, rule)| (1, rule));
         let is_large = |number: i128| number.unsigned_abs() >> 30 != 0;
-        costs.chain(rules).any(|(weight, term)| {
-            let has_large_part = |part: &Term, operands: &[bool]| {
-                operands.contains(&true) || is_large(self.value_of(part, checker))
+        let modest_bounds = |part: &Term, operands: &[Option<Bounds>]| {
+            let between = |low: Value, high: Value| Bounds { low: low.into(), high: high.into() };
+            let bounds = match part {
+                Term::Constant(value) => between(*value, *value),
+                Term::Variable(id) => {
+                    let domain = self.problem.variables[self.positions[id]].domain.live();
+                    between(domain.min(), domain.max())
+                }
+                Term::Apply(_) => {
+                    part.op()?.bounds(&operands.iter().copied().collect::<Option<Vec<_>>>()?)
+                }
             };
-            is_large(weight.into()) || term.fold(has_large_part)
-        })
+            (!is_large(bounds.low) && !is_large(bounds.high)).then_some(bounds)
+        };
+        let mut terms = costs.chain(rules);
+        terms.any(|(weight, term)| is_large(weight.into()) || term.fold(modest_bounds).is_none())
     }
 
     fn value_of(&self, term: &Term, checker: Checker<'_>) -> i128 {

@@ -1,7 +1,7 @@
 //! Writes terms as sums of literals and nodes.
 
 use super::Compiler;
-use super::pairs::Scope;
+use super::grid::Scope;
 use crate::engine::local_search::graph::node::{Literal, NodeId, Origin, Reader, Shape, Source};
 use crate::engine::local_search::graph::saturate;
 use dcsp_core::Value;
@@ -122,7 +122,7 @@ impl Compiler<'_> {
 
     fn add_whole(&mut self, sum: &mut Linear, times: i64, term: &Term) {
         match self.scope(term) {
-            Some(Scope::Nothing) => sum.add_constant(times, self.value_at(term, &[])),
+            Some(Scope::Nothing) => sum.add_constant(times, self.grid(term, &[])[0]),
             Some(Scope::One(var)) if !self.graph.domain(var).is_wide() => {
                 self.tabulate(sum, times, var, term);
             }
@@ -187,11 +187,9 @@ impl Compiler<'_> {
         })
     }
 
-    /// Adds a term of one variable as a literal for each value, except where it is as at most.
+    /// Adds a term of one variable as a literal for each value, except where it has its commonest result.
     fn tabulate(&mut self, sum: &mut Linear, times: i64, var: NodeId, term: &Term) {
-        let values = self.graph.domain(var).listed.values.iter();
-        let column = values.map(|&value| self.value_at(term, &[(var, value)])).collect_vec();
-        self.graph.state.work += 2 * column.len() as u64;
+        let column = self.grid(term, &[var]);
         let counts = column.iter().sorted_unstable().dedup_with_count();
         let usual = counts.min_by_key(|run| std::cmp::Reverse(run.0)).map_or(0, |run| *run.1);
         sum.add_constant(times, usual);

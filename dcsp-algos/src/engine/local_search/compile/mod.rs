@@ -2,7 +2,10 @@
 
 mod bands;
 mod bins;
+mod costs;
 mod definitions;
+mod globals;
+mod grid;
 mod linear;
 mod pairs;
 mod rules;
@@ -42,8 +45,11 @@ pub fn compile(
     }
     let defining: FxHashSet<usize> = definitions.iter().map(|definition| definition.rule).collect();
     for (_, (_, rule)) in problem.rules.iter().enumerate().filter(|r| !defining.contains(&r.0)) {
-        compiler.require(rule, true);
-        compiler.pay(meter)?;
+        let is_whole = rule.op() != Some(&Op::And) || compiler.scope(rule).is_some();
+        for part in if is_whole { std::slice::from_ref(rule) } else { rule.operands() } {
+            compiler.require(part, true);
+            compiler.pay(meter)?;
+        }
     }
     let mut cost = Linear::default();
     for (weight, term) in &problem.costs {
@@ -155,11 +161,8 @@ impl Compiler<'_> {
         graph.changed = Pool::new(vars);
         graph.state.queue.clear();
         graph.state.forget();
-        for id in 0..nodes {
-            let node = graph.state.nodes[id];
-            graph.cost = graph.cost.wrapping_add(i128::from(node.price) * i128::from(node.value));
-            graph.classify(id as NodeId);
-        }
+        graph.counted = vec![0; nodes];
+        (0..nodes as NodeId).for_each(|node| graph.account(node));
         graph
     }
 }

@@ -1,28 +1,17 @@
 //! Terms of two variables become bands or matrices.
 
 use super::Compiler;
+use super::grid::Scope;
 use super::linear::Linear;
 use crate::engine::local_search::graph::node::{NodeId, Origin, Shape, Source};
 use crate::engine::local_search::graph::pairs::{Band, Matrix, Pair, Tie};
-use crate::engine::local_search::graph::saturate;
-use dcsp_core::Value;
-use dcsp_core::expression::{Evaluation, Op, Term};
+use dcsp_core::expression::{Op, Term};
 use dcsp_core::values::Span;
 use itertools::Itertools;
 
-/// A term of more parts than this is not looked at as a whole.
-const MAX_PARTS: u32 = 48;
 /// The most cells in all matrices, and in one that no other rule can share.
 const MAX_CELLS: usize = 1 << 23;
 const MAX_OPAQUE_CELLS: usize = 256;
-
-/// The variables in a term that have more than one value.
-#[derive(Clone, Copy)]
-pub enum Scope {
-    Nothing,
-    One(NodeId),
-    Two([NodeId; 2]),
-}
 
 /// What a pair's node measures of its term.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,37 +33,6 @@ pub enum Layout {
 }
 
 impl Compiler<'_> {
-    /// The scope of a small term on at most two variables, none of them defined.
-    pub fn scope(&self, term: &Term) -> Option<Scope> {
-        self.widen(Scope::Nothing, term, &mut { MAX_PARTS })
-    }
-
-    fn widen(&self, scope: Scope, term: &Term, parts: &mut u32) -> Option<Scope> {
-        *parts = parts.checked_sub(1)?;
-        if term.op().is_some() || self.constant(term).is_some() {
-            return term.operands().iter().try_fold(scope, |scope, x| self.widen(scope, x, parts));
-        }
-        match (scope, self.variable(term)?) {
-            (Scope::Nothing, var) => Some(Scope::One(var)),
-            (Scope::One(first), var) if first != var => Some(Scope::Two([first, var])),
-            (Scope::Two(both), var) if !both.contains(&var) => None,
-            _ => Some(scope),
-        }
-    }
-
-    /// The value of a term whose scope is given `values`.
-    pub fn value_at(&self, term: &Term, values: &[(NodeId, Value)]) -> i64 {
-        let value_of = |id| {
-            let var = self.graph.numbers.get(&id).copied().unwrap_or_default();
-            values
-                .iter()
-                .find(|given| given.0 == var)
-                .map_or_else(|| self.graph.value(var), |g| g.1)
-        };
-        let posted = |constraint| (self.checker)(constraint, &value_of);
-        saturate(term.value(Evaluation { values: &value_of, posted: &posted }))
-    }
-
     /// Takes a rule on two variables, if it can.
     pub fn require_pair(&mut self, truth: &Term, wanted: bool) -> bool {
         let Some(Scope::Two(vars)) = self.scope(truth) else { return false };
@@ -132,20 +90,17 @@ impl Compiler<'_> {
     }
 
     fn matrix(&mut self, term: &Term, vars: [NodeId; 2], measure: Measure) -> Option<Layout> {
-        let [xs, ys] = vars.map(|var| &self.graph.domain(var).listed.values);
-        let (width, height) = (xs.len(), ys.len());
+        let [width, height] = vars.map(|var| self.graph.domain(var).listed.len());
         let room = match term.op() {
             Some(Op::Holds(_)) => MAX_OPAQUE_CELLS,
             _ => MAX_CELLS.saturating_sub(self.graph.pairs.cells.len()) / 2,
         };
         (1..=room).contains(&(width * height)).then_some(())?;
-        let cells = ys.iter().cartesian_product(xs).map(|(&y, &x)| {
-            let value = self.value_at(term, &[(vars[0], x), (vars[1], y)]);
-            u8::try_from(if measure == Measure::Value { value } else { (value == 0).into() }).ok()
-        });
-        let cells: Option<Vec<u8>> = cells.collect();
-        self.graph.state.work += (4 * width * height) as u64;
-        let cells = cells?;
+        let cell = |value: i64| match measure {
+            Measure::Value => u8::try_from(value).ok(),
+            Measure::Falsehood => Some((value == 0).into()),
+        };
+        let cells: Vec<u8> = self.grid(term, &vars).into_iter().map(cell).collect::<Option<_>>()?;
         let turned =
             (0..width).flat_map(|x| cells[x..].iter().step_by(width).copied()).collect_vec();
 

@@ -1,14 +1,12 @@
-//! Rules become nodes of violation with weights, and costs become prices.
+//! Rules become nodes of violation with weights.
 
 use super::Compiler;
 use super::linear::Linear;
 use super::values::Test;
-use crate::engine::local_search::graph::node::{NodeId, Origin, Reader, Shape, Source};
-use crate::engine::local_search::graph::resource::Resource;
-use crate::engine::local_search::graph::word::{Automaton, Word};
+use crate::engine::local_search::graph::node::{NodeId, Shape};
 use dcsp_core::UNPLACED;
 use dcsp_core::builtin::Comparison;
-use dcsp_core::expression::{Bins, Op, Rows, Shared, Term, Transitions};
+use dcsp_core::expression::{Bins, Op, Rows, Shared, Term};
 use dcsp_core::values::{Span, ValueSet};
 use itertools::Itertools;
 
@@ -52,10 +50,11 @@ impl Compiler<'_> {
         truth.operands().iter().find(|x| matches!(x.op(), Some(Op::Excess(_) | Op::Distinct)))?;
         let Test { quantity, span, is_inside } = self.test(truth)?;
         let (items, count) = (quantity.operands(), quantity.operands().len());
-        let is_optional = |x| self.variable(x).is_some_and(|x| self.graph.domain(x).is_optional());
         let bins = match quantity.op().filter(|_| is_inside == wanted)? {
             Op::Excess(bins) if span.low <= 0 && span.high == 0 => bins.clone(),
-            Op::Distinct if span.low == count as i64 && !items.iter().any(is_optional) => {
+            Op::Distinct
+                if span.low == count as i64 && !items.iter().any(|x| self.is_optional(x)) =>
+            {
                 let (sizes, listed, unlimited) = (vec![1; count], Vec::new(), ValueSet::default());
                 Shared::new(Bins { width: 1, sizes, capacity: 1, listed, unlimited })
             }
@@ -73,14 +72,16 @@ impl Compiler<'_> {
         }
         (all_differ && count <= MAX_PAIRED_ITEMS).then_some(())?;
         for (a, b) in items.iter().tuple_combinations() {
-            let may_be_left_out =
-                |x: &&Term| self.variable(x).is_some_and(|x| self.graph.domain(x).is_optional());
-            let guards = [a, b].into_iter().filter(may_be_left_out);
+            let guards = [a, b].into_iter().filter(|x| self.is_optional(x));
             let guards = guards.map(|x| x.clone().is_in(Span::one(UNPLACED).into()));
             let parts = guards.chain([a.clone().compare(Comparison::DiffersFrom, b.clone())]);
             self.require(&Term::any(parts.collect_vec()), true);
         }
         Some(())
+    }
+
+    fn is_optional(&self, term: &Term) -> bool {
+        self.variable(term).is_some_and(|var| self.graph.domain(var).is_optional())
     }
 
     /// A node that is 0 while `truth` is as `wanted`, and else says how far it is from that.
@@ -147,75 +148,6 @@ impl Compiler<'_> {
             (Some(Op::And | Op::Or), _) => truth.depth() > 2,
             (Some(Op::Regular(_) | Op::Cumulative), _) => true,
             _ => self.range(truth, true).is_some(),
-        }
-    }
-
-    fn word(&mut self, transitions: &Shared<Transitions>, letters: &[Term]) -> NodeId {
-        let automata = &mut self.graph.automata;
-        let automaton = *self.tables.automata.entry(transitions.clone()).or_insert_with(|| {
-            self.graph.state.work += 2 * transitions.arcs.len() as u64;
-            automata.push(Automaton::new(transitions));
-            automata.len() - 1
-        });
-        let (letters, number) = (self.values(letters), self.graph.words.len() as u32);
-        let bounds = Span::new(0, letters.len() as i64);
-        let id =
-            self.push(Origin { source: Source::Word(number), bounds, step: 1.0 }, Shape::Same, 0);
-        let mut word = Word::new(&mut self.graph.state, id, letters.clone(), automaton);
-        for (position, letter) in (0..).zip(letters) {
-            self.listen(letter, Reader::Letter { word: number, position });
-            word.update(&mut self.graph.state, &self.graph.automata, position as usize);
-        }
-        self.graph.words.push(word);
-        self.graph.state.nodes[id as usize].value = self.graph.evaluate(id, self.checker);
-        id
-    }
-
-    fn resource(&mut self, operands: &[Term]) -> NodeId {
-        let (operands, resource) = (self.values(operands), self.graph.resources.len() as u32);
-        for (operand, &node) in (0..).zip(&operands) {
-            self.listen(node, Reader::Task { resource, operand });
-        }
-        let heights = operands[1..].iter().skip(2).step_by(3);
-        let total: f64 = heights.clone().map(|&height| self.bounds(height).high as f64).sum();
-        let step = (total / heights.count().max(1) as f64).max(1.0);
-        let origin = Origin { source: Source::Resource(resource), bounds: Span::above(-1), step };
-        let id = self.push(origin, Shape::Distance(Span::one(0)), 0);
-        self.graph.resources.push(Resource::new(&mut self.graph.state, id, operands));
-        self.graph.state.nodes[id as usize].value = self.graph.evaluate(id, self.checker);
-        id
-    }
-
-    /// Adds `weight` times the term to the cost.
-    pub fn charge(&mut self, cost: &mut Linear, weight: i64, term: &Term) {
-        match (term.op(), term.operands()) {
-            (Some(Op::Sum { coefficients, constant }), operands) if self.may_expand(term) => {
-                cost.add_constant(weight, *constant);
-                for (coefficient, operand) in coefficients.iter().zip(operands) {
-                    self.charge(cost, weight.wrapping_mul(*coefficient), operand);
-                }
-            }
-            (Some(Op::Not), [truth]) => {
-                cost.add_constant(weight, 1);
-                self.charge(cost, weight.wrapping_neg(), truth);
-            }
-            _ if self.charge_pair(cost, weight, term) => {}
-            _ => self.add(cost, weight, term),
-        }
-    }
-
-    /// Each variable's literals become one node, so that a search can see that it is costly.
-    pub fn put_prices(&mut self, mut cost: Linear) {
-        cost.tidy();
-        self.graph.cost = cost.constant.into();
-        for group in cost.literals.chunk_by(|a, b| a.var == b.var) {
-            let own = Linear { literals: group.to_vec(), ..Linear::default() };
-            cost.addends.push((1, self.node(own, Shape::Same)));
-        }
-        for (price, id) in cost.addends {
-            let node = &mut self.graph.state.nodes[id as usize];
-            node.price = price;
-            node.is_read |= (id as usize) < self.graph.state.vars.len();
         }
     }
 }

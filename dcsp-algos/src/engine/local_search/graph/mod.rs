@@ -51,6 +51,8 @@ pub struct Graph {
     pub resources: Vec<Resource>,
     /// The rest is as of the last commit.
     pub cost: i128,
+    /// The value with which each node that has a price is counted in the cost.
+    pub counted: Vec<i64>,
     pub violated: Pool,
     /// The nodes that cost more than the least that they can.
     pub costly: Pool,
@@ -125,11 +127,10 @@ impl Graph {
 
     /// Makes a settled move final.
     pub fn commit(&mut self) {
-        self.cost += i128::from(self.state.delta.cost);
         for index in 0..self.state.node_trail.len() {
             let before = self.state.node_trail[index];
             if before.value != self.state.value(before.node) {
-                self.classify(before.node);
+                self.account(before.node);
             }
         }
         self.state.var_trail.iter().for_each(|&(var, _)| self.changed.set(var, true));
@@ -144,14 +145,17 @@ impl Graph {
         }
     }
 
-    /// Puts a node in the pools that it belongs to.
+    /// Counts a node's value in the cost, and puts it in the pools that it belongs to.
     #[inline]
-    pub fn classify(&mut self, id: NodeId) {
+    pub fn account(&mut self, id: NodeId) {
         let node = &self.state.nodes[id as usize];
         if node.weight > 0.0 {
             self.violated.set(id, node.value != 0);
         }
         if node.price != 0 {
+            let before = std::mem::replace(&mut self.counted[id as usize], node.value);
+            let rise = i128::from(node.value) - i128::from(before);
+            self.cost = self.cost.wrapping_add(rise.wrapping_mul(node.price.into()));
             let bounds = self.origins[id as usize].bounds;
             let cheapest = if node.price > 0 { bounds.low } else { bounds.high };
             self.costly.set(id, node.value != cheapest);
