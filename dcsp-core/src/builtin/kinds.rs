@@ -81,6 +81,10 @@ impl Builtin {
         Self::build(|| Err(error))
     }
 
+    pub(crate) fn is_sum(&self) -> bool {
+        matches!(self.0, Kind::Sum(_))
+    }
+
     /// What `build` returns, or a constraint that reports its error when it is validated.
     #[inline]
     pub(super) fn build(build: impl FnOnce() -> Result<Kind, Error>) -> Self {

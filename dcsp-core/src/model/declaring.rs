@@ -2,6 +2,7 @@
 
 use super::any_record::{AnyRecord, Shared};
 use super::built::Built;
+use super::compact::Describe;
 use super::entity::Record;
 use super::key::Key;
 use super::kind::{EntityKind, Model};
@@ -15,7 +16,7 @@ type Keys<E> = Option<fn(&Record<E>, &mut Vec<Key>)>;
 
 type Unary<E, C> = fn(&Arc<Record<E>>, Emit<'_, C>);
 type Binary<A, B, C> = fn(&Arc<Record<A>>, &Arc<Record<B>>, Emit<'_, C>);
-type Whole<E, C> = fn(&[&Record<E>], &[usize]) -> Result<Built<C>, Error>;
+type Whole<E, C> = fn(&[&Record<E>], &[usize], Describe<'_>) -> Result<Built<C>, Error>;
 
 impl<C: 'static> Schema<C> {
     /// The rules of `M`.
@@ -71,8 +72,8 @@ impl<C: 'static> Schema<C> {
     ) {
         let rule = WholeRule {
             list: Box::new(move |member, emit| list(of_kind(member), emit)),
-            build: Box::new(move |members, indices| {
-                build(&Vec::from_iter(members.iter().copied().map(of_kind)), indices)
+            build: Box::new(move |members, indices, describe| {
+                build(&Vec::from_iter(members.iter().copied().map(of_kind)), indices, describe)
             }),
         };
         self.declare(name, Reach::Group, vec![side(keys)], Build::Whole(rule));

@@ -6,7 +6,7 @@ use super::posting::Poster;
 use super::registry::{GroupKey, Subjects};
 use super::schema::{Indices, WholeRule};
 use crate::handle::EntitySlot;
-use crate::{Constraint, ConstraintSlot, Error, Penalty};
+use crate::{Builtin, Constraint, ConstraintSlot, Error, Penalty};
 use itertools::Itertools;
 use std::sync::Arc;
 
@@ -96,7 +96,11 @@ impl<C: Constraint> Poster<'_, C> {
                 && !members.is_empty()
                 && self.registry.constraint_of(&group).is_none()
             {
-                let built = (whole.build)(&members, &group.indices)?;
+                let network = self.host.network();
+                let describe = |rule: &Builtin| {
+                    network.checked_scope(rule).ok().and_then(|_| rule.describe(network))
+                };
+                let built = (whole.build)(&members, &group.indices, &describe)?;
                 self.add_for_group(group, built)?;
             }
         }

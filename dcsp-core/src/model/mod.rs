@@ -11,6 +11,7 @@ mod builder;
 mod built;
 mod check;
 mod choice;
+mod compact;
 mod declaring;
 mod entity;
 mod fields;
@@ -47,6 +48,7 @@ pub mod __private {
     pub use super::built::{Built, Objective};
     pub use super::check::{Check, GroupCheck, GroupRule, Rule};
     pub use super::choice::Options;
+    pub use super::compact::compact;
     pub use super::entity::{Record, visit_whole, whole};
     pub use super::fields::Decided;
     pub use super::handles::{Handles, PlainData, Visitor};

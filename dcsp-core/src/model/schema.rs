@@ -2,6 +2,7 @@
 
 use super::any_record::{AnyRecord, Shared};
 use super::built::Built;
+use super::compact::Describe;
 use super::key::Key;
 use crate::Error;
 use crate::network::Name;
@@ -21,7 +22,7 @@ pub(super) type EmitIndices<'a> = &'a mut dyn FnMut(&[usize]);
 type BuildEach<C> = Box<dyn Fn(&Shared, &Shared, Emit<'_, C>) + Send + Sync>;
 type ListIndices = Box<dyn Fn(&dyn AnyRecord, EmitIndices<'_>) + Send + Sync>;
 type BuildWhole<C> =
-    Box<dyn Fn(&[&dyn AnyRecord], &[usize]) -> Result<Built<C>, Error> + Send + Sync>;
+    Box<dyn Fn(&[&dyn AnyRecord], &[usize], Describe<'_>) -> Result<Built<C>, Error> + Send + Sync>;
 pub(super) type ListKeys = Box<dyn Fn(&dyn AnyRecord, &mut Vec<Key>) + Send + Sync>;
 
 /// Whom a rule is about.
@@ -83,7 +84,9 @@ impl<C: 'static> Build<C> {
             })),
             Self::Whole(WholeRule { list, build }) => Build::Whole(WholeRule {
                 list,
-                build: Box::new(move |members, indices| Ok(build(members, indices)?.map(lift))),
+                build: Box::new(move |members, indices, describe| {
+                    Ok(build(members, indices, describe)?.map(lift))
+                }),
             }),
         }
     }

@@ -206,7 +206,7 @@ impl<C: Constraint> Network<C> {
     }
 
     /// The distinct variables of a valid constraint, all of which must be in this network.
-    pub fn checked_scope(&self, constraint: &C) -> Result<Vars, Error> {
+    pub fn checked_scope(&self, constraint: &impl Constraint) -> Result<Vars, Error> {
         constraint.validate()?;
         let mut vars = Vars::new();
         constraint.scope(&mut |var| vars.push(var));

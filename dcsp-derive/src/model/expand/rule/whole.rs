@@ -6,6 +6,7 @@ use crate::model::resolve::Mode;
 use crate::tokens::generated;
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
+use syn::parse_quote_spanned;
 
 impl Expander<'_> {
     /// The closure that lists a member's indices, and the one that builds a group's rule.
@@ -17,7 +18,10 @@ impl Expander<'_> {
         let list = self.for_each(quote!(__emit(&[#(#indices),*]);), errors);
 
         let mut resolver = self.resolver(errors, Mode::Shared);
-        let body = resolver.resolve(&self.rule.body);
+        let mut body = resolver.resolve(&self.rule.body);
+        if self.rule.cost.is_some() && !self.rule.is_objective() {
+            body = parse_quote_spanned!(generated(&self.rule.body)=> #private::compact(#body, __describe));
+        }
         let built = self.built(&self.constraint(&body), &mut resolver);
         let insist = |on: TokenStream| {
             quote! {
@@ -42,7 +46,7 @@ impl Expander<'_> {
         });
         quote! {
             |__a, __emit| { #list },
-            |__members, __indices| {
+            |__members, __indices, __describe| {
                 use #private::{probes::*};
                 let __a = __members[0];
                 #(#fields)*
