@@ -8,6 +8,7 @@ use formats::ctt::Faculty;
 use formats::dimacs::Graph;
 use formats::jobshop::{self, Shop, Step};
 use formats::nurse::Ward;
+use formats::psplib::{Project, Task};
 use formats::{Result, Source};
 use std::fmt::Debug;
 
@@ -61,6 +62,7 @@ fn a_ward_reads_alike_from_any_spreadsheet() -> Result<()> {
         WARD.replace(',', ";"),
         WARD.replace(',', "\t"),
         WARD.replace(',', " , ").replace("SECTION_STAFF", "section_staff"),
+        WARD.replace("600", "600.0"),
         quoted,
     ] {
         assert_eq!(read(&text)?, read(WARD)?);
@@ -98,6 +100,7 @@ fn a_broken_ward_is_named_with_its_line() {
             ("\n7\n", "\n0\n", "2: the horizon is 1 to 3660 days"),
             ("600,E", "600,X", "6: there is no shift X"),
             ("E,480,", "L,480,", "7: shift L is listed twice"),
+            ("600", "6.000", "6: expected a length in minutes, found \"6.000\""),
             ("E=3", "E:3", "10: expected a limit such as E=5, found \"E:3\""),
             (",2,2,0", ",2,2", "10: the most weekends is missing"),
             ("Ann,3", "Ann,7", "12: there is no day 7; the last is 6"),
@@ -127,6 +130,7 @@ fn a_schedule_is_scored_or_its_broken_rule_named() -> Result<()> {
         &[
             ("0 3 1 2", "0 3 2 2", "3: there is no machine 2; they count from 0"),
             ("0 3 1 2", "0 3 1", "3: a length is missing"),
+            ("0 3 1 2", "0 3", "3: a machine is missing"),
             ("2 2\n", "3 2\n", "5: the file ends before the last job"),
             ("2 2\n", "1 2\n", "4: this is one job more than were announced"),
         ],
@@ -219,4 +223,25 @@ fn a_broken_scenario_is_named_with_its_line() {
         assert_eq!(scenario(files).unwrap_err().to_string(), message);
     }
     assert!(Scenario::read("nowhere".as_ref()).unwrap_err().to_string().contains("dom.txt: "));
+}
+
+#[test]
+fn a_project_is_read_from_its_three_tables() -> Result<()> {
+    let text = "jobs: 2\n***\nPRECEDENCE RELATIONS:\njobnr. #modes #successors successors\n1 1 1 2\n2 1 0\n***\n\
+                REQUESTS/DURATIONS:\njobnr. mode duration R 1\n---\n1 1 8 4\n2 1 3 0\n***\n\
+                RESOURCEAVAILABILITIES:\nR 1\n12\n***";
+    let Project { tasks, capacities } = Project::parse(&Source::new("project", text))?;
+    assert_eq!((tasks.len(), capacities), (2, vec![12]));
+    assert_eq!(tasks[0], Task { length: 8, successors: vec![1], demands: vec![4] });
+    refuses(
+        Project::parse,
+        text,
+        &[
+            ("1 1 1 2", "1 1 1 3", "5: there is no job 3"),
+            ("2 1 0", "2 3 0", "6: expected job 2, with one mode"),
+            ("2 1 3 0\n", "", "11: 2 jobs have successors, but 1 have lengths"),
+            ("\n12\n", "\n", "17: the file ends before the rows of `RESOURCEAVAILABILITIES:`"),
+        ],
+    );
+    Ok(())
 }

@@ -1,5 +1,6 @@
 //! JSPLIB's job shops: the numbers of jobs and machines, and then a line for each job with the
-//! machine and the length of each operation. Machines are counted from 0.
+//! machine and the length of each operation. A job has as many as there are machines, which
+//! are counted from 0.
 
 use super::{Result, Source};
 use itertools::Itertools;
@@ -29,13 +30,14 @@ impl Shop {
         let mut shop = Self { machines, jobs: Vec::new() };
         for _ in 0..jobs.get() {
             let (mut line, mut job) = (lines.expect("the last job")?, Vec::new());
-            while line.has_more() {
+            for _ in 0..machines {
                 let (machine, length) = (line.field("a machine")?, line.field("a length")?);
                 if machine >= machines {
                     return line.fail(format!("there is no machine {machine}; they count from 0"));
                 }
                 job.push(Step { machine, length });
             }
+            line.end()?;
             shop.jobs.push(job);
         }
         lines.next().map_or(Ok(shop), |line| line.fail("this is one job more than were announced"))

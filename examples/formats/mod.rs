@@ -9,6 +9,7 @@ pub mod ctt;
 pub mod dimacs;
 pub mod jobshop;
 pub mod nurse;
+pub mod psplib;
 pub mod spot;
 mod text;
 

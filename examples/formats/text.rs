@@ -132,9 +132,9 @@ impl<'a> Line<'a> {
         } else if text.contains(['\u{fffd}', '\0']) {
             return self.fail("this is not UTF-8 text; save the file as UTF-8");
         }
-        // A spreadsheet writes a small negative number that it has rounded as -0.
-        let parsed =
-            text.parse().or_else(|error| if text == "-0" { "0".parse() } else { Err(error) });
+        // Spreadsheets write whole numbers as 5.0 or -0. But 5.000 may be five thousand.
+        let whole = [".0", ".00"].iter().find_map(|zeros| text.strip_suffix(zeros)).unwrap_or(text);
+        let parsed = text.parse().or_else(|_| if whole == "-0" { "0" } else { whole }.parse());
         parsed.or_else(|_| self.fail(format!("expected {what}, found {text:?}")))
     }
 

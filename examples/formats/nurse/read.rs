@@ -58,6 +58,9 @@ impl Ward {
         let id: String = line.field("a shift")?;
         if id == self.shifts[usize::from(OFF)].id {
             return line.fail(format!("{id} stands for a day off; call the shift otherwise"));
+        } else if id.contains(char::is_whitespace) {
+            return line
+                .fail(format!("a plan has spaces between its shifts; write {id:?} as one word"));
         } else if self.shifts.iter().any(|known| known.id == id) {
             return line.fail(format!("shift {id} is listed twice"));
         } else if self.shifts.len() > Shift::MAX.into() {
