@@ -32,7 +32,6 @@ fn a_network_without_a_plan_gets_its_conflict() -> Result<()> {
 }
 
 #[test]
-#[ignore = "the search does not lower penalties yet"]
 fn the_cheapest_spacings_and_initial_frequencies_give_way() -> Result<()> {
     let (var, ctr) = ("1 1 10 0\n2 1 10 1\n3 1 20 2", "1 2 C > 5 1\n2 3 C > 5 2\n1 3 C > 5 1");
     for (cst, least) in [("a1=100\na2=7\nb1=3\nb2=1", 10), ("a1=100\na2=7\nb1=300\nb2=1", 100)] {

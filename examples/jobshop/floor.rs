@@ -26,16 +26,17 @@ impl Floor {
         })
     }
 
-    /// A machine that has work left ends what it is doing, and then stops for a while.
+    /// The machine that is next to start an operation ends what it is doing, and then stops
+    /// until after that was due.
     pub fn stop_machine(&mut self, rng: &mut Rng) -> Option<String> {
         let (begun, waiting): (Vec<_>, Vec<_>) =
             self.scheduled().partition(|each| each.2 < self.now);
-        let longest = waiting.iter().map(|(_, step, _)| step.length).max()?;
-        let machine = waiting[rng.below(waiting.len())].1.machine;
+        let &(_, Step { machine, length }, due) = waiting.iter().min_by_key(|each| each.2)?;
         let own = begun.iter().filter(|(_, step, _)| step.machine == machine);
         let from =
             own.map(|(_, step, start)| start + u64::from(step.length)).fold(self.now, u64::max);
-        let until = from + 1 + u64::from(longest / 2) + rng.below(longest as usize / 2 + 1) as u64;
+        let until =
+            from.max(due) + 1 + u64::from(length / 2) + rng.below(length as usize + 1) as u64;
         self.stops.push((machine, from..until));
         Some(format!("machine {machine} stops from {from} to {until}"))
     }

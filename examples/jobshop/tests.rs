@@ -29,7 +29,6 @@ fn the_past_stays_as_it_was_and_nothing_moves_into_it() -> Result<()> {
 }
 
 #[test]
-#[ignore = "the search does not lower penalties yet"]
 fn the_least_makespan_is_that_of_the_best_order() -> Result<()> {
     let shop = generate::shop(3, 2, 2, &mut Rng::new(3));
     let makespan = |order: Vec<usize>| {

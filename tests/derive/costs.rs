@@ -75,7 +75,6 @@ fn score(tasks: &[Task], before: &BTreeMap<u8, (u8, u8)>) -> Option<(i128, i128)
 }
 
 #[test]
-#[ignore = "the search does not lower penalties yet"]
 fn the_score_is_the_least_there_is_after_every_change() -> Result<(), Error> {
     for seed in seeds(12) {
         let (mut rng, mut solver) = (Rng::new(seed), Solver::<Task>::new());
