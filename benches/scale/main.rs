@@ -13,7 +13,7 @@ use std::error::Error;
 use std::process::Command;
 use std::time::Instant;
 use support::arguments::Arguments;
-use support::report::quantile;
+use support::report::{peak_mebibytes, quantile};
 use workloads::{Disruptor, Lessons, Mesh, Workload};
 
 const STEPS: usize = 20_000;
@@ -71,11 +71,4 @@ fn measure<W: Workload>(variables: usize) -> Result<(), Box<dyn Error>> {
         "{constraints:>11} {building:>15.1} {peak:>9.1} {median:>10.2} {p99:>7.1} {moves:>6.2}"
     );
     Ok(())
-}
-
-/// The peak resident memory of this process, where the system tells it.
-fn peak_mebibytes() -> Option<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kibibytes = status.split_once("VmHWM:")?.1.split_whitespace().next()?;
-    Some(kibibytes.parse::<f64>().ok()? / 1024.0)
 }
