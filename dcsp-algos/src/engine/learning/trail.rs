@@ -58,6 +58,8 @@ struct Level {
 pub struct Trail {
     bounds: Vec<i64>,
     initial: Vec<i64>,
+    /// Each bound as clauses and edges last heard of it.
+    heard: Vec<i64>,
     latest: Vec<u32>,
     pub events: Vec<Event>,
     levels: Vec<Level>,
@@ -160,9 +162,14 @@ impl Trail {
         self.at_least(number, self.min(number))
     }
 
+    /// The event at `position`, stretched back over those that were passed over for its sake.
+    /// `None` if there is a later one on its bound, for which it is passed over in turn.
     #[inline]
-    pub fn is_latest(&self, var: Signed, position: usize) -> bool {
-        self.latest[var.index()] as usize == position
+    pub fn with_superseded(&mut self, position: usize) -> Option<Event> {
+        let event = self.events[position];
+        let heard = &mut self.heard[event.var.index()];
+        let is_latest = self.latest[event.var.index()] as usize == position;
+        is_latest.then(|| Event { old: std::mem::replace(heard, event.new), ..event })
     }
 
     /// The position of the event that made `literal` true, unless it always was.
@@ -205,6 +212,7 @@ impl Trail {
     pub fn add_variable(&mut self, low: i64, high: i64) -> Signed {
         self.bounds.extend([low, -high]);
         self.initial.extend([low, -high]);
+        self.heard.extend([low, -high]);
         self.latest.extend([NO_EVENT; 2]);
         Signed::positive(self.variables() - 1)
     }
@@ -263,6 +271,7 @@ impl Trail {
         let kept = self.levels[level];
         for event in self.events.drain(kept.events..).rev() {
             self.bounds[event.var.index()] = event.old;
+            self.heard[event.var.index()] = event.old;
             self.latest[event.var.index()] = event.previous;
         }
         self.reasons.truncate(kept.reasons);

@@ -47,12 +47,15 @@ impl Cdcl {
     /// Propagates a batch of events through clauses, and through what needs no queue.
     #[inline]
     fn propagate_events(&mut self) -> Result<(), Conflict> {
-        for _ in 0..256 {
-            let Some(&event) = self.trail.events.get(self.head) else { break };
+        let end = self.head + 256;
+        while self.head < self.trail.events.len().min(end) {
             self.head += 1;
             self.trail.work += 12;
-            self.clauses.propagate(&event, &mut self.trail)?;
-            self.propagators.propagate_at_once(self.head - 1, &event, &mut self.trail)?;
+            // A later event on the same bound does the work of this one too.
+            if let Some(event) = self.trail.with_superseded(self.head - 1) {
+                self.clauses.propagate(&event, &mut self.trail)?;
+                self.propagators.propagate_at_once(&event, &mut self.trail)?;
+            }
         }
         Ok(())
     }

@@ -111,7 +111,8 @@ impl Encoder<'_> {
             self.literals(id);
             let declared = self.known[id].declared.clone().unwrap_or_default();
             let literals = declared.live().iter().map(|value| self.equals(id, value)).collect();
-            *self.known[id].choice.insert(self.cdcl.propagators().0.add_choice(literals))
+            let (propagators, trail) = self.cdcl.propagators();
+            *self.known[id].choice.insert(propagators.add_choice(literals, trail))
         })
     }
 

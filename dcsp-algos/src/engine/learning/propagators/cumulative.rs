@@ -21,7 +21,8 @@ pub struct Task {
 /// What a task is sure to take, as a run begins.
 #[derive(Clone, Copy, Debug)]
 struct Demand {
-    task: Task,
+    /// Its position among the tasks.
+    task: usize,
     earliest: i128,
     latest: i128,
     length: i128,
@@ -34,8 +35,14 @@ impl Demand {
     }
 
     /// The literals that put its start in this range, with its length and height.
-    fn literals(&self, earliest: i128, latest: i128, trail: &Trail) -> [Literal; 4] {
-        let Task { start, length, height } = self.task;
+    fn literals(
+        &self,
+        tasks: &[Task],
+        earliest: i128,
+        latest: i128,
+        trail: &Trail,
+    ) -> [Literal; 4] {
+        let Task { start, length, height } = tasks[self.task];
         let size = [trail.at_least(length, self.length), trail.at_least(height, self.height)];
         [trail.at_least(start, earliest), trail.at_most(start, latest), size[0], size[1]]
     }
@@ -91,8 +98,8 @@ impl Cumulative {
     }
 
     fn read_demands(&mut self, trail: &mut Trail) {
-        let demands = self.tasks.iter().map(|&task| Demand {
-            task,
+        let demands = self.tasks.iter().enumerate().map(|(number, task)| Demand {
+            task: number,
             earliest: trail.min(task.start),
             latest: trail.max(task.start),
             length: trail.min(task.length),
@@ -133,7 +140,9 @@ impl Cumulative {
         for (number, demand) in self.demands.iter().enumerate() {
             if load <= room && number != spared && demand.covers(from, to) {
                 load += demand.height;
-                self.reason.extend(demand.literals(to - demand.length, from, trail));
+                let literals = demand.literals(&self.tasks, to - demand.length, from, trail);
+                self.reason
+                    .extend(literals.into_iter().filter(|&literal| literal != Literal::TRUE));
             }
         }
         debug_assert!(load > room);
@@ -192,6 +201,7 @@ impl Cumulative {
         trail: &mut Trail,
     ) -> Result<(), Conflict> {
         let Demand { task, mut earliest, length, .. } = self.demands[number];
+        let start = self.tasks[task].start;
         let mut at = self.profile.partition_point(|segment| segment.to <= earliest);
         while let Some(&segment) = self.profile.get(at).filter(|s| s.from < earliest + length) {
             trail.work += 3;
@@ -202,14 +212,8 @@ impl Cumulative {
             let from = segment.to.min(earliest + length) - 1;
             // Point after point would take too long across a long segment.
             earliest = if segment.to - from > 4 * length { segment.to } else { from + 1 };
-            let own = trail.at_least(task.start, from + 1 - length);
-            self.keep_out(
-                number,
-                (from, earliest),
-                own,
-                trail.at_least(task.start, earliest),
-                trail,
-            )?;
+            let own = trail.at_least(start, from + 1 - length);
+            self.keep_out(number, (from, earliest), own, trail.at_least(start, earliest), trail)?;
         }
         Ok(())
     }
@@ -221,6 +225,7 @@ impl Cumulative {
         trail: &mut Trail,
     ) -> Result<(), Conflict> {
         let Demand { task, mut latest, length, .. } = self.demands[number];
+        let start = self.tasks[task].start;
         let mut at = self.profile.partition_point(|segment| segment.from < latest + length);
         while let Some(&segment) = self.profile[..at].last().filter(|s| s.to > latest) {
             trail.work += 3;
@@ -231,8 +236,8 @@ impl Cumulative {
             let to = segment.from.max(latest) + 1;
             let from = if to - segment.from > 4 * length { segment.from } else { to - 1 };
             latest = from - length;
-            let own = trail.at_most(task.start, to - 1);
-            self.keep_out(number, (from, to), own, trail.at_most(task.start, latest), trail)?;
+            let own = trail.at_most(start, to - 1);
+            self.keep_out(number, (from, to), own, trail.at_most(start, latest), trail)?;
         }
         Ok(())
     }
@@ -248,7 +253,8 @@ impl Cumulative {
     ) -> Result<(), Conflict> {
         let (demand, capacity) = (self.demands[number], trail.min_literal(-self.capacity));
         self.cite_load(window, trail.max(self.capacity) - demand.height, number, trail);
-        let [_, _, length, height] = demand.literals(demand.earliest, demand.latest, trail);
+        let [_, _, length, height] =
+            demand.literals(&self.tasks, demand.earliest, demand.latest, trail);
         self.reason.extend([own, length, height, capacity, self.condition]);
         let reason = trail.because(self.origin, self.reason.iter().copied());
         trail.set(implied, reason)
@@ -271,8 +277,9 @@ impl Cumulative {
             });
             let Some(last) = overloaded else { continue };
             let to = inside.clone().nth(last).map_or(from, end);
-            let literals =
-                inside.take(last + 1).flat_map(|d| d.literals(from, to - d.length, trail));
+            let literals = inside
+                .take(last + 1)
+                .flat_map(|d| d.literals(&self.tasks, from, to - d.length, trail));
             self.reason = literals.collect();
             self.pause = 0;
             return self.require_capacity(capacity + 1, trail);

@@ -68,7 +68,14 @@ enum Wake {
         sum: u32,
         coefficient: i64,
     },
-    Choice(u32),
+    /// A value of the choice is gone once the bound reaches `threshold`.
+    Choice {
+        choice: u32,
+        bit: u8,
+        threshold: i64,
+    },
+    /// The condition of one of its links may have turned true.
+    Link(u32),
     Other {
         propagator: u32,
         tag: u32,
@@ -137,12 +144,15 @@ impl Propagators {
     }
 
     /// A variable with a literal for each of up to 64 values, for [`add_pair`](Self::add_pair).
-    pub fn add_choice(&mut self, literals: Box<[Literal]>) -> u32 {
+    pub fn add_choice(&mut self, literals: Box<[Literal]>, trail: &Trail) -> u32 {
         let choice = self.choices.len() as u32;
-        for &literal in literals.iter().filter(|literal| literal.var.variable() != 0) {
-            self.wakes[(!literal).var.index()].push(Wake::Choice(choice));
+        for (bit, &literal) in
+            (0..).zip(&literals).filter(|(_, literal)| literal.var.variable() != 0)
+        {
+            let Literal { var, bound: threshold } = !literal;
+            self.wakes[var.index()].push(Wake::Choice { choice, bit, threshold });
         }
-        self.choices.push(Choice::new(literals));
+        self.choices.push(Choice::new(literals, trail));
         choice
     }
 
@@ -158,7 +168,7 @@ impl Propagators {
             self.choices[own].add_arc(ends[1 - side], supports.clone(), condition, origin);
             self.woken_choices.push(own);
             if condition != Literal::TRUE {
-                self.wakes[condition.var.index()].push(Wake::Choice(ends[side]));
+                self.wakes[condition.var.index()].push(Wake::Link(ends[side]));
             }
         }
     }
@@ -191,19 +201,12 @@ impl Propagators {
     }
 
     #[inline]
-    pub fn propagate_at_once(
-        &self,
-        position: usize,
-        event: &Event,
-        trail: &mut Trail,
-    ) -> Result<(), Conflict> {
-        // Whatever a later event on the same bound pushes, it pushes further.
-        let is_latest = trail.is_latest(event.var, position);
+    pub fn propagate_at_once(&self, event: &Event, trail: &mut Trail) -> Result<(), Conflict> {
         let reflexes = &self.reflexes[event.var.index()];
         trail.work += 2 * reflexes.len() as u64;
         for &reflex in reflexes {
             match reflex {
-                Reflex::Push { edge, to, gap, condition } if is_latest => {
+                Reflex::Push { edge, to, gap, condition } => {
                     edge::push(
                         edge,
                         to,
@@ -212,7 +215,7 @@ impl Propagators {
                         trail,
                     )?;
                 }
-                Reflex::Push { .. } => {}
+
                 Reflex::Enable { edge } => self.edge(edge).propagate(edge, trail)?,
                 Reflex::AtMostOne { group, position } => {
                     let (origin, literals) = &self.groups[group as usize];
@@ -241,7 +244,13 @@ impl Propagators {
                             self.woken_sums.push(sum as usize);
                         }
                     }
-                    Wake::Choice(choice) => self.woken_choices.push(choice as usize),
+                    Wake::Choice { choice, bit, threshold } => {
+                        if event.makes_true(threshold) && self.choices[choice as usize].toggle(bit)
+                        {
+                            self.woken_choices.push(choice as usize);
+                        }
+                    }
+                    Wake::Link(choice) => self.woken_choices.push(choice as usize),
                     Wake::Other { propagator, tag } => {
                         self.others[propagator as usize].notify(tag);
                         self.woken_others.push(propagator as usize);
@@ -283,9 +292,15 @@ impl Propagators {
     pub fn backtrack(&mut self, kept: usize, trail: &mut Trail) {
         for event in &trail.events[kept.min(self.head)..self.head] {
             for &wake in &self.wakes[event.var.index()] {
-                if let Wake::Sum { sum, coefficient } = wake {
-                    self.sums[sum as usize].consume(-rise(event, coefficient));
-                    trail.work += 2;
+                trail.work += 2;
+                match wake {
+                    Wake::Sum { sum, coefficient } => {
+                        _ = self.sums[sum as usize].consume(-rise(event, coefficient))
+                    }
+                    Wake::Choice { choice, bit, threshold } if event.makes_true(threshold) => {
+                        _ = self.choices[choice as usize].toggle(bit)
+                    }
+                    _ => {}
                 }
             }
         }

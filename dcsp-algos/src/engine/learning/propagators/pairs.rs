@@ -20,6 +20,18 @@ pub struct Supports {
 }
 
 impl Supports {
+    /// Those of `others` that go with none of `own`.
+    #[inline]
+    fn unsupported(&self, mut own: u64, mut others: u64, work: &mut u64) -> u64 {
+        // From both ends, since in a rule on distances those support most.
+        while own != 0 && others != 0 {
+            let (low, high) = (own.trailing_zeros(), own.ilog2());
+            others &= !(self.forward[low as usize] | self.forward[high as usize]);
+            own &= !(1 << low | 1 << high);
+            *work += 2;
+        }
+        others
+    }
     /// The relation with a row of `columns` bits for each value of its first variable.
     pub fn table(rows: Vec<u64>, columns: usize) -> PairTable {
         let column =
@@ -45,6 +57,8 @@ struct Link {
 /// A variable, with the relations that it is in.
 #[derive(Debug)]
 pub struct Choice {
+    /// A bit for each value that is not false, as far as events have been heard.
+    left: u64,
     literals: Box<[Literal]>,
     links: Vec<Link>,
     /// The greatest among the links.
@@ -52,8 +66,12 @@ pub struct Choice {
 }
 
 impl Choice {
-    pub fn new(literals: Box<[Literal]>) -> Self {
-        Self { literals, links: Vec::new(), tolerance: 0 }
+    pub fn new(literals: Box<[Literal]>, trail: &Trail) -> Self {
+        let left = (0..64)
+            .zip(&literals)
+            .map(|(bit, &literal)| u64::from(!trail.is_false(literal)) << bit)
+            .sum();
+        Self { left, literals, links: Vec::new(), tolerance: 0 }
     }
 
     pub fn add_arc(
@@ -67,36 +85,44 @@ impl Choice {
         self.links.push(Link { other, tolerance: supports.tolerance, supports, condition, origin });
     }
 
+    /// Hears that the value with this bit has gone or come back, and returns whether it may prune.
+    #[inline]
+    pub fn toggle(&mut self, bit: u8) -> bool {
+        self.left ^= 1 << bit;
+        self.left.count_ones() <= self.tolerance
+    }
+
     /// Removes the values of its neighbours that it no longer supports.
     pub fn propagate(&self, choices: &[Self], trail: &mut Trail) -> Result<(), Conflict> {
-        let possible = |(at, &literal)| u64::from(!trail.is_false(literal)) << at;
-        let left: u64 = (0..64).zip(&self.literals).map(possible).sum();
-        let size = left.count_ones();
-        trail.work += self.literals.len() as u64;
-        if size > self.tolerance || size == 0 {
+        let size = self.left.count_ones();
+        let Some(&first) = self.literals.get(self.left.trailing_zeros() as usize) else {
             return Ok(());
-        }
-        let only = self.literals[left.trailing_zeros() as usize];
-        let fixed = trail.is_true(only).then_some(only);
-        trail.work += self.links.len() as u64;
+        };
+        let fixed = trail.is_true(first).then_some(first);
+        trail.work += 2 * self.links.len() as u64;
         for link in self.links.iter().filter(|link| size <= link.tolerance) {
-            if trail.is_false(link.condition) {
+            let other = &choices[link.other as usize];
+            let is_enforced = trail.is_true(link.condition);
+            if !is_enforced && (trail.is_false(link.condition) || !other.left.is_power_of_two()) {
                 continue;
             }
-            let (others, supports) = (&choices[link.other as usize].literals, &*link.supports);
-            let supported = ones(left).fold(0, |bits, own| bits | supports.forward[own]);
-            let unsupported = !supported & u64::MAX >> (64 - others.len());
-            trail.work += u64::from(4 + size + unsupported.count_ones());
-            let is_enforced = trail.is_true(link.condition);
-            for at in ones(unsupported) {
-                let (premise, implied) = match others[at] {
-                    other if is_enforced && !trail.is_false(other) => (link.condition, !other),
-                    other if !is_enforced && trail.is_true(other) => (other, !link.condition),
-                    _ => continue,
+            let mut shared = None;
+            for at in ones(link.supports.unsupported(self.left, other.left, &mut trail.work)) {
+                let value = other.literals[at];
+                let (premise, implied) =
+                    if is_enforced { (link.condition, !value) } else { (value, !link.condition) };
+                if !trail.is_true(premise) || trail.is_true(implied) {
+                    continue;
+                }
+                let reason = match fixed {
+                    Some(fixed) => {
+                        *shared.get_or_insert_with(|| trail.because(link.origin, [fixed, premise]))
+                    }
+                    None => {
+                        let lost = ones(link.supports.backward[at]).map(|own| !self.literals[own]);
+                        trail.because(link.origin, lost.chain([premise]))
+                    }
                 };
-                let lost = if fixed.is_some() { 0 } else { supports.backward[at] };
-                let lost = ones(lost).map(|own| !self.literals[own]);
-                let reason = trail.because(link.origin, lost.chain(fixed).chain([premise]));
                 trail.set(implied, reason)?;
             }
         }
