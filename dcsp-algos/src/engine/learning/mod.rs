@@ -13,6 +13,8 @@ mod objective;
 mod proof;
 mod propagators;
 mod subsets;
+#[cfg(test)]
+mod tests;
 mod trail;
 
 use super::goal::Goal;

@@ -14,7 +14,7 @@ mod moves;
 mod schedule;
 mod temperature;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod weighting;
 
 use super::subproblem::{Checker, Subproblem};

@@ -1,6 +1,6 @@
 //! The graph against `Term::value`, and the search against brute force.
 
-mod random;
+pub mod random;
 
 use super::LocalSearch;
 use super::graph::blame::Suspect;

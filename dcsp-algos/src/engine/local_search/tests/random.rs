@@ -5,7 +5,7 @@ use dcsp_core::builtin::Comparison::{self, AtLeast, AtMost, DiffersFrom, Equals}
 use dcsp_core::expression::{Bins, Op, Opaque, Rows, Shared, Term, Transitions};
 use dcsp_core::network::Network;
 use dcsp_core::values::{Span, ValueSet};
-use dcsp_core::{Builtin, Rng, UNPLACED, Value, Var};
+use dcsp_core::{Builtin, Rng, UNPLACED, Value, Var, VarId};
 use itertools::Itertools;
 
 const COMPARISONS: [Comparison; 6] =
@@ -29,8 +29,16 @@ pub struct Generator {
 
 impl Generator {
     pub fn problem(seed: u64, domains: Domains) -> Subproblem {
-        let mut it = Self { rng: Rng::new(seed), problem: Subproblem::default(), made: Vec::new() };
         let mut network = Network::<Builtin>::default();
+        Self::problem_on(seed, domains, |values| network.add_var(values).unwrap())
+    }
+
+    pub fn problem_on(
+        seed: u64,
+        domains: Domains,
+        mut add_var: impl FnMut(&ValueSet) -> VarId,
+    ) -> Subproblem {
+        let mut it = Self { rng: Rng::new(seed), problem: Subproblem::default(), made: Vec::new() };
         for index in 0..5 {
             let mut values = (0..1 + it.rng.below(5)).map(|_| it.small()).collect_vec();
             values.extend((index > 0 && it.rng.one_in(4)).then_some(UNPLACED));
@@ -41,7 +49,7 @@ impl Generator {
                 _ => Span::one(values[0]),
             };
             let domain = values.into_iter().collect::<ValueSet>().union(&extra.into());
-            let (id, current) = (network.add_var(&extra.into()).unwrap(), Some(it.small()));
+            let (id, current) = (add_var(&domain), Some(it.small()));
             let (reference, hint, is_defined) = (current, None, it.rng.one_in(4));
             it.problem.variables.push(Variable {
                 id,
