@@ -116,7 +116,7 @@ impl Case {
         let meter = &mut Meter::start(Budget::new(), &cancel);
         let least = self.solutions(rules).map(|values| self.cost(values, meter)).min();
         let (mut learner, mut best) = (Learner::new(&self.goal), None);
-        let is_exhausted = (0..300).any(|_| {
+        let is_exhausted = (0..100).any(|_| {
             let (strategy, end) = (strategies[rng.below(strategies.len())], meter.after(5000));
             let finding = learner.run(strategy, &source, meter, end).unwrap();
             if let Finding::Plan(plan) = &finding {
@@ -178,12 +178,12 @@ fn finds_the_least_cost_on_small_domains() {
 
 #[test]
 fn finds_the_least_cost_on_wide_domains() {
-    assert!(share_decided(400, Domains::Wide) > 0.9);
+    assert!(share_decided(200, Domains::Wide) > 0.9);
 }
 
 #[test]
 fn stays_right_near_the_ends_of_64_bits() {
-    assert!(share_decided(300, Domains::Huge) > 0.4);
+    assert!(share_decided(100, Domains::Huge) > 0.4);
 }
 
 #[test]

@@ -7,6 +7,7 @@ mod collisions;
 mod cumulative;
 mod edge;
 mod function;
+mod member;
 mod opaque;
 mod pairs;
 mod sum;
@@ -15,7 +16,8 @@ pub use collisions::{Collisions, Item};
 pub use cumulative::{Cumulative, Task};
 pub use edge::Edge;
 pub use function::{Function, Shape};
-pub use opaque::{Member, Undescribed};
+pub use member::Member;
+pub use opaque::Undescribed;
 pub use pairs::{PairTable, Supports};
 pub use sum::Sum;
 

@@ -1,90 +1,18 @@
 //! A constraint that has no description, through its `check`, `prune` and `explain`.
 
-use super::Propagator;
-use crate::engine::learning::literal::{Affine, Literal};
+use super::{Member, Propagator};
+use crate::engine::learning::literal::Literal;
 use crate::engine::learning::proof::Origin;
 use crate::engine::learning::trail::{Conflict, Trail};
 use crate::engine::source::Source;
 use crate::state::meter::Meter;
 use crate::state::part::cut_span;
+use dcsp_core::VarId;
 use dcsp_core::constraint::{Domains, Erased, Pruning, Reason, View, Wipeout};
 use dcsp_core::expression::Opaque;
-use dcsp_core::values::{Live, Span, ValueSet};
-use dcsp_core::{UNPLACED, Value, VarId};
+use dcsp_core::values::{Live, Span};
 use rustc_hash::FxHashMap;
 use std::sync::PoisonError;
-
-/// How the search holds a variable of the constraint.
-#[derive(Debug)]
-pub enum Member {
-    /// A literal for each value, ascending.
-    Values(Vec<(Value, Literal)>),
-    /// Only bounds. If the domain has [`UNPLACED`], the least initial value stands for it.
-    Bounds(Affine, ValueSet),
-}
-
-impl Member {
-    fn read(&self, trail: &Trail, spans: &mut Vec<Span>) {
-        spans.clear();
-        match self {
-            Self::Values(values) => {
-                for &(value, _) in values.iter().filter(|&&(_, literal)| !trail.is_false(literal)) {
-                    match spans.last_mut() {
-                        Some(last) if last.high + 1 == value => last.high = value,
-                        _ => spans.push(Span::one(value)),
-                    }
-                }
-            }
-            Self::Bounds(number, domain) => {
-                let is_unplaced =
-                    |end| domain.live().min() == UNPLACED && end == trail.initial_min(*number);
-                let decode = |end| if is_unplaced(end) { UNPLACED } else { end as Value };
-                let hull = Span::new(decode(trail.min(*number)), decode(trail.max(*number)));
-                spans.extend(domain.live().spans_within(hull));
-            }
-        }
-    }
-
-    /// The literal that the variable is above `value`, or else the one that it is below.
-    fn beyond(
-        number: Affine,
-        domain: &ValueSet,
-        value: Value,
-        above: bool,
-        trail: &Trail,
-    ) -> Literal {
-        let next = if above { Span::above(value) } else { Span::new(value, Value::MAX) };
-        let next = domain.live().spans_within(next).next().map(|span| span.low);
-        let at_least = next.map_or(Literal::FALSE, |next| trail.at_least(number, next.into()));
-        at_least.is(above)
-    }
-
-    /// Appends true literals by which it lacks the values of `span` that are not in `left`.
-    fn cite(&self, span: Span, left: Live<'_>, trail: &Trail, out: &mut Vec<Literal>) {
-        match self {
-            Self::Values(values) => {
-                let is_lost = |value| span.contains(value) && !left.contains(value);
-                let lost = values.iter().filter(|&&(value, _)| is_lost(value));
-                match values.iter().find(|&&(_, literal)| trail.is_true(literal)) {
-                    Some(&(value, taken)) if lost.clone().count() > 1 && !is_lost(value) => {
-                        out.push(taken)
-                    }
-                    _ => out.extend(lost.map(|&(_, literal)| !literal)),
-                }
-            }
-            Self::Bounds(number, domain) => {
-                let below = span.intersection(Span::below(left.min()));
-                let above = span.intersection(Span::above(left.max()));
-                for (lost, end, is_above) in [(below, below.high, true), (above, above.low, false)]
-                {
-                    if !lost.is_empty() && domain.live().intersects(lost) {
-                        out.push(Self::beyond(*number, domain, end, is_above, trail));
-                    }
-                }
-            }
-        }
-    }
-}
 
 /// If `condition`, then the constraint holds, or with `holds` false it does not.
 #[derive(Debug)]
@@ -116,37 +44,93 @@ impl Undescribed {
         Live::from_spans(&self.left[self.numbers[&var]])
     }
 
+    fn read(&mut self, trail: &mut Trail) {
+        for (member, left) in self.members.iter().zip(&mut self.left) {
+            member.read(trail, left);
+            trail.work += 12 + if let Member::Values(all) = member { all.len() as u64 } else { 0 };
+        }
+    }
+
     fn run(
         &mut self,
         rule: &dyn Erased,
         trail: &mut Trail,
         meter: &mut Meter<'_>,
     ) -> Result<(), Conflict> {
-        for (member, left) in self.members.iter().zip(&mut self.left) {
-            member.read(trail, left);
-            trail.work += 12 + if let Member::Values(all) = member { all.len() as u64 } else { 0 };
-        }
+        self.read(trail);
         if self.left.iter().all(|left| Live::from_spans(left).fixed().is_some()) {
             meter.checks += 1;
             if rule.dyn_check(&|var| self.left(var).min()) == self.holds {
                 return Ok(());
             }
-            let mut citations = Citations { of: self, trail, literals: Vec::new() };
-            rule.dyn_scope(&mut |var| citations.cite(var));
-            let literals = citations.literals;
-            let reason = trail.because(self.origin, literals);
-            return trail.set(!self.condition, reason);
+            return self.conclude([!self.condition], trail, |reason| {
+                rule.dyn_scope(&mut |var| reason.cite(var))
+            });
         } else if !self.holds || !trail.is_true(self.condition) {
             return Ok(());
         }
-        let mut pruner = Pruner { of: self, rule, trail, meter, conflict: None };
-        match (rule.dyn_prune(&mut pruner), pruner.conflict) {
-            (_, Some(conflict)) => Err(conflict),
-            (Err(Wipeout), None) if pruner.meter.running().is_ok() => {
-                pruner.conclude(None, None, [Literal::FALSE])
-            }
-            _ => Ok(()),
+        // A constraint is not asked to explain while it prunes, so its removals are played twice.
+        let mut pruner = Pruner { of: self, meter, removals: Vec::new() };
+        let (is_failed, removals) = (rule.dyn_prune(&mut pruner).is_err(), pruner.removals);
+        if !removals.is_empty() {
+            self.read(trail);
         }
+        removals.into_iter().try_for_each(|(var, span)| self.remove(var, span, rule, trail))?;
+        if is_failed && meter.running().is_ok() {
+            self.conclude([!self.condition], trail, |reason| rule.dyn_explain(None, reason))?;
+        }
+        Ok(())
+    }
+
+    fn remove(
+        &mut self,
+        var: VarId,
+        span: Span,
+        rule: &dyn Erased,
+        trail: &mut Trail,
+    ) -> Result<(), Conflict> {
+        let (number, left) = (self.numbers[&var], self.left(var));
+        let (takes_min, takes_max) = (span.contains(left.min()), span.contains(left.max()));
+        // What follows, and which earlier losses of the variable it takes for that.
+        let (implied, own) = match &self.members[number] {
+            _ if takes_min && takes_max => (vec![Literal::FALSE], Span::ALL),
+            Member::Values(values) => {
+                let gone = values
+                    .iter()
+                    .filter(|&&(value, _)| span.contains(value) && left.contains(value));
+                (gone.map(|&(_, literal)| !literal).collect(), Span::new(1, 0))
+            }
+            Member::Bounds(number, domain) if takes_min => (
+                vec![Member::beyond(*number, domain, span.high, true, trail)],
+                Span::below(left.min()),
+            ),
+            Member::Bounds(number, domain) => (
+                vec![Member::beyond(*number, domain, span.low, false, trail)],
+                Span::above(left.max()),
+            ),
+        };
+        let removed: Vec<Span> = left.spans_within(span).collect();
+        self.conclude(implied, trail, |reason| {
+            rule.dyn_explain(Some(Pruning::new(var, Live::from_spans(&removed))), reason);
+            reason.cite_span(var, own);
+            reason.literals.push(self.condition);
+        })?;
+        cut_span(&mut self.left[number], span, drop);
+        Ok(())
+    }
+
+    fn conclude(
+        &self,
+        implied: impl IntoIterator<Item = Literal>,
+        trail: &mut Trail,
+        cite: impl FnOnce(&mut Citations<'_>),
+    ) -> Result<(), Conflict> {
+        let mut citations = Citations { of: self, trail, literals: Vec::new() };
+        cite(&mut citations);
+        let literals = citations.literals;
+        trail.work += 40 + 10 * (literals.len() + self.members.len()) as u64;
+        let reason = trail.because(self.origin, literals);
+        implied.into_iter().try_for_each(|literal| trail.set(literal, reason))
     }
 }
 
@@ -186,33 +170,11 @@ impl Reason for Citations<'_> {
     }
 }
 
+/// Narrows the propagator's copy of the domains, and notes each removal.
 struct Pruner<'a, 'm> {
     of: &'a mut Undescribed,
-    rule: &'a dyn Erased,
-    trail: &'a mut Trail,
     meter: &'a mut Meter<'m>,
-    conflict: Option<Conflict>,
-}
-
-impl Pruner<'_, '_> {
-    /// Sets `implied`, by the constraint's explanation and what the pruned variable had lost in `own`.
-    fn conclude(
-        &mut self,
-        pruning: Option<Pruning<'_>>,
-        own: Option<Span>,
-        implied: impl IntoIterator<Item = Literal>,
-    ) -> Result<(), Conflict> {
-        let literals = vec![self.of.condition];
-        let mut citations = Citations { of: self.of, trail: self.trail, literals };
-        self.rule.dyn_explain(pruning, &mut citations);
-        if let Some((pruning, span)) = pruning.zip(own) {
-            citations.cite_span(pruning.var, span);
-        }
-        let literals = citations.literals;
-        self.trail.work += 40 + 10 * (literals.len() + self.of.members.len()) as u64;
-        let reason = self.trail.because(self.of.origin, literals);
-        implied.into_iter().try_for_each(|literal| self.trail.set(literal, reason))
-    }
+    removals: Vec<(VarId, Span)>,
 }
 
 impl View for Pruner<'_, '_> {
@@ -224,35 +186,15 @@ impl View for Pruner<'_, '_> {
 impl Domains for Pruner<'_, '_> {
     fn remove_span(&mut self, var: VarId, span: Span) -> Result<(), Wipeout> {
         let (number, left) = (self.of.numbers[&var], self.of.left(var));
-        let removed: Vec<Span> = left.spans_within(span).collect();
-        if self.conflict.is_some() {
-            return Err(Wipeout);
-        } else if span.is_empty() || removed.is_empty() {
-            return Ok(());
-        }
         let (takes_min, takes_max) = (span.contains(left.min()), span.contains(left.max()));
-        let (own, implied) = match &self.of.members[number] {
-            _ if takes_min && takes_max => (Some(Span::ALL), vec![Literal::FALSE]),
-            Member::Values(values) => {
-                let gone = values.iter().filter(|&&(v, _)| span.contains(v) && left.contains(v));
-                (None, gone.map(|&(_, literal)| !literal).collect())
+        let shows_holes = matches!(self.of.members[number], Member::Values(_));
+        if !span.is_empty() && left.intersects(span) && (takes_min || takes_max || shows_holes) {
+            self.removals.push((var, span));
+            if takes_min && takes_max {
+                return Err(Wipeout);
             }
-            // Bounds cannot show a hole.
-            Member::Bounds(..) if !takes_min && !takes_max => return Ok(()),
-            Member::Bounds(bounded, domain) => {
-                let (end, own) = match takes_min {
-                    true => (span.high, Span::below(left.min())),
-                    false => (span.low, Span::above(left.max())),
-                };
-                (Some(own), vec![Member::beyond(*bounded, domain, end, takes_min, self.trail)])
-            }
-        };
-        let pruning = Pruning::new(var, Live::from_spans(&removed));
-        self.conflict = self.conclude(Some(pruning), own, implied).err();
-        if self.conflict.is_some() {
-            return Err(Wipeout);
+            cut_span(&mut self.of.left[number], span, drop);
         }
-        cut_span(&mut self.of.left[number], span, drop);
         Ok(())
     }
 
