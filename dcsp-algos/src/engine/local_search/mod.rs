@@ -11,6 +11,7 @@ mod incumbent;
 mod listing;
 mod lists;
 mod moves;
+mod rows;
 mod schedule;
 mod temperature;
 #[cfg(test)]
@@ -25,6 +26,7 @@ use graph::blame::Suspect;
 use graph::node::NodeId;
 use incumbent::Incumbent;
 use moves::{Move, Mover};
+use rows::Rows;
 use schedule::{Method, Schedule};
 use std::ops::ControlFlow;
 use temperature::Scale;
@@ -73,7 +75,8 @@ impl LocalSearch {
         });
         let free: Vec<NodeId> = free.map(|(var, _)| var).collect();
         let (scale, best) = (Scale::of(&graph), Incumbent::new(problem, definitions, &graph));
-        let mover = Mover::new(graph, free, rng);
+        let rows = Rows::find(problem, &graph);
+        let mover = Mover::new(graph, rows, free, rng);
         let mut search = Self {
             weighting: Weighting::new(&mover),
             annealing: Annealing::new(&mover, scale),

@@ -167,7 +167,8 @@ impl Constraint for Sequence {
         let limits = self.all_limits().map(|AtMost { literals, most }| {
             let spare = literals.len() as i64 - most;
             if spare == 1 {
-                return any(literals.iter().map(opposite));
+                // In the order of the sequence, which a local search reads off the clauses.
+                return any(literals.iter().sorted().map(opposite));
             }
             let members = literals.iter().map(|&(at, _)| self.atoms[at].term());
             let count = Term::apply(Op::Count(self.values[1].clone()), members);

@@ -10,11 +10,11 @@ use super::graph::blame::Suspect;
 use super::graph::node::NodeId;
 use super::graph::state::Mark;
 use super::lists::round;
+use super::rows::Rows;
 use super::temperature::gumbel;
 use crate::engine::subproblem::Checker;
 use chains::Ejected;
 use dcsp_core::{Rng, UNPLACED, Value};
-use rows::Rows;
 
 /// Where estimates do not tell the whole story, this many values are tried.
 const TRIALS: usize = 6;
@@ -69,17 +69,16 @@ pub struct Mover {
 }
 
 impl Mover {
-    pub fn new(graph: Graph, free: Vec<NodeId>, rng: Rng) -> Self {
+    pub fn new(graph: Graph, rows: Rows, free: Vec<NodeId>, rng: Rng) -> Self {
         use Move::{Change, Eject, Improve, ImproveAndEject, Push, Relocate, Swap, SwapItems};
         use Move::{Fill, Rotate, SwapBlocks, Trade, TradeTwice};
-        let rows = Rows::new(&graph);
         let is_ordered = !graph.resources.is_empty() || graph.domains.iter().any(|d| d.is_wide());
         let repertoire = [
             (true, &[Change, Improve, Eject, ImproveAndEject, Swap][..]),
             (is_ordered, &[Push]),
             (!graph.packings.is_empty(), &[SwapItems]),
             (graph.packings.iter().any(|packing| packing.axes.len() > 1), &[Relocate]),
-            (!rows.is_empty(), &[Fill, SwapBlocks, Rotate, Trade, TradeTwice]),
+            (!rows.rows.is_empty(), &[Fill, SwapBlocks, Rotate, Trade, TradeTwice]),
         ];
         let repertoire =
             repertoire.iter().filter(|set| set.0).flat_map(|set| set.1).copied().collect();

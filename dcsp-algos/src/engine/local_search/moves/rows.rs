@@ -1,58 +1,11 @@
-//! Moves of blocks in rows, which are the sequences that automata read. Rows of one length are
-//! parallel, as the days of two nurses are.
+//! Moves of blocks in rows. Rows of one length are parallel, as the days of two nurses are.
 
 use super::Mover;
-use crate::engine::local_search::graph::Graph;
 use crate::engine::local_search::graph::blame::Suspect;
-use crate::engine::local_search::graph::node::{NodeId, Source};
+use crate::engine::local_search::graph::node::NodeId;
 use crate::engine::local_search::lists::round;
 use dcsp_core::Value;
-use itertools::Itertools;
 use std::ops::Range;
-
-#[derive(Debug)]
-pub struct Rows {
-    /// In the order of their lengths. A letter that stands for no one variable is a gap.
-    rows: Vec<Box<[Option<NodeId>]>>,
-    /// For each row, the rows of its length.
-    parallel: Vec<Range<usize>>,
-    /// For each variable, its row and its position there.
-    places: Vec<Option<(u32, u32)>>,
-}
-
-impl Rows {
-    pub fn new(graph: &Graph) -> Self {
-        let variable = |&letter: &NodeId| match &graph.origins[letter as usize].source {
-            Source::Variable => Some(letter),
-            Source::Sum(literals, _) => literals.iter().map(|l| l.var).all_equal_value().ok(),
-            _ => None,
-        };
-        let (mut rows, mut places) = (Vec::new(), vec![None; graph.state.vars.len()]);
-        for word in graph.words.iter().sorted_by_key(|word| std::cmp::Reverse(word.letters.len())) {
-            let row: Box<[_]> = word.letters.iter().map(variable).collect();
-            let mut is_new = false;
-            for (position, var) in (0..).zip(&row).filter_map(|(i, var)| Some((i, (*var)?))) {
-                is_new |= places[var as usize].is_none();
-                places[var as usize].get_or_insert((rows.len() as u32, position));
-            }
-            rows.extend(is_new.then_some(row));
-        }
-        let mut parallel = Vec::new();
-        for alike in rows.chunk_by(|a, b| a.len() == b.len()) {
-            let range = parallel.len()..parallel.len() + alike.len();
-            parallel.resize(range.end, range);
-        }
-        Self { rows, parallel, places }
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.rows.is_empty()
-    }
-
-    fn place(&self, var: NodeId) -> Option<(usize, usize)> {
-        self.places[var as usize].map(|(row, position)| (row as usize, position as usize))
-    }
-}
 
 impl Mover {
     /// Some positions of `row` around `position`: mostly few, and at least `least` if there is room.
@@ -64,19 +17,19 @@ impl Mover {
         first..first + length
     }
 
-    fn value_in(&self, row: usize, position: usize) -> Option<Value> {
-        self.rows.rows[row][position].map(|var| self.graph.value(var))
+    fn value_in(&self, row: usize, position: usize) -> Value {
+        self.graph.value(self.rows.rows[row][position])
     }
 
     fn swap_places(&mut self, [a, b]: [(usize, usize); 2]) -> Option<()> {
         self.graph.state.work += 1;
-        self.swap(self.rows.rows[a.0][a.1]?, self.rows.rows[b.0][b.1]?)
+        self.swap(self.rows.rows[a.0][a.1], self.rows.rows[b.0][b.1])
     }
 
     pub(super) fn fill(&mut self, var: NodeId, value: Value) -> Option<()> {
         let (row, position) = self.rows.place(var)?;
         for position in self.block(row, position, 2).take(8) {
-            self.rows.rows[row][position].and_then(|var| self.shift(var, value));
+            self.shift(self.rows.rows[row][position], value);
         }
         Some(())
     }
@@ -84,8 +37,8 @@ impl Mover {
     pub(super) fn swap_blocks(&mut self, Suspect { var, value }: Suspect) -> Option<()> {
         let (row, position) = self.rows.place(var)?;
         let (block, room) = (self.block(row, position, 1), self.rows.rows[row].len());
-        let from = Some(self.graph.value(var));
-        let fits = |held| if value.is_some() { held == value } else { held != from };
+        let from = self.graph.value(var);
+        let fits = |held| value.map_or(held != from, |value| held == value);
         let target = round(room, &mut self.rng).find(|&other| fits(self.value_in(row, other)))?;
         for own in block.take(target.abs_diff(position)) {
             let other = (own + target).checked_sub(position).filter(|&other| other < room);
@@ -97,11 +50,10 @@ impl Mover {
     pub(super) fn rotate(&mut self, var: NodeId) -> Option<()> {
         let (row, position) = self.rows.place(var)?;
         let (block, is_forward) = (self.block(row, position, 3), self.rng.one_in(2));
-        let mut carried =
-            self.value_in(row, if is_forward { block.end - 1 } else { block.start })?;
+        let mut carried = self.value_in(row, if is_forward { block.end - 1 } else { block.start });
         for step in 0..block.len() {
             let position = if is_forward { block.start + step } else { block.end - 1 - step };
-            let var = self.rows.rows[row][position]?;
+            let var = self.rows.rows[row][position];
             let value = std::mem::replace(&mut carried, self.graph.value(var));
             self.shift(var, value)?;
         }
@@ -111,8 +63,8 @@ impl Mover {
     /// A second block starts where the first one's exchange would be reversed, which keeps totals.
     pub(super) fn trade(&mut self, Suspect { var, value }: Suspect, blocks: usize) -> Option<()> {
         let (row, position) = self.rows.place(var)?;
-        let (parallel, from) = (self.rows.parallel[row].clone(), Some(self.graph.value(var)));
-        let fits = |held| if value.is_some() { held == value } else { held != from };
+        let (parallel, from) = (self.rows.parallel[row].clone(), self.graph.value(var));
+        let fits = |held| value.map_or(held != from, |value| held == value);
         let mut others = round(parallel.len(), &mut self.rng).map(|index| parallel.start + index);
         let other = others.find(|&other| fits(self.value_in(other, position)))?;
         let block = self.block(row, position, 1);

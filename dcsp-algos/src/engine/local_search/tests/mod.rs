@@ -5,11 +5,14 @@ mod random;
 use super::LocalSearch;
 use super::graph::blame::Suspect;
 use super::lists::any;
+use super::rows::Rows;
 use crate::budget::{Budget, CancelHandle};
-use crate::engine::subproblem::{Checker, Subproblem};
+use crate::engine::subproblem::{Checker, Subproblem, Variable};
 use crate::state::meter::Meter;
-use dcsp_core::expression::{Evaluation, Term};
-use dcsp_core::{Interrupt, Value};
+use dcsp_core::expression::{Evaluation, Op, Term};
+use dcsp_core::network::Network;
+use dcsp_core::values::{Span, ValueSet};
+use dcsp_core::{Builtin, Interrupt, Value};
 use itertools::Itertools;
 use random::{Domains, Generator};
 use std::ops::ControlFlow;
@@ -90,6 +93,30 @@ fn overflow_never_leads_to_a_false_report() {
     let problems = (0..400).map(|seed| (seed, Generator::problem(seed, Domains::Huge)));
     let solved = problems.filter(|(seed, it)| !reports(it, *seed, i128::MIN, 40_000).is_empty());
     assert!(solved.count() > 200);
+}
+
+#[test]
+fn rows_are_found_from_windows_in_spite_of_columns() {
+    let (mut network, mut problem) = (Network::<Builtin>::default(), Subproblem::default());
+    for _ in 0..3 * 8 {
+        let domain = ValueSet::from(Span::new(0, 2));
+        let (id, is_defined) = (network.add_var(&domain).unwrap(), false);
+        let (current, reference, hint) = (None, None, None);
+        problem.variables.push(Variable { id, domain, current, reference, hint, is_defined });
+    }
+    let rows = [0, 1, 2].map(|row| (0..8).map(|day| 3 * day + row).collect_vec());
+    let columns = (0..24).collect_vec();
+    let windows = rows.iter().flat_map(|row| row.windows(3).chain(row.windows(2)));
+    for group in windows.chain(columns.chunks(3)) {
+        let members = group.iter().map(|&var: &u32| problem.variables[var as usize].id);
+        let resting = Term::apply(Op::Count(Span::one(0).into()), members.map(Term::Variable));
+        problem.rules.push((None, resting.is_in(Span::above(0).into())));
+    }
+    let cancel = CancelHandle::new();
+    let meter = &mut Meter::start(Budget::new(), &cancel);
+    let search = LocalSearch::new(&problem, 0, NONE_POSTED, meter).unwrap();
+    let found = Rows::find(&problem, &search.mover.graph).rows;
+    assert_eq!(found, rows.map(Vec::into_boxed_slice));
 }
 
 #[test]
