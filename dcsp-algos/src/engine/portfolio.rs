@@ -58,10 +58,10 @@ impl Portfolio {
     pub fn new(goal: Goal, merits: Merits) -> Self {
         Self {
             learner: Learner::new(&goal),
+            shares: Shares::new(merits, goal.costs.len()),
             goal,
             best: None,
             floor: None,
-            shares: Shares::new(merits),
             winner: None,
             retired: Vec::new(),
             walkers: Walkers::default(),

@@ -48,6 +48,12 @@ const LONGEST_TURN: u64 = 10_000_000;
 /// How much more a method gets that has had all recent successes.
 const BONUS: f64 = 8.0;
 
+/// With this many terms in the cost, the local search gets this much more. Its annealing shows no
+/// success until it is cold, so it keeps that until it has worked this many times as long in vain.
+const MANY_COSTS: usize = 32;
+const ANNEALING_BONUS: f64 = 12.0;
+const ANNEALING_CREDIT: u64 = 30;
+
 /// Which methods have succeeded lately. It outlives a solve.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Merits([f64; Method::ALL.len()]);
@@ -72,10 +78,12 @@ pub struct Shares {
     spent: [u64; Method::ALL.len()],
     turns: [u32; Method::ALL.len()],
     now: f64,
+    /// The work of the local search up to which it gets its bonus.
+    credit: u64,
 }
 
 impl Shares {
-    pub fn new(merits: Merits) -> Self {
+    pub fn new(merits: Merits, costs: usize) -> Self {
         let delay = |method: Method| method.delay() * (1.0 - 2.0 * merits.0[method as usize]);
         Self {
             merits,
@@ -83,6 +91,7 @@ impl Shares {
             spent: Default::default(),
             turns: Default::default(),
             now: 0.0,
+            credit: if costs >= MANY_COSTS { 2 * LONGEST_TURN } else { 0 },
         }
     }
 
@@ -111,7 +120,9 @@ impl Shares {
         // One that starts afresh each turn would only repeat itself if it came back soon.
         let restarts = matches!(method, Method::Cliques | Method::Deepening | Method::Arithmetic);
         let charged = work.max(if restarts { self.turn(method) } else { 1000 });
-        self.clocks[method as usize] += charged as f64 / self.merits.share(method);
+        let has_credit = method == Method::LocalSearch && self.spent(method) < self.credit;
+        let share = self.merits.share(method) + if has_credit { ANNEALING_BONUS } else { 0.0 };
+        self.clocks[method as usize] += charged as f64 / share;
         self.spent[method as usize] += work;
         self.turns[method as usize] += 1;
     }
@@ -119,6 +130,9 @@ impl Shares {
     /// Hears that `winner` found a better plan in a turn of this much work.
     pub fn reward(&mut self, winner: Method, work: u64) {
         self.merits.reward(winner, (work as f64 / self.total().max(1) as f64).clamp(0.02, 0.2));
+        if winner == Method::LocalSearch && self.credit > 0 {
+            self.credit = self.credit.max(self.spent(winner).saturating_mul(ANNEALING_CREDIT));
+        }
     }
 
     pub fn spent(&self, method: Method) -> u64 {

@@ -138,7 +138,7 @@ impl LocalSearch {
             let must_end = |search: &Self| outcome.is_err() || search.is_done(floor);
             if self.best.has_news() && (self.until_report == 0 || must_end(self)) {
                 meter.work += self.size;
-                self.until_report = 8 * self.size;
+                self.until_report = (self.schedule.work * WORK_UNIT / 2).min(8 * self.size);
                 if let Some(cost) = self.best.confirm(checker)
                     && better(&self.best.values, cost).is_break()
                 {
@@ -161,13 +161,13 @@ impl LocalSearch {
 
     fn pay(&mut self, meter: &mut Meter<'_>) -> Result<(), Interrupt> {
         let work = std::mem::take(&mut self.mover.graph.state.work);
-        self.schedule.advance(work);
+        self.schedule.work += work;
         self.until_report = self.until_report.saturating_sub(WORK_UNIT * work);
         meter.spend(WORK_UNIT * work)
     }
 
     fn stride(&mut self, floor: i128, checker: Checker<'_>, meter: &Meter<'_>) {
-        if self.schedule.revise(self.best.cost, meter) {
+        if self.schedule.revise(self.best.cost, meter.share_spent()) {
             self.begin_round(checker);
         }
         let method = self.schedule.method;

@@ -1,9 +1,7 @@
 //! Which method runs for how long.
 //!
 //! Weighting and annealing take turns, in rounds that grow longer. If the budget has an end, the
-//! last annealing is stretched to fit it.
-
-use crate::state::meter::Meter;
+//! last annealing is stretched or squeezed to fit it.
 
 /// The length of the first annealing is this much for each variable, and this much more.
 const WORK_PER_VARIABLE: u64 = 100;
@@ -12,6 +10,8 @@ const GROWTH: f64 = 3.0;
 /// The limits on the length of a weighting, as parts of the annealing's.
 const LEAST_SHARE: f64 = 0.03;
 const MOST_SHARE: f64 = 4.0;
+/// An annealing ends by the time that this part of the budget is spent.
+const DEADLINE: f64 = 0.96;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
@@ -19,13 +19,13 @@ pub enum Method {
     Annealing,
 }
 
-#[derive(Clone, Copy, Debug)]
-enum End {
-    /// The round lasts until there is a plan.
-    FirstPlan,
-    Work(f64),
-    /// It lasts until this part of the budget is spent.
-    Budget(f64),
+/// A point of the search.
+#[derive(Clone, Copy, Debug, Default)]
+struct Moment {
+    work: u64,
+    /// The part of the budget that is spent, on this search and on all else.
+    spent: f64,
+    best: Option<i128>,
 }
 
 #[derive(Debug)]
@@ -33,10 +33,13 @@ pub struct Schedule {
     pub method: Method,
     /// From 0 to 1 within the round.
     pub progress: f64,
-    end: End,
-    work: u64,
-    /// The part of the budget that was spent, and the best cost, when the round began.
-    began: (f64, Option<i128>),
+    /// All that the search has done.
+    pub work: u64,
+    /// When there first was a plan, and when the round began.
+    first: Option<Moment>,
+    began: Moment,
+    /// The round ends after this much work, or when this part of the budget is spent.
+    limits: (f64, f64),
     /// The length of the next annealing, and the weighting's part of that.
     length: f64,
     share: f64,
@@ -47,53 +50,58 @@ impl Schedule {
         Self {
             method: Method::Weighting,
             progress: 0.0,
-            end: End::FirstPlan,
             work: 0,
-            began: (0.0, None),
+            first: None,
+            began: Moment::default(),
+            limits: (f64::INFINITY, f64::INFINITY),
             length: (LEAST_WORK + WORK_PER_VARIABLE * variables as u64) as f64,
             share: 1.0,
         }
     }
 
-    pub fn advance(&mut self, work: u64) {
-        self.work += work;
-    }
-
     /// Brings the progress up to date, and returns whether a new round begins.
-    pub fn revise(&mut self, best: Option<i128>, meter: &Meter<'_>) -> bool {
-        self.progress = match self.end {
-            End::FirstPlan => f64::from(best.is_some()),
-            End::Work(length) => self.work as f64 / length,
-            End::Budget(end) => (meter.share_spent() - self.began.0) / (end - self.began.0),
-        };
-        let is_over = self.progress >= 1.0;
-        if is_over {
-            let spent = meter.share_spent();
-            (self.method, self.end) = self.next_round(best < self.began.1, spent);
-            (self.began, self.work, self.progress) = ((spent, best), 0, 0.0);
+    pub fn revise(&mut self, best: Option<i128>, spent: f64) -> bool {
+        let (now, began) = (Moment { work: self.work, spent, best }, self.began);
+        let by_work = (now.work - began.work) as f64 / self.limits.0;
+        self.progress = by_work.max((spent - began.spent) / (self.limits.1 - began.spent));
+        let has_improved = best < began.best;
+        match (self.first, self.method) {
+            (None, _) if best.is_some() => {
+                self.first = Some(now);
+                self.begin_weighting();
+            }
+            (Some(first), Method::Weighting) if self.progress >= 1.0 => {
+                self.scale_share(if has_improved { 1.3 } else { 0.5 });
+                self.begin_annealing(first, now);
+            }
+            (Some(_), Method::Annealing) if self.progress >= 1.0 => {
+                self.scale_share(if has_improved { 0.25 } else { 1.5 });
+                self.length *= GROWTH;
+                self.begin_weighting();
+            }
+            _ => return false,
         }
-        is_over
+        (self.began, self.progress) = (now, 0.0);
+        true
     }
 
-    fn next_round(&mut self, has_improved: bool, spent: f64) -> (Method, End) {
-        match (self.method, self.end) {
-            (_, End::FirstPlan) => {}
-            (Method::Annealing, _) => {
-                self.share *= if has_improved { 0.25 } else { 1.5 };
-                self.length *= GROWTH;
-            }
-            (Method::Weighting, _) => {
-                self.share *= if has_improved { 1.3 } else { 0.5 };
-                self.share = self.share.clamp(LEAST_SHARE, MOST_SHARE);
-                let cycle =
-                    (spent - self.began.0) / self.work as f64 * self.length * (1.0 + self.share);
-                let end = match spent < 0.9 && spent + 2.0 * GROWTH * cycle >= 1.0 {
-                    true => End::Budget(spent + (0.98 - spent) / (1.0 + self.share)),
-                    false => End::Work(self.length),
-                };
-                return (Method::Annealing, end);
-            }
-        }
-        (Method::Weighting, End::Work(self.length * self.share.clamp(LEAST_SHARE, MOST_SHARE)))
+    fn scale_share(&mut self, factor: f64) {
+        self.share = (self.share * factor).clamp(LEAST_SHARE, MOST_SHARE);
+    }
+
+    fn begin_weighting(&mut self) {
+        self.method = Method::Weighting;
+        self.limits = (self.length * self.share, f64::INFINITY);
+    }
+
+    fn begin_annealing(&mut self, first: Moment, now: Moment) {
+        let pace = (now.spent - first.spent) / (now.work - first.work) as f64;
+        let (cycle, left) = (pace * self.length * (1.0 + self.share), DEADLINE - now.spent);
+        self.method = Method::Annealing;
+        self.limits = match left {
+            ..0.01 => (self.length, f64::INFINITY),
+            _ if left > 2.0 * GROWTH * cycle => (self.length, DEADLINE),
+            _ => (f64::INFINITY, now.spent + left / (1.0 + self.share)),
+        };
     }
 }
