@@ -2,7 +2,7 @@
 //! find their cheapest values while all others stay.
 
 use super::goal::Goal;
-use super::learning::{Finding, Learner, Strategy};
+use super::learning::{Finding, Learner, Strategy, Tables};
 use super::source::{Changes, Source};
 use super::subproblem::Subproblem;
 use crate::state::meter::Meter;
@@ -40,6 +40,7 @@ pub struct Neighbourhoods {
     costs: usize,
     sizes: [f64; KINDS.len()],
     work: f64,
+    tables: Tables,
     rng: Rng,
 }
 
@@ -73,6 +74,7 @@ impl Neighbourhoods {
             costs: goal.costs.len(),
             sizes,
             work: FIRST_WORK,
+            tables: Tables::default(),
             rng: Rng::new(seed),
         })
     }
@@ -93,6 +95,7 @@ impl Neighbourhoods {
         let part = self.goal_within(&free, goal, &around);
         let (mut learner, before) = (Learner::new(&part), around.price(&part.costs));
         let (mut best, end) = ((Changes::new(), before), meter.after(self.work as u64));
+        learner.swap_tables(&mut self.tables);
         learner.beat(before, Some(&best.0));
         let is_exhausted = loop {
             match learner.run(Strategy::Descent, &around, meter, end) {
@@ -107,6 +110,7 @@ impl Neighbourhoods {
                 finding => break matches!(finding, Ok(Finding::Exhausted)),
             }
         };
+        learner.swap_tables(&mut self.tables);
         let factor = if is_exhausted { SIZE_GROWTH } else { 1.0 / SIZE_GROWTH };
         self.sizes[kind] = (self.sizes[kind] * factor).clamp(2.0, 2.0 + self.vars.len() as f64);
         if best.1 == before {

@@ -185,7 +185,14 @@ impl Portfolio {
 
     fn take_turn(&mut self, method: Method, work: u64, workspace: &mut dyn Workspace<'_>) -> Turn {
         match method {
-            Method::Cliques => return workspace.count_cliques(&self.goal.suspects, work),
+            Method::Cliques => {
+                let attempt = self.walkers.attempt().filter(|_| workspace.seed() % 4 != 0);
+                return workspace.count_cliques(
+                    &self.goal.suspects,
+                    &attempt.unwrap_or_default(),
+                    work,
+                );
+            }
             Method::Arithmetic => {
                 let (source, meter) = workspace.split();
                 return self.arithmetic.refute(&self.goal, work, &source, meter);

@@ -26,8 +26,8 @@ impl Method {
     /// Its share before it has had any success.
     fn base_share(self) -> f64 {
         match self {
-            Self::Cores | Self::Descent | Self::LocalSearch | Self::Neighbourhoods => 1.0,
-            Self::Deepening | Self::Arithmetic | Self::Cliques => 0.25,
+            Self::Deepening | Self::Arithmetic => 0.25,
+            _ => 1.0,
         }
     }
 
@@ -109,7 +109,8 @@ impl Shares {
         let common = (self.total() / 8).clamp(FIRST_TURN, LONGEST_TURN);
         let doubled = FIRST_TURN << self.turns[method as usize].min(40);
         match method {
-            Method::Cliques => doubled / 4,
+            // It starts from another place each time, so its turns need not grow as fast.
+            Method::Cliques => common / 2,
             Method::Deepening => 2 * doubled,
             Method::Arithmetic => 4 * doubled,
             _ => common,

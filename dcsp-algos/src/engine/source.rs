@@ -8,7 +8,7 @@ use crate::state::nogoods::Nogoods;
 use crate::state::var_state::VarStates;
 use dcsp_core::constraint::{Erased, View};
 use dcsp_core::expression::{Evaluation, Op, Opaque, Term};
-use dcsp_core::network::{Declared, Member, Network};
+use dcsp_core::network::{Arcs, Declared, Member, Network};
 use dcsp_core::values::{Span, ValueSet};
 use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, Interrupt, Penalty, UNPLACED};
 use dcsp_core::{Value, VarId, VarSlot};
@@ -30,6 +30,8 @@ pub trait Rules: View {
     fn members(&self, rule: ConstraintSlot) -> &[Member];
     fn id(&self, rule: ConstraintSlot) -> ConstraintId;
     fn constraint(&self, rule: ConstraintSlot) -> &dyn Erased;
+    /// The two variables of a rule that is compiled to bits, and what the first rules out for the second.
+    fn compiled(&self, rule: ConstraintSlot) -> Option<([VarSlot; 2], Arcs<'_>)>;
     fn description(&self, rule: ConstraintSlot) -> Option<Term>;
     fn cost_term(&self, rule: ConstraintSlot, penalty: Penalty) -> Term;
 }
@@ -65,6 +67,9 @@ impl<C: Constraint> Rules for Network<C> {
     }
     fn constraint(&self, rule: ConstraintSlot) -> &dyn Erased {
         self.constraint(rule)
+    }
+    fn compiled(&self, rule: ConstraintSlot) -> Option<([VarSlot; 2], Arcs<'_>)> {
+        self.as_link(rule).map(|(var, link)| ([var, link.other], self.outward(link)))
     }
     fn description(&self, rule: ConstraintSlot) -> Option<Term> {
         self.description(rule)
@@ -193,10 +198,11 @@ pub trait Workspace<'m> {
     /// Looks for a plan whose moves cost less than `ceiling`.
     fn deepen(&mut self, ceiling: Option<i128>, work: u64) -> Deepened;
 
-    /// The rules of a clique that is short of values, if it finds one.
+    /// The rules of a clique that is short of values, if it finds one where `attempt` breaks rules.
     fn count_cliques(
         &mut self,
         suspects: &[ConstraintSlot],
+        attempt: &Changes,
         work: u64,
     ) -> Result<Option<Vec<ConstraintSlot>>, Interrupt>;
 }

@@ -5,7 +5,7 @@ use super::goal::Goal;
 use super::local_search::LocalSearch;
 use super::region::{Outside, Region};
 use super::source::{Changes, Workspace};
-use super::subproblem::{Checker, Subproblem};
+use super::subproblem::{Checker, Subproblem, Variable};
 use crate::budget::CancelHandle;
 use crate::state::meter::Meter;
 use dcsp_core::expression::{Op, Opaque, Term};
@@ -49,6 +49,17 @@ impl Walkers {
 
     pub fn have_own_threads(&self) -> bool {
         self.may_leave && self.spent >= WORK_BEFORE_THREADS && self.lease != Some(0)
+    }
+
+    /// Where the search stands, which may break rules.
+    pub fn attempt(&self) -> Option<Changes> {
+        let (variables, search) = (&self.problem.as_ref()?.variables, self.searches.first()?);
+        let value = |variable: &Variable| {
+            let (value, domain) = (search.value(variable.id), variable.domain.live());
+            // A defined variable may have followed its term out of its domain.
+            if domain.contains(value) { value } else { domain.min() }
+        };
+        Some(changes(variables, variables.iter().map(value)))
     }
 
     pub fn fall_behind(&mut self) {
@@ -149,6 +160,12 @@ impl Walkers {
     }
 }
 
+fn changes(variables: &[Variable], values: impl Iterator<Item = Value>) -> Changes {
+    let changed =
+        variables.iter().zip(values).filter(|&(variable, value)| variable.current != Some(value));
+    changed.map(|(variable, value)| (variable.id.slot(), value)).collect()
+}
+
 /// A posted constraint need not be `Sync`, so only the solver's own thread may check it.
 fn asks_the_solver(term: &Term) -> bool {
     term.fold(|term, parts| {
@@ -221,12 +238,7 @@ impl Turn<'_> {
     ) -> Option<Priced> {
         let mut best = None;
         let mut better = |values: &[Value], cost| {
-            let variables = self.problem.variables.iter().zip(values);
-            let changed = variables.filter(|&(variable, &value)| variable.current != Some(value));
-            best = Some((
-                changed.map(|(variable, &value)| (variable.id.slot(), value)).collect(),
-                cost,
-            ));
+            best = Some((changes(&self.problem.variables, values.iter().copied()), cost));
             if self.goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
         // The meter remembers an interrupt.

@@ -126,12 +126,19 @@ impl<'a, C: Constraint> Workspace<'a> for Bridge<'_, 'a, C> {
     fn count_cliques(
         &mut self,
         suspects: &[ConstraintSlot],
+        attempt: &Changes,
         work: u64,
     ) -> Result<Option<Vec<ConstraintSlot>>, Interrupt> {
         self.rehearse(|Self { search, cliques, .. }| {
             for &suspect in suspects {
                 if search.clear(suspect, &mut any_blamed()).is_err() {
                     return search.meter.running().map(|()| None);
+                }
+            }
+            for &(var, value) in attempt {
+                let shifts = search.shifts.len();
+                if search.place(var, value, &mut any_blamed()).is_err() {
+                    search.unshift(shifts);
                 }
             }
             construct(search, usize::MAX)?;

@@ -90,14 +90,14 @@ impl Loader {
             self.expand(var, source);
             self.seeds.push(var);
         } else if let Some(rule) = self.due_rules.pop() {
-            encoder.post(Some(rule), &source.rule(rule));
+            encoder.post(rule);
         } else if let Some((variable, _)) =
             encoder.known.loaded.get(self.nearest).filter(|_| self.expanded.len() < self.wanted)
         {
             self.nearest += 1;
             self.expand(variable.id.slot(), source);
         } else if let Some(limit) = self.limits.pop() {
-            encoder.post(None, &limit);
+            encoder.assert(&limit);
         } else if let Some(var) = self.seeds.pop() {
             encoder.variable(var);
         } else if let Some((weight, term)) = self.costs.pop() {
@@ -120,7 +120,7 @@ impl Loader {
         let is_whole = source.scope(rule).all(|var| source.current(var).is_some());
         let arity = source.scope(rule).len();
         encoder.cdcl.trail.work += 10 * arity as u64;
-        if let Some(narrowings) = (arity > 1).then(|| memberships(&source.rule(rule))).flatten() {
+        if let Some(narrowings) = (arity > 2).then(|| memberships(&source.rule(rule))).flatten() {
             self.taken.insert(rule);
             return encoder.narrow(rule, narrowings);
         }

@@ -29,7 +29,7 @@ use loading::Loader;
 use objective::Objective;
 use proof::Origin;
 
-pub use encoding::memberships;
+pub use encoding::{Tables, memberships};
 pub use subsets::{Answer, Subsets};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,6 +87,11 @@ impl Learner {
     /// Whether the search counts every cost, so that being exhausted proves the best plan optimal.
     pub fn sees_all_costs(&self) -> bool {
         self.objective.is_exact()
+    }
+
+    /// Exchanges the relations that it has worked out, so that many short searches can share them.
+    pub fn swap_tables(&mut self, tables: &mut Tables) {
+        std::mem::swap(&mut self.known.tables, tables);
     }
 
     pub fn conflicts(&self) -> u64 {

@@ -36,12 +36,9 @@ impl Subsets {
         let (mut cdcl, mut known) = (Cdcl::new(), Encodings::without_folding());
         let (mut selectors, mut bystanders) = (FxHashMap::default(), Changes::new());
         let mut mentions = FxHashMap::<VarSlot, u32>::default();
-        let truths = rules
-            .iter()
-            .map(|&rule| (rule, source.rule(rule)))
-            .map(|(rule, truth)| (rule, memberships(&truth), truth))
-            .collect_vec();
-        for (rule, narrowings, _) in &truths {
+        let truths =
+            rules.iter().map(|&rule| (rule, memberships(&source.rule(rule)))).collect_vec();
+        for (rule, narrowings) in &truths {
             let mut mention = |var| *mentions.entry(var).or_default() += 1;
             match narrowings {
                 Some(narrowings) => narrowings.iter().for_each(|(var, _)| mention(var.slot())),
@@ -50,12 +47,12 @@ impl Subsets {
         }
         let mut encoder = Encoder::new(&mut cdcl, &mut known, source);
         // Those that only narrow domains come last, when it is settled how the variables are held.
-        for (rule, narrowings, truth) in
-            truths.into_iter().sorted_by_key(|(_, narrowings, _)| narrowings.is_some())
+        for (rule, narrowings) in
+            truths.into_iter().sorted_by_key(|(_, narrowings)| narrowings.is_some())
         {
             let selector = *selectors.entry(rule).or_insert_with(|| encoder.cdcl.add_boolean());
             if narrowings.is_none() {
-                encoder.imply(selector, &truth, true);
+                encoder.imply_rule(selector, rule);
             }
             for (var, values) in
                 narrowings.into_iter().flatten().map(|(var, values)| (var.slot(), values))

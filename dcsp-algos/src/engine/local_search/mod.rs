@@ -21,7 +21,7 @@ mod weighting;
 use super::subproblem::{Checker, Subproblem};
 use crate::state::meter::Meter;
 use annealing::Annealing;
-use dcsp_core::{Interrupt, Rng, Value};
+use dcsp_core::{Interrupt, Rng, Value, VarId};
 use graph::blame::Suspect;
 use graph::node::NodeId;
 use incumbent::Incumbent;
@@ -109,6 +109,11 @@ impl LocalSearch {
             }
         }
         Ok(())
+    }
+
+    /// Where a variable stands now, whether or not that is in a plan.
+    pub fn value(&self, var: VarId) -> Value {
+        self.mover.graph.value(self.mover.graph.numbers[&var])
     }
 
     /// Goes on from a plan that was found elsewhere, if it is the best so far.

@@ -9,7 +9,7 @@ use dcsp_core::{UNPLACED, Value};
 use itertools::Itertools;
 
 /// Up to this many values, asking for the literal of one makes them all.
-pub const SMALL_DOMAIN: u64 = 64;
+const SMALL_DOMAIN: u64 = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct IntegerId(u32);
@@ -19,8 +19,8 @@ pub struct Integer {
     /// Never empty.
     pub domain: ValueSet,
     pub size: u64,
-    /// For a variable of the problem, its domain before rules were folded in.
-    pub declared: Option<ValueSet>,
+    /// For a variable of the problem with few values, those that the network has numbered.
+    pub universe: Option<ValueSet>,
     pub preferred: Option<Value>,
     pub is_decision: bool,
     /// Its bounds, once they are needed.
@@ -37,7 +37,7 @@ impl Integer {
         Self {
             domain,
             size,
-            declared: None,
+            universe: None,
             preferred: None,
             is_decision: false,
             bounds: None,

@@ -16,6 +16,7 @@ mod variables;
 
 pub use integers::IntegerId;
 pub use linear::{Linear, Side};
+pub use tabulation::Tables;
 pub use variables::memberships;
 
 use super::cdcl::Cdcl;
@@ -52,7 +53,7 @@ pub struct Encodings {
     truths: FxHashMap<Term, truths::Known>,
     numbers: FxHashMap<Term, numbers::Known>,
     integer_terms: FxHashMap<Term, IntegerId>,
-    tables: tabulation::Tables,
+    pub tables: Tables,
 }
 
 impl Encodings {
@@ -95,10 +96,21 @@ impl<'a> Encoder<'a> {
         Self { cdcl, known, source, rule: None }
     }
 
-    /// Makes a truth hold, which describes `rule` if there is one.
-    pub fn post(&mut self, rule: Option<ConstraintSlot>, truth: &Term) {
-        self.rule = rule;
-        self.cdcl.origin = rule.map_or(Origin::UNKNOWN, |rule| self.cdcl.proof.rule(rule));
+    pub fn post(&mut self, rule: ConstraintSlot) {
+        (self.rule, self.cdcl.origin) = (Some(rule), self.cdcl.proof.rule(rule));
+        self.imply_rule(Literal::TRUE, rule);
+        self.cdcl.origin = Origin::DEFINITION;
+    }
+
+    pub fn imply_rule(&mut self, condition: Literal, rule: ConstraintSlot) {
+        if !self.imply_compiled(condition, rule) {
+            self.imply(condition, &self.source.rule(rule), true);
+        }
+    }
+
+    /// Makes a truth hold that is no rule of the problem.
+    pub fn assert(&mut self, truth: &Term) {
+        (self.rule, self.cdcl.origin) = (None, Origin::UNKNOWN);
         self.imply(Literal::TRUE, truth, true);
         self.cdcl.origin = Origin::DEFINITION;
     }

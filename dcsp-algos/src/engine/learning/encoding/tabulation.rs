@@ -1,6 +1,5 @@
 //! Small terms on one or two small variables, by working them out on all values.
 
-use super::integers::SMALL_DOMAIN;
 use super::numbers::is_plain;
 use super::truths::is_inequality;
 use super::{Encoder, IntegerId};
@@ -9,8 +8,8 @@ use crate::engine::learning::propagators::{PairTable, Supports};
 use dcsp_core::builtin::Comparison;
 use dcsp_core::expression::{Evaluation, Op, Rows, Term};
 use dcsp_core::limits::MIN_VALUE;
-use dcsp_core::values::{Span, ValueSet};
-use dcsp_core::{ConstraintId, Value, VarId};
+use dcsp_core::values::{Span, Universe, ValueSet};
+use dcsp_core::{ConstraintId, ConstraintSlot, Value, VarId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -20,13 +19,28 @@ const MAX_VALUES: u64 = 256;
 
 /// A term with its variables numbered, so that rules that are alike share a table.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Token {
+enum Token {
     Constant(Value),
     Variable(bool),
     Apply(Op, usize),
 }
 
-pub type Tables = FxHashMap<(Vec<Token>, [ValueSet; 2], bool), PairTable>;
+/// The relations that have been worked out, which hold for any search of the same problem.
+#[derive(Debug, Default)]
+pub struct Tables {
+    /// By the term, the values of its variables, and the truth that is wanted.
+    of_terms: FxHashMap<(Vec<Token>, [ValueSet; 2], bool), PairTable>,
+    compiled: FxHashMap<(Vec<u64>, usize), PairTable>,
+    /// By their addresses.
+    universes: FxHashMap<usize, ValueSet>,
+}
+
+impl Tables {
+    pub fn universe(&mut self, universe: &Universe) -> ValueSet {
+        let values = || universe.values().iter().copied().collect();
+        self.universes.entry(std::ptr::from_ref(universe).addr()).or_insert_with(values).clone()
+    }
+}
 
 /// The variables of a term that are not fixed.
 #[derive(Clone, Copy)]
@@ -83,34 +97,63 @@ impl Encoder<'_> {
             return literal.map(|literal| self.clause([!condition, literal.is(wanted)])).is_some();
         };
         let integers = ends.map(|(_, id)| &self.known[id]);
-        let [Some(first), Some(second)] = integers.map(|integer| integer.declared.clone()) else {
+        let [Some(first), Some(second)] = integers.map(|integer| integer.universe.clone()) else {
             return false;
         };
         let is_equation = term.op() == Some(&Op::Compare(Comparison::Equals))
             && term.operands().iter().all(is_plain)
             && integers.iter().all(|integer| integer.bounds.is_some() && !integer.is_direct());
-        if is_equation || first.live().size().max(second.live().size()) > SMALL_DOMAIN {
+        if is_equation {
             return false;
         }
         let mut tokens = Vec::new();
         self.tokenise(term, ends[1].0, &mut tokens);
         let key = (tokens, [first, second], wanted);
-        let table = self.known.tables.get(&key).cloned().unwrap_or_else(|| {
+        let table = self.known.tables.of_terms.get(&key).cloned().unwrap_or_else(|| {
             let table = self.work_out(term, ends[0].0, &key.1, wanted);
-            self.known.tables.insert(key, table.clone());
+            self.known.tables.of_terms.insert(key, table.clone());
             table
         });
-        let (choices, origin) = (ends.map(|(_, id)| self.choice(id)), self.cdcl.origin);
-        self.cdcl.trail.work += 200;
-        self.cdcl.propagators().0.add_pair(choices, &table, condition, origin);
+        self.link(condition, ends.map(|(_, id)| id), &table);
         true
+    }
+
+    /// As `imply_rule`, if the network has the rule as bits already. Returns whether it has.
+    pub(super) fn imply_compiled(&mut self, condition: Literal, rule: ConstraintSlot) -> bool {
+        let network = self.source.network;
+        let Some((vars, arcs)) = network.compiled(rule) else { return false };
+        let ends = vars.map(|var| self.variable(var));
+        // Bounds are the better form for the order of tasks.
+        let is_ordering = |id| self.known[id].bounds.is_some() && !self.known[id].is_direct();
+        if ends.iter().any(|&id| self.known[id].size == 1 || is_ordering(id))
+            || is_plain_inequality(&self.source.rule(rule))
+        {
+            return false;
+        }
+        let [rows, columns] =
+            vars.map(|var| network.declared(var).universe().map_or(0, |all| all.values().len()));
+        let supports = (0..rows)
+            .map(|row| !arcs.clashes(row as u8) & u64::MAX >> (64 - columns))
+            .collect_vec();
+        let table = self.known.tables.compiled.entry((supports, columns));
+        let table = table
+            .or_insert_with_key(|(supports, _)| Supports::table(supports.clone(), columns))
+            .clone();
+        self.link(condition, ends, &table);
+        true
+    }
+
+    fn link(&mut self, condition: Literal, ends: [IntegerId; 2], table: &PairTable) {
+        let (choices, origin) = (ends.map(|id| self.choice(id)), self.cdcl.origin);
+        self.cdcl.trail.work += 200;
+        self.cdcl.propagators().0.add_pair(choices, table, condition, origin);
     }
 
     fn choice(&mut self, id: IntegerId) -> u32 {
         self.known[id].choice.unwrap_or_else(|| {
             self.literals(id);
-            let declared = self.known[id].declared.clone().unwrap_or_default();
-            let literals = declared.live().iter().map(|value| self.equals(id, value)).collect();
+            let universe = self.known[id].universe.clone().unwrap_or_default();
+            let literals = universe.live().iter().map(|value| self.equals(id, value)).collect();
             let (propagators, trail) = self.cdcl.propagators();
             *self.known[id].choice.insert(propagators.add_choice(literals, trail))
         })

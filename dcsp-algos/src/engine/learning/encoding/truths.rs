@@ -25,7 +25,7 @@ pub struct Known {
 
 impl Encoder<'_> {
     /// If `condition`, then the term's truth is `wanted`.
-    pub fn imply(&mut self, condition: Literal, term: &Term, wanted: bool) {
+    pub(super) fn imply(&mut self, condition: Literal, term: &Term, wanted: bool) {
         self.cdcl.trail.work += 40;
         match (term.op(), term.operands()) {
             _ if condition == Literal::FALSE => {}

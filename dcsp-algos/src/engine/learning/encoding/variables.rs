@@ -20,7 +20,8 @@ impl Encoder<'_> {
         };
         let preferred = variable.current.or(variable.reference).or(variable.hint);
         let mut integer = Integer::new(domain);
-        integer.declared = Some(variable.domain.clone());
+        let universe = self.source.network.declared(var).universe();
+        integer.universe = universe.map(|all| self.known.tables.universe(all));
         integer.preferred =
             preferred.filter(|&value| value != UNPLACED || variable.current.is_some());
         integer.is_decision = !variable.is_defined;
