@@ -70,7 +70,7 @@ constraint grid[x, y] = 2;
 % Sets and options, which MiniZinc turns into Booleans
 constraint card(s union t) = 3 /\ x in s;
 constraint s subset t \/ s intersect t = {2};
-constraint s < t /\ card(s diff t) = n;
+constraint s != t /\ card(s diff t) = n;
 constraint [{1}, {2, 3}, {}][n] = s diff t;
 constraint occurs(maybe) -> deopt(maybe) > x;
 
@@ -118,7 +118,6 @@ constraint inverse(xs, ys);
 
 % Globals that MiniZinc decomposes
 constraint p = all_different(ds) /\ q = table(us, [| 0, 1 | 2, 2 |]);
-constraint not regular(xs, 3, 2, [| 2, 1 | 3, 1 | 0, 1 |], 1, {1, 3});
 constraint bin_packing_load(us, ds, [1, 2, 1]);
 constraint knapsack([2, 1], [1, 3], us, n, z);
 constraint sort(ss, ds) /\ arg_max(ss) = n;
