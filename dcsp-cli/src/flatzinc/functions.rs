@@ -54,7 +54,7 @@ pub fn apply(store: &Store, predicate: &str, inputs: &[Value]) -> Result<Option<
             | "array_bool_element"
             | "array_var_bool_element",
             [index, items],
-        ) => return Ok(Some(element(store.number(index)?, store.numbers(items)?))),
+        ) => return element(store, store.number(index)?, items).map(Some),
         ("fzn_nvalue", [items]) => Term::apply(Op::Distinct, store.numbers(items)?),
         ("fzn_among", [items, set]) => Term::apply(Op::Count(set.set()?), store.numbers(items)?),
         ("fzn_count_eq", [items, wanted]) => count(store.numbers(items)?, &store.number(wanted)?),
@@ -104,17 +104,19 @@ fn extremum(op: Op, items: Vec<Term>) -> Result<Term> {
 }
 
 /// FlatZinc counts from 1.
-fn element(index: Term, items: Vec<Term>) -> Function {
+fn element(store: &Store, index: Term, array: &Value) -> Result<Function> {
+    let items = array.array()?;
     let guard = index.clone().is_in(range(1, items.len() as i64));
-    let pieces = (1..).zip(&items).map(|(position, item)| match *item {
-        Term::Constant(value) => Some((Span::one(position), value)),
-        _ => None,
-    });
-    let value = match pieces.collect() {
-        Some(pieces) => Term::apply(Op::Lookup(pieces), [index]),
-        None => Term::apply(Op::Element, [index, items[0].clone()].into_iter().chain(items)),
-    };
-    Function { value, guard }
+    let pieces = (1..).zip(items).map(|(at, item)| Some((Span::one(at), item.constant().ok()?)));
+    let value =
+        match store.lookups.of(items, 1, || Ok(pieces.collect::<Option<_>>().map(Op::Lookup)))? {
+            Some(lookup) => Term::apply(lookup, [index]),
+            None => {
+                let items = store.numbers(array)?;
+                Term::apply(Op::Element, [index, items[0].clone()].into_iter().chain(items))
+            }
+        };
+    Ok(Function { value, guard })
 }
 
 fn count(items: Vec<Term>, wanted: &Term) -> Term {

@@ -41,8 +41,9 @@ pub fn rule(store: &Store, predicate: &str, arguments: &[Value]) -> Result<Optio
             builtin::precedence(list(items)?, values.constants()?)
         }
         ("dcsp_table_int" | "dcsp_table_bool", [items, cells]) => {
-            let (items, cells) = (list(items)?, cells.constants()?);
-            let table = Table::new(rows(&cells, items.len())?);
+            let items = list(items)?;
+            let compile = || Ok(Table::new(rows(&cells.constants()?, items.len())?));
+            let table = store.tables.of(cells.array()?, items.len(), compile)?;
             builtin::allowed(items, &table)
         }
         ("dcsp_regular", [items, start, arcs, accepting]) => {

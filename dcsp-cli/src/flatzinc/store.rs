@@ -2,10 +2,13 @@
 
 use super::program::{Value, Variable};
 use crate::fault::{Fault, Result};
-use dcsp::builtin::{Comparison, Operand};
+use dcsp::builtin::{Comparison, Operand, Table};
 use dcsp::constraint::{Live, View};
 use dcsp::expression::{Op, Term, ValueSet};
 use dcsp::{Solver, Values, Var, VarId};
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+use std::collections::hash_map::Entry;
 
 pub struct Store<'a> {
     variables: &'a [Variable],
@@ -13,11 +16,37 @@ pub struct Store<'a> {
     terms: Vec<Option<Term>>,
     /// By the index of the handle.
     declared: Vec<(Var<i64>, ValueSet)>,
+    pub lookups: Compiled<Option<Op>>,
+    pub tables: Compiled<Table<Vec<i64>>>,
+}
+
+/// What has been made of arrays, which many constraints may name. An array is known by its address.
+pub struct Compiled<T>(RefCell<FxHashMap<(usize, usize), T>>);
+
+impl<T: Clone> Compiled<T> {
+    /// What `compile` makes of `cells` in rows of `width`.
+    pub fn of(
+        &self,
+        cells: &[Value],
+        width: usize,
+        compile: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        Ok(match self.0.borrow_mut().entry((cells.as_ptr().addr(), width)) {
+            Entry::Occupied(known) => known.get().clone(),
+            Entry::Vacant(vacant) => vacant.insert(compile()?).clone(),
+        })
+    }
 }
 
 impl<'a> Store<'a> {
     pub fn new(variables: &'a [Variable]) -> Self {
-        Self { variables, terms: vec![None; variables.len()], declared: Vec::new() }
+        Self {
+            variables,
+            terms: vec![None; variables.len()],
+            declared: Vec::new(),
+            lookups: Compiled(RefCell::default()),
+            tables: Compiled(RefCell::default()),
+        }
     }
 
     pub fn declare(

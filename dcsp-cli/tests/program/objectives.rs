@@ -1,7 +1,8 @@
 //! Each form of objective against the best of all assignments.
 
-use crate::support::{assignments, instance, solve};
+use crate::support::{File, Stream, assignments, instance, solve};
 use itertools::Itertools;
+use serde_json::json;
 
 /// What is lowered, the most important first.
 type Cost = fn([i64; 3]) -> Vec<i64>;
@@ -39,6 +40,44 @@ fn the_optimum_is_that_of_brute_force() {
 fn an_objective_must_have_a_value() {
     let model = with_objective("<var id='v'>0..3</var>", "", "<minimize>div(7,v)</minimize>");
     assert_eq!(values(&solve(model, &[]).out), [3]);
+}
+
+const SHOP: [&str; 3] = [
+    "<var id='a'>0..9</var><var id='b'>0..9</var>",
+    "<intension>le(add(a,b),10)</intension>",
+    "<maximize>add(mul(3,a),b)</maximize>",
+];
+
+#[test]
+#[ignore = "needs a solver that lowers objectives"]
+fn a_move_must_gain_more_than_it_costs() {
+    let model = with_objective(SHOP[0], SHOP[1], SHOP[2]);
+    let from = File::new(r#"{"values": {"a": 6, "b": 2}}"#);
+    for (move_cost, expected, objective) in
+        [("0", [9, 1], 28), ("3", [8, 2], 26), ("7", [6, 2], 20)]
+    {
+        let out = solve(&model, &["--from", from.path(), "--move-cost", move_cost]).out;
+        assert_eq!(values(&out), expected);
+        let ending = format!(
+            "o {objective}\ns OPTIMUM FOUND\nv <instantiation type=\"optimum\" cost=\"{objective}\">"
+        );
+        assert!(out.contains(&ending), "{out}");
+    }
+}
+
+#[test]
+#[ignore = "needs a solver that lowers objectives"]
+fn a_stream_reports_the_objective_without_the_moves() {
+    let model = with_objective(SHOP[0], SHOP[1], SHOP[2]);
+    let mut stream = Stream::start(&model, &["--move-cost", "4", "--time-limit", "60"]);
+    assert_eq!(stream.first["objective"], 28);
+    let reply = stream.ask(json!({"add": {"short": "le(a,7)"}, "soft": {"wish": {"constraint": "eq(b,0)", "weight": 1}}}));
+    assert_eq!(
+        reply,
+        json!({"status": "solved", "changed": {"a": 7}, "moved": 1, "objective": 21, "minimal": true})
+    );
+    assert_eq!(stream.ask(json!({"remove": ["a"]}))["message"], "remove: `a` is in the objective");
+    assert!(solve(&model, &["--algorithm", "lc"]).err.contains("needs --algorithm least-change"));
 }
 
 fn with_objective(variables: &str, constraints: &str, objectives: &str) -> String {
