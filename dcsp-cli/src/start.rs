@@ -48,7 +48,13 @@ impl Start {
             for (name, value) in output.values.0 {
                 match value {
                     Value::Null => {}
-                    Value::Number(number) => note(&name, &number.to_string())?,
+                    // A column with a gap in it comes out of a data frame as floats.
+                    Value::Number(number) => {
+                        let text = number.to_string();
+                        // Up to 15 digits, a float is exact.
+                        let whole = text.strip_suffix(".0").filter(|digits| digits.len() <= 15);
+                        note(&name, whole.unwrap_or(&text))?;
+                    }
                     Value::String(text) => note(&name, &text)?,
                     _ => return Err(Fault::of_word(&name, "needs a number, a symbol or null")),
                 }

@@ -77,7 +77,7 @@ fn a_start_is_read_as_other_tools_write_it() {
         let answer = solve_json(&model, &["--from", File::new(earlier).path()]);
         assert_eq!(answer["values"], json!({"x[0]": 7, "x[1]": 4}));
     }
-    let partial = File::new(r#"{"values": {"x[0]": null, "x[1]": 4}}"#);
+    let partial = File::new(r#"{"values": {"x[0]": null, "x[1]": 4.0}}"#);
     let answer = solve_json(&model, &["--from", partial.path()]);
     assert_eq!([&answer["moved"], &answer["new"], &answer["values"]["x[1]"]], [0, 1, 4]);
     for broken in
