@@ -117,7 +117,6 @@ fn random_models_have_the_solutions_of_brute_force() {
 }
 
 #[test]
-#[ignore = "needs a solver that lowers objectives"]
 fn random_repairs_are_the_cheapest() {
     for (_, mut rng) in seeds(150) {
         let Chain { text, solutions: all } = Chain::new(&mut rng);
@@ -163,7 +162,6 @@ solve :: warm_start([a],[3]) maximize hidden;
 "#;
 
 #[test]
-#[ignore = "needs a solver that lowers objectives"]
 fn every_kind_of_item_is_read() {
     let expected = "a = 1;\np = true;\nalias = 2;\nps = array2d(0..0, 1..2, [true, true]);\n\
                     none = array1d(1..0, []);\n----------\n==========\n";

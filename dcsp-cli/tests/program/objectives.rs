@@ -8,7 +8,6 @@ use serde_json::json;
 type Cost = fn([i64; 3]) -> Vec<i64>;
 
 #[test]
-#[ignore = "needs a solver that lowers objectives"]
 #[rustfmt::skip]
 fn the_optimum_is_that_of_brute_force() {
     let forms: [(&str, Cost); 10] = [
@@ -36,7 +35,6 @@ fn the_optimum_is_that_of_brute_force() {
 }
 
 #[test]
-#[ignore = "needs a solver that lowers objectives"]
 fn an_objective_must_have_a_value() {
     let model = with_objective("<var id='v'>0..3</var>", "", "<minimize>div(7,v)</minimize>");
     assert_eq!(values(&solve(model, &[]).out), [3]);
@@ -49,7 +47,6 @@ const SHOP: [&str; 3] = [
 ];
 
 #[test]
-#[ignore = "needs a solver that lowers objectives"]
 fn a_move_must_gain_more_than_it_costs() {
     let model = with_objective(SHOP[0], SHOP[1], SHOP[2]);
     let from = File::new(r#"{"values": {"a": 6, "b": 2}}"#);
@@ -66,7 +63,6 @@ fn a_move_must_gain_more_than_it_costs() {
 }
 
 #[test]
-#[ignore = "needs a solver that lowers objectives"]
 fn a_stream_reports_the_objective_without_the_moves() {
     let model = with_objective(SHOP[0], SHOP[1], SHOP[2]);
     let mut stream = Stream::start(&model, &["--move-cost", "4", "--time-limit", "60"]);
