@@ -161,6 +161,11 @@ impl<'a> Items<'a> {
         let annotations = self.reader.annotations()?;
         let defined = annotations.iter().find(|&&(name, _)| name == "defines_var");
         let defines = defined.and_then(|(_, arguments)| arguments.first()?.variable());
+        // MiniZinc 2.6 does not say so of the entry that an index picks.
+        let picked = arguments.last().and_then(Value::variable).filter(|&entry| {
+            predicate.ends_with("_element") && self.program.variables[entry].is_introduced
+        });
+        let defines = defines.or(picked);
         let constraint = Constraint { predicate, arguments, defines, offset: self.offset };
         self.program.constraints.push(constraint);
         Ok(())

@@ -74,7 +74,7 @@ def predicates(library: Path) -> set[str]:
     built_in = (standard / "std/flatzinc_builtins.mzn").read_text().split("flatzinc.two")[0]
     text = built_in + "".join(file.read_text() for file in library.glob("*.mzn"))
     declared = re.findall(r"^predicate (\w+)(\([^=;]*);", text, re.MULTILINE)
-    return {name for name, types in declared if not re.search("float|var set", types)}
+    return {name for name, types in declared if not re.search("float|var set", name + types)}
 
 
 def main() -> None:
