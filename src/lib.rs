@@ -71,6 +71,8 @@ mod manual {
     struct Attributes;
     #[doc = include_str!("../docs/constraints.md")]
     struct Constraints;
+    #[doc = include_str!("../docs/expressions.md")]
+    struct Expressions;
     #[doc = include_str!("../docs/filters.md")]
     struct Filters;
     #[doc = include_str!("../docs/modelling.md")]

@@ -1,6 +1,7 @@
 //! Mangled input gives an answer or an error, never a panic.
 
 use crate::files::packed;
+use crate::objectives::with_objective;
 use crate::support::{Ending, File, Stream, instance, pick, seeds, solve};
 use dcsp::Rng;
 use serde_json::json;
@@ -27,9 +28,23 @@ const CONSTRAINTS: &[&str] = &[
     "<channel><list startIndex='1'>m[0][]</list><value>m[1][0]</value></channel>",
     "<noOverlap><origins>m[][]</origins><lengths>(1,x[0])(1,1)</lengths></noOverlap>",
     "<cumulative><origins>x[0..1]</origins><lengths>1 2</lengths><heights>1 1</heights><condition>(le,2)</condition></cumulative>",
+    "<cumulative><origins>x[0] neg(x[1])</origins><lengths>1 2</lengths><heights>1 x[2]</heights><condition>(ne,2)</condition></cumulative>",
+    "<extension type='hybrid-2'><list>x[0..2]</list><supports>(≤2,{0,3},≠c0+1)(∁1..2,*,c1)</supports></extension>",
+    "<regular><list>x[0] abs(x[1])</list><transitions>(p,0..1,q)(q,{1,3},p)</transitions><start>p</start><final>p</final></regular>",
+    "<allEqual><list>x[0..1]</list><list>m[0][]</list><except>(0,1)</except></allEqual>",
+    "<precedence><list>x[0..2] neg(x[3])</list><values covered='true'>0 1</values></precedence>",
+    "<maximumArg rank='last'><list startIndex='1'>x[]</list><condition>(eq,m[1][0])</condition></maximumArg>",
+    "<circuit><list startIndex='0'>x[0..2] abs(x[3])</list><size>3</size></circuit>",
+    "<channel><list startIndex='0'>x[]</list></channel>",
+    "<binPacking><list>x[]</list><sizes>1 2 2 3</sizes><condition>(le,4)</condition></binPacking>",
+    "<binPacking><list>x[0..1]</list><sizes>1 2</sizes><loads>m[0][] 2</loads></binPacking>",
+    "<knapsack><list>x[0..1]</list><weights>1 2</weights><condition>(le,4)</condition><profits>3 1</profits><condition>(ge,x[2])</condition></knapsack>",
     "<group><intension>ge(add(%...),%0)</intension><args>1 x[]</args></group>",
     "<block><slide circular='true'><list offset='2' collect='2'>x[]</list><clause>%0 not(%1)</clause></slide></block>",
 ];
+
+const OBJECTIVES: &str = "<minimize>div(x[0],x[1])</minimize>
+    <maximize type='sum'><list>x[0] eq(s,a)</list><coeffs>2 m[0][0]</coeffs></maximize>";
 
 #[rustfmt::skip]
 const SCRAPS: &[&str] = &[
@@ -111,6 +126,7 @@ fn mangled_files_are_answered_or_refused() {
         let bytes = match seed % 4 {
             0 => corrupt(instance(VARIABLES, constraint).into(), &mut rng),
             1 => corrupt(packed(instance(VARIABLES, constraint).as_bytes()), &mut rng),
+            2 => with_objective(VARIABLES, constraint, &mangle(OBJECTIVES, &mut rng)).into(),
             _ => instance(&mangle(VARIABLES, &mut rng), constraint).into(),
         };
         assert_calm(&solve(bytes, &["--time-limit", "1"]), seed);

@@ -41,7 +41,7 @@ fn an_objective_must_have_a_value() {
     assert_eq!(values(&solve(model, &[]).out), [3]);
 }
 
-fn with_objective(variables: &str, constraints: &str, objectives: &str) -> String {
+pub fn with_objective(variables: &str, constraints: &str, objectives: &str) -> String {
     let ending = format!("<objectives combination='lexico'>{objectives}</objectives></instance>");
     instance(variables, constraints).replace("\"CSP", "\"COP").replace("</instance>", &ending)
 }
