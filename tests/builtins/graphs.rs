@@ -58,10 +58,16 @@ fn channels() {
         let other = if draw.below(3) == 0 { draw.below(4) } else { count };
         let (left, right) = (pointers(draw, count, other), pointers(draw, other, count));
         let sides = [named(&left), named(&right)];
-        Case::new(move || channel(sides[0].clone(), sides[1].clone())).meaning(move |point| {
-            let forth = (0..).zip(&left).filter_map(|(a, b)| Some((a, b.at(point)?)));
+        let is_mutual = draw.coin();
+        let build = if is_mutual { channel } else { one_way_channel };
+        Case::new(move || build(sides[0].clone(), sides[1].clone())).meaning(move |point| {
+            let mut forth = (0..).zip(&left).filter_map(|(a, b)| Some((a, b.at(point)?)));
             let back = (0..).zip(&right).filter_map(|(b, a)| Some((a.at(point)?, b)));
-            forth.eq(back.sorted())
+            if is_mutual {
+                forth.eq(back.sorted())
+            } else {
+                forth.all(|pair| back.clone().contains(&pair))
+            }
         })
     });
 }

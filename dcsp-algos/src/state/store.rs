@@ -166,9 +166,11 @@ impl Store<'_> {
         if cuts == [true, true] {
             return self.fail(Failure::Emptied(var, cause));
         }
-        cut_span(&mut cell.spans, span, |gone| {
-            let previous = cell.last.replace(self.trail.len() as u32);
-            self.trail.push(Entry { var, removed: Part::Span(gone), cause, level, previous });
+        cell.spans.edit(|spans| {
+            cut_span(spans, span, |gone| {
+                let previous = cell.last.replace(self.trail.len() as u32);
+                self.trail.push(Entry { var, removed: Part::Span(gone), cause, level, previous });
+            })
         });
         if self.trail.len() > length {
             self.narrowed(var, self.domain(var).fixed().is_some(), cuts[0] || cuts[1]);
@@ -248,7 +250,7 @@ impl Store<'_> {
             cell.last = entry.previous;
             match entry.removed {
                 Part::Bits(bits) => cell.bits |= bits,
-                Part::Span(span) => mend_span(&mut cell.spans, span),
+                Part::Span(span) => cell.spans.edit(|spans| mend_span(spans, span)),
             }
             self.cells.touched.insert(entry.var);
         }

@@ -9,7 +9,7 @@ use super::terms::Terms;
 use crate::fault::{Fault, Result};
 use crate::goal::Objective;
 use crate::limits::{self, MAX_NESTING, MAX_SLIDE_ARGUMENTS};
-use crate::memory::{self, PER_OPERAND};
+use crate::memory::PER_OPERAND;
 use crate::model::{Model, Names};
 use dcsp::builtin::all_of;
 use dcsp::expression::Term;
@@ -102,7 +102,7 @@ impl Loader {
         let mut template = Template::of(group, "args", path)?;
         let cells =
             group.parts("args").map(|args| args.read(|text| Ok(cells_in(text, model.names))));
-        memory::ensure(cells.sum::<Result<_>>()?, PER_OPERAND)?;
+        template.ensure_room(cells.sum::<Result<_>>()?)?;
         for args in group.parts("args") {
             args.allow(&[])?;
             args.read(|text| {
@@ -137,7 +137,7 @@ impl Loader {
         let windows = windows.ok_or_else(uneven)?;
         let width = lists.iter().fold(0, |width: usize, list| width.saturating_add(list.collect));
         limits::ensure("arguments in a slide", width.saturating_mul(windows), MAX_SLIDE_ARGUMENTS)?;
-        memory::ensure(width * windows, PER_OPERAND)?;
+        template.ensure_room(width * windows)?;
         for window in 0..windows {
             let words = lists.iter().flat_map(|list| list.window(window)).collect_vec();
             let given = Arguments {

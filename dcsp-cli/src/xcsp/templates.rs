@@ -5,6 +5,7 @@ use super::references::{Slice, is_reference};
 use super::values::{items, positive};
 use super::words::words;
 use crate::fault::{Fault, Quoted, Result};
+use crate::memory::{self, PER_OPERAND};
 use crate::model::Names;
 use smol_str::SmolStr;
 
@@ -31,6 +32,14 @@ impl<'a> Template<'a> {
         }
         let (numbered, has_rest) = element.parameters();
         Ok(Self { element, numbered, has_rest, path, members: Vec::new() })
+    }
+
+    /// Makes sure that there is memory for `count` arguments in all.
+    pub fn ensure_room(&self, count: usize) -> Result<()> {
+        // These keep a running tally, with a record for each item.
+        let tallies = ["sum", "count", "nValues", "cardinality", "allDifferent", "allEqual"];
+        let is_heavy = self.has_rest && tallies.contains(&self.element.name());
+        memory::ensure(count, if is_heavy { 3 * PER_OPERAND } else { PER_OPERAND })
     }
 }
 

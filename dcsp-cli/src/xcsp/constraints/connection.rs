@@ -192,14 +192,16 @@ pub fn channel(reader: &mut Reader, element: Element) -> Result<Builtin> {
 /// The first list points back from the second, and the second from the first if it is no longer.
 fn pair_up(reader: &mut Reader, first: &Numbered, second: &Numbered) -> Result<Builtin> {
     reader.terms.ensure_numbers(&[&first.entries[..], &second.entries].concat())?;
-    if first.entries.len() < second.entries.len() {
-        return points_back(reader, first, second);
-    } else if let Some((left, right)) =
-        first.as_operands(reader.terms).zip(second.as_operands(reader.terms))
-    {
-        return Ok(builtin::channel(left, right));
+    let is_mutual = first.entries.len() == second.entries.len();
+    match first.as_operands(reader.terms).zip(second.as_operands(reader.terms)) {
+        Some((left, right)) if is_mutual => Ok(builtin::channel(left, right)),
+        Some((left, right)) => Ok(builtin::one_way_channel(left, right)),
+        None if is_mutual => Ok(conjunction([
+            points_back(reader, first, second)?,
+            points_back(reader, second, first)?,
+        ])),
+        None => points_back(reader, first, second),
     }
-    Ok(conjunction([points_back(reader, first, second)?, points_back(reader, second, first)?]))
 }
 
 /// Each entry of `from` is the number of an entry of `to` that holds its own number.

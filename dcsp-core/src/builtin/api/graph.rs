@@ -63,5 +63,18 @@ pub fn channel<A: Domain, B: Domain>(
     left: impl IntoIterator<Item = (A, impl Into<Operand<B>>)>,
     right: impl IntoIterator<Item = (B, impl Into<Operand<A>>)>,
 ) -> Builtin {
-    Builtin::build(|| Ok(Kind::Channel(Box::new(Channel([named(left)?, named(right)?])))))
+    pairing(named(left), named(right), true)
+}
+
+/// Half of a [`channel`]: if `a` on the left has the partner `b`, then `b` has the partner `a`. A
+/// member on the right that nobody picks is free.
+pub fn one_way_channel<A: Domain, B: Domain>(
+    left: impl IntoIterator<Item = (A, impl Into<Operand<B>>)>,
+    right: impl IntoIterator<Item = (B, impl Into<Operand<A>>)>,
+) -> Builtin {
+    pairing(named(left), named(right), false)
+}
+
+fn pairing(left: Result<Named, Error>, right: Result<Named, Error>, is_mutual: bool) -> Builtin {
+    Builtin::build(|| Ok(Kind::Channel(Box::new(Channel { sides: [left?, right?], is_mutual }))))
 }

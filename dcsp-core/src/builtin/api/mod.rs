@@ -21,7 +21,7 @@ mod tuple;
 pub use between::Between;
 pub use closure::satisfies;
 pub use compare::{Distance, Offset};
-pub use graph::{channel, circuit, subcircuit};
+pub use graph::{channel, circuit, one_way_channel, subcircuit};
 pub use logic::{all_of, any_of};
 pub use occurrences::{all_different, all_different_except, all_equal};
 pub use occurrences::{cardinality, each_value_at_most, occurrences};

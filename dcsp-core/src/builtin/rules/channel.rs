@@ -14,13 +14,18 @@ const MAX_DESCRIBED_PAIRS: usize = 1 << 12;
 
 /// Each placed member of one side names a member of the other, which names it in turn.
 #[derive(Debug)]
-pub struct Channel(pub [Named; 2]);
+pub struct Channel {
+    pub sides: [Named; 2],
+    /// If not, that is asked of the first side only.
+    pub is_mutual: bool,
+}
 
 impl Channel {
     /// Each member's name and atom, with the other side.
     fn members(&self) -> impl Iterator<Item = (Value, Atom, &Named)> {
-        let [left, right] = &self.0;
-        let sides = [(left, right), (right, left)].into_iter();
+        let [left, right] = &self.sides;
+        let sides =
+            [(left, right), (right, left)].into_iter().take(1 + usize::from(self.is_mutual));
         sides.flat_map(|(own, other)| own.iter().map(move |(name, atom)| (name, atom, other)))
     }
 }
@@ -40,7 +45,7 @@ impl Constraint for Channel {
     by_refuting!(explain, blame);
 
     fn scope(&self, scope: &mut impl Scope) {
-        self.0.iter().for_each(|side| side.list(scope));
+        self.sides.iter().for_each(|side| side.list(scope));
     }
 
     fn check(&self, values: &impl Assignment) -> bool {
@@ -77,7 +82,8 @@ impl Constraint for Channel {
                 .map(move |(picked, partner)| any([is(atom, picked).negated(), is(partner, name)]));
             answers.chain([atom.lies_in(&names)])
         });
-        (self.0[0].atoms.len() * self.0[1].atoms.len() <= MAX_DESCRIBED_PAIRS).then(|| all(clauses))
+        (self.sides[0].atoms.len() * self.sides[1].atoms.len() <= MAX_DESCRIBED_PAIRS)
+            .then(|| all(clauses))
     }
 }
 

@@ -1,18 +1,21 @@
 //! The number of different values among the placed members.
 
+use crate::VarId;
 use crate::builtin::parts::atom::Atom;
-use crate::builtin::parts::interval::Interval;
+use crate::builtin::parts::buckets::Buckets;
+use crate::builtin::parts::interval::{ENDLESS, Interval};
 use crate::builtin::parts::limit::Limit;
-use crate::builtin::parts::members::{Members, has_parts};
-use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
-use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout};
+use crate::builtin::parts::members::{Member, Members, has_parts, hears_moves};
+use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
+use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
 use crate::expression::{Op, Term};
 use crate::values::{Span, UNPLACED, Value};
+use itertools::Itertools;
 use std::cell::RefCell;
 
 #[derive(Debug)]
 pub struct DistinctValues {
-    members: Members<()>,
+    members: Members<Buckets>,
     pub limit: Limit,
     scratch: RefCell<Scratch>,
 }
@@ -39,7 +42,7 @@ impl Scratch {
     }
 
     /// Bounds on the number of values.
-    fn range(&mut self, members: &Members<()>, view: &(impl View + ?Sized)) -> Interval {
+    fn range(&mut self, members: &Members<Buckets>, view: &(impl View + ?Sized)) -> Interval {
         self.take(members.atoms().filter_map(|atom| atom.domain(view).fixed()));
         self.bringers = members.atoms().filter(|&atom| self.can_bring(atom, view)).count();
         let least = self.taken.len().max(self.hulls_apart(members, view));
@@ -48,7 +51,7 @@ impl Scratch {
     }
 
     /// The most placed members of which no two have overlapping bounds.
-    fn hulls_apart(&mut self, members: &Members<()>, view: &(impl View + ?Sized)) -> usize {
+    fn hulls_apart(&mut self, members: &Members<Buckets>, view: &(impl View + ?Sized)) -> usize {
         let placed =
             members.atoms().filter(|atom| atom.is_placed(view)).map(|atom| atom.domain(view));
         self.spans.clear();
@@ -58,7 +61,7 @@ impl Scratch {
         self.spans.len()
     }
 
-    fn union_size(&mut self, members: &Members<()>, view: &(impl View + ?Sized)) -> u64 {
+    fn union_size(&mut self, members: &Members<Buckets>, view: &(impl View + ?Sized)) -> u64 {
         if members.atoms().any(|atom| atom.domain(view).size() > members.all().len() as u64) {
             return u64::MAX;
         }
@@ -71,12 +74,30 @@ impl Scratch {
 
 impl DistinctValues {
     pub fn new(atoms: Vec<Atom>, limit: Limit) -> Self {
-        Self { members: Members::of(atoms), limit, scratch: RefCell::default() }
+        let members = atoms.into_iter().map(|atom| Member::new([atom], ())).collect();
+        Self {
+            members: Members::new(members, Buckets::default()),
+            limit,
+            scratch: RefCell::default(),
+        }
+    }
+
+    /// How many more values the resting members leave room for, if a constant most is all it asks.
+    fn room(&self, view: &impl View) -> Option<i128> {
+        let banned = self
+            .limit
+            .banned(view)
+            .exactly_one()
+            .ok()
+            .filter(|_| self.limit.atom.var().is_none())?;
+        (banned.high == ENDLESS)
+            .then(|| banned.low.saturating_sub(1 + self.members.tally.len() as i128))
     }
 }
 
 impl Constraint for DistinctValues {
-    by_refuting!(explain, blame);
+    by_refuting!(explain);
+    hears_moves!();
     has_parts!(|whole, part| whole.limit.is_shared_by(part.limit));
 
     fn scope(&self, scope: &mut impl Scope) {
@@ -109,6 +130,28 @@ impl Constraint for DistinctValues {
             }
         }
         Ok(())
+    }
+
+    fn blame(&self, resting: &impl Resting, culprits: &mut impl Scope) -> bool {
+        self.room(resting).is_none_or(|room| room < 0)
+            && refute::blame(resting, culprits, |seen| self.refute(seen))
+    }
+
+    fn prune_resting(&self, var: VarId, domains: &mut impl Domains) -> Result<(), Wipeout> {
+        match self.room(domains) {
+            Some(1..) => Ok(()),
+            Some(0) => {
+                let taken = self
+                    .members
+                    .tally
+                    .iter()
+                    .map(|(key, _)| key.0[0])
+                    .sorted_unstable()
+                    .collect_vec();
+                Atom::Var(var).restrict_to(&taken, domains)
+            }
+            _ => self.prune(domains),
+        }
     }
 
     fn describe(&self, declared: &dyn View) -> Option<Term> {
