@@ -58,6 +58,7 @@ fn check_header(root: Element) -> Result<()> {
                 "variables",
                 "constraints",
                 "objectives",
+                "objectives@combination",
                 "annotations",
             ])?;
             match (kind, root.optional("objectives")?) {

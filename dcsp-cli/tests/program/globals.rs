@@ -91,6 +91,7 @@ fn formulas_in_lists() {
         ("extension", "list: add(x[0],x[1]) x[2]; supports: (5,*)(1,1)", |[a, b, c, _]| a + b == 5 || (a + b, c) == (1, 1)),
         ("extension", "list: div(3,x[0]) x[1]; conflicts: (1,*)(0,0)", |[a, ..]| a == 1),
         ("regular", "list: mod(x[0],2) lt(x[1],x[2]); transitions: (a,1,b)(b,0,c); start: a; final: c", |[a, b, c, _]| a % 2 == 1 && b >= c),
+        ("nValues", "list: x[0] neg(x[1]) x[2]; condition: (gt,1)", |[a, b, c, _]| a != -b || a != c),
         ("lex", "list: x[0] neg(x[1]); list: x[2] sub(x[3],3); operator: lt", |[a, b, c, d]| [a, -b] < [c, d - 3]),
         ("lex", "list: x[0] neg(x[1]); list: x[2] sub(x[3],3); operator: ge", |[a, b, c, d]| [a, -b] >= [c, d - 3]),
         ("allDifferent", "list: x[0] add(x[1],1); list: x[2] x[3]; list: 1 1; except: (1,1)", |[a, b, c, d]| [a, b + 1] != [c, d] || [c, d] == [1, 1]),

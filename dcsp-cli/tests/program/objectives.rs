@@ -7,7 +7,6 @@ use itertools::Itertools;
 type Cost = fn([i64; 3]) -> Vec<i64>;
 
 #[test]
-#[ignore = "needs a solver that lowers objectives"]
 #[rustfmt::skip]
 fn the_optimum_is_that_of_brute_force() {
     let forms: [(&str, Cost); 10] = [
@@ -35,7 +34,6 @@ fn the_optimum_is_that_of_brute_force() {
 }
 
 #[test]
-#[ignore = "needs a solver that lowers objectives"]
 fn an_objective_must_have_a_value() {
     let model = with_objective("<var id='v'>0..3</var>", "", "<minimize>div(7,v)</minimize>");
     assert_eq!(values(&solve(model, &[]).out), [3]);

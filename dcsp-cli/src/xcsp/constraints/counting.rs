@@ -52,8 +52,20 @@ pub fn n_values(reader: &mut Reader, element: Element) -> Result<Builtin> {
     element.allow(&["list", "except", "condition"])?;
     let mut list = reader.list(element.part("list")?)?;
     let Some(part) = element.optional("except")? else {
-        let distinct = reader.terms.apply(Op::Distinct, &list)?;
-        return reader.meeting_condition(distinct, element);
+        let (condition, terms) = (reader.condition(element)?, &mut *reader.terms);
+        let distinct = terms.apply(Op::Distinct, &list)?;
+        let holds = match list.split_first() {
+            // This is how XCSP3 says "not all equal", which needs no count of each value.
+            Some((&first, others))
+                if is_over_one(&condition, terms) && terms.is_total(distinct) =>
+            {
+                terms.apply_each(Op::Or, others, |terms, &other| {
+                    terms.compare(first, Comparison::DiffersFrom, other)
+                })?
+            }
+            _ => condition.on(distinct, terms)?,
+        };
+        return Ok(reader.rule(holds));
     };
     // With the exempt values in the list, each of them counts exactly once.
     let exempt = reader.list(part)?;
@@ -62,6 +74,15 @@ pub fn n_values(reader: &mut Reader, element: Element) -> Result<Builtin> {
     let surplus = reader.terms.apply(Op::Distinct, &exempt)?;
     let distinct = reader.terms.subtract(all, surplus)?;
     reader.meeting_condition(distinct, element)
+}
+
+fn is_over_one(condition: &Condition, terms: &Terms) -> bool {
+    let &Condition::Compare(how, right) = condition else { return false };
+    matches!(
+        (how, terms.as_constant(right)),
+        (Comparison::GreaterThan | Comparison::DiffersFrom, Some(1))
+            | (Comparison::AtLeast, Some(2))
+    )
 }
 
 /// How often a value must occur.

@@ -21,7 +21,10 @@ const SIGNS: [(char, Comparison); 8] = [
 
 /// Whether some cell of these rows may be more than a value or a star.
 pub fn has_conditions(text: &str) -> bool {
-    text.contains(['{', '.', '∁']) || text.contains(SIGNS.map(|sign| sign.0))
+    // Tables can be very long, and bytes are quick to search.
+    let is_plain = |byte: u8| byte.is_ascii() && !b"{.=<>".contains(&byte);
+    !text.bytes().all(is_plain)
+        && (text.contains(['{', '.', '∁']) || text.contains(SIGNS.map(|sign| sign.0)))
 }
 
 /// Whether `list` matches a row that has one cell for each of its items.
