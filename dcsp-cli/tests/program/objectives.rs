@@ -76,7 +76,7 @@ fn a_stream_reports_the_objective_without_the_moves() {
     assert!(solve(&model, &["--algorithm", "lc"]).err.contains("needs --algorithm least-change"));
 }
 
-fn with_objective(variables: &str, constraints: &str, objectives: &str) -> String {
+pub fn with_objective(variables: &str, constraints: &str, objectives: &str) -> String {
     let ending = format!("<objectives combination='lexico'>{objectives}</objectives></instance>");
     instance(variables, constraints).replace("\"CSP", "\"COP").replace("</instance>", &ending)
 }
