@@ -1,6 +1,7 @@
 """The figures of a run, one row for each instance and solver, and the CSV that holds them."""
 
 import csv
+import json
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, fields
 from math import nan
@@ -16,6 +17,11 @@ NAMES = {
     "cp-sat-hinted": "CP-SAT, hinted",
     MINIMISING: "CP-SAT, minimising",
 }
+
+KINDS = ["lost value", "new rule", "arrival"]
+# The fewest moves that any solver found.
+SIZES = ["0 or 1 moves", "2 moves", "3 to 5 moves", "6 or more", "no plan"]
+CLASSES = KINDS + SIZES
 
 # A line of the referee's CSV.
 Step = dict[str, str]
@@ -52,6 +58,8 @@ class Row:
     first_verdict: str
     first_us: float
     peak_mib: float
+    # For each of CLASSES, the steps that it ran and their median time, as JSON.
+    medians: str
 
 
 def quantile(times: Sequence[float], share: float) -> float:
@@ -65,6 +73,15 @@ def microseconds(step: Step, limit: float) -> float:
     return limit * 1e6 if step["verdict"] == "undecided" else int(step["nanoseconds"]) / 1e3
 
 
+def sizes(steps: list[Step]) -> dict[str, str]:
+    """Which of SIZES each step is of."""
+    size: dict[str, int] = {}
+    for step in steps:
+        rank = sum(int(step["moves"]) > most for most in (1, 2, 5)) if step["moves"] else 4
+        size[step["step"]] = min(rank, size.get(step["step"], rank))
+    return {step: SIZES[rank] for step, rank in size.items()}
+
+
 def summarise(instance: str, solver: str, seed: int, setting: Setting, steps: list[Step]) -> Row:
     first, *later = (step for step in steps if step["solver"] == solver)
     ran = [step for step in later if step["verdict"] != "skipped"]
@@ -72,6 +89,11 @@ def summarise(instance: str, solver: str, seed: int, setting: Setting, steps: li
     verdicts = [step["verdict"] for step in ran]
     ours = {step["step"]: step["moves"] for step in steps if step["solver"] == DCSP}
     both = [step for step in ran if step["moves"] and ours[step["step"]]]
+    size = sizes(steps)
+    classes = {
+        name: [time for time, step in zip(times, ran) if name in (step["kind"], size[step["step"]])]
+        for name in CLASSES
+    }
     return Row(
         instance=instance,
         solver=solver,
@@ -90,6 +112,7 @@ def summarise(instance: str, solver: str, seed: int, setting: Setting, steps: li
         first_verdict=first["verdict"],
         first_us=microseconds(first, setting.first_limit),
         peak_mib=round(int(first["peak_kib"]) / 1024, 1),
+        medians=json.dumps({name: [len(of), quantile(of, 0.5)] for name, of in classes.items()}),
     )
 
 

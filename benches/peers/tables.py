@@ -1,9 +1,10 @@
 """The figures and the targets, in Markdown."""
 
+import json
 from collections.abc import Callable, Iterable
 from math import isnan
 
-from results import DCSP, MINIMISING, NAMES, Row, by_instance
+from results import CLASSES, DCSP, MINIMISING, NAMES, Row, by_instance
 
 MEDIAN_TARGET = 1000
 P99_TARGET = 10
@@ -49,6 +50,15 @@ def figures(row: Row) -> dict[str, str]:
         "First solve": duration(row.first_us) + gave_up,
         "Peak MiB": number(row.peak_mib),
     }
+
+
+def by_class(row: Row) -> dict[str, str]:
+    line = {"Instance": row.instance if row.solver == DCSP else "", "Solver": NAMES[row.solver]}
+    medians = json.loads(row.medians)
+    for name in CLASSES:
+        steps, median = medians[name]
+        line[name.capitalize()] = f"{duration(median)} ({steps})" if steps else ABSENT
+    return line
 
 
 def judged(text: str, met: bool) -> str:
@@ -107,6 +117,9 @@ def markdown(rows: list[Row]) -> str:
         ),
         "\n".join(settings),
         table(figures(row) for row in rows),
+        "## Medians by kind of disruption, and by size of repair",
+        "The size is the fewest moves that any solver found. The number of steps is in brackets.",
+        table(by_class(row) for row in rows),
         "## Targets",
         "A time is the fastest peer's over dcsp's. Moves are dcsp's over the closest peer's."
         + (hard if HARD_INSTANCE in groups else ""),

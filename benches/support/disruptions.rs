@@ -99,6 +99,17 @@ impl World {
         }
     }
 
+    /// What the latest disruption in force is.
+    pub fn last_disruption(&self) -> Option<&'static str> {
+        Some(match self.in_force.back()?.1 {
+            Disruption::Arrival(_) => "arrival",
+            Disruption::Rule(rule) if matches!(self.rules[rule], Some(Rule::Avoid(..))) => {
+                "lost value"
+            }
+            Disruption::Rule(_) => "new rule",
+        })
+    }
+
     /// Takes back the disruptions of this step.
     pub fn relent(&mut self) {
         while let Some(&(since, fresh)) = self.in_force.back()

@@ -1,6 +1,7 @@
-//! What the programs of the comparison share: the benchmarks' support, and two file formats.
+//! What the programs of the comparison share: the benchmarks' support, and their file formats.
 
 pub mod answers;
+pub mod planning;
 #[path = "../../support/mod.rs"]
 pub mod support;
 pub mod trace;

@@ -14,7 +14,7 @@ pub struct Checker<'a, W> {
 
 impl<'a, W: Write> Checker<'a, W> {
     pub fn new(sheets: &'a [Sheet], mut out: W) -> Result<Self> {
-        writeln!(out, "solver,step,verdict,nanoseconds,moves,peak_kib")?;
+        writeln!(out, "solver,step,kind,verdict,nanoseconds,moves,peak_kib")?;
         Ok(Self { sheets, present: Vec::new(), out })
     }
 
@@ -50,13 +50,14 @@ impl<'a, W: Write> Checker<'a, W> {
 impl<W: Write> Observer for Checker<'_, W> {
     fn posed(&mut self, step: usize, world: &mut World) -> Result<()> {
         self.follow(world);
+        let kind = world.last_disruption().unwrap_or_default();
         let mut results = Vec::new();
         for Sheet { solver, answers, peak_kib } in self.sheets {
             let answer = &answers[step];
             let moves = self.moves(answer, world).map_err(|error| format!("{solver}: {error}"))?;
             let (verdict, time) = (answer.verdict.word(), answer.time.as_nanos());
             let cell = moves.map_or(String::new(), |moves| moves.to_string());
-            writeln!(self.out, "{solver},{step},{verdict},{time},{cell},{peak_kib}")?;
+            writeln!(self.out, "{solver},{step},{kind},{verdict},{time},{cell},{peak_kib}")?;
             results.push((solver, answer.verdict, moves));
         }
         let plans = results.iter().filter_map(|&(solver, _, moves)| Some((moves?, solver)));
