@@ -75,8 +75,12 @@ mod manual {
     struct Filters;
     #[doc = include_str!("../docs/modelling.md")]
     struct Modelling;
+    #[doc = include_str!("../docs/questions.md")]
+    struct Questions;
     #[doc = include_str!("../docs/solving.md")]
     struct Solving;
     #[doc = include_str!("../docs/writing-constraints.md")]
     struct WritingConstraints;
+    #[doc = include_str!("../docs/wishes.md")]
+    struct Wishes;
 }

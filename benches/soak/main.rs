@@ -1,7 +1,8 @@
 //! A million mixed changes: memory and time must not creep.
 //!
-//! `cargo bench --bench soak -- [--changes N]`. A machine's speed drifts, so the last tenth is timed
-//! in alternation with the second tenth of a twin.
+//! `cargo bench --bench soak -- [--changes N] [--wishes 1]`. With wishes, the changes include soft
+//! rules and a planner's questions. A machine's speed drifts, so the last tenth is timed in
+//! alternation with the second tenth of a twin.
 
 #[allow(dead_code)]
 #[path = "../support/mod.rs"]
@@ -19,12 +20,15 @@ const LESSONS: usize = 2000;
 const TURN: usize = 2000;
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let tenth = Arguments::from_env().option("--changes")?.unwrap_or(1_000_000_usize) / 10;
+    let mut arguments = Arguments::from_env();
+    let has_wishes = arguments.option("--wishes")?.unwrap_or(0) != 0;
+    let tenth = arguments.option("--changes")?.unwrap_or(1_000_000_usize) / 10;
     let mut built = None;
     let mut bytes =
-        allocation_counter::measure(|| built = Some(Workload::new(LESSONS))).bytes_current;
+        allocation_counter::measure(|| built = Some(Workload::new(LESSONS, has_wishes)))
+            .bytes_current;
     let mut workload = built.ok_or("the workload was not built")??;
-    let (mut twin, mut heaps) = (Workload::new(LESSONS)?, Vec::new());
+    let (mut twin, mut heaps) = (Workload::new(LESSONS, has_wishes)?, Vec::new());
     (0..tenth).try_for_each(|_| twin.step())?;
     let [mut times, mut twin_times] = [(); 2].map(|()| Vec::with_capacity(tenth));
     println!("tenth  heap bytes  median µs  p99 µs  infeasible so far");

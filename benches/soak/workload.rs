@@ -1,7 +1,8 @@
 //! An endless mix of every kind of change, at a steady problem size.
 
 use dcsp::builtin::{all_different, sum};
-use dcsp::{ConstraintId, Entity, Error, Model, Outcome, Rng, Solver, Var};
+use dcsp::question::Edits;
+use dcsp::{ConstraintId, Entity, Error, Model, Outcome, Penalty, Rng, Solver, Var};
 use std::collections::VecDeque;
 
 const SLOTS: u8 = 12;
@@ -30,12 +31,13 @@ pub struct Workload {
     loose: VecDeque<Var<i64>>,
     /// The constraint that makes the problem infeasible for a while.
     spell: Option<ConstraintId>,
+    has_wishes: bool,
     made: u64,
     pub infeasible: u64,
 }
 
 impl Workload {
-    pub fn new(lessons: usize) -> Result<Self, Error> {
+    pub fn new(lessons: usize, has_wishes: bool) -> Result<Self, Error> {
         let mut workload = Self {
             solver: Solver::new(),
             rng: Rng::new(1),
@@ -43,6 +45,7 @@ impl Workload {
             rules: VecDeque::new(),
             loose: VecDeque::new(),
             spell: None,
+            has_wishes,
             made: 0,
             infeasible: 0,
         };
@@ -58,7 +61,9 @@ impl Workload {
         self.made += 1;
         let [here, there] = [(); 2].map(|()| self.rng.below(self.lessons.len()));
         let (lesson, other) = (self.lessons[here], self.lessons[there]);
-        match self.rng.below(20) {
+        match self.rng.below(if self.has_wishes { 26 } else { 20 }) {
+            20..24 => self.wish(lesson, other)?,
+            24.. => self.ask(lesson)?,
             0..3 => {
                 self.solver.remove_entity(lesson)?;
                 let successor = self.lesson(here);
@@ -94,6 +99,34 @@ impl Workload {
         Ok(())
     }
 
+    fn wish(&mut self, lesson: Entity<Lesson>, other: Entity<Lesson>) -> Result<(), Error> {
+        let (weight, level) = (1 + self.rng.below(5) as u32, u8::from(self.rng.one_in(4)));
+        let early = sum([lesson.slot, other.slot]).at_most(self.rng.below(SLOTS.into()) as i64);
+        let wish =
+            self.solver.add_soft("early", early, Penalty::per_unit(weight).at_level(level))?;
+        self.keep_for_a_while(wish);
+        Ok(())
+    }
+
+    fn ask(&mut self, lesson: Entity<Lesson>) -> Result<(), Error> {
+        let slot = self.rng.below(SLOTS.into()) as u8;
+        match self.rng.below(6) {
+            0 => self.solver.check(&Edits::new().set(lesson.slot, slot)).map(drop),
+            1 => self.solver.suggest_places(lesson, 3).map(drop),
+            2 => {
+                let position = self.rng.below(self.lessons.len());
+                let newcomer = self.lesson(position);
+                self.solver.suggest_for_new(newcomer, 2).map(drop)
+            }
+            3 => self.solver.why_not(lesson.slot, slot).map(drop),
+            4 => {
+                let moved = self.solver.plan().and_then(|plan| plan.moves().next());
+                self.solver.why_moved(moved.map_or(lesson.slot.id(), |moved| moved.var)).map(drop)
+            }
+            _ => self.solver.relaxations(2, |_| Some(1)).map(drop),
+        }
+    }
+
     /// Nine lessons share a room, and five a teacher. Every so often a teacher's key is new.
     fn lesson(&mut self, position: usize) -> Lesson {
         self.made += 1;
@@ -115,12 +148,15 @@ impl Workload {
     }
 
     fn post(&mut self, rule: dcsp::Builtin) -> Result<(), Error> {
-        self.rules.push_back(self.solver.add("passing", rule)?);
+        self.solver.add("passing", rule).map(|rule| self.keep_for_a_while(rule))
+    }
+
+    fn keep_for_a_while(&mut self, rule: ConstraintId) {
+        self.rules.push_back(rule);
         if self.rules.len() > IN_FORCE {
             let oldest = self.rules.pop_front();
             self.withdraw(oldest);
         }
-        Ok(())
     }
 
     fn lift_spell(&mut self) {

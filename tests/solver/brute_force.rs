@@ -66,7 +66,6 @@ impl<A: Algorithm> Setup<A> {
         Self { has_wishes: true, ..self }
     }
 
-    #[allow(dead_code)]
     pub fn with_threads(mut self, threads: usize) -> Self {
         self.solver.set_threads(threads);
         self

@@ -13,7 +13,7 @@ fn ask(cases: u64, question: impl Fn(&World, &mut Solver, VarId, &mut Rng)) {
         println!("seed {seed}");
         let (mut rng, mut solver) = (Rng::new(seed), Solver::new());
         solver.set_budget(Budget::new().until_minimal());
-        let mut world = World::start_with(false, &mut rng, &mut solver);
+        let mut world = World::start_with(seed % 2 == 1, &mut rng, &mut solver);
         for _ in 0..6 {
             (0..rng.below(4)).for_each(|_| world.change(&mut rng, &mut solver));
             if !rng.one_in(4) {
@@ -129,7 +129,7 @@ fn a_move_is_forced_or_was_no_dearer_than_staying() {
         println!("seed {seed}");
         let (mut rng, mut solver) = (Rng::new(seed), Solver::new());
         solver.set_budget(Budget::new().until_minimal());
-        let mut world = World::start_with(false, &mut rng, &mut solver);
+        let mut world = World::start_with(seed % 2 == 1, &mut rng, &mut solver);
         for _ in 0..10 {
             (0..3).for_each(|_| world.change(&mut rng, &mut solver));
             let mut before = world.clone();

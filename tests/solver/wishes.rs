@@ -12,6 +12,26 @@ fn least_change(budget: Budget) -> Setup<LeastChange> {
 }
 
 #[test]
+fn every_score_is_proved_minimal() {
+    let answers = answers(80, |_| least_change(Budget::new().until_minimal()));
+    assert!(answers.iter().all(|&minimal| minimal == Some(true)));
+}
+
+#[test]
+fn two_threads_prove_the_same() {
+    let answers = answers(20, |_| least_change(Budget::new().until_minimal()).with_threads(2));
+    assert!(answers.iter().all(|&minimal| minimal == Some(true)));
+}
+
+#[test]
+fn scores_and_bounds_are_right_with_little_effort() {
+    let budget =
+        |seed| Budget::new().repair_effort(100u64 << (seed % 12)).conflict_effort(seed % 3 * 500);
+    let answers = answers(50, |seed| least_change(budget(seed)));
+    assert!(answers.iter().all(Option::is_some) && answers.contains(&Some(false)));
+}
+
+#[test]
 fn scores_and_bounds_are_right_after_interrupts() {
     let budget = |seed: u64| Budget::new().until_minimal().work(50 << (seed % 12));
     assert!(answers(50, |seed| least_change(budget(seed))).contains(&None));

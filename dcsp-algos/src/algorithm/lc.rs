@@ -3,7 +3,7 @@
 //! | Paper | Here |
 //! | --- | --- |
 //! | V1, assigned and fixed | the decisions in the store; filters and nogoods start from these |
-//! | V2, assigned, not fixed | the other resting variables |
+//! | V2, assigned, not fixed | the other variables that have a current value |
 //! | V3, unassigned | the top of [`Run::unassigned`] |
 //!
 //! The paper's procedures recurse as deep as there are variables. Here each returns the
@@ -65,6 +65,7 @@ impl<F: Filter, H: Heuristic> Solve for LocalChanges<F, H> {
     }
 }
 
+/// The procedure to call, or the result to return to its caller.
 enum Next {
     Variables,
     Variable,
@@ -103,6 +104,7 @@ impl<'s, 'a, C: Constraint, F: Filter, H: Heuristic> Run<'s, 'a, C, F, H> {
         Self { search, strategy, frames, unassigned, candidates }
     }
 
+    /// `lc(csp)`: calls `lc-variables` with nothing fixed, the last plan as V2 and the rest as V3.
     fn lc(&mut self) -> Result<Verdict, Interrupt> {
         self.unassigned.extend(self.search.vars.open.keys().map(|var| (0, var)));
         self.order_unassigned(0);
@@ -128,6 +130,7 @@ impl<'s, 'a, C: Constraint, F: Filter, H: Heuristic> Run<'s, 'a, C, F, H> {
         }
     }
 
+    /// `lc-variables(V1, V2, V3)`: succeeds if V3 is empty, and else chooses a variable v in it.
     fn lc_variables(&mut self, caller: Option<Frame>) -> Next {
         let own = caller.map_or(0, |frame| frame.unassigned);
         if self.unassigned.len() == own {
@@ -144,6 +147,7 @@ impl<'s, 'a, C: Constraint, F: Filter, H: Heuristic> Run<'s, 'a, C, F, H> {
         self.strategy.open(self.search, var).map_or(Next::VariableFailed, |()| Next::Variable)
     }
 
+    /// `lc-variable(V1, V2, v, d)`: chooses a value in d. The filter has seen to it that there is one.
     fn lc_variable(&mut self, Frame { var, candidates, .. }: Frame) -> Next {
         Next::Value(self.strategy.least_conflicting(
             self.search,
@@ -153,6 +157,8 @@ impl<'s, 'a, C: Constraint, F: Filter, H: Heuristic> Run<'s, 'a, C, F, H> {
         ))
     }
 
+    /// `assign-variable(v, val)` and `lc-value(V1, V2, v, val)`, which ends by calling
+    /// `lc-variables(V1 ∪ {v}, V2 - V3, V3)`. An empty V3 is the case that A12 ∪ {(v, val)} is consistent.
     fn lc_value(&mut self, frame: Frame, value: Value) -> Next {
         // Is A1 ∪ {(v, val)} consistent?
         if self.search.assign(frame.var, value, &mut self.strategy.filter).is_err() {
@@ -171,7 +177,8 @@ impl<'s, 'a, C: Constraint, F: Filter, H: Heuristic> Run<'s, 'a, C, F, H> {
         Next::Variables
     }
 
-    /// `lc-value` succeeded: its variable is no longer fixed, but the new assignments stay.
+    /// `lc-value` succeeded, and so `lc-variable` does. On with `lc-variables(V1, V2 ∪ {v}, V3 - {v})`:
+    /// v is no longer fixed, but the new assignments stay.
     fn unfix(&mut self, frame: Frame) -> Next {
         self.search.store.rewind(frame.domains);
         self.candidates.truncate(frame.candidates);
@@ -179,7 +186,8 @@ impl<'s, 'a, C: Constraint, F: Filter, H: Heuristic> Run<'s, 'a, C, F, H> {
         Next::Variables
     }
 
-    /// `unassign-variable(v)`, `restore-assignments(V2)`, and on with `d - {val}`.
+    /// `lc-value` failed: `unassign-variable(v)`, `restore-assignments(V2)`, and on with
+    /// `lc-variable(V1, V2, v, d - {val})`.
     fn try_another_value(&mut self, frame: Frame) -> Result<Next, Interrupt> {
         self.strategy.analyse(self.search)?;
         let tried = self.search.store.decisions[self.frames.len() - 1];
@@ -190,14 +198,16 @@ impl<'s, 'a, C: Constraint, F: Filter, H: Heuristic> Run<'s, 'a, C, F, H> {
         Ok(eliminated.map_or(Next::VariableFailed, |()| Next::Variable))
     }
 
-    /// The failure stays on the trail, for the caller to trace.
+    /// `d = ∅`, so `lc-variable` fails, and with it `lc-variables` and the `lc-value` that called
+    /// that. The failure stays on the trail, for the caller to trace.
     fn fail_variable(&mut self, frame: Frame) -> Next {
         self.candidates.truncate(frame.candidates);
         self.frames.pop();
         Next::ValueFailed
     }
 
-    /// Within one V3 the fixed variables are the same at every choice, and so are the domains.
+    /// Makes the choices in V3 ahead. Within one V3 the fixed variables are the same at every choice,
+    /// and so are the domains.
     fn order_unassigned(&mut self, start: usize) {
         for (rank, var) in &mut self.unassigned[start..] {
             *rank = self.strategy.rank(self.search, *var);
