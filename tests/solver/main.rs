@@ -1,6 +1,7 @@
 //! The solver, judged through its public API by brute force and by small cases with known answers.
 
 mod brute_force;
+mod clinic;
 mod filters;
 mod hard_cases;
 mod lifecycle;

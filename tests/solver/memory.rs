@@ -59,11 +59,21 @@ fn a_billion_values_take_no_more_memory_than_a_thousand() {
 
 #[test]
 fn memory_does_not_creep_under_mixed_changes() {
+    assert_memory_is_flat(false, 10_000);
+}
+
+#[test]
+fn memory_does_not_creep_under_wishes_and_questions() {
+    assert_memory_is_flat(true, 200);
+}
+
+fn assert_memory_is_flat(has_wishes: bool, steps_per_tenth: usize) {
     let mut built = None;
-    let mut bytes = measure(|| built = workload::Workload::new(500).ok()).bytes_current;
+    let mut bytes = measure(|| built = workload::Workload::new(500, has_wishes).ok()).bytes_current;
     let mut workload = built.unwrap();
     let tenths = [(); 10].map(|()| {
-        bytes += measure(|| (0..10_000).for_each(|_| workload.step().unwrap())).bytes_current;
+        bytes +=
+            measure(|| (0..steps_per_tenth).for_each(|_| workload.step().unwrap())).bytes_current;
         bytes
     });
     assert!(workload.infeasible > 0);
