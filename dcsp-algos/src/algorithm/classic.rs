@@ -3,8 +3,10 @@
 use super::{Heuristic, Proof, Verdict};
 use crate::filter::Filter;
 use crate::search::Search;
+use crate::search::repair::Repair;
 use crate::state::cells::DomainEvent;
 use crate::state::price::{Candidate, Surcharge};
+use crate::state::store::Store;
 use crate::state::trail::{Decision, Failure};
 use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::constraint::Wipeout;
@@ -73,9 +75,14 @@ impl<F: Filter, H: Heuristic> Strategy<F, H> {
     }
 
     /// The first by rank of the last broken constraint's blamed variables that are not assigned.
-    pub fn first_blamed<C: Constraint>(&mut self, search: &Search<'_, C>) -> Option<VarSlot> {
-        let movable = search.blamed.iter().filter(|&&var| !search.store.is_assigned(var));
-        movable.copied().min_by_key(|&var| self.rank(search, var))
+    pub fn first_blamed<C: Constraint>(
+        &mut self,
+        repair: &Repair<'_, C>,
+        store: &Store<'_>,
+    ) -> Option<VarSlot> {
+        let movable = repair.blamed.iter().copied().filter(|&var| !store.is_assigned(var));
+        movable
+            .min_by_key(|&var| self.heuristic.rank(repair.network.var_id(var), store.domain(var)))
     }
 
     /// The value that the user's heuristic asks for, if it is possible.
@@ -163,7 +170,12 @@ impl<F: Filter, H: Heuristic> Strategy<F, H> {
                 return best.value;
             }
             candidates.truncate(start);
-            search.candidates(var, candidates, |_, _| Surcharge::Add(1));
+            search.repair.candidates_within(
+                var,
+                Some(search.store.domain(var)),
+                candidates,
+                |_, _| Surcharge::Add(1),
+            );
         }
     }
 

@@ -60,13 +60,13 @@ impl<'a, C: Constraint> Enumeration<'a, C> {
     }
 
     fn first_unfixed(&mut self) -> Option<VarSlot> {
-        let Search { store, tables, meter, .. } = &mut self.search;
+        let Search { store, tables, repair, .. } = &mut self.search;
         while let Some((var, ())) = store.cells.touched.pop() {
             let size = store.domain(var).size();
             if size > 1 {
                 tables.agenda.rank(var, size);
             }
-            meter.work += 4;
+            repair.meter.work += 4;
         }
         std::iter::from_fn(|| tables.agenda.pop()).find(|&var| store.domain(var).size() > 1)
     }

@@ -103,7 +103,7 @@ impl<C: Constraint, F: Filter, H: Heuristic> Repair<'_, '_, C, F, H> {
         for constraint in self.broken.keys() {
             search.is_broken(constraint);
             search.meter.checks = checks;
-            let Some(var) = self.strategy.first_blamed(search) else {
+            let Some(var) = self.strategy.first_blamed(search, &search.store) else {
                 return search.store.fail(Failure::Blamed(constraint));
             };
             let ranked = (self.strategy.rank(search, var), var);

@@ -13,6 +13,7 @@ use super::classic::{Strategy, classic_algorithm, refuted};
 use super::{Heuristic, Proof, Solve, Verdict};
 use crate::filter::Filter;
 use crate::search::Search;
+use crate::search::repair::Repair;
 use crate::state::price::Candidate;
 use crate::state::trail::{Failure, Mark};
 use bumpalo::collections::Vec as ArenaVec;
@@ -44,8 +45,9 @@ impl<F: Filter, H: Heuristic> Solve for LocalChanges<F, H> {
                 search.shift(var, value);
             }
         }
-        let mut by_rank = |search: &mut Search<'_, C>| strategy.first_blamed(search);
-        if let Some(hopeless) = search.clear_suspects(self.start.checked_before, &mut by_rank)? {
+        let Search { repair, store, .. } = search;
+        let mut by_rank = |repair: &mut Repair<'_, C>| strategy.first_blamed(repair, store);
+        if let Some(hopeless) = repair.clear_suspects(self.start.checked_before, &mut by_rank)? {
             return Ok(Verdict::refuted_by(vec![hopeless]));
         }
         let verdict = Run::new(search, strategy).lc();
@@ -165,9 +167,9 @@ impl<'s, 'a, C: Constraint, F: Filter, H: Heuristic> Run<'s, 'a, C, F, H> {
             return Next::ValueFailed;
         }
         // Unassign a V3 such that A123 ∪ {(v, val)} is consistent.
-        let strategy = &mut *self.strategy;
-        let mut by_rank = |search: &mut Search<'_, C>| strategy.first_blamed(search);
-        if let Err(constraint) = self.search.place(frame.var, value, &mut by_rank) {
+        let (strategy, Search { repair, store, .. }) = (&mut *self.strategy, &mut *self.search);
+        let mut by_rank = |repair: &mut Repair<'_, C>| strategy.first_blamed(repair, store);
+        if let Err(constraint) = repair.place(frame.var, value, &mut by_rank) {
             self.search.store.failure = Some(Failure::Blamed(constraint));
             return Next::ValueFailed;
         }

@@ -17,7 +17,7 @@ impl<C: Constraint> Search<'_, C> {
         value: Value,
         filter: &mut F,
     ) -> Result<(), Wipeout> {
-        self.meter.nodes += 1;
+        self.repair.meter.nodes += 1;
         self.store.decide(var, value);
         self.check_backward(var, !F::REVISES_NEIGHBOURS)?;
         self.run_filter(filter)
@@ -30,9 +30,9 @@ impl<C: Constraint> Search<'_, C> {
     }
 
     pub(crate) fn apply_unary(&mut self, var: VarSlot) -> Result<(), Wipeout> {
-        for position in 0..self.network.watches(var).len() {
-            let constraint = self.network.watches(var)[position].constraint;
-            if self.network.members(constraint).len() == 1 {
+        for position in 0..self.repair.network.watches(var).len() {
+            let constraint = self.repair.network.watches(var)[position].constraint;
+            if self.repair.network.members(constraint).len() == 1 {
                 self.revise(constraint)?;
             }
         }
@@ -49,28 +49,33 @@ impl<C: Constraint> Search<'_, C> {
         filtered?;
         while self.next_event()?.is_some() {}
         self.store.drop_events();
-        self.meter.spend(8).map_err(|_| Wipeout)
+        self.repair.meter.spend(8).map_err(|_| Wipeout)
     }
 
     /// Checks in the order of assignment, so that a failure names the earliest blamed variable.
     fn check_backward(&mut self, var: VarSlot, with_links: bool) -> Result<(), Wipeout> {
         let mut complete = std::mem::take(&mut self.tables.completed);
-        let skipped = if with_links { 0 } else { self.network.links(var).len() };
+        let skipped = if with_links { 0 } else { self.repair.network.links(var).len() };
         complete.clear();
-        complete.extend(self.network.constraints_on(var).skip(skipped).filter_map(|constraint| {
-            let mut others = self.network.members(constraint).iter().filter(|m| m.var != var);
-            let latest = others.try_fold(0, |latest, other| {
-                self.meter.work += 2;
-                Some(self.store.decided_at(other.var)?.max(latest))
-            });
-            Some((latest?, constraint))
-        }));
+        complete.extend(self.repair.network.constraints_on(var).skip(skipped).filter_map(
+            |constraint| {
+                let mut others =
+                    self.repair.network.members(constraint).iter().filter(|m| m.var != var);
+                let latest = others.try_fold(0, |latest, other| {
+                    self.repair.meter.work += 2;
+                    Some(self.store.decided_at(other.var)?.max(latest))
+                });
+                Some((latest?, constraint))
+            },
+        ));
         complete.sort_unstable();
         let broken = complete.iter().find(|&&(_, constraint)| !self.holds(constraint)).copied();
         self.tables.completed = complete;
         let Some((_, constraint)) = broken else { return Ok(()) };
-        self.blamed.clear();
-        self.blamed.extend(self.network.members(constraint).iter().map(|member| member.var));
+        self.repair.blamed.clear();
+        self.repair
+            .blamed
+            .extend(self.repair.network.members(constraint).iter().map(|member| member.var));
         self.store.fail(Failure::Blamed(constraint))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Problem;
 use super::journal::Undo;
-use crate::search::SolverState;
+use crate::state::solver_state::SolverState;
 use crate::state::var_state::Briefing;
 use dcsp_core::network::{Name, Posted};
 use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, Error, Penalty, VarId, VarSlot};

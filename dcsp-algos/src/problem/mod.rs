@@ -16,8 +16,8 @@ pub use report::{Report, Shift};
 pub use trial::Savepoint;
 
 use crate::algorithm::Refutation;
-use crate::search::SolverState;
 use crate::sparse::SparseMap;
+use crate::state::solver_state::SolverState;
 use dcsp_core::network::{Name, Network};
 use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, VarId, VarSlot};
 use definitions::Definition;

@@ -4,7 +4,7 @@ use super::Problem;
 use super::journal::Undo;
 use crate::algorithm::Proof;
 use crate::score::Score;
-use crate::search::SolverState;
+use crate::state::solver_state::SolverState;
 use crate::state::var_state::VarState;
 use dcsp_core::model::Registry;
 use dcsp_core::network::Name;

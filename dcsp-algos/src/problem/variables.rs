@@ -2,7 +2,7 @@
 
 use super::Problem;
 use super::journal::Undo;
-use crate::search::SolverState;
+use crate::state::solver_state::SolverState;
 use crate::state::var_state::VarState;
 use dcsp_core::network::{Declared, Name};
 use dcsp_core::values::ValueSet;

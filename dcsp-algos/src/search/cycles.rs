@@ -32,11 +32,11 @@ impl<C: Constraint> Search<'_, C> {
     pub(super) fn refute_cycle(&mut self) -> Result<(), Wipeout> {
         let entries = self.store.trail.len();
         let (precedences, mut paths) = (self.precedences_since(entries / 2)?, Paths::default());
-        let end = self.meter.after(WORK_PER_ENTRY * entries as u64);
-        while self.meter.work < end {
+        let end = self.repair.meter.after(WORK_PER_ENTRY * entries as u64);
+        while self.repair.meter.work < end {
             let mut lengthened = None;
             for &step in &precedences {
-                self.meter.spend(4).map_err(|_| Wipeout)?;
+                self.repair.meter.spend(4).map_err(|_| Wipeout)?;
                 let length_to = |var| paths.get(&var).map_or(0, |&(length, _)| length);
                 let length = length_to(step.earlier) + i128::from(step.gap);
                 if length > length_to(step.later) {
@@ -57,16 +57,16 @@ impl<C: Constraint> Search<'_, C> {
     fn precedences_since(&mut self, start: usize) -> Result<Vec<Precedence>, Wipeout> {
         let (mut seen, mut precedences) = (Justification::default(), Vec::new());
         for entry in &self.store.trail[start..] {
-            self.meter.spend(1).map_err(|_| Wipeout)?;
+            self.repair.meter.spend(1).map_err(|_| Wipeout)?;
             let (Cause::Constraint(constraint), Part::Span(_)) = (entry.cause, entry.removed)
             else {
                 continue;
             };
-            let ends = self.network.members(constraint).iter().map(|member| member.var);
+            let ends = self.repair.network.members(constraint).iter().map(|member| member.var);
             if !seen.contains(constraint)
                 && let Some([first, second]) = ends.collect_array()
                 && [first, second].iter().all(|&var| self.declared(var).min() != UNPLACED)
-                && let Some(relation) = self.network.constraint(constraint).relation()
+                && let Some(relation) = self.repair.network.constraint(constraint).relation()
             {
                 seen.insert(constraint);
                 let ways = [(first, second), (second, first)].into_iter();

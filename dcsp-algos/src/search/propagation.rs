@@ -18,19 +18,19 @@ impl<C: Constraint> Search<'_, C> {
     #[inline]
     pub fn next_event(&mut self) -> Result<Option<(VarSlot, DomainEvent)>, Wipeout> {
         let Some((var, event)) = self.store.next_event() else { return Ok(None) };
-        stop_if_overlong(&self.store, &mut self.meter);
+        stop_if_overlong(&self.store, &mut self.repair.meter);
         if self.store.trail.len() >= self.next_look {
             self.refute_cycle()?;
         }
         let work =
             if self.uses_nogoods { self.nogoods.propagate(var, &mut self.store)? } else { 0 };
-        self.meter.spend(8 + work).map_err(|_| Wipeout)?;
+        self.repair.meter.spend(8 + work).map_err(|_| Wipeout)?;
         Ok(Some((var, event)))
     }
 
     /// Lets one constraint prune.
     pub fn revise(&mut self, constraint: ConstraintSlot) -> Result<(), Wipeout> {
-        if let Some((var, link)) = self.network.as_link(constraint) {
+        if let Some((var, link)) = self.repair.network.as_link(constraint) {
             // One direction is enough once a side is assigned, as forward checking counts it.
             let second_assigned = self.store.is_assigned(link.other);
             if !second_assigned {
@@ -40,19 +40,23 @@ impl<C: Constraint> Search<'_, C> {
             return if inward { self.revise_inward(var, link) } else { Ok(()) };
         }
         let cause = Cause::Constraint(constraint);
-        let work = 16 + 2 * self.network.members(constraint).len() as u64;
-        self.meter.spend(work).map_err(|_| Wipeout)?;
+        let work = 16 + 2 * self.repair.network.members(constraint).len() as u64;
+        self.repair.meter.spend(work).map_err(|_| Wipeout)?;
         // A removal that fails puts the more exact failure in its place.
         self.store.failure = Some(Failure::Broken(cause));
-        let mut domains = Narrowing { store: &mut self.store, meter: &mut self.meter, cause };
-        self.network.constraint(constraint).prune(&mut domains)
+        let mut domains =
+            Narrowing { store: &mut self.store, meter: &mut self.repair.meter, cause };
+        self.repair.network.constraint(constraint).prune(&mut domains)
     }
 
     /// Checks a constraint whose variables each have one value left.
     pub fn holds(&mut self, constraint: ConstraintSlot) -> bool {
-        self.meter.checks += 1;
-        self.meter.work += 4 * self.network.members(constraint).len() as u64;
-        self.network.constraint(constraint).check(&|var: VarId| self.store.domain(var.slot()).min())
+        self.repair.meter.checks += 1;
+        self.repair.meter.work += 4 * self.repair.network.members(constraint).len() as u64;
+        self.repair
+            .network
+            .constraint(constraint)
+            .check(&|var: VarId| self.store.domain(var.slot()).min())
     }
 
     /// Propagates all events until no constraint prunes any more: arc consistency.
@@ -69,27 +73,28 @@ impl<C: Constraint> Search<'_, C> {
             }
         }
         self.store.drop_events();
-        self.meter.running().map_err(|_| Wipeout)
+        self.repair.meter.running().map_err(|_| Wipeout)
     }
 
     #[inline]
     fn spread(&mut self, var: VarSlot, event: DomainEvent) -> Result<(), Wipeout> {
-        let links = self.network.links(var).len();
+        let links = self.repair.network.links(var).len();
         if event == DomainEvent::Opened {
-            (0..links).try_for_each(|at| self.revise_inward(var, self.network.links(var)[at]))?;
+            (0..links)
+                .try_for_each(|at| self.revise_inward(var, self.repair.network.links(var)[at]))?;
         }
         let size = self.store.bits(var).count_ones();
-        if size <= self.network.link_threshold(var).into() {
-            self.meter.work += 2 * links as u64;
+        if size <= self.repair.network.link_threshold(var).into() {
+            self.repair.meter.work += 2 * links as u64;
             for position in 0..links {
-                let link = self.network.links(var)[position];
-                if size <= self.network.outward(link).threshold().into() {
+                let link = self.repair.network.links(var)[position];
+                if size <= self.repair.network.outward(link).threshold().into() {
                     self.revise_outward(var, link)?;
                 }
             }
         }
         let wake = if let DomainEvent::Narrowed(wake) = event { wake } else { Wake::Fixed };
-        for watch in self.network.watches(var).iter().filter(|watch| wake <= watch.wake) {
+        for watch in self.repair.network.watches(var).iter().filter(|watch| wake <= watch.wake) {
             self.tables.woken.push(watch.constraint);
         }
         Ok(())
@@ -97,14 +102,26 @@ impl<C: Constraint> Search<'_, C> {
 
     #[inline]
     fn revise_outward(&mut self, var: VarSlot, link: Link) -> Result<(), Wipeout> {
-        let arcs = self.network.outward(link);
-        revise_arcs(&mut self.store, &mut self.meter, arcs, [var, link.other], link.constraint)
+        let arcs = self.repair.network.outward(link);
+        revise_arcs(
+            &mut self.store,
+            &mut self.repair.meter,
+            arcs,
+            [var, link.other],
+            link.constraint,
+        )
     }
 
     #[inline]
     fn revise_inward(&mut self, var: VarSlot, link: Link) -> Result<(), Wipeout> {
-        let arcs = self.network.inward(link);
-        revise_arcs(&mut self.store, &mut self.meter, arcs, [link.other, var], link.constraint)
+        let arcs = self.repair.network.inward(link);
+        revise_arcs(
+            &mut self.store,
+            &mut self.repair.meter,
+            arcs,
+            [link.other, var],
+            link.constraint,
+        )
     }
 }
 

@@ -25,25 +25,27 @@ impl<C: Constraint> Search<'_, C> {
     /// Whether `vars.cost` is the whole score: there is no soft rule, objective or shift cost.
     #[inline]
     pub fn has_only_move_costs(&self) -> bool {
-        self.costs.is_empty() && !self.vars.has_shift_costs()
+        self.costs.is_empty() && !self.repair.vars.has_shift_costs()
     }
 
     /// The score of the current values.
     #[inline]
     pub fn score(&mut self) -> Score {
-        self.vars.count_away_as_shifted();
-        self.costs.score(self.network, self.vars)
+        self.repair.vars.count_away_as_shifted();
+        self.costs.score(self.repair.network, self.repair.vars)
     }
 
     /// Tells of the current values, a plan that is better than those before it. That renews the patience, and the
     /// caller may stop the search.
     pub fn report(&mut self, score: &Score, bound: Option<&Score>) {
-        let values = |var| self.vars.current(self.network.find_var(var)?).ok_or(Error::NoValue);
-        self.meter.renew_patience();
+        let values = |var| {
+            self.repair.vars.current(self.repair.network.find_var(var)?).ok_or(Error::NoValue)
+        };
+        self.repair.meter.renew_patience();
         if let Some(listen) = &mut self.listener.0
             && listen(&values, score, bound).is_break()
         {
-            self.meter.stop(Interrupt::Cancelled);
+            self.repair.meter.stop(Interrupt::Cancelled);
         }
     }
 }

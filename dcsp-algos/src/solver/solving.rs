@@ -169,7 +169,7 @@ fn decide<C: Constraint, A: Algorithm>(
         // Shrinking saves and restores what the search has shifted, which may be everything.
         search.reset();
         search.shifts.clear();
-        search.vars.return_to_origins(search.network);
+        search.repair.vars.return_to_origins(search.repair.network);
         if open_misfits(search, unsettled).is_ok() {
             algorithm.shrink(search, refutation);
         }

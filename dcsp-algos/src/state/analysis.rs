@@ -1,6 +1,6 @@
 //! The work lists and the result of a trace through the trail.
 
-use super::justification::{Block, Justification};
+use super::justification::Justification;
 use super::nogoods::Literal;
 use super::part::Part;
 use super::store::Store;
@@ -16,24 +16,15 @@ use std::collections::BinaryHeap;
 pub struct Analysis {
     /// The constraints that the trace went through.
     pub justification: Justification,
-    /// The assigned variables at which a trace to the assignments ended.
+    /// The assigned variables at which the trace ended.
     pub assigned: SparseSet<VarSlot>,
-    /// The variables that a learning trace went through.
-    pub involved: SparseSet<VarSlot>,
-    /// The nogood that a learning trace found.
+    /// The nogood that is being recorded.
     pub literals: Vec<Literal>,
-    /// Whether citing an assigned variable ends the trace there.
-    pub stops_at_assignments: bool,
     /// The trail positions still to explain, and the values of each that matter.
     pub frontier: BinaryHeap<u32>,
     pub needed: Vec<Option<Part>>,
     /// What the explanation in hand has cited.
     pub cited: Vec<(VarSlot, Part)>,
-    /// The removals that make up the nogood in hand, latest first.
-    pub kept: Vec<(usize, Part)>,
-    /// The justifications of the entries at the root, one after another, and where each ends.
-    pub root_blocks: Vec<Block>,
-    pub root_ends: Vec<usize>,
     /// Wide domains as they once were, for the explanation in hand.
     pub past: Bump,
     pub spans: RefCell<Vec<Span>>,
@@ -43,12 +34,6 @@ pub struct Analysis {
 }
 
 impl Analysis {
-    #[inline]
-    pub fn forget_root(&mut self) {
-        self.root_blocks.clear();
-        self.root_ends.clear();
-    }
-
     /// Takes the latest entry off the frontier.
     #[inline]
     pub fn next(&mut self) -> Option<(usize, Part)> {
@@ -60,7 +45,7 @@ impl Analysis {
     pub fn follow_citations(&mut self, store: &Store<'_>, time: usize) {
         for (var, part) in self.cited.drain(..) {
             let decision = store.decided_at(var).map(|level| &store.decisions[level - 1]);
-            if self.stops_at_assignments && decision.is_some_and(|d| d.before.entries <= time) {
+            if decision.is_some_and(|d| d.before.entries <= time) {
                 self.assigned.insert(var);
                 continue;
             }
@@ -76,11 +61,5 @@ impl Analysis {
                 *needed = Some(needed.map_or(overlap, |earlier| earlier.hull(overlap)));
             }
         }
-    }
-
-    /// Adds the constraints behind the root entry at `position` to the justification.
-    pub fn justify_by_root(&mut self, position: usize) {
-        let start = position.checked_sub(1).map_or(0, |before| self.root_ends[before]);
-        self.justification.merge(&self.root_blocks[start..self.root_ends[position]]);
     }
 }

@@ -9,6 +9,7 @@ pub mod meter;
 pub mod nogoods;
 pub mod part;
 pub mod price;
+pub mod solver_state;
 pub mod store;
 pub mod trail;
 pub mod var_state;

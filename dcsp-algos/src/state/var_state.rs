@@ -96,7 +96,9 @@ pub enum Briefing {
 pub struct VarStates {
     states: Column<VarSlot, VarState>,
     pub neighbour_cache: Column<VarSlot, Neighbour>,
-    /// The variables that rest on no value.
+    /// The number of scans for clashes, wrapping.
+    pub scans: u16,
+    /// The variables that have no current value.
     pub open: SparseSet<VarSlot>,
     /// Between solves, the variables that rest elsewhere than at its reference value.
     pub away: SparseSet<VarSlot>,

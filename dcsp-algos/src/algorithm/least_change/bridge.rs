@@ -6,7 +6,7 @@ use super::deepening::{Deepening, Outcome};
 use crate::engine::source::{Changes, Deepened, Source, Workspace};
 use crate::score::Score;
 use crate::search::Search;
-use crate::search::resting::Snapshot;
+use crate::search::repair::{Repair, Snapshot};
 use crate::state::justification::Justification;
 use crate::state::meter::Meter;
 use crate::state::nogoods::Literal;
@@ -55,7 +55,8 @@ pub fn take_plan<C: Constraint>(
 
 impl<'a, C: Constraint> Workspace<'a> for Bridge<'_, 'a, C> {
     fn split(&mut self) -> (Source<'_>, &mut Meter<'a>) {
-        let Search { network, vars, costs, nogoods, meter, .. } = self.search;
+        let Search { repair: Repair { network, vars, meter, .. }, costs, nogoods, .. } =
+            self.search;
         (Source { network: &**network, vars, costs, nogoods, overlay: None }, meter)
     }
 
@@ -81,7 +82,8 @@ impl<'a, C: Constraint> Workspace<'a> for Bridge<'_, 'a, C> {
         changes.iter().for_each(|&(var, value)| self.search.shift(var, Some(value)));
         let score = self.search.score();
         self.search.report(&score, bound);
-        self.search.unshift(self.search.shifts.len() - changes.len());
+        let kept = self.search.shifts.len() - changes.len();
+        self.search.unshift(kept);
         self.search.meter.work = work;
     }
 

@@ -1,7 +1,7 @@
 //! A greedy start: each open variable in turn takes a value that displaces nobody.
 
-use crate::search::Search;
-use crate::search::resting::Displace;
+use crate::search::repair::Displace;
+use crate::search::repair::Repair;
 use crate::state::price::{Candidate, Surcharge};
 use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::values::{Span, ones};
@@ -9,24 +9,24 @@ use dcsp_core::{Constraint, Interrupt, UNPLACED, Value, VarSlot};
 
 /// Chooses a blamed variable at random.
 pub fn any_blamed<C: Constraint>() -> impl Displace<C> {
-    |search: &mut Search<'_, C>| search.blamed.get(search.rng.below(search.blamed.len())).copied()
+    |repair: &mut Repair<'_, C>| repair.blamed.get(repair.rng.below(repair.blamed.len())).copied()
 }
 
 /// Places the open variables that it can, and gives up after more than `failures` that it cannot.
 /// Returns whether it got to the end.
 pub fn construct<C: Constraint>(
-    search: &mut Search<'_, C>,
+    repair: &mut Repair<'_, C>,
     failures: usize,
 ) -> Result<bool, Interrupt> {
-    let (mut candidates, mut failures) = (search.list(), 0..failures);
+    let (mut candidates, mut failures) = (repair.list(), 0..failures);
     // Placing one swaps the last into its position, and those behind it have had their turn.
-    for position in (0..search.vars.open.len()).rev() {
-        search.meter.spend(0)?;
-        search.meter.nodes += 1;
-        let var = search.vars.open.key(position);
-        let unplaced = (search.declared(var).min() == UNPLACED).then_some(UNPLACED);
-        let mut values = free_value(search, var, &mut candidates).into_iter().chain(unplaced);
-        if !values.any(|value| fits(search, var, value)) && failures.next().is_none() {
+    for position in (0..repair.vars.open.len()).rev() {
+        repair.meter.spend(0)?;
+        repair.meter.nodes += 1;
+        let var = repair.vars.open.key(position);
+        let unplaced = (repair.declared(var).min() == UNPLACED).then_some(UNPLACED);
+        let mut values = free_value(repair, var, &mut candidates).into_iter().chain(unplaced);
+        if !values.any(|value| fits(repair, var, value)) && failures.next().is_none() {
             return Ok(false);
         }
     }
@@ -34,31 +34,31 @@ pub fn construct<C: Constraint>(
 }
 
 /// Puts `var` on `value`, unless that breaks a constraint.
-fn fits<C: Constraint>(search: &mut Search<'_, C>, var: VarSlot, value: Value) -> bool {
-    search.shifts.clear();
-    let fits = search.place(var, value, &mut |_: &mut Search<'_, C>| None).is_ok();
+fn fits<C: Constraint>(repair: &mut Repair<'_, C>, var: VarSlot, value: Value) -> bool {
+    repair.shifts.clear();
+    let fits = repair.place(var, value, &mut |_: &mut Repair<'_, C>| None).is_ok();
     if !fits {
-        search.unshift(0);
+        repair.unshift(0);
     }
     fits
 }
 
 /// A placed value that seems to displace nobody: the reference value or the hint, else the least.
 fn free_value<'a, C: Constraint>(
-    search: &mut Search<'a, C>,
+    repair: &mut Repair<'a, C>,
     var: VarSlot,
     candidates: &mut ArenaVec<'a, Candidate>,
 ) -> Option<Value> {
-    let Some((_, bits)) = search.declared(var).placed().word() else {
+    let Some((_, bits)) = repair.declared(var).placed().word() else {
         candidates.clear();
-        search.candidates(var, candidates, |_, _| Surcharge::Bar);
+        repair.candidates(var, candidates, |_, _| Surcharge::Bar);
         let placed = candidates.iter().map(|candidate| candidate.value);
         return placed
             .filter(|&value| value != UNPLACED)
-            .min_by_key(|&value| search.reluctance(var, value));
+            .min_by_key(|&value| repair.reluctance(var, value));
     };
-    let free = search.survey(var, bits).free;
-    let ((universe, _), state) = (search.declared(var).word()?, search.vars.get(var));
+    let free = repair.survey(var, bits).free;
+    let ((universe, _), state) = (repair.declared(var).word()?, repair.vars.get(var));
     let mut wishes = [state.reference, state.hint].into_iter().flatten();
     let wished = wishes.find(|&value| free & universe.bits(Span::one(value)) != 0);
     wished.or_else(|| ones(free).next().map(|index| universe.values()[index]))

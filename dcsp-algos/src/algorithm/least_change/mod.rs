@@ -15,7 +15,7 @@ use super::{Proof, Refutation, Solve, Verdict};
 use crate::engine::goal::Goal;
 use crate::engine::repair::{Memory, Start};
 use crate::search::Search;
-use crate::search::resting::Snapshot;
+use crate::search::repair::Snapshot;
 use bridge::{Bridge, take_plan};
 use clique::Cliques;
 use construction::{any_blamed, construct};
@@ -63,8 +63,9 @@ impl Solve for LeastChange {
         }
         // A small budget must leave room to find any plan at all.
         let share = (search.meter.left() / 2).clamp(LEAST_DEEPENING, FIRST_DEEPENING);
+        let work = share.min(search.meter.budget.repair_effort);
         let mut deepening = Deepening::new(search);
-        match deepening.run(search, &mut best, share.min(search.meter.budget.repair_effort)) {
+        match deepening.run(search, &mut best, work) {
             Outcome::AtMinimum if search.has_only_move_costs() => {
                 Ok(Verdict::Solved(Proof::Minimal))
             }

@@ -12,7 +12,7 @@ use crate::algorithm::Refutation;
 use crate::engine::subsets::{Answer, Tester};
 
 use crate::search::Search;
-use crate::search::resting::Snapshot;
+use crate::search::repair::Snapshot;
 use crate::state::justification::Justification;
 use crate::state::part::Part;
 use crate::state::var_state::Briefing;
@@ -208,7 +208,7 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
         self.shown.retain(|&shown| shown != constraint);
         self.hidden.push(constraint);
         self.search.network.hide(constraint);
-        self.search.vars.brief(self.search.network, constraint, Briefing::Leaving);
+        self.search.repair.vars.brief(self.search.repair.network, constraint, Briefing::Leaving);
     }
 
     /// Undoes the latest [`hide`](Self::hide).
@@ -216,6 +216,6 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
         self.hidden.pop();
         self.shown.push(constraint);
         self.search.network.show(constraint);
-        self.search.vars.brief(self.search.network, constraint, Briefing::Entering);
+        self.search.repair.vars.brief(self.search.repair.network, constraint, Briefing::Entering);
     }
 }

@@ -12,14 +12,14 @@ use std::cmp::Reverse;
 impl<C: Constraint> Search<'_, C> {
     /// Finds the assignments and constraints behind the last failure.
     pub fn trace_failure(&mut self) {
-        self.begin_trace(true);
+        self.begin_trace();
         self.explain_failure();
         self.finish_trace(self.store.trail.len());
     }
 
     /// Finds the assignments and constraints behind the entry at `position`.
     pub fn trace_entry(&mut self, position: usize) {
-        self.begin_trace(true);
+        self.begin_trace();
         self.explain_entry(position, self.store.trail[position].removed);
         self.finish_trace(position);
     }
@@ -27,12 +27,12 @@ impl<C: Constraint> Search<'_, C> {
     /// Finds the assignments and constraints behind `constraints` and the current domains of
     /// their variables, or takes all there are if that is `None`.
     pub fn trace_scopes(&mut self, constraints: Option<impl Iterator<Item = ConstraintSlot>>) {
-        self.begin_trace(true);
+        self.begin_trace();
         let Some(constraints) = constraints else { return self.cite_everything() };
         for constraint in constraints {
             self.tables.analysis.justification.insert(constraint);
-            for position in 0..self.network.members(constraint).len() {
-                self.cite_whole(self.network.members(constraint)[position].var);
+            for position in 0..self.repair.network.members(constraint).len() {
+                self.cite_whole(self.repair.network.members(constraint)[position].var);
             }
         }
         self.tables.analysis.follow_citations(&self.store, self.store.trail.len());

@@ -1,11 +1,10 @@
 //! Tracing a dead end back through the trail.
 //!
 //! Reasons are asked for lazily: a removal records only its cause, and the constraint explains it
-//! if a dead end turns out to depend on it. The trace ends either at the assignments
-//! ([`conflict_set`]) or at the first unique implication point ([`learning`]).
+//! if a dead end turns out to depend on it. The trace ends at the assignments
+//! ([`conflict_set`]).
 
 mod conflict_set;
-mod learning;
 
 use super::Search;
 use crate::state::analysis::Analysis;
@@ -29,7 +28,7 @@ impl<C: Constraint> Search<'_, C> {
     pub fn traced_constraints(&self) -> Vec<ConstraintSlot> {
         let justification = &self.tables.analysis.justification;
         let mut constraints: Vec<_> = if justification.is_everything() {
-            self.network.constraints().map(|id| id.slot()).collect()
+            self.repair.network.constraints().map(|id| id.slot()).collect()
         } else {
             justification.constraints().collect()
         };
@@ -41,7 +40,7 @@ impl<C: Constraint> Search<'_, C> {
     /// chased each other across a wide domain, since each step there cites all those before it.
     fn is_trace_overlong(&mut self) -> bool {
         let Analysis { steps, charged, .. } = &mut self.tables.analysis;
-        self.meter.work += 4 * (steps.get() - std::mem::replace(charged, steps.get()));
+        self.repair.meter.work += 4 * (steps.get() - std::mem::replace(charged, steps.get()));
         steps.get() > FREE_STEPS + STEPS_PER_ENTRY * self.store.trail.len() as u64
     }
 
@@ -64,13 +63,12 @@ impl<C: Constraint> Search<'_, C> {
                 Cause::Stated(index) => analysis.justification.merge(self.store.statement(index).1),
             }
         }
-        self.meter.work += 2 * self.store.trail.len() as u64;
+        self.repair.meter.work += 2 * self.store.trail.len() as u64;
     }
 
-    fn begin_trace(&mut self, stops_at_assignments: bool) {
+    fn begin_trace(&mut self) {
         let analysis = &mut self.tables.analysis;
         while analysis.next().is_some() {}
-        analysis.stops_at_assignments = stops_at_assignments;
         analysis.justification.clear();
         analysis.assigned.clear();
         analysis.needed.resize(analysis.needed.len().max(self.store.trail.len()), None);
@@ -87,7 +85,8 @@ impl<C: Constraint> Search<'_, C> {
             Some(Failure::Broken(cause)) => self.cite_cause(cause, None, now),
             Some(Failure::Blamed(constraint)) => {
                 self.tables.analysis.justification.insert(constraint);
-                (0..self.blamed.len()).for_each(|at| self.cite_whole(self.blamed[at]));
+                (0..self.repair.blamed.len())
+                    .for_each(|at| self.cite_whole(self.repair.blamed[at]));
             }
             None => self.cite_everything(),
         }
@@ -127,7 +126,7 @@ impl<C: Constraint> Search<'_, C> {
                 self.nogoods.mark_used(index);
                 let nogood = self.nogoods.get(index);
                 analysis.justification.merge(&nogood.justification);
-                self.meter.work += nogood.justification.len() as u64;
+                self.repair.meter.work += nogood.justification.len() as u64;
                 let pruned = pruned.map(|(var, _)| var);
                 for Literal { var, bits, ranges } in &nogood.literals {
                     let parts = ranges.iter().flat_map(|set| set.spans()).map(|&s| Part::Span(s));
@@ -138,7 +137,7 @@ impl<C: Constraint> Search<'_, C> {
                 }
             }
         }
-        self.meter.work += 16 + 8 * self.tables.analysis.cited.len() as u64;
+        self.repair.meter.work += 16 + 8 * self.tables.analysis.cited.len() as u64;
     }
 
     fn cite_constraint(
@@ -154,22 +153,23 @@ impl<C: Constraint> Search<'_, C> {
             (*var, part.as_ref().map_or(domain, |part| part.live(domain)))
         });
         if let (Some((first, link)), Some((var, values))) =
-            (self.network.as_link(constraint), pruning)
+            (self.repair.network.as_link(constraint), pruning)
         {
             let (other, arcs) = if var == first {
-                (link.other, self.network.outward(link))
+                (link.other, self.repair.network.outward(link))
             } else {
-                (first, self.network.inward(link))
+                (first, self.repair.network.inward(link))
             };
             let bits = values.word().map_or(0, |(_, bits)| bits);
             let supports = ones(bits).fold(0, |word, index| word | !arcs.clashes(index as u8));
             return cited.push((other, Part::Bits(supports)));
         }
         past.reset();
-        self.meter.work += 2 * self.network.members(constraint).len() as u64;
-        let pruning = pruning.map(|(var, values)| Pruning::new(self.network.var_id(var), values));
+        self.repair.meter.work += 2 * self.repair.network.members(constraint).len() as u64;
+        let pruning =
+            pruning.map(|(var, values)| Pruning::new(self.repair.network.var_id(var), values));
         let mut before = Before { store: &self.store, time, past, spans, steps, cited };
-        self.network.constraint(constraint).explain(pruning, &mut before);
+        self.repair.network.constraint(constraint).explain(pruning, &mut before);
     }
 }
 

@@ -1,8 +1,8 @@
 //! Which blamed variable moves, which open variable is next, and which value it takes.
 
 use super::{Branch, Deepening, Frame};
-use crate::search::Search;
-use crate::search::clashes::{Clash, Opponent, Survey};
+use crate::search::repair::Repair;
+use crate::search::repair::clashes::{Clash, Opponent, Survey};
 use crate::state::price::{Candidate, Surcharge};
 use crate::state::var_state::VarStates;
 use bumpalo::collections::Vec as ArenaVec;
@@ -17,19 +17,19 @@ const LOOKAHEAD: usize = 8;
 impl<'a> Deepening<'a> {
     /// Branches on the open variable with fewest ways to go, unless one of them has none.
     #[inline]
-    pub(super) fn branch_on_tightest<C: Constraint>(&mut self, search: &mut Search<'a, C>) {
-        let open = search.vars.open.len();
+    pub(super) fn branch_on_tightest<C: Constraint>(&mut self, repair: &mut Repair<'a, C>) {
+        let open = repair.vars.open.len();
         let mut tightest = None;
         for position in (open.saturating_sub(LOOKAHEAD)..open).rev() {
-            let var = search.vars.open.key(position);
-            let Some((universe, bits)) = search.declared(var).word() else { continue };
+            let var = repair.vars.open.key(position);
+            let Some((universe, bits)) = repair.declared(var).word() else { continue };
             let bit = |value| universe.bits(Span::one(value));
             let (reference, unplaced) =
-                (search.vars.get(var).reference.map_or(0, bit), bit(UNPLACED));
-            let Survey { allowed, free, cheap } = search.survey(var, bits & !reference);
-            let least = search.least_displacement(var);
-            let can_displace = self.slack(search.vars) >= least;
-            if allowed == 0 || (free == 0 && !self.affords(search.vars, least)) {
+                (repair.vars.get(var).reference.map_or(0, bit), bit(UNPLACED));
+            let Survey { allowed, free, cheap } = repair.survey(var, bits & !reference);
+            let least = repair.least_displacement(var);
+            let can_displace = self.slack(repair.vars) >= least;
+            if allowed == 0 || (free == 0 && !self.affords(repair.vars, least)) {
                 return;
             }
             let ways = if can_displace { allowed } else { free }.count_ones();
@@ -45,25 +45,25 @@ impl<'a> Deepening<'a> {
             }
         }
         if let Some((_, branch)) = tightest {
-            return self.frames.push(self.frame(search, branch));
+            return self.frames.push(self.frame(repair, branch));
         }
         // A defined variable has one value left once those that define it have theirs.
         let mut latest =
-            (open.saturating_sub(LOOKAHEAD)..open).rev().map(|at| search.vars.open.key(at));
-        let decision = latest.find(|&var| !search.vars.get(var).is_defined);
-        let var = decision.unwrap_or(search.vars.open.key(open - 1));
-        self.frames.push(self.frame(search, Branch::Values { var, free: 0, cheap: 0, costly: 0 }));
-        self.price(search, var, None);
+            (open.saturating_sub(LOOKAHEAD)..open).rev().map(|at| repair.vars.open.key(at));
+        let decision = latest.find(|&var| !repair.vars.get(var).is_defined);
+        let var = decision.unwrap_or(repair.vars.open.key(open - 1));
+        self.frames.push(self.frame(repair, Branch::Values { var, free: 0, cheap: 0, costly: 0 }));
+        self.price(repair, var, None);
     }
 
     /// Backtracks to the next untried branch and takes it. Returns false if there is none.
     #[inline]
-    pub(super) fn take_next_branch<C: Constraint>(&mut self, search: &mut Search<'a, C>) -> bool {
+    pub(super) fn take_next_branch<C: Constraint>(&mut self, repair: &mut Repair<'a, C>) -> bool {
         while let Some(mut frame) = self.frames.pop() {
-            self.go_back(search, &frame);
+            self.go_back(repair, &frame);
             let taken = match frame.branch {
-                Branch::Blamed { next } => self.move_blamed(search, &mut frame, next),
-                Branch::Values { var, .. } => self.place_next(search, &mut frame, var),
+                Branch::Blamed { next } => self.move_blamed(repair, &mut frame, next),
+                Branch::Values { var, .. } => self.place_next(repair, &mut frame, var),
             };
             if taken.is_some() {
                 self.frames.push(frame);
@@ -78,24 +78,24 @@ impl<'a> Deepening<'a> {
     #[inline]
     fn move_blamed<C: Constraint>(
         &mut self,
-        search: &mut Search<'a, C>,
+        repair: &mut Repair<'a, C>,
         frame: &mut Frame,
         first: usize,
     ) -> Option<()> {
         if first > frame.blamed {
-            self.hold(search.vars, self.blamed[first - 1]);
+            self.hold(repair.vars, self.blamed[first - 1]);
         }
         for next in first..self.blamed.len() {
             let var = self.blamed[next];
-            let cost = search.vars.get(var).leaving_cost();
+            let cost = repair.vars.get(var).leaving_cost();
             // A variable that is listed twice is held by its second turn.
-            if !search.vars.neighbour_cache[var].held && self.affords(search.vars, cost) {
+            if !repair.vars.neighbour_cache[var].held && self.affords(repair.vars, cost) {
                 (frame.branch, frame.held) = (Branch::Blamed { next: next + 1 }, self.held.len());
-                search.shift(var, None);
+                repair.shift(var, None);
                 self.owed += cost;
                 return Some(());
             }
-            self.hold(search.vars, var);
+            self.hold(repair.vars, var);
         }
         None
     }
@@ -104,57 +104,57 @@ impl<'a> Deepening<'a> {
     #[inline]
     fn next_value<C: Constraint>(
         &mut self,
-        search: &mut Search<'a, C>,
+        repair: &mut Repair<'a, C>,
         frame: &mut Frame,
     ) -> Option<(Value, bool)> {
         let Branch::Values { var, free, cheap, costly } = &mut frame.branch else { return None };
-        if !self.affords(search.vars, 0) {
+        if !self.affords(repair.vars, 0) {
             return None;
         }
         let is_free = *free != 0;
         let can_displace =
-            !is_free && *cheap | *costly != 0 && self.affords_displacing(search, *var);
+            !is_free && *cheap | *costly != 0 && self.affords_displacing(repair, *var);
         let tier = if is_free { free } else { cheap };
         if *tier != 0 && (is_free || can_displace) {
-            let (universe, _) = search.declared(*var).word()?;
-            let hinted = search.vars.get(*var).hint.map_or(0, |v| universe.bits(Span::one(v)));
+            let (universe, _) = repair.declared(*var).word()?;
+            let hinted = repair.vars.get(*var).hint.map_or(0, |v| universe.bits(Span::one(v)));
             let index = if *tier & hinted == 0 { *tier } else { hinted }.trailing_zeros();
             *tier &= !(1 << index);
             return Some((universe.values()[index as usize], is_free));
         }
-        if *costly != 0 && (can_displace || search.declared(*var).min() == UNPLACED) {
-            self.price(search, *var, Some(std::mem::take(costly)));
+        if *costly != 0 && (can_displace || repair.declared(*var).min() == UNPLACED) {
+            self.price(repair, *var, Some(std::mem::take(costly)));
         }
         let position = self.candidates[frame.candidates..]
             .iter()
             .position_min_by_key(|candidate| (candidate.price, candidate.value == UNPLACED))?;
         let cheapest = self.candidates.remove(frame.candidates + position);
-        search.meter.work += (self.candidates.len() - frame.candidates) as u64;
-        self.affords(search.vars, cheapest.price).then_some((cheapest.value, false))
+        repair.meter.work += (self.candidates.len() - frame.candidates) as u64;
+        self.affords(repair.vars, cheapest.price).then_some((cheapest.value, false))
     }
 
     #[inline]
     fn affords_displacing<C: Constraint>(
         &mut self,
-        search: &mut Search<'a, C>,
+        repair: &mut Repair<'a, C>,
         var: VarSlot,
     ) -> bool {
-        let least = search.least_displacement(var);
-        self.affords(search.vars, least)
+        let least = repair.least_displacement(var);
+        self.affords(repair.vars, least)
     }
 
     /// Appends candidates, each priced at no more than it will add to the cost.
     fn price<C: Constraint>(
         &mut self,
-        search: &mut Search<'a, C>,
+        repair: &mut Repair<'a, C>,
         var: VarSlot,
         bits: Option<u64>,
     ) {
-        let (start, slack) = (self.candidates.len(), self.slack(search.vars));
-        let mut yielding = ArenaVec::new_in(search.arena);
-        if !search.vars.free_movers.is_empty() {
-            yielding.extend(search.network.watches(var).iter().map(|watch| watch.constraint));
-            yielding.retain(|&constraint| search.has_free_member(constraint));
+        let (start, slack) = (self.candidates.len(), self.slack(repair.vars));
+        let mut yielding = ArenaVec::new_in(repair.arena);
+        if !repair.vars.free_movers.is_empty() {
+            yielding.extend(repair.network.watches(var).iter().map(|watch| watch.constraint));
+            yielding.retain(|&constraint| repair.has_free_member(constraint));
         }
         let surcharge = |vars: &VarStates, clash: Clash| match clash.with {
             Opponent::Nobody => Surcharge::Bar,
@@ -166,18 +166,18 @@ impl<'a> Deepening<'a> {
             Opponent::Var(other) => Surcharge::Add(vars.get(other).leaving_cost()),
         };
         if let Some(bits) = bits {
-            if let Some(price) = search.list_bits(var, bits, slack, &mut self.candidates, surcharge)
+            if let Some(price) = repair.list_bits(var, bits, slack, &mut self.candidates, surcharge)
             {
-                self.affords(search.vars, price);
+                self.affords(repair.vars, price);
             }
-        } else if let Some(price) = search.candidates(var, &mut self.candidates, surcharge) {
-            self.least_untried = self.least_untried.min(self.cost(search.vars) + price);
+        } else if let Some(price) = repair.candidates(var, &mut self.candidates, surcharge) {
+            self.least_untried = self.least_untried.min(self.cost(repair.vars) + price);
         }
-        let (state, mut kept) = (*search.vars.get(var), start);
+        let (state, mut kept) = (*repair.vars.get(var), start);
         for position in start..self.candidates.len() {
             let Candidate { value, price } = self.candidates[position];
             let price = price + state.cost_at(value).saturating_sub(state.leaving_cost());
-            if Some(value) != state.reference && self.affords(search.vars, price) {
+            if Some(value) != state.reference && self.affords(repair.vars, price) {
                 self.candidates[kept] = Candidate { value, price };
                 kept += 1;
             }
@@ -188,7 +188,7 @@ impl<'a> Deepening<'a> {
             let distance =
                 |value: Value| state.reference.map_or(0, |reference| reference.abs_diff(value));
             self.candidates[start..].sort_unstable_by_key(|&Candidate { value, .. }| {
-                (search.reluctance(var, value), distance(value), value)
+                (repair.reluctance(var, value), distance(value), value)
             });
         }
     }
@@ -197,26 +197,26 @@ impl<'a> Deepening<'a> {
     #[inline]
     fn place_next<C: Constraint>(
         &mut self,
-        search: &mut Search<'a, C>,
+        repair: &mut Repair<'a, C>,
         frame: &mut Frame,
         var: VarSlot,
     ) -> Option<()> {
         let value = loop {
-            let (value, is_free) = self.next_value(search, frame)?;
-            search.meter.nodes += 1;
+            let (value, is_free) = self.next_value(repair, frame)?;
+            repair.meter.nodes += 1;
             self.displaced.clear();
-            if is_free || self.can_make_way(search, var, value) {
+            if is_free || self.can_make_way(repair, var, value) {
                 break value;
             }
         };
-        search.shift(var, Some(value));
-        self.owed -= search.vars.get(var).leaving_cost();
-        self.hold(search.vars, var);
+        repair.shift(var, Some(value));
+        self.owed -= repair.vars.get(var).leaving_cost();
+        self.hold(repair.vars, var);
         for &(other, _) in &self.displaced {
-            self.owed += search.vars.get(other).leaving_cost();
-            search.shift(other, None);
+            self.owed += repair.vars.get(other).leaving_cost();
+            repair.shift(other, None);
         }
-        self.unchecked.extend(search.network.watches(var).iter().map(|watch| watch.constraint));
+        self.unchecked.extend(repair.network.watches(var).iter().map(|watch| watch.constraint));
         Some(())
     }
 
@@ -225,35 +225,35 @@ impl<'a> Deepening<'a> {
     #[inline]
     fn can_make_way<C: Constraint>(
         &mut self,
-        search: &mut Search<'a, C>,
+        repair: &mut Repair<'a, C>,
         var: VarSlot,
         value: Value,
     ) -> bool {
-        let Some((universe, _)) = search.declared(var).word() else { return true };
-        search.vars.neighbour_cache[var].index =
+        let Some((universe, _)) = repair.declared(var).word() else { return true };
+        repair.vars.neighbour_cache[var].index =
             universe.index(value).map_or(NO_INDEX, |at| at as u8);
-        let (state, mut start) = (search.vars.get(var), 0);
+        let (state, mut start) = (repair.vars.get(var), 0);
         let mut extra = state.cost_at(value) - state.leaving_cost();
-        while let Some(Link { other, .. }) = search.next_broken_link(var, &mut start) {
-            let neighbour = &mut search.vars.neighbour_cache[other];
+        while let Some(Link { other, .. }) = repair.next_broken_link(var, &mut start) {
+            let neighbour = &mut repair.vars.neighbour_cache[other];
             debug_assert!(
                 !neighbour.held,
                 "the survey bars values that clash with a held variable"
             );
             self.displaced.push((other, std::mem::replace(&mut neighbour.index, NO_INDEX)));
-            extra += search.vars.get(other).leaving_cost();
+            extra += repair.vars.get(other).leaving_cost();
         }
         // A neighbour with no room must in turn displace a variable that is still at its reference value.
         let one_more = extra + 1;
-        let has_hope = one_more <= self.slack(search.vars)
+        let has_hope = one_more <= self.slack(repair.vars)
             || self
                 .displaced
                 .iter()
-                .all(|&(other, _)| search.has_room(other) || search.least_displacement(other) == 0);
-        search.vars.neighbour_cache[var].index = NO_INDEX;
+                .all(|&(other, _)| repair.has_room(other) || repair.least_displacement(other) == 0);
+        repair.vars.neighbour_cache[var].index = NO_INDEX;
         for &(other, index) in &self.displaced {
-            search.vars.neighbour_cache[other].index = index;
+            repair.vars.neighbour_cache[other].index = index;
         }
-        self.affords(search.vars, if has_hope { extra } else { one_more })
+        self.affords(repair.vars, if has_hope { extra } else { one_more })
     }
 }

@@ -6,8 +6,8 @@
 
 mod branching;
 
-use crate::search::Search;
-use crate::search::resting::Snapshot;
+use crate::search::repair::Repair;
+use crate::search::repair::Snapshot;
 use crate::state::price::Candidate;
 use crate::state::var_state::VarStates;
 use bumpalo::collections::Vec as ArenaVec;
@@ -70,15 +70,15 @@ pub struct Deepening<'a> {
 
 impl<'a> Deepening<'a> {
     #[inline]
-    pub fn new<C: Constraint>(search: &Search<'a, C>) -> Self {
+    pub fn new<C: Constraint>(repair: &Repair<'a, C>) -> Self {
         Self {
-            frames: search.list(),
-            held: search.list(),
-            unchecked: search.list(),
+            frames: repair.list(),
+            held: repair.list(),
+            unchecked: repair.list(),
             checked: 0,
-            blamed: search.list(),
-            candidates: search.list(),
-            displaced: search.list(),
+            blamed: repair.list(),
+            candidates: repair.list(),
+            displaced: repair.list(),
             owed: 0,
             floor: 0,
             limit: 0,
@@ -95,17 +95,17 @@ impl<'a> Deepening<'a> {
     #[inline]
     pub fn run<C: Constraint>(
         &mut self,
-        search: &mut Search<'a, C>,
+        repair: &mut Repair<'a, C>,
         best: &mut Snapshot<'a>,
         work: u64,
     ) -> Outcome {
         if best.cost <= self.floor {
             return Outcome::Exhausted;
         }
-        let end = search.meter.after(work);
-        self.return_to_reference(search);
-        let outcome = self.deepen(search, best, end).unwrap_or(Outcome::Paused);
-        self.release(search.vars, 0);
+        let end = repair.meter.after(work);
+        self.return_to_reference(repair);
+        let outcome = self.deepen(repair, best, end).unwrap_or(Outcome::Paused);
+        self.release(repair.vars, 0);
         self.frames.clear();
         self.blamed.clear();
         self.candidates.clear();
@@ -114,55 +114,55 @@ impl<'a> Deepening<'a> {
 
     /// Puts every variable at its reference value, or opens it if it has none that it may take.
     #[inline]
-    fn return_to_reference<C: Constraint>(&mut self, search: &mut Search<'a, C>) {
+    fn return_to_reference<C: Constraint>(&mut self, repair: &mut Repair<'a, C>) {
         self.unchecked.clear();
-        self.unchecked.extend(search.suspects.keys());
+        self.unchecked.extend(repair.suspects.keys());
         self.checked = 0;
-        for position in 0..search.vars.origins.len() {
-            let (var, origin) = search.vars.origins.entries()[position];
+        for position in 0..repair.vars.origins.len() {
+            let (var, origin) = repair.vars.origins.entries()[position];
             let reference =
-                search.vars.get(var).reference.filter(|&v| search.declared(var).contains(v));
-            if reference != search.vars.current(var) {
-                search.shift(var, reference);
+                repair.vars.get(var).reference.filter(|&v| repair.declared(var).contains(v));
+            if reference != repair.vars.current(var) {
+                repair.shift(var, reference);
             }
             if reference.is_some() && reference != origin {
-                self.unchecked.extend(search.network.constraints_on(var));
+                self.unchecked.extend(repair.network.constraints_on(var));
             }
         }
-        self.owed = search.vars.open.keys().map(|var| search.vars.get(var).leaving_cost()).sum();
+        self.owed = repair.vars.open.keys().map(|var| repair.vars.get(var).leaving_cost()).sum();
         self.floor = self.floor.max(self.owed);
         self.limit = self.limit.max(self.floor);
-        search.meter.work += (self.unchecked.len() + search.vars.origins.len()) as u64;
+        repair.meter.work += (self.unchecked.len() + repair.vars.origins.len()) as u64;
     }
 
     #[inline]
     fn deepen<C: Constraint>(
         &mut self,
-        search: &mut Search<'a, C>,
+        repair: &mut Repair<'a, C>,
         best: &mut Snapshot<'a>,
         end: u64,
     ) -> Result<Outcome, Interrupt> {
         loop {
             self.limit = self.limit.min(best.cost - 1);
             (self.least_cut, self.least_untried) = (NEVER, NEVER);
-            let root = self.frame(search, Branch::Blamed { next: 0 });
+            let root = self.frame(repair, Branch::Blamed { next: 0 });
             loop {
-                if self.expand(search) {
-                    if search.vars.cost <= self.floor {
+                if self.expand(repair) {
+                    if repair.vars.cost <= self.floor {
                         return Ok(Outcome::AtMinimum);
                     }
-                    search.save(best);
+                    repair.save(best);
                     self.limit = self.limit.min(best.cost - 1);
                 }
-                search.meter.spend(0)?;
-                if search.meter.work >= end {
+                repair.meter.spend(0)?;
+                if repair.meter.work >= end {
                     return Ok(Outcome::Paused);
-                } else if self.floor >= best.cost || !self.take_next_branch(search) {
+                } else if self.floor >= best.cost || !self.take_next_branch(repair) {
                     break;
                 }
             }
-            search.meter.running()?;
-            self.go_back(search, &root);
+            repair.meter.running()?;
+            self.go_back(repair, &root);
             self.floor = self.floor.max(self.least_cut.min(self.least_untried).min(best.cost));
             if self.least_cut.max(self.floor) >= best.cost {
                 // A floor of NEVER says that there is no solution; why not is for others to find.
@@ -175,17 +175,17 @@ impl<'a> Deepening<'a> {
 
     /// Pushes the next choice, if one is affordable. Returns true at a solution.
     #[inline]
-    fn expand<C: Constraint>(&mut self, search: &mut Search<'a, C>) -> bool {
-        if !self.affords(search.vars, 0) {
+    fn expand<C: Constraint>(&mut self, repair: &mut Repair<'a, C>) -> bool {
+        if !self.affords(repair.vars, 0) {
             return false;
         }
         while let Some(&constraint) = self.unchecked.get(self.checked) {
-            if search.is_broken(constraint) {
-                if self.frames.is_empty() && self.floor == self.cost(search.vars) {
+            if repair.is_broken(constraint) {
+                if self.frames.is_empty() && self.floor == self.cost(repair.vars) {
                     // Some variable must move, so there is no need for a pass that finds that out.
                     let costs =
-                        search.blamed.iter().map(|&var| search.vars.get(var).leaving_cost());
-                    self.floor += if search.vars.free_movers.is_empty() {
+                        repair.blamed.iter().map(|&var| repair.vars.get(var).leaving_cost());
+                    self.floor += if repair.vars.free_movers.is_empty() {
                         1
                     } else {
                         costs.min().unwrap_or(1)
@@ -193,18 +193,18 @@ impl<'a> Deepening<'a> {
                     self.limit = self.limit.max(self.floor);
                 }
                 let next = self.blamed.len();
-                self.frames.push(self.frame(search, Branch::Blamed { next }));
+                self.frames.push(self.frame(repair, Branch::Blamed { next }));
                 let movable =
-                    search.blamed.iter().filter(|&&var| !search.vars.neighbour_cache[var].held);
+                    repair.blamed.iter().filter(|&&var| !repair.vars.neighbour_cache[var].held);
                 self.blamed.extend(movable);
                 return false;
             }
             self.checked += 1;
         }
-        if search.vars.open.is_empty() {
+        if repair.vars.open.is_empty() {
             return true;
         }
-        self.branch_on_tightest(search);
+        self.branch_on_tightest(repair);
         false
     }
 
@@ -243,10 +243,10 @@ impl<'a> Deepening<'a> {
     }
 
     #[inline]
-    fn frame<C: Constraint>(&self, search: &Search<'a, C>, branch: Branch) -> Frame {
+    fn frame<C: Constraint>(&self, repair: &Repair<'a, C>, branch: Branch) -> Frame {
         Frame {
             branch,
-            shifts: search.shifts.len(),
+            shifts: repair.shifts.len(),
             held: self.held.len(),
             unchecked: self.unchecked.len(),
             checked: self.checked,
@@ -257,9 +257,9 @@ impl<'a> Deepening<'a> {
     }
 
     #[inline]
-    fn go_back<C: Constraint>(&mut self, search: &mut Search<'a, C>, frame: &Frame) {
-        search.unshift(frame.shifts);
-        self.release(search.vars, frame.held);
+    fn go_back<C: Constraint>(&mut self, repair: &mut Repair<'a, C>, frame: &Frame) {
+        repair.unshift(frame.shifts);
+        self.release(repair.vars, frame.held);
         self.unchecked.truncate(frame.unchecked);
         (self.checked, self.owed) = (frame.checked, frame.owed);
     }

@@ -1,6 +1,6 @@
 //! Which values of an open variable clash with where the others rest.
 
-use super::Search;
+use super::Repair;
 use crate::state::meter::Meter;
 use crate::state::part::{Part, cut_span};
 use crate::state::var_state::VarStates;
@@ -40,7 +40,7 @@ pub struct Survey {
     pub cheap: u64,
 }
 
-impl<C: Constraint> Search<'_, C> {
+impl<C: Constraint> Repair<'_, C> {
     /// Sorts the values in `bits`, at one table lookup for each neighbour.
     #[inline]
     pub fn survey(&mut self, var: VarSlot, bits: u64) -> Survey {
@@ -78,12 +78,12 @@ impl<C: Constraint> Search<'_, C> {
         free != 0
     }
 
-    /// Reports every clash of the values in `bits`, or in the current domain if that is wide.
+    /// Reports every clash of the values in `bits`, or in the wide domain that is being priced.
     #[inline]
     pub fn clashes(&mut self, var: VarSlot, bits: u64, mut report: impl FnMut(&VarStates, Clash)) {
         let links = self.network.links(var);
         let mut resting = 0;
-        self.tables.scans = self.tables.scans.wrapping_add(1);
+        self.vars.scans = self.vars.scans.wrapping_add(1);
         for &link in links {
             let index = self.vars.neighbour_cache[link.other].index;
             resting += u64::from(index != NO_INDEX);
@@ -92,10 +92,10 @@ impl<C: Constraint> Search<'_, C> {
                 let (values, with) = (Part::Bits(clashes), Opponent::Var(link.other));
                 let met_in = std::mem::replace(
                     &mut self.vars.neighbour_cache[link.other].met_in,
-                    self.tables.scans,
+                    self.vars.scans,
                 );
                 // After a wrap this may be true by mistake, which only lowers a price.
-                let is_parallel = met_in == self.tables.scans;
+                let is_parallel = met_in == self.vars.scans;
                 report(self.vars, Clash { constraint: link.constraint, values, with, is_parallel });
             }
         }
@@ -122,23 +122,21 @@ impl<C: Constraint> Search<'_, C> {
             match clashing {
                 Some(0) => {}
                 Some(bits) => clash(Part::Bits(bits)),
-                None => {
-                    Live::from_spans(&self.tables.unclashing).gaps().map(Part::Span).for_each(clash)
-                }
+                None => Live::from_spans(self.unclashing).gaps().map(Part::Span).for_each(clash),
             }
         }
     }
 
     /// Those of `bits` that clash with `constraint`. For a wide domain it returns `None`, and
-    /// leaves the values that do not clash in the tables.
+    /// leaves the values that do not clash in `unclashing`.
     #[inline(never)]
     fn clashing(&mut self, var: VarSlot, bits: u64, constraint: ConstraintSlot) -> Option<u64> {
         let (network, vars, meter) = (&*self.network, &*self.vars, &mut self.meter);
         let universe = network.declared(var).universe().map(|universe| &**universe);
-        let spans = &mut self.tables.unclashing;
+        let spans = &mut *self.unclashing;
         if universe.is_none() {
             spans.clear();
-            spans.extend(self.store.domain(var).spans());
+            spans.extend(&self.wide);
         } else if bits == 0 {
             return Some(0);
         }

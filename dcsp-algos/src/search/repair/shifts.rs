@@ -1,15 +1,15 @@
 //! Changing the values that variables rest on, and finding who must make way.
 
-use super::Search;
+use super::Repair;
 use crate::state::var_state::CurrentValues;
 use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::network::{Link, NO_INDEX};
 use dcsp_core::{Constraint, ConstraintSlot, Interrupt, Value, VarId, VarSlot};
 
 /// Chooses which of a broken constraint's blamed variables makes way, or `None` if none can.
-pub trait Displace<C>: FnMut(&mut Search<'_, C>) -> Option<VarSlot> {}
+pub trait Displace<C>: FnMut(&mut Repair<'_, C>) -> Option<VarSlot> {}
 
-impl<C, F: FnMut(&mut Search<'_, C>) -> Option<VarSlot>> Displace<C> for F {}
+impl<C, F: FnMut(&mut Repair<'_, C>) -> Option<VarSlot>> Displace<C> for F {}
 
 /// The current values at some point of a search.
 #[derive(Debug)]
@@ -21,18 +21,18 @@ pub struct Snapshot<'a> {
 
 impl<'a> Snapshot<'a> {
     /// The values before the search.
-    pub fn new<C: Constraint>(search: &Search<'a, C>) -> Self {
-        Self { values: search.list(), cost: u64::MAX }
+    pub fn new<C: Constraint>(repair: &Repair<'a, C>) -> Self {
+        Self { values: repair.list(), cost: u64::MAX }
     }
 
-    pub fn of<C: Constraint>(search: &mut Search<'a, C>) -> Self {
-        let mut snapshot = Self::new(search);
-        search.save(&mut snapshot);
+    pub fn of<C: Constraint>(repair: &mut Repair<'a, C>) -> Self {
+        let mut snapshot = Self::new(repair);
+        repair.save(&mut snapshot);
         snapshot
     }
 }
 
-impl<C: Constraint> Search<'_, C> {
+impl<C: Constraint> Repair<'_, C> {
     /// Changes a current value, so that [`unshift`](Self::unshift) can undo it.
     #[inline]
     pub fn shift(&mut self, var: VarSlot, to: Option<Value>) {

@@ -1,19 +1,19 @@
 //! The values that an open variable could take, each priced by what it would displace.
 
-use super::Search;
+use super::Repair;
 use super::clashes::Clash;
 use crate::state::part::Part;
 use crate::state::price::{Candidate, Step, Surcharge};
 use crate::state::var_state::VarStates;
 use bumpalo::collections::Vec as ArenaVec;
-use dcsp_core::values::{Span, Universe, ones};
+use dcsp_core::values::{Live, Span, Universe, ones};
 use dcsp_core::{Constraint, UNPLACED, Value, VarSlot};
 
 /// In a wide domain, a stretch of equal price is offered whole up to this size.
 const MAX_WHOLE_STRETCH: usize = 256;
 
-impl<'a, C: Constraint> Search<'a, C> {
-    /// Appends the candidates for the current domain of `var`. Of a long stretch of values at one
+impl<'a, C: Constraint> Repair<'a, C> {
+    /// Appends the candidates for the declared domain of `var`. Of a long stretch of values at one
     /// price, only a few are offered; the result is the least price among those left out.
     pub fn candidates(
         &mut self,
@@ -21,10 +21,24 @@ impl<'a, C: Constraint> Search<'a, C> {
         candidates: &mut ArenaVec<'a, Candidate>,
         surcharge: impl FnMut(&VarStates, Clash) -> Surcharge,
     ) -> Option<u64> {
-        match self.store.domain(var).word() {
-            Some((_, bits)) => self.list_bits(var, bits, u64::MAX, candidates, surcharge),
-            None => self.list_stretches(var, candidates, surcharge),
+        self.candidates_within(var, None, candidates, surcharge)
+    }
+
+    /// As [`candidates`](Self::candidates), for a `narrowed` domain if there is one.
+    pub fn candidates_within(
+        &mut self,
+        var: VarSlot,
+        narrowed: Option<Live<'_>>,
+        candidates: &mut ArenaVec<'a, Candidate>,
+        surcharge: impl FnMut(&VarStates, Clash) -> Surcharge,
+    ) -> Option<u64> {
+        let domain = narrowed.unwrap_or(self.network.declared(var).live());
+        if let Some((_, bits)) = domain.word() {
+            return self.list_bits(var, bits, u64::MAX, candidates, surcharge);
         }
+        self.wide.clear();
+        self.wide.extend(domain.spans());
+        self.list_stretches(var, candidates, surcharge)
     }
 
     /// As [`candidates`](Self::candidates), for the values in `bits` of a small domain. It may leave out
@@ -109,9 +123,8 @@ impl<'a, C: Constraint> Search<'a, C> {
                 Surcharge::Bar => barred += sign,
             }
         }
-        self.meter.work += (32 * steps.len()
-            + 8 * (candidates.len() - first_candidate)
-            + self.store.domain(var).spans().count()) as u64;
+        self.meter.work +=
+            (32 * steps.len() + 8 * (candidates.len() - first_candidate) + self.wide.len()) as u64;
         steps.clear();
         self.steps = steps;
         left_out
@@ -125,7 +138,7 @@ impl<'a, C: Constraint> Search<'a, C> {
         price: u64,
         candidates: &mut ArenaVec<'a, Candidate>,
     ) -> bool {
-        let (domain, state) = (self.store.domain(var), self.vars.get(var));
+        let (domain, state) = (Live::from_spans(&self.wide), self.vars.get(var));
         let candidate = |value| Candidate { value, price };
         let mut values = domain.spans_within(stretch).flat_map(|span| span.low..=span.high);
         let start = candidates.len();

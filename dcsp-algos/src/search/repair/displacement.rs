@@ -3,10 +3,10 @@
 //! That is 1, except next to a variable that moves for free. Such a variable thus weakens the
 //! bounds only where it could make way.
 
-use super::Search;
+use super::Repair;
 use dcsp_core::{Constraint, ConstraintSlot, VarSlot};
 
-impl<C: Constraint> Search<'_, C> {
+impl<C: Constraint> Repair<'_, C> {
     /// No neighbour of the open variable `var` makes way for less.
     #[inline]
     pub fn least_displacement(&mut self, var: VarSlot) -> u64 {
