@@ -102,6 +102,14 @@ fn least_change_is_right_with_little_effort() {
     assert!(answers.contains(&Some(false)));
 }
 
+#[test]
+fn least_change_is_right_with_a_filter() {
+    let budget = |seed| Budget::new().repair_effort(seed % 2 * 100);
+    let answers =
+        answers(40, |seed| Setup::new(LeastChange::with_filter(ArcConsistency), budget(seed)));
+    assert!(answers.iter().all(Option::is_some));
+}
+
 /// One solver is stopped after every amount of work, until it answers.
 fn interrupt_at_every_work_count<A: Algorithm>(make: impl Fn() -> A) {
     let mut interrupted = 0;

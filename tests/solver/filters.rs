@@ -129,3 +129,38 @@ fn a_filter_with_a_wrong_reason_is_caught() {
         Err(failure)
     );
 }
+
+/// Knows that no sum is both even and odd, which a closure's checks show only by trying all values.
+struct Parity;
+
+impl Filter for Parity {
+    fn filter(&mut self, problem: &mut impl Filtering) -> Result<(), Wipeout> {
+        let Some(event) = problem.next_event()? else { return Ok(()) };
+        let mut rules = Vec::new();
+        problem.for_each_constraint_on(event.var(), |_, rule| {
+            rules.push(rule);
+            Ok(())
+        })?;
+        (0..2).try_for_each(|value| problem.remove_because(event.var(), value, &rules))
+    }
+}
+
+#[test]
+fn the_default_algorithm_gains_from_a_filter() {
+    fn is_refuted(algorithm: impl dcsp::algorithm::Algorithm) -> bool {
+        let mut solver = Solver::<(), _>::with_algorithm(algorithm);
+        let bits: Vec<_> = (0..60).map(|_| solver.add_var(0..2i64).unwrap()).collect();
+        for parity in 0..2 {
+            let rule = dcsp::builtin::satisfies(bits.clone(), move |bits| {
+                bits.iter().sum::<i64>() % 2 == parity
+            });
+            solver.add("parity", rule).unwrap();
+        }
+        matches!(
+            solver.solve_within(dcsp::Budget::new().work(2_000_000)),
+            dcsp::Outcome::Infeasible(_)
+        )
+    }
+    assert!(is_refuted(dcsp::algorithm::LeastChange::with_filter(Parity)));
+    assert!(!is_refuted(dcsp::algorithm::LeastChange::default()));
+}

@@ -18,7 +18,7 @@ pub use dbt::DynamicBacktracking;
 pub use heuristic::{Heuristic, SmallestDomain};
 pub use hrp::HeuristicRepair;
 pub use lc::LocalChanges;
-pub use least_change::LeastChange;
+pub use least_change::{Filtered, LeastChange};
 
 use crate::search::Search;
 use dcsp_core::{Constraint, ConstraintSlot, Interrupt};

@@ -5,7 +5,7 @@ use super::goal::Goal;
 use super::learning::{Finding, Learner, Strategy};
 use super::neighbourhoods::Neighbourhoods;
 use super::shares::{Merits, Method, Shares};
-use super::source::{Changes, Workspace};
+use super::source::{Changes, Filtered, Workspace};
 use super::walkers::Walkers;
 use dcsp_core::{ConstraintSlot, Interrupt};
 use itertools::Itertools;
@@ -152,7 +152,7 @@ impl Portfolio {
     fn applies(&self, method: Method) -> bool {
         !self.retired.contains(&method)
             && match method {
-                Method::Cliques => self.best.is_none(),
+                Method::Filter | Method::Cliques => self.best.is_none(),
                 Method::Arithmetic => self.best.is_none() && !self.arithmetic.is_done,
                 Method::Cores => self.goal.counts_moves || !self.goal.costs.is_empty(),
                 Method::Deepening => self.goal.counts_moves,
@@ -185,6 +185,12 @@ impl Portfolio {
 
     fn take_turn(&mut self, method: Method, work: u64, workspace: &mut dyn Workspace<'_>) -> Turn {
         match method {
+            Method::Filter => match workspace.search_with_filter(work)? {
+                Filtered::Plan(plan, cost) => self.offer(plan, cost, Some(method)),
+                Filtered::Refuted(rules) => return Ok(Some(rules)),
+                Filtered::Paused => {}
+                Filtered::NoFilter => self.retired.push(method),
+            },
             Method::Cliques => return workspace.count_cliques(&self.goal.suspects, work),
             Method::Arithmetic => {
                 let (source, meter) = workspace.split();

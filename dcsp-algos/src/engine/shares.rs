@@ -3,6 +3,7 @@
 /// A way of finding plans or proofs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
+    Filter,
     Cliques,
     Cores,
     Descent,
@@ -13,7 +14,8 @@ pub enum Method {
 }
 
 impl Method {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
+        Self::Filter,
         Self::Cliques,
         Self::Cores,
         Self::Descent,
@@ -26,7 +28,11 @@ impl Method {
     /// Its share before it has had any success.
     fn base_share(self) -> f64 {
         match self {
-            Self::Cores | Self::Descent | Self::LocalSearch | Self::Neighbourhoods => 1.0,
+            Self::Filter
+            | Self::Cores
+            | Self::Descent
+            | Self::LocalSearch
+            | Self::Neighbourhoods => 1.0,
             Self::Deepening | Self::Arithmetic | Self::Cliques => 0.25,
         }
     }
@@ -34,7 +40,7 @@ impl Method {
     /// The work that each of the others does before its first turn, which is dear.
     fn delay(self) -> f64 {
         match self {
-            Self::Cliques | Self::Cores => 0.0,
+            Self::Filter | Self::Cliques | Self::Cores => 0.0,
             Self::Deepening | Self::Descent | Self::LocalSearch => 4e5,
             Self::Arithmetic => 2e6,
             Self::Neighbourhoods => 1e7,
@@ -110,7 +116,7 @@ impl Shares {
         let doubled = FIRST_TURN << self.turns[method as usize].min(40);
         match method {
             Method::Cliques => doubled / 4,
-            Method::Deepening => 2 * doubled,
+            Method::Filter | Method::Deepening => 2 * doubled,
             Method::Arithmetic => 4 * doubled,
             _ => common,
         }
@@ -118,7 +124,10 @@ impl Shares {
 
     pub fn charge(&mut self, method: Method, work: u64) {
         // One that starts afresh each turn would only repeat itself if it came back soon.
-        let restarts = matches!(method, Method::Cliques | Method::Deepening | Method::Arithmetic);
+        let restarts = matches!(
+            method,
+            Method::Filter | Method::Cliques | Method::Deepening | Method::Arithmetic
+        );
         let charged = work.max(if restarts { self.turn(method) } else { 1000 });
         let has_credit = method == Method::LocalSearch && self.spent(method) < self.credit;
         let share = self.merits.share(method) + if has_credit { ANNEALING_BONUS } else { 0.0 };

@@ -169,6 +169,14 @@ pub struct Deepened {
     pub is_exhausted: bool,
 }
 
+/// What a turn of the search with a user's filter came to.
+pub enum Filtered {
+    Plan(Changes, i128),
+    Refuted(Vec<ConstraintSlot>),
+    Paused,
+    NoFilter,
+}
+
 /// The running search, through which the engines reach the problem and the stages that are generic.
 /// Every method but `apply` leaves the current values as they were.
 pub trait Workspace<'m> {
@@ -192,6 +200,9 @@ pub trait Workspace<'m> {
 
     /// Looks for a plan whose moves cost less than `ceiling`.
     fn deepen(&mut self, ceiling: Option<i128>, work: u64) -> Deepened;
+
+    /// Looks for any plan.
+    fn search_with_filter(&mut self, work: u64) -> Result<Filtered, Interrupt>;
 
     /// The rules of a clique that is short of values, if it finds one.
     fn count_cliques(

@@ -110,6 +110,20 @@ impl<'a> Meter<'a> {
         (self.work as f64 / self.budget.work as f64).max(of_time.unwrap_or(0.0)).min(1.0)
     }
 
+    /// Makes the solve stop after `work` more, for a method that knows no turns. Returns what
+    /// [`end_turn`](Self::end_turn) needs.
+    pub fn begin_turn(&mut self, work: u64) -> u64 {
+        let limit = self.budget.work;
+        (self.budget.work, self.next_poll) = (self.after(work).min(limit), 0);
+        limit
+    }
+
+    /// Lets the solve go on, unless more than the end of the turn has stopped it.
+    pub fn end_turn(&mut self, limit: u64) {
+        self.interrupt.take_if(|why| *why == Interrupt::Work);
+        (self.budget.work, self.next_poll) = (limit, 0);
+    }
+
     pub fn stop(&mut self, why: Interrupt) {
         self.interrupt.get_or_insert(why);
         self.next_poll = 0;

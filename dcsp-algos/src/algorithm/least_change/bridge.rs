@@ -3,7 +3,9 @@
 use super::clique::Cliques;
 use super::construction::{any_blamed, construct};
 use super::deepening::{Deepening, Outcome};
-use crate::engine::source::{Changes, Deepened, Source, Workspace};
+use super::filtered::FilteredSearch;
+use crate::algorithm::Verdict;
+use crate::engine::source::{Changes, Deepened, Filtered, Source, Workspace};
 use crate::score::Score;
 use crate::search::Search;
 use crate::search::repair::{Repair, Snapshot};
@@ -19,6 +21,7 @@ pub struct Bridge<'s, 'a, C> {
     cliques: &'s mut Cliques,
     /// `None` where it cannot reach a plan.
     deepening: Option<Deepening<'a>>,
+    filtered: Option<&'s mut FilteredSearch<'s, C>>,
 }
 
 impl<'s, 'a, C: Constraint> Bridge<'s, 'a, C> {
@@ -28,7 +31,11 @@ impl<'s, 'a, C: Constraint> Bridge<'s, 'a, C> {
         deepening: Option<Deepening<'a>>,
     ) -> Self {
         search.nogoods.purge();
-        Self { search, cliques, deepening }
+        Self { search, cliques, deepening, filtered: None }
+    }
+
+    pub fn with_filter(self, filtered: Option<&'s mut FilteredSearch<'_, C>>) -> Self {
+        Self { filtered: filtered.map(|search| search as _), ..self }
     }
 
     /// Runs `stage` and then puts every variable back.
@@ -122,6 +129,26 @@ impl<'a, C: Constraint> Workspace<'a> for Bridge<'_, 'a, C> {
             plan,
             floor: deepening.floor().into(),
             is_exhausted: !matches!(outcome, Outcome::Paused),
+        }
+    }
+
+    fn search_with_filter(&mut self, work: u64) -> Result<Filtered, Interrupt> {
+        let (search, Some(filtered)) = (&mut *self.search, &mut self.filtered) else {
+            return Ok(Filtered::NoFilter);
+        };
+        let (start, limit) = (Snapshot::of(search), search.meter.begin_turn(work));
+        search.shifts.clear();
+        let verdict = filtered(search);
+        search.reset();
+        search.meter.end_turn(limit);
+        if let Ok(Verdict::Solved(_)) = verdict {
+            let (plan, cost) = take_plan(search, &start);
+            return Ok(Filtered::Plan(plan, cost));
+        }
+        search.restore(&start);
+        match verdict {
+            Ok(Verdict::Refuted(refutation)) => Ok(Filtered::Refuted(refutation.constraints)),
+            _ => search.meter.spend(0).map(|()| Filtered::Paused),
         }
     }
 

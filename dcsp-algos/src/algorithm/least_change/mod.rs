@@ -9,7 +9,10 @@ mod bridge;
 mod clique;
 mod construction;
 mod deepening;
+mod filtered;
 mod shrinking;
+
+pub use filtered::Filtered;
 
 use super::{Proof, Refutation, Solve, Verdict};
 use crate::engine::goal::Goal;
@@ -21,6 +24,7 @@ use clique::Cliques;
 use construction::{any_blamed, construct};
 use dcsp_core::{Constraint, Interrupt};
 use deepening::{Deepening, Outcome};
+use filtered::FilteredSearch;
 use itertools::Itertools;
 
 /// The least and the most work of the first deepening.
@@ -48,32 +52,7 @@ impl Solve for LeastChange {
 
     #[inline]
     fn solve<C: Constraint>(&mut self, search: &mut Search<'_, C>) -> Result<Verdict, Interrupt> {
-        search.vars.count_away_as_shifted();
-        let start = Snapshot::of(search);
-        let mut best = Snapshot::new(search);
-        // A valid plan that is not all at its reference values gives way only to a cheaper one.
-        if !search.vars.away.is_empty() && search.is_solved()? {
-            if !search.has_only_move_costs() {
-                return Ok(self.lower_penalties(search, 0));
-            }
-            search.save(&mut best);
-        }
-        if search.vars.origins.len() + search.vars.open.len() > MAX_OPEN_TO_DEEPEN {
-            return self.use_engines(search, None, &start, &best);
-        }
-        // A small budget must leave room to find any plan at all.
-        let share = (search.meter.left() / 2).clamp(LEAST_DEEPENING, FIRST_DEEPENING);
-        let work = share.min(search.meter.budget.repair_effort);
-        let mut deepening = Deepening::new(search);
-        match deepening.run(search, &mut best, work) {
-            Outcome::AtMinimum if search.has_only_move_costs() => {
-                Ok(Verdict::Solved(Proof::Minimal))
-            }
-            Outcome::AtMinimum => Ok(self.lower_penalties(search, search.vars.cost.into())),
-            Outcome::Exhausted | Outcome::Paused => {
-                self.use_engines(search, Some(deepening), &start, &best)
-            }
-        }
+        self.solve_beside(search, None)
     }
 
     fn shrink<C: Constraint>(&mut self, search: &mut Search<'_, C>, refutation: &mut Refutation) {
@@ -92,6 +71,40 @@ impl Solve for LeastChange {
 }
 
 impl LeastChange {
+    #[inline]
+    fn solve_beside<C: Constraint>(
+        &mut self,
+        search: &mut Search<'_, C>,
+        filtered: Option<&mut FilteredSearch<'_, C>>,
+    ) -> Result<Verdict, Interrupt> {
+        search.vars.count_away_as_shifted();
+        let start = Snapshot::of(search);
+        let mut best = Snapshot::new(search);
+        // A valid plan that is not all at its reference values gives way only to a cheaper one.
+        if !search.vars.away.is_empty() && search.is_solved()? {
+            if !search.has_only_move_costs() {
+                return Ok(self.lower_penalties(search, 0));
+            }
+            search.save(&mut best);
+        }
+        if search.vars.origins.len() + search.vars.open.len() > MAX_OPEN_TO_DEEPEN {
+            return self.use_engines(search, None, filtered, &start, &best);
+        }
+        // A small budget must leave room to find any plan at all.
+        let share = (search.meter.left() / 2).clamp(LEAST_DEEPENING, FIRST_DEEPENING);
+        let work = share.min(search.meter.budget.repair_effort);
+        let mut deepening = Deepening::new(search);
+        match deepening.run(search, &mut best, work) {
+            Outcome::AtMinimum if search.has_only_move_costs() => {
+                Ok(Verdict::Solved(Proof::Minimal))
+            }
+            Outcome::AtMinimum => Ok(self.lower_penalties(search, search.vars.cost.into())),
+            Outcome::Exhausted | Outcome::Paused => {
+                self.use_engines(search, Some(deepening), filtered, &start, &best)
+            }
+        }
+    }
+
     /// No plan's moves cost less than `floor`.
     #[inline(never)]
     fn lower_penalties<C: Constraint>(
@@ -107,6 +120,7 @@ impl LeastChange {
         &mut self,
         search: &mut Search<'a, C>,
         deepening: Option<Deepening<'a>>,
+        filtered: Option<&mut FilteredSearch<'_, C>>,
         start: &Snapshot<'a>,
         best: &Snapshot<'a>,
     ) -> Result<Verdict, Interrupt> {
@@ -138,6 +152,9 @@ impl LeastChange {
         let suspects = if is_partial { Vec::new() } else { search.suspects.keys().collect() };
         let goal = Goal { seeds, suspects, counts_moves: true, ..Goal::default() };
         let start = Start { goal, plan, floor, version: (!is_partial).then_some(search.version) };
-        self.memory.repair(&mut Bridge::new(search, &mut self.cliques, deepening), start)
+        self.memory.repair(
+            &mut Bridge::new(search, &mut self.cliques, deepening).with_filter(filtered),
+            start,
+        )
     }
 }
