@@ -69,7 +69,10 @@ impl Objective {
             let range = sum.range(&encoder.cdcl.trail);
             range.low.abs().max(range.high.abs()) < 1 << 98
         };
-        let Some(sum) = sum.filter(fits) else { return self.is_partial = true };
+        let Some(sum) = sum.filter(fits) else {
+            eprintln!("PARTIAL {term:?}");
+            return self.is_partial = true;
+        };
         self.given.constant += sum.constant;
         for &(weight, var) in &sum.terms {
             self.given.terms.push((weight, var));

@@ -10,7 +10,7 @@ use dcsp_core::builtin::Comparison;
 use dcsp_core::expression::{Evaluation, Op, Rows, Term};
 use dcsp_core::limits::MIN_VALUE;
 use dcsp_core::values::{Span, ValueSet};
-use dcsp_core::{ConstraintId, Value, VarId};
+use dcsp_core::{ConstraintId, UNPLACED, Value, VarId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -52,12 +52,41 @@ impl Encoder<'_> {
         self.cdcl.trail.work += 30 * self.known[id].size * addends.len() as u64;
         let at = |value| {
             let addend = |sum: i128, &(coefficient, term): &(i128, &Term)| {
-                sum.checked_add(coefficient.checked_mul(self.evaluate(term, &|_| value))?)
+                let tame = (value == UNPLACED).then(|| self.with_unplaced_as_zero(term));
+                let result = self.evaluate(tame.as_ref().unwrap_or(term), &|_| value);
+                sum.checked_add(coefficient.checked_mul(result)?)
             };
             let sum = Value::try_from(addends.iter().try_fold(0, addend)?).ok()?;
             (sum >= MIN_VALUE).then_some((sum, Span::one(value)))
         };
         self.known[id].domain.live().iter().map(at).collect()
+    }
+
+    /// To arithmetic an unplaced variable is any number, and its own would make results too wide.
+    /// The term's only unfixed variable is taken to be unplaced.
+    fn with_unplaced_as_zero(&self, term: &Term) -> Term {
+        use Op::{Abs, Element, Max, Min, Power, Product, Quotient, Remainder, Sum};
+        let tame = |operand: &Term| match *operand {
+            Term::Variable(var) if self.fixed_value(var).is_none_or(|value| value == UNPLACED) => {
+                Term::Constant(0)
+            }
+            _ => operand.clone(),
+        };
+        term.fold(|part, operands| match part.op() {
+            Some(
+                op @ (Sum { .. }
+                | Product
+                | Quotient
+                | Remainder
+                | Power
+                | Abs
+                | Min
+                | Max
+                | Element),
+            ) => Term::apply(op.clone(), operands.iter().map(tame)),
+            Some(op) => Term::apply(op.clone(), operands.iter().cloned()),
+            None => part.clone(),
+        })
     }
 
     /// The literal of a small truth on at most one variable.

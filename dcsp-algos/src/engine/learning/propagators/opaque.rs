@@ -116,16 +116,20 @@ impl Undescribed {
         Live::from_spans(&self.left[self.numbers[&var]])
     }
 
+    fn read(&mut self, trail: &mut Trail) {
+        for (member, left) in self.members.iter().zip(&mut self.left) {
+            member.read(trail, left);
+            trail.work += 12 + if let Member::Values(all) = member { all.len() as u64 } else { 0 };
+        }
+    }
+
     fn run(
         &mut self,
         rule: &dyn Erased,
         trail: &mut Trail,
         meter: &mut Meter<'_>,
     ) -> Result<(), Conflict> {
-        for (member, left) in self.members.iter().zip(&mut self.left) {
-            member.read(trail, left);
-            trail.work += 12 + if let Member::Values(all) = member { all.len() as u64 } else { 0 };
-        }
+        self.read(trail);
         if self.left.iter().all(|left| Live::from_spans(left).fixed().is_some()) {
             meter.checks += 1;
             if rule.dyn_check(&|var| self.left(var).min()) == self.holds {
@@ -139,14 +143,16 @@ impl Undescribed {
         } else if !self.holds || !trail.is_true(self.condition) {
             return Ok(());
         }
-        let mut pruner = Pruner { of: self, rule, trail, meter, conflict: None };
-        match (rule.dyn_prune(&mut pruner), pruner.conflict) {
-            (_, Some(conflict)) => Err(conflict),
-            (Err(Wipeout), None) if pruner.meter.running().is_ok() => {
-                pruner.conclude(None, None, [Literal::FALSE])
-            }
-            _ => Ok(()),
+        // A constraint may hold a lock while it prunes, so it is asked to explain only afterwards.
+        let mut pruner = Pruner { of: self, meter, removals: Vec::new() };
+        let has_failed = rule.dyn_prune(&mut pruner).is_err() && pruner.meter.running().is_ok();
+        let removals = pruner.removals;
+        if !removals.is_empty() {
+            self.read(trail);
         }
+        let mut replay = Replay { of: self, rule, trail };
+        removals.into_iter().try_for_each(|(var, span)| replay.remove(var, span))?;
+        if has_failed { replay.conclude(None, None, [Literal::FALSE]) } else { Ok(()) }
     }
 }
 
@@ -186,15 +192,49 @@ impl Reason for Citations<'_> {
     }
 }
 
+/// Notes what a constraint removes.
 struct Pruner<'a, 'm> {
+    of: &'a mut Undescribed,
+    meter: &'a mut Meter<'m>,
+    removals: Vec<(VarId, Span)>,
+}
+
+impl View for Pruner<'_, '_> {
+    fn domain(&self, var: VarId) -> Live<'_> {
+        self.of.left(var)
+    }
+}
+
+impl Domains for Pruner<'_, '_> {
+    fn remove_span(&mut self, var: VarId, span: Span) -> Result<(), Wipeout> {
+        let (number, left) = (self.of.numbers[&var], self.of.left(var));
+        let (takes_min, takes_max) = (span.contains(left.min()), span.contains(left.max()));
+        // Bounds cannot show a hole.
+        let shows = takes_min || takes_max || matches!(self.of.members[number], Member::Values(_));
+        if span.is_empty() || !shows || !left.intersects(span) {
+            return Ok(());
+        }
+        self.removals.push((var, span));
+        if takes_min && takes_max {
+            return Err(Wipeout);
+        }
+        cut_span(&mut self.of.left[number], span, drop);
+        Ok(())
+    }
+
+    fn spend(&mut self, checks: u64) -> Result<(), Wipeout> {
+        self.meter.spend_checks(checks).map_err(|_| Wipeout)
+    }
+}
+
+/// Makes those removals on the trail, each with the constraint's reason.
+struct Replay<'a> {
     of: &'a mut Undescribed,
     rule: &'a dyn Erased,
     trail: &'a mut Trail,
-    meter: &'a mut Meter<'m>,
-    conflict: Option<Conflict>,
 }
 
-impl Pruner<'_, '_> {
+impl Replay<'_> {
     /// Sets `implied`, by the constraint's explanation and what the pruned variable had lost in `own`.
     fn conclude(
         &mut self,
@@ -213,23 +253,10 @@ impl Pruner<'_, '_> {
         let reason = self.trail.because(self.of.origin, literals);
         implied.into_iter().try_for_each(|literal| self.trail.set(literal, reason))
     }
-}
 
-impl View for Pruner<'_, '_> {
-    fn domain(&self, var: VarId) -> Live<'_> {
-        self.of.left(var)
-    }
-}
-
-impl Domains for Pruner<'_, '_> {
-    fn remove_span(&mut self, var: VarId, span: Span) -> Result<(), Wipeout> {
+    fn remove(&mut self, var: VarId, span: Span) -> Result<(), Conflict> {
         let (number, left) = (self.of.numbers[&var], self.of.left(var));
         let removed: Vec<Span> = left.spans_within(span).collect();
-        if self.conflict.is_some() {
-            return Err(Wipeout);
-        } else if span.is_empty() || removed.is_empty() {
-            return Ok(());
-        }
         let (takes_min, takes_max) = (span.contains(left.min()), span.contains(left.max()));
         let (own, implied) = match &self.of.members[number] {
             _ if takes_min && takes_max => (Some(Span::ALL), vec![Literal::FALSE]),
@@ -237,8 +264,6 @@ impl Domains for Pruner<'_, '_> {
                 let gone = values.iter().filter(|&&(v, _)| span.contains(v) && left.contains(v));
                 (None, gone.map(|&(_, literal)| !literal).collect())
             }
-            // Bounds cannot show a hole.
-            Member::Bounds(..) if !takes_min && !takes_max => return Ok(()),
             Member::Bounds(bounded, domain) => {
                 let (end, own) = match takes_min {
                     true => (span.high, Span::below(left.min())),
@@ -248,15 +273,8 @@ impl Domains for Pruner<'_, '_> {
             }
         };
         let pruning = Pruning::new(var, Live::from_spans(&removed));
-        self.conflict = self.conclude(Some(pruning), own, implied).err();
-        if self.conflict.is_some() {
-            return Err(Wipeout);
-        }
+        self.conclude(Some(pruning), own, implied)?;
         cut_span(&mut self.of.left[number], span, drop);
         Ok(())
-    }
-
-    fn spend(&mut self, checks: u64) -> Result<(), Wipeout> {
-        self.meter.spend_checks(checks).map_err(|_| Wipeout)
     }
 }
