@@ -38,6 +38,12 @@ impl World {
             1 if count > 2 => {
                 solver.remove_var(id).unwrap();
                 self.vars.remove(&id);
+                for (rule, _) in self.rules.iter().filter(|(_, rule)| rule.scope.contains(&id)) {
+                    // A term that is simplified may lose a variable, and then outlives it.
+                    let may_stay =
+                        matches!(self.rules[rule].test, Test::Truth(_) | Test::Objective(_));
+                    assert!(solver.remove(*rule).is_err() || may_stay);
+                }
                 self.rules.retain(|_, rule| !rule.scope.contains(&id));
                 self.soft.retain(|id, _| self.rules.contains_key(id));
             }
