@@ -66,7 +66,6 @@ impl<A: Algorithm> Setup<A> {
         Self { has_wishes: true, ..self }
     }
 
-    #[allow(dead_code)]
     pub fn with_threads(mut self, threads: usize) -> Self {
         self.solver.set_threads(threads);
         self
@@ -101,6 +100,14 @@ fn least_change_is_right_with_little_effort() {
     let answers = answers(150, |seed| Setup::new(LeastChange::default(), budget(seed)));
     assert!(answers.iter().all(Option::is_some));
     assert!(answers.contains(&Some(false)));
+}
+
+#[test]
+fn least_change_is_right_with_a_filter() {
+    let budget = |seed| Budget::new().repair_effort(seed % 2 * 100);
+    let answers =
+        answers(40, |seed| Setup::new(LeastChange::with_filter(ArcConsistency), budget(seed)));
+    assert!(answers.iter().all(Option::is_some));
 }
 
 /// One solver is stopped after every amount of work, until it answers.

@@ -3,6 +3,7 @@
 /// A way of finding plans or proofs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
+    Filter,
     Cliques,
     Cores,
     Descent,
@@ -13,7 +14,8 @@ pub enum Method {
 }
 
 impl Method {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
+        Self::Filter,
         Self::Cliques,
         Self::Cores,
         Self::Descent,
@@ -34,7 +36,7 @@ impl Method {
     /// The work that each of the others does before its first turn, which is dear.
     fn delay(self) -> f64 {
         match self {
-            Self::Cliques | Self::Cores => 0.0,
+            Self::Filter | Self::Cliques | Self::Cores => 0.0,
             Self::Deepening | Self::Descent | Self::LocalSearch => 4e5,
             Self::Arithmetic => 2e6,
             Self::Neighbourhoods => 1e7,
@@ -111,7 +113,7 @@ impl Shares {
         match method {
             // It starts from another place each time, so its turns need not grow as fast.
             Method::Cliques => common / 2,
-            Method::Deepening => 2 * doubled,
+            Method::Filter | Method::Deepening => 2 * doubled,
             Method::Arithmetic => 4 * doubled,
             _ => common,
         }
@@ -119,7 +121,10 @@ impl Shares {
 
     pub fn charge(&mut self, method: Method, work: u64) {
         // One that starts afresh each turn would only repeat itself if it came back soon.
-        let restarts = matches!(method, Method::Cliques | Method::Deepening | Method::Arithmetic);
+        let restarts = matches!(
+            method,
+            Method::Filter | Method::Cliques | Method::Deepening | Method::Arithmetic
+        );
         let charged = work.max(if restarts { self.turn(method) } else { 1000 });
         let has_credit = method == Method::LocalSearch && self.spent(method) < self.credit;
         let share = self.merits.share(method) + if has_credit { ANNEALING_BONUS } else { 0.0 };
