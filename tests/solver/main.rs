@@ -1,5 +1,6 @@
 //! The solver, judged through its public API by brute force and by small cases with known answers.
 
+mod arithmetic;
 mod brute_force;
 mod filters;
 mod hard_cases;

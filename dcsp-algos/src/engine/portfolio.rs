@@ -52,6 +52,7 @@ pub struct Portfolio {
     walkers: Walkers,
     neighbourhoods: Option<Neighbourhoods>,
     arithmetic: Arithmetic,
+    relaxation: Arithmetic,
 }
 
 impl Portfolio {
@@ -67,6 +68,7 @@ impl Portfolio {
             walkers: Walkers::default(),
             neighbourhoods: None,
             arithmetic: Arithmetic::default(),
+            relaxation: Arithmetic::default(),
         }
     }
 
@@ -154,6 +156,9 @@ impl Portfolio {
             && match method {
                 Method::Cliques => self.best.is_none(),
                 Method::Arithmetic => self.best.is_none() && !self.arithmetic.is_done,
+                Method::Relaxation => {
+                    self.best.is_some() && !self.goal.costs.is_empty() && !self.relaxation.is_done
+                }
                 Method::Cores => self.goal.counts_moves || !self.goal.costs.is_empty(),
                 Method::Deepening => self.goal.counts_moves,
                 Method::Neighbourhoods => self.best.is_some() && self.walkers.problem().is_some(),
@@ -196,6 +201,11 @@ impl Portfolio {
             Method::Arithmetic => {
                 let (source, meter) = workspace.split();
                 return self.arithmetic.refute(&self.goal, work, &source, meter);
+            }
+            Method::Relaxation => {
+                let ((source, meter), best) = (workspace.split(), self.cost().unwrap_or_default());
+                let floor = self.relaxation.lower_bound(&self.goal, best, work, &source, meter)?;
+                self.raise_floor(floor, method);
             }
             Method::Cores => return self.learn(method, Strategy::Cores, work, workspace),
             Method::Descent => return self.learn(method, Strategy::Descent, work, workspace),

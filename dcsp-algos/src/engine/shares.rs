@@ -10,10 +10,11 @@ pub enum Method {
     LocalSearch,
     Arithmetic,
     Neighbourhoods,
+    Relaxation,
 }
 
 impl Method {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Cliques,
         Self::Cores,
         Self::Descent,
@@ -21,12 +22,14 @@ impl Method {
         Self::LocalSearch,
         Self::Arithmetic,
         Self::Neighbourhoods,
+        Self::Relaxation,
     ];
 
     /// Its share before it has had any success.
     fn base_share(self) -> f64 {
         match self {
             Self::Deepening | Self::Arithmetic => 0.25,
+            Self::Relaxation => 0.125,
             _ => 1.0,
         }
     }
@@ -37,7 +40,7 @@ impl Method {
             Self::Cliques | Self::Cores => 0.0,
             Self::Deepening | Self::Descent | Self::LocalSearch => 4e5,
             Self::Arithmetic => 2e6,
-            Self::Neighbourhoods => 1e7,
+            Self::Neighbourhoods | Self::Relaxation => 1e7,
         }
     }
 }
@@ -112,14 +115,17 @@ impl Shares {
             // It starts from another place each time, so its turns need not grow as fast.
             Method::Cliques => common / 2,
             Method::Deepening => 2 * doubled,
-            Method::Arithmetic => 4 * doubled,
+            Method::Arithmetic | Method::Relaxation => 4 * doubled,
             _ => common,
         }
     }
 
     pub fn charge(&mut self, method: Method, work: u64) {
         // One that starts afresh each turn would only repeat itself if it came back soon.
-        let restarts = matches!(method, Method::Cliques | Method::Deepening | Method::Arithmetic);
+        let restarts = matches!(
+            method,
+            Method::Cliques | Method::Deepening | Method::Arithmetic | Method::Relaxation
+        );
         let charged = work.max(if restarts { self.turn(method) } else { 1000 });
         let has_credit = method == Method::LocalSearch && self.spent(method) < self.credit;
         let share = self.merits.share(method) + if has_credit { ANNEALING_BONUS } else { 0.0 };
