@@ -195,3 +195,24 @@ fn a_domain_of_many_ranges_is_not_listed() {
     solver.add_var(dcsp::Values::<i64>::from_codes(windows)).unwrap();
     assert!(solver.solve().is_solved());
 }
+
+#[test]
+fn a_first_plan_for_one_long_constraint_takes_little_work() {
+    use dcsp::builtin::{Automaton, Table, allowed, channel, regular};
+    let automaton = Automaton::new(0, [(0, 0, 0), (0, 1, 1), (1, 0, 0), (1, 2, 2), (2, 1, 0)], [2]);
+    let table = Table::new((0..30).map(|row| (0..1000).map(|at| (at + row) % 60).collect_vec()));
+    for (kind, count, values) in
+        [("automaton", 3000, 3), ("table", 1000, 60), ("channel", 300, 150)]
+    {
+        let mut solver: Solver = Solver::new();
+        let vars = (0..count).map(|_| solver.add_var(0..values).unwrap()).collect_vec();
+        let rule = match kind {
+            "automaton" => regular(&vars, &automaton),
+            "table" => allowed(&vars, &table),
+            _ => channel((0..).zip(&vars[..150]), (0..).zip(&vars[150..])),
+        };
+        solver.add(kind, rule).unwrap();
+        solver.set_budget(Budget::new().work(60_000_000));
+        assert!(solver.solve().is_solved(), "{kind}");
+    }
+}

@@ -7,23 +7,35 @@ use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::values::{Span, ones};
 use dcsp_core::{Constraint, Interrupt, UNPLACED, Value, VarSlot};
 
+/// A long constraint that is read anew for each of its variables takes quadratic work, where the
+/// engines take linear work. So each variable brings an allowance, and more for each of its values.
+const WORK_PER_VARIABLE: u64 = 20_000;
+const WORK_PER_VALUE: u64 = 16;
+const SPARE_WORK: u64 = 1_000_000;
+
 /// Chooses a blamed variable at random.
 pub fn any_blamed<C: Constraint>() -> impl Displace<C> {
     |search: &mut Search<'_, C>| search.blamed.get(search.rng.below(search.blamed.len())).copied()
 }
 
-/// Places the open variables that it can, and gives up after more than `failures` that it cannot.
-/// Returns whether it got to the end.
+/// Places the open variables that it can, and gives up after more than `failures` that it cannot,
+/// or when they are too dear. Returns whether it got to the end.
 pub fn construct<C: Constraint>(
     search: &mut Search<'_, C>,
     failures: usize,
 ) -> Result<bool, Interrupt> {
     let (mut candidates, mut failures) = (search.list(), 0..failures);
+    let mut end = search.meter.after(SPARE_WORK);
     // Placing one swaps the last into its position, and those behind it have had their turn.
     for position in (0..search.vars.open.len()).rev() {
         search.meter.spend(0)?;
         search.meter.nodes += 1;
         let var = search.vars.open.key(position);
+        if search.meter.work > end {
+            return Ok(false);
+        }
+        let values = search.declared(var).size().min(1 << 16);
+        end = end.saturating_add(WORK_PER_VARIABLE + WORK_PER_VALUE * values);
         let unplaced = (search.declared(var).min() == UNPLACED).then_some(UNPLACED);
         let mut values = free_value(search, var, &mut candidates).into_iter().chain(unplaced);
         if !values.any(|value| fits(search, var, value)) && failures.next().is_none() {

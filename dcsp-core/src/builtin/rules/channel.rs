@@ -1,10 +1,11 @@
 //! Two lists whose members pick each other.
 
+use crate::VarId;
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::describe::{all, any};
 use crate::builtin::parts::named::Named;
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
-use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout};
+use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
 use crate::expression::Term;
 use crate::values::{Span, UNPLACED, Value, ValueSet};
 use itertools::Itertools;
@@ -37,7 +38,7 @@ fn partners<'a>(
 }
 
 impl Constraint for Channel {
-    by_refuting!(explain, blame);
+    by_refuting!(explain);
 
     fn scope(&self, scope: &mut impl Scope) {
         self.0.iter().for_each(|side| side.list(scope));
@@ -63,6 +64,42 @@ impl Constraint for Channel {
             {
                 other.atoms[at].remove(Span::below(name), domains)?;
                 other.atoms[at].remove(Span::above(name), domains)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Only a member that rests can be at fault, so this takes one look at each.
+    fn blame(&self, resting: &impl Resting, culprits: &mut impl Scope) -> bool {
+        let value = |atom: Atom| {
+            atom.var().map_or_else(|| atom.domain(resting).fixed(), |var| resting.value(var))
+        };
+        let broken = self.members().find_map(|(name, atom, other)| {
+            let picked = value(atom).filter(|&picked| picked != UNPLACED)?;
+            let partner = other.position(picked).map(|at| other.atoms[at]);
+            let answers = |partner| value(partner).is_none_or(|answer| answer == name);
+            (!partner.is_some_and(answers)).then_some([Some(atom), partner])
+        });
+        broken.into_iter().flatten().flatten().for_each(|atom| atom.list(culprits));
+        broken.is_some()
+    }
+
+    fn prune_resting(&self, var: VarId, domains: &mut impl Domains) -> Result<(), Wipeout> {
+        let [left, right] = &self.0;
+        for (own, other) in [(left, right), (right, left)] {
+            for (name, atom) in own.iter().filter(|member| member.1.var() == Some(var)) {
+                domains.spend((own.atoms.len() + other.atoms.len()) as u64)?;
+                let fixed = |atom: Atom| atom.domain(domains).fixed();
+                let rivals = own.iter().filter(|rival| rival.0 != name);
+                let taken =
+                    rivals.filter_map(|rival| fixed(rival.1)).sorted_unstable().collect_vec();
+                let claimant = other.iter().find(|claimant| fixed(claimant.1) == Some(name));
+                let is_free = |partner: &Value| {
+                    taken.binary_search(partner).is_err()
+                        && claimant.is_none_or(|it| it.0 == *partner)
+                };
+                let kept = partners((name, atom, other), domains).filter(is_free).collect_vec();
+                atom.restrict_to(&kept, domains)?;
             }
         }
         Ok(())
