@@ -58,7 +58,7 @@ impl Portfolio {
     pub fn new(goal: Goal, merits: Merits) -> Self {
         Self {
             learner: Learner::new(&goal),
-            shares: Shares::new(merits, goal.costs.len()),
+            shares: Shares::new(merits, &goal),
             goal,
             best: None,
             floor: None,

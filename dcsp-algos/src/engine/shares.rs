@@ -1,5 +1,7 @@
 //! How the methods share the work: each gets turns in proportion to its recent success.
 
+use super::goal::Goal;
+
 /// A way of finding plans or proofs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
@@ -78,12 +80,13 @@ pub struct Shares {
     spent: [u64; Method::ALL.len()],
     turns: [u32; Method::ALL.len()],
     now: f64,
-    /// The work of the local search up to which it gets its bonus.
-    credit: u64,
+    /// The work of the local search up to which it gets its bonus, if it can earn one.
+    credit: Option<u64>,
 }
 
 impl Shares {
-    pub fn new(merits: Merits, costs: usize) -> Self {
+    pub fn new(merits: Merits, goal: &Goal) -> Self {
+        let moves = if goal.counts_moves { goal.seeds.len() } else { 0 };
         let delay = |method: Method| method.delay() * (1.0 - 2.0 * merits.0[method as usize]);
         Self {
             merits,
@@ -91,7 +94,11 @@ impl Shares {
             spent: Default::default(),
             turns: Default::default(),
             now: 0.0,
-            credit: if costs >= MANY_COSTS { 2 * LONGEST_TURN } else { 0 },
+            credit: match (goal.costs.len(), moves) {
+                (MANY_COSTS.., _) => Some(2 * LONGEST_TURN),
+                (_, MANY_COSTS..) => Some(0),
+                _ => None,
+            },
         }
     }
 
@@ -120,7 +127,7 @@ impl Shares {
         // One that starts afresh each turn would only repeat itself if it came back soon.
         let restarts = matches!(method, Method::Cliques | Method::Deepening | Method::Arithmetic);
         let charged = work.max(if restarts { self.turn(method) } else { 1000 });
-        let has_credit = method == Method::LocalSearch && self.spent(method) < self.credit;
+        let has_credit = method == Method::LocalSearch && self.credit > Some(self.spent(method));
         let share = self.merits.share(method) + if has_credit { ANNEALING_BONUS } else { 0.0 };
         self.clocks[method as usize] += charged as f64 / share;
         self.spent[method as usize] += work;
@@ -130,8 +137,8 @@ impl Shares {
     /// Hears that `winner` found a better plan in a turn of this much work.
     pub fn reward(&mut self, winner: Method, work: u64) {
         self.merits.reward(winner, (work as f64 / self.total().max(1) as f64).clamp(0.02, 0.2));
-        if winner == Method::LocalSearch && self.credit > 0 {
-            self.credit = self.credit.max(self.spent(winner).saturating_mul(ANNEALING_CREDIT));
+        if winner == Method::LocalSearch && self.credit.is_some() {
+            self.credit = self.credit.max(Some(self.spent(winner).saturating_mul(ANNEALING_CREDIT)));
         }
     }
 

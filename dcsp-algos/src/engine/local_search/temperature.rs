@@ -2,10 +2,12 @@
 
 use super::graph::Graph;
 use super::graph::blame::Suspect;
+use super::graph::node::Source;
 use super::lists::any;
 use super::moves::{Move, Mover};
 use crate::engine::subproblem::Checker;
 use dcsp_core::Rng;
+use itertools::Itertools;
 use std::f64::consts::LN_2;
 
 /// The first temperature in large steps of cost, and the last in small ones.
@@ -28,20 +30,28 @@ pub struct Scale {
 }
 
 impl Scale {
+    /// A cost of one variable walls nothing in, so it counts as large only as far as it is paid.
     pub fn of(graph: &Graph) -> Self {
-        let (mut steps, mut stake) = (Vec::new(), 0.0);
-        for (node, origin) in graph.state.nodes.iter().zip(&graph.origins) {
-            if node.price != 0 {
-                let cheapest = if node.price > 0 { origin.bounds.low } else { origin.bounds.high };
-                steps.push((node.price as f64).abs() * origin.step);
-                stake += node.price as f64 * (node.value as f64 - cheapest as f64);
+        let (mut steps, mut walls, mut paid, mut stake) = (Vec::new(), Vec::new(), Vec::new(), 0.0);
+        let nodes = graph.state.nodes.iter().zip(&graph.origins);
+        for (node, origin) in nodes.filter(|(node, _)| node.price != 0) {
+            let cheapest = if node.price > 0 { origin.bounds.low } else { origin.bounds.high };
+            let step = (node.price as f64).abs() * origin.step;
+            let excess = node.price as f64 * (node.value as f64 - cheapest as f64);
+            match &origin.source {
+                Source::Sum(literals, addends)
+                    if addends.is_empty() && literals.iter().map(|it| it.var).all_equal() =>
+                {
+                    paid.extend((excess > 0.0).then_some(excess.min(step)));
+                }
+                _ => walls.push(step),
             }
+            steps.push(step);
+            stake += excess;
         }
-        let Some(last) = steps.len().checked_sub(1) else {
-            return Self { small: 1.0, large: 1.0, stake };
-        };
-        let mut nth = |rank| *steps.select_nth_unstable_by(rank, f64::total_cmp).1;
-        Self { small: nth(last / 50), large: nth(last - last / 50), stake }
+        let small = percentile(steps, 2).unwrap_or(1.0);
+        let large = [walls, paid].into_iter().filter_map(|steps| percentile(steps, 98));
+        Self { small, large: large.fold(small, f64::max), stake }
     }
 
     /// Allows for steps that the prices do not show, as those of a product, by trying some changes.
@@ -50,12 +60,11 @@ impl Scale {
         for _ in 0..PROBES {
             let Some(var) = any(&mover.free, &mut mover.rng) else { break };
             mover.attempt(Move::Change, Suspect { var, value: None }, 0.0, checker);
-            steps
-                .extend(Some(mover.graph.state.delta.cost.unsigned_abs()).filter(|&step| step > 0));
+            let step = mover.graph.state.delta.cost.unsigned_abs();
+            steps.extend((step > 0).then_some(step as f64));
             mover.undo();
         }
-        steps.sort_unstable();
-        let median = steps.get(steps.len() / 2).map_or(0.0, |&step| step as f64);
+        let median = percentile(steps, 50).unwrap_or(0.0);
         Self { large: self.large.max(median / 4.0), ..self }
     }
 
@@ -66,6 +75,11 @@ impl Scale {
         let fall = progress.min(1.0) * (hot - knee + (knee - cold) / HASTE);
         exp2(hot - fall - (HASTE - 1.0) * (fall - (hot - knee)).max(0.0))
     }
+}
+
+fn percentile(mut numbers: Vec<f64>, percent: usize) -> Option<f64> {
+    let rank = (numbers.len().checked_sub(1)? * percent + 50) / 100;
+    Some(*numbers.select_nth_unstable_by(rank, f64::total_cmp).1)
 }
 
 /// Close to an exponential variate.
