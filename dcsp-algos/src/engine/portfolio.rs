@@ -185,6 +185,9 @@ impl Portfolio {
 
     fn take_turn(&mut self, method: Method, work: u64, workspace: &mut dyn Workspace<'_>) -> Turn {
         match method {
+            Method::Cliques if !workspace.has_differences(&self.goal.seeds) => {
+                self.retired.push(method)
+            }
             Method::Cliques => {
                 let attempt = self.walkers.attempt().filter(|_| workspace.seed() % 4 != 0);
                 return workspace.count_cliques(

@@ -198,6 +198,9 @@ pub trait Workspace<'m> {
     /// Looks for a plan whose moves cost less than `ceiling`.
     fn deepen(&mut self, ceiling: Option<i128>, work: u64) -> Deepened;
 
+    /// Whether one of `vars` must differ from another variable.
+    fn has_differences(&self, vars: &[VarSlot]) -> bool;
+
     /// The rules of a clique that is short of values, if it finds one where `attempt` breaks rules.
     fn count_cliques(
         &mut self,

@@ -1,6 +1,6 @@
 //! The search, whose type depends on the model, as the engines' workspace, whose type does not.
 
-use super::clique::Cliques;
+use super::clique::{Cliques, has_differences};
 use super::construction::{any_blamed, construct};
 use super::deepening::{Deepening, Outcome};
 use crate::engine::source::{Changes, Deepened, Source, Workspace};
@@ -121,6 +121,10 @@ impl<'a, C: Constraint> Workspace<'a> for Bridge<'_, 'a, C> {
             floor: deepening.floor().into(),
             is_exhausted: !matches!(outcome, Outcome::Paused),
         }
+    }
+
+    fn has_differences(&self, vars: &[VarSlot]) -> bool {
+        vars.iter().any(|&var| has_differences(self.search, var))
     }
 
     fn count_cliques(

@@ -207,6 +207,16 @@ impl Cliques {
     }
 }
 
+/// Whether any constraint makes `var` differ from another.
+pub fn has_differences<C: Constraint>(search: &Search<'_, C>, var: VarSlot) -> bool {
+    let network = &*search.network;
+    network.links(var).iter().any(|&link| network.inward(link).differ())
+        || network
+            .watches(var)
+            .iter()
+            .any(|watch| network.constraint(watch.constraint).implies_all_different())
+}
+
 /// Reports each variable that must differ from `var`, with the constraint. Returns the work done.
 fn for_each_difference<C: Constraint>(
     search: &Search<'_, C>,

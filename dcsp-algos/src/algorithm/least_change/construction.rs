@@ -7,6 +7,12 @@ use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::values::{Span, ones};
 use dcsp_core::{Constraint, Interrupt, UNPLACED, Value, VarSlot};
 
+/// The work that it may do for each variable and for each constraint on one. Beyond that it is going
+/// over wide constraints again and again, and the engines are faster.
+const WORK_PER_VARIABLE: u64 = 500;
+const WORK_PER_CONSTRAINT: u64 = 100;
+const SPARE_WORK: u64 = 100_000;
+
 /// Chooses a blamed variable at random.
 pub fn any_blamed<C: Constraint>() -> impl Displace<C> {
     |search: &mut Search<'_, C>| search.blamed.get(search.rng.below(search.blamed.len())).copied()
@@ -19,11 +25,17 @@ pub fn construct<C: Constraint>(
     failures: usize,
 ) -> Result<bool, Interrupt> {
     let (mut candidates, mut failures) = (search.list(), 0..failures);
+    let mut end = search.meter.after(SPARE_WORK);
     // Placing one swaps the last into its position, and those behind it have had their turn.
     for position in (0..search.vars.open.len()).rev() {
         search.meter.spend(0)?;
         search.meter.nodes += 1;
         let var = search.vars.open.key(position);
+        let degree = search.network.links(var).len() + search.network.watches(var).len();
+        end = end.saturating_add(WORK_PER_VARIABLE + WORK_PER_CONSTRAINT * degree as u64);
+        if search.meter.work > end {
+            return Ok(false);
+        }
         let unplaced = (search.declared(var).min() == UNPLACED).then_some(UNPLACED);
         let mut values = free_value(search, var, &mut candidates).into_iter().chain(unplaced);
         if !values.any(|value| fits(search, var, value)) && failures.next().is_none() {
