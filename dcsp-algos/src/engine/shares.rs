@@ -133,7 +133,11 @@ impl Shares {
         // One that starts afresh each turn would only repeat itself if it came back soon.
         let restarts = matches!(
             method,
-            Method::Filter | Method::Cliques | Method::Deepening | Method::Arithmetic | Method::Relaxation
+            Method::Filter
+                | Method::Cliques
+                | Method::Deepening
+                | Method::Arithmetic
+                | Method::Relaxation
         );
         let charged = work.max(if restarts { self.turn(method) } else { 1000 });
         let has_credit = method == Method::LocalSearch && self.credit > Some(self.spent(method));
@@ -147,7 +151,8 @@ impl Shares {
     pub fn reward(&mut self, winner: Method, work: u64) {
         self.merits.reward(winner, (work as f64 / self.total().max(1) as f64).clamp(0.02, 0.2));
         if winner == Method::LocalSearch && self.credit.is_some() {
-            self.credit = self.credit.max(Some(self.spent(winner).saturating_mul(ANNEALING_CREDIT)));
+            self.credit =
+                self.credit.max(Some(self.spent(winner).saturating_mul(ANNEALING_CREDIT)));
         }
     }
 

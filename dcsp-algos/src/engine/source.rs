@@ -209,6 +209,9 @@ pub trait Workspace<'m> {
     /// Looks for any plan.
     fn search_with_filter(&mut self, work: u64) -> Result<Filtered, Interrupt>;
 
+    /// Whether one of `vars` must differ from another variable.
+    fn has_differences(&self, vars: &[VarSlot]) -> bool;
+
     /// The rules of a clique that is short of values, if it finds one where `attempt` breaks rules.
     fn count_cliques(
         &mut self,
