@@ -70,7 +70,6 @@ impl Objective {
             range.low.abs().max(range.high.abs()) < 1 << 98
         };
         let Some(sum) = sum.filter(fits) else {
-            eprintln!("PARTIAL {term:?}");
             return self.is_partial = true;
         };
         self.given.constant += sum.constant;

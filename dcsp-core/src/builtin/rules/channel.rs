@@ -90,7 +90,10 @@ impl Constraint for Channel {
     }
 
     fn prune_resting(&self, var: VarId, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        let [left, right] = &self.0;
+        if !self.is_mutual {
+            return self.prune(domains);
+        }
+        let [left, right] = &self.sides;
         for (own, other) in [(left, right), (right, left)] {
             for (name, atom) in own.iter().filter(|member| member.1.var() == Some(var)) {
                 domains.spend((own.atoms.len() + other.atoms.len()) as u64)?;
