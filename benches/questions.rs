@@ -62,6 +62,9 @@ fn main() -> Result<()> {
     Ok(())
 }
 
+/// Asks about a variable and a value. Returns whether the answer is of the kind that is counted.
+type Ask<'a, M, T> = &'a dyn Fn(&mut Solver<M>, Var<T>, T) -> Result<bool>;
+
 fn measure<M: Model, T: Domain + Clone>(
     solver: &mut Solver<M>,
     vars: &[Var<T>],
@@ -71,7 +74,7 @@ fn measure<M: Model, T: Domain + Clone>(
     solver.set_budget(options.budget);
     let mut row = |name: &str,
                    counted: &str,
-                   ask: &dyn Fn(&mut Solver<M>, Var<T>, T) -> Result<bool>| {
+                   ask: Ask<'_, M, T>| {
         let (mut rng, mut times, mut count) = (Rng::new(1), Vec::new(), 0);
         for _ in 0..options.asks {
             let var = vars[rng.below(vars.len())];

@@ -8,7 +8,7 @@ use crate::engine::learning::propagators::{Member, Undescribed};
 use dcsp_core::VarSlot;
 use dcsp_core::builtin::Comparison;
 use dcsp_core::expression::{Op, Opaque, Term};
-use dcsp_core::limits::{MAX_VALUE, MIN_VALUE};
+use dcsp_core::limits::MIN_VALUE;
 use dcsp_core::values::{Span, ValueSet};
 use itertools::Itertools;
 
@@ -231,7 +231,7 @@ impl Encoder<'_> {
                 let sum = self.linear(&[(1, operand)], Side::Exact)?;
                 self.require_at_most_zero(
                     condition,
-                    &sum.clone().plus(-i128::from(high.min(MAX_VALUE))),
+                    &sum.clone().plus(-i128::from(high)),
                 );
                 self.require_at_most_zero(condition, &sum.negated().plus(low.into()));
                 return Ok(());
