@@ -72,9 +72,7 @@ fn measure<M: Model, T: Domain + Clone>(
 ) -> Result<()> {
     solver.solve_within(Budget::new().time(options.first_plan).until_minimal()).into_plan()?;
     solver.set_budget(options.budget);
-    let mut row = |name: &str,
-                   counted: &str,
-                   ask: Ask<'_, M, T>| {
+    let mut row = |name: &str, counted: &str, ask: Ask<'_, M, T>| {
         let (mut rng, mut times, mut count) = (Rng::new(1), Vec::new(), 0);
         for _ in 0..options.asks {
             let var = vars[rng.below(vars.len())];

@@ -17,6 +17,9 @@ const WORK_GROWTH: f64 = 1.01;
 /// By how much a neighbourhood grows after it was searched to its end, and shrinks after it was not.
 const SIZE_GROWTH: f64 = 1.08;
 
+/// How many variables are looked at for one that costs something.
+const DRAWS: usize = 8;
+
 /// How the variables are chosen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Kind {
@@ -26,9 +29,11 @@ enum Kind {
     Alike,
     /// Variables that are neighbours.
     Nearby,
+    /// Variables whose values are close, such as the tasks in a window of time.
+    Window,
 }
 
-const KINDS: [Kind; 3] = [Kind::Connected, Kind::Alike, Kind::Nearby];
+const KINDS: [Kind; 4] = [Kind::Connected, Kind::Alike, Kind::Nearby, Kind::Window];
 
 #[derive(Debug)]
 pub struct Neighbourhoods {
@@ -90,8 +95,15 @@ impl Neighbourhoods {
         let mut values: FxHashMap<_, _> = plan.iter().copied().collect();
         meter.spend(1000 + 20 * plan.len() as u64)?;
         let kind = self.rng.below(KINDS.len());
-        let free = self.choose(KINDS[kind], self.sizes[kind] as usize);
         let around = Source { overlay: Some(&values), ..*source };
+        let Some(centre) = self.centre(goal, &around) else { return Ok(None) };
+        let free = match (KINDS[kind], self.sizes[kind] as usize) {
+            (Kind::Window, size) => {
+                meter.work += 30 * self.vars.len() as u64;
+                self.window(centre, size, &around)
+            }
+            (kind, size) => self.choose(kind, centre, size),
+        };
         let part = self.goal_within(&free, goal, &around);
         let (mut learner, before) = (Learner::new(&part), around.price(&part.costs));
         let (mut best, end) = ((Changes::new(), before), meter.after(self.work as u64));
@@ -135,10 +147,35 @@ impl Neighbourhoods {
         Goal { seeds, free, costs, limits: goal.limits.clone(), ..Goal::default() }
     }
 
-    fn choose(&mut self, kind: Kind, size: usize) -> Vec<usize> {
+    /// A variable to begin with: one that costs something, if a few draws find one.
+    fn centre(&mut self, goal: &Goal, source: &Source<'_>) -> Option<usize> {
+        let mut centre = None;
+        for _ in 0..DRAWS.min(self.vars.len()) {
+            let number = *centre.insert(self.rng.below(self.vars.len()));
+            let (var, terms) = (self.vars[number], &self.occurrences[number]);
+            let has_moved =
+                source.current(var).is_some_and(|value| source.vars.get(var).cost_at(value) > 0);
+            let cost =
+                terms.get(self.rng.below(terms.len())).and_then(|&term| goal.costs.get(term));
+            if has_moved || cost.is_some_and(|cost| source.price([cost]) > 0) {
+                break;
+            }
+        }
+        centre
+    }
+
+    fn window(&mut self, centre: usize, size: usize, source: &Source<'_>) -> Vec<usize> {
+        let value = |number: usize| source.current(self.vars[number]).unwrap_or_default();
+        let (middle, numbers) = (value(centre), 0..self.vars.len());
+        let ranked =
+            numbers.map(|number| (value(number).abs_diff(middle), self.rng.bits(), number));
+        ranked.k_smallest_relaxed(size).map(|(.., number)| number).collect()
+    }
+
+    fn choose(&mut self, kind: Kind, centre: usize, size: usize) -> Vec<usize> {
         let (mut chosen, mut is_chosen, mut arity) = (Vec::new(), FxHashSet::default(), None);
-        for _ in 0..if self.vars.is_empty() { 0 } else { 20 * size } {
-            let anywhere = self.rng.below(self.vars.len());
+        for _ in 0..20 * size {
+            let anywhere = if chosen.is_empty() { centre } else { self.rng.below(self.vars.len()) };
             let near = chosen.get(self.rng.below(chosen.len())).filter(|_| kind != Kind::Alike);
             let var = near.copied().unwrap_or(anywhere);
             let terms = &self.occurrences[var];

@@ -134,7 +134,7 @@ impl Portfolio {
 
     /// Hands on what it has learned to later solves.
     pub fn finish(&self, workspace: &mut dyn Workspace<'_>, merits: &mut Merits) {
-        self.winner.into_iter().for_each(|winner| merits.reward(winner, 0.25));
+        self.shares.conclude(self.winner, merits);
         if self.goal.free.is_none() && workspace.meter().running().is_ok() {
             let work = self.shares.spent(Method::Cores) + self.shares.spent(Method::Descent);
             for (nogood, rules) in self.learner.lessons(&workspace.split().0, work / 32) {

@@ -63,17 +63,27 @@ const ANNEALING_CREDIT: u64 = 30;
 
 /// Which methods have succeeded lately. It outlives a solve.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Merits([f64; Method::ALL.len()]);
+pub struct Merits {
+    successes: [f64; Method::ALL.len()],
+    /// The work that it last took to set up the local search.
+    setup: u64,
+}
 
 impl Merits {
     /// Moves this part of all merit to `winner`.
-    pub fn reward(&mut self, winner: Method, part: f64) {
-        self.0.iter_mut().for_each(|merit| *merit *= 1.0 - part);
-        self.0[winner as usize] += part;
+    fn reward(&mut self, winner: Method, part: f64) {
+        self.successes.iter_mut().for_each(|merit| *merit *= 1.0 - part);
+        self.successes[winner as usize] += part;
     }
 
     fn share(&self, method: Method) -> f64 {
-        method.base_share() + BONUS * self.0[method as usize]
+        method.base_share() + BONUS * self.successes[method as usize]
+    }
+
+    /// The work that each of the others does before its first turn.
+    fn delay(&self, method: Method) -> f64 {
+        let setup = if method == Method::LocalSearch { self.setup } else { 0 };
+        method.delay().max(setup as f64 / 2.0) * (1.0 - 2.0 * self.successes[method as usize])
     }
 }
 
@@ -92,10 +102,10 @@ pub struct Shares {
 impl Shares {
     pub fn new(merits: Merits, goal: &Goal) -> Self {
         let moves = if goal.counts_moves { goal.seeds.len() } else { 0 };
-        let delay = |method: Method| method.delay() * (1.0 - 2.0 * merits.0[method as usize]);
+
         Self {
             merits,
-            clocks: Method::ALL.map(delay),
+            clocks: Method::ALL.map(|method| merits.delay(method)),
             spent: Default::default(),
             turns: Default::default(),
             now: 0.0,
@@ -130,6 +140,9 @@ impl Shares {
     }
 
     pub fn charge(&mut self, method: Method, work: u64) {
+        if method == Method::LocalSearch && self.turns[method as usize] == 0 {
+            self.merits.setup = work;
+        }
         // One that starts afresh each turn would only repeat itself if it came back soon.
         let restarts = matches!(
             method,
@@ -154,6 +167,12 @@ impl Shares {
             self.credit =
                 self.credit.max(Some(self.spent(winner).saturating_mul(ANNEALING_CREDIT)));
         }
+    }
+
+    /// Hands on to later solves that `winner` had the last word.
+    pub fn conclude(&self, winner: Option<Method>, merits: &mut Merits) {
+        winner.into_iter().for_each(|winner| merits.reward(winner, 0.25));
+        merits.setup = self.merits.setup;
     }
 
     pub fn spent(&self, method: Method) -> u64 {

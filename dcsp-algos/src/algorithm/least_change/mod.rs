@@ -27,9 +27,11 @@ use deepening::{Deepening, Outcome};
 use filtered::FilteredSearch;
 use itertools::Itertools;
 
-/// The least and the most work of the first deepening.
-const LEAST_DEEPENING: u64 = 30_000;
+/// The most work of the first deepening, and what a small budget leaves it.
 const FIRST_DEEPENING: u64 = 100_000;
+const LEAST_DEEPENING: u64 = 30_000;
+/// The most of that work that it can lose by failing again and again.
+const MAX_SETBACK: u64 = 85_000;
 /// With more open variables than this, deepening would not reach a plan in that much work.
 const MAX_OPEN_TO_DEEPEN: usize = 64;
 /// A greedy plan that fails on at most one variable in this many is kept, and completed.
@@ -45,6 +47,8 @@ const MANY_OPEN: usize = 20_000;
 pub struct LeastChange {
     cliques: Cliques,
     memory: Memory,
+    /// The work that the first deepening has lost. Each success wins some back.
+    setback: u64,
 }
 
 impl Solve for LeastChange {
@@ -92,9 +96,14 @@ impl LeastChange {
         }
         // A small budget must leave room to find any plan at all.
         let share = (search.meter.left() / 2).clamp(LEAST_DEEPENING, FIRST_DEEPENING);
-        let work = share.min(search.meter.budget.repair_effort);
+        let work = share.min(search.meter.budget.repair_effort).min(FIRST_DEEPENING - self.setback);
         let mut deepening = Deepening::new(search);
-        match deepening.run(search, &mut best, work) {
+        let outcome = deepening.run(search, &mut best, work);
+        self.setback = match outcome {
+            Outcome::Paused => self.setback.midpoint(MAX_SETBACK),
+            _ => self.setback - self.setback / 32,
+        };
+        match outcome {
             Outcome::AtMinimum if search.has_only_move_costs() => {
                 Ok(Verdict::Solved(Proof::Minimal))
             }

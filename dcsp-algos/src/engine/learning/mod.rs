@@ -20,7 +20,7 @@ mod trail;
 use super::goal::Goal;
 use super::source::{Changes, Source};
 use crate::state::meter::Meter;
-use cdcl::{Cdcl, Status};
+use cdcl::{Assuming, Cdcl, Status};
 use dcsp_core::{ConstraintSlot, Interrupt, Value, VarSlot};
 use encoding::Encodings;
 use itertools::Itertools;
@@ -31,6 +31,9 @@ use proof::Origin;
 
 pub use encoding::{Tables, memberships};
 pub use subsets::{Answer, Subsets};
+
+/// After this many conflicts the optimum may be far off, so plans are completed on the way to it.
+const FEW_CONFLICTS: u64 = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Strategy {
@@ -190,8 +193,9 @@ impl Learner {
             return Ok(false);
         }
         let assumptions = self.objective.assumptions(strategy, &mut self.cdcl);
-        self.cdcl.assume(&assumptions);
-        if strategy == Strategy::Cores && self.objective.has_waiting() {
+        self.cdcl.assume(&assumptions, Assuming::AtOnce);
+        let is_easy = self.cdcl.conflicts() < FEW_CONFLICTS;
+        if strategy == Strategy::Cores && is_easy && self.objective.has_waiting() {
             self.cdcl.stop_at_assumptions();
         }
         self.strategy = Some(strategy);
@@ -214,7 +218,7 @@ impl Learner {
             );
         }
         literals.retain(|&literal| literal != Literal::TRUE);
-        self.cdcl.assume(&literals);
+        self.cdcl.assume(&literals, Assuming::AtOnce);
         let end = meter.after(10_000 + 1_000 * self.cdcl.trail.variables() as u64);
         if let Status::Solved = self.cdcl.solve(source, meter, end)? {
             self.cdcl.branching.note_best(&self.cdcl.trail);

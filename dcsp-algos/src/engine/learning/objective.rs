@@ -5,7 +5,7 @@
 //! assumed first, and the sums of cores wait until the other terms give no more cores.
 
 use super::Strategy;
-use super::cdcl::{Cdcl, Status};
+use super::cdcl::{Assuming, Cdcl, Status};
 use super::encoding::{Encoder, Linear, Side};
 use super::literal::{Literal, Signed};
 use super::proof::Origin;
@@ -177,8 +177,7 @@ impl Objective {
             trail.at_most(addend.var, trail.min(addend.var) + stride)
         };
         self.assumed = assumed.map(|(position, addend)| (position, within(addend))).collect();
-        // An addend that is galloping comes first, so that it fails alone if it can.
-        self.assumed.sort_by_key(|&(position, _)| self.addends[position].stride == 0);
+
         self.assumed.iter().map(|&(_, literal)| literal).collect()
     }
 
@@ -223,8 +222,10 @@ impl Objective {
             self.step = 0;
             return Ok(());
         }
+        // An addend that is galloping comes first, so that it fails alone if it can.
+        let core = core.into_iter().map(|at| self.assumed[at]);
         let (core, origin) = trim(
-            core.into_iter().map(|at| self.assumed[at]).collect(),
+            core.sorted_by_key(|&(position, _)| self.addends[position].stride == 0).collect(),
             origin,
             cdcl,
             source,
@@ -281,7 +282,7 @@ fn trim(
     meter: &mut Meter<'_>,
 ) -> Result<(Vec<(usize, Literal)>, Origin), Interrupt> {
     while core.len() > 1 {
-        cdcl.assume(&core.iter().map(|&(_, literal)| literal).collect_vec());
+        cdcl.assume(&core.iter().map(|&(_, literal)| literal).collect_vec(), Assuming::InTurn);
         cdcl.stop_at_assumptions();
         let end = meter.after(TRIMMING * cdcl.trail.variables() as u64);
         let Status::Core(part, why) = cdcl.solve(source, meter, end)? else { break };

@@ -1,7 +1,7 @@
 //! Decides which subsets of some rules have a solution. Each rule holds only while a literal of
 //! its own is assumed, so all that one test learns serves the next.
 
-use super::cdcl::{Cdcl, Status};
+use super::cdcl::{Assuming, Cdcl, Status};
 use super::encoding::{Encoder, Encodings, memberships};
 use super::literal::Literal;
 use crate::engine::source::{Changes, Source};
@@ -87,7 +87,8 @@ impl Subsets {
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<Answer, Interrupt> {
-        self.cdcl.assume(&rules.iter().map(|rule| self.selectors[rule]).collect_vec());
+        self.cdcl
+            .assume(&rules.iter().map(|rule| self.selectors[rule]).collect_vec(), Assuming::AtOnce);
         Ok(match self.cdcl.solve(source, meter, end)? {
             Status::Core(core, _) => {
                 Answer::Refuted(core.into_iter().map(|at| rules[at]).sorted_unstable().collect())

@@ -10,6 +10,8 @@ const NO_EVENT: u32 = u32::MAX;
 #[derive(Clone, Copy, Debug)]
 pub enum Reason {
     Decision,
+    /// It is the assumption with this number.
+    Assumed(u32),
     Clause(u32),
     Edge(u32),
     /// The edge cannot hold, so its condition is false.

@@ -113,7 +113,8 @@ impl LocalSearch {
 
     /// Where a variable stands now, whether or not that is in a plan.
     pub fn value(&self, var: VarId) -> Value {
-        self.mover.graph.value(self.mover.graph.numbers[&var])
+        let (state, node) = (&self.mover.graph.state, self.mover.graph.numbers[&var]);
+        state.vars.get(node as usize).map_or_else(|| state.value(node), |var| var.value)
     }
 
     /// Goes on from a plan that was found elsewhere, if it is the best so far.

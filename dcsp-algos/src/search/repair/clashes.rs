@@ -142,7 +142,7 @@ impl<C: Constraint> Repair<'_, C> {
         }
         let is_incremental = network.constraint(constraint).is_incremental();
         meter.work +=
-            16 + if is_incremental { 0 } else { network.members(constraint).len() as u64 };
+            16 + if is_incremental { 0 } else { 5 * network.members(constraint).len() as u64 };
         let mut view = AtRest { network, vars, meter, var, universe, bits, spans, ignored: 0 };
         let pruned = network.constraint(constraint).prune_resting(network.var_id(var), &mut view);
         if view.ignored > AtRest::<C>::MAX_IGNORED {

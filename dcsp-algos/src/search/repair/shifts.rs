@@ -91,9 +91,8 @@ impl<C: Constraint> Repair<'_, C> {
         let mut list = |var: VarId| self.blamed.push(var.slot());
         let broken = self.network.constraint(constraint).blame(&values, &mut list);
         // An incremental constraint looks at its members only to name blamed variables.
-        if broken || !self.network.constraint(constraint).is_incremental() {
-            self.meter.work += self.network.members(constraint).len() as u64;
-        }
+        let members = self.network.members(constraint).len() as u64;
+        self.meter.work += match self.network.constraint(constraint).is_incremental() { true => u64::from(broken) * members, false => 4 * members, };
         broken
     }
 

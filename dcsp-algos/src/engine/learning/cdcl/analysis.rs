@@ -60,8 +60,9 @@ impl Analysis {
 }
 
 impl Cdcl {
-    /// Learns from `conflict` and jumps back to where the lesson applies.
-    pub(super) fn learn(&mut self, conflict: Conflict) {
+    /// Learns from `conflict` and jumps back to where the lesson applies. Returns a core
+    /// instead if assumptions that were made at once are to blame.
+    pub(super) fn learn(&mut self, conflict: Conflict) -> Option<(Vec<usize>, Origin)> {
         let mut analysis = std::mem::take(&mut self.analysis);
         analysis.begin(self.trail.events.len());
         let origin = self.explain_conflict(conflict, &mut analysis.literals);
@@ -73,6 +74,13 @@ impl Cdcl {
         let last = analysis.literals.iter().filter_map(|&literal| self.trail.cause(literal)).max();
         match last.filter(|&position| self.trail.events[position].level > 0) {
             None => self.refute(conflict),
+            Some(last) if self.assumptions.share_level(self.trail.events[last].level as usize) => {
+                let literals = std::mem::take(&mut analysis.literals);
+                self.analysis = analysis;
+                let core = self.assumptions_behind(literals, origin);
+                self.return_to_root();
+                return Some(core);
+            }
             Some(last) => {
                 let point = self.first_implication_point(&mut analysis, last);
                 self.minimise(&mut analysis, point);
@@ -80,6 +88,7 @@ impl Cdcl {
             }
         }
         self.analysis = analysis;
+        None
     }
 
     /// Records a conflict that needs no decision.
@@ -92,11 +101,16 @@ impl Cdcl {
         self.refutation.get_or_insert(origin);
     }
 
-    /// The numbers of the assumptions that made `literal` true, and why they do.
-    pub(super) fn assumptions_behind(&mut self, literal: Literal) -> (Vec<usize>, Origin) {
+    /// The numbers of the assumptions that made `literals` true, and why they do, given `origin`.
+    pub(super) fn assumptions_behind(
+        &mut self,
+        literals: impl IntoIterator<Item = Literal>,
+        origin: Origin,
+    ) -> (Vec<usize>, Origin) {
         let (mut analysis, mut behind) = (std::mem::take(&mut self.analysis), Vec::new());
         analysis.begin(self.trail.events.len());
-        analysis.literals.push(literal);
+        analysis.literals.extend(literals);
+        analysis.premises.push(origin);
         let root = self.trail.end_of_level(0);
         let mut position = self.trail.events.len();
         loop {
@@ -113,9 +127,8 @@ impl Cdcl {
                 break;
             };
             position = next;
-            let event = &self.trail.events[position];
-            if let Reason::Decision = event.reason {
-                behind.push(event.level as usize - 1);
+            if let Reason::Assumed(number) = self.trail.events[position].reason {
+                behind.push(number as usize);
             } else {
                 let origin = self.explain_event(position, bound, &mut analysis.literals);
                 analysis.premises.push(origin);
@@ -196,7 +209,7 @@ impl Cdcl {
         work: &mut u64,
     ) -> bool {
         match self.trail.events[position].reason {
-            Reason::Decision => return false,
+            Reason::Decision | Reason::Assumed(_) => return false,
             Reason::Sum(id) | Reason::BrokenSum(id) if self.propagators.sum(id).len() > 64 => {
                 return false;
             }
@@ -242,7 +255,7 @@ impl Cdcl {
         let levels = analysis.nogood.iter().map(|&position| events[position].level as usize);
         let level = levels.clone().nth(1).unwrap_or(0);
         // The assumptions hold together, so they count as one level.
-        let glue = levels.map(|level| level.max(self.assumptions.len())).dedup().count() as u32;
+        let glue = levels.map(|level| level.max(self.assumptions.levels())).dedup().count() as u32;
         for &position in &analysis.nogood {
             let bound = analysis.needed(position).unwrap_or(events[position].new);
             analysis.literals.push(!Literal { var: events[position].var, bound });

@@ -19,7 +19,7 @@ impl Cdcl {
     ) -> Origin {
         let (trail, propagators) = (&self.trail, &self.propagators);
         match reason {
-            Reason::Decision => Origin::UNKNOWN,
+            Reason::Decision | Reason::Assumed(_) => Origin::UNKNOWN,
             Reason::Clause(id) => {
                 let (origin, literals) = self.clauses.get(id);
                 out.extend(literals.iter().filter(|other| { other.var } != var).map(|&l| !l));

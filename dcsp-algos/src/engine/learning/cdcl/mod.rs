@@ -3,6 +3,7 @@
 //! Variables and constraints are added at the root, between searches.
 
 mod analysis;
+mod assumptions;
 mod branching;
 mod clauses;
 mod cycles;
@@ -10,6 +11,7 @@ mod explanation;
 mod propagation;
 mod search;
 
+pub use assumptions::Assuming;
 pub use branching::Priority;
 pub use search::Status;
 
@@ -18,6 +20,7 @@ use super::proof::{Origin, Proof};
 use super::propagators::Propagators;
 use super::trail::Trail;
 use analysis::Analysis;
+use assumptions::Assumptions;
 use branching::Branching;
 use clauses::Clauses;
 use search::Schedule;
@@ -37,9 +40,7 @@ pub struct Cdcl {
     head: usize,
     /// The length of the trail at which to look for a cycle.
     next_look: usize,
-    /// One for each of the lowest levels.
-    assumptions: Vec<Literal>,
-    stops_at_assumptions: bool,
+    assumptions: Assumptions,
     /// Why there is no solution, once that is known.
     refutation: Option<Origin>,
     scratch: Vec<Literal>,
@@ -58,8 +59,7 @@ impl Cdcl {
             schedule: Schedule::default(),
             head: 0,
             next_look: cycles::FIRST_LOOK,
-            assumptions: Vec::new(),
-            stops_at_assumptions: false,
+            assumptions: Assumptions::default(),
             refutation: None,
             scratch: Vec::new(),
         };

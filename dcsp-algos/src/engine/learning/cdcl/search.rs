@@ -2,7 +2,6 @@
 
 use super::propagation::Propagation;
 use super::{Cdcl, cycles};
-use crate::engine::learning::literal::Literal;
 use crate::engine::learning::proof::Origin;
 use crate::engine::learning::trail::Reason;
 use crate::engine::source::Source;
@@ -73,23 +72,6 @@ impl Schedule {
 }
 
 impl Cdcl {
-    /// Replaces the assumptions. What follows from those that stay in front is kept, and so is a
-    /// search in progress if all stay.
-    pub fn assume(&mut self, assumptions: &[Literal]) {
-        self.stops_at_assumptions = false;
-        if self.assumptions != assumptions {
-            let pairs = self.assumptions.iter().zip(assumptions);
-            self.backtrack(pairs.take_while(|(old, new)| old == new).count());
-            assumptions.clone_into(&mut self.assumptions);
-            self.trail.work += assumptions.len() as u64;
-        }
-    }
-
-    /// Has the search stop once it has made the present assumptions.
-    pub fn stop_at_assumptions(&mut self) {
-        self.stops_at_assumptions = true;
-    }
-
     /// Undoes all decisions, so that constraints can be added.
     pub fn return_to_root(&mut self) {
         self.backtrack(0);
@@ -107,8 +89,11 @@ impl Cdcl {
                 Propagation::Paused => return Ok(Status::Paused),
                 Propagation::Failed(conflict) => {
                     self.schedule.conflicts += 1;
-                    self.learn(conflict);
+                    let core = self.learn(conflict);
                     self.next_look = self.trail.events.len() + cycles::FIRST_LOOK;
+                    if let Some((core, origin)) = core {
+                        return Ok(Status::Core(core, origin));
+                    }
                 }
                 Propagation::Fixpoint => {
                     if let Some(answer) = self.decide(meter) {
@@ -140,23 +125,18 @@ impl Cdcl {
 
     fn decide(&mut self, meter: &mut Meter<'_>) -> Option<Status> {
         if self.schedule.take_restart() {
-            self.backtrack(self.assumptions.len());
+            self.backtrack(self.assumptions.levels());
             if self.schedule.take_reduction() {
                 self.clauses.reduce(&mut self.trail);
             }
         }
-        let decision = match self.assumptions.get(self.trail.level()) {
-            Some(&assumption) if self.trail.is_false(assumption) => {
-                let (mut core, origin) = self.assumptions_behind(!assumption);
-                core.insert(0, self.trail.level());
-                return Some(Status::Core(core, origin));
-            }
-            Some(&assumption) => assumption,
-            None if self.stops_at_assumptions => return Some(Status::Assumed),
-            None => match self.branching.decision(&mut self.trail) {
-                Some(decision) => decision,
-                None => return Some(Status::Solved),
-            },
+        if self.trail.level() < self.assumptions.levels() {
+            return self.make_assumptions();
+        } else if self.assumptions.are_enough {
+            return Some(Status::Assumed);
+        }
+        let Some(decision) = self.branching.decision(&mut self.trail) else {
+            return Some(Status::Solved);
         };
         meter.nodes += 1;
         self.trail.open_level();

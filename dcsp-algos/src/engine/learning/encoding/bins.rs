@@ -39,7 +39,8 @@ impl Encoder<'_> {
             |bin: &Bin| bin.capacity.min(bin.items.iter().map(|&(size, _)| i128::from(size)).sum());
         let waste = listed.iter().map(usable).sum::<i128>() - demand;
         self.clause([!condition, Literal::constant(waste >= 0)]);
- for bin in &listed { let (load, least) = (self.load(bin), usable(bin) - waste);
+        for bin in &listed {
+            let (load, least) = (self.load(bin), usable(bin) - waste);
             self.require_at_most_zero(condition, &load.clone().plus(-bin.capacity));
             self.require_at_most_zero(condition, &load.negated().plus(least));
         }

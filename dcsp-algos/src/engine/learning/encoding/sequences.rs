@@ -6,9 +6,13 @@ use dcsp_core::Value;
 use dcsp_core::expression::{Rows, Term, Transitions};
 use dcsp_core::values::ValueSet;
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 /// A column gets no supports if its wildcards would put more literals than this in them.
 const MAX_WILDCARD_SUPPORTS: usize = 1 << 16;
+
+/// A table with more rows than this is first compressed into a decision diagram.
+const MAX_LISTED_ROWS: usize = 500;
 
 type Arc = (u32, Value, u32);
 
@@ -26,12 +30,19 @@ impl Encoder<'_> {
     ) -> Result<(), TooWide> {
         let (columns, mut chosen) = (self.integers(operands)?, Vec::new());
         self.cdcl.trail.work += 4 * rows.cells.len() as u64;
-        for row in rows.iter() {
-            let cells = || row.iter().zip(&columns).filter_map(|(&cell, &id)| Some((id, cell?)));
-            if !cells().all(|(id, value)| self.known[id].domain.live().contains(value)) {
-                continue;
-            }
-            let literals = cells().map(|(id, value)| self.equals(id, value)).collect_vec();
+        let fits = |(cell, &id): (&Option<Value>, &IntegerId)| {
+            cell.is_none_or(|value| self.known[id].domain.live().contains(value))
+        };
+        let rows = rows.iter().filter(|row| row.iter().zip(&columns).all(fits)).collect_vec();
+        if is_allowed && rows.len() > MAX_LISTED_ROWS && rows.iter().all(|row| !row.contains(&None))
+        {
+            self.cdcl.trail.work += 30 * (rows.len() * columns.len()) as u64;
+            self.accept_path(condition, decision_diagram(rows), columns);
+            return Ok(());
+        }
+        for row in rows {
+            let cells = row.iter().zip(&columns).filter_map(|(&cell, &id)| Some((id, cell?)));
+            let literals = cells.map(|(id, value)| self.equals(id, value)).collect_vec();
             if is_allowed {
                 let choice = self.cdcl.add_boolean();
                 literals.into_iter().for_each(|literal| self.clause([!choice, literal]));
@@ -73,7 +84,6 @@ impl Encoder<'_> {
         }
     }
 
-    /// A literal for each state at each position, true along one accepting path.
     pub(super) fn regular(
         &mut self,
         condition: Literal,
@@ -84,9 +94,16 @@ impl Encoder<'_> {
         let layers = self.useful_arcs(automaton, &letters);
         if layers.last().map_or(!automaton.accepting[automaton.start as usize], Vec::is_empty) {
             self.clause([!condition]);
-            return Ok(());
+        } else {
+            self.accept_path(condition, layers, letters);
         }
-        let (mut before, mut after) = (vec![condition; automaton.accepting.len()], Vec::new());
+        Ok(())
+    }
+
+    /// A literal for each state at each position, true along one path through the sorted arcs.
+    fn accept_path(&mut self, condition: Literal, layers: Vec<Vec<Arc>>, letters: Vec<IntegerId>) {
+        let last_state = layers.iter().flatten().map(|arc| arc.0.max(arc.2)).max().unwrap_or(0);
+        let (mut before, mut after) = (vec![condition; last_state as usize + 1], Vec::new());
         for (mut arcs, letter) in layers.into_iter().zip(letters) {
             let targets = arcs.iter().map(|arc| arc.2).sorted_unstable().dedup().collect_vec();
             after.resize(before.len(), condition);
@@ -106,7 +123,6 @@ impl Encoder<'_> {
             self.support_values(condition, letter, supports.sorted_unstable().dedup().collect());
             std::mem::swap(&mut before, &mut after);
         }
-        Ok(())
     }
 
     /// A state on the path has a letter and a neighbour by one of the sorted `arcs`.
@@ -158,4 +174,25 @@ impl Encoder<'_> {
         }
         layers
     }
+}
+
+/// For each column its arcs. Beginnings of rows that can end in the same ways share a state.
+fn decision_diagram(mut rows: Vec<&[Option<Value>]>) -> Vec<Vec<Arc>> {
+    rows.sort_unstable();
+    let mut layers = vec![Vec::new(); rows[0].len()];
+    let mut beginnings = rows.into_iter().dedup().map(|row| (row, 0)).collect_vec();
+    for (column, arcs) in layers.iter_mut().enumerate().rev() {
+        let mut states = FxHashMap::<Vec<(Value, u32)>, u32>::default();
+        let shorten = |alike: &[(&[Option<Value>], u32)]| {
+            let endings = alike.iter().filter_map(|&(row, next)| Some((row[column]?, next)));
+            let state = states.len() as u32;
+            *states.entry(endings.collect()).or_insert_with_key(|endings| {
+                arcs.extend(endings.iter().map(|&(value, next)| (state, value, next)));
+                state
+            })
+        };
+        let groups = beginnings.chunk_by(|a, b| a.0[..column] == b.0[..column]);
+        beginnings = groups.clone().map(|alike| alike[0].0).zip(groups.map(shorten)).collect();
+    }
+    layers
 }

@@ -229,10 +229,7 @@ impl Encoder<'_> {
             // A set that reaches an end of 64 bits might stand for being unplaced, or for wider sums.
             [Span { low, high }] if MIN_VALUE <= low && operand.op().is_some() => {
                 let sum = self.linear(&[(1, operand)], Side::Exact)?;
-                self.require_at_most_zero(
-                    condition,
-                    &sum.clone().plus(-i128::from(high)),
-                );
+                self.require_at_most_zero(condition, &sum.clone().plus(-i128::from(high)));
                 self.require_at_most_zero(condition, &sum.negated().plus(low.into()));
                 return Ok(());
             }
