@@ -9,6 +9,7 @@ mod lifecycle;
 mod memory;
 mod misuse;
 mod precedences;
+mod puzzles;
 mod questions;
 mod reuse;
 #[path = "../support/seeds.rs"]

@@ -64,7 +64,7 @@ fn memory_does_not_creep_under_mixed_changes() {
 
 #[test]
 fn memory_does_not_creep_under_wishes_and_questions() {
-    assert_memory_is_flat(true, 20);
+    assert_memory_is_flat(true, 150);
 }
 
 fn assert_memory_is_flat(has_wishes: bool, steps_per_tenth: usize) {

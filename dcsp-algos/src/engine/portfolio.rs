@@ -110,6 +110,9 @@ impl Portfolio {
             let turn = self.take_turn_beside_walkers(method, turn_end - now, workspace);
             let work = workspace.meter().work - now;
             self.shares.charge(method, work);
+            if self.learner.is_swamped() && matches!(method, Method::Cores | Method::Descent) {
+                self.shares.postpone(method, work * if best.is_some() { 50 } else { 4 });
+            }
             if std::env::var_os("DCSP_TRACE").is_some() {
                 eprintln!(
                     "{:>11} {:.1}ms {method:?} {work} best {:?} floor {:?} conflicts {}",

@@ -140,7 +140,8 @@ impl Shares {
     }
 
     pub fn charge(&mut self, method: Method, work: u64) {
-        if method == Method::LocalSearch && self.turns[method as usize] == 0 {
+        let is_setup = method == Method::LocalSearch && work > 4 * self.turn(method);
+        if is_setup {
             self.merits.setup = work;
         }
         // One that starts afresh each turn would only repeat itself if it came back soon.
@@ -152,12 +153,22 @@ impl Shares {
                 | Method::Arithmetic
                 | Method::Relaxation
         );
-        let charged = work.max(if restarts { self.turn(method) } else { 1000 });
+        // The others do not make up for a setup, or there would be little left for the search itself.
+        let charged = if is_setup {
+            work / 4
+        } else {
+            work.max(if restarts { self.turn(method) } else { 1000 })
+        };
         let has_credit = method == Method::LocalSearch && self.credit > Some(self.spent(method));
         let share = self.merits.share(method) + if has_credit { ANNEALING_BONUS } else { 0.0 };
         self.clocks[method as usize] += charged as f64 / share;
         self.spent[method as usize] += work;
         self.turns[method as usize] += 1;
+    }
+
+    /// Lets the others do this much more work before the next turn of `method`.
+    pub fn postpone(&mut self, method: Method, work: u64) {
+        self.clocks[method as usize] += work as f64;
     }
 
     /// Hears that `winner` found a better plan in a turn of this much work.

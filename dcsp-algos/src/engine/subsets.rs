@@ -42,6 +42,8 @@ impl Tester {
         let seeds: Vec<_> = workspace.split().0.vars.open.keys().collect();
         if seeds.is_empty() {
             return Ok(Answer::Solved(Vec::new()));
+        } else if work == 0 {
+            return Ok(Answer::Undecided);
         }
         let mut portfolio = Portfolio::new(Goal { seeds, ..Goal::default() }, self.merits);
         let effort = Effort { end: workspace.meter().after(work), after_plan: 0, patience: 0 };

@@ -10,6 +10,7 @@ use crate::model::Names;
 use dcsp::builtin::Comparison;
 use dcsp::expression::Op;
 use itertools::Itertools;
+use smallvec::SmallVec;
 
 /// A call whose closing bracket is still to come.
 struct Call<'a> {
@@ -19,11 +20,12 @@ struct Call<'a> {
 }
 
 pub fn expression(text: &str, names: &Names, terms: &mut Terms) -> Result<Id> {
-    let (mut calls, mut operands) = (Vec::<Call>::new(), Vec::new());
+    let (mut calls, mut operands) = (SmallVec::<[Call; 8]>::new(), SmallVec::<[Id; 16]>::new());
     let mut rest = text.trim();
     loop {
         limits::ensure("operands in a constraint", calls.len() + operands.len(), MAX_ITEMS)?;
-        let (word, after) = rest.split_at(rest.find(['(', ')', ',']).unwrap_or(rest.len()));
+        let end = rest.bytes().position(|byte| matches!(byte, b'(' | b')' | b','));
+        let (word, after) = rest.split_at(end.unwrap_or(rest.len()));
         let word = word.trim();
         if let Some(inside) = after.strip_prefix('(') {
             calls.push(Call { name: word, start: operands.len() });

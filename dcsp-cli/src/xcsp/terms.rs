@@ -10,6 +10,7 @@ use dcsp::expression::{Bounds, Op, Term, ValueSet};
 use dcsp::limits::{MAX_VALUE, MIN_VALUE};
 use dcsp::{Var, VarId};
 use itertools::Itertools;
+use smallvec::SmallVec;
 use std::mem::discriminant;
 
 /// A position in [`Terms`].
@@ -147,7 +148,7 @@ impl Terms {
             return self.apply(op, &truths);
         }
         let is_symbolic = self.check_types(&op, operands)?;
-        let known = operands.iter().map(|&id| self.bounds(id)).collect_vec();
+        let known: SmallVec<[_; 4]> = operands.iter().map(|&id| self.bounds(id)).collect();
         if !stays_exact(&op, &known) {
             return Err(Fault::unsupported("arithmetic on values that may pass 2^126"));
         }
@@ -187,7 +188,7 @@ impl Terms {
             term if is_continued(term) => term.clone(),
             _ => self.term(id),
         };
-        let terms = operands.iter().map(operand).collect_vec();
+        let terms: SmallVec<[_; 4]> = operands.iter().map(operand).collect();
         match (op, &terms[..]) {
             (
                 Op::Compare(Comparison::Equals),

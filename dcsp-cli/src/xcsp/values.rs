@@ -34,7 +34,9 @@ pub fn positive(word: &str) -> Result<usize> {
 
 /// `3`, or `3..7`.
 pub fn span(word: &str) -> Result<Span> {
-    let Some((low, high)) = word.split_once("..") else { return integer(word).map(Span::one) };
+    // A search for one character is several times faster than one for a string.
+    let ends = word.split_once('.').and_then(|(low, rest)| Some((low, rest.strip_prefix('.')?)));
+    let Some((low, high)) = ends else { return integer(word).map(Span::one) };
     let end = |end: &str| integer(end.trim());
     let span = Span::new(end(low)?, end(high)?);
     if span.is_empty() { Err(Fault::of_word(word, "is an empty range")) } else { Ok(span) }

@@ -7,6 +7,13 @@ use std::iter::from_fn;
 pub fn words(text: &str) -> impl Iterator<Item = &str> {
     let mut rest = text.trim();
     from_fn(move || {
+        // Most words are plain, and followed by one space and another plain word.
+        let end = rest.bytes().position(|byte| !byte.is_ascii_alphanumeric()).unwrap_or(0);
+        if matches!(rest.as_bytes()[end..], [b' ', next, ..] if next.is_ascii_alphanumeric()) {
+            let word = &rest[..end];
+            rest = &rest[end + 1..];
+            return Some(word);
+        }
         let mut from = 0;
         loop {
             let end = from + outside_brackets(&rest[from..], char::is_whitespace);

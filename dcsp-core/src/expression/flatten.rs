@@ -74,6 +74,7 @@ impl Term {
     #[must_use]
     pub fn flattened(self) -> Self {
         match self.op() {
+            Some(Op::Sum { .. }) if self.is_sum_of_variables() => self,
             Some(Op::Sum { .. }) => Linear::new([(1, &self)]).into(),
             Some(op @ (Op::And | Op::Or | Op::Min | Op::Max))
                 if self.operands().iter().any(|operand| operand.op() == Some(op)) =>
@@ -82,6 +83,10 @@ impl Term {
             }
             _ => self,
         }
+    }
+
+    fn is_sum_of_variables(&self) -> bool {
+        self.operands().len() > 1 && self.operands().iter().all(|term| term.as_variable().is_some())
     }
 
     /// The operands of `op`, at any depth of it. Each is there at least once.

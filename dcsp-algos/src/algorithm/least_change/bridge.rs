@@ -174,7 +174,7 @@ impl<'a, C: Constraint> Workspace<'a> for Bridge<'_, 'a, C> {
                     search.unshift(shifts);
                 }
             }
-            construct(search, usize::MAX)?;
+            construct(search, usize::MAX, 0)?;
             cliques.find_overfull(search, search.meter.after(work))
         })
     }

@@ -1,48 +1,101 @@
-//! A greedy start: each open variable in turn takes a value that displaces nobody.
+//! A greedy start: each open variable in turn takes a value that displaces nobody, or else
+//! ejects a few neighbours, who then have their turn.
 
-use crate::search::repair::Displace;
-use crate::search::repair::Repair;
+use crate::search::repair::clashes::Opponent;
+use crate::search::repair::{Displace, Repair};
 use crate::state::price::{Candidate, Surcharge};
 use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::values::{Span, ones};
 use dcsp_core::{Constraint, Interrupt, UNPLACED, Value, VarSlot};
+use rustc_hash::FxHashMap;
 
 /// A long constraint that is read anew for each of its variables takes quadratic work, where the
 /// engines take linear work. So each variable brings an allowance, and more for each of its values.
 const WORK_PER_VARIABLE: u64 = 20_000;
 const WORK_PER_VALUE: u64 = 16;
 const SPARE_WORK: u64 = 1_000_000;
+/// The work that ejections usually get, and one in how many ignores the prices.
+pub const EJECTING: u64 = 300_000;
+const NOISE: usize = 50;
 
 /// Chooses a blamed variable at random.
 pub fn any_blamed<C: Constraint>() -> impl Displace<C> {
     |repair: &mut Repair<'_, C>| repair.blamed.get(repair.rng.below(repair.blamed.len())).copied()
 }
 
-/// Places the open variables that it can, and gives up after more than `failures` that it cannot,
-/// or when they are too dear. Returns whether it got to the end.
+/// Places the open variables that it can, with about `ejecting` work for making room. It gives up
+/// after more than `failures` that it cannot place, or when they are too dear. Returns whether it
+/// got to the end.
 pub fn construct<C: Constraint>(
     repair: &mut Repair<'_, C>,
     failures: usize,
+    mut ejecting: u64,
 ) -> Result<bool, Interrupt> {
-    let (mut candidates, mut failures) = (repair.list(), 0..failures);
-    let mut end = repair.meter.after(SPARE_WORK);
-    // Placing one swaps the last into its position, and those behind it have had their turn.
-    for position in (0..repair.vars.open.len()).rev() {
+    let (mut candidates, mut failures, mut pending) = (repair.list(), 0..failures, repair.list());
+    let (mut end, mut setbacks) = (repair.meter.after(SPARE_WORK), FxHashMap::default());
+    pending.extend(repair.vars.open.keys());
+    let mut fewest = pending.len();
+    while let Some(var) = pending.pop() {
         repair.meter.spend(0)?;
         repair.meter.nodes += 1;
-        let var = repair.vars.open.key(position);
-        if repair.meter.work > end {
+        let before = repair.meter.work;
+        if before > end {
             return Ok(false);
         }
         let values = repair.declared(var).size().min(1 << 16);
         end = end.saturating_add(WORK_PER_VARIABLE + WORK_PER_VALUE * values);
         let unplaced = (repair.declared(var).min() == UNPLACED).then_some(UNPLACED);
         let mut values = free_value(repair, var, &mut candidates).into_iter().chain(unplaced);
-        if !values.any(|value| fits(repair, var, value)) && failures.next().is_none() {
+        let others = repair.vars.open.len() - 1;
+        if values.any(|value| fits(repair, var, value))
+            || ejecting > 0 && eject(repair, var, &mut setbacks, &mut candidates)
+        {
+            pending.extend((others..repair.vars.open.len()).map(|at| repair.vars.open.key(at)));
+        } else if failures.next().is_none() {
             return Ok(false);
         }
+        // Progress earns more, so that a large problem may eject as often as a small one.
+        let work = repair.meter.work - before;
+        ejecting = match pending.len() < fewest && ejecting > 0 {
+            true => ejecting + 2 * work,
+            false => ejecting.saturating_sub(work),
+        };
+        fewest = fewest.min(pending.len());
     }
     Ok(true)
+}
+
+/// Puts `var` where it ejects least, if only rules on pairs are in the way there. A variable gets
+/// dearer to eject each time that it finds no room, which breaks cycles (Nagata and Bräysy, 2009).
+fn eject<'a, C: Constraint>(
+    repair: &mut Repair<'a, C>,
+    var: VarSlot,
+    setbacks: &mut FxHashMap<VarSlot, u64>,
+    candidates: &mut ArenaVec<'a, Candidate>,
+) -> bool {
+    if repair.network.links(var).is_empty() {
+        return false;
+    }
+    *setbacks.entry(var).or_default() += 1;
+    candidates.clear();
+    repair.candidates(var, candidates, |_, clash| match clash.with {
+        Opponent::Var(other) => Surcharge::Add(1 + setbacks.get(&other).unwrap_or(&0)),
+        Opponent::Unknown | Opponent::Nobody => Surcharge::Bar,
+    });
+    let is_noisy = repair.rng.one_in(NOISE);
+    let least = candidates.iter().map(|candidate| candidate.price).min();
+    candidates.retain(|candidate| is_noisy || Some(candidate.price) == least);
+    let Some(&Candidate { value, .. }) = candidates.get(repair.rng.below(candidates.len())) else {
+        return false;
+    };
+    repair.shifts.clear();
+    let mut neighbour =
+        |repair: &mut Repair<'_, C>| repair.blamed.iter().copied().find(|&other| other != var);
+    let is_placed = repair.place(var, value, &mut neighbour).is_ok();
+    if !is_placed {
+        repair.unshift(0);
+    }
+    is_placed
 }
 
 /// Puts `var` on `value`, unless that breaks a constraint.

@@ -21,7 +21,7 @@ use crate::search::Search;
 use crate::search::repair::Snapshot;
 use bridge::{Bridge, take_plan};
 use clique::Cliques;
-use construction::{any_blamed, construct};
+use construction::{EJECTING, any_blamed, construct};
 use dcsp_core::{Constraint, Interrupt};
 use deepening::{Deepening, Outcome};
 use filtered::FilteredSearch;
@@ -146,7 +146,8 @@ impl LeastChange {
         }
         let mut seeds = search.vars.open.keys().collect_vec();
         let failures = if seeds.len() > MANY_OPEN { seeds.len() / RARE_FAILURES } else { 0 };
-        let is_built = plan.is_none() && construct(search, failures)?;
+        let ejecting = EJECTING.min(EJECTING / 256 * (16 + seeds.len() as u64));
+        let is_built = plan.is_none() && construct(search, failures, ejecting)?;
         let is_partial = is_built && !search.vars.open.is_empty();
         if is_partial {
             seeds = search.vars.open.keys().collect();

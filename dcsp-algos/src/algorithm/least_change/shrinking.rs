@@ -7,7 +7,7 @@
 
 use super::bridge::Bridge;
 use super::clique::Cliques;
-use super::construction::{any_blamed, construct};
+use super::construction::{EJECTING, any_blamed, construct};
 use crate::algorithm::Refutation;
 use crate::engine::subsets::{Answer, Tester};
 
@@ -128,6 +128,11 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
 
     fn solve_shown(&mut self, refuted: &[ConstraintSlot], end: u64) -> Result<Answer, Interrupt> {
         let (mut answer, mut turn) = (Answer::Undecided, FIRST_ATTEMPT);
+        let pairs = self.shown.iter().filter(|&&rule| self.search.network.as_link(rule).is_some());
+        // Among rules on pairs, a few ejections find most solutions far sooner than a search.
+        if self.is_learned && 2 * pairs.count() > self.shown.len() {
+            answer = self.complete(0)?;
+        }
         while matches!(answer, Answer::Undecided) && self.search.meter.work < end {
             let work = turn.min(end - self.search.meter.work);
             if self.is_learned {
@@ -149,7 +154,7 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
                 return self.search.meter.running().map(|()| Answer::Refuted(vec![hopeless]));
             }
         }
-        construct(self.search, usize::MAX)?;
+        construct(self.search, usize::MAX, EJECTING / 16)?;
         self.tester.complete(work, &mut Bridge::new(self.search, self.cliques, None))
     }
 

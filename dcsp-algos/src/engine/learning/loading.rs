@@ -11,10 +11,12 @@ use crate::engine::source::{Changes, Source};
 use crate::state::meter::Meter;
 use dcsp_core::expression::Term;
 use dcsp_core::{ConstraintSlot, Interrupt, UNPLACED, VarId, VarSlot};
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BinaryHeap;
 
-/// After this many rounds each takes in a share more, so that there are few.
-const FRUGAL_ROUNDS: u32 = 3;
+/// After this many rounds each takes in half as much again as is there, so that there are few.
+const FRUGAL_ROUNDS: u32 = 2;
 
 #[derive(Debug)]
 pub struct Loader {
@@ -22,8 +24,9 @@ pub struct Loader {
     /// The variables whose rules are to come in, and those whose rules have.
     due_vars: Vec<VarSlot>,
     expanded: FxHashSet<VarSlot>,
-    /// The rules that are to come in, and those that are or have.
-    due_rules: Vec<ConstraintSlot>,
+    /// The rules that are to come in, and those that are or have. The widest come first, since they
+    /// settle whether a variable is held as values or as bounds.
+    due_rules: BinaryHeap<(usize, ConstraintSlot)>,
     taken: FxHashSet<ConstraintSlot>,
     /// Those that every variable must be made for, if no rule does it.
     seeds: Vec<VarSlot>,
@@ -32,8 +35,12 @@ pub struct Loader {
     /// How many of the loaded variables have had their moves counted, if moves count.
     charged: Option<usize>,
     rounds: u32,
-    /// How many variables should be expanded, and the first loaded one that may not be yet.
-    wanted: usize,
+    /// The work of loading so far, and up to which it goes on beyond what is due.
+    spent: u64,
+    wanted: u64,
+    /// What comes in then: first the variables that could stand in for one whose change broke a rule,
+    /// and after them the loaded ones in their order.
+    rivals: Vec<VarSlot>,
     nearest: usize,
     importer: Importer,
 }
@@ -44,17 +51,24 @@ impl Loader {
             suspects: goal.suspects.iter().rev().copied().collect(),
             due_vars: goal.seeds.iter().rev().copied().collect(),
             expanded: FxHashSet::default(),
-            due_rules: Vec::new(),
+            due_rules: BinaryHeap::new(),
             taken: FxHashSet::default(),
             seeds: goal.seeds.clone(),
             limits: goal.limits.clone(),
             costs: goal.costs.clone(),
             charged: goal.counts_moves.then_some(0),
             rounds: 0,
+            spent: 0,
             wanted: 0,
+            rivals: Vec::new(),
             nearest: 0,
             importer: Importer::default(),
         }
+    }
+
+    /// The work that loading has taken, while there is more to load.
+    pub fn unfinished_work(&self) -> u64 {
+        if self.due_rules.is_empty() && self.costs.is_empty() { 0 } else { self.spent }
     }
 
     pub fn posted(&self) -> impl Iterator<Item = ConstraintSlot> {
@@ -70,7 +84,9 @@ impl Loader {
         end: u64,
     ) -> Result<bool, Interrupt> {
         while self.load_next(encoder, objective) {
-            meter.spend(20 + std::mem::take(&mut encoder.cdcl.trail.work))?;
+            let work = 20 + std::mem::take(&mut encoder.cdcl.trail.work);
+            self.spent += work;
+            meter.spend(work)?;
             if meter.work >= end {
                 return Ok(false);
             }
@@ -79,7 +95,7 @@ impl Loader {
         Ok(true)
     }
 
-    /// Costs come after rules, since those settle whether a variable is held as values or as bounds.
+    /// Returns false if nothing is due.
     fn load_next(&mut self, encoder: &mut Encoder<'_>, objective: &mut Objective) -> bool {
         let source = encoder.source;
         if let Some(rule) = self.suspects.pop() {
@@ -89,13 +105,10 @@ impl Loader {
         } else if let Some(var) = encoder.known.displaced.pop() {
             self.expand(var, source);
             self.seeds.push(var);
-        } else if let Some(rule) = self.due_rules.pop() {
+        } else if let Some((_, rule)) = self.due_rules.pop() {
             encoder.post(rule);
-        } else if let Some((variable, _)) =
-            encoder.known.loaded.get(self.nearest).filter(|_| self.expanded.len() < self.wanted)
-        {
-            self.nearest += 1;
-            self.expand(variable.id.slot(), source);
+        } else if let Some(var) = self.next_in_advance(encoder) {
+            self.expand(var, source);
         } else if let Some(limit) = self.limits.pop() {
             encoder.assert(&limit);
         } else if let Some(var) = self.seeds.pop() {
@@ -113,6 +126,15 @@ impl Loader {
         true
     }
 
+    fn next_in_advance(&mut self, encoder: &Encoder<'_>) -> Option<VarSlot> {
+        (self.spent < self.wanted).then_some(())?;
+        self.rivals.pop().or_else(|| {
+            let (variable, _) = encoder.known.loaded.get(self.nearest)?;
+            self.nearest += 1;
+            Some(variable.id.slot())
+        })
+    }
+
     /// A suspect that only narrows domains is folded into them before any variable is made.
     fn inspect(&mut self, rule: ConstraintSlot, encoder: &mut Encoder<'_>) {
         let source = encoder.source;
@@ -125,7 +147,7 @@ impl Loader {
             return encoder.narrow(rule, narrowings);
         }
         if is_whole && !source.network.constraint(rule).dyn_check(&values) {
-            self.take(rule);
+            self.take(rule, source);
         }
     }
 
@@ -133,13 +155,13 @@ impl Loader {
         if self.expanded.insert(var) {
             let mut rules = Vec::new();
             source.network.rules_on(var, &mut rules);
-            rules.into_iter().for_each(|rule| self.take(rule));
+            rules.into_iter().for_each(|rule| self.take(rule, source));
         }
     }
 
-    fn take(&mut self, rule: ConstraintSlot) {
+    fn take(&mut self, rule: ConstraintSlot, source: &Source<'_>) {
         if self.taken.insert(rule) {
-            self.due_rules.push(rule);
+            self.due_rules.push((source.scope(rule).len(), rule));
         }
     }
 
@@ -153,14 +175,13 @@ impl Loader {
         let (changed, mut rules) = (changes.iter().map(|&(var, _)| var), Vec::new());
         let frontier = changed.filter(|var| !self.expanded.contains(var));
         frontier.clone().for_each(|var| source.network.rules_on(var, &mut rules));
-        rules.retain(|rule| !self.taken.contains(rule));
-        rules.sort_unstable();
-        rules.dedup();
+        let (taken, left_out): (Vec<_>, Vec<_>) =
+            rules.into_iter().sorted_unstable().dedup().partition(|rule| self.taken.contains(rule));
         let values: FxHashMap<_, _> = changes.iter().copied().collect();
         let values =
             |var: VarId| values.get(&var.slot()).copied().or_else(|| source.current(var.slot()));
         let mut is_valid = true;
-        for rule in rules {
+        for rule in left_out {
             meter.spend_checks(20 + 10 * source.scope(rule).len() as u64)?;
             if !source.network.constraint(rule).dyn_check(&|var| values(var).unwrap_or(UNPLACED)) {
                 is_valid = false;
@@ -171,7 +192,9 @@ impl Loader {
             self.due_vars.extend(frontier);
             self.rounds += 1;
             if self.rounds > FRUGAL_ROUNDS {
-                self.wanted = self.expanded.len() + self.expanded.len() / 4;
+                self.wanted = self.spent + self.spent / 2;
+                let rivals = taken.into_iter().flat_map(|rule| source.scope(rule));
+                self.rivals.extend(rivals.filter(|var| !self.expanded.contains(var)));
             }
         }
         Ok(is_valid)

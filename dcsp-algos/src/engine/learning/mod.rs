@@ -34,6 +34,8 @@ pub use subsets::{Answer, Subsets};
 
 /// After this many conflicts the optimum may be far off, so plans are completed on the way to it.
 const FEW_CONFLICTS: u64 = 100;
+/// About a second, and a few hundred megabytes.
+const HEAVY_LOADING: u64 = 150_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Strategy {
@@ -95,6 +97,11 @@ impl Learner {
     /// Exchanges the relations that it has worked out, so that many short searches can share them.
     pub fn swap_tables(&mut self, tables: &mut Tables) {
         std::mem::swap(&mut self.known.tables, tables);
+    }
+
+    /// Whether it is taking in so much that it is unlikely to repay the time and the memory.
+    pub fn is_swamped(&self) -> bool {
+        self.loader.unfinished_work() > HEAVY_LOADING
     }
 
     pub fn conflicts(&self) -> u64 {

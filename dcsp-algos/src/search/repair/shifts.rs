@@ -92,7 +92,10 @@ impl<C: Constraint> Repair<'_, C> {
         let broken = self.network.constraint(constraint).blame(&values, &mut list);
         // An incremental constraint looks at its members only to name blamed variables.
         let members = self.network.members(constraint).len() as u64;
-        self.meter.work += match self.network.constraint(constraint).is_incremental() { true => u64::from(broken) * members, false => 4 * members, };
+        self.meter.work += match self.network.constraint(constraint).is_incremental() {
+            true => u64::from(broken) * members,
+            false => 4 * members,
+        };
         broken
     }
 

@@ -171,6 +171,7 @@ impl Cdcl {
                 Reason::Clause(id) => self.clauses.bump(id),
                 Reason::Sum(id) | Reason::BrokenSum(id) => {
                     self.trail.work += 3 * self.propagators.sum(id).len() as u64;
+                    self.propagators.note_conflict(id);
                 }
                 _ => {}
             }

@@ -1,30 +1,19 @@
 //! Which literal to decide: the variable most active in recent conflicts, toward its phase.
 
+use super::backlog::{Backlog, Priority};
+use super::first_fail::FirstFail;
 use crate::engine::learning::literal::{Literal, Signed};
 use crate::engine::learning::trail::{Event, Trail};
 use crate::state::agenda::Agenda;
 
 /// Each conflict weighs this much more than the one before.
 const GROWTH: f64 = 1.05;
-/// Activities below this are priorities that were given, not earned.
-const EARNED: f64 = 1e-3;
-
-/// The order of variables that no conflict has told apart, last first.
-#[derive(Clone, Copy, Debug)]
-pub enum Priority {
-    /// An integer whose value follows from literals that come before it.
-    Derived,
-    /// The same, and it is part of the cost.
-    DerivedCost,
-    Auxiliary,
-    /// A variable of the problem, or the value that it prefers.
-    Decision,
-    Cost,
-}
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Variable {
+    /// 0 until it has taken part in a conflict.
     activity: f64,
+    priority: Priority,
     /// The value that it had last, or that it prefers.
     phase: Option<i64>,
     /// Its value in the best solution.
@@ -43,12 +32,20 @@ struct Variable {
 pub struct Branching {
     variables: Vec<Variable>,
     agenda: Agenda<usize>,
+    backlog: Backlog,
+    pub first_fail: FirstFail,
     bump: f64,
 }
 
 impl Default for Branching {
     fn default() -> Self {
-        Self { variables: Vec::new(), agenda: Agenda::default(), bump: 1.0 }
+        Self {
+            variables: Vec::new(),
+            agenda: Agenda::default(),
+            backlog: Backlog::default(),
+            first_fail: FirstFail::default(),
+            bump: 1.0,
+        }
     }
 }
 
@@ -60,10 +57,8 @@ impl Branching {
 
     pub fn prioritise(&mut self, var: Signed, priority: Priority) {
         let variable = &mut self.variables[var.variable()];
-        if variable.activity < EARNED {
-            variable.activity = 1e-9 * f64::from(priority as u8);
-            self.enqueue(var.variable());
-        }
+        self.backlog.remove(var.variable(), std::mem::replace(&mut variable.priority, priority));
+        self.backlog.insert(var.variable(), priority);
     }
 
     /// Lets the search branch on an integer that takes part in conflicts.
@@ -91,9 +86,11 @@ impl Branching {
         let number = literal.var.variable();
         let variable = &mut self.variables[number];
         if variable.is_active {
+            self.first_fail.bump(number);
+            let is_new = variable.activity == 0.0;
             variable.activity += self.bump;
             variable.split = Some(literal.is(literal.var.is_positive()).bound);
-            if self.agenda.contains(number) {
+            if is_new || self.agenda.contains(number) {
                 self.enqueue(number);
             }
         }
@@ -104,8 +101,8 @@ impl Branching {
         if self.bump > 1e100 {
             for number in 0..self.variables.len() {
                 let activity = &mut self.variables[number].activity;
-                if *activity >= EARNED {
-                    *activity = (*activity / self.bump).max(EARNED);
+                if *activity > 0.0 {
+                    *activity = (*activity / self.bump).max(f64::MIN_POSITIVE);
                 }
                 if self.agenda.contains(number) {
                     self.enqueue(number);
@@ -123,7 +120,10 @@ impl Branching {
         if trail.is_fixed(var) {
             self.variables[number].phase = Some(trail.lower(var));
         }
-        if !self.agenda.contains(number) {
+        let Variable { activity, priority, .. } = self.variables[number];
+        if activity == 0.0 {
+            self.backlog.insert(number, priority);
+        } else if !self.agenda.contains(number) {
             self.enqueue(number);
         }
     }
@@ -142,8 +142,16 @@ impl Branching {
     /// The next decision, or `None` if all variables are fixed.
     #[inline]
     pub fn decision(&mut self, trail: &mut Trail) -> Option<Literal> {
-        loop {
-            let number = self.agenda.first()?;
+        if let Some(values) = self.first_fail.pick(trail) {
+            let open = values.iter().copied().filter(|&value| !trail.is_false(value));
+            let was_true = |value: &Literal| {
+                self.variables[value.var.variable()]
+                    .decision(Signed::positive(value.var.variable()), trail)
+                    == *value
+            };
+            return open.clone().find(was_true).or(open.clone().next());
+        }
+        while let Some(number) = self.agenda.first() {
             let var = Signed::positive(number);
             if !trail.is_fixed(var) {
                 return Some(self.variables[number].decision(var, trail));
@@ -151,6 +159,11 @@ impl Branching {
             self.agenda.pop();
             trail.work += 16;
         }
+        let number = self.backlog.first(|number| {
+            trail.work += 3;
+            !trail.is_fixed(Signed::positive(number))
+        })?;
+        Some(self.variables[number].decision(Signed::positive(number), trail))
     }
 
     #[inline]

@@ -7,6 +7,8 @@ use itertools::Itertools;
 
 /// A learned clause over at most this many decision levels is kept for good.
 const GLUE_TO_KEEP: u32 = 2;
+/// The logarithm of the most lists of watches on one bound.
+const BUCKET_BITS: u32 = 4;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Clause {
@@ -29,19 +31,46 @@ struct Watch {
     clause: u32,
 }
 
+/// The watches on one bound lie in several lists by their thresholds, so that a small rise looks
+/// at few of them.
+#[derive(Clone, Copy, Debug)]
+struct Buckets {
+    first: u32,
+    /// The least threshold, and the logarithm of how many share a list.
+    least: i64,
+    shift: u32,
+}
+
+impl Buckets {
+    #[inline]
+    fn of(self, threshold: i64) -> usize {
+        self.first as usize + (threshold.abs_diff(self.least) >> self.shift) as usize
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct Clauses {
     clauses: Vec<Clause>,
     literals: Vec<Literal>,
     free: Vec<u32>,
+    buckets: Vec<Buckets>,
     watches: Vec<Vec<Watch>>,
     /// How many conflicts have passed since activities were last scaled down.
     age: f32,
 }
 
 impl Clauses {
-    pub fn add_variable(&mut self) {
-        self.watches.extend([Vec::new(), Vec::new()]);
+    pub fn add_variable(&mut self, low: i64, high: i64) {
+        let last = high.abs_diff(low).saturating_sub(1);
+        let shift = (u64::BITS - last.leading_zeros()).saturating_sub(BUCKET_BITS);
+        for initial in [low, -high] {
+            self.buckets.push(Buckets {
+                first: self.watches.len() as u32,
+                least: initial.saturating_add(1),
+                shift,
+            });
+            self.watches.extend((0..=last >> shift).map(|_| Vec::new()));
+        }
     }
 
     #[inline]
@@ -84,7 +113,18 @@ impl Clauses {
     /// Acts on the clauses in which `event` made a watched literal false.
     #[inline]
     pub fn propagate(&mut self, event: &Event, trail: &mut Trail) -> Result<(), Conflict> {
-        let mut watches = std::mem::take(&mut self.watches[event.var.index()]);
+        let buckets = self.buckets[event.var.index()];
+        for list in buckets.of(event.old + 1)..=buckets.of(event.new) {
+            if !self.watches[list].is_empty() {
+                self.visit(list, event, trail)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn visit(&mut self, list: usize, event: &Event, trail: &mut Trail) -> Result<(), Conflict> {
+        let mut watches = std::mem::take(&mut self.watches[list]);
         trail.work += 2 * watches.len() as u64;
         let (mut position, mut result) = (0, Ok(()));
         while let Some(watch) = watches.get_mut(position) {
@@ -103,7 +143,7 @@ impl Clauses {
             }
         }
         // No watch was added here meanwhile, since a clause has one literal on each bound.
-        self.watches[event.var.index()] = watches;
+        self.watches[list] = watches;
         result
     }
 
@@ -165,7 +205,8 @@ impl Clauses {
     #[inline]
     fn watch(&mut self, literal: Literal, blocker: Literal, clause: u32) {
         let Literal { var, bound } = !literal;
-        self.watches[var.index()].push(Watch { threshold: bound, blocker, clause });
+        let list = self.buckets[var.index()].of(bound);
+        self.watches[list].push(Watch { threshold: bound, blocker, clause });
     }
 
     #[inline]

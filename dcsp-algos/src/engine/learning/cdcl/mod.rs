@@ -4,15 +4,18 @@
 
 mod analysis;
 mod assumptions;
+mod backlog;
 mod branching;
 mod clauses;
 mod cycles;
+mod decomposition;
 mod explanation;
+mod first_fail;
 mod propagation;
 mod search;
 
 pub use assumptions::Assuming;
-pub use branching::Priority;
+pub use backlog::Priority;
 pub use search::Status;
 
 use super::literal::{Literal, Signed};
@@ -70,7 +73,7 @@ impl Cdcl {
 
     pub fn add_integer(&mut self, low: i64, high: i64) -> Signed {
         let var = self.trail.add_variable(low, high);
-        self.clauses.add_variable();
+        self.clauses.add_variable(low, high);
         self.propagators.add_variable();
         self.branching.add_variable(var, high.abs_diff(low) == 1);
         self.trail.work += 60;

@@ -8,8 +8,10 @@ use crate::engine::source::Source;
 use crate::state::meter::Meter;
 use dcsp_core::Interrupt;
 
-/// Conflicts between restarts, times the Luby sequence.
-const RESTART_UNIT: u64 = 50;
+/// Conflicts between restarts, times the Luby sequence. The small problems of tests restart too.
+const RESTART_UNIT: u64 = if cfg!(test) { 2 } else { 50 };
+/// Conflicts after which the two ways of branching take turns.
+const PHASE: u64 = 30 * RESTART_UNIT;
 /// Conflicts before the learned clauses are first halved, and how many more each time after.
 const FIRST_REDUCTION: u64 = 2000;
 const REDUCTION_STEP: u64 = 150;
@@ -126,8 +128,12 @@ impl Cdcl {
     fn decide(&mut self, meter: &mut Meter<'_>) -> Option<Status> {
         if self.schedule.take_restart() {
             self.backtrack(self.assumptions.levels());
+            self.branching.first_fail.is_in_use = self.schedule.conflicts / PHASE % 2 == 1;
             if self.schedule.take_reduction() {
                 self.clauses.reduce(&mut self.trail);
+            }
+            if self.decompose_busy_sums() {
+                return None;
             }
         }
         if self.trail.level() < self.assumptions.levels() {

@@ -5,7 +5,7 @@ use crate::engine::learning::cdcl::Priority;
 use crate::engine::learning::literal::{Affine, Literal};
 use crate::engine::learning::trail::Trail;
 use dcsp_core::values::{Span, ValueSet};
-use dcsp_core::{UNPLACED, Value};
+use dcsp_core::{UNPLACED, Value, VarSlot};
 use itertools::Itertools;
 
 /// Up to this many values, asking for the literal of one makes them all.
@@ -19,6 +19,8 @@ pub struct Integer {
     /// Never empty.
     pub domain: ValueSet,
     pub size: u64,
+    /// The variable of the problem, if it is one.
+    pub slot: Option<VarSlot>,
     /// For a variable of the problem with few values, those that the network has numbered.
     pub universe: Option<ValueSet>,
     pub preferred: Option<Value>,
@@ -37,6 +39,7 @@ impl Integer {
         Self {
             domain,
             size,
+            slot: None,
             universe: None,
             preferred: None,
             is_decision: false,
@@ -147,6 +150,7 @@ impl Encoder<'_> {
     pub fn literals(&mut self, id: IntegerId) -> &[(Value, Literal)] {
         let (integer, domain) = (&self.known[id], self.known[id].domain.clone());
         if integer.is_direct() {
+            return &self.known[id].literals;
         } else if integer.bounds.is_some() {
             domain.live().iter().for_each(|value| _ = self.equals(id, value));
         } else {
@@ -162,6 +166,13 @@ impl Encoder<'_> {
             }
             self.known[id].literals = domain.live().iter().zip(literals).collect();
             self.prefer_among_literals(id);
+        }
+        let integer = &self.known[id];
+        if integer.is_decision && integer.size > 2 {
+            self.cdcl
+                .branching
+                .first_fail
+                .add(integer.literals.iter().map(|&(_, literal)| literal));
         }
         &self.known[id].literals
     }

@@ -7,6 +7,7 @@ use crate::engine::learning::trail::Trail;
 use dcsp_core::expression::Bounds;
 use dcsp_core::limits::{MAX_VALUE, MIN_VALUE};
 use itertools::Itertools;
+use smallvec::SmallVec;
 
 /// No sum comes near the end of 128 bits, whatever is added to it.
 const MAX_MAGNITUDE: i128 = 1 << 122;
@@ -75,11 +76,7 @@ impl Linear {
             if is_kept { (coefficient, var) } else { (-coefficient, -var) }
         };
         self.terms.iter_mut().for_each(|term| *term = signed(*term, term.1.is_positive()));
-        self.terms.sort_unstable_by_key(|&(_, var)| var);
-        self.terms.dedup_by(|next, kept| {
-            kept.0 += if next.1 == kept.1 { next.0 } else { 0 };
-            next.1 == kept.1
-        });
+        self.merge_repeats();
         self.terms.retain(|&(coefficient, _)| coefficient != 0);
         let mut magnitude = self.constant.saturating_abs();
         for term in &mut self.terms {
@@ -89,6 +86,17 @@ impl Linear {
             magnitude = magnitude.saturating_add(term.0 * largest);
         }
         if magnitude > MAX_MAGNITUDE { Err(TooWide) } else { Ok(self) }
+    }
+
+    /// Moves each variable's coefficients to where it first comes.
+    fn merge_repeats(&mut self) {
+        let mut order: SmallVec<[usize; 8]> = (0..self.terms.len()).collect();
+        order.sort_unstable_by_key(|&at| (self.terms[at].1, at));
+        for pair in order.windows(2).rev() {
+            if self.terms[pair[0]].1 == self.terms[pair[1]].1 {
+                self.terms[pair[0]].0 += std::mem::take(&mut self.terms[pair[1]].0);
+            }
+        }
     }
 
     pub fn negated(mut self) -> Self {
@@ -161,7 +169,8 @@ impl Encoder<'_> {
             terms.iter().for_each(|&(_, var)| self.cdcl.branching.activate(var));
             let (propagators, trail) = self.cdcl.propagators();
             trail.work += 50 + 30 * terms.len() as u64;
-            propagators.add_sum(Sum::new(&terms, limit, condition, origin, trail));
+            propagators
+                .add_sum(Sum::new(&terms, limit, condition, origin, trail).decomposable(trail));
         }
     }
 

@@ -9,6 +9,7 @@ mod integers;
 mod linear;
 mod numbers;
 mod sequences;
+mod tables;
 mod tabulation;
 mod tasks;
 mod truths;

@@ -33,7 +33,8 @@ impl Encoder<'_> {
             self.gather(&mut gathered, coefficient, term, side)?;
         }
         let Gathered { mut sum, mut unary } = gathered;
-        unary.sort_by_key(|&(id, ..)| id);
+        // Variables are often declared in the order of time, which suits a chain of partial sums.
+        unary.sort_by_key(|&(id, ..)| self.known[id].slot);
         for group in unary.chunk_by(|a, b| a.0 == b.0) {
             self.add_unary(&mut sum, group, side)?;
         }

@@ -1,68 +1,24 @@
-//! Tables and automata, as clauses that give every value a support.
+//! Automata, as clauses that give every value a support.
 
 use super::{Encoder, IntegerId, TooWide};
 use crate::engine::learning::literal::Literal;
 use dcsp_core::Value;
-use dcsp_core::expression::{Rows, Term, Transitions};
+use dcsp_core::expression::{Term, Transitions};
 use dcsp_core::values::ValueSet;
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 
 /// A column gets no supports if its wildcards would put more literals than this in them.
 const MAX_WILDCARD_SUPPORTS: usize = 1 << 16;
 
-/// A table with more rows than this is first compressed into a decision diagram.
-const MAX_LISTED_ROWS: usize = 500;
-
 type Arc = (u32, Value, u32);
 
 impl Encoder<'_> {
-    fn integers(&mut self, operands: &[Term]) -> Result<Vec<IntegerId>, TooWide> {
+    pub(super) fn integers(&mut self, operands: &[Term]) -> Result<Vec<IntegerId>, TooWide> {
         operands.iter().map(|operand| self.integer(operand)).collect()
     }
 
-    pub(super) fn table(
-        &mut self,
-        condition: Literal,
-        rows: &Rows,
-        operands: &[Term],
-        is_allowed: bool,
-    ) -> Result<(), TooWide> {
-        let (columns, mut chosen) = (self.integers(operands)?, Vec::new());
-        self.cdcl.trail.work += 4 * rows.cells.len() as u64;
-        let fits = |(cell, &id): (&Option<Value>, &IntegerId)| {
-            cell.is_none_or(|value| self.known[id].domain.live().contains(value))
-        };
-        let rows = rows.iter().filter(|row| row.iter().zip(&columns).all(fits)).collect_vec();
-        if is_allowed && rows.len() > MAX_LISTED_ROWS && rows.iter().all(|row| !row.contains(&None))
-        {
-            self.cdcl.trail.work += 30 * (rows.len() * columns.len()) as u64;
-            self.accept_path(condition, decision_diagram(rows), columns);
-            return Ok(());
-        }
-        for row in rows {
-            let cells = row.iter().zip(&columns).filter_map(|(&cell, &id)| Some((id, cell?)));
-            let literals = cells.map(|(id, value)| self.equals(id, value)).collect_vec();
-            if is_allowed {
-                let choice = self.cdcl.add_boolean();
-                literals.into_iter().for_each(|literal| self.clause([!choice, literal]));
-                chosen.push((row, choice));
-            } else {
-                self.clause(literals.into_iter().chain([condition]).map(|literal| !literal));
-            }
-        }
-        if is_allowed {
-            self.clause(chosen.iter().map(|&(_, choice)| choice).chain([!condition]));
-            for (column, &id) in columns.iter().enumerate() {
-                let cells = chosen.iter().map(|&(row, choice)| (row[column], choice));
-                self.support_values(condition, id, cells.sorted_unstable().collect());
-            }
-        }
-        Ok(())
-    }
-
     /// If `condition`, then the integer's value has a true literal among the sorted `supports`.
-    fn support_values(
+    pub(super) fn support_values(
         &mut self,
         condition: Literal,
         id: IntegerId,
@@ -84,6 +40,7 @@ impl Encoder<'_> {
         }
     }
 
+    /// A literal for each state at each position, true along one accepting path.
     pub(super) fn regular(
         &mut self,
         condition: Literal,
@@ -94,16 +51,9 @@ impl Encoder<'_> {
         let layers = self.useful_arcs(automaton, &letters);
         if layers.last().map_or(!automaton.accepting[automaton.start as usize], Vec::is_empty) {
             self.clause([!condition]);
-        } else {
-            self.accept_path(condition, layers, letters);
+            return Ok(());
         }
-        Ok(())
-    }
-
-    /// A literal for each state at each position, true along one path through the sorted arcs.
-    fn accept_path(&mut self, condition: Literal, layers: Vec<Vec<Arc>>, letters: Vec<IntegerId>) {
-        let last_state = layers.iter().flatten().map(|arc| arc.0.max(arc.2)).max().unwrap_or(0);
-        let (mut before, mut after) = (vec![condition; last_state as usize + 1], Vec::new());
+        let (mut before, mut after) = (vec![condition; automaton.accepting.len()], Vec::new());
         for (mut arcs, letter) in layers.into_iter().zip(letters) {
             let targets = arcs.iter().map(|arc| arc.2).sorted_unstable().dedup().collect_vec();
             after.resize(before.len(), condition);
@@ -123,6 +73,7 @@ impl Encoder<'_> {
             self.support_values(condition, letter, supports.sorted_unstable().dedup().collect());
             std::mem::swap(&mut before, &mut after);
         }
+        Ok(())
     }
 
     /// A state on the path has a letter and a neighbour by one of the sorted `arcs`.
@@ -174,25 +125,4 @@ impl Encoder<'_> {
         }
         layers
     }
-}
-
-/// For each column its arcs. Beginnings of rows that can end in the same ways share a state.
-fn decision_diagram(mut rows: Vec<&[Option<Value>]>) -> Vec<Vec<Arc>> {
-    rows.sort_unstable();
-    let mut layers = vec![Vec::new(); rows[0].len()];
-    let mut beginnings = rows.into_iter().dedup().map(|row| (row, 0)).collect_vec();
-    for (column, arcs) in layers.iter_mut().enumerate().rev() {
-        let mut states = FxHashMap::<Vec<(Value, u32)>, u32>::default();
-        let shorten = |alike: &[(&[Option<Value>], u32)]| {
-            let endings = alike.iter().filter_map(|&(row, next)| Some((row[column]?, next)));
-            let state = states.len() as u32;
-            *states.entry(endings.collect()).or_insert_with_key(|endings| {
-                arcs.extend(endings.iter().map(|&(value, next)| (state, value, next)));
-                state
-            })
-        };
-        let groups = beginnings.chunk_by(|a, b| a.0[..column] == b.0[..column]);
-        beginnings = groups.clone().map(|alike| alike[0].0).zip(groups.map(shorten)).collect();
-    }
-    layers
 }

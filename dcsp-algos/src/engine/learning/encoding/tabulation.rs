@@ -6,7 +6,7 @@ use super::{Encoder, IntegerId};
 use crate::engine::learning::literal::Literal;
 use crate::engine::learning::propagators::{PairTable, Supports};
 use dcsp_core::builtin::Comparison;
-use dcsp_core::expression::{Evaluation, Op, Rows, Term};
+use dcsp_core::expression::{Evaluation, Op, Rows, Shared, Term, Transitions};
 use dcsp_core::limits::MIN_VALUE;
 use dcsp_core::values::{Span, Universe, ValueSet};
 use dcsp_core::{ConstraintId, ConstraintSlot, UNPLACED, Value, VarId};
@@ -31,6 +31,8 @@ pub struct Tables {
     /// By the term, the values of its variables, and the truth that is wanted.
     of_terms: FxHashMap<(Vec<Token>, [ValueSet; 2], bool), PairTable>,
     compiled: FxHashMap<(Vec<u64>, usize), PairTable>,
+    /// `None` for a table that has wildcards.
+    pub(super) diagrams: FxHashMap<Shared<Rows>, Option<Shared<Transitions>>>,
     /// By their addresses.
     universes: FxHashMap<usize, ValueSet>,
 }
@@ -120,6 +122,8 @@ impl Encoder<'_> {
     pub(super) fn imply_by_table(&mut self, condition: Literal, term: &Term, wanted: bool) -> bool {
         if is_plain_inequality(term) {
             return false;
+        } else if wanted && self.imply_function(condition, term).is_some() {
+            return true;
         }
         let Some(Unfixed::Two(ends)) = self.unfixed(term) else {
             let literal = self.tabulated_literal(term);
@@ -145,6 +149,34 @@ impl Encoder<'_> {
         });
         self.link(condition, ends.map(|(_, id)| id), &table);
         true
+    }
+
+    /// As `imply`, if a variable that is held as values equals a term on two other small ones.
+    fn imply_function(&mut self, condition: Literal, equation: &Term) -> Option<()> {
+        let (
+            Op::Compare(Comparison::Equals),
+            [Term::Variable(var), term] | [term, Term::Variable(var)],
+        ) = (equation.op()?, equation.operands())
+        else {
+            return None;
+        };
+        let is_valued = |&id: &IntegerId| self.known[id].size > 2 && self.known[id].is_direct();
+        let result = self.known.integer_of(var.slot()).filter(is_valued)?;
+        let Unfixed::Two([(first, a), (_, b)]) = self.unfixed(term)? else { return None };
+        let [of_a, of_b] = [a, b].map(|id| self.known[id].domain.live());
+        let is_small = |id| {
+            self.known[id].universe.is_some() && self.known[id].domain.live().min() != UNPLACED
+        };
+        (is_small(a) && is_small(b) && is_small(result) && result != a && result != b)
+            .then_some(())?;
+        let triple = |(x, y)| {
+            let value = self.evaluate(term, &|var| if var == first { x } else { y });
+            Some([x, y, value.try_into().ok()?])
+        };
+        let triples =
+            of_a.iter().cartesian_product(of_b.iter().collect_vec()).filter_map(triple).collect();
+        self.allow_triples(condition, [a, b, result], triples);
+        Some(())
     }
 
     /// As `imply_rule`, if the network has the rule as bits already. Returns whether it has.

@@ -20,6 +20,7 @@ impl Encoder<'_> {
         };
         let preferred = variable.current.or(variable.reference).or(variable.hint);
         let mut integer = Integer::new(domain);
+        integer.slot = Some(var);
         let universe = self.source.network.declared(var).universe();
         integer.universe = universe.map(|all| self.known.tables.universe(all));
         integer.preferred =

@@ -99,6 +99,8 @@ pub struct Propagators {
     woken_sums: SparseQueue<usize>,
     woken_others: SparseQueue<usize>,
     woken_edges: Vec<u32>,
+    /// The sums that are due to be decomposed.
+    busy_sums: Vec<u32>,
 }
 
 /// Adding.
@@ -200,6 +202,18 @@ impl Propagators {
     #[inline]
     pub fn sum(&self, id: u32) -> &Sum {
         &self.sums[id as usize]
+    }
+
+    /// Hears that a sum took part in a conflict.
+    #[inline]
+    pub fn note_conflict(&mut self, sum: u32) {
+        if self.sums[sum as usize].turns_busy() {
+            self.busy_sums.push(sum);
+        }
+    }
+
+    pub fn take_busy_sums(&mut self) -> Vec<u32> {
+        std::mem::take(&mut self.busy_sums)
     }
 
     #[inline]

@@ -3,6 +3,12 @@
 use crate::engine::learning::literal::{Literal, Signed};
 use crate::engine::learning::proof::Origin;
 use crate::engine::learning::trail::{Conflict, Reason, Trail};
+use itertools::Itertools;
+
+/// A sum of at least this many addends is decomposed after this many conflicts. Problems that
+/// brute force can judge would never get there.
+const LONG: usize = if cfg!(test) { 3 } else { 8 };
+const BUSY: u32 = if cfg!(test) { 1 } else { 100 };
 
 #[derive(Clone, Copy, Debug)]
 struct Addend {
@@ -10,6 +16,8 @@ struct Addend {
     reach: i128,
     coefficient: i64,
     var: Signed,
+    /// Its place in the sum as that was written.
+    position: u32,
 }
 
 /// If `condition`, then the sum is at most `limit`.
@@ -24,6 +32,8 @@ pub struct Sum {
     addends: Box<[Addend]>,
     limit: i128,
     origin: Origin,
+    /// The conflicts that it may take part in before it is decomposed, or 0 if it never is.
+    patience: u32,
 }
 
 impl Sum {
@@ -35,15 +45,38 @@ impl Sum {
         origin: Origin,
         trail: &Trail,
     ) -> Self {
-        let addend = |&(coefficient, var): &(i64, Signed)| {
+        let addend = |(&(coefficient, var), position): (&(i64, Signed), u32)| {
             let reach = i128::from(coefficient) * (trail.initial_max(var) - trail.initial_min(var));
-            Addend { reach, coefficient, var }
+            Addend { reach, coefficient, var, position }
         };
-        let mut addends: Box<[Addend]> = terms.iter().map(addend).collect();
+        let mut addends: Box<[Addend]> = terms.iter().zip(0..).map(addend).collect();
         addends.sort_by_key(|addend| -addend.reach);
         let least: i128 = terms.iter().map(|&(c, var)| i128::from(c) * trail.min(var)).sum();
         let widest = addends.first().map_or(0, |addend| addend.reach);
-        Self { slack: limit - least, widest, condition, addends, limit, origin }
+        Self { slack: limit - least, widest, condition, addends, limit, origin, patience: 0 }
+    }
+
+    /// Lets it be decomposed, if it is long and its partial sums are sure to fit in a value.
+    pub fn decomposable(self, trail: &Trail) -> Self {
+        let largest = |var| trail.initial_min(var).abs().max(trail.initial_max(var).abs());
+        let magnitude: i128 =
+            self.terms().map(|(times, var)| i128::from(times) * largest(var)).sum();
+        Self { patience: if self.len() >= LONG && magnitude < 1 << 60 { BUSY } else { 0 }, ..self }
+    }
+
+    /// Counts a conflict, and returns whether that was the last before it is decomposed.
+    #[inline]
+    pub fn turns_busy(&mut self) -> bool {
+        let was_last = self.patience == 1;
+        self.patience = self.patience.saturating_sub(1);
+        was_last
+    }
+
+    /// What it was made from.
+    pub fn parts(&self) -> (Vec<(i64, Signed)>, i128, Literal, Origin) {
+        let addends = self.addends.iter().sorted_by_key(|addend| addend.position);
+        let terms = addends.map(|addend| (addend.coefficient, addend.var));
+        (terms.collect(), self.limit, self.condition, self.origin)
     }
 
     pub fn len(&self) -> usize {

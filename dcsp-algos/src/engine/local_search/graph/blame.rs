@@ -26,6 +26,7 @@ impl Graph {
     pub fn blame(&mut self, node: NodeId, rng: &mut Rng) -> Option<Suspect> {
         let held = self.state.nodes[node as usize];
         let amount = match held.weight > 0.0 && held.value != 0 {
+            true if held.value > 1 && rng.one_in(2) => -1 - rng.below(held.value as usize) as i64,
             true => held.value.saturating_neg(),
             false => -held.price.signum() * (1 + rng.below(self.step(node)) as i64),
         };
