@@ -154,6 +154,11 @@ impl Learner {
                     }
                 }
             }
+            // A core can come before any propagation has looked at the meter.
+            meter.spend(20 + std::mem::take(&mut self.cdcl.trail.work))?;
+            if meter.work >= end {
+                return Ok(Finding::Paused);
+            }
         }
     }
 
