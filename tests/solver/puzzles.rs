@@ -1,7 +1,7 @@
 //! Problems that take clause learning many conflicts, judged by known answers and by plain code.
 
 use crate::seeds::seeds;
-use dcsp::builtin::{Table, all_different, allowed, gaps, runs, sum, weighted_sum};
+use dcsp::builtin::{Table, all_different, allowed, gaps, no_overlap, runs, sum, weighted_sum};
 use dcsp::{Budget, Outcome, Rng, Solver, Var};
 use itertools::Itertools;
 
@@ -122,4 +122,27 @@ fn a_loose_colouring_needs_no_engine() {
         }
     }
     assert!(has_plan(&mut solver, 200_000));
+}
+
+#[test]
+fn a_large_shop_gets_a_tight_schedule_at_once() {
+    let (mut rng, mut solver) = (Rng::new(1), Solver::new());
+    let mut machines = vec![Vec::new(); 10];
+    for _ in 0..60 {
+        let route = (0..10).sorted_by_cached_key(|_| rng.bits()).collect_vec();
+        let steps = variables(&mut solver, 10, 0..1_000_000);
+        let steps = steps.into_iter().map(|start| (start, 1 + rng.below(99) as i64)).collect_vec();
+        for (&(start, length), &(next, _)) in steps.iter().tuple_windows() {
+            solver.add("in order", (start + length).at_most(next)).unwrap();
+        }
+        route.into_iter().zip(steps).for_each(|(machine, step)| machines[machine].push(step));
+    }
+    for steps in &machines {
+        solver.add("one at a time", no_overlap(steps.clone())).unwrap();
+    }
+    let plan = solver.solve_within(Budget::new().work(50_000_000)).into_plan().unwrap();
+    let ends =
+        machines.iter().flatten().map(|&(start, length)| plan.value(start).unwrap() + length);
+    let loads = machines.iter().map(|steps| steps.iter().map(|step| step.1).sum::<i64>());
+    assert!(4 * ends.max().unwrap() < 5 * loads.max().unwrap());
 }

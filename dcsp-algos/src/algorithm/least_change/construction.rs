@@ -99,7 +99,7 @@ fn eject<'a, C: Constraint>(
 }
 
 /// Puts `var` on `value`, unless that breaks a constraint.
-fn fits<C: Constraint>(repair: &mut Repair<'_, C>, var: VarSlot, value: Value) -> bool {
+pub fn fits<C: Constraint>(repair: &mut Repair<'_, C>, var: VarSlot, value: Value) -> bool {
     repair.shifts.clear();
     let fits = repair.place(var, value, &mut |_: &mut Repair<'_, C>| None).is_ok();
     if !fits {
@@ -109,7 +109,7 @@ fn fits<C: Constraint>(repair: &mut Repair<'_, C>, var: VarSlot, value: Value) -
 }
 
 /// A placed value that seems to displace nobody: the reference value or the hint, else the least.
-fn free_value<'a, C: Constraint>(
+pub fn free_value<'a, C: Constraint>(
     repair: &mut Repair<'a, C>,
     var: VarSlot,
     candidates: &mut ArenaVec<'a, Candidate>,

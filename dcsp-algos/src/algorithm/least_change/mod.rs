@@ -1,7 +1,7 @@
 //! The default algorithm: local changes with a bound on the moves, and the engines when that fails.
 //!
 //! 1. [`deepening`] looks for a repair of cost 0, 1, 2, … Most solves end here, with a proof.
-//! 2. Otherwise [`construction`] tries a greedy plan, and the [engines](crate::engine) take over,
+//! 2. Otherwise [`dispatching`] and [`construction`] try a greedy plan, and the [engines](crate::engine) take over,
 //!    with turns for more deepening and for counting a [`clique`].
 //! 3. The engines lower what soft rules cost, or [`shrinking`] makes a refutation minimal.
 
@@ -9,6 +9,7 @@ mod bridge;
 mod clique;
 mod construction;
 mod deepening;
+mod dispatching;
 mod filtered;
 mod shrinking;
 
@@ -24,6 +25,7 @@ use clique::Cliques;
 use construction::{EJECTING, any_blamed, construct};
 use dcsp_core::{Constraint, Interrupt};
 use deepening::{Deepening, Outcome};
+use dispatching::dispatch;
 use filtered::FilteredSearch;
 use itertools::Itertools;
 
@@ -147,7 +149,8 @@ impl LeastChange {
         let mut seeds = search.vars.open.keys().collect_vec();
         let failures = if seeds.len() > MANY_OPEN { seeds.len() / RARE_FAILURES } else { 0 };
         let ejecting = EJECTING.min(EJECTING / 256 * (16 + seeds.len() as u64));
-        let is_built = plan.is_none() && construct(search, failures, ejecting)?;
+        let is_built = plan.is_none()
+            && dispatch(search).and_then(|()| construct(search, failures, ejecting))?;
         let is_partial = is_built && !search.vars.open.is_empty();
         if is_partial {
             seeds = search.vars.open.keys().collect();
