@@ -113,16 +113,6 @@ impl Portfolio {
             if self.learner.is_swamped() && matches!(method, Method::Cores | Method::Descent) {
                 self.shares.postpone(method, work * if best.is_some() { 50 } else { 4 });
             }
-            if std::env::var_os("DCSP_TRACE").is_some() {
-                eprintln!(
-                    "{:>11} {:.1}ms {method:?} {work} best {:?} floor {:?} conflicts {}",
-                    now - start,
-                    workspace.meter().tally().stats().time.as_secs_f64() * 1e3,
-                    self.cost(),
-                    self.floor,
-                    self.learner.conflicts()
-                );
-            }
             if let Some((plan, _)) = self.best.as_ref().filter(|_| self.cost() != best) {
                 improved_at = now + work;
                 self.shares.reward(self.winner.unwrap_or(method), work);

@@ -104,10 +104,6 @@ impl Learner {
         self.loader.unfinished_work() > HEAVY_LOADING
     }
 
-    pub fn conflicts(&self) -> u64 {
-        self.cdcl.conflicts()
-    }
-
     /// Searches until it has a finding or the work count is `end`.
     pub fn run(
         &mut self,

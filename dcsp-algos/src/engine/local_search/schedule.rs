@@ -7,6 +7,8 @@
 const WORK_PER_VARIABLE: u64 = 100;
 const LEAST_WORK: u64 = 20_000;
 const GROWTH: f64 = 3.0;
+/// An annealing that finds nothing is run again this often at its length, to cool into other valleys.
+const RETRIES: u32 = 3;
 /// The limits on the length of a weighting, as parts of the annealing's.
 const LEAST_SHARE: f64 = 0.03;
 const MOST_SHARE: f64 = 4.0;
@@ -43,6 +45,8 @@ pub struct Schedule {
     /// The length of the next annealing, and the weighting's part of that.
     length: f64,
     share: f64,
+    /// How many annealings of that length have been in vain.
+    failures: u32,
 }
 
 impl Schedule {
@@ -56,6 +60,7 @@ impl Schedule {
             limits: (f64::INFINITY, f64::INFINITY),
             length: (LEAST_WORK + WORK_PER_VARIABLE * variables as u64) as f64,
             share: 1.0,
+            failures: 0,
         }
     }
 
@@ -76,7 +81,8 @@ impl Schedule {
             }
             (Some(_), Method::Annealing) if self.progress >= 1.0 => {
                 self.scale_share(if has_improved { 0.25 } else { 1.5 });
-                self.length *= GROWTH;
+                self.failures = if has_improved { 0 } else { (self.failures + 1) % (RETRIES + 1) };
+                self.length *= if self.failures == 0 { GROWTH } else { 1.0 };
                 self.begin_weighting();
             }
             _ => return false,
@@ -100,7 +106,9 @@ impl Schedule {
         self.method = Method::Annealing;
         self.limits = match left {
             ..0.01 => (self.length, f64::INFINITY),
-            _ if left > 2.0 * GROWTH * cycle => (self.length, DEADLINE),
+            _ if left > 2.0 * cycle * if self.failures == 0 { GROWTH } else { 1.0 } => {
+                (self.length, DEADLINE)
+            }
             _ => (f64::INFINITY, now.spent + left / (1.0 + self.share)),
         };
     }

@@ -13,6 +13,10 @@ use dcsp_core::Value;
 
 /// The most moves that are tried on a broken rule, unless one improves.
 const SUSPECTS: usize = 6;
+/// While there is no plan, that many take turns with this many. The turns double in length, from
+/// this many moves for each variable.
+const MANY_SUSPECTS: usize = 150;
+const FIRST_TURN: usize = 1000;
 /// The moves that are tried to lower the cost.
 const SAVINGS: usize = 8;
 /// A variable keeps its value for one step, and for up to this many more.
@@ -31,6 +35,8 @@ const TINY: f64 = 1e-9;
 pub struct Weighting {
     moves: Bandit,
     steps: u64,
+    /// The moves that have been tried on broken rules.
+    attempts: usize,
     /// For each variable, the last step at which it must keep its value.
     tabu: Vec<u64>,
     tried: Vec<NodeId>,
@@ -44,6 +50,7 @@ impl Weighting {
         Self {
             moves: Bandit::new(mover.repertoire.len()),
             steps: 0,
+            attempts: 0,
             tabu: vec![0; mover.graph.state.vars.len()],
             tried: Vec::new(),
             chosen: Vec::new(),
@@ -60,15 +67,18 @@ impl Weighting {
         if to_beat.is_some_and(|cost| mover.graph.cost >= cost) {
             self.save(mover, checker);
         } else if let Some(rule) = any(mover.graph.violated.members(), &mut mover.rng) {
-            self.mend(mover, rule, checker);
+            let turn = (1 + self.attempts / (FIRST_TURN * mover.free.len().max(1))).ilog2();
+            let is_thorough = to_beat.is_none() && turn % 2 == 1;
+            self.mend(mover, rule, if is_thorough { MANY_SUSPECTS } else { SUSPECTS }, checker);
         }
     }
 
-    fn mend(&mut self, mover: &mut Mover, rule: NodeId, checker: Checker<'_>) {
+    fn mend(&mut self, mover: &mut Mover, rule: NodeId, suspects: usize, checker: Checker<'_>) {
         let violation = mover.graph.state.value(rule);
         let mut last = None;
         self.tried.clear();
-        for _ in 0..SUSPECTS {
+        for _ in 0..suspects {
+            self.attempts += 1;
             let Some(suspect) = mover.graph.blame(rule, &mut mover.rng) else { continue };
             if self.is_tabu(suspect.var) {
                 continue;
