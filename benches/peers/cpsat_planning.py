@@ -4,12 +4,12 @@ import json
 import sys
 import time
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeAlias
 
 from ortools.sat.python import cp_model
 
 Json = dict[str, Any]
-Number = cp_model.LinearExpr | int
+Number: TypeAlias = cp_model.LinearExpr | int
 SCHEDULING = {"Order", "Resource", "Makespan"}
 
 

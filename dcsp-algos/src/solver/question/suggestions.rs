@@ -165,8 +165,10 @@ impl<M: Model, A: Algorithm> Inquiry<'_, M, A> {
         read: impl Fn(Plan<'_, M>) -> Result<T, Error>,
     ) -> Result<Suggestions<T>, Error> {
         let (mut options, mut proved) = (Vec::<Suggestion<T>>::new(), true);
+        let mut is_last_try = false;
         while options.len() < wanted.count {
-            let found = self.solve(&[], wanted.count - options.len(), |plan| {
+            let solves = if is_last_try { 1 } else { wanted.count - options.len() };
+            let found = self.solve(&[], solves, |plan| {
                 let code = |&var: &VarId| Some((var, plan.problem.state.vars.current(var.slot())?));
                 (
                     wanted.vars.iter().filter_map(code).collect_vec(),
@@ -178,6 +180,16 @@ impl<M: Model, A: Algorithm> Inquiry<'_, M, A> {
                 proved &= matches!(found, Err(NoPlan::Infeasible(_)));
                 break;
             };
+            let ceiling = options
+                .first()
+                .zip(wanted.margin.clone())
+                .map(|(best, margin)| best.plan.score.clone() + margin);
+            // A plan that is too dear would end the list, so what was kept for the rest goes into it.
+            is_last_try =
+                !plan.proved && solves > 1 && ceiling.is_some_and(|most| plan.score > most);
+            if is_last_try {
+                continue;
+            }
             proved &= plan.proved;
             options.push(Suggestion { value: value?, plan });
             // A plan that is not proved best may be followed by a cheaper one.
