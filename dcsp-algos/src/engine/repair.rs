@@ -48,7 +48,9 @@ impl Memory {
         let (level, is_whole_score) = (source.costs.move_level, source.has_only_move_costs());
         let most = if is_whole_score { u64::MAX } else { FEW_MOVES_FIRST };
         let after_plan = meter.budget.repair_effort.min(most);
-        let effort = Effort { end: u64::MAX, after_plan, patience: meter.budget.stagnation() };
+        // A search for fewer moves mostly ends with a proof, so it is given longer than one on wishes.
+        let patience = meter.budget.stagnation().saturating_mul(2);
+        let effort = Effort { end: u64::MAX, after_plan, patience };
         let mut portfolio =
             match self.unfinished.take().filter(|kept| Some(kept.1) == start.version) {
                 Some(kept) => kept.0,
