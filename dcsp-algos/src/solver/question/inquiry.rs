@@ -12,6 +12,10 @@ use dcsp_core::{Builtin, ConstraintId, Error, Interrupt, Model, Value, VarId};
 use itertools::Itertools;
 use std::time::Instant;
 
+/// Suggestions are for someone who waits with the mouse down, so under wishes each gets only this
+/// part of the effort of a repair.
+const HASTE: u64 = 256;
+
 /// Whatever is done through it is undone when it is dropped.
 pub(super) struct Inquiry<'s, M: Model, A: Algorithm> {
     pub trial: Trial<'s, M, A>,
@@ -21,18 +25,27 @@ pub(super) struct Inquiry<'s, M: Model, A: Algorithm> {
     pub is_stuck: bool,
     started: Instant,
     is_cancelled: bool,
+    repair_effort: u64,
 }
 
 impl<'s, M: Model, A: Algorithm> Inquiry<'s, M, A> {
     pub fn begin(solver: &'s mut Solver<M, A>) -> Result<Self, Error> {
         solver.intact()?;
         Ok(Self {
+            repair_effort: solver.budget.repair_effort,
             trial: solver.trial(),
             work: 0,
             is_stuck: false,
             started: Instant::now(),
             is_cancelled: false,
         })
+    }
+
+    pub fn in_haste(mut self) -> Self {
+        if !self.trial.budget.is_thorough() && !self.problem().state.costs.is_empty() {
+            self.repair_effort /= HASTE;
+        }
+        self
     }
 
     pub fn problem(&self) -> &Problem<M::Constraint> {
@@ -96,7 +109,7 @@ impl<'s, M: Model, A: Algorithm> Inquiry<'s, M, A> {
     }
 
     fn budget_left(&self) -> Budget {
-        let whole = self.trial.budget;
+        let whole = self.trial.budget.repair_effort(self.repair_effort);
         let time = whole.time.map(|limit| limit.saturating_sub(self.started.elapsed()));
         Budget { time, work: whole.work.saturating_sub(self.work), ..whole }
     }

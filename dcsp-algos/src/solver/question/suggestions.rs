@@ -73,7 +73,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     ) -> Result<Suggestions<T>, Error> {
         self.intact()?.network().find_var(var.id())?;
         let wanted = Wanted { vars: vec![var.id()], count, distance: 1, margin: None };
-        Inquiry::begin(self)?.cheapest(&wanted, |plan| plan.value(var))
+        Inquiry::begin(self)?.in_haste().cheapest(&wanted, |plan| plan.value(var))
     }
 
     /// As [`suggest`](Self::suggest), for all the variables of an entity together. Any two places
@@ -89,7 +89,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         let entity = entity.borrow();
         let vars = self.decisions(self.vars_of(Entity::id(entity))?);
         let wanted = Wanted { vars, count, distance: 1, margin: None };
-        Inquiry::begin(self)?.cheapest(&wanted, |plan| plan.get(entity))
+        Inquiry::begin(self)?.in_haste().cheapest(&wanted, |plan| plan.get(entity))
     }
 
     /// As [`suggest_places`](Self::suggest_places), for an entity that is not inserted. The plans

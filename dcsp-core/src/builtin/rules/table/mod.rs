@@ -21,6 +21,9 @@ use smallvec::SmallVec;
 use std::cell::RefCell;
 use std::sync::Arc;
 
+/// A description is taken apart in one go, which no time limit can stop. A larger table prunes for itself.
+const MAX_DESCRIBED_CELLS: usize = 1 << 16;
+
 #[derive(Debug)]
 pub struct Extension {
     grid: Grid,
@@ -72,6 +75,8 @@ impl Constraint for Extension {
         let Grid { atoms, rows } = &self.grid;
         if rows.columns.is_empty() {
             return Some(truth((rows.count > 0) == self.allowed));
+        } else if rows.count * rows.columns.len() > MAX_DESCRIBED_CELLS {
+            return None;
         }
         let matches =
             Term::apply(Op::Table(rows.described()), atoms.iter().map(|atom| atom.term()));
