@@ -32,7 +32,9 @@ use proof::Origin;
 pub use encoding::{Tables, memberships};
 pub use subsets::{Answer, Subsets};
 
-/// After this many conflicts the optimum may be far off, so plans are completed on the way to it.
+/// A goal with at most this many seeds, and no costs but moves, is a repair.
+const FEW_SEEDS: usize = 64;
+/// After this many conflicts the least repair may be far off, so plans are completed on the way to it.
 const FEW_CONFLICTS: u64 = 100;
 /// About a second, and a few hundred megabytes.
 const HEAVY_LOADING: u64 = 150_000_000;
@@ -63,6 +65,9 @@ pub struct Learner {
     strategy: Option<Strategy>,
     /// A plan from elsewhere that the search has yet to be led to.
     guide: Option<Changes>,
+    /// In a repair nearly all assumptions hold, so they are made at once. Among wishes, making them
+    /// in turn gives better cores.
+    is_repair: bool,
 }
 
 impl Learner {
@@ -74,6 +79,7 @@ impl Learner {
             objective: Objective::default(),
             strategy: None,
             guide: None,
+            is_repair: goal.costs.is_empty() && goal.seeds.len() <= FEW_SEEDS,
         }
     }
 
@@ -201,9 +207,10 @@ impl Learner {
             return Ok(false);
         }
         let assumptions = self.objective.assumptions(strategy, &mut self.cdcl);
-        self.cdcl.assume(&assumptions, Assuming::AtOnce);
-        let is_easy = self.cdcl.conflicts() < FEW_CONFLICTS;
-        if strategy == Strategy::Cores && is_easy && self.objective.has_waiting() {
+        let how = if self.is_repair { Assuming::AtOnce } else { Assuming::InTurn };
+        self.cdcl.assume(&assumptions, how);
+        let wants_plans = self.is_repair && self.cdcl.conflicts() >= FEW_CONFLICTS;
+        if strategy == Strategy::Cores && !wants_plans && self.objective.has_waiting() {
             self.cdcl.stop_at_assumptions();
         }
         self.strategy = Some(strategy);
