@@ -90,9 +90,13 @@ fn measure<M: Model, T: Domain + Clone>(
     })?;
     row("five suggestions", "proved", &|solver, var, _| Ok(solver.suggest(var, 5)?.proved))?;
     row("why not", "answered", &|solver, var, value| Ok(solver.why_not(var, value).is_ok()))?;
-    row("a repair, for comparison", "solved", &|solver, var, _| {
+    let repair = |solver: &mut Solver<M>, var: Var<T>, budget| {
         let (lost, mut trial) = (solver.last_value(var)?, solver.trial());
         trial.add("lost", var.differs_from(lost))?;
-        Ok(trial.solve().is_solved())
-    })
+        Ok(trial.solve_within(budget).is_solved())
+    };
+    row("a repair at no effort", "solved", &|solver, var, _| {
+        repair(solver, var, options.budget.repair_effort(0))
+    })?;
+    row("a repair", "solved", &|solver, var, _| repair(solver, var, options.budget))
 }

@@ -14,8 +14,17 @@ macro_rules! handle {
         #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub struct $id(pub(crate) Key);
 
+        impl $slot {
+            /// Ascending, and each once. A sort is slow to compile, so generic code calls this one.
+            pub fn distinct(mut slots: Vec<Self>) -> Vec<Self> {
+                slots.sort_unstable();
+                slots.dedup();
+                slots
+            }
+        }
+
         impl $id {
-            /// A small number that no other live item of this kind has in the same solver.
+/// A small number that no other live item of this kind has in the same solver.
             /// It is reused after a removal.
             #[inline]
             pub fn index(self) -> usize {

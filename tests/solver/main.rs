@@ -12,6 +12,7 @@ mod precedences;
 mod puzzles;
 mod questions;
 mod reuse;
+mod schedules;
 #[path = "../support/seeds.rs"]
 mod seeds;
 mod wishes;

@@ -105,3 +105,22 @@ fn a_heuristic_may_rank_at_random() {
     (0..100).for_each(|_| drop(clique(&mut solver, 3, 3)));
     assert!(solver.solve().is_solved());
 }
+
+#[test]
+fn a_container_moves_at_the_same_work_among_ten_times_the_hosts() {
+    let work = |hosts: i64| {
+        let mut solver: Solver = Solver::new();
+        let places = (0..3 * hosts).map(|_| solver.add_var(0..hosts).unwrap()).collect::<Vec<_>>();
+        let sizes =
+            places.iter().zip([2_i64, 3, 4].into_iter().cycle()).map(|(&host, size)| (host, size));
+        solver.add("room", dcsp::builtin::bin_packing(sizes).at_most(11_i64)).unwrap();
+        assert!(solver.solve().is_solved());
+        let first_plan = solver.stats().work;
+        solver.add("leave", places[0].differs_from(solver.last_value(places[0]).unwrap())).unwrap();
+        let plan = solver.solve().into_plan().unwrap();
+        assert!(plan.is_minimal() && plan.moves().len() == 1);
+        [first_plan, solver.stats().work]
+    };
+    let (few, many) = (work(200), work(2000));
+    assert!(many[0] < 15 * few[0] && many[1] < 2 * few[1], "{few:?} {many:?}");
+}

@@ -5,7 +5,8 @@ use dcsp::algorithm::{LeastChange, LocalChanges};
 use dcsp::expression::{Op, Term};
 use dcsp::filter::ForwardChecking;
 use dcsp::question::Edits;
-use dcsp::{Budget, Error, Interrupt, Outcome, Penalty, Score, Solver, builtin};
+use dcsp::{Budget, Error, Interrupt, Outcome, Penalty, Rng, Score, Solver, Var, builtin};
+use itertools::Itertools;
 
 fn least_change(budget: Budget) -> Setup<LeastChange> {
     Setup::new(LeastChange::default(), budget).with_wishes()
@@ -110,4 +111,45 @@ fn a_free_mover_elsewhere_does_not_slow_a_proof() {
         solver.stats().nodes
     };
     assert_eq!(nodes(true), nodes(false));
+}
+
+/// Too many talks for the engines to take in at the effort of a suggestion.
+fn conference(rng: &mut Rng) -> (Solver, Vec<Var<i64>>) {
+    let mut solver: Solver = Solver::new();
+    let talks = (0..300).map(|_| solver.add_var(0..60_i64).unwrap()).collect_vec();
+    for (track, hour) in talks.chunks(10).cartesian_product(0..60_i64) {
+        let (now, later) =
+            (builtin::count(track, [hour]), builtin::count(track, [hour + 1, hour + 70]));
+        solver
+            .add_soft("no gap", now.at_most(later), Penalty::per_unit(1 + rng.below(50) as u32))
+            .unwrap();
+    }
+    talks.iter().for_each(|&talk| solver.start_from(talk, rng.below(60) as i64).unwrap());
+    assert!(solver.solve_within(Budget::new().repair_effort(0)).is_solved());
+    (solver, talks)
+}
+
+#[test]
+fn a_check_prices_an_edit_as_all_rules_together_do() {
+    let mut rng = Rng::new(1);
+    let (mut solver, talks) = conference(&mut rng);
+    solver.set_budget(Budget::new().repair_effort(0));
+    for _ in 0..40 {
+        let edits = Edits::new().set(talks[rng.below(talks.len())], rng.below(60) as i64);
+        let (before, review) =
+            (solver.plan().unwrap().penalties().total(), solver.check(&edits).unwrap());
+        solver.apply(&edits).unwrap();
+        assert_eq!(solver.solve().into_plan().unwrap().score(), before + review.penalties.total());
+    }
+}
+
+#[test]
+fn hasty_suggestions_are_no_dearer_than_the_best_single_edits() {
+    let (mut solver, talks) = conference(&mut Rng::new(2));
+    for &talk in &talks[..3] {
+        let edits = (0..60).map(|hour| solver.check(&Edits::new().set(talk, hour)).unwrap().score);
+        let cheapest = edits.k_smallest(3).collect_vec();
+        let options = solver.suggest(talk, 4).unwrap().options;
+        assert!(options.iter().zip(&cheapest).all(|(option, edit)| option.plan.score <= *edit));
+    }
 }

@@ -166,7 +166,9 @@ impl<F: Filter, H: Heuristic> Strategy<F, H> {
         loop {
             let left =
                 candidates[start..].iter().filter(|o| search.store.domain(var).contains(o.value));
-            if let Some(best) = left.min_by_key(|o| (o.price, search.reluctance(var, o.value))) {
+            if let Some(best) =
+                left.min_by_key(|o| (o.price, search.vars.get(var).reluctance(o.value)))
+            {
                 return best.value;
             }
             candidates.truncate(start);

@@ -28,6 +28,11 @@ impl Goal {
         self.free.as_ref().is_none_or(|free| free.contains(&var))
     }
 
+    /// Whether nothing counts but the hard rules and the moves.
+    pub fn is_only_for_moves(&self) -> bool {
+        self.free.is_none() && self.costs.is_empty() && self.limits.is_empty()
+    }
+
     /// What the plan with these changes costs.
     pub fn price(&self, plan: &Changes, source: &Source<'_>, meter: &mut Meter<'_>) -> i128 {
         let overlay = plan.iter().copied().collect();

@@ -16,6 +16,8 @@ use std::collections::BTreeMap;
 
 /// The variables that a quick repair may change, unless the change itself has touched more.
 const NEARBY: usize = 200;
+/// They are fewer if the effort leaves less than this for each.
+const WORK_PER_VARIABLE: u64 = 30_000;
 
 /// The weighted terms of one level.
 type Costs = Vec<(i64, Term)>;
@@ -23,10 +25,14 @@ type Costs = Vec<(i64, Term)>;
 /// Improves the current values, and says what is known of all plans.
 pub fn improve(workspace: &mut dyn Workspace<'_>, merits: &mut Merits) -> Result<Proof, Interrupt> {
     let (source, meter) = workspace.split();
+    if meter.budget.repair_effort == 0 {
+        return Ok(Proof::None);
+    }
     let (vars, is_whole) = match disturbed(&source) {
         seeds if seeds.is_empty() || meter.budget.is_thorough() => (source.network.vars(), true),
         seeds => {
-            let size = NEARBY.max(2 * seeds.len());
+            let affordable = (meter.budget.repair_effort / WORK_PER_VARIABLE) as usize;
+            let size = NEARBY.min(affordable).max(2 * seeds.len());
             let region = Region::around(seeds, size, true, &source, meter)?;
             let is_whole = region.vars.len() == source.network.var_count();
             (region.vars, is_whole)
@@ -78,11 +84,15 @@ pub fn improve(workspace: &mut dyn Workspace<'_>, merits: &mut Merits) -> Result
 
 /// The variables around which something has changed since the last plan.
 fn disturbed(source: &Source<'_>) -> Vec<VarSlot> {
-    let origins = source.vars.origins.entries().iter();
-    let changed =
-        origins.filter(|&&(var, origin)| source.current(var) != origin).map(|&(var, _)| var);
     let rescoped = source.costs.changed.keys().flat_map(|rule| source.scope(rule));
-    changed.chain(source.costs.disturbed.keys()).chain(rescoped).unique().collect()
+    source
+        .vars
+        .shifted()
+        .map(|(var, _)| var)
+        .chain(source.costs.disturbed.keys())
+        .chain(rescoped)
+        .unique()
+        .collect()
 }
 
 /// What the variables cost on each level, highest first.

@@ -8,11 +8,13 @@
 
 mod arithmetic;
 mod bounds;
+pub mod cliques;
 pub mod goal;
 mod learning;
 mod levels;
 mod local_search;
 mod neighbourhoods;
+mod pairwise;
 mod portfolio;
 mod region;
 pub mod repair;

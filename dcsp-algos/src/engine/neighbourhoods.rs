@@ -2,8 +2,8 @@
 //! find their cheapest values while all others stay.
 
 use super::goal::Goal;
-use super::learning::{Finding, Learner, Strategy, Tables};
-use super::source::{Changes, Source};
+use super::learning::{Learner, Strategy, Tables};
+use super::source::{Changes, Finding, Source};
 use super::subproblem::Subproblem;
 use crate::state::meter::Meter;
 use dcsp_core::expression::Term;

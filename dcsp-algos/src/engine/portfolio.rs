@@ -1,14 +1,17 @@
 //! Gives the methods turns at one goal, and passes plans and bounds between them.
 
 use super::arithmetic::Arithmetic;
+use super::cliques::has_differences;
 use super::goal::Goal;
-use super::learning::{Finding, Learner, Strategy};
+use super::learning::{Learner, Strategy};
 use super::neighbourhoods::Neighbourhoods;
+use super::pairwise::Pairwise;
 use super::shares::{Merits, Method, Shares};
-use super::source::{Changes, Filtered, Workspace};
+use super::source::{Changes, FilterTurn, Finding, Workspace};
 use super::walkers::Walkers;
 use dcsp_core::{ConstraintSlot, Interrupt};
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 /// How a run ended, unless it was stopped.
 #[derive(Debug)]
@@ -47,8 +50,9 @@ pub struct Portfolio {
     /// The method that found the best plan, or the proof.
     winner: Option<Method>,
     /// The methods that have nothing more to give.
-    retired: Vec<Method>,
+    retired: FxHashSet<Method>,
     learner: Learner,
+    pairwise: Pairwise,
     walkers: Walkers,
     neighbourhoods: Option<Neighbourhoods>,
     arithmetic: Arithmetic,
@@ -64,7 +68,8 @@ impl Portfolio {
             best: None,
             floor: None,
             winner: None,
-            retired: Vec::new(),
+            retired: FxHashSet::default(),
+            pairwise: Pairwise::default(),
             walkers: Walkers::default(),
             neighbourhoods: None,
             arithmetic: Arithmetic::default(),
@@ -88,6 +93,7 @@ impl Portfolio {
         effort: Effort,
         observer: Observer<'_, 'm>,
     ) -> Result<Ending, Interrupt> {
+        self.retire_the_idle(workspace);
         let start = workspace.meter().work;
         let (mut end, mut improved_at) = (effort.end, start);
         loop {
@@ -137,11 +143,19 @@ impl Portfolio {
     }
 
     pub fn was_won_by_learning(&self) -> bool {
-        matches!(self.winner, Some(Method::Cores | Method::Descent))
+        matches!(self.winner, Some(Method::Cores | Method::Descent | Method::Pairwise))
     }
 
     fn cost(&self) -> Option<i128> {
         self.best.as_ref().map(|&(_, cost)| cost)
+    }
+
+    fn retire_the_idle(&mut self, workspace: &mut dyn Workspace<'_>) {
+        self.retired.extend((!workspace.has_filter()).then_some(Method::Filter));
+        let (source, seeds) = (workspace.split().0, &self.goal.seeds);
+        if self.best.is_some() || !seeds.iter().any(|&var| has_differences(&source, var)) {
+            self.retired.insert(Method::Cliques);
+        }
     }
 
     fn applies(&self, method: Method) -> bool {
@@ -156,6 +170,7 @@ impl Portfolio {
                 Method::Deepening => self.goal.counts_moves,
                 Method::Neighbourhoods => self.best.is_some() && self.walkers.problem().is_some(),
                 Method::LocalSearch => !self.walkers.have_own_threads(),
+                Method::Pairwise => self.goal.is_only_for_moves(),
                 Method::Descent => true,
             }
     }
@@ -183,9 +198,6 @@ impl Portfolio {
 
     fn take_turn(&mut self, method: Method, work: u64, workspace: &mut dyn Workspace<'_>) -> Turn {
         match method {
-            Method::Cliques if !workspace.has_differences(&self.goal.seeds) => {
-                self.retired.push(method)
-            }
             Method::Cliques => {
                 let attempt = self.walkers.attempt().filter(|_| workspace.seed() % 4 != 0);
                 return workspace.count_cliques(
@@ -195,10 +207,9 @@ impl Portfolio {
                 );
             }
             Method::Filter => match workspace.search_with_filter(work)? {
-                Filtered::Plan(plan, cost) => self.offer(plan, cost, Some(method)),
-                Filtered::Refuted(rules) => return Ok(Some(rules)),
-                Filtered::Paused => {}
-                Filtered::NoFilter => self.retired.push(method),
+                FilterTurn::Plan(plan, cost) => self.offer(plan, cost, Some(method)),
+                FilterTurn::Refuted(rules) => return Ok(Some(rules)),
+                FilterTurn::Paused => {}
             },
             Method::Arithmetic => {
                 let (source, meter) = workspace.split();
@@ -211,6 +222,7 @@ impl Portfolio {
             }
             Method::Cores => return self.learn(method, Strategy::Cores, work, workspace),
             Method::Descent => return self.learn(method, Strategy::Descent, work, workspace),
+            Method::Pairwise => return self.search_pairwise(work, workspace),
             Method::Deepening => self.deepen(work, workspace),
             Method::LocalSearch => {
                 let found = self.walkers.run(
@@ -242,6 +254,25 @@ impl Portfolio {
         }
         self.raise_floor(Some(deepened.floor), Method::Deepening);
         self.retired.extend(deepened.is_exhausted.then_some(Method::Deepening));
+    }
+
+    fn search_pairwise(&mut self, work: u64, workspace: &mut dyn Workspace<'_>) -> Turn {
+        let ((source, meter), best) = (workspace.split(), self.cost());
+        match self.pairwise.run(&self.goal, best, &source, meter, meter.after(work))? {
+            Some(Finding::Plan(plan)) => {
+                let cost = self.goal.price(&plan, &source, meter);
+                self.offer(plan, cost, Some(Method::Pairwise));
+                // It does not see what unplaced variables cost.
+                self.retired.extend((self.cost() == best).then_some(Method::Pairwise));
+            }
+            Some(Finding::Exhausted) if best.is_none() => {
+                return Ok(Some(self.pairwise.refutation(&source)));
+            }
+            Some(Finding::Exhausted) => self.raise_floor(best, Method::Pairwise),
+            Some(Finding::Paused) => {}
+            None => _ = self.retired.insert(Method::Pairwise),
+        }
+        Ok(None)
     }
 
     fn learn(

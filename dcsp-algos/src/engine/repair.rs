@@ -8,6 +8,7 @@ use super::source::{Changes, Workspace};
 use crate::algorithm::{Proof, Verdict};
 use crate::score::Score;
 use dcsp_core::Interrupt;
+use std::any::Any;
 
 /// Under soft rules, the most work that goes into fewer moves before penalties count too.
 const FEW_MOVES_FIRST: u64 = 5_000_000;
@@ -26,8 +27,9 @@ pub struct Start {
 pub struct Memory {
     for_moves: Merits,
     for_penalties: Merits,
-    /// A search that was stopped before it had an answer, and the version of its problem.
-    unfinished: Option<Box<(Portfolio, u64)>>,
+    /// A portfolio that was stopped before it had an answer, and the version of its problem. With
+    /// its type in sight, every program would compile the code that drops it.
+    unfinished: Option<(Box<dyn Any + Send>, u64)>,
     /// Whether the last refutation was found by clause learning.
     pub has_learned_refutation: bool,
 }
@@ -51,9 +53,10 @@ impl Memory {
         // A search for fewer moves mostly ends with a proof, so it is given longer than one on wishes.
         let patience = meter.budget.stagnation().saturating_mul(2);
         let effort = Effort { end: u64::MAX, after_plan, patience };
+        let kept = self.unfinished.take().filter(|kept| Some(kept.1) == start.version);
         let mut portfolio =
-            match self.unfinished.take().filter(|kept| Some(kept.1) == start.version) {
-                Some(kept) => kept.0,
+            match kept.and_then(|(portfolio, _)| portfolio.downcast::<Portfolio>().ok()) {
+                Some(kept) => *kept,
                 None => {
                     let is_first = start.goal.seeds.len() == source.network.var_count();
                     let costs_nothing =
@@ -82,7 +85,7 @@ impl Memory {
             self.unfinished = start
                 .version
                 .filter(|_| ending.is_err())
-                .map(|version| Box::new((portfolio, version)));
+                .map(|version| (Box::new(portfolio) as _, version));
             return match ending? {
                 Ending::Refuted(rules) => Ok(Verdict::refuted_by(rules)),
                 Ending::Optimal | Ending::Unfinished => Err(Interrupt::Work),

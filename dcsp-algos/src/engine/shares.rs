@@ -3,10 +3,11 @@
 use super::goal::Goal;
 
 /// A way of finding plans or proofs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Method {
     Filter,
     Cliques,
+    Pairwise,
     Cores,
     Descent,
     Deepening,
@@ -17,9 +18,10 @@ pub enum Method {
 }
 
 impl Method {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 10] = [
         Self::Filter,
         Self::Cliques,
+        Self::Pairwise,
         Self::Cores,
         Self::Descent,
         Self::Deepening,
@@ -34,6 +36,7 @@ impl Method {
         match self {
             Self::Deepening | Self::Arithmetic => 0.25,
             Self::Relaxation => 0.125,
+            Self::Pairwise => 0.5,
             _ => 1.0,
         }
     }
@@ -41,7 +44,7 @@ impl Method {
     /// The work that each of the others does before its first turn, which is dear.
     fn delay(self) -> f64 {
         match self {
-            Self::Filter | Self::Cliques | Self::Cores => 0.0,
+            Self::Filter | Self::Cliques | Self::Pairwise | Self::Cores => 0.0,
             Self::Deepening | Self::Descent | Self::LocalSearch => 4e5,
             Self::Arithmetic => 2e6,
             Self::Neighbourhoods | Self::Relaxation => 1e7,

@@ -8,7 +8,7 @@ use crate::state::nogoods::Nogoods;
 use crate::state::var_state::VarStates;
 use dcsp_core::constraint::{Erased, View};
 use dcsp_core::expression::{Evaluation, Op, Opaque, Term};
-use dcsp_core::network::{Arcs, Declared, Member, Network};
+use dcsp_core::network::{Arcs, Declared, Link, Member, Network, Tables, Watch};
 use dcsp_core::values::{Span, ValueSet};
 use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, Interrupt, Penalty, UNPLACED};
 use dcsp_core::{Value, VarId, VarSlot};
@@ -25,8 +25,9 @@ pub trait Rules: View {
     fn var_count(&self) -> usize;
     fn rules_on(&self, var: VarSlot, out: &mut Vec<ConstraintSlot>);
     fn soft_rules_on(&self, var: VarSlot, out: &mut Vec<ConstraintSlot>);
-    /// Those on `var` alone.
-    fn unary_rules_on(&self, var: VarSlot, out: &mut Vec<ConstraintSlot>);
+    fn links(&self, var: VarSlot) -> &[Link];
+    fn watches(&self, var: VarSlot) -> &[Watch];
+    fn tables(&self) -> &Tables;
     fn members(&self, rule: ConstraintSlot) -> &[Member];
     fn id(&self, rule: ConstraintSlot) -> ConstraintId;
     fn constraint(&self, rule: ConstraintSlot) -> &dyn Erased;
@@ -55,9 +56,14 @@ impl<C: Constraint> Rules for Network<C> {
     fn soft_rules_on(&self, var: VarSlot, out: &mut Vec<ConstraintSlot>) {
         out.extend(self.soft_constraints_on(var));
     }
-    fn unary_rules_on(&self, var: VarSlot, out: &mut Vec<ConstraintSlot>) {
-        let rules = self.watches(var).iter().map(|watch| watch.constraint);
-        out.extend(rules.filter(|&rule| self.members(rule).len() == 1));
+    fn links(&self, var: VarSlot) -> &[Link] {
+        self.links(var)
+    }
+    fn watches(&self, var: VarSlot) -> &[Watch] {
+        self.watches(var)
+    }
+    fn tables(&self) -> &Tables {
+        self.tables()
     }
     fn members(&self, rule: ConstraintSlot) -> &[Member] {
         self.members(rule)
@@ -66,7 +72,7 @@ impl<C: Constraint> Rules for Network<C> {
         self.id(rule)
     }
     fn constraint(&self, rule: ConstraintSlot) -> &dyn Erased {
-        self.constraint(rule)
+        self.constraint(rule).as_erased()
     }
     fn compiled(&self, rule: ConstraintSlot) -> Option<([VarSlot; 2], Arcs<'_>)> {
         self.as_link(rule).map(|(var, link)| ([var, link.other], self.outward(link)))
@@ -111,6 +117,18 @@ impl Source<'_> {
         self.network.members(rule).iter().map(|member| member.var)
     }
 
+    /// The hard rules on `var` alone.
+    pub fn unary_rules_on(&self, var: VarSlot) -> impl Iterator<Item = ConstraintSlot> {
+        let rules = self.network.watches(var).iter().map(|watch| watch.constraint);
+        rules.filter(|&rule| self.network.members(rule).len() == 1)
+    }
+
+    /// The rules on `var` that are compiled to bits, unless another ties it to a second variable.
+    pub fn only_links(&self, var: VarSlot) -> Option<&[Link]> {
+        let mut others = self.network.watches(var).iter();
+        others.all(|watch| self.scope(watch.constraint).len() == 1).then(|| self.network.links(var))
+    }
+
     /// A hard rule as a truth.
     pub fn rule(&self, rule: ConstraintSlot) -> Term {
         self.network.description(rule).unwrap_or_else(|| {
@@ -121,6 +139,13 @@ impl Source<'_> {
 
     pub fn holds(&self, rule: ConstraintId, values: &dyn Fn(VarId) -> Value) -> bool {
         self.network.constraint(rule.slot()).dyn_check(&values)
+    }
+
+    /// Whether the variables of `rule` all have current values, and these break it.
+    pub fn is_broken(&self, rule: ConstraintSlot) -> bool {
+        let values = |var: VarId| self.current(var.slot()).unwrap_or(UNPLACED);
+        self.scope(rule).all(|var| self.current(var).is_some())
+            && !self.network.constraint(rule).dyn_check(&values)
     }
 
     /// The weighted sum of `costs` on the current values, none of which is missing.
@@ -174,12 +199,20 @@ pub struct Deepened {
     pub is_exhausted: bool,
 }
 
+/// What a turn of a complete search came to.
+#[derive(Debug)]
+pub enum Finding {
+    Plan(Changes),
+    /// There is no plan, or none below the ceiling.
+    Exhausted,
+    Paused,
+}
+
 /// What a turn of the search with a user's filter came to.
-pub enum Filtered {
+pub enum FilterTurn {
     Plan(Changes, i128),
     Refuted(Vec<ConstraintSlot>),
     Paused,
-    NoFilter,
 }
 
 /// The running search, through which the engines reach the problem and the stages that are generic.
@@ -207,10 +240,9 @@ pub trait Workspace<'m> {
     fn deepen(&mut self, ceiling: Option<i128>, work: u64) -> Deepened;
 
     /// Looks for any plan.
-    fn search_with_filter(&mut self, work: u64) -> Result<Filtered, Interrupt>;
+    fn search_with_filter(&mut self, work: u64) -> Result<FilterTurn, Interrupt>;
 
-    /// Whether one of `vars` must differ from another variable.
-    fn has_differences(&self, vars: &[VarSlot]) -> bool;
+    fn has_filter(&self) -> bool;
 
     /// The rules of a clique that is short of values, if it finds one where `attempt` breaks rules.
     fn count_cliques(

@@ -2,9 +2,10 @@
 
 use super::goal::Goal;
 use super::learning::Subsets;
+use super::pairwise::Pairwise;
 use super::portfolio::{Effort, Ending, Portfolio};
 use super::shares::Merits;
-use super::source::Workspace;
+use super::source::{Finding, Workspace};
 use dcsp_core::{ConstraintSlot, Interrupt};
 
 pub use super::learning::Answer;
@@ -12,11 +13,39 @@ pub use super::learning::Answer;
 /// One search that is kept from test to test, and a fresh portfolio for where that is slow.
 #[derive(Debug, Default)]
 pub struct Tester {
+    pairwise: Pairwise,
     subsets: Option<Subsets>,
     merits: Merits,
 }
 
 impl Tester {
+    /// Runs `task` with a new one, so that generic code need not compile the dropping of it.
+    #[inline(never)]
+    pub fn lend(task: &mut dyn FnMut(&mut Self)) {
+        task(&mut Self::default());
+    }
+
+    /// Tests the only rules that are shown, if they are all on one or two small variables.
+    pub fn search_pairwise(
+        &mut self,
+        rules: &[ConstraintSlot],
+        work: u64,
+        workspace: &mut dyn Workspace<'_>,
+    ) -> Result<Answer, Interrupt> {
+        let (source, meter) = workspace.split();
+        let goal = Goal {
+            seeds: source.vars.open.keys().collect(),
+            suspects: rules.to_vec(),
+            ..Goal::default()
+        };
+        self.pairwise.reset();
+        Ok(match self.pairwise.run(&goal, None, &source, meter, meter.after(work))? {
+            Some(Finding::Plan(plan)) => Answer::Solved(plan),
+            Some(Finding::Exhausted) => Answer::Refuted(self.pairwise.refutation(&source)),
+            Some(Finding::Paused) | None => Answer::Undecided,
+        })
+    }
+
     /// Tests `rules`, which lie within `all`, by clause learning alone.
     pub fn learn(
         &mut self,

@@ -71,6 +71,19 @@ impl Costs {
         }
     }
 
+    /// The rules that may cost something else than they did at the origins, and what they cost now.
+    pub fn repriced<C: Constraint>(
+        &self,
+        network: &Network<C>,
+        vars: &VarStates,
+    ) -> Vec<(ConstraintSlot, i128)> {
+        let rules = affected(network, vars);
+        let priced = |rule| {
+            Some((rule, price(network, rule, self.penalty(rule)?, &|var| vars.current(var))))
+        };
+        ConstraintSlot::distinct(rules.collect()).into_iter().filter_map(priced).collect()
+    }
+
     /// Whether a score may lie below 0.
     #[inline]
     pub fn has_objectives(&self) -> bool {
@@ -155,7 +168,7 @@ impl Costs {
     /// The rules stay stale, since the search may yet go back on these values.
     #[inline(never)]
     fn penalties<C: Constraint>(&mut self, network: &Network<C>, vars: &VarStates) -> Score {
-        vars.origins.keys().for_each(|var| self.touch(network, var));
+        affected(network, vars).for_each(|constraint| self.stale.insert(constraint));
         for position in 0..self.stale.len() {
             let constraint = self.stale.key(position);
             self.note_paid(constraint, self.due(network, vars, constraint));
@@ -172,13 +185,28 @@ impl Costs {
     }
 }
 
+/// The soft rules that can tell the current values from the origins, some of them twice.
+fn affected<C: Constraint>(
+    network: &Network<C>,
+    vars: &VarStates,
+) -> impl Iterator<Item = ConstraintSlot> {
+    vars.shifted().flat_map(move |(var, origin)| {
+        let fits = |value: &Value| network.declared(var).live().contains(*value);
+        let change = origin.filter(fits).zip(vars.current(var).filter(fits));
+        let rules = network.soft_constraints_on(var);
+        rules.filter(move |&rule| {
+            change.is_none_or(|change| network.may_notice(rule, change.into()))
+        })
+    })
+}
+
 /// What a soft rule costs on `values`, with its weight: nothing while a variable has none
 /// within its domain.
-pub fn price<C: Constraint>(
+fn price<C: Constraint>(
     network: &Network<C>,
     constraint: ConstraintSlot,
     penalty: Penalty,
-    values: &dyn Fn(VarSlot) -> Option<Value>,
+    values: &impl Fn(VarSlot) -> Option<Value>,
 ) -> i128 {
     let fits = |var| values(var).is_some_and(|value| network.declared(var).live().contains(value));
     if !network.members(constraint).iter().all(|member| fits(member.var)) {

@@ -25,3 +25,10 @@ pub struct Step {
     pub surcharge: Surcharge,
     pub sign: i64,
 }
+
+impl Step {
+    /// A sort is slow to compile, so it is kept out of generic code.
+    pub fn sort(steps: &mut [Self]) {
+        steps.sort_unstable_by_key(|step| step.from);
+    }
+}

@@ -61,6 +61,17 @@ impl VarState {
         from.map_or(0, |from| i128::from(from.abs_diff(value)) * i128::from(self.shift_cost))
     }
 
+    /// How much it would rather not take `value`, among values of equal price.
+    #[inline]
+    pub fn reluctance(&self, value: Value) -> u8 {
+        match Some(value) {
+            Some(UNPLACED) => 3,
+            value if value == self.reference => 0,
+            value if value == self.hint => 1,
+            _ => 2,
+        }
+    }
+
     /// A defined variable changes for free, whatever costs it is given.
     #[must_use]
     pub fn normalized(self) -> Self {
@@ -121,6 +132,11 @@ impl VarStates {
     #[inline]
     pub fn current(&self, var: VarSlot) -> Option<Value> {
         self.states[var].current
+    }
+
+    /// The variables that the running search has left elsewhere than it found them, and where that was.
+    pub fn shifted(&self) -> impl Iterator<Item = (VarSlot, Option<Value>)> {
+        self.origins.entries().iter().copied().filter(|&(var, origin)| self.current(var) != origin)
     }
 
     #[inline]

@@ -242,6 +242,7 @@ impl Terms {
                 };
                 Term::all([inherited(&[index]), in_list, picked])
             }
+            _ if operands.iter().all(|&id| self.is_total(id)) => Term::TRUE,
             _ => inherited(operands),
         }
     }

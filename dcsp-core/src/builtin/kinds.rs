@@ -125,6 +125,11 @@ macro_rules! dispatch {
 impl Constraint for Builtin {
     crate::forward_constraint!(@each #[inline] [dispatch]);
 
+    #[inline]
+    fn as_erased(&self) -> &dyn Erased {
+        self.0.precompiled()
+    }
+
     fn moved(&mut self, var: VarId, from: Option<Value>, to: Option<Value>) {
         self.0.moved(var, from, to);
     }

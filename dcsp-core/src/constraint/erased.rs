@@ -103,6 +103,7 @@ erased! {
     is_incremental / dyn_is_incremental -> bool;
     relation / dyn_relation -> Option<Relation>;
     implies_all_different / dyn_implies_all_different -> bool;
+    treats_values_as_labels / dyn_treats_values_as_labels -> bool;
 }
 
 /// A reference to a context's trait object, as a context of known size.

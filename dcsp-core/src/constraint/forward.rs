@@ -19,6 +19,13 @@ macro_rules! forward_constraint {
             }
         }
 
+        #[inline]
+        fn as_erased(&self) -> &dyn $crate::constraint::Erased {
+            match self {
+                $(Self::$variant(inner) => $crate::Constraint::as_erased(inner),)+
+            }
+        }
+
         $crate::forward_constraint!(@with_part join $($variant)+);
         $crate::forward_constraint!(@with_part leave $($variant)+);
     };
@@ -46,6 +53,7 @@ macro_rules! forward_constraint {
             is_incremental() -> bool;
             relation() -> ::core::option::Option<$crate::constraint::Relation>;
             implies_all_different() -> bool;
+            treats_values_as_labels() -> bool;
         );
     };
     (@methods $attribute:meta [$($body:tt)+] [$($first:tt)*]) => {};

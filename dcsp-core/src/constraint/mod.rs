@@ -163,6 +163,22 @@ pub trait Constraint: Send + 'static {
         false
     }
 
+    /// Whether its values are labels, as hosts are, and not amounts or times. If all rules on a
+    /// variable with many values say so, its repair tries a few at random before it lists them all.
+    fn treats_values_as_labels(&self) -> bool {
+        false
+    }
+
+    /// Itself behind a vtable. An enum gives that of its variant, so that no program compiles
+    /// the cold methods of the built-in rules again.
+    #[doc(hidden)]
+    fn as_erased(&self) -> &dyn Erased
+    where
+        Self: Sized,
+    {
+        self
+    }
+
     /// Takes in the members of `part`, a constraint of the same kind on other variables.
     /// Returns false, and changes nothing, if it cannot.
     fn join(&mut self, part: &Self) -> bool

@@ -5,6 +5,7 @@ use crate::builtin::Comparison;
 use crate::values::{Span, ValueSet};
 use crate::{UNPLACED, Value};
 use itertools::Itertools;
+use smallvec::SmallVec;
 use std::sync::Arc;
 
 /// Products and powers stop growing at this magnitude.
@@ -97,7 +98,13 @@ impl Op {
 
     /// Its value on these operands, or `None` for [`Holds`](Self::Holds), which needs more.
     pub fn value(&self, operands: &[i128]) -> Option<i128> {
-        let (all, at) = (operands.iter().copied(), |position: usize| operands[position]);
+        self.evaluate(operands.len(), |position| operands[position])
+    }
+
+    /// The same, for operands that take work. It asks for each at most once, and only if needed.
+    #[inline]
+    pub(super) fn evaluate(&self, count: usize, at: impl Fn(usize) -> i128) -> Option<i128> {
+        let mut all = (0..count).map(&at);
         let is_in = |set: &ValueSet, x| Value::try_from(x).is_ok_and(|x| set.live().contains(x));
         Some(match self {
             Self::Sum { coefficients, constant } => {
@@ -112,25 +119,30 @@ impl Op {
             Self::Min => all.min().unwrap_or(0),
             Self::Max => all.max().unwrap_or(0),
             Self::Distinct => {
-                all.filter(|&x| x != UNPLACED.into()).sorted_unstable().dedup().count() as i128
+                let mut placed: SmallVec<[i128; 16]> =
+                    all.filter(|&x| x != UNPLACED.into()).collect();
+                placed.sort_unstable();
+                placed.iter().dedup().count() as i128
             }
-            Self::Element => {
-                usize::try_from(at(0)).ok().and_then(|i| operands[1..].get(i)).map_or(0, |&x| x)
-            }
+            Self::Element => usize::try_from(at(0))
+                .ok()
+                .filter(|&index| index < count - 1)
+                .map_or(0, |index| at(1 + index)),
             Self::Lookup(pieces) => Value::try_from(at(0)).map_or(0, |x| look_up(pieces, x)).into(),
             Self::Count(set) => all.filter(|&x| is_in(set, x)).count() as i128,
-            Self::Excess(bins) => bins.loads(|position| Some(operands[position])).excess(),
+            Self::Excess(bins) => bins.loads(|position| Some(at(position))).excess(),
             Self::In(set) => is_in(set, at(0)).into(),
             Self::Compare(how) => how.holds(at(0), at(1)).into(),
             Self::Not => (at(0) == 0).into(),
-            Self::And => (!operands.contains(&0)).into(),
-            Self::Or => operands.iter().any(|&truth| truth != 0).into(),
+            Self::And => all.all(|truth| truth != 0).into(),
+            Self::Or => all.any(|truth| truth != 0).into(),
             Self::Table(rows) => {
+                let operands: SmallVec<[i128; 8]> = all.collect();
                 let fits = |(cell, &x): (&Option<Value>, _)| cell.is_none_or(|v| x == v.into());
-                rows.iter().any(|row| row.iter().zip(operands).all(fits)).into()
+                rows.iter().any(|row| row.iter().zip(&operands).all(fits)).into()
             }
-            Self::Regular(automaton) => accepts(automaton, operands).into(),
-            Self::Cumulative => (peak(&operands[1..]) <= at(0)).into(),
+            Self::Regular(automaton) => accepts(automaton, all).into(),
+            Self::Cumulative => (peak((1..count).map(&at)) <= at(0)).into(),
             Self::Holds(_) => return None,
         })
     }
@@ -157,8 +169,8 @@ fn look_up(pieces: &[(Span, i64)], value: Value) -> i64 {
     piece.filter(|(span, _)| span.contains(value)).map_or(0, |&(_, number)| number)
 }
 
-fn accepts(automaton: &Transitions, word: &[i128]) -> bool {
-    let states = word.iter().fold(vec![automaton.start], |states, &letter| {
+fn accepts(automaton: &Transitions, word: impl Iterator<Item = i128>) -> bool {
+    let states = word.fold(vec![automaton.start], |states, letter| {
         let Ok(letter) = Value::try_from(letter) else { return Vec::new() };
         let next = states.into_iter().flat_map(|state| automaton.successors(state, letter));
         next.sorted_unstable().dedup().collect()
@@ -167,9 +179,9 @@ fn accepts(automaton: &Transitions, word: &[i128]) -> bool {
 }
 
 /// The greatest load of tasks, each a start, a length and a height.
-fn peak(tasks: &[i128]) -> i128 {
-    let loading = tasks.iter().tuples().filter(|&(_, &length, &height)| length > 0 && height > 0);
-    let steps = loading.flat_map(|(&start, &length, &height)| {
+fn peak(tasks: impl Iterator<Item = i128>) -> i128 {
+    let loading = tasks.tuples().filter(|&(_, length, height)| length > 0 && height > 0);
+    let steps = loading.flat_map(|(start, length, height)| {
         [(start, height), (start.saturating_add(length), -height)]
     });
     let loads = steps.sorted_unstable().scan(0, |load: &mut i128, (_, rise)| {

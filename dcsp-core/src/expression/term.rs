@@ -2,14 +2,18 @@
 
 use super::{Op, Opaque};
 use crate::builtin::Comparison;
-use crate::constraint::Assignment;
 use crate::values::{Span, UNPLACED, ValueSet};
 use crate::{Constraint, ConstraintId, Value, VarId};
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
+
+/// Recursion is several times faster than a fold, but works out a shared part each time.
+const MAX_RECURSIVE_SIZE: u32 = 4096;
+const MAX_RECURSIVE_DEPTH: u32 = 32;
 
 /// An expression over solver values. Clones share their memory, and terms that are built alike
 /// are equal.
@@ -27,8 +31,10 @@ pub enum Term {
 pub struct Node {
     hash: u64,
     depth: u32,
+    /// Its operators and leaves, with a shared part counted each time that it is used.
+    size: u32,
     pub(crate) op: Op,
-    operands: Box<[Term]>,
+    operands: SmallVec<[Term; 2]>,
 }
 
 /// Comparing, showing and dropping recurse no deeper than [`Term::MAX_DEPTH`]. Past that a node
@@ -92,10 +98,12 @@ impl Term {
 
     /// `op` on `operands`, which must be as many as it takes.
     pub fn apply(op: Op, operands: impl IntoIterator<Item = Self>) -> Self {
-        let operands: Box<[Self]> = operands.into_iter().collect();
+        let mut operands: SmallVec<[Self; 2]> = operands.into_iter().collect();
+        operands.shrink_to_fit();
         let depth = 1 + operands.iter().map(Self::depth).max().unwrap_or(0);
+        let size = operands.iter().map(Self::size).fold(1, u32::saturating_add);
         let hash = FxBuildHasher.hash_one((&op, &operands));
-        Self::Apply(Arc::new(Node { hash, depth, op, operands }))
+        Self::Apply(Arc::new(Node { hash, depth, size, op, operands }))
     }
 
     /// The sum of `constant` and of each term times its coefficient.
@@ -211,14 +219,34 @@ impl Term {
 
     /// Its value.
     pub fn value(&self, at: Evaluation<'_>) -> i128 {
-        self.fold(|term, operands| match term {
+        if self.size() <= MAX_RECURSIVE_SIZE && self.depth() <= MAX_RECURSIVE_DEPTH {
+            return self.value_by_recursion(&at);
+        }
+        self.fold(|term, operands| term.value_given(&at, |position| operands[position]))
+    }
+
+    fn value_by_recursion(&self, at: &Evaluation<'_>) -> i128 {
+        let operands = self.operands();
+        self.value_given(at, |position| match &operands[position] {
+            Self::Variable(var) => (at.values)(*var).into(),
+            operand => operand.value_by_recursion(at),
+        })
+    }
+
+    #[inline]
+    fn value_given(&self, at: &Evaluation<'_>, operand: impl Fn(usize) -> i128) -> i128 {
+        match self {
             Self::Constant(value) => (*value).into(),
-            Self::Variable(var) => at.values.value(*var).into(),
+            Self::Variable(var) => (at.values)(*var).into(),
             Self::Apply(node) => match &node.op {
                 Op::Holds(Opaque::Posted(id)) => (at.posted)(*id).into(),
                 Op::Holds(Opaque::Owned(rule)) => rule.get().check(&at.values).into(),
-                op => op.value(operands).unwrap_or_default(),
+                op => op.evaluate(node.operands.len(), operand).unwrap_or_default(),
             },
-        })
+        }
+    }
+
+    fn size(&self) -> u32 {
+        if let Self::Apply(node) = self { node.size } else { 1 }
     }
 }

@@ -6,6 +6,7 @@ use crate::values::UNPLACED;
 use crate::{Constraint, VarId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use std::sync::Arc;
 
 impl Term {
@@ -16,8 +17,8 @@ impl Term {
             Self::Apply(node) if Arc::strong_count(node) > 1 => Some(Arc::as_ptr(node)),
             _ => None,
         };
-        let (mut results, mut shared) = (Vec::new(), FxHashMap::<_, T>::default());
-        let mut path = Vec::new();
+        let (mut results, mut shared) = (SmallVec::<[T; 16]>::new(), FxHashMap::<_, T>::default());
+        let mut path = SmallVec::<[_; 8]>::new();
         let (mut term, mut visited) = (self, 0);
         loop {
             if let Some(operand) = term.operands().get(visited) {

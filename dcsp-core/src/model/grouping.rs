@@ -98,7 +98,10 @@ impl<C: Constraint> Poster<'_, C> {
             {
                 let network = self.host.network();
                 let describe = |rule: &Builtin| {
-                    network.checked_scope(rule).ok().and_then(|_| rule.describe(network))
+                    network
+                        .checked_scope(rule)
+                        .ok()
+                        .and_then(|_| rule.as_erased().dyn_describe(network))
                 };
                 let built = (whole.build)(&members, &group.indices, &describe)?;
                 self.add_for_group(group, built)?;
@@ -123,9 +126,16 @@ impl<C: Constraint> Poster<'_, C> {
     /// What `entity` brings to a rule that it joins, once for each value of its indices.
     fn parts(&self, entity: EntitySlot, rule: usize) -> Vec<(Indices, Built<C>)> {
         let record = self.registry.record_at(entity);
-        let mut parts = self.schema.rules[rule].constraints(record, record).into_vec();
-        parts.sort_by(|a, b| a.0.cmp(&b.0));
-        parts.dedup_by(|a, b| a.0 == b.0);
-        parts
+        let parts = self.schema.rules[rule].constraints(record, record).into_iter();
+        let mut parts = parts.map(Some).collect_vec();
+        let order = first_of_each(parts.iter().flatten().map(|(indices, _)| indices).collect());
+        order.into_iter().filter_map(|position| parts[position].take()).collect()
     }
+}
+
+/// Where each of the different indices first comes, in their order. A sort is slow to compile, so
+/// it is kept out of generic code.
+fn first_of_each(indices: Vec<&Indices>) -> Vec<usize> {
+    let positions = (0..indices.len()).sorted_by_key(|&position| indices[position]);
+    positions.dedup_by(|&a, &b| indices[a] == indices[b]).collect()
 }

@@ -79,9 +79,7 @@ impl<C: Constraint> Poster<'_, C> {
             partners.extend(opposite.filter(|&partner| partner != entity));
             self.registry.add_member(entity, group, side);
         }
-        partners.sort_unstable();
-        partners.dedup();
-        partners
+        EntitySlot::distinct(partners)
     }
 
     pub fn add(&mut self, name: Name, built: Built<C>, subjects: Subjects) -> Result<(), Error> {

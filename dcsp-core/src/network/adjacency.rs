@@ -2,7 +2,7 @@
 //! unlinking takes constant time.
 
 use super::ends::{Form, Link, Member, Posted, Watch};
-use super::tables::{Arcs, ArcsId};
+use super::tables::{Arcs, ArcsId, Tables};
 use super::{Network, Vars};
 use crate::limits::{self, MAX_ARITY};
 use crate::{Constraint, ConstraintSlot, Error, Value, VarId, VarSlot};
@@ -59,16 +59,22 @@ impl<C: Constraint> Network<C> {
         self.adjacency[usize::from(var)].threshold
     }
 
-    /// What the values at the other end of `link` rule out at this end.
+    /// What the links rule out.
     #[inline]
-    pub fn inward(&self, link: Link) -> Arcs<'_> {
-        self.tables.get(link.inward)
+    pub fn tables(&self) -> &Tables {
+        &self.tables
     }
 
-    /// What the values at this end of `link` rule out at the other.
+    /// As [`Tables::inward`].
+    #[inline]
+    pub fn inward(&self, link: Link) -> Arcs<'_> {
+        self.tables.inward(link)
+    }
+
+    /// As [`Tables::outward`].
     #[inline]
     pub fn outward(&self, link: Link) -> Arcs<'_> {
-        self.tables.get(link.inward.reversed())
+        self.tables.outward(link)
     }
 
     /// A compiled constraint as its first variable and the link from there.
@@ -149,7 +155,7 @@ impl<C: Constraint> Network<C> {
             let adjacency = &mut self.adjacency[usize::from(member.var)];
             member.position = adjacency.links.len() as u32;
             adjacency.links.push(link);
-            let outward = self.tables.get(link.inward.reversed());
+            let outward = self.tables.outward(link);
             adjacency.threshold = adjacency.threshold.max(outward.threshold());
         }
     }

@@ -1,15 +1,23 @@
 //! Constraints as terms. Each is asked once, until its members or their domains change.
 
 use super::Network;
+use super::noticed::Noticed;
 use crate::constraint::View;
 use crate::expression::{Op, Opaque, Term};
 use crate::values::Live;
-use crate::{Constraint, ConstraintSlot, Penalty, PenaltyKind, VarId};
-use std::cell::RefCell;
+use crate::{Constraint, ConstraintSlot, Penalty, PenaltyKind, Value, VarId};
+use std::cell::{RefCell, RefMut};
+
+#[derive(Clone, Debug)]
+struct Description {
+    term: Option<Term>,
+    /// It is worked out for soft constraints alone.
+    noticed: Noticed,
+}
 
 /// For each constraint that has been asked, its answer.
 #[derive(Debug, Default)]
-pub(super) struct Descriptions(RefCell<Vec<Option<Option<Term>>>>);
+pub(super) struct Descriptions(RefCell<Vec<Option<Description>>>);
 
 impl Descriptions {
     #[inline]
@@ -19,19 +27,44 @@ impl Descriptions {
         }
     }
 
-    fn get(&self, constraint: ConstraintSlot, ask: &dyn Fn() -> Option<Term>) -> Option<Term> {
+    fn get(
+        &self,
+        constraint: ConstraintSlot,
+        is_soft: bool,
+        ask: &dyn Fn() -> Option<Term>,
+    ) -> RefMut<'_, Description> {
         let (mut known, index) = (self.0.borrow_mut(), usize::from(constraint));
         if known.len() <= index {
             known.resize(index + 1, None);
         }
-        known[index].get_or_insert_with(ask).clone()
+        let describe = || {
+            let term = ask();
+            Description {
+                noticed: term.as_ref().filter(|_| is_soft).map_or(Noticed::ALL, Noticed::by),
+                term,
+            }
+        };
+        RefMut::map(known, |known| known[index].get_or_insert_with(describe))
     }
 }
 
 impl<C: Constraint> Network<C> {
     /// What [`Constraint::describe`] says on the declared domains.
     pub fn description(&self, constraint: ConstraintSlot) -> Option<Term> {
-        self.descriptions.get(constraint, &|| self.constraint(constraint).describe(self))
+        self.described(constraint).term.clone()
+    }
+
+    /// Whether it can matter to a constraint that one of its variables changes between these
+    /// values of its domain.
+    pub fn may_notice(&self, constraint: ConstraintSlot, change: [Value; 2]) -> bool {
+        let noticed = self.described(constraint).noticed;
+        change.into_iter().any(|value| noticed.may_contain(value))
+    }
+
+    fn described(&self, constraint: ConstraintSlot) -> RefMut<'_, Description> {
+        self.descriptions.get(constraint, self.is_soft(constraint), &|| {
+            self.constraint(constraint).as_erased().dyn_describe(self)
+        })
     }
 
     /// The term that a soft rule costs, before it is multiplied by the weight.

@@ -8,12 +8,13 @@ mod descriptions;
 mod domains;
 mod ends;
 mod focus;
+mod noticed;
 mod tables;
 
 pub use domains::Declared;
 pub use ends::{Link, Member, Name, Posted, Watch};
 pub use focus::Focus;
-pub use tables::{Arcs, NO_INDEX};
+pub use tables::{Arcs, NO_INDEX, Tables};
 
 use crate::limits::{self, MAX_ARITY, MAX_CONSTRAINTS, MAX_VARIABLES};
 use crate::slots::{Owner, Slots};
@@ -23,7 +24,6 @@ use descriptions::Descriptions;
 use domains::Universes;
 use ends::{Adjacency, Form};
 use smallvec::SmallVec;
-use tables::Tables;
 
 /// The distinct variables of a constraint.
 pub type Vars = SmallVec<[VarId; 4]>;
@@ -211,10 +211,7 @@ impl<C: Constraint> Network<C> {
         let mut vars = Vars::new();
         constraint.scope(&mut |var| vars.push(var));
         if vars.len() > 2 || vars.first() == vars.get(1) {
-            // A pair keeps its order, on which its relation depends.
-            let first = vars.first().copied();
-            vars.sort_unstable_by_key(|&var| (Some(var) != first, var));
-            vars.dedup();
+            drop_repeats(&mut vars);
         }
         limits::ensure("variables in a constraint", vars.len(), MAX_ARITY)?;
         vars.iter().try_for_each(|&var| self.find_var(var).map(drop))?;
@@ -268,4 +265,11 @@ impl<C: Constraint> Network<C> {
     pub fn constraint_count(&self) -> usize {
         self.constraints.len()
     }
+}
+
+/// A pair keeps its order, on which its relation depends.
+fn drop_repeats(vars: &mut Vars) {
+    let first = vars.first().copied();
+    vars.sort_unstable_by_key(|&var| (Some(var) != first, var));
+    vars.dedup();
 }

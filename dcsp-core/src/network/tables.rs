@@ -1,5 +1,6 @@
 //! Binary constraints compiled to bits. Equal relations on equal domains share one table.
 
+use super::Link;
 use super::domains::Numbering;
 use crate::constraint::{Relation, RelationKey};
 use crate::values::{Universe, Value, ones};
@@ -72,8 +73,9 @@ struct Summary {
 /// The numberings of the two variables, and the rows of the first.
 type Content = ([u64; 2], Arc<[u64]>);
 
+/// The tables of all compiled constraints.
 #[derive(Debug, Default)]
-pub(super) struct Tables {
+pub struct Tables {
     /// For each table, the rows of one direction and then of the other.
     rows: Vec<u64>,
     summaries: Vec<Summary>,
@@ -84,14 +86,21 @@ pub(super) struct Tables {
 }
 
 impl Tables {
+    /// What the values at the other end of `link` rule out at this end.
     #[inline]
-    pub fn get(&self, id: ArcsId) -> Arcs<'_> {
-        Arcs { tables: self, id }
+    pub fn inward(&self, link: Link) -> Arcs<'_> {
+        Arcs { tables: self, id: link.inward }
+    }
+
+    /// What the values at this end of `link` rule out at the other.
+    #[inline]
+    pub fn outward(&self, link: Link) -> Arcs<'_> {
+        Arcs { tables: self, id: link.inward.reversed() }
     }
 
     /// Finds or compiles the table of a relation, unless that would not pay.
     #[inline]
-    pub fn acquire(
+    pub(super) fn acquire(
         &mut self,
         relation: Relation,
         [first, second]: [&Numbering; 2],
@@ -109,7 +118,7 @@ impl Tables {
     }
 
     #[inline]
-    pub fn release(&mut self, id: ArcsId) {
+    pub(super) fn release(&mut self, id: ArcsId) {
         let users = &mut self.summaries[id.index() / 2].users;
         *users -= 1;
         self.in_use -= usize::from(*users == 0);

@@ -1,11 +1,11 @@
 //! The search, whose type depends on the model, as the engines' workspace, whose type does not.
 
-use super::clique::{Cliques, has_differences};
 use super::construction::{any_blamed, construct};
 use super::deepening::{Deepening, Outcome};
 use super::filtered::FilteredSearch;
 use crate::algorithm::Verdict;
-use crate::engine::source::{Changes, Deepened, Filtered, Source, Workspace};
+use crate::engine::cliques::Cliques;
+use crate::engine::source::{Changes, Deepened, FilterTurn, Source, Workspace};
 use crate::score::Score;
 use crate::search::Search;
 use crate::search::repair::{Repair, Snapshot};
@@ -60,11 +60,14 @@ pub fn take_plan<C: Constraint>(
     (plan, cost.into())
 }
 
+fn split<'s, 'a, C: Constraint>(search: &'s mut Search<'a, C>) -> (Source<'s>, &'s mut Meter<'a>) {
+    let Search { repair: Repair { network, vars, meter, .. }, costs, nogoods, .. } = search;
+    (Source { network: &**network, vars, costs, nogoods, overlay: None }, meter)
+}
+
 impl<'a, C: Constraint> Workspace<'a> for Bridge<'_, 'a, C> {
     fn split(&mut self) -> (Source<'_>, &mut Meter<'a>) {
-        let Search { repair: Repair { network, vars, meter, .. }, costs, nogoods, .. } =
-            self.search;
-        (Source { network: &**network, vars, costs, nogoods, overlay: None }, meter)
+        split(self.search)
     }
 
     fn seed(&mut self) -> u64 {
@@ -132,9 +135,9 @@ impl<'a, C: Constraint> Workspace<'a> for Bridge<'_, 'a, C> {
         }
     }
 
-    fn search_with_filter(&mut self, work: u64) -> Result<Filtered, Interrupt> {
+    fn search_with_filter(&mut self, work: u64) -> Result<FilterTurn, Interrupt> {
         let (search, Some(filtered)) = (&mut *self.search, &mut self.filtered) else {
-            return Ok(Filtered::NoFilter);
+            return Ok(FilterTurn::Paused);
         };
         let (start, limit) = (Snapshot::of(search), search.meter.begin_turn(work));
         search.shifts.clear();
@@ -143,17 +146,17 @@ impl<'a, C: Constraint> Workspace<'a> for Bridge<'_, 'a, C> {
         search.meter.end_turn(limit);
         if let Ok(Verdict::Solved(_)) = verdict {
             let (plan, cost) = take_plan(search, &start);
-            return Ok(Filtered::Plan(plan, cost));
+            return Ok(FilterTurn::Plan(plan, cost));
         }
         search.restore(&start);
         match verdict {
-            Ok(Verdict::Refuted(refutation)) => Ok(Filtered::Refuted(refutation.constraints)),
-            _ => search.meter.spend(0).map(|()| Filtered::Paused),
+            Ok(Verdict::Refuted(refutation)) => Ok(FilterTurn::Refuted(refutation.constraints)),
+            _ => search.meter.spend(0).map(|()| FilterTurn::Paused),
         }
     }
 
-    fn has_differences(&self, vars: &[VarSlot]) -> bool {
-        vars.iter().any(|&var| has_differences(self.search, var))
+    fn has_filter(&self) -> bool {
+        self.filtered.is_some()
     }
 
     fn count_cliques(
@@ -175,7 +178,8 @@ impl<'a, C: Constraint> Workspace<'a> for Bridge<'_, 'a, C> {
                 }
             }
             construct(search, usize::MAX, 0)?;
-            cliques.find_overfull(search, search.meter.after(work))
+            let (source, meter) = split(search);
+            cliques.find_overfull(&source, meter, meter.after(work))
         })
     }
 }

@@ -5,7 +5,7 @@ use crate::search::repair::clashes::Opponent;
 use crate::search::repair::{Displace, Repair};
 use crate::state::price::{Candidate, Surcharge};
 use bumpalo::collections::Vec as ArenaVec;
-use dcsp_core::values::{Span, ones};
+use dcsp_core::values::{Span, ValueSet, ones};
 use dcsp_core::{Constraint, Interrupt, UNPLACED, Value, VarSlot};
 use rustc_hash::FxHashMap;
 
@@ -17,6 +17,8 @@ const SPARE_WORK: u64 = 1_000_000;
 /// The work that ejections usually get, and one in how many ignores the prices.
 pub const EJECTING: u64 = 300_000;
 const NOISE: usize = 50;
+/// Of very many bins, an item first tries this many.
+const OPEN_BINS: Value = 64;
 
 /// Chooses a blamed variable at random.
 pub fn any_blamed<C: Constraint>() -> impl Displace<C> {
@@ -34,7 +36,7 @@ pub fn construct<C: Constraint>(
     let (mut candidates, mut failures, mut pending) = (repair.list(), 0..failures, repair.list());
     let (mut end, mut setbacks) = (repair.meter.after(SPARE_WORK), FxHashMap::default());
     pending.extend(repair.vars.open.keys());
-    let mut fewest = pending.len();
+    let (mut fewest, mut latest) = (pending.len(), None);
     while let Some(var) = pending.pop() {
         repair.meter.spend(0)?;
         repair.meter.nodes += 1;
@@ -45,7 +47,9 @@ pub fn construct<C: Constraint>(
         let values = repair.declared(var).size().min(1 << 16);
         end = end.saturating_add(WORK_PER_VARIABLE + WORK_PER_VALUE * values);
         let unplaced = (repair.declared(var).min() == UNPLACED).then_some(UNPLACED);
-        let mut values = free_value(repair, var, &mut candidates).into_iter().chain(unplaced);
+        let near = next_fit(repair, var, &mut latest, &mut candidates);
+        let mut values =
+            near.or_else(|| free_value(repair, var, &mut candidates)).into_iter().chain(unplaced);
         let others = repair.vars.open.len() - 1;
         if values.any(|value| fits(repair, var, value))
             || ejecting > 0 && eject(repair, var, &mut setbacks, &mut candidates)
@@ -88,9 +92,24 @@ fn eject<'a, C: Constraint>(
     let Some(&Candidate { value, .. }) = candidates.get(repair.rng.below(candidates.len())) else {
         return false;
     };
+    try_to_place(repair, var, value, true)
+}
+
+/// Puts `var` on `value`, unless that breaks a constraint.
+pub fn fits<C: Constraint>(repair: &mut Repair<'_, C>, var: VarSlot, value: Value) -> bool {
+    try_to_place(repair, var, value, false)
+}
+
+fn try_to_place<C: Constraint>(
+    repair: &mut Repair<'_, C>,
+    var: VarSlot,
+    value: Value,
+    may_eject: bool,
+) -> bool {
     repair.shifts.clear();
-    let mut neighbour =
-        |repair: &mut Repair<'_, C>| repair.blamed.iter().copied().find(|&other| other != var);
+    let mut neighbour = |repair: &mut Repair<'_, C>| {
+        repair.blamed.iter().copied().find(|&other| may_eject && other != var)
+    };
     let is_placed = repair.place(var, value, &mut neighbour).is_ok();
     if !is_placed {
         repair.unshift(0);
@@ -98,14 +117,33 @@ fn eject<'a, C: Constraint>(
     is_placed
 }
 
-/// Puts `var` on `value`, unless that breaks a constraint.
-pub fn fits<C: Constraint>(repair: &mut Repair<'_, C>, var: VarSlot, value: Value) -> bool {
-    repair.shifts.clear();
-    let fits = repair.place(var, value, &mut |_: &mut Repair<'_, C>| None).is_ok();
-    if !fits {
-        repair.unshift(0);
+/// The least free label among the last few that have been taken, or else the next one. To look at
+/// all for each item would take quadratic time.
+fn next_fit<'a, C: Constraint>(
+    repair: &mut Repair<'a, C>,
+    var: VarSlot,
+    latest: &mut Option<Value>,
+    candidates: &mut ArenaVec<'a, Candidate>,
+) -> Option<Value> {
+    let (domain, state) = (repair.declared(var).placed(), repair.vars.get(var));
+    if domain.size() <= 2 * OPEN_BINS as u64
+        || state.reference.or(state.hint).is_some()
+        || !repair.takes_labels(var)
+    {
+        return None;
     }
-    fits
+    let last = *latest.get_or_insert(domain.min());
+    let window: ValueSet = domain
+        .spans_within(Span::new(last.saturating_sub(OPEN_BINS), last.saturating_add(1)))
+        .collect();
+    candidates.clear();
+    (!window.live().is_empty()).then(|| {
+        repair.candidates_within(var, Some(window.live()), candidates, |_, _| Surcharge::Bar)
+    })?;
+    candidates
+        .first()
+        .map(|candidate| candidate.value)
+        .inspect(|&value| *latest = Some(value.max(last)))
 }
 
 /// A placed value that seems to displace nobody: the reference value or the hint, else the least.
@@ -120,7 +158,7 @@ pub fn free_value<'a, C: Constraint>(
         let placed = candidates.iter().map(|candidate| candidate.value);
         return placed
             .filter(|&value| value != UNPLACED)
-            .min_by_key(|&value| repair.reluctance(var, value));
+            .min_by_key(|&value| repair.vars.get(var).reluctance(value));
     };
     let free = repair.survey(var, bits).free;
     let ((universe, _), state) = (repair.declared(var).word()?, repair.vars.get(var));

@@ -2,11 +2,12 @@
 //!
 //! 1. [`deepening`] looks for a repair of cost 0, 1, 2, … Most solves end here, with a proof.
 //! 2. Otherwise [`dispatching`] and [`construction`] try a greedy plan, and the [engines](crate::engine) take over,
-//!    with turns for more deepening and for counting a [`clique`].
-//! 3. The engines lower what soft rules cost, or [`shrinking`] makes a refutation minimal.
+//!    with turns for more deepening and for counting cliques.
+//! 3. [`comparing`] small repairs and then the engines lower what soft rules cost, or [`shrinking`]
+//!    makes a refutation minimal.
 
 mod bridge;
-mod clique;
+mod comparing;
 mod construction;
 mod deepening;
 mod dispatching;
@@ -16,12 +17,12 @@ mod shrinking;
 pub use filtered::Filtered;
 
 use super::{Proof, Refutation, Solve, Verdict};
+use crate::engine::cliques::Cliques;
 use crate::engine::goal::Goal;
 use crate::engine::repair::{Memory, Start};
 use crate::search::Search;
 use crate::search::repair::Snapshot;
 use bridge::{Bridge, take_plan};
-use clique::Cliques;
 use construction::{EJECTING, any_blamed, construct};
 use dcsp_core::{Constraint, Interrupt};
 use deepening::{Deepening, Outcome};
@@ -109,7 +110,11 @@ impl LeastChange {
             Outcome::AtMinimum if search.has_only_move_costs() => {
                 Ok(Verdict::Solved(Proof::Minimal))
             }
-            Outcome::AtMinimum => Ok(self.lower_penalties(search, search.vars.cost.into())),
+            Outcome::AtMinimum => {
+                let floor = search.vars.cost.into();
+                comparing::take_best_repair(search, &start);
+                Ok(self.lower_penalties(search, floor))
+            }
             Outcome::Exhausted | Outcome::Paused => {
                 self.use_engines(search, Some(deepening), filtered, &start, &best)
             }

@@ -6,11 +6,10 @@
 //! search (model rotation: Marques-Silva and Lynce, 2011).
 
 use super::bridge::Bridge;
-use super::clique::Cliques;
 use super::construction::{EJECTING, any_blamed, construct};
 use crate::algorithm::Refutation;
+use crate::engine::cliques::Cliques;
 use crate::engine::subsets::{Answer, Tester};
-
 use crate::search::Search;
 use crate::search::repair::Snapshot;
 use crate::state::justification::Justification;
@@ -32,7 +31,7 @@ pub fn shrink<C: Constraint>(
     refutation: &mut Refutation,
 ) {
     let members = refutation.constraints.iter().flat_map(|&c| search.network.members(c));
-    let vars = members.map(|member| member.var).sorted_unstable().dedup().collect_vec();
+    let vars = VarSlot::distinct(members.map(|member| member.var).collect());
     // Whether a variable outside the refutation has a value is of no concern here.
     let outside =
         search.vars.open.keys().filter(|var| vars.binary_search(var).is_err()).collect_vec();
@@ -42,20 +41,15 @@ pub fn shrink<C: Constraint>(
     refutation.constraints.iter().for_each(|&constraint| search.network.show(constraint));
 
     let end = search.meter.after(search.meter.budget.conflict_effort);
-    let mut shrinking = Shrinking {
-        shown: refutation.constraints.clone(),
-        hidden: Vec::new(),
-        needed: Justification::default(),
-        search,
-        cliques,
-        tester: Tester::default(),
-        is_learned,
-    };
-    refutation.minimal = shrinking.run(&mut refutation.constraints, end).unwrap_or(false);
-
-    while let Some(&constraint) = shrinking.hidden.last() {
-        shrinking.show(constraint);
-    }
+    Tester::lend(&mut |tester| {
+        let (shown, (hidden, needed)) = (refutation.constraints.clone(), Default::default());
+        let mut shrinking =
+            Shrinking { search, cliques, tester, is_learned, shown, hidden, needed };
+        refutation.minimal = shrinking.run(&mut refutation.constraints, end).unwrap_or(false);
+        while let Some(&constraint) = shrinking.hidden.last() {
+            shrinking.show(constraint);
+        }
+    });
     search.restore(&before);
     search.network.unfocus(focus);
     search.nogoods.release();
@@ -65,8 +59,8 @@ pub fn shrink<C: Constraint>(
 struct Shrinking<'s, 'a, C> {
     search: &'s mut Search<'a, C>,
     cliques: &'s mut Cliques,
-    tester: Tester,
-    /// Whether clause learning found the refutation, and so is likely to decide its parts.
+    tester: &'s mut Tester,
+    /// Whether a search found the refutation, and so is likely to decide its parts.
     is_learned: bool,
     shown: Vec<ConstraintSlot>,
     hidden: Vec<ConstraintSlot>,
@@ -128,16 +122,15 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
 
     fn solve_shown(&mut self, refuted: &[ConstraintSlot], end: u64) -> Result<Answer, Interrupt> {
         let (mut answer, mut turn) = (Answer::Undecided, FIRST_ATTEMPT);
-        let pairs = self.shown.iter().filter(|&&rule| self.search.network.as_link(rule).is_some());
-        // Among rules on pairs, a few ejections find most solutions far sooner than a search.
-        if self.is_learned && 2 * pairs.count() > self.shown.len() {
-            answer = self.complete(0)?;
-        }
+
         while matches!(answer, Answer::Undecided) && self.search.meter.work < end {
             let work = turn.min(end - self.search.meter.work);
             if self.is_learned {
                 let bridge = &mut Bridge::new(self.search, self.cliques, None);
-                answer = self.tester.learn(&self.shown, refuted, work, bridge)?;
+                answer = self.tester.search_pairwise(&self.shown, work, bridge)?;
+                if let Answer::Undecided = answer {
+                    answer = self.tester.learn(&self.shown, refuted, work, bridge)?;
+                }
             }
             if let Answer::Undecided = answer {
                 let left = end.saturating_sub(self.search.meter.work);

@@ -138,15 +138,14 @@ impl Loader {
     /// A suspect that only narrows domains is folded into them before any variable is made.
     fn inspect(&mut self, rule: ConstraintSlot, encoder: &mut Encoder<'_>) {
         let source = encoder.source;
-        let values = |var: VarId| source.current(var.slot()).unwrap_or(UNPLACED);
-        let is_whole = source.scope(rule).all(|var| source.current(var).is_some());
+
         let arity = source.scope(rule).len();
         encoder.cdcl.trail.work += 10 * arity as u64;
         if let Some(narrowings) = (arity > 2).then(|| memberships(&source.rule(rule))).flatten() {
             self.taken.insert(rule);
             return encoder.narrow(rule, narrowings);
         }
-        if is_whole && !source.network.constraint(rule).dyn_check(&values) {
+        if source.is_broken(rule) {
             self.take(rule, source);
         }
     }

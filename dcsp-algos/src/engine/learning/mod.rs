@@ -6,6 +6,7 @@
 
 mod cdcl;
 mod encoding;
+mod jagged;
 mod literal;
 mod loading;
 mod nogoods;
@@ -18,7 +19,7 @@ mod tests;
 mod trail;
 
 use super::goal::Goal;
-use super::source::{Changes, Source};
+use super::source::{Changes, Finding, Source};
 use crate::state::meter::Meter;
 use cdcl::{Assuming, Cdcl, Status};
 use dcsp_core::{ConstraintSlot, Interrupt, Value, VarSlot};
@@ -45,14 +46,6 @@ pub enum Strategy {
     Cores,
     /// Looks for any plan that is cheaper than the best.
     Descent,
-}
-
-#[derive(Debug)]
-pub enum Finding {
-    Plan(Changes),
-    /// There is no plan, or none below the ceiling.
-    Exhausted,
-    Paused,
 }
 
 #[derive(Debug)]

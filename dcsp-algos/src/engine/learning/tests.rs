@@ -1,10 +1,10 @@
 //! The learner alone, on random terms of every operator, against brute force.
 
-use super::{Answer, Finding, Learner, Strategy, Subsets};
+use super::{Answer, Learner, Strategy, Subsets};
 use crate::budget::{Budget, CancelHandle};
 use crate::engine::goal::Goal;
 use crate::engine::local_search::tests::random::{Domains, Generator};
-use crate::engine::source::{Changes, Source};
+use crate::engine::source::{Changes, Finding, Source};
 use crate::problem::Problem;
 use crate::state::meter::Meter;
 use crate::state::var_state::VarState;

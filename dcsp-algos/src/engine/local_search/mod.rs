@@ -13,6 +13,7 @@ mod lists;
 mod moves;
 mod rows;
 mod schedule;
+mod sequencing;
 mod temperature;
 #[cfg(test)]
 pub mod tests;
@@ -28,6 +29,7 @@ use incumbent::Incumbent;
 use moves::{Move, Mover};
 use rows::Rows;
 use schedule::{Method, Schedule};
+use sequencing::Sequencing;
 use std::ops::ControlFlow;
 use temperature::Scale;
 use weighting::Weighting;
@@ -41,6 +43,9 @@ const STRIDE: u64 = 400;
 const WEIGHTING_RATE: f64 = 0.5;
 const ANNEALING_RATE: f64 = 1.0;
 
+/// The heats at which rounds of sequencing begin, in turn. Projects like the first, and shops the second.
+const SEQUENCING_HEATS: [f64; 2] = [0.05, 0.4];
+
 /// Hears of a better plan and its cost, and may end the turn.
 pub type Listener<'a> = &'a mut dyn FnMut(&[Value], i128) -> ControlFlow<()>;
 
@@ -50,6 +55,8 @@ pub struct LocalSearch {
     best: Incumbent,
     weighting: Weighting,
     annealing: Annealing,
+    /// In a schedule, it takes the place of both once there is a plan.
+    sequencing: Option<Sequencing>,
     schedule: Schedule,
     /// Whether the graph has yet to go to a plan that was adopted.
     is_behind: bool,
@@ -74,12 +81,14 @@ impl LocalSearch {
             graph.numbers[&variable.id] == *var && graph.domain(*var).size > 1
         });
         let free: Vec<NodeId> = free.map(|(var, _)| var).collect();
+        let sequencing = Sequencing::new(problem, &definitions);
         let (scale, best) = (Scale::of(&graph), Incumbent::new(problem, definitions, &graph));
         let rows = Rows::find(problem, &graph);
         let mover = Mover::new(graph, rows, free, rng);
         let mut search = Self {
             weighting: Weighting::new(&mover),
             annealing: Annealing::new(&mover, scale),
+            sequencing,
             until_report: 0,
             schedule: Schedule::new(mover.free.len()),
             size: (meter.work - before) / 4,
@@ -177,6 +186,9 @@ impl LocalSearch {
             self.begin_round(checker);
         }
         let method = self.schedule.method;
+        if self.sequencing.is_some() && self.best.cost.is_some() {
+            return self.resequence(checker);
+        }
         match method {
             Method::Weighting if self.is_behind => self.go_to_best(checker),
             Method::Weighting => {}
@@ -191,6 +203,24 @@ impl LocalSearch {
                 return;
             }
         }
+    }
+
+    fn resequence(&mut self, checker: Checker<'_>) {
+        if self.is_behind {
+            self.go_to_best(checker);
+        }
+        let (Some(sequencing), mover, mut work) = (&mut self.sequencing, &mut self.mover, 0) else {
+            return;
+        };
+        let heat = SEQUENCING_HEATS[usize::from(self.schedule.method == Method::Annealing)];
+        if sequencing.step(
+            heat * (1.0 - self.schedule.progress).max(0.0),
+            &mut mover.rng,
+            &mut work,
+        ) {
+            mover.play(sequencing.schedule(), checker);
+        }
+        mover.graph.state.work += 1 + work / WORK_UNIT;
     }
 
     fn begin_round(&mut self, checker: Checker<'_>) {
@@ -210,6 +240,7 @@ impl LocalSearch {
         let values: Vec<_> = changed.map(|&var| (var, self.best.values[var as usize])).collect();
         self.mover.play(values, checker);
         self.mover.graph.changed.clear();
+        self.sequencing.iter_mut().for_each(|sequencing| sequencing.start_from(&self.best.values));
         self.is_behind = false;
     }
 }

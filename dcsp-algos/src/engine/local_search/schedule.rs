@@ -82,13 +82,18 @@ impl Schedule {
             (Some(_), Method::Annealing) if self.progress >= 1.0 => {
                 self.scale_share(if has_improved { 0.25 } else { 1.5 });
                 self.failures = if has_improved { 0 } else { (self.failures + 1) % (RETRIES + 1) };
-                self.length *= if self.failures == 0 { GROWTH } else { 1.0 };
+                self.length *= self.growth();
                 self.begin_weighting();
             }
             _ => return false,
         }
         (self.began, self.progress) = (now, 0.0);
         true
+    }
+
+    /// How many times as long the next annealing is.
+    fn growth(&self) -> f64 {
+        if self.failures == 0 { GROWTH } else { 1.0 }
     }
 
     fn scale_share(&mut self, factor: f64) {
@@ -106,9 +111,7 @@ impl Schedule {
         self.method = Method::Annealing;
         self.limits = match left {
             ..0.01 => (self.length, f64::INFINITY),
-            _ if left > 2.0 * cycle * if self.failures == 0 { GROWTH } else { 1.0 } => {
-                (self.length, DEADLINE)
-            }
+            _ if left > 2.0 * cycle * self.growth() => (self.length, DEADLINE),
             _ => (f64::INFINITY, now.spent + left / (1.0 + self.share)),
         };
     }

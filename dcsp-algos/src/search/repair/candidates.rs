@@ -6,11 +6,13 @@ use crate::state::part::Part;
 use crate::state::price::{Candidate, Step, Surcharge};
 use crate::state::var_state::VarStates;
 use bumpalo::collections::Vec as ArenaVec;
-use dcsp_core::values::{Live, Span, Universe, ones};
+use dcsp_core::values::{Live, Span, Universe, ValueSet, ones};
 use dcsp_core::{Constraint, UNPLACED, Value, VarSlot};
 
 /// In a wide domain, a stretch of equal price is offered whole up to this size.
 const MAX_WHOLE_STRETCH: usize = 256;
+/// How many of very many labels are tried at random.
+const SAMPLES: usize = 8;
 
 impl<'a, C: Constraint> Repair<'a, C> {
     /// Appends the candidates for the declared domain of `var`. Of a long stretch of values at one
@@ -39,6 +41,37 @@ impl<'a, C: Constraint> Repair<'a, C> {
         self.wide.clear();
         self.wide.extend(domain.spans());
         self.list_stretches(var, candidates, surcharge)
+    }
+
+    /// Whether `var` shares rules with others, and none of them cares how close two values are.
+    pub fn takes_labels(&self, var: VarSlot) -> bool {
+        let network = &*self.network;
+        let mut shared =
+            network.constraints_on(var).filter(|&rule| network.members(rule).len() > 1).peekable();
+        shared.peek().is_some()
+            && shared.all(|rule| network.constraint(rule).treats_values_as_labels())
+    }
+
+    /// Appends another value for `var` that displaces nobody, if its values are labels and one of
+    /// a few is free. That takes the same time however many there are.
+    pub fn sample(&mut self, var: VarSlot, candidates: &mut ArenaVec<'a, Candidate>) -> bool {
+        let (domain, state) = (self.network.declared(var).live().placed(), self.vars.get(var));
+        // A newcomer goes to its hint, or else packs tightly.
+        if state.reference.is_none() || domain.is_empty() || !self.takes_labels(var) {
+            return false;
+        }
+        let hull = Span::new(domain.min(), domain.max());
+        let draws = (0..SAMPLES).filter_map(|_| {
+            domain.at_least(hull.low.wrapping_add_unsigned(self.rng.bits() % hull.size()))
+        });
+        // A greedy plan leaves the last ones empty.
+        let values = draws.chain([hull.high]).filter(|&value| Some(value) != state.reference);
+        let (values, start) = (values.collect::<ValueSet>(), candidates.len());
+        if !values.live().is_empty() {
+            self.candidates_within(var, Some(values.live()), candidates, |_, _| Surcharge::Bar);
+        }
+        candidates.truncate(start + 1);
+        candidates.len() > start
     }
 
     /// As [`candidates`](Self::candidates), for the values in `bits` of a small domain. It may leave out
@@ -105,7 +138,7 @@ impl<'a, C: Constraint> Repair<'a, C> {
             steps.push(Step { from: low, surcharge, sign: 1 });
             steps.extend(high.checked_add(1).map(|from| Step { from, surcharge, sign: -1 }));
         });
-        steps.sort_unstable_by_key(|step| step.from);
+        Step::sort(&mut steps);
         let (first_candidate, mut left_out) = (candidates.len(), None);
         let (mut low, mut sum, mut raised, mut barred) = (Value::MIN, 0, 0, 0);
         for step in steps.iter().map(Some).chain([None]) {
@@ -162,17 +195,5 @@ impl<'a, C: Constraint> Repair<'a, C> {
             candidates.extend(domain.at_least(UNPLACED + 1).map(candidate));
         }
         false
-    }
-
-    /// How much `var` would rather not take `value`, among values of equal price.
-    #[inline]
-    pub fn reluctance(&self, var: VarSlot, value: Value) -> u8 {
-        let state = self.vars.get(var);
-        match Some(value) {
-            Some(UNPLACED) => 3,
-            value if value == state.reference => 0,
-            value if value == state.hint => 1,
-            _ => 2,
-        }
     }
 }

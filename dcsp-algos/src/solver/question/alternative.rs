@@ -25,10 +25,14 @@ pub struct Alternative {
 impl Alternative {
     pub(super) fn of<M: Model>(plan: Plan<'_, M>) -> Self {
         let edit = |change| Edit::new(plan.problem, plan.entities, change);
-        let mut changes: Vec<_> = plan.changes().map(edit).collect();
-        changes.sort_unstable_by_key(|edit| edit.var);
+        let changes = ascending(plan.changes().collect()).into_iter().map(edit).collect();
         Self { score: plan.score(), cost: plan.cost(), changes, proved: plan.is_minimal() }
     }
+}
+
+fn ascending(mut changes: Vec<Change>) -> Vec<Change> {
+    changes.sort_unstable_by_key(|change| change.var);
+    changes
 }
 
 /// A [`Change`], with the names that people know it by.

@@ -40,21 +40,26 @@ impl<M: Model> Plan<'_, M> {
             (from != Some(to))
                 .then(|| Edit::new(self.problem, self.entities, Change { var, from, to }))
         });
-        let (now, mut rises) = (self.penalties(), BTreeMap::new());
-        for (penalties, sign) in [(&now, 1), (&earlier.penalties, -1)] {
-            for charge in penalties {
-                let key = (&charge.name, charge.level);
-                let rise =
-                    rises.entry(key).or_insert_with(|| Charge { amount: 0, ..charge.clone() });
-                rise.amount += sign * charge.amount;
-            }
+        Difference {
+            changes: changes.collect(),
+            penalties: rises(&earlier.penalties, &self.penalties()),
         }
-        let rises = rises.into_values().filter(|charge| charge.amount != 0);
-        Difference { changes: changes.collect(), penalties: Penalties::sorted(rises.collect()) }
     }
 
     fn values(&self) -> impl Iterator<Item = (VarId, Value)> {
         let vars = self.problem.network().vars();
         vars.filter_map(|var| Some((var, self.problem.state.vars.current(var.slot())?)))
     }
+}
+
+fn rises(earlier: &Penalties, now: &Penalties) -> Penalties {
+    let mut rises = BTreeMap::new();
+    for (penalties, sign) in [(now, 1), (earlier, -1)] {
+        for charge in penalties {
+            let key = (&charge.name, charge.level);
+            let rise = rises.entry(key).or_insert_with(|| Charge { amount: 0, ..charge.clone() });
+            rise.amount += sign * charge.amount;
+        }
+    }
+    Penalties::sorted(rises.into_values().filter(|charge| charge.amount != 0).collect())
 }

@@ -28,6 +28,12 @@ enum Choice {
 type Spend<'a> = &'a mut dyn FnMut(u64) -> ControlFlow<()>;
 
 impl HittingSets {
+    /// Adds a set that must be hit, and returns its cheapest item.
+    pub fn add_target(&mut self, mut target: Vec<usize>) -> Option<usize> {
+        target.sort_by_key(|&item| self.prices[item]);
+        self.targets.push(target);
+        self.targets.last()?.first().copied()
+    }
     pub fn price(&self, set: &[usize]) -> u64 {
         set.iter().map(|&item| self.prices[item]).sum()
     }

@@ -41,9 +41,11 @@ impl<'s, M: Model, A: Algorithm> Inquiry<'s, M, A> {
         })
     }
 
-    pub fn in_haste(mut self) -> Self {
+    /// Under wishes it then looks only around `vars`, and not for long.
+    pub fn in_haste(mut self, vars: &[VarId]) -> Self {
         if !self.trial.budget.is_thorough() && !self.problem().state.costs.is_empty() {
             self.repair_effort /= HASTE;
+            self.trial.problem.state.costs.disturb(vars.iter().map(|var| var.slot()));
         }
         self
     }

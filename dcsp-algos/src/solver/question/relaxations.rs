@@ -162,12 +162,9 @@ impl<M: Model, A: Algorithm> Diagnosis<'_, M, A> {
 
     /// Notes that a conflict must be hit. Returns its cheapest rule that may go.
     fn note(&mut self, conflict: &Conflict) -> Option<usize> {
-        let mut target =
-            conflict.culprits().iter().filter_map(|culprit| self.number(culprit)).collect_vec();
-        target.sort_by_key(|&item| self.sets.prices[item]);
-        let cheapest = target.first().copied();
-        self.sets.targets.push(target);
-        cheapest
+        let target =
+            conflict.culprits().iter().filter_map(|culprit| self.number(culprit)).collect();
+        self.sets.add_target(target)
     }
 
     fn number(&mut self, culprit: &Culprit) -> Option<usize> {
@@ -184,10 +181,14 @@ impl<M: Model, A: Algorithm> Diagnosis<'_, M, A> {
     }
 
     fn relaxation(&self, set: &[usize], plan: Alternative) -> Relaxation {
-        let rules = set.iter().map(|&item| &self.rules[item]).sorted_by_key(|(rule, _)| *rule);
-        let dropped = rules.map(|(_, culprit)| culprit.clone()).collect();
-        Relaxation { dropped, price: self.sets.price(set), plan }
+        Relaxation { dropped: culprits(set, &self.rules), price: self.sets.price(set), plan }
     }
+}
+
+/// In the order of their rules.
+fn culprits(set: &[usize], rules: &[(ConstraintId, Culprit)]) -> Vec<Culprit> {
+    let rules = set.iter().map(|&item| &rules[item]).sorted_by_key(|(rule, _)| *rule);
+    rules.map(|(_, culprit)| culprit.clone()).collect()
 }
 
 fn includes(set: &[usize], part: &[usize]) -> bool {

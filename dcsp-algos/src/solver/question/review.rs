@@ -5,7 +5,7 @@ use crate::algorithm::Algorithm;
 use crate::problem::Problem;
 use crate::score::Score;
 use crate::solver::{Culprit, Penalties, Solver};
-use crate::state::costs::price;
+
 use crate::state::var_state::CurrentValues;
 use dcsp_core::model::Registry;
 use dcsp_core::{Constraint, ConstraintSlot, Error, Interrupt, Model, VarId, VarSlot};
@@ -90,17 +90,14 @@ fn review<C: Constraint>(
     let is_broken = |&rule: &ConstraintSlot| {
         network.constraint(rule).blame(&CurrentValues { network, vars }, &mut |_: VarId| {})
     };
-    let rules =
-        hard.chain(problem.state.suspects.keys()).sorted_unstable().dedup().filter(is_broken);
+    let rules = ConstraintSlot::distinct(hard.chain(problem.state.suspects.keys()).collect())
+        .into_iter()
+        .filter(is_broken);
     let domains =
         outside.iter().map(|&var| Culprit::of_domain(problem, entities, network.var_id(var)));
     let broken = domains.chain(rules.map(|rule| Culprit::of(problem, entities, rule))).collect();
 
-    let soft = edited().flat_map(|var| network.soft_constraints_on(var)).sorted_unstable().dedup();
-    let prices = soft.filter_map(|rule| {
-        Some((rule, price(network, rule, costs.penalty(rule)?, &|var| vars.current(var))))
-    });
-    let prices = prices.collect_vec();
+    let prices = costs.repriced(network, vars);
     if costs.overflows_with(&prices) {
         return Err(Error::Interrupted(Interrupt::Overflow));
     }

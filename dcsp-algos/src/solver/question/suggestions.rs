@@ -73,7 +73,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     ) -> Result<Suggestions<T>, Error> {
         self.intact()?.network().find_var(var.id())?;
         let wanted = Wanted { vars: vec![var.id()], count, distance: 1, margin: None };
-        Inquiry::begin(self)?.in_haste().cheapest(&wanted, |plan| plan.value(var))
+        Inquiry::begin(self)?.in_haste(&wanted.vars).cheapest(&wanted, |plan| plan.value(var))
     }
 
     /// As [`suggest`](Self::suggest), for all the variables of an entity together. Any two places
@@ -89,7 +89,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         let entity = entity.borrow();
         let vars = self.decisions(self.vars_of(Entity::id(entity))?);
         let wanted = Wanted { vars, count, distance: 1, margin: None };
-        Inquiry::begin(self)?.in_haste().cheapest(&wanted, |plan| plan.get(entity))
+        Inquiry::begin(self)?.in_haste(&wanted.vars).cheapest(&wanted, |plan| plan.get(entity))
     }
 
     /// As [`suggest_places`](Self::suggest_places), for an entity that is not inserted. The plans
@@ -158,6 +158,12 @@ struct Wanted {
     margin: Option<Score>,
 }
 
+impl Wanted {
+    fn admits(&self, plan: &Alternative, best: &Alternative) -> bool {
+        self.margin.clone().is_none_or(|margin| plan.score <= best.score.clone() + margin)
+    }
+}
+
 impl<M: Model, A: Algorithm> Inquiry<'_, M, A> {
     fn cheapest<T>(
         mut self,
@@ -180,27 +186,21 @@ impl<M: Model, A: Algorithm> Inquiry<'_, M, A> {
                 proved &= matches!(found, Err(NoPlan::Infeasible(_)));
                 break;
             };
-            let ceiling = options
-                .first()
-                .zip(wanted.margin.clone())
-                .map(|(best, margin)| best.plan.score.clone() + margin);
+            let is_too_dear = options.first().is_some_and(|best| !wanted.admits(&plan, &best.plan));
             // A plan that is too dear would end the list, so what was kept for the rest goes into it.
-            is_last_try =
-                !plan.proved && solves > 1 && ceiling.is_some_and(|most| plan.score > most);
+            is_last_try = !plan.proved && solves > 1 && is_too_dear;
             if is_last_try {
                 continue;
             }
             proved &= plan.proved;
-            options.push(Suggestion { value: value?, plan });
             // A plan that is not proved best may be followed by a cheaper one.
-            options.sort_by(|a, b| a.plan.score.cmp(&b.plan.score));
-            if let Some(margin) = &wanted.margin {
-                let (ceiling, count) =
-                    (options[0].plan.score.clone() + margin.clone(), options.len());
-                options.retain(|option| option.plan.score <= ceiling);
-                if options.len() < count {
-                    break;
-                }
+            let position = options.partition_point(|option| option.plan.score <= plan.score);
+            options.insert(position, Suggestion { value: value?, plan });
+            let within =
+                options.partition_point(|option| wanted.admits(&option.plan, &options[0].plan));
+            if within < options.len() {
+                options.truncate(within);
+                break;
             }
             self.keep_away(&values, wanted.distance)?;
         }

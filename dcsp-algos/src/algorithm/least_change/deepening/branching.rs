@@ -4,7 +4,7 @@ use super::{Branch, Deepening, Frame};
 use crate::search::repair::Repair;
 use crate::search::repair::clashes::{Clash, Opponent, Survey};
 use crate::state::price::{Candidate, Surcharge};
-use crate::state::var_state::VarStates;
+use crate::state::var_state::{VarState, VarStates};
 use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::network::{Link, NO_INDEX};
 use dcsp_core::values::Span;
@@ -52,7 +52,20 @@ impl<'a> Deepening<'a> {
             (open.saturating_sub(LOOKAHEAD)..open).rev().map(|at| repair.vars.open.key(at));
         let decision = latest.find(|&var| !repair.vars.get(var).is_defined);
         let var = decision.unwrap_or(repair.vars.open.key(open - 1));
-        self.frames.push(self.frame(repair, Branch::Values { var, free: 0, cheap: 0, costly: 0 }));
+        let mut frame = self.frame(repair, Branch::Sample { var });
+        if !repair.sample(var, &mut self.candidates) {
+            self.list_all(repair, &mut frame, var);
+        }
+        self.frames.push(frame);
+    }
+
+    fn list_all<C: Constraint>(
+        &mut self,
+        repair: &mut Repair<'a, C>,
+        frame: &mut Frame,
+        var: VarSlot,
+    ) {
+        frame.branch = Branch::Values { var, free: 0, cheap: 0, costly: 0 };
         self.price(repair, var, None);
     }
 
@@ -63,7 +76,9 @@ impl<'a> Deepening<'a> {
             self.go_back(repair, &frame);
             let taken = match frame.branch {
                 Branch::Blamed { next } => self.move_blamed(repair, &mut frame, next),
-                Branch::Values { var, .. } => self.place_next(repair, &mut frame, var),
+                Branch::Values { var, .. } | Branch::Sample { var } => {
+                    self.place_next(repair, &mut frame, var)
+                }
             };
             if taken.is_some() {
                 self.frames.push(frame);
@@ -107,6 +122,12 @@ impl<'a> Deepening<'a> {
         repair: &mut Repair<'a, C>,
         frame: &mut Frame,
     ) -> Option<(Value, bool)> {
+        if let Branch::Sample { var } = frame.branch {
+            if self.candidates.len() > frame.candidates {
+                return self.candidates.pop().map(|sample| (sample.value, true));
+            }
+            self.list_all(repair, frame, var);
+        }
         let Branch::Values { var, free, cheap, costly } = &mut frame.branch else { return None };
         if !self.affords(repair.vars, 0) {
             return None;
@@ -184,12 +205,7 @@ impl<'a> Deepening<'a> {
         }
         self.candidates.truncate(kept);
         if bits.is_none() {
-            // In a wide domain, a move should not go further than it must.
-            let distance =
-                |value: Value| state.reference.map_or(0, |reference| reference.abs_diff(value));
-            self.candidates[start..].sort_unstable_by_key(|&Candidate { value, .. }| {
-                (repair.reluctance(var, value), distance(value), value)
-            });
+            nearest_first(&mut self.candidates[start..], &state);
         }
     }
 
@@ -256,4 +272,12 @@ impl<'a> Deepening<'a> {
         }
         self.affords(repair.vars, if has_hope { extra } else { one_more })
     }
+}
+
+/// In a wide domain, a move should not go further than it must.
+fn nearest_first(candidates: &mut [Candidate], state: &VarState) {
+    let distance = |value: Value| state.reference.map_or(0, |reference| reference.abs_diff(value));
+    candidates.sort_unstable_by_key(|&Candidate { value, .. }| {
+        (state.reluctance(value), distance(value), value)
+    });
 }

@@ -15,6 +15,8 @@ use dcsp_core::{Constraint, ConstraintSlot, Interrupt, VarSlot};
 
 const NEVER: u64 = u64::MAX;
 
+type Visit<'v, 'a, C> = &'v mut dyn FnMut(&mut Repair<'a, C>);
+
 pub enum Outcome {
     /// The variables rest on a solution of the least cost.
     AtMinimum,
@@ -31,6 +33,8 @@ enum Branch {
     /// Which value an open variable takes: first the bits that break no constraint, then those
     /// that break one, then the others, which are priced into candidates only if it comes to that.
     Values { var: VarSlot, free: u64, cheap: u64, costly: u64 },
+    /// A wide variable takes a value that was drawn at random, before all are listed.
+    Sample { var: VarSlot },
 }
 
 /// A choice point, with the state to go back to before each of its branches.
@@ -99,12 +103,32 @@ impl<'a> Deepening<'a> {
         best: &mut Snapshot<'a>,
         work: u64,
     ) -> Outcome {
+        self.run_with(repair, best, work, None)
+    }
+
+    /// Shows `visit` the repairs that make no needless move, the cheapest first.
+    pub fn enumerate<C: Constraint>(
+        mut self,
+        repair: &mut Repair<'a, C>,
+        work: u64,
+        visit: Visit<'_, 'a, C>,
+    ) {
+        self.run_with(repair, &mut Snapshot::new(repair), work, Some(visit));
+    }
+
+    fn run_with<C: Constraint>(
+        &mut self,
+        repair: &mut Repair<'a, C>,
+        best: &mut Snapshot<'a>,
+        work: u64,
+        visit: Option<Visit<'_, 'a, C>>,
+    ) -> Outcome {
         if best.cost <= self.floor {
             return Outcome::Exhausted;
         }
         let end = repair.meter.after(work);
         self.return_to_reference(repair);
-        let outcome = self.deepen(repair, best, end).unwrap_or(Outcome::Paused);
+        let outcome = self.deepen(repair, best, end, visit).unwrap_or(Outcome::Paused);
         self.release(repair.vars, 0);
         self.frames.clear();
         self.blamed.clear();
@@ -141,18 +165,25 @@ impl<'a> Deepening<'a> {
         repair: &mut Repair<'a, C>,
         best: &mut Snapshot<'a>,
         end: u64,
+        mut visit: Option<Visit<'_, 'a, C>>,
     ) -> Result<Outcome, Interrupt> {
         loop {
             self.limit = self.limit.min(best.cost - 1);
             (self.least_cut, self.least_untried) = (NEVER, NEVER);
             let root = self.frame(repair, Branch::Blamed { next: 0 });
             loop {
-                if self.expand(repair) {
-                    if repair.vars.cost <= self.floor {
+                match (self.expand(repair), &mut visit) {
+                    (false, _) => {}
+                    // An earlier pass has been there.
+                    (true, Some(_)) if repair.vars.cost < self.floor => {}
+                    (true, Some(visit)) => visit(repair),
+                    (true, None) if repair.vars.cost <= self.floor => {
                         return Ok(Outcome::AtMinimum);
                     }
-                    repair.save(best);
-                    self.limit = self.limit.min(best.cost - 1);
+                    (true, None) => {
+                        repair.save(best);
+                        self.limit = self.limit.min(best.cost - 1);
+                    }
                 }
                 repair.meter.spend(0)?;
                 if repair.meter.work >= end {

@@ -84,6 +84,23 @@ impl Encoder<'_, '_> {
         Some(excess)
     }
 
+    /// If the items fill every bin, as in a permutation, says what their bins' names add up to.
+    pub fn fill_exactly(&mut self, bins: &Bins, keys: &[Term], rule: usize) -> Option<()> {
+        let used = self.values_of(keys.iter())?;
+        (bins.width == 1 && used.live().size() <= keys.len() as u64).then_some(())?;
+        let (mut room, mut total) = (0, 0_i128);
+        for bin in used.live() {
+            let capacity = i128::from(bins.capacity_of(&[bin])?);
+            (room, total) = (room + capacity, total.checked_add(capacity * i128::from(bin))?);
+        }
+        let sizes = bins.sizes.iter().map(|&size| i128::from(size));
+        (sizes.clone().sum::<i128>() == room).then_some(())?;
+        let names: Vec<_> = keys.iter().map(|key| self.number(key)).collect::<Option<_>>()?;
+        let surplus = Linear::sum(sizes.zip(&names), total.checked_neg()?)?;
+        self.not_negative(&surplus, Some(rule))?;
+        self.not_negative(&surplus.times(-1, 0)?, Some(rule))
+    }
+
     /// Says that the tasks' areas fit, and that two which are too high together lie apart.
     pub fn cumulative(&mut self, operands: &[Term], rule: usize) -> Option<()> {
         let capacity = self.number(&operands[0])?;

@@ -36,6 +36,15 @@ impl Encoder<'_, '_> {
         match (term.op(), term.operands(), wanted) {
             (Some(Op::Not), [inner], _) => return self.require(inner, !wanted, rule),
             (Some(Op::Cumulative), operands, true) => return self.cumulative(operands, rule),
+            (
+                Some(Op::Compare(Comparison::AtMost | Comparison::Equals)),
+                [excess, Term::Constant(0)],
+                true,
+            ) => {
+                if let Some(Op::Excess(bins)) = excess.op() {
+                    self.fill_exactly(bins, excess.operands(), rule);
+                }
+            }
             (Some(Op::And), parts, true) | (Some(Op::Or), parts, false) => {
                 parts.iter().for_each(|part| _ = self.require(part, wanted, rule));
                 return Some(());

@@ -189,3 +189,13 @@ fn a_shortage_of_staff_costs_each_shift_that_stays_open() {
         assert_eq!(model.lower_bound(best, WORK), Some(100 * open_shifts));
     }
 }
+
+#[test]
+fn pairs_at_given_distances_fill_a_row_only_if_the_parity_fits() {
+    tight(&[5, 13, 29], |model, pairs, spare| {
+        let pairs = pairs + 2 * spare as usize;
+        let places = grid(model, pairs, 2, 2 * pairs as i64 - 1);
+        model.add(all_different(places.concat()));
+        (2..).zip(&places).for_each(|(gap, pair)| model.add(pair[0].plus(gap).equals(pair[1])));
+    });
+}

@@ -1,5 +1,6 @@
 //! Clauses of bounds, two of which are watched in each.
 
+use crate::engine::learning::jagged::Jagged;
 use crate::engine::learning::literal::Literal;
 use crate::engine::learning::proof::Origin;
 use crate::engine::learning::trail::{Conflict, Event, Reason, Trail};
@@ -54,7 +55,7 @@ pub struct Clauses {
     literals: Vec<Literal>,
     free: Vec<u32>,
     buckets: Vec<Buckets>,
-    watches: Vec<Vec<Watch>>,
+    watches: Jagged<Watch>,
     /// How many conflicts have passed since activities were last scaled down.
     age: f32,
 }
@@ -65,11 +66,11 @@ impl Clauses {
         let shift = (u64::BITS - last.leading_zeros()).saturating_sub(BUCKET_BITS);
         for initial in [low, -high] {
             self.buckets.push(Buckets {
-                first: self.watches.len() as u32,
+                first: self.watches.lists() as u32,
                 least: initial.saturating_add(1),
                 shift,
             });
-            self.watches.extend((0..=last >> shift).map(|_| Vec::new()));
+            self.watches.add_lists(1 + (last >> shift) as usize);
         }
     }
 
@@ -115,36 +116,31 @@ impl Clauses {
     pub fn propagate(&mut self, event: &Event, trail: &mut Trail) -> Result<(), Conflict> {
         let buckets = self.buckets[event.var.index()];
         for list in buckets.of(event.old + 1)..=buckets.of(event.new) {
-            if !self.watches[list].is_empty() {
-                self.visit(list, event, trail)?;
-            }
+            self.visit(list, event, trail)?;
         }
         Ok(())
     }
 
     #[inline]
     fn visit(&mut self, list: usize, event: &Event, trail: &mut Trail) -> Result<(), Conflict> {
-        let mut watches = std::mem::take(&mut self.watches[list]);
-        trail.work += 2 * watches.len() as u64;
-        let (mut position, mut result) = (0, Ok(()));
-        while let Some(watch) = watches.get_mut(position) {
-            position += 1;
+        // No watch is added here meanwhile, since a clause has one literal on each bound.
+        let mut unvisited = self.watches.positions(list);
+        trail.work += 2 * unvisited.len() as u64;
+        while let Some(position) = unvisited.next() {
+            let mut watch = *self.watches.at(position);
             if !event.makes_true(watch.threshold) || trail.is_true(watch.blocker) {
                 continue;
+            } else if watch.clause & 1 == 0 {
+                if self.rewatch(event, &mut watch, trail) {
+                    self.watches.swap_remove(list, position);
+                    unvisited = position..unvisited.end - 1;
+                    continue;
+                }
+                *self.watches.at(position) = watch;
             }
-            if watch.clause & 1 == 0 && self.rewatch(event, watch, trail) {
-                position -= 1;
-                watches.swap_remove(position);
-                continue;
-            }
-            result = trail.set(watch.blocker, Reason::Clause(watch.clause / 2));
-            if result.is_err() {
-                break;
-            }
+            trail.set(watch.blocker, Reason::Clause(watch.clause / 2))?;
         }
-        // No watch was added here meanwhile, since a clause has one literal on each bound.
-        self.watches[list] = watches;
-        result
+        Ok(())
     }
 
     /// Moves the watch to a literal that is not false, or else makes the other watched literal its
@@ -189,9 +185,7 @@ impl Clauses {
             self.clauses[id].len = 0;
             self.free.push(id as u32);
         }
-        for watches in &mut self.watches {
-            watches.retain(|watch| self.clauses[watch.clause as usize / 2].len > 0);
-        }
+        self.watches.retain(|watch| self.clauses[watch.clause as usize / 2].len > 0);
         let old = std::mem::take(&mut self.literals);
         for clause in self.clauses.iter_mut().filter(|clause| clause.len > 0) {
             let start = std::mem::replace(&mut clause.start, self.literals.len() as u32) as usize;
@@ -206,7 +200,7 @@ impl Clauses {
     fn watch(&mut self, literal: Literal, blocker: Literal, clause: u32) {
         let Literal { var, bound } = !literal;
         let list = self.buckets[var.index()].of(bound);
-        self.watches[list].push(Watch { threshold: bound, blocker, clause });
+        self.watches.push(list, Watch { threshold: bound, blocker, clause });
     }
 
     #[inline]

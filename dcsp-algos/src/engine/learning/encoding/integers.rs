@@ -246,6 +246,34 @@ impl Encoder<'_> {
         literal
     }
 
+    /// As [`is_in`](Self::is_in). It is quick where few values each have a literal.
+    pub fn is_among(
+        &mut self,
+        id: IntegerId,
+        values: impl Iterator<Item = Value> + Clone,
+    ) -> Literal {
+        let integer = &self.known[id];
+        if !integer.is_direct() || integer.size > SMALL_DOMAIN {
+            return self.is_in(id, &values.collect());
+        }
+        let position =
+            |value| integer.literals.binary_search_by_key(&value, |&(value, _)| value).ok();
+        let bits = values.clone().filter_map(position).fold(0_u64, |bits, at| bits | 1 << at);
+        self.cdcl.trail.work += 10;
+        match u64::from(bits.count_ones()) {
+            0 => Literal::FALSE,
+            1 => integer.literals[bits.trailing_zeros() as usize].1,
+            count if count == integer.size => Literal::TRUE,
+            count if count == integer.size - 1 => {
+                !integer.literals[bits.trailing_ones() as usize].1
+            }
+            _ => self.known.subsets.get(&(id, bits)).copied().unwrap_or_else(|| {
+                let literal = self.is_in(id, &values.collect());
+                *self.known.subsets.entry((id, bits)).or_insert(literal)
+            }),
+        }
+    }
+
     fn encode_membership(&mut self, id: IntegerId, inside: &ValueSet) -> Literal {
         let integer = &self.known[id];
         let (domain, hull) =

@@ -51,6 +51,8 @@ pub struct Encodings {
     pub emptied: Option<VarSlot>,
     integers: Vec<Integer>,
     memberships: FxHashMap<(IntegerId, ValueSet), Literal>,
+    /// The same, by the positions of the values among an integer's literals.
+    subsets: FxHashMap<(IntegerId, u64), Literal>,
     truths: FxHashMap<Term, truths::Known>,
     numbers: FxHashMap<Term, numbers::Known>,
     integer_terms: FxHashMap<Term, IntegerId>,

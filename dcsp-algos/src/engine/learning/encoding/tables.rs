@@ -73,7 +73,7 @@ impl Encoder<'_> {
             self.clause(chosen.iter().map(|&(_, choice)| choice).chain([!condition]));
             for (column, &id) in columns.iter().enumerate() {
                 let cells = chosen.iter().map(|&(row, choice)| (row[column], choice));
-                self.support_values(condition, id, cells.sorted_unstable().collect());
+                self.support_values(condition, id, cells.sorted_unstable().as_slice());
             }
         }
     }

@@ -41,6 +41,9 @@ impl Encoder<'_> {
         tasks.retain(|task| {
             trail.initial_max(task.length) > 0 && trail.initial_max(task.height) > 0
         });
+        if !Cumulative::can_count(&tasks, capacity, trail) {
+            return Err(TooWide);
+        }
         tasks.sort_by_key(|task| -trail.initial_max(task.height));
         self.clause([!condition, trail.at_least(capacity, 0)]);
         for task in &tasks {

@@ -34,9 +34,7 @@ impl Encoder<'_> {
     }
 
     fn restricted_domain(&mut self, var: VarSlot, declared: &ValueSet) -> ValueSet {
-        let mut rules = Vec::new();
-        self.source.network.unary_rules_on(var, &mut rules);
-        for rule in rules {
+        for rule in self.source.unary_rules_on(var) {
             if let Some((_, values)) = membership(&self.source.rule(rule)) {
                 self.known.restrictions.entry(var).or_default().push((values, Some(rule)));
             }

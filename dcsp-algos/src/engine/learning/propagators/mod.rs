@@ -21,6 +21,7 @@ pub use opaque::Undescribed;
 pub use pairs::{PairTable, Supports};
 pub use sum::Sum;
 
+use super::jagged::Jagged;
 use super::literal::{Literal, Signed};
 use super::proof::Origin;
 use super::trail::{Conflict, Event, Trail};
@@ -91,8 +92,8 @@ pub struct Propagators {
     sums: Vec<Sum>,
     choices: Vec<Choice>,
     others: Vec<Box<dyn Propagator>>,
-    reflexes: Vec<Vec<Reflex>>,
-    wakes: Vec<Vec<Wake>>,
+    reflexes: Jagged<Reflex>,
+    wakes: Jagged<Wake>,
     /// The first event that has woken nothing yet.
     head: usize,
     woken_choices: SparseQueue<usize>,
@@ -106,16 +107,16 @@ pub struct Propagators {
 /// Adding.
 impl Propagators {
     pub fn add_variable(&mut self) {
-        self.reflexes.extend([Vec::new(), Vec::new()]);
-        self.wakes.extend([Vec::new(), Vec::new()]);
+        self.reflexes.add_lists(2);
+        self.wakes.add_lists(2);
     }
 
     pub fn add_edge(&mut self, added: Edge) {
         let (edge, Edge { from, to, gap, condition, .. }) = (self.edges.len() as u32, added);
-        self.reflexes[from.index()].push(Reflex::Push { edge, to, gap, condition });
-        self.reflexes[(-to).index()].push(Reflex::Push { edge, to: -from, gap, condition });
+        self.reflexes.push(from.index(), Reflex::Push { edge, to, gap, condition });
+        self.reflexes.push((-to).index(), Reflex::Push { edge, to: -from, gap, condition });
         if condition != Literal::TRUE {
-            self.reflexes[condition.var.index()].push(Reflex::Enable { edge });
+            self.reflexes.push(condition.var.index(), Reflex::Enable { edge });
         }
         self.edges.push(added);
         self.woken_edges.push(edge);
@@ -125,7 +126,7 @@ impl Propagators {
     pub fn add_at_most_one(&mut self, literals: Box<[Literal]>, origin: Origin) {
         let group = self.groups.len() as u32;
         for (position, literal) in (0..).zip(&literals) {
-            self.reflexes[literal.var.index()].push(Reflex::AtMostOne { group, position });
+            self.reflexes.push(literal.var.index(), Reflex::AtMostOne { group, position });
         }
         self.groups.push((origin, literals));
     }
@@ -134,7 +135,7 @@ impl Propagators {
         let sum = self.sums.len() as u32;
         let condition = (added.condition != Literal::TRUE).then_some((0, added.condition.var));
         for (coefficient, var) in added.terms().chain(condition) {
-            self.wakes[var.index()].push(Wake::Sum { sum, coefficient });
+            self.wakes.push(var.index(), Wake::Sum { sum, coefficient });
         }
         self.sums.push(added);
         self.woken_sums.push(sum as usize);
@@ -154,7 +155,7 @@ impl Propagators {
             (0..).zip(&literals).filter(|(_, literal)| literal.var.variable() != 0)
         {
             let Literal { var, bound: threshold } = !literal;
-            self.wakes[var.index()].push(Wake::Choice { choice, bit, threshold });
+            self.wakes.push(var.index(), Wake::Choice { choice, bit, threshold });
         }
         self.choices.push(Choice::new(literals, trail));
         choice
@@ -172,7 +173,7 @@ impl Propagators {
             self.choices[own].add_arc(ends[1 - side], supports.clone(), condition, origin);
             self.woken_choices.push(own);
             if condition != Literal::TRUE {
-                self.wakes[condition.var.index()].push(Wake::Link(ends[side]));
+                self.wakes.push(condition.var.index(), Wake::Link(ends[side]));
             }
         }
     }
@@ -185,7 +186,7 @@ impl Propagators {
     ) {
         let propagator = self.others.len() as u32;
         for (var, tag) in subscriptions.into_iter().filter(|(var, _)| var.variable() != 0) {
-            self.wakes[var.index()].push(Wake::Other { propagator, tag });
+            self.wakes.push(var.index(), Wake::Other { propagator, tag });
         }
         self.others.push(Box::new(added));
         self.woken_others.push(propagator as usize);
@@ -218,7 +219,7 @@ impl Propagators {
 
     #[inline]
     pub fn propagate_at_once(&self, event: &Event, trail: &mut Trail) -> Result<(), Conflict> {
-        let reflexes = &self.reflexes[event.var.index()];
+        let reflexes = self.reflexes.list(event.var.index());
         trail.work += 2 * reflexes.len() as u64;
         for &reflex in reflexes {
             match reflex {
@@ -251,7 +252,7 @@ impl Propagators {
     #[inline]
     pub fn catch_up(&mut self, trail: &mut Trail) {
         for event in &trail.events[self.head..] {
-            let wakes = &self.wakes[event.var.index()];
+            let wakes = self.wakes.list(event.var.index());
             trail.work += 1 + 3 * wakes.len() as u64;
             for &wake in wakes {
                 match wake {
@@ -307,7 +308,7 @@ impl Propagators {
     /// Forgets the events from position `kept` on.
     pub fn backtrack(&mut self, kept: usize, trail: &mut Trail) {
         for event in &trail.events[kept.min(self.head)..self.head] {
-            for &wake in &self.wakes[event.var.index()] {
+            for &wake in self.wakes.list(event.var.index()) {
                 trail.work += 2;
                 match wake {
                     Wake::Sum { sum, coefficient } => {

@@ -59,9 +59,9 @@ impl Sum {
     /// Lets it be decomposed, if it is long and its partial sums are sure to fit in a value.
     pub fn decomposable(self, trail: &Trail) -> Self {
         let largest = |var| trail.initial_min(var).abs().max(trail.initial_max(var).abs());
-        let magnitude: i128 =
-            self.terms().map(|(times, var)| i128::from(times) * largest(var)).sum();
-        Self { patience: if self.len() >= LONG && magnitude < 1 << 60 { BUSY } else { 0 }, ..self }
+        let magnitude = |(times, var): (i64, Signed)| i128::from(times) * largest(var);
+        let may_be_cut = self.len() >= LONG && self.terms().map(magnitude).sum::<i128>() < 1 << 60;
+        Self { patience: if may_be_cut { BUSY } else { 0 }, ..self }
     }
 
     /// Counts a conflict, and returns whether that was the last before it is decomposed.

@@ -98,6 +98,13 @@ impl Compiler<'_> {
                 sum.add_constant(times, 1);
                 self.add(sum, times.wrapping_neg(), truth);
             }
+            (Some(Op::Lookup(pieces)), [var])
+                if self.variable(var).is_some_and(|var| !self.graph.domain(var).is_wide()) =>
+            {
+                for &(span, number) in pieces.iter().filter(|piece| piece.1 != 0) {
+                    self.add_test(sum, times.wrapping_mul(number), var, &[span]);
+                }
+            }
             (Some(Op::In(set) | Op::Count(set)), operands) => {
                 operands.iter().for_each(|operand| self.add_test(sum, times, operand, set.spans()));
             }

@@ -37,8 +37,12 @@ impl Graph {
             let hit =
                 listed.within(Span::new(other.saturating_add(low), other.saturating_add(high)));
             work += 3 + hit.len() / 2;
-            for (score, &value) in scores[hit.clone()].iter_mut().zip(&listed.values[hit]) {
-                *score += each * band.violation(value, other) as f64;
+            if band.is_graded || other == UNPLACED || listed.values[0] == UNPLACED {
+                for (score, &value) in scores[hit.clone()].iter_mut().zip(&listed.values[hit]) {
+                    *score += each * band.violation(value, other) as f64;
+                }
+            } else {
+                scores[hit].iter_mut().for_each(|score| *score += each);
             }
         }
         for matrix in self.pairs.matrices.of(var).iter().filter(|m| Some(m.other) != ignored) {

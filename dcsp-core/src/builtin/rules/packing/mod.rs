@@ -134,6 +134,10 @@ impl Constraint for BinPacking {
         items.try_for_each(|item| Self::keep_out(item, var, &self.members.tally, domains))
     }
 
+    fn treats_values_as_labels(&self) -> bool {
+        true
+    }
+
     fn describe(&self, _: &dyn View) -> Option<Term> {
         let items = self.members.all();
         let Some(width @ 1..) = self.members.width() else {

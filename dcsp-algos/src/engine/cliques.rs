@@ -5,17 +5,20 @@
 //! grows a clique by taking in a holder for each value that its members could use. When no such
 //! value is left, the clique has one more variable than values.
 
-use crate::search::Search;
+use super::learning::memberships;
+use super::source::Source;
 use crate::sparse::SparseMap;
+use crate::state::meter::Meter;
 use dcsp_core::values::ones;
-use dcsp_core::{Constraint, ConstraintSlot, Interrupt, UNPLACED, Value, VarSlot};
-use itertools::Itertools;
+use dcsp_core::{ConstraintSlot, Interrupt, UNPLACED, Value, VarSlot};
 
 /// How many open variables are tried as the centre of a clique.
 const MAX_CENTRES: usize = 16;
 const MAX_NEIGHBOURS: usize = 2048;
 /// The most values that a clique may have; the search recurses this deep.
 const MAX_VALUES: usize = 512;
+/// The most values of a variable that are put to the rules on it alone.
+const MAX_CHECKED: u64 = 4096;
 
 /// The centre, or a resting variable that must differ from it.
 #[derive(Clone, Debug, Default)]
@@ -46,32 +49,33 @@ pub struct Cliques {
 
 impl Cliques {
     /// The constraints of an overfull clique, if it finds one before the work count is `end`.
-    pub fn find_overfull<C: Constraint>(
+    pub fn find_overfull(
         &mut self,
-        search: &mut Search<'_, C>,
+        source: &Source<'_>,
+        meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<Option<Vec<ConstraintSlot>>, Interrupt> {
-        let open = search.vars.open.len();
+        let open = source.vars.open.len();
         for position in open.saturating_sub(MAX_CENTRES)..open {
-            if self.gather(search, search.vars.open.key(position)) {
+            if self.gather(source, meter, source.vars.open.key(position)) {
                 // Gathering is not charged, or a dense neighbourhood would leave no work to search.
-                let end = end.max(search.meter.after(16 * self.usable.len() as u64));
-                if self.take_in(search, 0, 0, end)? {
-                    return Ok(Some(self.constraints(search)));
+                let end = end.max(meter.after(16 * self.usable.len() as u64));
+                if self.take_in(meter, 0, 0, end)? {
+                    return Ok(Some(self.constraints(source)));
                 }
             }
-            search.meter.spend(0)?;
+            meter.spend(0)?;
         }
         Ok(None)
     }
 
     /// Lists the vertices around `centre`. Returns false if they cannot crowd it out.
-    fn gather<C: Constraint>(&mut self, search: &mut Search<'_, C>, centre: VarSlot) -> bool {
+    fn gather(&mut self, source: &Source<'_>, meter: &mut Meter<'_>, centre: VarSlot) -> bool {
         self.vertices.clear();
         self.vertices.or_insert(centre, Vertex::default());
         self.values.clear();
-        search.meter.work += for_each_difference(search, centre, |other, _| {
-            let current = search.vars.current(other).filter(|&value| value != UNPLACED);
+        meter.work += for_each_difference(source, centre, |other, _| {
+            let current = source.vars.current(other).filter(|&value| value != UNPLACED);
             if current.is_some() && self.vertices.len() <= MAX_NEIGHBOURS {
                 self.vertices.or_insert(other, Vertex::default());
                 self.values.extend(current);
@@ -81,21 +85,20 @@ impl Cliques {
         self.values.dedup();
         self.usable.clear();
         self.pool.clear();
-        if self.values.len() > MAX_VALUES || !self.list_usable(search, 0) {
+        if self.values.len() > MAX_VALUES || !self.list_usable(source, meter, 0) {
             return false;
         }
         let (count, words) = (self.vertices.len(), self.words());
         self.differ.clear();
         self.differ.resize(count * words, 0);
         for row in 0..count {
-            if row == 0 || self.list_usable(search, row) {
+            if row == 0 || self.list_usable(source, meter, row) {
                 self.pool.push(row);
-                search.meter.work +=
-                    for_each_difference(search, self.vertices.key(row), |other, _| {
-                        if let Some(column) = self.vertices.position(other) {
-                            self.differ[row * words + column / 64] |= 1 << (column % 64);
-                        }
-                    });
+                meter.work += for_each_difference(source, self.vertices.key(row), |other, _| {
+                    if let Some(column) = self.vertices.position(other) {
+                        self.differ[row * words + column / 64] |= 1 << (column % 64);
+                    }
+                });
             }
         }
         self.members.clear();
@@ -108,32 +111,40 @@ impl Cliques {
 
     /// Lists what a vertex could take, unary constraints considered. Returns false if that
     /// includes a value that nobody holds.
-    fn list_usable<C: Constraint>(&mut self, search: &mut Search<'_, C>, vertex: usize) -> bool {
+    fn list_usable(&mut self, source: &Source<'_>, meter: &mut Meter<'_>, vertex: usize) -> bool {
         let var = self.vertices.key(vertex);
-        let (start, mark) = (self.usable.len(), search.store.mark());
-        let is_crowded = search.apply_unary(var).is_ok()
-            && search.store.domain(var).iter().all(|value| {
+        let (start, mut domain) =
+            (self.usable.len(), source.network.declared(var).values().clone());
+        let mut checked = Vec::new();
+        for rule in source.unary_rules_on(var) {
+            match memberships(&source.rule(rule)) {
+                Some(sets) => sets.iter().for_each(|(_, set)| domain = domain.intersection(set)),
+                None => checked.push(source.network.constraint(rule)),
+            }
+        }
+        let is_allowed = |&value: &Value| checked.iter().all(|rule| rule.dyn_check(&|_| value));
+        let is_crowded = (1..=MAX_CHECKED).contains(&domain.live().size())
+            && domain.live().iter().filter(is_allowed).all(|value| {
                 self.values.binary_search(&value).map(|number| self.usable.push(number)).is_ok()
             });
-        search.store.rewind(mark);
-        search.meter.work += 4 * (self.usable.len() - start) as u64;
+        meter.work += 4 * (self.usable.len() - start) as u64;
         let holds =
-            search.vars.current(var).and_then(|value| self.values.binary_search(&value).ok());
+            source.vars.current(var).and_then(|value| self.values.binary_search(&value).ok());
         *self.vertices.or_insert(var, Vertex::default()) =
             Vertex { holds: holds.unwrap_or(usize::MAX), usable: start..self.usable.len() };
         is_crowded
     }
 
     /// Makes `member` one, from among `pool[pool_start..]`, and tries to complete the clique.
-    fn take_in<C: Constraint>(
+    fn take_in(
         &mut self,
-        search: &mut Search<'_, C>,
+        meter: &mut Meter<'_>,
         member: usize,
         pool_start: usize,
         end: u64,
     ) -> Result<bool, Interrupt> {
         let (pool_end, words) = (self.pool.len(), self.words());
-        search.meter.spend((2 * (pool_end - pool_start) + 2 * self.values.len()) as u64)?;
+        meter.spend((2 * (pool_end - pool_start) + 2 * self.values.len()) as u64)?;
         self.count(member, true);
         self.holders.clear();
         self.holders.resize(self.values.len(), 0);
@@ -151,8 +162,8 @@ impl Cliques {
         for position in pool_end..self.pool.len() {
             let other = self.pool[position];
             if self.vertices.entries()[other].1.holds == scarcest
-                && search.meter.work < end
-                && self.take_in(search, other, pool_end, end)?
+                && meter.work < end
+                && self.take_in(meter, other, pool_end, end)?
             {
                 return Ok(true);
             }
@@ -180,7 +191,7 @@ impl Cliques {
 
     /// A constraint for each pair of members, looked up from the earlier one as the search did, and
     /// the unary constraints on them.
-    fn constraints<C: Constraint>(&mut self, search: &Search<'_, C>) -> Vec<ConstraintSlot> {
+    fn constraints(&mut self, source: &Source<'_>) -> Vec<ConstraintSlot> {
         let (mut constraints, words) = (Vec::new(), self.words());
         let mut uncovered = vec![0u64; words];
         for (done, &member) in self.members.iter().enumerate() {
@@ -188,7 +199,7 @@ impl Cliques {
                 .iter()
                 .for_each(|&other| uncovered[other / 64] |= 1 << (other % 64));
             let var = self.vertices.key(member);
-            for_each_difference(search, var, |other, constraint| {
+            for_each_difference(source, var, |other, constraint| {
                 let Some(other) = self.vertices.position(other) else { return };
                 if uncovered[other / 64] >> (other % 64) & 1 == 1 {
                     uncovered[other / 64] &= !(1 << (other % 64));
@@ -196,10 +207,9 @@ impl Cliques {
                 }
             });
             debug_assert!(uncovered.iter().all(|&word| ones(word).next().is_none()));
-            let on_var = search.network.watches(var).iter().map(|watch| watch.constraint);
-            constraints.extend(on_var.filter(|&c| search.network.members(c).len() == 1));
+            constraints.extend(source.unary_rules_on(var));
         }
-        constraints.into_iter().sorted_unstable().dedup().collect()
+        ConstraintSlot::distinct(constraints)
     }
 
     fn words(&self) -> usize {
@@ -208,32 +218,32 @@ impl Cliques {
 }
 
 /// Whether any constraint makes `var` differ from another.
-pub fn has_differences<C: Constraint>(search: &Search<'_, C>, var: VarSlot) -> bool {
-    let network = &*search.network;
-    network.links(var).iter().any(|&link| network.inward(link).differ())
+pub fn has_differences(source: &Source<'_>, var: VarSlot) -> bool {
+    let (network, tables) = (source.network, source.network.tables());
+    network.links(var).iter().any(|&link| tables.inward(link).differ())
         || network
             .watches(var)
             .iter()
-            .any(|watch| network.constraint(watch.constraint).implies_all_different())
+            .any(|watch| network.constraint(watch.constraint).dyn_implies_all_different())
 }
 
 /// Reports each variable that must differ from `var`, with the constraint. Returns the work done.
-fn for_each_difference<C: Constraint>(
-    search: &Search<'_, C>,
+fn for_each_difference(
+    source: &Source<'_>,
     var: VarSlot,
     mut report: impl FnMut(VarSlot, ConstraintSlot),
 ) -> u64 {
-    let network = &*search.network;
+    let (network, tables) = (source.network, source.network.tables());
     let mut work = network.links(var).len();
     for watch in network.watches(var) {
-        if network.constraint(watch.constraint).implies_all_different() {
+        if network.constraint(watch.constraint).dyn_implies_all_different() {
             let members = network.members(watch.constraint);
             let others = members.iter().take(MAX_NEIGHBOURS).filter(|member| member.var != var);
             others.for_each(|member| report(member.var, watch.constraint));
             work += members.len().min(MAX_NEIGHBOURS);
         }
     }
-    let differing = network.links(var).iter().filter(|&&link| network.inward(link).differ());
+    let differing = network.links(var).iter().filter(|&&link| tables.inward(link).differ());
     differing.for_each(|link| report(link.other, link.constraint));
     2 * work as u64
 }
