@@ -19,6 +19,8 @@ const SIZE_GROWTH: f64 = 1.08;
 
 /// How many variables are looked at for one that costs something.
 const DRAWS: usize = 8;
+/// The most moved variables that are all freed together.
+const MAX_MOVED: usize = 200;
 
 /// How the variables are chosen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,9 +33,11 @@ enum Kind {
     Nearby,
     /// Variables whose values are close, such as the tasks in a window of time.
     Window,
+    /// All that have moved, which may move again for nothing, and some in a window or rules near one.
+    Moved,
 }
 
-const KINDS: [Kind; 4] = [Kind::Connected, Kind::Alike, Kind::Nearby, Kind::Window];
+const KINDS: [Kind; 5] = [Kind::Connected, Kind::Alike, Kind::Nearby, Kind::Window, Kind::Moved];
 
 #[derive(Debug)]
 pub struct Neighbourhoods {
@@ -94,16 +98,27 @@ impl Neighbourhoods {
     ) -> Result<Option<(Changes, i128)>, Interrupt> {
         let mut values: FxHashMap<_, _> = plan.iter().copied().collect();
         meter.spend(1000 + 20 * plan.len() as u64)?;
-        let kind = self.rng.below(KINDS.len());
+        let frees_moved = goal.counts_moves && plan.len() <= MAX_MOVED && self.rng.one_in(2);
+        let kind =
+            if frees_moved { Kind::Moved as usize } else { self.rng.below(Kind::Moved as usize) };
         let around = Source { overlay: Some(&values), ..*source };
         let Some(centre) = self.centre(goal, &around) else { return Ok(None) };
         let free = match (KINDS[kind], self.sizes[kind] as usize) {
-            (Kind::Window, size) => {
-                meter.work += 30 * self.vars.len() as u64;
-                self.window(centre, size, &around)
+            (Kind::Window, size) => self.window(centre, size, &around),
+            (Kind::Moved, size) => {
+                let others = if self.rng.one_in(2) {
+                    self.window(centre, size, &around)
+                } else {
+                    self.choose(Kind::Nearby, centre, size)
+                };
+                let moved = self.vars.iter().positions(|&var| has_moved(var, &around));
+                moved.chain(others).unique().collect()
             }
             (kind, size) => self.choose(kind, centre, size),
         };
+        if matches!(KINDS[kind], Kind::Window | Kind::Moved) {
+            meter.work += 30 * self.vars.len() as u64;
+        }
         let part = self.goal_within(&free, goal, &around);
         let (mut learner, before) = (Learner::new(&part), around.price(&part.costs));
         let (mut best, end) = ((Changes::new(), before), meter.after(self.work as u64));
@@ -153,11 +168,10 @@ impl Neighbourhoods {
         for _ in 0..DRAWS.min(self.vars.len()) {
             let number = *centre.insert(self.rng.below(self.vars.len()));
             let (var, terms) = (self.vars[number], &self.occurrences[number]);
-            let has_moved =
-                source.current(var).is_some_and(|value| source.vars.get(var).cost_at(value) > 0);
+
             let cost =
                 terms.get(self.rng.below(terms.len())).and_then(|&term| goal.costs.get(term));
-            if has_moved || cost.is_some_and(|cost| source.price([cost]) > 0) {
+            if has_moved(var, source) || cost.is_some_and(|cost| source.price([cost]) > 0) {
                 break;
             }
         }
@@ -199,4 +213,8 @@ impl Neighbourhoods {
         }
         chosen
     }
+}
+
+fn has_moved(var: VarSlot, source: &Source<'_>) -> bool {
+    source.current(var).is_some_and(|value| source.vars.get(var).cost_at(value) > 0)
 }

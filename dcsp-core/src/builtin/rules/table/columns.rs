@@ -1,5 +1,6 @@
 //! The rows of a table, compiled to one sparse set of rows for each value of each column.
 
+use super::boxes::{self, Boxes};
 use crate::expression::{self, Shared};
 use crate::values::{Live, Value, ones};
 use itertools::Itertools;
@@ -14,7 +15,7 @@ pub type RowSet = [(u32, u64)];
 pub struct Rows {
     pub count: usize,
     pub columns: Vec<Column>,
-    described: OnceLock<Shared<expression::Rows>>,
+    described: OnceLock<(Shared<expression::Rows>, Option<Boxes>)>,
 }
 
 #[derive(Debug)]
@@ -44,8 +45,8 @@ impl Rows {
         }
     }
 
-    /// The rows written out again, once for all the rules that share them.
-    pub fn described(&self) -> Shared<expression::Rows> {
+    /// The rows written out again, and as boxes if those are few, once for all the rules that share them.
+    pub fn described(&self) -> &(Shared<expression::Rows>, Option<Boxes>) {
         let write_out = || {
             let width = self.columns.len();
             let mut cells = vec![None; self.count * width];
@@ -57,9 +58,11 @@ impl Rows {
                     }
                 }
             }
-            Shared::new(expression::Rows { width, cells })
+            let rows = expression::Rows { width, cells };
+            let boxes = boxes::find(&rows);
+            (Shared::new(rows), boxes)
         };
-        self.described.get_or_init(write_out).clone()
+        self.described.get_or_init(write_out)
     }
 
     pub fn words(&self) -> usize {

@@ -2,6 +2,7 @@
 //! "Compact-Table" (2016).
 
 mod allowed;
+mod boxes;
 mod columns;
 mod compact;
 mod forbidden;
@@ -11,10 +12,11 @@ mod scratch;
 pub use columns::Rows;
 
 use crate::builtin::parts::atom::Atom;
-use crate::builtin::parts::describe::truth;
+use crate::builtin::parts::describe::{all, any, truth};
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
 use crate::constraint::{Assignment, Constraint, Domains, Relation, Resting, Scope, View, Wipeout};
 use crate::expression::{Op, Term};
+use crate::values::Span;
 use grid::Grid;
 use scratch::Scratch;
 use smallvec::SmallVec;
@@ -78,8 +80,14 @@ impl Constraint for Extension {
         } else if rows.count * rows.columns.len() > MAX_DESCRIBED_CELLS {
             return None;
         }
-        let matches =
-            Term::apply(Op::Table(rows.described()), atoms.iter().map(|atom| atom.term()));
+        let matches = match rows.described() {
+            // Two columns become bits either way.
+            (_, Some(boxes)) if atoms.len() > 2 => any(boxes.iter().map(|sets| {
+                let columns = atoms.iter().zip(sets).filter(|(_, set)| set.spans() != [Span::ALL]);
+                all(columns.map(|(atom, set)| atom.lies_in(set)))
+            })),
+            (rows, _) => Term::apply(Op::Table(rows.clone()), atoms.iter().map(|atom| atom.term())),
+        };
         Some(if self.allowed { matches } else { matches.negated() })
     }
 }
