@@ -5,9 +5,11 @@ use crate::builtin::parts::describe::when_placed;
 use crate::builtin::parts::interval::PLACED;
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting, each_var};
 use crate::constraint::{Assignment, Constraint, Domains, Relation, Resting, Scope, View, Wipeout};
-use crate::expression::Term;
+use crate::expression::{Op, Term};
 use crate::values::{Live, Span, UNPLACED};
 use crate::{Error, VarId};
+
+const FEW_CELLS: usize = 256;
 
 /// The inner rule never sees `UNPLACED`. It must keep no incremental state, and its `prune` must
 /// not count on its removals taking effect.
@@ -79,10 +81,19 @@ impl<C: Refute> Constraint for WhenPlaced<C> {
     }
 
     fn describe(&self, declared: &dyn View) -> Option<Term> {
-        let mut atoms = Vec::new();
-        each_var(&self.0, &mut |var| atoms.push(Atom::Var(var)));
-        Some(when_placed(atoms, self.0.describe(declared)?, declared))
+        let (rule, mut atoms) = (self.0.describe(declared)?, Vec::new());
+        if !forbids_only_placed_values(&rule) {
+            each_var(&self.0, &mut |var| atoms.push(Atom::Var(var)));
+        }
+        Some(when_placed(atoms, rule, declared))
     }
+}
+
+/// A short table of forbidden rows needs no excuse, and the engines are faster on it without one.
+fn forbids_only_placed_values(rule: &Term) -> bool {
+    let (Some(Op::Not), [matches]) = (rule.op(), rule.operands()) else { return false };
+    let Some(Op::Table(rows)) = matches.op() else { return false };
+    rows.cells.len() <= FEW_CELLS && rows.cells.iter().all(|&cell| cell > Some(UNPLACED))
 }
 
 impl<C: Refute> Refute for WhenPlaced<C> {
