@@ -24,7 +24,7 @@ macro_rules! handle {
         }
 
         impl $id {
-/// A small number that no other live item of this kind has in the same solver.
+            /// A small number that no other live item of this kind has in the same solver.
             /// It is reused after a removal.
             #[inline]
             pub fn index(self) -> usize {

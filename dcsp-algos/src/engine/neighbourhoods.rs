@@ -33,7 +33,8 @@ enum Kind {
     Nearby,
     /// Variables whose values are close, such as the tasks in a window of time.
     Window,
-    /// All that have moved, which may move again for nothing, and some in a window or rules near one.
+    /// All that have moved, which may move again for nothing, and some in a window or rules near
+    /// one.
     Moved,
 }
 

@@ -134,7 +134,8 @@ impl VarStates {
         self.states[var].current
     }
 
-    /// The variables that the running search has left elsewhere than it found them, and where that was.
+    /// The variables that the running search has left elsewhere than it found them, and where that
+    /// was.
     pub fn shifted(&self) -> impl Iterator<Item = (VarSlot, Option<Value>)> {
         self.origins.entries().iter().copied().filter(|&(var, origin)| self.current(var) != origin)
     }

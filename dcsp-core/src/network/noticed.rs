@@ -1,7 +1,7 @@
 //! The values that a term tells apart from the rest.
 //!
-//! A lecture is in a rule for each period of the week. Most of them only ask whether it is in one of
-//! a few periods, and need not be looked at when it moves between two others.
+//! A lecture is in a rule for each period of the week. Most of them only ask whether it is in one
+//! of a few periods, and need not be looked at when it moves between two others.
 
 use crate::expression::{Op, Term};
 use crate::values::{Span, Value};

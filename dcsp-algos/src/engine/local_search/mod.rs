@@ -43,7 +43,8 @@ const STRIDE: u64 = 400;
 const WEIGHTING_RATE: f64 = 0.5;
 const ANNEALING_RATE: f64 = 1.0;
 
-/// The heats at which rounds of sequencing begin, in turn. Projects like the first, and shops the second.
+/// The heats at which rounds of sequencing begin, in turn. Projects like the first, and shops the
+/// second.
 const SEQUENCING_HEATS: [f64; 2] = [0.05, 0.4];
 
 /// Hears of a better plan and its cost, and may end the turn.

@@ -45,7 +45,7 @@ impl Rows {
         }
     }
 
-    /// The rows written out again, and as boxes if those are few, once for all the rules that share them.
+    /// The rows written out again, and as boxes if those are few. Rules that share them do it once.
     pub fn described(&self) -> &(Shared<expression::Rows>, Option<Boxes>) {
         let write_out = || {
             let width = self.columns.len();
