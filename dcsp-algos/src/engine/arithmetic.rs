@@ -7,7 +7,6 @@ use super::source::Source;
 use super::subproblem::Subproblem;
 use crate::state::meter::Meter;
 use dcsp_core::{ConstraintSlot, Interrupt};
-use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 /// The work of a turn for each variable that it looks at.
@@ -35,7 +34,7 @@ impl Arithmetic {
             let vars: FxHashSet<_> = rules.iter().flat_map(|&rule| source.scope(rule)).collect();
             let narrowing =
                 folded.iter().filter(|&&rule| source.scope(rule).any(|var| vars.contains(&var)));
-            Some(rules.iter().chain(narrowing).copied().sorted_unstable().dedup().collect())
+            Some(ConstraintSlot::distinct(rules.iter().chain(narrowing).copied().collect()))
         })
     }
 

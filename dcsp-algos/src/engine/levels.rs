@@ -106,7 +106,7 @@ fn costs_by_level(
         Some(_) => vars.iter().for_each(|&var| source.network.soft_rules_on(var, &mut rules)),
         None => rules.extend(source.costs.rules().map(|(rule, _)| rule)),
     }
-    for rule in rules.into_iter().sorted_unstable().dedup() {
+    for rule in ConstraintSlot::distinct(rules) {
         let Some(penalty) = source.costs.penalty(rule) else { continue };
         let (costs, term) =
             (levels.entry(penalty.level()).or_default(), source.network.cost_term(rule, penalty));

@@ -169,7 +169,6 @@ impl Neighbourhoods {
         for _ in 0..DRAWS.min(self.vars.len()) {
             let number = *centre.insert(self.rng.below(self.vars.len()));
             let (var, terms) = (self.vars[number], &self.occurrences[number]);
-
             let cost =
                 terms.get(self.rng.below(terms.len())).and_then(|&term| goal.costs.get(term));
             if has_moved(var, source) || cost.is_some_and(|cost| source.price([cost]) > 0) {

@@ -105,7 +105,7 @@ impl Region {
                 variables.len() - 1
             })
         };
-        for rule in rules.into_iter().sorted_unstable().dedup() {
+        for rule in ConstraintSlot::distinct(rules) {
             meter.spend(100 + 50 * source.scope(rule).len() as u64)?;
             let truth = source.rule(rule);
             let narrowings = memberships(&truth);

@@ -30,7 +30,7 @@ pub struct Memory {
     /// A portfolio that was stopped before it had an answer, and the version of its problem. With
     /// its type in sight, every program would compile the code that drops it.
     unfinished: Option<(Box<dyn Any + Send>, u64)>,
-    /// Whether the last refutation was found by clause learning.
+    /// Whether the last refutation was found by clause learning, or by the search on pairs.
     pub has_learned_refutation: bool,
 }
 

@@ -122,7 +122,6 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
 
     fn solve_shown(&mut self, refuted: &[ConstraintSlot], end: u64) -> Result<Answer, Interrupt> {
         let (mut answer, mut turn) = (Answer::Undecided, FIRST_ATTEMPT);
-
         while matches!(answer, Answer::Undecided) && self.search.meter.work < end {
             let work = turn.min(end - self.search.meter.work);
             if self.is_learned {

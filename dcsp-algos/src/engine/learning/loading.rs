@@ -11,7 +11,6 @@ use crate::engine::source::{Changes, Source};
 use crate::state::meter::Meter;
 use dcsp_core::expression::Term;
 use dcsp_core::{ConstraintSlot, Interrupt, UNPLACED, VarId, VarSlot};
-use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BinaryHeap;
 
@@ -138,7 +137,6 @@ impl Loader {
     /// A suspect that only narrows domains is folded into them before any variable is made.
     fn inspect(&mut self, rule: ConstraintSlot, encoder: &mut Encoder<'_>) {
         let source = encoder.source;
-
         let arity = source.scope(rule).len();
         encoder.cdcl.trail.work += 10 * arity as u64;
         if let Some(narrowings) = (arity > 2).then(|| memberships(&source.rule(rule))).flatten() {
@@ -175,7 +173,7 @@ impl Loader {
         let frontier = changed.filter(|var| !self.expanded.contains(var));
         frontier.clone().for_each(|var| source.network.rules_on(var, &mut rules));
         let (taken, left_out): (Vec<_>, Vec<_>) =
-            rules.into_iter().sorted_unstable().dedup().partition(|rule| self.taken.contains(rule));
+            ConstraintSlot::distinct(rules).into_iter().partition(|rule| self.taken.contains(rule));
         let values: FxHashMap<_, _> = changes.iter().copied().collect();
         let values =
             |var: VarId| values.get(&var.slot()).copied().or_else(|| source.current(var.slot()));

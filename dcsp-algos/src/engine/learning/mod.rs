@@ -24,7 +24,6 @@ use crate::state::meter::Meter;
 use cdcl::{Assuming, Cdcl, Status};
 use dcsp_core::{ConstraintSlot, Interrupt, Value, VarSlot};
 use encoding::Encodings;
-use itertools::Itertools;
 use literal::Literal;
 use loading::Loader;
 use objective::Objective;
@@ -160,7 +159,7 @@ impl Learner {
     /// The rules that have no solution together, once the search is exhausted without a ceiling.
     pub fn refutation(&self, source: &Source<'_>) -> Vec<ConstraintSlot> {
         if let Some(var) = self.known.emptied {
-            return self.known.folded_rules(var).sorted_unstable().dedup().collect();
+            return ConstraintSlot::distinct(self.known.folded_rules(var).collect());
         }
         let origin = self.cdcl.refutation().unwrap_or(Origin::UNKNOWN);
         let rules = self.cdcl.rules_behind(origin, &mut { u64::MAX });
@@ -173,10 +172,10 @@ impl Learner {
         mut rules: Vec<ConstraintSlot>,
         source: &Source<'_>,
     ) -> Vec<ConstraintSlot> {
-        let vars = rules.iter().flat_map(|&rule| source.scope(rule)).sorted_unstable().dedup();
-        let loaded = vars.filter(|&var| self.known.integer_of(var).is_some()).collect_vec();
-        rules.extend(loaded.into_iter().flat_map(|var| self.known.folded_rules(var)));
-        rules.into_iter().sorted_unstable().dedup().collect()
+        let vars = VarSlot::distinct(rules.iter().flat_map(|&rule| source.scope(rule)).collect());
+        let loaded = vars.into_iter().filter(|&var| self.known.integer_of(var).is_some());
+        rules.extend(loaded.flat_map(|var| self.known.folded_rules(var)));
+        ConstraintSlot::distinct(rules)
     }
 
     /// Loads what is due, and chooses assumptions. Returns false if the work ran out first.

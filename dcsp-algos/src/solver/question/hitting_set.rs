@@ -34,6 +34,7 @@ impl HittingSets {
         self.targets.push(target);
         self.targets.last()?.first().copied()
     }
+
     pub fn price(&self, set: &[usize]) -> u64 {
         set.iter().map(|&item| self.prices[item]).sum()
     }

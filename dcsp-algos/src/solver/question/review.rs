@@ -5,7 +5,6 @@ use crate::algorithm::Algorithm;
 use crate::problem::Problem;
 use crate::score::Score;
 use crate::solver::{Culprit, Penalties, Solver};
-
 use crate::state::var_state::CurrentValues;
 use dcsp_core::model::Registry;
 use dcsp_core::{Constraint, ConstraintSlot, Error, Interrupt, Model, VarId, VarSlot};
