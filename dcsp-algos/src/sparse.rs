@@ -105,11 +105,6 @@ impl<S: Copy + Into<usize>, T> SparseMap<S, T> {
         self.entries.iter().map(|&(slot, _)| slot)
     }
 
-    #[inline]
-    pub fn last(&self) -> Option<S> {
-        self.entries.last().map(|&(slot, _)| slot)
-    }
-
     /// The key at `position`, for loops that change other state on the way.
     #[inline]
     pub fn key(&self, position: usize) -> S {

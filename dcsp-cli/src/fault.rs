@@ -26,7 +26,7 @@ impl Fault {
         Self(Box::new(Details { message, is_unsupported: false, word: None, offset: None }))
     }
 
-    /// Input that may well be XCSP3, but is not read.
+    /// Input that may well be valid, but is not read.
     pub fn unsupported(what: impl fmt::Display) -> Self {
         let mut fault = Self::invalid(format!("{what} is not supported"));
         fault.0.is_unsupported = true;

@@ -27,13 +27,13 @@ impl Goal {
     pub fn set(objectives: Vec<Objective>, model: &mut Model, options: &Options) -> Result<Self> {
         if let Some(cost) = options.move_cost {
             for variable in model.names.variables() {
-                model.engine.set_move_cost(variable.var, cost)?;
+                model.solver.set_move_cost(variable.var, cost)?;
             }
         }
         let mut goal = Self::default();
         for (level, Objective { term, is_maximized }) in (0..objectives.len()).rev().zip(objectives)
         {
-            let solver = model.engine.least_change("an objective")?;
+            let solver = model.solver.least_change("an objective")?;
             let id = if is_maximized {
                 solver.maximize("", term)?
             } else {

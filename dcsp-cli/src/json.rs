@@ -1,6 +1,6 @@
 //! The JSON that both commands read and write.
 
-use dcsp::Stats;
+use dcsp::{Conflict, Culprit, Stats};
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde::{Serialize, Serializer};
 use std::fmt;
@@ -38,9 +38,26 @@ impl<'de, K: Deserialize<'de>, V: Deserialize<'de>> Visitor<'de> for Entries<K, 
     }
 }
 
+/// The rules that cannot hold together.
+#[derive(Debug, Serialize)]
+pub struct Clash {
+    pub conflict: Vec<String>,
+    pub minimal: bool,
+}
+
+impl From<&Conflict> for Clash {
+    fn from(conflict: &Conflict) -> Self {
+        Self { conflict: names_of(conflict.culprits()), minimal: conflict.is_minimal() }
+    }
+}
+
+pub fn names_of(culprits: &[Culprit]) -> Vec<String> {
+    culprits.iter().map(ToString::to_string).collect()
+}
+
 /// What a solve cost.
 #[derive(Debug, Serialize)]
-pub struct Cost {
+pub struct Statistics {
     pub nodes: u64,
     pub checks: u64,
     pub work: u64,
@@ -48,7 +65,7 @@ pub struct Cost {
     pub solve_micros: u128,
 }
 
-impl From<Stats> for Cost {
+impl From<Stats> for Statistics {
     fn from(stats: Stats) -> Self {
         let Stats { nodes, checks, work, nogoods, time, .. } = stats;
         Self { nodes, checks, work, nogoods, solve_micros: time.as_micros() }

@@ -1,6 +1,5 @@
 //! The `dcsp` program: XCSP3 or FlatZinc in, plans out. It uses the library's public API alone.
 
-mod engine;
 mod failure;
 mod fault;
 mod flatzinc;
@@ -11,6 +10,7 @@ mod memory;
 mod model;
 mod options;
 mod solve;
+mod solver;
 mod source;
 mod start;
 mod stream;

@@ -1,7 +1,7 @@
 //! The command line.
 
-use crate::engine::{self, Engine};
 use crate::flatzinc::FlatZincOptions;
+use crate::solver::{self, AnySolver};
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, ValueEnum};
 use dcsp::Budget;
@@ -64,7 +64,7 @@ pub struct SolveOptions {
 
 #[derive(Debug, Args)]
 pub struct Options {
-    /// The model, as .xml or .xml.lzma
+    /// The model, as .xml, .xml.lzma or .xml.xz
     pub file: PathBuf,
     /// Starts from an earlier output or an <instantiation>, and reports what moved
     #[arg(long, value_name = "SOLUTION")]
@@ -100,7 +100,7 @@ pub struct Options {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, ValueEnum)]
 enum Algorithm {
-    /// Local changes with learning, and the fewest moves
+    /// The fewest moves and the least cost, with proofs
     #[default]
     LeastChange,
     /// Local changes
@@ -125,15 +125,15 @@ enum Filter {
 
 impl Options {
     /// An empty solver of the chosen algorithm.
-    pub fn engine(&self) -> Box<dyn Engine> {
-        let mut engine = match self.filter {
+    pub fn solver(&self) -> Box<dyn AnySolver> {
+        let mut solver = match self.filter {
             Some(Filter::Bc) => self.algorithm.with::<BackwardChecking>(),
             Some(Filter::Fc) | None => self.algorithm.with::<ForwardChecking>(),
             Some(Filter::Mac) => self.algorithm.with::<ArcConsistency>(),
         };
-        engine.set_seed(self.seed);
-        engine.set_threads(self.threads.get());
-        engine
+        solver.set_seed(self.seed);
+        solver.set_threads(self.threads.get());
+        solver
     }
 
     /// The budget that is left when `spent` of the time limit has gone. A solve that
@@ -150,13 +150,13 @@ impl Options {
 }
 
 impl Algorithm {
-    fn with<F: filter::Filter + Default + 'static>(self) -> Box<dyn Engine> {
+    fn with<F: filter::Filter + Default + 'static>(self) -> Box<dyn AnySolver> {
         match self {
-            Self::LeastChange => engine::new::<LeastChange>(),
-            Self::Lc => engine::new::<LocalChanges<F>>(),
-            Self::Dbt => engine::new::<DynamicBacktracking<F>>(),
-            Self::Hrp => engine::new::<HeuristicRepair<F>>(),
-            Self::Bt => engine::new::<Backtracking<F>>(),
+            Self::LeastChange => solver::new::<LeastChange>(),
+            Self::Lc => solver::new::<LocalChanges<F>>(),
+            Self::Dbt => solver::new::<DynamicBacktracking<F>>(),
+            Self::Hrp => solver::new::<HeuristicRepair<F>>(),
+            Self::Bt => solver::new::<Backtracking<F>>(),
         }
     }
 }

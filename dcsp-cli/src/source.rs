@@ -81,7 +81,7 @@ fn transcode(bytes: &[u8], encoding: &'static Encoding) -> (String, Result<()>) 
          <?xml version=\"1.0\" encoding=\"windows-1252\"?>",
         encoding.name()
     ));
-    let fault = fault.located(|_| text.len());
+    let fault = fault.at(text.len());
     (text, Err(fault))
 }
 

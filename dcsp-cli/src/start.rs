@@ -10,6 +10,7 @@ use dcsp::{Progress, Var};
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde_json::Value;
+use std::fmt::Display;
 
 #[derive(Debug, Default)]
 pub struct Start {
@@ -21,7 +22,7 @@ pub struct Start {
 
 #[derive(Deserialize)]
 struct JsonOutput {
-    values: Object<String, Value>,
+    values: Option<Object<String, Value>>,
 }
 
 impl Start {
@@ -31,7 +32,7 @@ impl Start {
         let start = source::with_text(path, |text| Self::read(text, model.names))?;
         for variable in model.names.variables() {
             if let Some(&(value, _)) = start.values.get(&variable.var) {
-                model.engine.start_from(variable.var, value)?;
+                model.solver.start_from(variable.var, value)?;
             }
         }
         Ok(Some(start))
@@ -43,9 +44,7 @@ impl Start {
         let mut note = |name: &str, value: &str| start.note(name, value, names);
         let text = &without_colours(text);
         if text.trim_start().starts_with('{') {
-            let output: JsonOutput = serde_json::from_str(text)
-                .map_err(|error| Fault::invalid(format!("this is no solution: {error}")))?;
-            for (name, value) in output.values.0 {
+            for (name, value) in last_json_values(text)?.0 {
                 match value {
                     Value::Null => {}
                     // A column with a gap in it comes out of a data frame as floats.
@@ -91,6 +90,16 @@ impl Start {
         let (value, symbol) = self.values.get(&var)?;
         Some(symbol.as_deref().map_or(Shown::Integer(*value), Shown::Symbol))
     }
+}
+
+/// Those of the last reply that has any.
+fn last_json_values(text: &str) -> Result<Object<String, Value>> {
+    let refusal = |why: &dyn Display| Fault::invalid(format!("this is no solution: {why}"));
+    let mut last = None;
+    for output in serde_json::Deserializer::from_str(text).into_iter::<JsonOutput>() {
+        last = output.map_err(|error| refusal(&error))?.values.or(last);
+    }
+    last.ok_or_else(|| refusal(&"it has no `values`"))
 }
 
 // The functions below blank text out, so that every place stays where it is in the file.

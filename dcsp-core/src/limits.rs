@@ -8,7 +8,7 @@ pub const MAX_VARIABLES: usize = 1 << 26;
 /// The most constraints in one solver at a time.
 pub const MAX_CONSTRAINTS: usize = 1 << 28;
 
-/// The most distinct variables in one constraint.
+/// The most distinct variables in one constraint, and the most values of a `precedence`.
 pub const MAX_ARITY: usize = 1 << 22;
 
 /// The most separate ranges in one domain. A range may be of any width.
@@ -17,8 +17,12 @@ pub const MAX_DOMAIN_RANGES: usize = 1 << 20;
 /// The most cells (rows times columns) in one table, and the most transitions in one automaton.
 pub const MAX_TABLE_CELLS: usize = 1 << 24;
 
-/// The most that the length of a sequence times the states of its automaton may come to.
+/// The most that the length of a sequence times the states of its automaton may come to. Runs and
+/// windows count as automata.
 pub const MAX_UNROLLED_STATES: usize = 1 << 28;
+
+/// The most levels of `any_of` and `all_of` within one another. They are checked by recursion.
+pub const MAX_NESTING: usize = 1000;
 
 /// The most values of a type whose variables [`Var::map`](crate::Var::map) takes.
 pub const MAX_MAPPED_VALUES: usize = 1 << 16;

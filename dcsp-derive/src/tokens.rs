@@ -1,6 +1,6 @@
 //! Spans and spellings.
 
-use proc_macro2::{Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use std::collections::HashSet;
 use syn::Ident;
@@ -26,10 +26,15 @@ pub fn first_sightings<T: ToTokens>() -> impl FnMut(&T) -> bool {
     move |item| seen.insert(item.to_token_stream().to_string())
 }
 
+/// Whether `name` occurs as a value of its own or of `self`, and not as in `other.name` or `name(..)`.
 pub fn mentions(tokens: TokenStream, name: &Ident) -> bool {
-    tokens.into_iter().any(|token| match token {
-        TokenTree::Group(group) => mentions(group.stream(), name),
-        token => is_word(&token, &name.to_string()),
+    let tokens: Vec<_> = tokens.into_iter().collect();
+    let is_dot = |token: &TokenTree| matches!(token, TokenTree::Punct(dot) if dot.as_char() == '.');
+    tokens.iter().enumerate().any(|(at, token)| match (&tokens[..at], token, tokens.get(at + 1)) {
+        (_, TokenTree::Group(group), _) => mentions(group.stream(), name),
+        ([.., owner, dot], ..) if is_dot(dot) && !is_dot(owner) && !is_word(owner, "self") => false,
+        (.., Some(TokenTree::Group(next))) if next.delimiter() == Delimiter::Parenthesis => false,
+        _ => is_word(token, &name.to_string()),
     })
 }
 

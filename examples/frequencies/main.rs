@@ -21,7 +21,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
-use support::solving::{Effort, first_plan, replan};
+use support::solving::{Budgets, first_plan, replan};
 
 /// Plans the frequencies of a radio network, and repairs the plan after each of some disruptions.
 #[derive(Parser)]
@@ -48,7 +48,7 @@ fn main() -> ExitCode {
 
 fn run(options: &Options) -> Result<()> {
     let scenario = options.folder.as_deref().map_or_else(sample, Scenario::read)?;
-    let effort = Effort::of(options.seconds);
+    let effort = Budgets::of(options.seconds);
     let (links, _) =
         simulate(&scenario, effort, options.steps, options.seed, &mut std::io::stdout())?;
     scenario.score(&links)?;
@@ -69,7 +69,7 @@ fn sample() -> Result<Scenario> {
 /// Returns the frequency of each link in the last plan, and that plan's penalties.
 fn simulate(
     scenario: &Scenario,
-    effort: Effort,
+    effort: Budgets,
     steps: usize,
     seed: u64,
     log: &mut impl Write,

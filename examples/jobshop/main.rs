@@ -22,7 +22,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
-use support::solving::{Effort, first_plan, replan};
+use support::solving::{Budgets, first_plan, replan};
 
 /// Schedules a job shop, and repairs the schedule as machines stop and rush jobs arrive.
 #[derive(Parser)]
@@ -64,7 +64,7 @@ fn run(options: &Options) -> Result<()> {
         Some(path) => (Shop::parse(&Source::read(path)?)?, support::title(path)),
         None => (generate::shop(8, 6, 6, &mut rng), "A generated shop".into()),
     };
-    let effort = Effort::of(options.seconds);
+    let effort = Budgets::of(options.seconds);
     let history = simulate(shop, effort, options.steps, &mut rng, &mut std::io::stdout())?;
     history.floor.shop.score(&history.floor.starts)?;
     support::save(options.out.as_deref(), || solution(&history.floor.starts))?;
@@ -73,7 +73,7 @@ fn run(options: &Options) -> Result<()> {
 
 fn simulate(
     shop: Shop,
-    effort: Effort,
+    effort: Budgets,
     steps: usize,
     rng: &mut Rng,
     log: &mut impl Write,

@@ -3,7 +3,7 @@ use super::*;
 fn small_shop(steps: usize) -> Result<History> {
     let mut rng = Rng::new(1);
     let shop = generate::shop(4, 3, 3, &mut rng);
-    simulate(shop, Effort::repeatable(), steps, &mut rng, &mut Vec::new())
+    simulate(shop, Budgets::repeatable(), steps, &mut rng, &mut Vec::new())
 }
 
 #[test]

@@ -22,7 +22,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
-use support::solving::{Effort, first_plan, replan};
+use support::solving::{Budgets, first_plan, replan};
 
 /// The days between a sick call and the first missed shift, in which a run can still be changed.
 const NOTICE: usize = 2;
@@ -69,7 +69,7 @@ fn run(options: &Options) -> Result<()> {
         Some(path) => (Ward::parse(&Source::read(path)?)?, support::title(path)),
         None => (generate::ward(14, 2, &mut rng), "A generated ward".into()),
     };
-    let effort = Effort::of(options.seconds);
+    let effort = Budgets::of(options.seconds);
     let history = simulate(&ward, effort, options.steps, &mut rng, &mut std::io::stdout())?;
     ward.score(&history.last)?;
     support::save(options.out.as_deref(), || ward.solution(&history.last))?;
@@ -78,7 +78,7 @@ fn run(options: &Options) -> Result<()> {
 
 fn simulate(
     ward: &Ward,
-    effort: Effort,
+    effort: Budgets,
     steps: usize,
     rng: &mut Rng,
     log: &mut impl Write,

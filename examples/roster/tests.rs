@@ -4,7 +4,7 @@ fn small_ward(steps: usize) -> Result<(Ward, History)> {
     let mut rng = Rng::new(1);
     let mut ward = generate::ward(5, 2, &mut rng);
     (ward.staff[0].id, ward.shifts[1].id) = ("<script>".into(), "\"E&".into());
-    let history = simulate(&ward, Effort::repeatable(), steps, &mut rng, &mut Vec::new())?;
+    let history = simulate(&ward, Budgets::repeatable(), steps, &mut rng, &mut Vec::new())?;
     Ok((ward, history))
 }
 

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 /// How hard to work.
 #[derive(Clone, Copy)]
-pub struct Effort {
+pub struct Budgets {
     /// For the best first plan.
     first: Budget,
     /// For any first plan, if that found none.
@@ -18,7 +18,7 @@ pub struct Effort {
     repair: Budget,
 }
 
-impl Effort {
+impl Budgets {
     /// Spends `seconds` on the first plan. By default that is one, or up to a minute to find any.
     pub fn of(seconds: Option<Duration>) -> Self {
         let within = |seconds| Budget::new().time(Duration::from_secs(seconds));
@@ -38,7 +38,7 @@ impl Effort {
 /// Makes the first plan, and reports it as the plan of `what`.
 pub fn first_plan<'s, M: Model>(
     solver: &'s mut Solver<M>,
-    effort: Effort,
+    effort: Budgets,
     what: &str,
     log: &mut impl Write,
 ) -> Result<Plan<'s, M>> {

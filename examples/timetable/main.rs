@@ -19,7 +19,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
-use support::solving::{Effort, first_plan, replan};
+use support::solving::{Budgets, first_plan, replan};
 
 /// Plans a university's week, and replans it after a teacher falls ill and after a room closes.
 #[derive(Parser)]
@@ -58,7 +58,7 @@ fn run(options: &Options) -> Result<()> {
         Some(path) => Faculty::parse(&Source::read(path)?)?,
         None => sample()?,
     };
-    let effort = Effort::of(options.seconds);
+    let effort = Budgets::of(options.seconds);
     let history = simulate(&faculty, effort, options.steps, &mut std::io::stdout())?;
     history.faculty.score(&history.last)?;
     support::save(options.out.as_deref(), || faculty.solution(&history.last))?;
@@ -72,7 +72,7 @@ fn sample() -> Result<Faculty> {
 
 fn simulate(
     faculty: &Faculty,
-    effort: Effort,
+    effort: Budgets,
     steps: usize,
     log: &mut impl Write,
 ) -> Result<History> {

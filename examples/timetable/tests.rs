@@ -1,7 +1,7 @@
 use super::*;
 
 fn simulated(faculty: &Faculty, steps: usize) -> Result<History> {
-    simulate(faculty, Effort::repeatable(), steps, &mut Vec::new())
+    simulate(faculty, Budgets::repeatable(), steps, &mut Vec::new())
 }
 
 #[test]

@@ -69,13 +69,13 @@ impl Constraint for Precedes {
         }
     }
 
-    fn blame(&self, resting: &impl Resting, culprits: &mut impl Scope) -> bool {
+    fn blame(&self, resting: &impl Resting, blamed: &mut impl Scope) -> bool {
         let values = self.x_rests_on.zip(resting.value(self.y));
         let broken =
             values.is_some_and(|(x, y)| x + self.gap > y) && self.flaw != Flaw::BlamesNobody;
         if broken {
-            culprits.add(self.x);
-            culprits.add_all((self.flaw != Flaw::BlamesOneOnly).then_some(self.y));
+            blamed.add(self.x);
+            blamed.add_all((self.flaw != Flaw::BlamesOneOnly).then_some(self.y));
         }
         broken
     }

@@ -183,3 +183,26 @@ fn a_root_model_lists_the_members_of_another_kind() -> Result<(), Error> {
     assert_eq!(solver.solutions().count(), 5);
     Ok(())
 }
+
+/// A field of another value, or a method, may have the name of a variable or of a subject.
+#[derive(Model)]
+#[constraint(apart(day: Meal, meal: Meal) by meal.day == day.next = day.max.differs_from(meal.max))]
+struct Meal {
+    day: u8,
+    next: u8,
+    #[var(0..2)]
+    soup: u8,
+    #[var(0..2)]
+    pie: u8,
+    #[var(defined_as = soup + pie + next.max(1))]
+    max: u8,
+}
+
+#[test]
+fn a_name_after_a_dot_is_not_the_field_or_the_subject() {
+    let mut solver = Solver::<Meal>::new();
+    let [first, second] = [(0, 1), (1, 0)]
+        .map(|(day, next)| solver.insert(Meal { day, next, soup: 0, pie: 0, max: 0 }).unwrap());
+    let plan = solver.solve().into_plan().unwrap();
+    assert_ne!(plan.value(first.max), plan.value(second.max));
+}

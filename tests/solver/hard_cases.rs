@@ -3,7 +3,8 @@
 use crate::seeds::seeds;
 use crate::{clique, conflict};
 use dcsp::algorithm::{Algorithm, Backtracking, LeastChange, LocalChanges};
-use dcsp::builtin::{all_different, each_value_at_most, sum};
+use dcsp::builtin::{all_different, each_value_at_most, element, sum};
+use dcsp::expression::{Op, Term};
 use dcsp::filter::{ArcConsistency, ForwardChecking};
 use dcsp::{Budget, Outcome, Rng, Solver};
 use itertools::Itertools;
@@ -215,4 +216,35 @@ fn a_first_plan_for_one_long_constraint_takes_little_work() {
         solver.set_budget(Budget::new().work(60_000_000));
         assert!(solver.solve().is_solved(), "{kind}");
     }
+}
+
+/// A fixed index turns the rule into one on a single entry, which holds only while the index is fixed.
+#[test]
+fn a_conflict_names_the_rule_that_fixed_an_index() {
+    let mut solver: Solver = Solver::new();
+    let index = solver.add_var(0..5_i64).unwrap();
+    let mut digits = |count| (0..count).map(|_| solver.add_var(0..10_i64).unwrap()).collect_vec();
+    // With so many open variables the engines take over at once.
+    let (entries, others) = (digits(5), digits(80));
+    for three in others.windows(3) {
+        solver.add("easy", sum(three).at_most(20)).unwrap();
+    }
+    solver.add("picked", element(&entries, index).equals(5)).unwrap();
+    let fixed = solver.add("fixed", index.equals(4)).unwrap();
+    solver.add("small", entries[4].at_most(3)).unwrap();
+    assert_eq!(conflict(&mut solver).culprits().len(), 3);
+    solver.remove(fixed).unwrap();
+    assert!(solver.solve().into_plan().is_ok());
+}
+
+#[test]
+fn a_narrow_cost_with_a_wide_part_is_proved_minimal() {
+    let mut solver: Solver = Solver::new();
+    let [x, y] = [(); 2].map(|()| solver.add_var(2..1_i64 << 40).unwrap());
+    solver.add("enough", (x + y).at_least(10)).unwrap();
+    let product = Term::Variable(x.id()).times(Term::Variable(y.id()));
+    solver.minimize("capped", Term::apply(Op::Min, [product, Term::Constant(100)])).unwrap();
+    let plan =
+        solver.solve_within(Budget::new().until_minimal().work(200_000_000)).into_plan().unwrap();
+    assert_eq!((plan.score().at_level(0), plan.is_minimal()), (16, true));
 }

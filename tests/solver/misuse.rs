@@ -159,3 +159,14 @@ fn a_collection_that_could_be_compiled_still_rolls_back() {
     trial.roll_back();
     assert_eq!(solver.solve().into_plan().unwrap().value(vars[2]), Ok(0));
 }
+
+#[test]
+fn rules_that_are_nested_too_deep_are_refused() {
+    let mut solver: Solver = Solver::new();
+    let x = solver.add_var(0..9).unwrap();
+    let nested =
+        |pairs| (0..pairs).fold(x.at_least(1), |rule, _| (rule & x.at_most(7)) | x.equals(8));
+    assert!(matches!(solver.add("deep", nested(50_000)), Err(Error::TooLarge { .. })));
+    solver.add("fine", nested(dcsp::limits::MAX_NESTING / 2)).unwrap();
+    assert!(solver.solve().into_plan().unwrap().value(x).unwrap() >= 1);
+}

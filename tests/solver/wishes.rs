@@ -153,3 +153,67 @@ fn hasty_suggestions_are_no_dearer_than_the_best_single_edits() {
         assert!(options.iter().zip(&cheapest).all(|(option, edit)| option.plan.score <= *edit));
     }
 }
+
+/// What a rule on variables that are held at 20 and 9 is off by.
+fn units(rule: impl FnOnce(Var<Option<i64>>, Var<i64>) -> dcsp::Builtin) -> i128 {
+    let mut solver: Solver = Solver::new();
+    let (x, y) = (solver.add_optional_var(0..30, 0).unwrap(), solver.add_var(0..30).unwrap());
+    solver.pin_to(x, Some(20)).unwrap();
+    solver.pin_to(y, 9).unwrap();
+    solver.add_soft("rule", rule(x, y), Penalty::per_unit(1)).unwrap();
+    solver.solve().into_plan().unwrap().score().at_level(0)
+}
+
+#[test]
+fn a_rule_is_off_by_its_distance_however_it_is_spelt() {
+    assert_eq!(units(|x, y| x.at_most(y)), 11);
+    assert_eq!(units(|x, _| (x + 3).at_most(9)), 14);
+    assert_eq!(units(|x, y| (x * y).greater_than(200)), 21);
+    assert_eq!(units(|x, y| !(x * y).at_most(200)), 21);
+    assert_eq!(units(|_, y| !(y * y).is_in(75..=90)), 7);
+    assert_eq!(units(|x, y| x.at_most(y) | y.at_least(12)), 3);
+    assert_eq!(units(|x, y| !(x.greater_than(y) | y.less_than(12))), 14);
+    assert_eq!(units(|_, y| builtin::occurrences([y, y, y], [(9, 1)])), 2);
+}
+
+#[test]
+fn the_degree_of_a_rule_shares_what_the_rule_shares() {
+    let mut solver: Solver = Solver::new();
+    let x = Term::Variable(solver.add_var(0..9).unwrap().id());
+    let above = |limit| x.clone().compare(builtin::Comparison::GreaterThan, Term::Constant(limit));
+    let rule = (0..50).fold(above(5), |rule, _| {
+        Term::any([0, 1].map(|limit| Term::all([rule.clone(), above(limit)])))
+    });
+    let at = dcsp::expression::Evaluation { values: &|_| 2, posted: &|_| false };
+    assert_eq!(rule.violation().value(at), 4);
+}
+
+#[test]
+fn a_dropped_variable_comes_back_for_free_once_the_plan_is_published() {
+    let mut solver: Solver = Solver::new();
+    let x = solver.add_optional_var([0, 100], 5).unwrap();
+    solver.set_shift_cost(x, 1).unwrap();
+    solver.start_from(x, Some(0)).unwrap();
+    solver.add("closed", x.differs_from(0)).unwrap();
+    assert_eq!(solver.solve().into_plan().unwrap().value(x), Ok(None));
+    solver.publish();
+    assert_eq!(solver.solve().into_plan().unwrap().value(x), Ok(Some(100)));
+}
+
+#[test]
+fn a_variable_is_a_decision_again_without_its_definition() {
+    let mut solver: Solver = Solver::new();
+    let [start, end] = [(); 2].map(|()| solver.add_var(0..9_i64).unwrap());
+    let definition = solver.define(end, start + 2).unwrap();
+    solver.solve().into_plan().unwrap();
+    let moves_for_a_later_end = |solver: &mut Solver| {
+        let mut trial = solver.trial();
+        trial.add("late", end.at_least(7)).unwrap();
+        trial.solve().into_plan().unwrap().moves().map(|change| change.var).collect_vec()
+    };
+    let mut trial = solver.trial();
+    trial.remove(definition).unwrap();
+    assert_eq!(moves_for_a_later_end(&mut trial), [end.id()]);
+    drop(trial);
+    assert_eq!(moves_for_a_later_end(&mut solver), [start.id()]);
+}

@@ -1,9 +1,9 @@
 //! bt-cbj: backtracking with conflict-directed backjumping.
 
 use super::classic::{all_assigned, classic_algorithm, refuted};
-use super::{Heuristic, Solve, Verdict};
+use super::{Heuristic, Solve};
 use crate::filter::Filter;
-use crate::search::Search;
+use crate::search::{Search, Verdict};
 use dcsp_core::Constraint;
 use dcsp_core::Interrupt;
 

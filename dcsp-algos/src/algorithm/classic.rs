@@ -1,9 +1,9 @@
 //! What the paper's four algorithms have in common.
 
-use super::{Heuristic, Proof, Verdict};
+use super::Heuristic;
 use crate::filter::Filter;
-use crate::search::Search;
 use crate::search::repair::Repair;
+use crate::search::{Proof, Search, Verdict};
 use crate::state::cells::DomainEvent;
 use crate::state::price::{Candidate, Surcharge};
 use crate::state::store::Store;
@@ -197,7 +197,7 @@ impl<F: Filter, H: Heuristic> Strategy<F, H> {
         search: &mut Search<'_, C>,
         Decision { var, value, .. }: Decision,
     ) -> Result<(), Wipeout> {
-        let cause = search.state_trace(Some(var));
+        let cause = search.trace_as_reason(Some(var));
         search.store.remove_span(var, Span::one(value), cause)?;
         search.run_filter(&mut self.filter)
     }

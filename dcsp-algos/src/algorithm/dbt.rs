@@ -1,9 +1,9 @@
 //! dbt: dynamic backtracking.
 
 use super::classic::{all_assigned, classic_algorithm, refuted};
-use super::{Heuristic, Solve, Verdict};
+use super::{Heuristic, Solve};
 use crate::filter::Filter;
-use crate::search::Search;
+use crate::search::{Search, Verdict};
 use crate::state::cells::DomainEvent;
 use crate::state::justification::Block;
 use crate::state::part::Part;
@@ -141,7 +141,7 @@ impl<'a> Retraction<'a> {
                     let assigned = self.assigned[starts.0..assigned_end].iter().copied();
                     let justification =
                         self.justification[starts.1..justification_end].iter().copied();
-                    let cause = store.state(assigned, justification);
+                    let cause = store.record_reason(assigned, justification);
                     starts = (assigned_end, justification_end);
                     // Only the blamed variable can run out of values; the rest must be written all the same.
                     if store.remove(var, values, cause).is_err() {

@@ -1,9 +1,9 @@
 //! hrp-cbj: heuristic repair with conflict-directed backjumping.
 
 use super::classic::{Strategy, classic_algorithm, refuted};
-use super::{Heuristic, Proof, Solve, Verdict};
+use super::{Heuristic, Solve};
 use crate::filter::Filter;
-use crate::search::Search;
+use crate::search::{Proof, Search, Verdict};
 use crate::sparse::SparseSet;
 use crate::state::price::Candidate;
 use crate::state::trail::Failure;
@@ -24,7 +24,7 @@ impl<F: Filter, H: Heuristic> Solve for HeuristicRepair<F, H> {
     fn solve<C: Constraint>(&mut self, search: &mut Search<'_, C>) -> Result<Verdict, Interrupt> {
         self.strategy.begin(search);
         self.broken.clear();
-        let mut repair = Repair {
+        let mut repair = Run {
             frames: search.list(),
             candidates: search.list(),
             toggled: search.list(),
@@ -46,7 +46,7 @@ struct Frame {
     toggled: usize,
 }
 
-struct Repair<'s, 'a, C, F, H> {
+struct Run<'s, 'a, C, F, H> {
     search: &'s mut Search<'a, C>,
     strategy: &'s mut Strategy<F, H>,
     broken: &'s mut SparseSet<ConstraintSlot>,
@@ -57,7 +57,7 @@ struct Repair<'s, 'a, C, F, H> {
     candidates: ArenaVec<'a, Candidate>,
 }
 
-impl<C: Constraint, F: Filter, H: Heuristic> Repair<'_, '_, C, F, H> {
+impl<C: Constraint, F: Filter, H: Heuristic> Run<'_, '_, C, F, H> {
     /// Gives each variable without a value its least conflicting one, and finds what is broken.
     fn complete_assignment(&mut self) -> Result<(), Interrupt> {
         let mut open = self.search.list();

@@ -10,10 +10,10 @@
 //! [`Next`] one to run, and a [`Frame`] stands for a call of `lc-variable`.
 
 use super::classic::{Strategy, classic_algorithm, refuted};
-use super::{Heuristic, Proof, Solve, Verdict};
+use super::{Heuristic, Solve};
 use crate::filter::Filter;
-use crate::search::Search;
 use crate::search::repair::Repair;
+use crate::search::{Proof, Search, Verdict};
 use crate::state::price::Candidate;
 use crate::state::trail::{Failure, Mark};
 use bumpalo::collections::Vec as ArenaVec;

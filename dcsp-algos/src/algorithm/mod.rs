@@ -20,52 +20,17 @@ pub use hrp::HeuristicRepair;
 pub use lc::LocalChanges;
 pub use least_change::{Filtered, LeastChange};
 
-use crate::search::Search;
-use dcsp_core::{Constraint, ConstraintSlot, Interrupt};
-
 /// A way of solving. The trait is sealed; a strategy of your own is a
 /// [`Filter`](crate::filter::Filter) or a [`Heuristic`].
 pub trait Algorithm: Send + Solve {}
 
 impl<A: Send + Solve> Algorithm for A {}
 
-pub(crate) use sealed::{Proof, Refutation, Solve, Verdict};
+pub(crate) use sealed::Solve;
 
 mod sealed {
-    use super::{Constraint, ConstraintSlot, Interrupt, Search};
-    use crate::score::Score;
-
-    /// Constraints that have no solution together.
-    #[derive(Clone, Debug)]
-    pub struct Refutation {
-        /// Ascending.
-        pub constraints: Vec<ConstraintSlot>,
-        pub minimal: bool,
-    }
-
-    /// What is known of the scores of all plans.
-    #[derive(Debug)]
-    pub enum Proof {
-        None,
-        /// None is below this.
-        Bound(Score),
-        /// None is below that of the plan found.
-        Minimal,
-    }
-
-    #[derive(Debug)]
-    pub enum Verdict {
-        /// Every variable rests on a value of a solution.
-        Solved(Proof),
-        Refuted(Refutation),
-    }
-
-    impl Verdict {
-        pub fn refuted_by(constraints: Vec<ConstraintSlot>) -> Self {
-            // No domain is empty, so one constraint alone cannot be spared.
-            Self::Refuted(Refutation { minimal: constraints.len() == 1, constraints })
-        }
-    }
+    use crate::search::{Refutation, Search, Verdict};
+    use dcsp_core::{Constraint, Interrupt};
 
     pub trait Solve {
         /// Whether a valid plan is worth searching from, as long as it costs something.

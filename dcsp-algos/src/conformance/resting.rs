@@ -125,25 +125,25 @@ fn ensure_blame(
     rng: &mut Rng,
 ) -> Result<(), Failure> {
     let plan = Plan { declared: Sets::new(truth, truth.declared.clone(), rng), values };
-    let mut culprits = Vec::new();
-    let broken = constraint.blame(&plan, &mut |var| culprits.push(var));
-    let listed = culprits.iter().filter_map(|&var| truth.vars.position(var)).collect_vec();
+    let mut blamed = Vec::new();
+    let broken = constraint.blame(&plan, &mut |var| blamed.push(var));
+    let listed = blamed.iter().filter_map(|&var| truth.vars.position(var)).collect_vec();
     truth.vars.ensure_no_stray("blame")?;
     let shown = || truth.vars.show(values.iter().map(|value| value.map(Live::one)));
     if !broken {
         let may_hold =
             values.contains(&None) || truth.find(|at, v| values[at] == Some(v)).is_some();
         require!(may_hold, WrongBlame, "nothing is blamed\n  on: {}", shown());
-        require!(culprits.is_empty(), WrongBlame, "it returns false, yet lists {culprits:?}");
+        require!(blamed.is_empty(), WrongBlame, "it returns false, yet lists {blamed:?}");
         return Ok(());
     }
     let all_rest = listed.iter().all(|&at| values[at].is_some());
-    require!(all_rest, WrongBlame, "one of {culprits:?} is displaced\n  on: {}", shown());
+    require!(all_rest, WrongBlame, "one of {blamed:?} is displaced\n  on: {}", shown());
     let solution = truth.find(|at, value| !listed.contains(&at) || values[at] == Some(value));
     require!(
         solution.is_none(),
         WrongBlame,
-        "it blames {culprits:?}\n  on: {}\n  but this holds: {solution:?}",
+        "it blames {blamed:?}\n  on: {}\n  but this holds: {solution:?}",
         shown()
     );
     Ok(())

@@ -5,7 +5,7 @@
 //! grows a clique by taking in a holder for each value that its members could use. When no such
 //! value is left, the clique has one more variable than values.
 
-use super::learning::memberships;
+use super::membership::memberships;
 use super::source::Source;
 use crate::sparse::SparseMap;
 use crate::state::meter::Meter;
@@ -60,7 +60,7 @@ impl Cliques {
             if self.gather(source, meter, source.vars.open.key(position)) {
                 // Gathering is not charged, or a dense neighbourhood would leave no work to search.
                 let end = end.max(meter.after(16 * self.usable.len() as u64));
-                if self.take_in(meter, 0, 0, end)? {
+                if self.add_members(meter, 0, 0, end)? {
                     return Ok(Some(self.constraints(source)));
                 }
             }
@@ -136,7 +136,7 @@ impl Cliques {
     }
 
     /// Makes `member` one, from among `pool[pool_start..]`, and tries to complete the clique.
-    fn take_in(
+    fn add_members(
         &mut self,
         meter: &mut Meter<'_>,
         member: usize,
@@ -163,7 +163,7 @@ impl Cliques {
             let other = self.pool[position];
             if self.vertices.entries()[other].1.holds == scarcest
                 && meter.work < end
-                && self.take_in(meter, other, pool_end, end)?
+                && self.add_members(meter, other, pool_end, end)?
             {
                 return Ok(true);
             }

@@ -1,18 +1,20 @@
 //! What takes over when the deepening does not reach an answer.
 //!
-//! A [`portfolio`] gives turns at a [`goal`] to clause [`learning`], the [`local_search`] and
-//! proofs by [`arithmetic`]. With soft rules, each of the [`levels`] is a goal of its own.
+//! A [`portfolio`] gives turns at a [`goal`] to clause [`learning`], the [`local_search`], large
+//! [`neighbourhoods`], the [`pairwise`] search, and proofs by [`cliques`] and [`arithmetic`]. With
+//! soft rules, each of the [`levels`] is a goal of its own.
 //!
-//! Nothing here is generic, so it is compiled once. It knows constraints by their descriptions,
-//! and calls those that have none through a vtable.
+//! It sees the problem through a [`source`] that hides the type of the constraints, so it is compiled once.
 
 mod arithmetic;
-mod bounds;
+
 pub mod cliques;
 pub mod goal;
 mod learning;
 mod levels;
 mod local_search;
+mod local_searches;
+mod membership;
 mod neighbourhoods;
 mod pairwise;
 mod portfolio;
@@ -22,4 +24,4 @@ mod shares;
 pub mod source;
 mod subproblem;
 pub mod subsets;
-mod walkers;
+mod supports;

@@ -2,7 +2,7 @@
 //! find their cheapest values while all others stay.
 
 use super::goal::Goal;
-use super::learning::{Learner, Strategy, Tables};
+use super::learning::{Learner, RelationCache, Strategy};
 use super::source::{Changes, Finding, Source};
 use super::subproblem::Subproblem;
 use crate::state::meter::Meter;
@@ -50,7 +50,7 @@ pub struct Neighbourhoods {
     costs: usize,
     sizes: [f64; KINDS.len()],
     work: f64,
-    tables: Tables,
+    cache: RelationCache,
     rng: Rng,
 }
 
@@ -84,7 +84,7 @@ impl Neighbourhoods {
             costs: goal.costs.len(),
             sizes,
             work: FIRST_WORK,
-            tables: Tables::default(),
+            cache: RelationCache::default(),
             rng: Rng::new(seed),
         })
     }
@@ -123,10 +123,10 @@ impl Neighbourhoods {
         let part = self.goal_within(&free, goal, &around);
         let (mut learner, before) = (Learner::new(&part), around.price(&part.costs));
         let (mut best, end) = ((Changes::new(), before), meter.after(self.work as u64));
-        learner.swap_tables(&mut self.tables);
+        learner.swap_cache(&mut self.cache);
         learner.beat(before, Some(&best.0));
         let is_exhausted = loop {
-            match learner.run(Strategy::Descent, &around, meter, end) {
+            match learner.run(Strategy::BranchAndBound, &around, meter, end) {
                 Ok(Finding::Plan(changes)) => {
                     let mut changed = values.clone();
                     changed.extend(changes.iter().copied());
@@ -138,7 +138,7 @@ impl Neighbourhoods {
                 finding => break matches!(finding, Ok(Finding::Exhausted)),
             }
         };
-        learner.swap_tables(&mut self.tables);
+        learner.swap_cache(&mut self.cache);
         let factor = if is_exhausted { SIZE_GROWTH } else { 1.0 / SIZE_GROWTH };
         self.sizes[kind] = (self.sizes[kind] * factor).clamp(2.0, 2.0 + self.vars.len() as f64);
         if best.1 == before {

@@ -4,11 +4,11 @@ use super::arithmetic::Arithmetic;
 use super::cliques::has_differences;
 use super::goal::Goal;
 use super::learning::{Learner, Strategy};
+use super::local_searches::LocalSearches;
 use super::neighbourhoods::Neighbourhoods;
 use super::pairwise::Pairwise;
 use super::shares::{Merits, Method, Shares};
-use super::source::{Changes, FilterTurn, Finding, Workspace};
-use super::walkers::Walkers;
+use super::source::{Answer, Changes, Finding, Workspace};
 use dcsp_core::{ConstraintSlot, Interrupt};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -53,10 +53,10 @@ pub struct Portfolio {
     retired: FxHashSet<Method>,
     learner: Learner,
     pairwise: Pairwise,
-    walkers: Walkers,
+    local_searches: LocalSearches,
     neighbourhoods: Option<Neighbourhoods>,
     arithmetic: Arithmetic,
-    relaxation: Arithmetic,
+    linear_bound: Arithmetic,
 }
 
 impl Portfolio {
@@ -70,19 +70,19 @@ impl Portfolio {
             winner: None,
             retired: FxHashSet::default(),
             pairwise: Pairwise::default(),
-            walkers: Walkers::default(),
+            local_searches: LocalSearches::default(),
             neighbourhoods: None,
             arithmetic: Arithmetic::default(),
-            relaxation: Arithmetic::default(),
+            linear_bound: Arithmetic::default(),
         }
     }
 
     /// Takes a plan if it is the best so far.
     pub fn offer(&mut self, plan: Changes, cost: i128, finder: Option<Method>) {
         if self.cost().is_none_or(|best| cost < best) {
-            let is_learned = matches!(finder, Some(Method::Cores | Method::Descent));
+            let is_learned = matches!(finder, Some(Method::Cores | Method::BranchAndBound));
             self.learner.beat(cost, Some(&plan).filter(|_| !is_learned));
-            self.walkers.fall_behind();
+            self.local_searches.fall_behind();
             (self.best, self.winner) = (Some((plan, cost)), finder);
         }
     }
@@ -111,12 +111,13 @@ impl Portfolio {
             workspace.meter().spend(0)?;
             let methods =
                 Method::ALL.into_iter().filter(|&method| self.applies(method)).collect_vec();
-            // Only a learner that ran out of memory leaves nothing to try.
-            let method = self.shares.next(methods.into_iter()).ok_or(Interrupt::Memory)?;
-            let turn = self.take_turn_beside_walkers(method, turn_end - now, workspace);
+            let method = self.shares.next(methods.into_iter()).filter(|_| !self.is_hopeless());
+            let method = method.ok_or(Interrupt::Memory)?;
+            let turn = self.take_turn_beside_threads(method, turn_end - now, workspace);
             let work = workspace.meter().work - now;
             self.shares.charge(method, work);
-            if self.learner.is_swamped() && matches!(method, Method::Cores | Method::Descent) {
+            if self.learner.is_swamped() && matches!(method, Method::Cores | Method::BranchAndBound)
+            {
                 self.shares.postpone(method, work * if best.is_some() { 50 } else { 4 });
             }
             if let Some((plan, _)) = self.best.as_ref().filter(|_| self.cost() != best) {
@@ -135,19 +136,27 @@ impl Portfolio {
     pub fn finish(&self, workspace: &mut dyn Workspace<'_>, merits: &mut Merits) {
         self.shares.conclude(self.winner, merits);
         if self.goal.free.is_none() && workspace.meter().running().is_ok() {
-            let work = self.shares.spent(Method::Cores) + self.shares.spent(Method::Descent);
-            for (nogood, rules) in self.learner.lessons(&workspace.split().0, work / 32) {
+            let work = self.shares.spent(Method::Cores) + self.shares.spent(Method::BranchAndBound);
+            for (nogood, rules) in self.learner.nogoods(&workspace.split().0, work / 32) {
                 workspace.remember(&nogood, &rules);
             }
         }
     }
 
-    pub fn was_won_by_learning(&self) -> bool {
-        matches!(self.winner, Some(Method::Cores | Method::Descent | Method::Pairwise))
+    pub fn was_won_by_search(&self) -> bool {
+        matches!(self.winner, Some(Method::Cores | Method::BranchAndBound | Method::Pairwise))
     }
 
     fn cost(&self) -> Option<i128> {
         self.best.as_ref().map(|&(_, cost)| cost)
+    }
+
+    /// Whether there is no plan yet, and clause learning has run out of memory with nothing left that
+    /// could prove there to be none.
+    fn is_hopeless(&self) -> bool {
+        self.best.is_none()
+            && self.arithmetic.is_done
+            && self.retired.contains(&Method::BranchAndBound)
     }
 
     fn retire_the_idle(&mut self, workspace: &mut dyn Workspace<'_>) {
@@ -163,33 +172,36 @@ impl Portfolio {
             && match method {
                 Method::Filter | Method::Cliques => self.best.is_none(),
                 Method::Arithmetic => self.best.is_none() && !self.arithmetic.is_done,
-                Method::Relaxation => {
-                    self.best.is_some() && !self.goal.costs.is_empty() && !self.relaxation.is_done
+                Method::LinearBound => {
+                    self.best.is_some() && !self.goal.costs.is_empty() && !self.linear_bound.is_done
                 }
                 Method::Cores => self.goal.counts_moves || !self.goal.costs.is_empty(),
                 Method::Deepening => self.goal.counts_moves,
-                Method::Neighbourhoods => self.best.is_some() && self.walkers.problem().is_some(),
-                Method::LocalSearch => !self.walkers.have_own_threads(),
+                Method::Neighbourhoods => {
+                    self.best.is_some() && self.local_searches.problem().is_some()
+                }
+                Method::LocalSearch => !self.local_searches.have_own_threads(),
                 Method::Pairwise => self.goal.is_only_for_moves(),
-                Method::Descent => true,
+                Method::BranchAndBound => true,
             }
     }
 
-    fn take_turn_beside_walkers(
+    fn take_turn_beside_threads(
         &mut self,
         method: Method,
         most: u64,
         workspace: &mut dyn Workspace<'_>,
     ) -> Turn {
         let work = self.shares.turn(method).min(most);
-        if !self.walkers.have_own_threads() {
+        // The cliques are looked for where the local search stands, so it must not be lent.
+        if !self.local_searches.have_own_threads() || method == Method::Cliques {
             return self.take_turn(method, work, workspace);
         }
-        let mut walking = self.walkers.lend(self.best.as_ref());
+        let mut lent = self.local_searches.lend(self.best.as_ref());
         let (meter, floor) = (workspace.meter().clone(), self.floor);
         let (turn, plans) =
-            walking.run_beside(&meter, floor, || self.take_turn(method, work, workspace));
-        self.walkers.take_back(walking);
+            lent.run_beside(&meter, floor, || self.take_turn(method, work, workspace));
+        self.local_searches.take_back(lent);
         plans
             .into_iter()
             .for_each(|(plan, cost)| self.offer(plan, cost, Some(Method::LocalSearch)));
@@ -199,7 +211,7 @@ impl Portfolio {
     fn take_turn(&mut self, method: Method, work: u64, workspace: &mut dyn Workspace<'_>) -> Turn {
         match method {
             Method::Cliques => {
-                let attempt = self.walkers.attempt().filter(|_| workspace.seed() % 4 != 0);
+                let attempt = self.local_searches.attempt().filter(|_| workspace.seed() % 4 != 0);
                 return workspace.count_cliques(
                     &self.goal.suspects,
                     &attempt.unwrap_or_default(),
@@ -207,25 +219,32 @@ impl Portfolio {
                 );
             }
             Method::Filter => match workspace.search_with_filter(work)? {
-                FilterTurn::Plan(plan, cost) => self.offer(plan, cost, Some(method)),
-                FilterTurn::Refuted(rules) => return Ok(Some(rules)),
-                FilterTurn::Paused => {}
+                Answer::Solved(plan) => {
+                    let (source, meter) = workspace.split();
+                    let cost = self.goal.price(&plan, &source, meter);
+                    self.offer(plan, cost, Some(method));
+                }
+                Answer::Refuted(rules) => return Ok(Some(rules)),
+                Answer::Undecided => {}
             },
             Method::Arithmetic => {
                 let (source, meter) = workspace.split();
                 return self.arithmetic.refute(&self.goal, work, &source, meter);
             }
-            Method::Relaxation => {
+            Method::LinearBound => {
                 let ((source, meter), best) = (workspace.split(), self.cost().unwrap_or_default());
-                let floor = self.relaxation.lower_bound(&self.goal, best, work, &source, meter)?;
+                let floor =
+                    self.linear_bound.lower_bound(&self.goal, best, work, &source, meter)?;
                 self.raise_floor(floor, method);
             }
             Method::Cores => return self.learn(method, Strategy::Cores, work, workspace),
-            Method::Descent => return self.learn(method, Strategy::Descent, work, workspace),
+            Method::BranchAndBound => {
+                return self.learn(method, Strategy::BranchAndBound, work, workspace);
+            }
             Method::Pairwise => return self.search_pairwise(work, workspace),
             Method::Deepening => self.deepen(work, workspace),
             Method::LocalSearch => {
-                let found = self.walkers.run(
+                let found = self.local_searches.run(
                     &self.goal,
                     self.best.as_ref(),
                     self.floor,
@@ -302,11 +321,9 @@ impl Portfolio {
                 Ok(Finding::Exhausted) if self.learner.sees_all_costs() => {
                     self.raise_floor(Some(i128::MAX), method);
                 }
-                Err(Interrupt::Memory) if self.best.is_none() && self.arithmetic.is_done => {
-                    return Err(Interrupt::Memory);
-                }
+
                 Ok(Finding::Exhausted) | Err(Interrupt::Memory) => {
-                    self.retired.extend([Method::Cores, Method::Descent]);
+                    self.retired.extend([Method::Cores, Method::BranchAndBound]);
                     self.learner = Learner::new(&Goal::default());
                 }
                 Err(interrupt) => return Err(interrupt),
@@ -323,7 +340,7 @@ impl Portfolio {
         let seed = workspace.seed();
         let (source, meter) = workspace.split();
         let end = meter.after(work);
-        if let (None, Some(problem)) = (&self.neighbourhoods, self.walkers.problem()) {
+        if let (None, Some(problem)) = (&self.neighbourhoods, self.local_searches.problem()) {
             self.neighbourhoods = Some(Neighbourhoods::new(problem, &self.goal, seed, meter)?);
         }
         while let (Some(neighbourhoods), Some((plan, cost))) =

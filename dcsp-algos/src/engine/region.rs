@@ -1,12 +1,12 @@
 //! The part of a problem around a change.
 
 use super::goal::Goal;
-use super::learning::memberships;
+use super::membership::memberships;
 use super::source::Source;
 use super::subproblem::{Subproblem, Variable};
 use crate::state::meter::Meter;
 use dcsp_core::expression::Term;
-use dcsp_core::values::Span;
+use dcsp_core::values::{Span, ValueSet};
 use dcsp_core::{ConstraintSlot, Interrupt, VarSlot};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -108,21 +108,16 @@ impl Region {
         for rule in ConstraintSlot::distinct(rules) {
             meter.spend(100 + 50 * source.scope(rule).len() as u64)?;
             let truth = source.rule(rule);
-            let narrowings = memberships(&truth);
-            let mut is_folded = narrowings.is_some();
-            for (var, values) in narrowings.into_iter().flatten() {
-                let number = mention(var.slot(), &mut part.variables);
-                let left = values.intersection(&part.variables[number].domain);
-                if left.live().is_empty() {
-                    is_folded = false;
-                } else if number < movable {
-                    part.variables[number].domain = left;
-                }
-            }
-            if is_folded {
+            source.scope(rule).for_each(|var| _ = mention(var, &mut part.variables));
+            let narrowings = memberships(&truth).map(|narrowings| {
+                let numbered = narrowings
+                    .into_iter()
+                    .map(|(var, values)| (mention(var.slot(), &mut part.variables), values));
+                numbered.collect_vec()
+            });
+            if narrowings.is_some_and(|narrowings| fold(narrowings, &mut part.variables, movable)) {
                 folded.push(rule);
             } else {
-                source.scope(rule).for_each(|var| _ = mention(var, &mut part.variables));
                 part.rules.push((Some(rule), truth));
             }
         }
@@ -135,6 +130,25 @@ impl Region {
         }
         Ok((part, folded))
     }
+}
+
+/// Narrows the first `movable` variables, unless some variable would have no value left. A rule is
+/// folded whole or not at all, since only the folded ones are named for what the domains lack.
+fn fold(narrowings: Vec<(usize, ValueSet)>, variables: &mut [Variable], movable: usize) -> bool {
+    let mut replaced = Vec::new();
+    for (number, values) in narrowings {
+        let left = values.intersection(&variables[number].domain);
+        if left.live().is_empty() {
+            replaced
+                .into_iter()
+                .rev()
+                .for_each(|(number, old): (usize, _)| variables[number].domain = old);
+            return false;
+        } else if number < movable {
+            replaced.push((number, std::mem::replace(&mut variables[number].domain, left)));
+        }
+    }
+    true
 }
 
 /// Scatters rules at one distance, so that a region does not lean toward the oldest.

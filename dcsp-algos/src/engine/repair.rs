@@ -5,8 +5,8 @@ use super::levels;
 use super::portfolio::{Effort, Ending, Portfolio};
 use super::shares::Merits;
 use super::source::{Changes, Workspace};
-use crate::algorithm::{Proof, Verdict};
 use crate::score::Score;
+use crate::search::{Proof, Verdict};
 use dcsp_core::Interrupt;
 use std::any::Any;
 
@@ -30,8 +30,8 @@ pub struct Memory {
     /// A portfolio that was stopped before it had an answer, and the version of its problem. With
     /// its type in sight, every program would compile the code that drops it.
     unfinished: Option<(Box<dyn Any + Send>, u64)>,
-    /// Whether the last refutation was found by clause learning, or by the search on pairs.
-    pub has_learned_refutation: bool,
+    /// Whether clause learning or the search on pairs found the last refutation.
+    pub was_refuted_by_search: bool,
 }
 
 impl Memory {
@@ -81,7 +81,7 @@ impl Memory {
         let ending = portfolio.run(workspace, effort, &mut observe);
         portfolio.finish(workspace, &mut self.for_moves);
         let Some((plan, cost)) = portfolio.best.take() else {
-            self.has_learned_refutation = portfolio.was_won_by_learning();
+            self.was_refuted_by_search = portfolio.was_won_by_search();
             self.unfinished = start
                 .version
                 .filter(|_| ending.is_err())

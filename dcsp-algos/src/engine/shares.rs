@@ -9,12 +9,12 @@ pub enum Method {
     Cliques,
     Pairwise,
     Cores,
-    Descent,
+    BranchAndBound,
     Deepening,
     LocalSearch,
     Arithmetic,
     Neighbourhoods,
-    Relaxation,
+    LinearBound,
 }
 
 impl Method {
@@ -23,19 +23,19 @@ impl Method {
         Self::Cliques,
         Self::Pairwise,
         Self::Cores,
-        Self::Descent,
+        Self::BranchAndBound,
         Self::Deepening,
         Self::LocalSearch,
         Self::Arithmetic,
         Self::Neighbourhoods,
-        Self::Relaxation,
+        Self::LinearBound,
     ];
 
     /// Its share before it has had any success.
     fn base_share(self) -> f64 {
         match self {
             Self::Deepening | Self::Arithmetic => 0.25,
-            Self::Relaxation => 0.125,
+            Self::LinearBound => 0.125,
             Self::Pairwise => 0.5,
             _ => 1.0,
         }
@@ -45,9 +45,9 @@ impl Method {
     fn delay(self) -> f64 {
         match self {
             Self::Filter | Self::Cliques | Self::Pairwise | Self::Cores => 0.0,
-            Self::Deepening | Self::Descent | Self::LocalSearch => 4e5,
+            Self::Deepening | Self::BranchAndBound | Self::LocalSearch => 4e5,
             Self::Arithmetic => 2e6,
-            Self::Neighbourhoods | Self::Relaxation => 1e7,
+            Self::Neighbourhoods | Self::LinearBound => 1e7,
         }
     }
 }
@@ -137,7 +137,7 @@ impl Shares {
             // It starts from another place each time, so its turns need not grow as fast.
             Method::Cliques => common / 2,
             Method::Filter | Method::Deepening => 2 * doubled,
-            Method::Arithmetic | Method::Relaxation => 4 * doubled,
+            Method::Arithmetic | Method::LinearBound => 4 * doubled,
             _ => common,
         }
     }
@@ -154,7 +154,7 @@ impl Shares {
                 | Method::Cliques
                 | Method::Deepening
                 | Method::Arithmetic
-                | Method::Relaxation
+                | Method::LinearBound
         );
         // The others do not make up for a setup, or there would be little left for the search itself.
         let charged = if is_setup {

@@ -208,11 +208,12 @@ pub enum Finding {
     Paused,
 }
 
-/// What a turn of the search with a user's filter came to.
-pub enum FilterTurn {
-    Plan(Changes, i128),
+/// What a search for any solution came to.
+#[derive(Debug)]
+pub enum Answer {
+    Solved(Changes),
     Refuted(Vec<ConstraintSlot>),
-    Paused,
+    Undecided,
 }
 
 /// The running search, through which the engines reach the problem and the stages that are generic.
@@ -240,7 +241,7 @@ pub trait Workspace<'m> {
     fn deepen(&mut self, ceiling: Option<i128>, work: u64) -> Deepened;
 
     /// Looks for any plan.
-    fn search_with_filter(&mut self, work: u64) -> Result<FilterTurn, Interrupt>;
+    fn search_with_filter(&mut self, work: u64) -> Result<Answer, Interrupt>;
 
     fn has_filter(&self) -> bool;
 

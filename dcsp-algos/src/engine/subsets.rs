@@ -5,10 +5,8 @@ use super::learning::Subsets;
 use super::pairwise::Pairwise;
 use super::portfolio::{Effort, Ending, Portfolio};
 use super::shares::Merits;
-use super::source::{Finding, Workspace};
+use super::source::{Answer, Finding, Workspace};
 use dcsp_core::{ConstraintSlot, Interrupt};
-
-pub use super::learning::Answer;
 
 /// One search that is kept from test to test, and a fresh portfolio for where that is slow.
 #[derive(Debug, Default)]

@@ -4,7 +4,7 @@ use super::sealed::Sealed;
 use super::{Event, Filter, Filtering};
 use crate::search::Search;
 use crate::state::cells::DomainEvent;
-use crate::state::trail::{Cause, Failure};
+use crate::state::trail::Cause;
 use dcsp_core::constraint::{View, Wipeout};
 use dcsp_core::values::{Live, Span};
 use dcsp_core::{Constraint, ConstraintId, Value, VarId, VarSlot};
@@ -23,22 +23,6 @@ impl<C: Constraint> Search<'_, C> {
         self.run_filter(filter)
     }
 
-    /// Has a variable filtered afresh.
-    pub(crate) fn open(&mut self, var: VarSlot) -> Result<(), Wipeout> {
-        self.store.announce(var, DomainEvent::Opened);
-        self.apply_unary(var)
-    }
-
-    pub(crate) fn apply_unary(&mut self, var: VarSlot) -> Result<(), Wipeout> {
-        for position in 0..self.repair.network.watches(var).len() {
-            let constraint = self.repair.network.watches(var)[position].constraint;
-            if self.repair.network.members(constraint).len() == 1 {
-                self.revise(constraint)?;
-            }
-        }
-        Ok(())
-    }
-
     /// Runs `filter`, and lets the nogoods hear the events that it leaves.
     pub(crate) fn run_filter(&mut self, filter: &mut impl Filter) -> Result<(), Wipeout> {
         let mut view = Context { search: self, failed: false };
@@ -50,33 +34,6 @@ impl<C: Constraint> Search<'_, C> {
         while self.next_event()?.is_some() {}
         self.store.drop_events();
         self.repair.meter.spend(8).map_err(|_| Wipeout)
-    }
-
-    /// Checks in the order of assignment, so that a failure names the earliest blamed variable.
-    fn check_backward(&mut self, var: VarSlot, with_links: bool) -> Result<(), Wipeout> {
-        let mut complete = std::mem::take(&mut self.tables.completed);
-        let skipped = if with_links { 0 } else { self.repair.network.links(var).len() };
-        complete.clear();
-        complete.extend(self.repair.network.constraints_on(var).skip(skipped).filter_map(
-            |constraint| {
-                let mut others =
-                    self.repair.network.members(constraint).iter().filter(|m| m.var != var);
-                let latest = others.try_fold(0, |latest, other| {
-                    self.repair.meter.work += 2;
-                    Some(self.store.decided_at(other.var)?.max(latest))
-                });
-                Some((latest?, constraint))
-            },
-        ));
-        complete.sort_unstable();
-        let broken = complete.iter().find(|&&(_, constraint)| !self.holds(constraint)).copied();
-        self.tables.completed = complete;
-        let Some((_, constraint)) = broken else { return Ok(()) };
-        self.repair.blamed.clear();
-        self.repair
-            .blamed
-            .extend(self.repair.network.members(constraint).iter().map(|member| member.var));
-        self.store.fail(Failure::Blamed(constraint))
     }
 }
 
@@ -107,7 +64,7 @@ impl<C: Constraint> Context<'_, '_, C> {
             return Ok(());
         }
         self.search.trace_scopes(constraints.map(|ids| ids.iter().map(|id| id.slot())));
-        let cause = self.search.state_trace(None);
+        let cause = self.search.trace_as_reason(None);
         self.remove_by(var, value, cause)
     }
 }
@@ -196,7 +153,7 @@ impl<C: Constraint> Filtering for Context<'_, '_, C> {
         self.search.store.unshelve_events(event);
         self.failed = false;
         if refuted {
-            let cause = self.search.state_trace(Some(var.slot()));
+            let cause = self.search.trace_as_reason(Some(var.slot()));
             self.remove_by(var, value, cause)?;
         }
         Ok(refuted)

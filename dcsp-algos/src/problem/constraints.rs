@@ -21,17 +21,17 @@ impl<C: Constraint> Problem<C> {
     pub fn remove(&mut self, id: ConstraintId) -> Result<(), Error> {
         let (posted, penalty) = self.take(id)?;
         self.log(Undo::Removed(id, posted, penalty));
-        Ok(())
+        self.undefine(id)
     }
 
     pub fn join(&mut self, whole: ConstraintId, part: C) -> Result<(), Error> {
-        self.take_in(whole, &part)?;
+        self.add_members(whole, &part)?;
         self.journal.note(|| Undo::Joined(whole, part));
         Ok(())
     }
 
     pub fn leave(&mut self, whole: ConstraintId, part: C) -> Result<(), Error> {
-        self.give_up(whole, &part)?;
+        self.remove_members(whole, &part)?;
         self.journal.note(|| Undo::Left(whole, part));
         Ok(())
     }
@@ -78,7 +78,7 @@ impl<C: Constraint> Problem<C> {
         Ok((self.state.network.take(id)?, None))
     }
 
-    pub(super) fn take_in(&mut self, whole: ConstraintId, part: &C) -> Result<(), Error> {
+    pub(super) fn add_members(&mut self, whole: ConstraintId, part: &C) -> Result<(), Error> {
         let slot = self.network().find(whole)?;
         let vars = self.network().part_scope(slot, part, false)?;
         self.state.network.join(slot, part, &vars)?;
@@ -87,7 +87,7 @@ impl<C: Constraint> Problem<C> {
         Ok(())
     }
 
-    pub(super) fn give_up(&mut self, whole: ConstraintId, part: &C) -> Result<(), Error> {
+    pub(super) fn remove_members(&mut self, whole: ConstraintId, part: &C) -> Result<(), Error> {
         let slot = self.network().find(whole)?;
         let vars = self.network().part_scope(slot, part, true)?;
         self.brief_part(slot, &vars, Briefing::Leaving);

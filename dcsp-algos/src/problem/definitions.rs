@@ -1,22 +1,48 @@
 //! Which rules define a variable by others, so that its value can be worked out without a search.
 
 use super::Problem;
+use crate::state::var_state::VarState;
 use dcsp_core::expression::{Evaluation, Term};
-use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, Value, VarId, VarSlot};
+use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, Error, Value, VarId, VarSlot};
 use rustc_hash::FxHashMap;
 
 /// The rule `var == term`.
 #[derive(Debug)]
-pub(super) struct Definition {
-    rule: ConstraintId,
-    var: VarId,
-    term: Term,
+pub struct Definition {
+    pub rule: ConstraintId,
+    pub var: VarId,
+    pub term: Term,
+    /// Whether the user added it, and no model declares it.
+    pub is_added: bool,
 }
 
 impl<C: Constraint> Problem<C> {
     /// The note lapses with the rule's handle, so no trial has to undo it.
-    pub fn note_definition(&mut self, rule: ConstraintId, var: VarId, term: Term) {
-        self.definitions.insert(rule.slot(), Definition { rule, var, term });
+    pub fn note_definition(&mut self, definition: Definition) {
+        self.definitions.insert(definition.rule.slot(), definition);
+    }
+
+    /// Makes a variable a decision again if `removed` was the last rule to define it. An entity's
+    /// variable stays as its model declares it.
+    #[inline]
+    pub(super) fn undefine(&mut self, removed: ConstraintId) -> Result<(), Error> {
+        let Some(&Definition { var, .. }) = self
+            .definitions
+            .get(&removed.slot())
+            .filter(|known| known.rule == removed && known.is_added)
+        else {
+            return Ok(());
+        };
+        let defines = |rule| self.definition(rule).is_some_and(|other| other.var == var);
+        if self.network().constraints_on(var.slot()).any(defines) {
+            return Ok(());
+        }
+        let VarState { move_cost, is_defined, .. } = VarState::default();
+        self.edit_state(var, |state| *state = VarState { move_cost, is_defined, ..*state })
+    }
+
+    fn definition(&self, rule: ConstraintSlot) -> Option<&Definition> {
+        self.definitions.get(&rule).filter(|known| known.rule == self.network().id(rule))
     }
 
     /// The edits, and after them the new values of the variables that they help to define.
@@ -53,8 +79,7 @@ impl<C: Constraint> Problem<C> {
         value_of: &dyn Fn(VarSlot) -> Option<Value>,
     ) -> Option<(VarSlot, Value)> {
         let network = self.network();
-        let Definition { var, term, .. } =
-            self.definitions.get(&rule).filter(|known| known.rule == network.id(rule))?;
+        let Definition { var, term, .. } = self.definition(rule)?;
         let fits = |input| {
             value_of(input).is_some_and(|value| network.declared(input).live().contains(value))
         };

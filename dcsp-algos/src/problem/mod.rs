@@ -12,15 +12,16 @@ mod report;
 mod trial;
 mod variables;
 
-pub use report::{Report, Shift};
+pub use definitions::Definition;
+pub use report::{Change, Report};
 pub use trial::Savepoint;
 
-use crate::algorithm::Refutation;
+use crate::search::Refutation;
 use crate::sparse::SparseMap;
 use crate::state::solver_state::SolverState;
 use dcsp_core::network::{Name, Network};
 use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, VarId, VarSlot};
-use definitions::Definition;
+
 use journal::Journal;
 use rustc_hash::FxHashMap;
 
@@ -50,6 +51,8 @@ pub struct Flags {
     pub current: bool,
     /// Moves are counted from a published plan.
     pub published: bool,
+    /// The reference values were replaced since the last solve.
+    pub rebased: bool,
     /// Some constraint was removed or loosened since the last solve.
     pub relaxed: bool,
     /// A current value or a domain was changed since the last solve.

@@ -1,9 +1,9 @@
 //! Changes to the plan: start values and costs, publishing, and the end of a solve.
 
-use super::Problem;
 use super::journal::Undo;
-use crate::algorithm::Proof;
+use super::{Change, Problem};
 use crate::score::Score;
+use crate::search::Proof;
 use crate::state::solver_state::SolverState;
 use crate::state::var_state::VarState;
 use dcsp_core::model::Registry;
@@ -80,7 +80,7 @@ impl<C: Constraint> Problem<C> {
             self.journal.note(|| Undo::StateSet(var, state));
             self.state.vars.relabel(var, state.rebased());
         }
-        self.flags.published = published;
+        (self.flags.published, self.flags.rebased) = (published, true);
     }
 
     /// Goes back to the reference values that the last plan's moves were counted from.
@@ -88,7 +88,7 @@ impl<C: Constraint> Problem<C> {
         if std::mem::replace(&mut self.flags.published, true) {
             return Ok(());
         }
-        for (var, from, _) in [&self.report.changes[..], &self.report.moves].concat() {
+        for Change { var, from, .. } in [&self.report.changes[..], &self.report.moves].concat() {
             if self.network().find_var(var).is_ok() {
                 self.edit_state(var, |state| {
                     state.reference = from.filter(|&from| from != UNPLACED)
@@ -150,10 +150,10 @@ impl<C: Constraint> Problem<C> {
         let (id, state) = (self.network().var_id(var), *self.state.vars.get(var));
         let Some(value) = state.current else { return };
         if state.reference.is_some_and(|reference| reference != value) && !state.is_defined {
-            self.report.moves.push((id, state.reference, value));
+            self.report.moves.push(Change { var: id, from: state.reference, to: value });
         }
         if state.current != origin {
-            self.report.changes.push((id, origin, value));
+            self.report.changes.push(Change { var: id, from: origin, to: value });
             self.journal.note(|| Undo::StateSet(var, VarState { current: origin, ..state }));
             // A variable that the published plan lacks would still rather stay where it is.
             let settled = VarState { hint: state.rebased().reference.or(state.hint), ..state };

@@ -1,18 +1,36 @@
 //! What a solve has to say about its plan.
 
 use crate::score::Score;
-use dcsp_core::{Value, VarId};
+use dcsp_core::{Value, Var, VarId, VarType};
 
-/// A variable, its earlier value if it had one, and its new value.
-pub type Shift = (VarId, Option<Value>, Value);
+/// A variable that got another value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize))]
+#[non_exhaustive]
+pub struct Change {
+    /// The variable.
+    pub var: VarId,
+    /// Its earlier solver value, if it had one. [`of`](Self::of) gives Rust values.
+    pub from: Option<Value>,
+    /// Its new solver value.
+    pub to: Value,
+}
+
+impl Change {
+    /// The earlier and the new value as Rust values, if this is a change of `var`.
+    pub fn of<T: VarType>(&self, var: Var<T>) -> Option<(Option<T>, T)> {
+        let to = T::from_value(self.to).filter(|_| self.var == var.id())?;
+        Some((self.from.and_then(T::from_value), to))
+    }
+}
 
 /// How a plan differs from the one before.
 #[derive(Clone, Debug, Default)]
 pub struct Report {
     /// Against the last plan.
-    pub changes: Vec<Shift>,
+    pub changes: Vec<Change>,
     /// Against the plan that moves are counted from.
-    pub moves: Vec<Shift>,
+    pub moves: Vec<Change>,
     /// What the moves and the unplaced variables cost.
     pub cost: u64,
     pub score: Score,

@@ -102,8 +102,8 @@ impl<C: Constraint> Problem<C> {
                 self.state.costs.move_level = level;
                 self.outdate();
             }
-            Undo::Joined(whole, part) => self.give_up(whole, &part)?,
-            Undo::Left(whole, part) => self.take_in(whole, &part)?,
+            Undo::Joined(whole, part) => self.remove_members(whole, &part)?,
+            Undo::Left(whole, part) => self.add_members(whole, &part)?,
             Undo::Accepted { report, suspects, unsettled, changed, disturbed } => {
                 changed.into_iter().for_each(|constraint| self.state.costs.rescope(constraint));
                 self.state.costs.disturb(disturbed);

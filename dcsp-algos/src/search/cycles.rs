@@ -2,25 +2,17 @@
 //! their bounds chase each other across a wide domain, one value at a time.
 
 use super::Search;
+use super::precedences::Precedence;
 use crate::state::justification::Justification;
 use crate::state::part::Part;
 use crate::state::trail::{Cause, Failure};
 use dcsp_core::constraint::Wipeout;
-use dcsp_core::{Constraint, ConstraintSlot, UNPLACED, Value, VarSlot};
+use dcsp_core::{Constraint, VarSlot};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 /// The looks take about this much work for each entry of the trail.
 const WORK_PER_ENTRY: u64 = 8;
-
-/// `later` exceeds `earlier` by at least `gap`, which may be negative.
-#[derive(Clone, Copy)]
-struct Precedence {
-    earlier: VarSlot,
-    later: VarSlot,
-    gap: Value,
-    constraint: ConstraintSlot,
-}
 
 /// For each variable, the longest path known to end there, and its last step.
 type Paths = FxHashMap<VarSlot, (i128, Precedence)>;
@@ -46,7 +38,7 @@ impl<C: Constraint> Search<'_, C> {
             }
             let Some(last) = lengthened else { break };
             if let Some(cycle) = cycle_before(last, &paths) {
-                let cause = self.store.state([], cycle.blocks());
+                let cause = self.store.record_reason([], cycle.blocks());
                 return self.store.fail(Failure::Broken(cause));
             }
         }
@@ -62,19 +54,9 @@ impl<C: Constraint> Search<'_, C> {
             else {
                 continue;
             };
-            let ends = self.repair.network.members(constraint).iter().map(|member| member.var);
-            if !seen.contains(constraint)
-                && let Some([first, second]) = ends.collect_array()
-                && [first, second].iter().all(|&var| self.declared(var).min() != UNPLACED)
-                && let Some(relation) = self.repair.network.constraint(constraint).relation()
-            {
+            if !seen.contains(constraint) {
                 seen.insert(constraint);
-                let ways = [(first, second), (second, first)].into_iter();
-                precedences.extend(ways.zip(relation.least_differences()).filter_map(
-                    |((earlier, later), gap)| {
-                        Some(Precedence { earlier, later, gap: gap?, constraint })
-                    },
-                ));
+                precedences.extend(Precedence::all_in(self.repair.network, constraint));
             }
         }
         Ok(precedences)

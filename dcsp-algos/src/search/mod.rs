@@ -6,10 +6,15 @@
 //! has both.
 
 mod analysis;
+mod checking;
 mod cycles;
+pub mod precedences;
 pub mod propagation;
 pub mod repair;
 pub mod scoring;
+mod verdict;
+
+pub use verdict::{Proof, Refutation, Verdict};
 
 use crate::state::costs::Costs;
 use crate::state::meter::{Meter, Tally};

@@ -41,7 +41,7 @@ impl<C: Constraint> Search<'_, C> {
         let values = |var| {
             self.repair.vars.current(self.repair.network.find_var(var)?).ok_or(Error::NoValue)
         };
-        self.repair.meter.renew_patience();
+        self.repair.meter.note_better_plan();
         if let Some(listen) = &mut self.listener.0
             && listen(&values, score, bound).is_break()
         {

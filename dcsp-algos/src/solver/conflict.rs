@@ -1,7 +1,7 @@
 //! Why there is no plan.
 
-use crate::algorithm::Refutation;
 use crate::problem::Problem;
+use crate::search::Refutation;
 use dcsp_core::model::Registry;
 use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, EntityId, VarId};
 use itertools::Itertools;

@@ -1,6 +1,6 @@
 //! The problem, as entities see it.
 
-use crate::problem::Problem;
+use crate::problem::{Definition, Problem};
 use crate::state::var_state::VarState;
 use dcsp_core::expression::Term;
 use dcsp_core::model::{Host, VarSpec};
@@ -70,7 +70,7 @@ impl<C: Constraint> Host<C> for Hosting<'_, C> {
     }
 
     fn note_definition(&mut self, rule: ConstraintId, var: VarId, term: Term) {
-        self.problem.note_definition(rule, var, term);
+        self.problem.note_definition(Definition { rule, var, term, is_added: false });
     }
 
     fn remove(&mut self, constraint: ConstraintId) -> Result<(), Error> {

@@ -20,6 +20,13 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         self.registry().into_iter().flat_map(Registry::of_kind).map(handle)
     }
 
+    pub(super) fn vars_of(&self, entity: EntityId) -> Result<Vec<VarId>, Error> {
+        self.intact()?;
+        let mut vars = Vec::new();
+        self.entities.record(entity)?.each_var(&mut |var| vars.push(var));
+        Ok(vars)
+    }
+
     /// The typed handle of an entity, if it is there and of the kind `E`.
     pub fn entity<E: EntityKind>(&self, id: EntityId) -> Option<Entity<E>> {
         self.registry()?.typed(id).ok().map(handle)

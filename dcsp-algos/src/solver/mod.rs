@@ -16,8 +16,9 @@ mod trial;
 mod variables;
 mod wishes;
 
+pub use crate::problem::Change;
 pub use conflict::{Cause, Conflict, Culprit};
-pub use outcome::{Change, NoPlan, Outcome, Plan};
+pub use outcome::{NoPlan, Outcome, Plan};
 pub use penalties::{Charge, Penalties};
 pub use progress::Progress;
 pub use solutions::{Solution, Solutions};
@@ -113,10 +114,12 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         self.problem.state.rng = Rng::new(seed);
     }
 
-    /// Lets a hard solve use up to this many threads, the caller's included; 0 counts as 1.
-    /// With one, which is the default, no thread is started and results repeat exactly.
+    /// Lets a hard solve use up to this many threads, the caller's included, and no more than the
+    /// machine has cores; 0 counts as 1. With one, which is the default, no thread is started, and
+    /// solves without a time limit repeat exactly.
     pub fn set_threads(&mut self, threads: usize) {
-        self.problem.state.threads = threads.max(1);
+        let cores = || std::thread::available_parallelism().map_or(2, usize::from);
+        self.problem.state.threads = if threads > 1 { threads.min(cores()) } else { 1 };
     }
 
     /// Turns off, or on again, two shortcuts that the 1994 paper does not take: returning the last

@@ -1,10 +1,10 @@
 //! How a solve ends, and the plan that it shows.
 
 use super::Conflict;
-use crate::problem::{Problem, Shift};
+use crate::problem::{Change, Problem};
 use crate::score::Score;
 use dcsp_core::model::Registry;
-use dcsp_core::{Error, Interrupt, Model, Value, Var, VarId, VarType};
+use dcsp_core::{Error, Interrupt, Model, Var, VarId, VarType};
 use std::fmt;
 
 /// How a solve ended.
@@ -110,13 +110,13 @@ impl<'s, M: Model> Plan<'s, M> {
     /// The variables that left the value they had in the last plan, or in the published one.
     /// Placing a variable that was new or unplaced is no move, nor is a change of a defined one.
     pub fn moves(&self) -> impl ExactSizeIterator<Item = Change> + use<'s, M> {
-        self.problem.report.moves.iter().map(Change::new)
+        self.problem.report.moves.iter().copied()
     }
 
     /// Every variable whose value is not the one it had before this solve, new variables included:
     /// what to write to a stored copy of the plan.
     pub fn changes(&self) -> impl ExactSizeIterator<Item = Change> + use<'s, M> {
-        self.problem.report.changes.iter().map(Change::new)
+        self.problem.report.changes.iter().copied()
     }
 
     /// The cost of the moves, plus that of the variables left unplaced. It stops at `u64::MAX`,
@@ -157,30 +157,5 @@ impl<M: Model> fmt::Debug for Plan<'_, M> {
             .field("score", &self.score())
             .field("minimal", &self.is_minimal())
             .finish_non_exhaustive()
-    }
-}
-
-/// A variable that got another value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize))]
-#[non_exhaustive]
-pub struct Change {
-    /// The variable.
-    pub var: VarId,
-    /// Its earlier solver value, if it had one. [`of`](Self::of) gives Rust values.
-    pub from: Option<Value>,
-    /// Its new solver value.
-    pub to: Value,
-}
-
-impl Change {
-    fn new(&(var, from, to): &Shift) -> Self {
-        Self { var, from, to }
-    }
-
-    /// The earlier and the new value as Rust values, if this is a change of `var`.
-    pub fn of<T: VarType>(&self, var: Var<T>) -> Option<(Option<T>, T)> {
-        let to = T::from_value(self.to).filter(|_| self.var == var.id())?;
-        Some((self.from.and_then(T::from_value), to))
     }
 }

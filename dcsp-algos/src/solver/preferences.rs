@@ -2,6 +2,7 @@
 
 use super::Solver;
 use crate::algorithm::Algorithm;
+use crate::problem::Definition;
 use crate::state::var_state::VarState;
 use dcsp_core::builtin::Comparison;
 use dcsp_core::constraint::{Assignment, Domains, Scope, View, Wipeout};
@@ -56,7 +57,8 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
 
     /// Adds the rule that `var` equals `value`, and makes it a *defined* variable: one that follows
     /// the others, as an end follows a start and a length. Its changes cost nothing and are no
-    /// moves. Its domain still counts as a limit on the value.
+    /// moves. Its domain still counts as a limit on the value. Without the rule it is a decision
+    /// again, with a move cost of 1.
     ///
     /// # Errors
     /// As [`add`](Self::add).
@@ -69,7 +71,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
             (format!("{} is defined", self.var_name(var)?), value.into_comparand().into_term()?);
         let rule = Term::Variable(var.id()).compare(Comparison::Equals, term.clone());
         let rule = self.add(name, Builtin::from(rule))?;
-        self.problem.note_definition(rule, var.id(), term);
+        self.problem.note_definition(Definition { rule, var: var.id(), term, is_added: true });
         self.set_defined(var).map(|()| rule)
     }
 

@@ -57,6 +57,9 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
                 Outcome::Infeasible(_) => break Ok(()),
                 Outcome::Unknown(why) => break Err(Error::Interrupted(why)),
             }
+            if trial.was_cancelled {
+                break Err(Error::Interrupted(Interrupt::Cancelled));
+            }
             let seen: ValueSet = possible.last().copied().map(Span::one).into_iter().collect();
             unseen = unseen.intersection(&seen.complement());
             trial.change(|problem| problem.set_domain(var.id(), &unseen))?;

@@ -2,11 +2,11 @@
 
 use super::progress::Watch;
 use super::{Conflict, Outcome, Plan, Solver};
-use crate::algorithm::{Algorithm, Proof, Refutation, Verdict};
+use crate::algorithm::Algorithm;
 use crate::budget::Budget;
 use crate::problem::{Flags, Unsettled};
-use crate::search::Search;
 use crate::search::scoring::Listen;
+use crate::search::{Proof, Refutation, Search, Verdict};
 use crate::state::meter::Meter;
 use dcsp_core::{Constraint, Error, Interrupt, Model, VarSlot};
 use std::ops::ControlFlow;
@@ -19,7 +19,8 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// Repairs the plan, within the solver's [budget](Self::set_budget).
     ///
     /// A plan that is still valid comes back untouched, unless the default algorithm can place a
-    /// variable that was left out or return one to the published plan.
+    /// variable that was left out, return one to the published plan, or lower what soft rules and
+    /// objectives cost.
     #[inline]
     pub fn solve(&mut self) -> Outcome<'_, M> {
         self.solve_within(self.budget)
@@ -79,7 +80,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
             minimal: flags.current
                 && problem.report.minimal
                 && (!problem.state.vars.has_shift_costs()
-                    || flags.published
+                    || flags.published && !flags.rebased
                     || problem.state.vars.away.is_empty()),
         };
         problem.state.solves += 1;

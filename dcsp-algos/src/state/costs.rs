@@ -146,8 +146,14 @@ impl Costs {
     /// Every variable that is away from its reference value must be among the origins.
     #[inline]
     pub fn score<C: Constraint>(&mut self, network: &Network<C>, vars: &VarStates) -> Score {
-        let moves = Score::of(self.move_level, i128::from(vars.cost) + vars.shift_costs());
+        let moves = self.score_of_moves(vars);
         if self.is_empty() { moves } else { self.penalties(network, vars) + moves }
+    }
+
+    /// The part of the [`score`](Self::score) that moves and unplaced variables make up.
+    #[inline]
+    pub fn score_of_moves(&self, vars: &VarStates) -> Score {
+        Score::of(self.move_level, i128::from(vars.cost) + vars.shift_costs())
     }
 
     /// The penalties of the plan in force. No search may be running.

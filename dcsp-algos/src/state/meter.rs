@@ -97,7 +97,7 @@ impl<'a> Meter<'a> {
     }
 
     /// Hears that a better plan was found.
-    pub fn renew_patience(&mut self) {
+    pub fn note_better_plan(&mut self) {
         let shares = std::mem::replace(&mut self.budget.shares, 1);
         self.budget.time = self.budget.time.map(|limit| limit / shares);
         self.budget.work /= u64::from(shares);

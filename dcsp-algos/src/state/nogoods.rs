@@ -5,15 +5,17 @@
 //! literals of each clause are watched.
 
 use super::justification::{Block, Justification};
+use super::part::Part;
 use super::store::Store;
 use super::trail::Cause;
 use crate::sparse::Column;
 use dcsp_core::constraint::Wipeout;
-use dcsp_core::values::ValueSet;
+use dcsp_core::network::Declared;
+use dcsp_core::values::{Live, ValueSet};
 use dcsp_core::{ConstraintSlot, VarSlot};
 
 /// The most nogoods that a solver keeps unless told otherwise.
-pub const DEFAULT_CAPACITY: usize = 8000;
+const DEFAULT_CAPACITY: usize = 8000;
 /// The literals and blocks that a nogood may have on average before the store counts as full.
 const MEAN_SIZE: usize = 256;
 
@@ -22,12 +24,42 @@ const MEAN_SIZE: usize = 256;
 pub struct Literal {
     pub var: VarSlot,
     /// The values, if the domain is small; else 0.
-    pub bits: u64,
+    bits: u64,
     /// The values, if the domain is wide.
-    pub ranges: Option<Box<ValueSet>>,
+    ranges: Option<Box<ValueSet>>,
 }
 
 impl Literal {
+    pub fn among(var: VarSlot, declared: &Declared, values: &ValueSet) -> Self {
+        match declared.universe() {
+            Some(universe) => {
+                Self { var, bits: universe.bits_of(values.live().spans()), ranges: None }
+            }
+            None => Self { var, bits: 0, ranges: Some(Box::new(values.clone())) },
+        }
+    }
+
+    pub fn outside(var: VarSlot, values: Part) -> Self {
+        match values {
+            Part::Bits(bits) => Self { var, bits: !bits, ranges: None },
+            Part::Span(span) => {
+                Self { var, bits: 0, ranges: Some(ValueSet::from(span).complement().into()) }
+            }
+        }
+    }
+
+    pub fn parts(&self) -> impl Iterator<Item = Part> {
+        let spans = self.ranges.iter().flat_map(|set| set.spans()).copied().map(Part::Span);
+        spans.chain((self.bits != 0).then_some(Part::Bits(self.bits)))
+    }
+
+    pub fn values(&self, declared: &Declared) -> ValueSet {
+        match (&self.ranges, declared.universe()) {
+            (Some(ranges), _) => ValueSet::clone(ranges),
+            (None, Some(universe)) => Live::from_bits(universe, self.bits).spans().collect(),
+            (None, None) => ValueSet::default(),
+        }
+    }
     #[inline]
     fn is_possible(&self, store: &Store<'_>) -> bool {
         match &self.ranges {
@@ -174,7 +206,7 @@ impl Nogoods {
         literals: &[Literal],
         justification: &Justification,
         store: &Store<'_>,
-    ) -> u32 {
+    ) {
         if self.len() >= self.capacity || self.size > self.capacity.saturating_mul(MEAN_SIZE) {
             self.halve(store);
         }
@@ -189,11 +221,10 @@ impl Nogoods {
             used_at: self.clock,
         };
         self.enlist(index);
-        index
     }
 
     /// Makes the first literal true; the others must be impossible.
-    pub fn enforce(&self, index: u32, store: &mut Store<'_>) -> Result<(), Wipeout> {
+    fn enforce(&self, index: u32, store: &mut Store<'_>) -> Result<(), Wipeout> {
         self.get(index).literals[0].enforce(store, Cause::Nogood(index))
     }
 

@@ -109,7 +109,6 @@ impl Store<'_> {
 
     #[inline]
     pub fn remove_bits(&mut self, var: VarSlot, bits: u64, cause: Cause) -> Result<(), Wipeout> {
-        let level = self.level() as u32;
         let cell = &mut self.cells.by_var[var];
         let (gone, left) = (cell.bits & bits, cell.bits & !bits);
         if gone == 0 {
@@ -119,7 +118,7 @@ impl Store<'_> {
         }
         cell.bits = left;
         let previous = cell.last.replace(self.trail.len() as u32);
-        self.trail.push(Entry { var, removed: Part::Bits(gone), cause, level, previous });
+        self.trail.push(Entry { var, removed: Part::Bits(gone), cause, previous });
         let bound_went = gone > left || gone.trailing_zeros() < left.trailing_zeros();
         self.narrowed(var, left.is_power_of_two(), bound_went);
         Ok(())
@@ -140,7 +139,7 @@ impl Store<'_> {
     }
 
     /// Writes down a reason: these assignments, under these constraints.
-    pub fn state(
+    pub fn record_reason(
         &mut self,
         assigned: impl IntoIterator<Item = VarSlot>,
         justification: impl IntoIterator<Item = Block>,
@@ -160,7 +159,7 @@ impl Store<'_> {
     }
 
     fn remove_range(&mut self, var: VarSlot, span: Span, cause: Cause) -> Result<(), Wipeout> {
-        let (level, length) = (self.level() as u32, self.trail.len());
+        let length = self.trail.len();
         let cell = &mut self.cells.by_var[var];
         let cuts = [cell.live().min(), cell.live().max()].map(|bound| span.contains(bound));
         if cuts == [true, true] {
@@ -169,7 +168,7 @@ impl Store<'_> {
         cell.spans.edit(|spans| {
             cut_span(spans, span, |gone| {
                 let previous = cell.last.replace(self.trail.len() as u32);
-                self.trail.push(Entry { var, removed: Part::Span(gone), cause, level, previous });
+                self.trail.push(Entry { var, removed: Part::Span(gone), cause, previous });
             })
         });
         if self.trail.len() > length {
@@ -265,12 +264,6 @@ impl Store<'_> {
             self.stated_blocks.truncate(blocks.start);
             self.statements.truncate(mark.statements);
         }
-    }
-
-    /// Undoes the decisions after the first `level`, and all that followed them.
-    #[inline]
-    pub fn backjump(&mut self, level: usize) {
-        self.rewind(self.decisions.get(level).map_or(self.mark(), |decision| decision.before));
     }
 
     /// Makes every domain whole again.

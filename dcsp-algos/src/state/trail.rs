@@ -10,7 +10,7 @@ pub enum Cause {
     /// The constraint explains it when asked.
     Constraint(ConstraintSlot),
     Nogood(u32),
-    /// The reason was written down at the time; see [`Store::state`](super::store::Store::state).
+    /// The reason was written down at the time; see [`Store::record_reason`](super::store::Store::record_reason).
     Stated(u32),
 }
 
@@ -20,8 +20,7 @@ pub struct Entry {
     pub var: VarSlot,
     pub removed: Part,
     pub cause: Cause,
-    /// The number of decisions in force.
-    pub level: u32,
+
     /// The variable's entry before this one.
     pub(super) previous: Option<u32>,
 }

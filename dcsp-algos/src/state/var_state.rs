@@ -111,7 +111,7 @@ pub struct VarStates {
     pub scans: u16,
     /// The variables that have no current value.
     pub open: SparseSet<VarSlot>,
-    /// Between solves, the variables that rest elsewhere than at its reference value.
+    /// Between solves, the variables that rest elsewhere than at their reference values.
     pub away: SparseSet<VarSlot>,
     /// Where each variable that the running search has shifted rested before.
     pub origins: SparseMap<VarSlot, Option<Value>>,
@@ -120,7 +120,7 @@ pub struct VarStates {
     /// The variables with a move cost of 0.
     pub free_movers: SparseSet<VarSlot>,
     /// How many variables have a shift cost.
-    shifters: usize,
+    with_shift_cost: usize,
 }
 
 impl VarStates {
@@ -142,7 +142,7 @@ impl VarStates {
 
     #[inline]
     pub fn has_shift_costs(&self) -> bool {
-        self.shifters > 0
+        self.with_shift_cost > 0
     }
 
     /// What the distances of the variables among the origins cost.
@@ -173,7 +173,7 @@ impl VarStates {
         self.away.remove(var);
         self.cost -= self.states[var].cost();
         self.free_movers.remove(var);
-        self.shifters -= usize::from(self.states[var].shift_cost > 0);
+        self.with_shift_cost -= usize::from(self.states[var].shift_cost > 0);
         self.states[var]
     }
 
@@ -193,8 +193,8 @@ impl VarStates {
     pub fn relabel(&mut self, var: VarSlot, state: VarState) {
         self.cost = self.cost - self.states[var].cost() + state.cost();
         self.free_movers.set(var, state.move_cost == 0);
-        self.shifters += usize::from(state.shift_cost > 0);
-        self.shifters -= usize::from(self.states[var].shift_cost > 0);
+        self.with_shift_cost += usize::from(state.shift_cost > 0);
+        self.with_shift_cost -= usize::from(self.states[var].shift_cost > 0);
         self.states[var] = state;
         self.away.set(var, state.current.is_some() && state.current != state.reference);
     }
@@ -236,7 +236,7 @@ impl VarStates {
         }
     }
 
-    /// Puts every variable that costs something among the origins.
+    /// Puts every variable that is away from its reference value among the origins.
     #[inline]
     pub fn count_away_as_shifted(&mut self) {
         for var in self.away.keys() {

@@ -3,6 +3,7 @@
 use super::program::{Value, ensure_same_length};
 use super::store::Store;
 use crate::fault::Result;
+use crate::xcsp::comparison;
 use dcsp::builtin::Comparison;
 use dcsp::expression::{Op, Term};
 
@@ -35,16 +36,4 @@ pub fn truth(store: &Store, predicate: &str, arguments: &[Value]) -> Result<Opti
             _ => return Ok(None),
         },
     }))
-}
-
-fn comparison(word: &str) -> Option<Comparison> {
-    Some(match word {
-        "eq" => Comparison::Equals,
-        "ne" => Comparison::DiffersFrom,
-        "lt" => Comparison::LessThan,
-        "le" => Comparison::AtMost,
-        "gt" => Comparison::GreaterThan,
-        "ge" => Comparison::AtLeast,
-        _ => return None,
-    })
 }

@@ -3,6 +3,7 @@
 //! Each XCSP3 variable is one variable of the solver, and each XCSP3 constraint is one constraint.
 //! So the solver's moves, conflicts, proofs and counts are the user's, as they stand.
 
+mod members;
 mod names;
 mod symbols;
 mod variable;
@@ -11,10 +12,10 @@ pub use names::{Item, Names};
 pub use symbols::{NO_SYMBOL, Symbol, Symbols};
 pub use variable::{Domain, Shown, Variable};
 
-use crate::engine::Engine;
 use crate::fault::{Fault, Result};
 use crate::limits::{self, MAX_VARIABLES};
 use crate::memory::PER_VARIABLE;
+use crate::solver::AnySolver;
 use dcsp::Builtin;
 use names::Collection;
 use smol_str::SmolStr;
@@ -23,18 +24,18 @@ use std::rc::Rc;
 /// Changes the solver and the names in step. A change that fails may be left half made, so it
 /// belongs in [`all_or_nothing`](Self::all_or_nothing) unless the model is then given up.
 pub struct Model<'a> {
-    pub engine: &'a mut dyn Engine,
+    pub solver: &'a mut dyn AnySolver,
     pub names: &'a mut Names,
 }
 
 impl Model<'_> {
     /// A model that is never dropped: the end of the program frees it much faster.
-    pub fn for_good(engine: Box<dyn Engine>) -> Self {
-        Self { engine: Box::leak(engine), names: Box::leak(Box::default()) }
+    pub fn for_good(solver: Box<dyn AnySolver>) -> Self {
+        Self { solver: Box::leak(solver), names: Box::leak(Box::default()) }
     }
 
     pub fn declare(&mut self, name: &SmolStr, domain: &Domain) -> Result<()> {
-        let var = self.engine.add_var(&domain.typed)?;
+        let var = self.solver.add_var(&domain.typed)?;
         self.names.growth.add(1, PER_VARIABLE)?;
         limits::ensure("variables", var.id().index() + 1, MAX_VARIABLES)?;
         let variable = Variable {
@@ -47,7 +48,7 @@ impl Model<'_> {
     }
 
     pub fn post(&mut self, name: &SmolStr, constraint: Builtin) -> Result<()> {
-        let id = self.engine.add(name, constraint)?;
+        let id = self.solver.add(name, constraint)?;
         self.names.insert(name, Item::Constraint(id))
     }
 
@@ -66,20 +67,16 @@ impl Model<'_> {
     pub fn remove(&mut self, name: &str) -> Result<()> {
         let unknown = || Fault::of_word(name, "names no variable or constraint");
         let entry = self.names.remove(name).ok_or_else(unknown)?;
-        match entry.item {
-            Item::Constraint(id) => self.engine.remove(id),
+        match &entry.item {
+            Item::Constraint(id) => self.solver.remove(*id),
             Item::Variable(variable) => {
-                for id in self.engine.constraints_on(variable.var)? {
-                    self.names.remove(self.engine.name(id)?);
+                for id in self.solver.constraints_on(variable.var)? {
+                    self.names.remove(self.solver.name(id)?);
                 }
-                self.engine.remove_var(variable.var)
+                self.solver.remove_var(variable.var)
             }
             Item::Collection(collection) => collection.members.iter().try_for_each(|member| {
-                // A name that was given out again is no member of a group, but still a cell.
-                let belongs = self.names.get(member).is_some_and(|found| match found.item {
-                    Item::Variable(_) => !collection.sizes.is_empty(),
-                    _ => found.serial < entry.serial,
-                });
+                let belongs = self.names.member(member, &entry).is_some();
                 if belongs { self.remove(member) } else { Ok(()) }
             }),
         }
@@ -97,7 +94,7 @@ impl Model<'_> {
     fn trial<T>(&mut self, mut run: impl FnMut(&mut Model) -> T, is_kept: fn(&T) -> bool) -> T {
         let (names, mut ending) = (&mut *self.names, None);
         names.begin();
-        self.engine.trial(&mut |engine| is_kept(ending.insert(run(&mut Model { engine, names }))));
+        self.solver.trial(&mut |solver| is_kept(ending.insert(run(&mut Model { solver, names }))));
         let ending = ending.expect("the trial has run");
         if is_kept(&ending) {
             names.keep()

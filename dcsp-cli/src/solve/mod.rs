@@ -1,8 +1,8 @@
 //! `dcsp solve`: one model, one answer.
 
+mod count;
 mod report;
 
-use crate::engine::Engine;
 use crate::failure::Failure;
 use crate::fault::Result;
 use crate::goal::Goal;
@@ -12,16 +12,17 @@ use crate::options::SolveOptions;
 use crate::start::Start;
 use crate::watch::Watch;
 use crate::{source, xcsp};
-use dcsp::{Budget, Interrupt, Outcome, Plan, Progress};
+use count::{count, find_first};
+use dcsp::{Interrupt, Outcome, Plan, Progress};
 use itertools::Itertools;
 use report::{Answer, Count, Move, Optimum, Repair, Report};
 use std::time::Instant;
 
 pub fn run(options: &SolveOptions) -> std::result::Result<(), Failure> {
     let began = Instant::now();
-    let model = &mut Model::for_good(options.common.engine());
+    let model = &mut Model::for_good(options.common.solver());
     let as_json = options.json;
-    let watch = Watch::start(model.engine.cancel_handle(), move || {
+    let watch = Watch::start(model.solver.cancel_handle(), move || {
         let answer = Answer::Unknown { reason: Interrupt::Cancelled.to_string() };
         let _ = Report { answer, count: None, stats: None }.print(as_json);
     });
@@ -56,10 +57,10 @@ fn solve<'a>(
     watch: &Watch,
     began: Instant,
 ) -> Result<Report<'a>> {
-    let Model { engine, names } = model;
+    let Model { solver, names } = model;
     let budget = || options.common.budget(began.elapsed(), goal.has_objective());
     if options.count && start.is_none() {
-        find_first(&mut **engine, names, budget)?;
+        find_first(&mut **solver, names, budget)?;
     }
     let mut on_plan = |best: &Progress| {
         watch.show_best(goal, best);
@@ -75,7 +76,7 @@ fn solve<'a>(
             }
         }
     };
-    let answer = match engine.solve_with(budget(), &mut on_plan) {
+    let answer = match solver.solve_with(budget(), &mut on_plan) {
         Outcome::Solved(plan) => {
             let value = |variable: &'a Variable| {
                 Ok((&*variable.name, variable.show(plan.value(variable.var)?)))
@@ -95,55 +96,21 @@ fn solve<'a>(
                 repair: start.map(|start| repair(plan, start, names)),
             }
         }
-        Outcome::Infeasible(conflict) => Answer::Infeasible {
-            conflict: conflict.culprits().iter().map(ToString::to_string).collect(),
-            minimal: conflict.is_minimal(),
-        },
+        Outcome::Infeasible(conflict) => Answer::Infeasible((&conflict).into()),
         Outcome::Unknown(why) => Answer::Unknown { reason: why.to_string() },
     };
-    let stats = options.common.stats.then(|| engine.stats().into());
+    let stats = options.common.stats.then(|| solver.stats().into());
     let count = match answer {
-        Answer::Solved { .. } if options.count && !watch.is_interrupted() => {
-            engine.set_budget(budget());
-            Some(count(&mut **engine, names, watch)?)
+        _ if !options.count => None,
+        Answer::Solved { .. } if !watch.is_interrupted() => {
+            solver.set_budget(budget());
+            Some(count(&mut **solver, names, watch)?)
         }
         Answer::Solved { .. } => Some(Count::SolutionsAtLeast(1)),
-        Answer::Infeasible { .. } => Some(Count::Solutions(0)),
+        Answer::Infeasible(_) => Some(Count::Solutions(0)),
         Answer::Unknown { .. } => None,
     };
-    Ok(Report { answer, count: count.filter(|_| options.count), stats })
-}
-
-/// The work of each turn, for solving and then for enumerating, which must begin again each time.
-const TURNS: [[u64; 2]; 3] =
-    [[20_000_000, 40_000_000], [200_000_000, 4_000_000_000], [4_000_000_000, 80_000_000_000]];
-
-/// Counting enumerates anyway, and on some problems that reaches a solution long before learning
-/// does. So the two take turns, and the solve is left to confirm what either finds.
-fn find_first(engine: &mut dyn Engine, names: &Names, budget: impl Fn() -> Budget) -> Result<()> {
-    let mut stop = None;
-    for [solving, enumerating] in TURNS {
-        let outcome = engine.solve(budget().work(solving).conflict_effort(0));
-        stop = if let Outcome::Unknown(why) = outcome { Some(why) } else { None };
-        if stop == Some(Interrupt::Work) {
-            engine.set_budget(budget().work(enumerating));
-            let first = engine.solutions().next().transpose();
-            stop = first.as_ref().err().copied();
-            if let Ok(Some(solution)) = first {
-                for variable in names.variables() {
-                    engine.start_from(variable.var, solution.value(variable.var)?)?;
-                }
-            }
-        }
-        if stop != Some(Interrupt::Work) {
-            break;
-        }
-    }
-    if stop == Some(Interrupt::Cancelled) {
-        // The request is used up, and must stop the solve too.
-        engine.cancel_handle().cancel();
-    }
-    Ok(())
+    Ok(Report { answer, count, stats })
 }
 
 fn repair<'a>(plan: Plan, start: &'a Start, names: &'a Names) -> Repair<'a> {
@@ -159,22 +126,4 @@ fn repair<'a>(plan: Plan, start: &'a Start, names: &'a Names) -> Repair<'a> {
         new: names.variables().filter(|variable| start.value_of(variable.var).is_none()).count(),
         gone: start.gone,
     }
-}
-
-/// Counts over the variables that occur in a constraint. There is at least one solution.
-fn count(engine: &mut dyn Engine, names: &Names, watch: &Watch) -> Result<Count> {
-    for variable in names.variables() {
-        if engine.constraints_on(variable.var)?.is_empty() {
-            engine.remove_var(variable.var)?;
-        }
-    }
-    let mut found = 0;
-    for solution in engine.solutions() {
-        if solution.is_err() {
-            return Ok(Count::SolutionsAtLeast(found.max(1)));
-        }
-        found += 1;
-        watch.count(found);
-    }
-    Ok(Count::Solutions(found))
 }

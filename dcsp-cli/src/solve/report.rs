@@ -2,7 +2,7 @@
 
 use crate::fault::Fault;
 use crate::goal::Amounts;
-use crate::json::{Cost, Object, Refusal, write_line};
+use crate::json::{Clash, Object, Refusal, Statistics, write_line};
 use crate::model::Shown;
 use itertools::Itertools;
 use serde::Serialize;
@@ -15,7 +15,7 @@ pub struct Report<'a> {
     #[serde(flatten)]
     pub count: Option<Count>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub stats: Option<Cost>,
+    pub stats: Option<Statistics>,
 }
 
 #[derive(Debug, Serialize)]
@@ -28,10 +28,7 @@ pub enum Answer<'a> {
         #[serde(flatten)]
         repair: Option<Repair<'a>>,
     },
-    Infeasible {
-        conflict: Vec<String>,
-        minimal: bool,
-    },
+    Infeasible(Clash),
     Unknown {
         reason: String,
     },
@@ -86,7 +83,7 @@ impl Report<'_> {
             }
             None => {}
         }
-        if let Some(Cost { nodes, checks, work, nogoods, solve_micros }) = self.stats {
+        if let Some(Statistics { nodes, checks, work, nogoods, solve_micros }) = self.stats {
             writeln!(out, "d NODES {nodes}\nd CHECKS {checks}\nd WORK {work}")?;
             writeln!(out, "d NOGOODS {nogoods}\nd SOLVE_MICROS {solve_micros}")?;
         }
@@ -118,9 +115,9 @@ impl Answer<'_> {
                 if let Some(Optimum { optimal: false, bound: Some(bound), .. }) = optimum {
                     writeln!(out, "d BOUND {bound}")?;
                 }
-                repair.as_ref().map_or(Ok(()), |repair| repair.write(out))
+                repair.as_ref().map_or(Ok(()), |repair| repair.write(out, optimum.is_some()))
             }
-            Self::Infeasible { conflict, minimal } => {
+            Self::Infeasible(Clash { conflict, minimal }) => {
                 writeln!(out, "s UNSATISFIABLE")?;
                 writeln!(out, "c a conflict of {}, {}:", conflict.len(), proof(*minimal))?;
                 conflict.iter().try_for_each(|name| writeln!(out, "c   {name}"))
@@ -131,9 +128,10 @@ impl Answer<'_> {
 }
 
 impl Repair<'_> {
-    fn write(&self, out: &mut impl Write) -> io::Result<()> {
+    fn write(&self, out: &mut impl Write, has_objective: bool) -> io::Result<()> {
         let Self { moves, moved, minimal, new, gone } = self;
-        writeln!(out, "c {moved} moved, {}; {new} new, {gone} gone", proof(*minimal))?;
+        let what = if has_objective { "total " } else { "" };
+        writeln!(out, "c {moved} moved, {what}{}; {new} new, {gone} gone", proof(*minimal))?;
         for (name, Move { from, to }) in &moves.0 {
             writeln!(out, "c   {name}: {from} -> {to}")?;
         }

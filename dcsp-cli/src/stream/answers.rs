@@ -1,9 +1,9 @@
 //! The answers to a request's questions. None of them changes the plan.
 
 use super::questions::Question;
-use super::reply::{Clash, Values, charges, names_of, shown};
+use super::reply::{Values, charges, shown};
 use crate::goal::{Amounts, Goal};
-use crate::json::Object;
+use crate::json::{Clash, Object, names_of};
 use crate::model::{Names, Shown};
 use dcsp::question::{Alternative, WhyMoved, WhyNot};
 use dcsp::{Culprit, Error, Score, Solver};

@@ -21,8 +21,8 @@ use std::io::{self, BufRead, BufReader, BufWriter, Read, Write};
 use std::time::Instant;
 
 pub fn run(options: &Options) -> Result<(), Failure> {
-    let model = &mut Model::for_good(options.engine());
-    let watch = &Watch::start(model.engine.cancel_handle(), || {});
+    let model = &mut Model::for_good(options.solver());
+    let watch = &Watch::start(model.solver.cancel_handle(), || {});
     let out = &mut BufWriter::new(io::stdout().lock());
 
     let began = Instant::now();

@@ -1,7 +1,6 @@
 //! The questions of a request, with their names looked up. That is done before its changes are
 //! kept, so that a bad question refuses the whole request.
 
-use super::edits::{constraints_named, each_variable};
 use super::request::{Request, Text, entries};
 use crate::fault::{Fault, Result};
 use crate::limits::{self, MAX_INTEGER, MAX_OPTIONS};
@@ -77,7 +76,7 @@ pub fn read(request: &Request, model: &mut Model) -> Result<Vec<Question>> {
         questions.push(Question::Check(edits?));
     }
     if !questions.is_empty() {
-        model.engine.least_change("a question")?;
+        model.solver.least_change("a question")?;
     }
     Ok(questions)
 }
@@ -86,7 +85,7 @@ pub fn read(request: &Request, model: &mut Model) -> Result<Vec<Question>> {
 fn variable(name: &str, model: &mut Model) -> Result<Var<i64>> {
     let var =
         model.names.variable(name).ok_or_else(|| Fault::of_word(name, "names no variable"))?.var;
-    model.engine.least_change("a question")?.set_var_name(var, name.to_owned())?;
+    model.solver.least_change("a question")?.set_var_name(var, name.to_owned())?;
     Ok(var)
 }
 
@@ -109,15 +108,13 @@ fn prices<'a>(
     let mut prices = FxHashMap::default();
     for (name, &price) in listed {
         if names.is_variable_or_array(name) {
-            each_variable(name, names, |variable| {
+            names.each_variable(name, |variable| {
                 prices.insert(Cause::Pin(variable.var.id()), price);
                 Ok(())
             })?;
         } else {
             prices.extend(
-                constraints_named(name, names)?
-                    .into_iter()
-                    .map(|id| (Cause::Constraint(id), price)),
+                names.constraints_named(name)?.into_iter().map(|id| (Cause::Constraint(id), price)),
             );
         }
     }

@@ -2,9 +2,9 @@
 
 use super::answers::Answers;
 use crate::goal::{Amounts, Goal};
-use crate::json::{Cost, Object};
+use crate::json::{Clash, Object, Statistics};
 use crate::model::{Names, Shown};
-use dcsp::{Conflict, Culprit, Penalties, VarId};
+use dcsp::{Penalties, VarId};
 use serde::Serialize;
 
 pub type Values<'a> = Object<&'a str, Shown<'a>>;
@@ -19,7 +19,7 @@ pub struct Reply<'a> {
     pub answers: Answers<'a>,
     pub micros: u128,
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub stats: Option<Cost>,
+    pub stats: Option<Statistics>,
 }
 
 #[derive(Debug, Serialize)]
@@ -35,19 +35,11 @@ pub enum Verdict<'a> {
         penalties: Option<Object<String, i128>>,
     },
     Infeasible(Clash),
-    Unknown,
-}
-
-#[derive(Debug, Serialize)]
-pub struct Clash {
-    conflict: Vec<String>,
-    minimal: bool,
-}
-
-impl From<&Conflict> for Clash {
-    fn from(conflict: &Conflict) -> Self {
-        Self { conflict: names_of(conflict.culprits()), minimal: conflict.is_minimal() }
-    }
+    Unknown {
+        /// `None` if the time ran out.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        reason: Option<String>,
+    },
 }
 
 pub fn shown(values: impl Iterator<Item = (VarId, i64)>, names: &Names) -> Values<'_> {
@@ -56,10 +48,6 @@ pub fn shown(values: impl Iterator<Item = (VarId, i64)>, names: &Names) -> Value
         (&*variable.name, variable.show(value))
     });
     Object(named.collect())
-}
-
-pub fn names_of(culprits: &[Culprit]) -> Vec<String> {
-    culprits.iter().map(ToString::to_string).collect()
 }
 
 /// What each soft constraint is charged.

@@ -4,17 +4,17 @@ use super::answers::{Answerer, Answers};
 use super::questions::{self, Question};
 use super::reply::{Reply, Values, Verdict, charges, shown};
 use super::request::{Request, entries};
-use crate::engine::Engine;
 use crate::fault::Result;
 use crate::goal::Goal;
 use crate::json::{Object, write_line};
 use crate::model::{Model, Names};
 use crate::options::Options;
+use crate::solver::AnySolver;
 use crate::source;
 use crate::start::Start;
 use crate::watch::Watch;
 use crate::xcsp::{Loader, read_instance};
-use dcsp::{Outcome, Plan};
+use dcsp::{Interrupt, Outcome, Plan};
 use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
@@ -65,30 +65,33 @@ impl<'a> Session<'a> {
     }
 
     fn reply(&self, model: &mut Model, task: &Task, out: &mut impl Write) -> io::Result<()> {
-        let (engine, names) = (&mut *model.engine, &*model.names);
+        let (solver, names) = (&mut *model.solver, &*model.names);
         self.watch.begin_solving(task.began);
-        let verdict = match engine.plan().filter(|_| task.only_asks()) {
+        let verdict = match solver.plan().filter(|_| task.only_asks()) {
             Some(plan) => self.solved(plan, Object(Vec::new()), 0, task),
-            None => self.solve(engine, names, task),
+            None => self.solve(solver, names, task),
         };
-        let stats = self.options.stats.then(|| engine.stats().into());
-        let answers = self.answers(engine, names, &task.questions);
+        let stats = self.options.stats.then(|| solver.stats().into());
+        let answers = self.answers(solver, names, &task.questions);
         let micros = task.began.elapsed().as_micros();
         let values = (task.request.plan == Some(true)).then(|| {
             let vars = names.variables().map(|variable| variable.var);
-            shown(vars.filter_map(|var| Some((var.id(), engine.last_value(var)?))), names)
+            shown(vars.filter_map(|var| Some((var.id(), solver.last_value(var)?))), names)
         });
+        // Before the first plan there is none to save.
+        let is_solved = matches!(verdict, Verdict::Solved { .. });
+        let values = values.filter(|values| is_solved || !values.0.is_empty());
         self.watch.begin_printing();
         write_line(out, &Reply { verdict, values, answers, micros, stats })
     }
 
-    fn solve<'m>(&self, engine: &mut dyn Engine, names: &'m Names, task: &Task) -> Verdict<'m> {
+    fn solve<'m>(&self, solver: &mut dyn AnySolver, names: &'m Names, task: &Task) -> Verdict<'m> {
         let optimises = task.is_scored && self.options.time_limit.is_some();
         let budget = self.options.budget(Duration::ZERO, optimises);
         let outcome = if self.watch.is_on_terminal() {
-            engine.solve_with(budget, &mut |best| self.watch.show_best(&self.goal, best))
+            solver.solve_with(budget, &mut |best| self.watch.show_best(&self.goal, best))
         } else {
-            engine.solve(budget)
+            solver.solve(budget)
         };
         match outcome {
             Outcome::Solved(plan) => {
@@ -96,7 +99,9 @@ impl<'a> Session<'a> {
                 self.solved(plan, changed, plan.moves().len(), task)
             }
             Outcome::Infeasible(conflict) => Verdict::Infeasible((&conflict).into()),
-            Outcome::Unknown(_) => Verdict::Unknown,
+            Outcome::Unknown(why) => {
+                Verdict::Unknown { reason: (why != Interrupt::Time).then(|| why.to_string()) }
+            }
         }
     }
 
@@ -119,14 +124,14 @@ impl<'a> Session<'a> {
 
     fn answers<'m>(
         &self,
-        engine: &mut dyn Engine,
+        solver: &mut dyn AnySolver,
         names: &'m Names,
         questions: &[Question],
     ) -> Answers<'m> {
         if questions.is_empty() || self.watch.is_interrupted() {
             return Object(Vec::new());
         }
-        let solver = engine.least_change("a question").expect("reading the questions checked this");
+        let solver = solver.least_change("a question").expect("reading the questions checked this");
         solver.set_budget(self.options.budget(Duration::ZERO, false));
         Answerer { names, goal: &self.goal }.answers(questions, solver)
     }

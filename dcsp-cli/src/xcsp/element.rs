@@ -36,7 +36,7 @@ fn malformed(error: &Error, text: &str, start: usize) -> Fault {
             (format!("malformed XML: {cause}"), line + before.map(char::len_utf8).sum::<usize>())
         }
     };
-    Fault::invalid(message).located(|_| offset)
+    Fault::invalid(message).at(offset)
 }
 
 /// What the parameters of a template stand for.
@@ -138,7 +138,7 @@ impl<'a> Element<'a> {
             let text = node.text().filter(|text| !text.trim().is_empty())?;
             let fault =
                 Fault::of_word(first_word(text), "stands outside any element that reads it");
-            Some(fault.located(|_| node.range().start + text.len() - text.trim_start().len()))
+            Some(fault.at(node.range().start + text.len() - text.trim_start().len()))
         });
         stray.map_or(Ok(()), Err)
     }
@@ -154,7 +154,7 @@ impl<'a> Element<'a> {
         stray.map_or(Ok(()), |attribute| {
             let what =
                 format_args!("the attribute {} of <{}>", Quoted(attribute.name()), self.name());
-            Err(Fault::unsupported(what).located(|_| attribute.range().start))
+            Err(Fault::unsupported(what).at(attribute.range().start))
         })
     }
 

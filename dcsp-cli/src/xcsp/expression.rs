@@ -85,6 +85,11 @@ pub fn atom(word: &str, names: &Names, terms: &mut Terms) -> Result<Id> {
         return Ok(terms.variable(variable));
     } else if let Some(code) = names.symbols.code(word) {
         return Ok(terms.constant(code));
+    } else if word.contains(['=', '<', '>', '!', '&', '|', '{', '}']) {
+        return Err(Fault::of_word(
+            word,
+            "is no variable: formulas look like `ne(x,0)` and `in(x,set(1,2))`",
+        ));
     } else if !is_reference(word) {
         return Err(unknown_variable(word));
     }

@@ -16,8 +16,9 @@ mod values;
 mod variables;
 mod words;
 
+pub use expression::comparison;
 pub use solution::read_instantiation;
-pub use structure::Loader;
+pub use structure::{Loader, OBJECTIVES};
 pub use values::{constant, domain};
 pub use words::{ensure_variable_name, is_name};
 
@@ -28,6 +29,11 @@ use element::{Element, with_root};
 
 /// Returns the objectives, the most important first.
 pub fn read_instance(text: &str, model: &mut Model) -> Result<Vec<Objective>> {
+    if !text.trim_start().starts_with('<') && text.contains("solve") && text.contains(';') {
+        return Err(Fault::invalid(
+            "this is no XCSP3 model: for MiniZinc, use `minizinc --solver dcsp`",
+        ));
+    }
     with_root(text, |root| {
         check_header(root)?;
         for section in root.children() {

@@ -80,7 +80,7 @@ impl Reader<'_> {
     }
 
     /// A list, and the positions that its cells without a variable would have had.
-    fn list_with_holes(&mut self, element: Element) -> Result<(Vec<Id>, Vec<usize>)> {
+    pub fn list_with_holes(&mut self, element: Element) -> Result<(Vec<Id>, Vec<usize>)> {
         element.read(|text| {
             let (mut list, mut holes) = (Vec::new(), Vec::new());
             for word in items(text)? {
@@ -103,12 +103,7 @@ impl Reader<'_> {
     /// A list whose items go with those of another, which must have its holes in the same places.
     pub fn paired_list(&mut self, element: Element) -> Result<Vec<Id>> {
         let (list, holes) = self.list_with_holes(element)?;
-        if self.holes.is_empty() {
-            self.holes = holes;
-        } else if !holes.is_empty() && holes != self.holes {
-            return Err(shifted(element));
-        }
-        Ok(list)
+        pair_holes(&mut self.holes, holes, element).map(|()| list)
     }
 
     /// Returns where it skipped a hole.
@@ -244,6 +239,16 @@ impl Reader<'_> {
         }
         Ok(spans.into_iter().collect())
     }
+}
+
+/// Lists that go together item by item must have their holes in the same places, or none.
+pub fn pair_holes(known: &mut Vec<usize>, holes: Vec<usize>, list: Element) -> Result<()> {
+    if known.is_empty() {
+        *known = holes;
+    } else if !holes.is_empty() && holes != *known {
+        return Err(shifted(list));
+    }
+    Ok(())
 }
 
 fn shifted(list: Element) -> Fault {

@@ -25,6 +25,9 @@ pub struct Loader {
     scope: Vec<VarId>,
 }
 
+/// The name of the constraint that the objectives have a value.
+pub const OBJECTIVES: &str = "#objectives";
+
 impl Loader {
     /// Posts a formula or an XML element under `name`.
     pub fn post_text(&mut self, name: &str, text: &str, model: &mut Model) -> Result<()> {
@@ -47,7 +50,7 @@ impl Loader {
     ) -> Result<Vec<Objective>> {
         let (objectives, proviso) = objectives::read_all(&mut self.reader(model.names), section)?;
         if proviso != Term::TRUE {
-            model.post(&"#objectives".into(), proviso.lower(model.names))?;
+            model.post(&OBJECTIVES.into(), proviso.lower(model.names))?;
         }
         Ok(objectives)
     }
@@ -106,7 +109,8 @@ impl Loader {
         for args in group.parts("args") {
             args.allow(&[])?;
             args.read(|text| {
-                let (words, has_holes) = arguments(text, model.names)?;
+                let (words, holes) = arguments(text, model.names)?;
+                let has_holes = !holes.is_empty();
                 let given =
                     Arguments { words: &words, has_holes, rest: template.numbered, source: args };
                 self.post_member(&mut template, &given, args.attribute("id"), model)
@@ -125,9 +129,10 @@ impl Loader {
         let mut template = Template::of(slide, "list", path)?;
         let is_circular = slide.flag("circular", false)?;
         let collect = if slide.parts("list").count() == 1 { template.numbered.max(1) } else { 1 };
+        let mut holes = Vec::new();
         let lists: Vec<_> = slide
             .parts("list")
-            .map(|list| Sliding::read(list, collect, model.names))
+            .map(|list| Sliding::read(list, collect, model.names, &mut holes))
             .try_collect()?;
         let mut counts = lists.iter().map(|list| list.windows(is_circular));
         let windows = counts.next().filter(|&first| counts.all(|count| count >= first));
@@ -142,7 +147,7 @@ impl Loader {
             let words = lists.iter().flat_map(|list| list.window(window)).collect_vec();
             let given = Arguments {
                 words: &words,
-                has_holes: false,
+                has_holes: !holes.is_empty(),
                 rest: template.numbered,
                 source: slide,
             };

@@ -1,6 +1,7 @@
 //! The constraint that a group or a slide repeats, and the arguments that it is given.
 
 use super::element::Element;
+use super::reader::pair_holes;
 use super::references::{Slice, is_reference};
 use super::values::{items, positive};
 use super::words::words;
@@ -51,11 +52,19 @@ pub struct Sliding {
 }
 
 impl Sliding {
-    pub fn read(list: Element, collect: usize, names: &Names) -> Result<Self> {
+    /// `paired` are the holes of the slide's other lists.
+    pub fn read(
+        list: Element,
+        collect: usize,
+        names: &Names,
+        paired: &mut Vec<usize>,
+    ) -> Result<Self> {
         list.allow(&["@offset", "@collect"])?;
         list.read(|text| {
+            let (words, holes) = arguments(text, names)?;
+            pair_holes(paired, holes, list)?;
             Ok(Self {
-                words: arguments(text, names)?.0,
+                words,
                 offset: list.attribute("offset").map_or(Ok(1), positive)?,
                 collect: list.attribute("collect").map_or(Ok(collect), positive)?,
             })
@@ -73,20 +82,20 @@ impl Sliding {
     }
 }
 
-/// The words of `text`, with one for each cell of a compact reference, and whether any such cell
-/// was left out for being no variable.
-pub fn arguments(text: &str, names: &Names) -> Result<(Vec<SmolStr>, bool)> {
-    let (mut arguments, mut has_holes) = (Vec::new(), false);
+/// The words of `text`, with one for each cell of a compact reference, and the positions of
+/// those that were left out for being no variable.
+pub fn arguments(text: &str, names: &Names) -> Result<(Vec<SmolStr>, Vec<usize>)> {
+    let (mut arguments, mut holes) = (Vec::new(), Vec::new());
     for word in items(text)? {
         if is_reference(word) && names.variable(word).is_none() {
-            let holes =
-                Slice::find(word, names)?.list(names, &mut arguments, |cell| cell.name.clone())?;
-            has_holes |= !holes.is_empty();
+            holes.extend(
+                Slice::find(word, names)?.list(names, &mut arguments, |cell| cell.name.clone())?,
+            );
         } else {
             arguments.push(word.into());
         }
     }
-    Ok((arguments, has_holes))
+    Ok((arguments, holes))
 }
 
 /// How many cells the open references such as `x[]` in `text` run over.

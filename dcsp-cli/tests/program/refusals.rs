@@ -160,3 +160,28 @@ fn a_model_too_large_for_the_memory_is_refused() {
         "{output:?}"
     );
 }
+
+#[test]
+fn holes_never_shift_one_list_against_another() {
+    let array = |name, cells| {
+        format!("<array id='{name}' size='[4]'><domain for='{cells}'>0..2</domain></array>")
+    };
+    let variables = array("x", "x[0] x[2..3]") + &array("y", "y[0..1] y[3]");
+    for constraint in [
+        "<slide><list>x[]</list><list>y[]</list><intension>lt(%0,%1)</intension></slide>",
+        "<cardinality><list>x[0] y[0]</list><values>x[]</values><occurs>y[]</occurs></cardinality>",
+        "<slide><list collect='3'>x[]</list><element><list>%...</list><index>y[0]</index><value>1</value></element></slide>",
+    ] {
+        assert_refused(&instance(&variables, constraint), 1, "would shift the others");
+    }
+}
+
+#[test]
+fn other_languages_are_pointed_out() {
+    assert_refused(
+        &instance(VARIABLES, "<intension>x[0] != 2</intension>"),
+        1,
+        "formulas look like",
+    );
+    assert_refused("var 1..3: x;\nsolve satisfy;", 1, "minizinc --solver dcsp");
+}

@@ -138,3 +138,11 @@ fn a_closed_pipe_ends_it_quietly() {
         assert_eq!((ending.status, &*ending.err), (Some(0), ""));
     }
 }
+
+#[test]
+fn of_several_saved_replies_the_last_plan_is_the_start() {
+    let saved =
+        File::new("{\"values\":{\"x\":1}}\n{\"values\":{\"x\":2}}\n{\"status\":\"unknown\"}\n");
+    let answer = solve_json(&instance("<var id='x'>0..3</var>", ""), &["--from", saved.path()]);
+    assert_eq!(answer["values"]["x"], 2);
+}

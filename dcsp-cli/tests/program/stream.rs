@@ -183,3 +183,16 @@ fn random_requests_get_true_replies() {
         }
     }
 }
+
+#[test]
+fn a_reply_without_an_answer_says_why() {
+    let model = instance("<var id='x'>9000000000000000000</var>", "");
+    let wish = json!({"constraint": "le(mul(x,x),0)", "weight": 5, "per_unit": true});
+    let reply = Stream::start(&model, &[]).ask(json!({"soft": {"w": wish}}));
+    assert_eq!(
+        reply,
+        json!({"status": "unknown", "reason": dcsp::Interrupt::Overflow.to_string()})
+    );
+    let reply = Stream::start(&model, &["--time-limit", "0"]).ask(json!({"plan": true}));
+    assert_eq!(reply, json!({"status": "unknown"}));
+}

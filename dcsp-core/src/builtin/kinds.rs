@@ -106,7 +106,7 @@ impl Kind {
 }
 
 /// The kinds that a re-solve leans on are monomorphized into the search. The others are compiled
-/// once, in this crate: copying them all into every program made its build take minutes.
+/// once, in this crate, which keeps an application's build short.
 macro_rules! dispatch {
     ($this:ident, $($call:tt)+) => {
         match &$this.0 {

@@ -77,7 +77,7 @@ pub trait View {
 
 /// The values that the variables rest on. As a [`View`] it shows their declared domains.
 pub trait Resting: View {
-    /// The value that `var` rests on, or `None` while it is displaced.
+    /// The value that `var` rests on, or `None` while it is open.
     fn value(&self, var: VarId) -> Option<Value>;
 }
 
@@ -185,12 +185,12 @@ pub trait Domains: View {
             self.spend(bits.count_ones().into())?;
             return if rejected == 0 { Ok(()) } else { self.remove_bits(var, rejected) };
         }
-        let mut rejected = Span::new(1, 0);
+        let mut rejected = Span::EMPTY;
         let mut next = Some(self.domain(var).min());
         while let Some(value) = next {
             self.spend(1)?;
             if keep(self, value) {
-                self.remove_span(var, std::mem::replace(&mut rejected, Span::new(1, 0)))?;
+                self.remove_span(var, std::mem::replace(&mut rejected, Span::EMPTY))?;
             } else {
                 rejected = Span::new(if rejected.is_empty() { value } else { rejected.low }, value);
             }

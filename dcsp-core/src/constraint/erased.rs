@@ -19,7 +19,7 @@ macro_rules! erased {
             fn dyn_check(&self, values: &dyn Assignment) -> bool;
             fn dyn_prune(&self, domains: &mut dyn Domains) -> Result<(), Wipeout>;
             fn dyn_explain(&self, pruning: Option<Pruning<'_>>, reason: &mut dyn Reason);
-            fn dyn_blame(&self, resting: &dyn Resting, culprits: &mut dyn FnMut(VarId)) -> bool;
+            fn dyn_blame(&self, resting: &dyn Resting, blamed: &mut dyn FnMut(VarId)) -> bool;
             fn dyn_prune_resting(&self, var: VarId, domains: &mut dyn Domains) -> Result<(), Wipeout>;
             fn dyn_describe(&self, declared: &dyn View) -> Option<Term>;
             fn dyn_moved(&mut self, var: VarId, from: Option<Value>, to: Option<Value>);
@@ -43,8 +43,8 @@ macro_rules! erased {
             fn dyn_explain(&self, pruning: Option<Pruning<'_>>, reason: &mut dyn Reason) {
                 self.explain(pruning, &mut Dynamic(reason));
             }
-            fn dyn_blame(&self, resting: &dyn Resting, mut culprits: &mut dyn FnMut(VarId)) -> bool {
-                self.blame(&Dynamic(resting), &mut culprits)
+            fn dyn_blame(&self, resting: &dyn Resting, mut blamed: &mut dyn FnMut(VarId)) -> bool {
+                self.blame(&Dynamic(resting), &mut blamed)
             }
             fn dyn_prune_resting(&self, var: VarId, domains: &mut dyn Domains) -> Result<(), Wipeout> {
                 self.prune_resting(var, &mut Dynamic(domains))
@@ -80,8 +80,8 @@ macro_rules! erased {
             fn explain(&self, pruning: Option<Pruning<'_>>, reason: &mut impl Reason) {
                 self.dyn_explain(pruning, reason);
             }
-            fn blame(&self, resting: &impl Resting, culprits: &mut impl Scope) -> bool {
-                self.dyn_blame(resting, &mut |var| culprits.add(var))
+            fn blame(&self, resting: &impl Resting, blamed: &mut impl Scope) -> bool {
+                self.dyn_blame(resting, &mut |var| blamed.add(var))
             }
             fn prune_resting(&self, var: VarId, domains: &mut impl Domains) -> Result<(), Wipeout> {
                 self.dyn_prune_resting(var, domains)

@@ -44,7 +44,7 @@ macro_rules! forward_constraint {
             ) -> ();
             blame(
                 resting: &impl $crate::constraint::Resting,
-                culprits: &mut impl $crate::constraint::Scope
+                blamed: &mut impl $crate::constraint::Scope
             ) -> bool;
             prune_resting(var: $crate::VarId, domains: &mut impl $crate::constraint::Domains)
                 -> ::core::result::Result<(), $crate::constraint::Wipeout>;

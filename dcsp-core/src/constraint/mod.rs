@@ -107,12 +107,12 @@ pub trait Constraint: Send + 'static {
     ///
     /// The default waits until every variable rests, and then lists them all.
     #[inline]
-    fn blame(&self, resting: &impl Resting, culprits: &mut impl Scope) -> bool {
+    fn blame(&self, resting: &impl Resting, blamed: &mut impl Scope) -> bool {
         let mut all_rest = true;
         self.scope(&mut |var| all_rest &= resting.value(var).is_some());
         let broken = all_rest && !self.check(&context::Complete(resting));
         if broken {
-            self.scope(culprits);
+            self.scope(blamed);
         }
         broken
     }

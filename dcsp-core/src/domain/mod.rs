@@ -17,7 +17,8 @@ use std::marker::PhantomData;
 /// Integers and `bool` are domains; `#[derive(Domain)]` covers enums and newtypes. This trait
 /// only maps the type to solver values. Which of them one variable may take is a [`Values`].
 ///
-/// `decode` must undo `encode`. Comparisons between variables follow the order of the codes.
+/// `decode` must undo `encode`, and two values must be `==` just if their codes are. Comparisons
+/// between variables follow the order of the codes.
 ///
 /// ```
 /// use dcsp::{Domain, Value, Values};

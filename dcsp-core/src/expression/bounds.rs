@@ -85,7 +85,7 @@ impl Bounds {
     }
 
     /// The numbers in both.
-    pub(crate) fn meet(self, other: Self) -> Self {
+    pub(crate) fn intersection(self, other: Self) -> Self {
         Self::new(self.low.max(other.low), self.high.min(other.high))
     }
 
@@ -116,20 +116,20 @@ impl Bounds {
 
     /// The negative numbers and the positive ones, where there are any.
     pub(crate) fn without_zero(self) -> impl Iterator<Item = Self> {
-        let sides = [self.meet(Self::at_most(-1)), self.meet(Self::at_least(1))];
+        let sides = [self.intersection(Self::at_most(-1)), self.intersection(Self::at_least(1))];
         sides.into_iter().filter(|side| !side.is_empty())
     }
 
     /// The part that variables and constants can reach.
     pub(crate) fn span(self) -> Span {
-        let part = self.meet(Span::ALL.into());
-        if part.is_empty() { Span::new(1, 0) } else { Span::new(part.low as i64, part.high as i64) }
+        let part = self.intersection(Span::ALL.into());
+        if part.is_empty() { Span::EMPTY } else { Span::new(part.low as i64, part.high as i64) }
     }
 
     /// Whether some number compares so with some number of `other`.
     fn can_be(self, how: Comparison, other: Self) -> bool {
         match how {
-            Comparison::Equals => !self.meet(other).is_empty(),
+            Comparison::Equals => !self.intersection(other).is_empty(),
             _ => how.holds(self.low, other.high) || how.holds(self.high, other.low),
         }
     }
@@ -220,7 +220,7 @@ impl Op {
             Self::Max => each_end(all, -HUGE, i128::max),
             Self::Distinct => distinct(operands),
             Self::Element => {
-                let listed = at(0).meet(Bounds::new(0, operands.len() as i128 - 2));
+                let listed = at(0).intersection(Bounds::new(0, operands.len() as i128 - 2));
                 let outside = if listed == at(0) { Bounds::EMPTY } else { Bounds::one(0) };
                 (listed.low..=listed.high).map(|i| at(i as usize + 1)).fold(outside, Bounds::hull)
             }

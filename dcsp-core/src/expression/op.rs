@@ -15,8 +15,8 @@ pub(super) const HUGE: i128 = 1 << 126;
 ///
 /// Every operator has a value for all operands. Truth is 1 and falsehood 0.
 ///
-/// An unplaced variable may be a direct operand of `In`, `Lookup` and `Count`, which see it as
-/// [`UNPLACED`], and of `Distinct` and `Excess`, which skip it. Anywhere else it reads as an
+/// An unplaced variable may be a direct operand of `In`, `Lookup`, `Count` and `Table`, which see
+/// it as [`UNPLACED`], and of `Distinct` and `Excess`, which skip it. Anywhere else it reads as an
 /// arbitrary number, so a test for it must make that part of the term irrelevant.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Op {

@@ -3,7 +3,9 @@
 use super::{Op, Term};
 use crate::builtin::Comparison;
 use crate::limits::{MAX_VALUE, MIN_VALUE};
-use crate::values::{Span, UNPLACED};
+use crate::values::{Span, UNPLACED, ValueSet};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 impl Term {
     /// The degree to which this truth is false: 0 if it holds, and else at least 1.
@@ -13,41 +15,105 @@ impl Term {
     /// and so is a variable outside a set that is no mere limit, since its values may be labels.
     #[must_use]
     pub fn violation(&self) -> Self {
-        let parts = self.operands().iter().map(Self::violation);
-        match (self.op(), self.operands()) {
-            (Some(Op::And), _) => Self::sum(parts.map(|part| (1, part)), 0),
-            (Some(Op::Or), [_, ..]) => Self::apply(Op::Min, parts),
-            (Some(Op::Compare(how)), [left, right]) => match how {
-                Comparison::AtMost => surplus(left, right, 0),
-                Comparison::LessThan => surplus(left, right, 1),
-                Comparison::AtLeast => surplus(right, left, 0),
-                Comparison::GreaterThan => surplus(right, left, 1),
-                Comparison::Equals => Self::apply(Op::Abs, [difference(left, right, 0)]),
-                Comparison::DiffersFrom => self.clone().negated(),
-            },
-            (Some(Op::In(set)), [quantity @ Self::Apply(_)]) => match *set.spans() {
-                [Span { low, high }] if high != UNPLACED => {
-                    let short =
-                        (low > MIN_VALUE).then(|| surplus(&Self::Constant(low), quantity, 0));
-                    let over =
-                        (high < MAX_VALUE).then(|| surplus(quantity, &Self::Constant(high), 0));
-                    Self::sum(short.into_iter().chain(over).map(|part| (1, part)), 0)
-                }
-                _ => self.clone().negated(),
-            },
-            (Some(Op::In(set)), [var @ Self::Variable(_)]) => {
-                let past = match *set.intersection(&Span::new(MIN_VALUE, MAX_VALUE).into()).spans()
-                {
-                    [Span { low: MIN_VALUE, high }] => surplus(var, &Self::Constant(high), 0),
-                    [Span { low, high: MAX_VALUE }] => surplus(&Self::Constant(low), var, 0),
-                    _ => return self.clone().negated(),
-                };
-                let if_unplaced = Self::Constant((set.live().min() != UNPLACED).into());
-                var.clone().is_in(Span::one(UNPLACED).into()).pick([past, if_unplaced])
-            }
-            _ => self.clone().negated(),
+        if self.depth() > Self::MAX_DEPTH {
+            self.clone().negated()
+        } else {
+            Degrees::default().of(self, true)
         }
     }
+}
+
+/// Those of the junctions that have been met, since a part may be shared many times over.
+#[derive(Default)]
+struct Degrees<'a>(FxHashMap<(&'a Term, bool), Term>);
+
+impl<'a> Degrees<'a> {
+    /// How far `truth` is from being as `wanted`.
+    fn of(&mut self, truth: &'a Term, wanted: bool) -> Term {
+        let degree = match (truth.op(), truth.operands()) {
+            (Some(Op::Not), [inner]) => Some(self.of(inner, !wanted)),
+            (Some(Op::And | Op::Or), _) => Some(self.of_junction(truth, wanted)),
+            (Some(&Op::Compare(how)), [left, right]) => {
+                of_comparison(left, if wanted { how } else { how.negated() }, right)
+            }
+            (Some(Op::In(set)), [member]) => {
+                of_membership(member, &if wanted { set.clone() } else { set.complement() })
+            }
+            _ => None,
+        };
+        degree.unwrap_or_else(|| is(truth, !wanted))
+    }
+
+    fn of_junction(&mut self, junction: &'a Term, wanted: bool) -> Term {
+        if let Some(known) = self.0.get(&(junction, wanted)) {
+            return known.clone();
+        }
+        let parts = junction.operands();
+        let degree = if (junction.op() == Some(&Op::And)) == wanted {
+            total(parts.iter().map(|part| self.of(part, wanted)))
+        } else {
+            // That a variable could be left out does not make a rule on it any less broken.
+            let (excuses, claims): (Vec<_>, Vec<_>) =
+                parts.iter().partition(|part| is_unplacement(part, wanted));
+            let nearest = least(claims.into_iter().map(|part| self.of(part, wanted)));
+            Term::any(excuses.into_iter().map(|part| is(part, wanted)))
+                .pick([nearest.unwrap_or(Term::TRUE), Term::Constant(0)])
+        };
+        self.0.insert((junction, wanted), degree.clone());
+        degree
+    }
+}
+
+fn of_comparison(left: &Term, how: Comparison, right: &Term) -> Option<Term> {
+    Some(match how {
+        Comparison::AtMost => surplus(left, right, 0),
+        Comparison::LessThan => surplus(left, right, 1),
+        Comparison::AtLeast => surplus(right, left, 0),
+        Comparison::GreaterThan => surplus(right, left, 1),
+        Comparison::Equals => Term::apply(Op::Abs, [difference(left, right, 0)]),
+        Comparison::DiffersFrom => return None,
+    })
+}
+
+fn of_membership(member: &Term, set: &ValueSet) -> Option<Term> {
+    let placed = set.intersection(&Span::new(MIN_VALUE, MAX_VALUE).into());
+    let distance = |&Span { low, high }: &Span| {
+        let short = (low > MIN_VALUE).then(|| surplus(&Term::Constant(low), member, 0));
+        let over = (high < MAX_VALUE).then(|| surplus(member, &Term::Constant(high), 0));
+        total(short.into_iter().chain(over))
+    };
+    match (member, placed.spans()) {
+        (&Term::Variable(var), [limit]) if limit.low == MIN_VALUE || limit.high == MAX_VALUE => {
+            let if_unplaced = Term::Constant((set.live().min() != UNPLACED).into());
+            Some(Term::unplaced(var).pick([distance(limit), if_unplaced]))
+        }
+        (Term::Apply(_), spans) => least(spans.iter().map(distance)),
+        _ => None,
+    }
+}
+
+/// Whether `truth`, being as `wanted`, says just that some variable is unplaced.
+fn is_unplacement(truth: &Term, wanted: bool) -> bool {
+    match (truth.op(), truth.operands()) {
+        (Some(Op::Not), [inner]) => is_unplacement(inner, !wanted),
+        (Some(Op::Or), parts) => {
+            wanted && parts.iter().all(|part| part.depth() == 1 && is_unplacement(part, true))
+        }
+        (Some(Op::In(set)), [Term::Variable(_)]) => wanted && set.live().fixed() == Some(UNPLACED),
+        _ => false,
+    }
+}
+
+fn is(truth: &Term, wanted: bool) -> Term {
+    if wanted { truth.clone().truth() } else { truth.clone().negated() }
+}
+
+fn total(degrees: impl Iterator<Item = Term>) -> Term {
+    degrees.exactly_one().unwrap_or_else(|all| Term::sum(all.map(|degree| (1, degree)), 0))
+}
+
+fn least(degrees: impl Iterator<Item = Term>) -> Option<Term> {
+    degrees.at_most_one().unwrap_or_else(|all| Some(Term::apply(Op::Min, all)))
 }
 
 fn difference(left: &Term, right: &Term, offset: i64) -> Term {

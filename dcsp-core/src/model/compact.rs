@@ -1,7 +1,7 @@
 //! Soft sums that are kept as their description alone.
 //!
 //! A sum holds much for each member, so that it can prune and members can join. A soft rule that
-//! lists its group needs neither, and a year's roster has millions of such members.
+//! lists its group needs neither, and a long horizon brings millions of such members.
 
 use crate::constraint::{Assignment, Scope, View};
 use crate::expression::{Evaluation, Term};

@@ -11,8 +11,9 @@ use std::cell::{RefCell, RefMut};
 #[derive(Clone, Debug)]
 struct Description {
     term: Option<Term>,
-    /// It is worked out for soft constraints alone.
+    /// These are worked out for soft constraints alone.
     noticed: Noticed,
+    violation: Option<Term>,
 }
 
 /// For each constraint that has been asked, its answer.
@@ -41,6 +42,7 @@ impl Descriptions {
             let term = ask();
             Description {
                 noticed: term.as_ref().filter(|_| is_soft).map_or(Noticed::ALL, Noticed::by),
+                violation: None,
                 term,
             }
         };
@@ -75,7 +77,10 @@ impl<C: Constraint> Network<C> {
         });
         match penalty.kind() {
             PenaltyKind::Once => term.negated(),
-            PenaltyKind::PerUnit => term.violation().described(self),
+            PenaltyKind::PerUnit => {
+                let mut known = self.described(constraint);
+                known.violation.get_or_insert_with(|| term.violation().described(self)).clone()
+            }
             PenaltyKind::Objective => term,
         }
     }

@@ -1,7 +1,7 @@
 //! The values that a term tells apart from the rest.
 //!
-//! A lecture is in a rule for each period of the week. Most of them only ask whether it is in one
-//! of a few periods, and need not be looked at when it moves between two others.
+//! A variable may be in very many soft rules that only ask whether it has one of a few values. They
+//! need not be priced again when it moves between two others.
 
 use crate::expression::{Op, Term};
 use crate::values::{Span, Value};

@@ -149,7 +149,7 @@ impl<'a> Live<'a> {
     /// The values, ascending.
     #[inline]
     pub fn iter(self) -> LiveIter<'a> {
-        LiveIter { run: Span::new(1, 0), later: self.0 }
+        LiveIter { run: Span::EMPTY, later: self.0 }
     }
 
     /// The values as ascending ranges. Two ranges may touch.

@@ -14,6 +14,8 @@ pub struct Span {
 impl Span {
     /// Every value.
     pub const ALL: Self = Self::new(Value::MIN, Value::MAX);
+    /// No value.
+    pub const EMPTY: Self = Self::new(1, 0);
 
     /// The span `low..=high`, which is empty if `low > high`.
     #[inline]

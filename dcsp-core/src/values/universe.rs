@@ -27,7 +27,7 @@ impl Universe {
         let hull = values
             .first()
             .zip(values.last())
-            .map_or(Span::new(1, 0), |(&low, &high)| Span::new(low, high));
+            .map_or(Span::EMPTY, |(&low, &high)| Span::new(low, high));
         let ranks = if hull.size() <= Self::MAX_RANKED_WIDTH {
             (hull.low..=hull.high).map(|at| values.partition_point(|&v| v < at) as u8).collect()
         } else {

@@ -3,12 +3,11 @@
 use super::construction::{any_blamed, construct};
 use super::deepening::{Deepening, Outcome};
 use super::filtered::FilteredSearch;
-use crate::algorithm::Verdict;
 use crate::engine::cliques::Cliques;
-use crate::engine::source::{Changes, Deepened, FilterTurn, Source, Workspace};
+use crate::engine::source::{Answer, Changes, Deepened, Source, Workspace};
 use crate::score::Score;
-use crate::search::Search;
 use crate::search::repair::{Repair, Snapshot};
+use crate::search::{Search, Verdict};
 use crate::state::justification::Justification;
 use crate::state::meter::Meter;
 use crate::state::nogoods::Literal;
@@ -85,7 +84,7 @@ impl<'a, C: Constraint> Workspace<'a> for Bridge<'_, 'a, C> {
 
     fn report(&mut self, changes: &Changes, bound: Option<&Score>) {
         if self.search.listener.0.is_none() {
-            return self.search.meter.renew_patience();
+            return self.search.meter.note_better_plan();
         }
         // Whether someone listens must not change the result.
         let work = self.search.meter.work;
@@ -98,16 +97,9 @@ impl<'a, C: Constraint> Workspace<'a> for Bridge<'_, 'a, C> {
     }
 
     fn remember(&mut self, nogood: &[(VarSlot, ValueSet)], rules: &[ConstraintSlot]) {
-        let literal = |(var, values): &(VarSlot, ValueSet)| match self
-            .search
-            .network
-            .declared(*var)
-            .universe()
-        {
-            Some(universe) => {
-                Literal { var: *var, bits: universe.bits_of(values.live().spans()), ranges: None }
-            }
-            None => Literal { var: *var, bits: 0, ranges: Some(Box::new(values.clone())) },
+        let network = &self.search.network;
+        let literal = |(var, values): &(VarSlot, ValueSet)| {
+            Literal::among(*var, network.declared(*var), values)
         };
         let (literals, mut justification) =
             (nogood.iter().map(literal).collect_vec(), Justification::default());
@@ -135,9 +127,9 @@ impl<'a, C: Constraint> Workspace<'a> for Bridge<'_, 'a, C> {
         }
     }
 
-    fn search_with_filter(&mut self, work: u64) -> Result<FilterTurn, Interrupt> {
+    fn search_with_filter(&mut self, work: u64) -> Result<Answer, Interrupt> {
         let (search, Some(filtered)) = (&mut *self.search, &mut self.filtered) else {
-            return Ok(FilterTurn::Paused);
+            return Ok(Answer::Undecided);
         };
         let (start, limit) = (Snapshot::of(search), search.meter.begin_turn(work));
         search.shifts.clear();
@@ -145,13 +137,12 @@ impl<'a, C: Constraint> Workspace<'a> for Bridge<'_, 'a, C> {
         search.reset();
         search.meter.end_turn(limit);
         if let Ok(Verdict::Solved(_)) = verdict {
-            let (plan, cost) = take_plan(search, &start);
-            return Ok(FilterTurn::Plan(plan, cost));
+            return Ok(Answer::Solved(take_plan(search, &start).0));
         }
         search.restore(&start);
         match verdict {
-            Ok(Verdict::Refuted(refutation)) => Ok(FilterTurn::Refuted(refutation.constraints)),
-            _ => search.meter.spend(0).map(|()| FilterTurn::Paused),
+            Ok(Verdict::Refuted(refutation)) => Ok(Answer::Refuted(refutation.constraints)),
+            _ => search.meter.spend(0).map(|()| Answer::Undecided),
         }
     }
 

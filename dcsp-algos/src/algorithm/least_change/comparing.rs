@@ -35,7 +35,7 @@ pub fn take_best_repair<'a, C: Constraint>(search: &mut Search<'a, C>, start: &S
 /// The score of the current values, less the penalties that were last noted.
 fn rise<C: Constraint>(repair: &mut Repair<'_, C>, costs: &Costs) -> Score {
     let (network, vars) = (&*repair.network, &*repair.vars);
-    let mut score = Score::of(costs.move_level, i128::from(vars.cost) + vars.shift_costs());
+    let mut score = costs.score_of_moves(vars);
     let rules = vars.shifted().map(|(var, _)| network.soft_constraints_on(var).count());
     repair.meter.work += (vars.origins.len() + 3 * rules.sum::<usize>()) as u64;
     for (rule, price) in costs.repriced(network, vars) {

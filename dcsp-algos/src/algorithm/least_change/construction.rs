@@ -1,6 +1,7 @@
 //! A greedy start: each open variable in turn takes a value that displaces nobody, or else
 //! ejects a few neighbours, who then have their turn.
 
+use super::dispatching::dispatch;
 use crate::search::repair::clashes::Opponent;
 use crate::search::repair::{Displace, Repair};
 use crate::state::price::{Candidate, Surcharge};
@@ -19,6 +20,32 @@ pub const EJECTING: u64 = 300_000;
 const NOISE: usize = 50;
 /// Of very many bins, an item first tries this many.
 const OPEN_BINS: Value = 64;
+/// A greedy plan that fails on at most one variable in this many is kept, and completed.
+const RARE_FAILURES: usize = 200;
+/// Below this many open variables the engines do better from nothing.
+const MANY_OPEN: usize = 20_000;
+
+/// How much of a plan a greedy start has made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Built {
+    Whole,
+    /// A few variables are still open.
+    Most,
+    /// What it has placed is not worth keeping.
+    Nothing,
+}
+
+/// Places the open variables: tasks in the order of their precedences, and then the others.
+pub fn greedy_start<C: Constraint>(repair: &mut Repair<'_, C>) -> Result<Built, Interrupt> {
+    let open = repair.vars.open.len();
+    let failures = if open > MANY_OPEN { open / RARE_FAILURES } else { 0 };
+    dispatch(repair)?;
+    Ok(match construct(repair, failures, EJECTING.min(EJECTING / 256 * (16 + open as u64)))? {
+        true if repair.vars.open.is_empty() => Built::Whole,
+        true => Built::Most,
+        false => Built::Nothing,
+    })
+}
 
 /// Chooses a blamed variable at random.
 pub fn any_blamed<C: Constraint>() -> impl Displace<C> {

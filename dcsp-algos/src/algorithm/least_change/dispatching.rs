@@ -2,8 +2,9 @@
 //! next is the one that can start soonest, or must (serial schedule generation).
 
 use super::construction::{fits, free_value};
+use crate::search::precedences::Precedence;
 use crate::search::repair::Repair;
-use dcsp_core::{Constraint, Interrupt, UNPLACED, VarSlot};
+use dcsp_core::{Constraint, Interrupt, VarSlot};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::cmp::Reverse;
@@ -70,20 +71,16 @@ pub fn dispatch<C: Constraint>(repair: &mut Repair<'_, C>) -> Result<(), Interru
 /// The open variables that must come before or after another one.
 fn open_tasks<C: Constraint>(repair: &mut Repair<'_, C>) -> Result<Tasks, Interrupt> {
     let (network, mut tasks) = (&*repair.network, Tasks::default());
-    let is_task =
-        |var| repair.vars.current(var).is_none() && network.declared(var).live().min() != UNPLACED;
+
     for var in repair.vars.open.keys() {
         repair.meter.spend(4 * network.watches(var).len() as u64)?;
-        for rule in network.watches(var).iter().map(|watch| watch.constraint) {
-            if let Some(ends) =
-                network.members(rule).iter().map(|member| member.var).collect_array::<2>()
-                && ends.into_iter().all(is_task)
-                && let Some(relation) = network.constraint(rule).relation()
-                && let side = usize::from(ends[0] != var)
-                && let Some(gap @ 0..) = relation.least_differences()[side]
-            {
-                tasks.entry(var).or_default().successors.push((ends[1 - side], gap.into()));
-                tasks.entry(ends[1 - side]).or_default().awaited += 1;
+        let rules = network.watches(var).iter().map(|watch| watch.constraint);
+        for Precedence { earlier, later, gap, .. } in
+            rules.flat_map(|rule| Precedence::all_in(network, rule))
+        {
+            if earlier == var && gap >= 0 && repair.vars.current(later).is_none() {
+                tasks.entry(var).or_default().successors.push((later, gap.into()));
+                tasks.entry(later).or_default().awaited += 1;
             }
         }
     }

@@ -1,9 +1,9 @@
 //! The default algorithm with a user's filter, which gets turns beside the engines.
 
 use super::LeastChange;
-use crate::algorithm::{LocalChanges, Refutation, Solve, Verdict};
+use crate::algorithm::{LocalChanges, Solve};
 use crate::filter::Filter;
-use crate::search::Search;
+use crate::search::{Refutation, Search, Verdict};
 use dcsp_core::{Constraint, Interrupt};
 
 /// A complete search for any plan, from the current values.

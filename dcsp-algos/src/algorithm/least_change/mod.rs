@@ -16,17 +16,17 @@ mod shrinking;
 
 pub use filtered::Filtered;
 
-use super::{Proof, Refutation, Solve, Verdict};
+use super::Solve;
 use crate::engine::cliques::Cliques;
 use crate::engine::goal::Goal;
 use crate::engine::repair::{Memory, Start};
-use crate::search::Search;
 use crate::search::repair::Snapshot;
+use crate::search::{Proof, Refutation, Search, Verdict};
 use bridge::{Bridge, take_plan};
-use construction::{EJECTING, any_blamed, construct};
+use construction::{Built, any_blamed, greedy_start};
 use dcsp_core::{Constraint, Interrupt};
 use deepening::{Deepening, Outcome};
-use dispatching::dispatch;
+
 use filtered::FilteredSearch;
 use itertools::Itertools;
 
@@ -37,11 +37,6 @@ const LEAST_DEEPENING: u64 = 30_000;
 const MAX_SETBACK: u64 = 85_000;
 /// With more open variables than this, deepening would not reach a plan in that much work.
 const MAX_OPEN_TO_DEEPEN: usize = 64;
-/// A greedy plan that fails on at most one variable in this many is kept, and completed.
-const RARE_FAILURES: usize = 200;
-/// Below this many open variables the engines do better from nothing.
-const MANY_OPEN: usize = 20_000;
-
 /// The default algorithm. It finds a repair fast, lowers its cost, and says whether that cost is
 /// proved minimal. If there is no plan, it shrinks the conflict to a minimal one.
 ///
@@ -63,12 +58,7 @@ impl Solve for LeastChange {
     }
 
     fn shrink<C: Constraint>(&mut self, search: &mut Search<'_, C>, refutation: &mut Refutation) {
-        shrinking::shrink(
-            search,
-            &mut self.cliques,
-            self.memory.has_learned_refutation,
-            refutation,
-        );
+        shrinking::shrink(search, &mut self.cliques, self.memory.was_refuted_by_search, refutation);
     }
 
     #[inline]
@@ -152,20 +142,16 @@ impl LeastChange {
             _ => {}
         }
         let mut seeds = search.vars.open.keys().collect_vec();
-        let failures = if seeds.len() > MANY_OPEN { seeds.len() / RARE_FAILURES } else { 0 };
-        let ejecting = EJECTING.min(EJECTING / 256 * (16 + seeds.len() as u64));
-        let is_built = plan.is_none()
-            && dispatch(search).and_then(|()| construct(search, failures, ejecting))?;
-        let is_partial = is_built && !search.vars.open.is_empty();
-        if is_partial {
-            seeds = search.vars.open.keys().collect();
-        } else if is_built && search.vars.cost == 0 && search.has_only_move_costs() {
-            return Ok(Verdict::Solved(Proof::Minimal));
-        } else if is_built {
-            plan = Some(take_plan(search, start));
-        } else {
-            search.restore(start);
+        let built = if plan.is_none() { greedy_start(search)? } else { Built::Nothing };
+        match built {
+            Built::Whole if search.vars.cost == 0 && search.has_only_move_costs() => {
+                return Ok(Verdict::Solved(Proof::Minimal));
+            }
+            Built::Whole => plan = Some(take_plan(search, start)),
+            Built::Most => seeds = search.vars.open.keys().collect(),
+            Built::Nothing => search.restore(start),
         }
+        let is_partial = built == Built::Most;
         seeds.extend(search.vars.origins.keys().filter(|&var| search.vars.get(var).cost() > 0));
         let suspects = if is_partial { Vec::new() } else { search.suspects.keys().collect() };
         let goal = Goal { seeds, suspects, counts_moves: true, ..Goal::default() };

@@ -7,11 +7,11 @@
 
 use super::bridge::Bridge;
 use super::construction::{EJECTING, any_blamed, construct};
-use crate::algorithm::Refutation;
 use crate::engine::cliques::Cliques;
-use crate::engine::subsets::{Answer, Tester};
-use crate::search::Search;
+use crate::engine::source::Answer;
+use crate::engine::subsets::Tester;
 use crate::search::repair::Snapshot;
+use crate::search::{Refutation, Search};
 use crate::state::justification::Justification;
 use crate::state::part::Part;
 use crate::state::var_state::Briefing;
@@ -27,7 +27,7 @@ const FEW_RULES: usize = 12;
 pub fn shrink<C: Constraint>(
     search: &mut Search<'_, C>,
     cliques: &mut Cliques,
-    is_learned: bool,
+    was_refuted_by_search: bool,
     refutation: &mut Refutation,
 ) {
     let members = refutation.constraints.iter().flat_map(|&c| search.network.members(c));
@@ -44,7 +44,7 @@ pub fn shrink<C: Constraint>(
     Tester::lend(&mut |tester| {
         let (shown, (hidden, needed)) = (refutation.constraints.clone(), Default::default());
         let mut shrinking =
-            Shrinking { search, cliques, tester, is_learned, shown, hidden, needed };
+            Shrinking { search, cliques, tester, was_refuted_by_search, shown, hidden, needed };
         refutation.minimal = shrinking.run(&mut refutation.constraints, end).unwrap_or(false);
         while let Some(&constraint) = shrinking.hidden.last() {
             shrinking.show(constraint);
@@ -61,7 +61,7 @@ struct Shrinking<'s, 'a, C> {
     cliques: &'s mut Cliques,
     tester: &'s mut Tester,
     /// Whether a search found the refutation, and so is likely to decide its parts.
-    is_learned: bool,
+    was_refuted_by_search: bool,
     shown: Vec<ConstraintSlot>,
     hidden: Vec<ConstraintSlot>,
     needed: Justification,
@@ -124,7 +124,7 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
         let (mut answer, mut turn) = (Answer::Undecided, FIRST_ATTEMPT);
         while matches!(answer, Answer::Undecided) && self.search.meter.work < end {
             let work = turn.min(end - self.search.meter.work);
-            if self.is_learned {
+            if self.was_refuted_by_search {
                 let bridge = &mut Bridge::new(self.search, self.cliques, None);
                 answer = self.tester.search_pairwise(&self.shown, work, bridge)?;
                 if let Answer::Undecided = answer {
@@ -133,7 +133,11 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
             }
             if let Answer::Undecided = answer {
                 let left = end.saturating_sub(self.search.meter.work);
-                answer = self.complete(if self.is_learned { left.min(work / 2) } else { left })?;
+                answer = self.complete(if self.was_refuted_by_search {
+                    left.min(work / 2)
+                } else {
+                    left
+                })?;
             }
             turn = turn.saturating_mul(4);
         }

@@ -3,10 +3,11 @@
 //! The search holds a relaxation of the problem, so its bounds and refutations are valid. When one
 //! of its solutions breaks a rule that was left out, the rules around that come in.
 
-use super::encoding::{Encoder, memberships};
+use super::encoding::Encoder;
 use super::nogoods::Importer;
 use super::objective::Objective;
 use crate::engine::goal::Goal;
+use crate::engine::membership::memberships;
 use crate::engine::source::{Changes, Source};
 use crate::state::meter::Meter;
 use dcsp_core::expression::Term;

@@ -29,8 +29,8 @@ use loading::Loader;
 use objective::Objective;
 use proof::Origin;
 
-pub use encoding::{Tables, memberships};
-pub use subsets::{Answer, Subsets};
+pub use encoding::RelationCache;
+pub use subsets::Subsets;
 
 /// A goal with at most this many seeds, and no costs but moves, is a repair.
 const FEW_SEEDS: usize = 64;
@@ -44,7 +44,7 @@ pub enum Strategy {
     /// Assumes that nothing costs anything, and learns from why that fails.
     Cores,
     /// Looks for any plan that is cheaper than the best.
-    Descent,
+    BranchAndBound,
 }
 
 #[derive(Debug)]
@@ -93,8 +93,8 @@ impl Learner {
     }
 
     /// Exchanges the relations that it has worked out, so that many short searches can share them.
-    pub fn swap_tables(&mut self, tables: &mut Tables) {
-        std::mem::swap(&mut self.known.tables, tables);
+    pub fn swap_cache(&mut self, cache: &mut RelationCache) {
+        std::mem::swap(&mut self.known.cache, cache);
     }
 
     /// Whether it is taking in so much that it is unlikely to repay the time and the memory.
@@ -118,7 +118,7 @@ impl Learner {
             }
             match self.cdcl.solve(source, meter, end)? {
                 Status::Paused => {
-                    if strategy == Strategy::Descent && self.objective.shorten_step() {
+                    if strategy == Strategy::BranchAndBound && self.objective.shorten_step() {
                         self.strategy = None;
                     }
                     return Ok(Finding::Paused);
@@ -187,11 +187,11 @@ impl Learner {
         end: u64,
     ) -> Result<bool, Interrupt> {
         let Self { cdcl, known, loader, objective, .. } = self;
-        let mut encoder = encoding::Encoder::new(cdcl, known, source);
+        let mut encoder = encoding::Encoder::new(cdcl, known, source, meter);
         if !loader.load(&mut encoder, objective, meter, end)? || !cdcl.settle(source, meter, end)? {
             return Ok(false);
         }
-        if let Some(plan) = self.guide.take_if(|_| strategy == Strategy::Descent) {
+        if let Some(plan) = self.guide.take_if(|_| strategy == Strategy::BranchAndBound) {
             self.follow(&plan, source, meter)?;
         }
         self.objective.enforce(&mut self.cdcl);

@@ -7,7 +7,7 @@ use super::proof::Origin;
 use super::trail::Trail;
 use crate::engine::source::Source;
 use crate::state::nogoods::Nogood;
-use dcsp_core::values::{Live, Span, ValueSet};
+use dcsp_core::values::{Span, ValueSet};
 use dcsp_core::{ConstraintSlot, UNPLACED, Value, VarSlot};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -17,7 +17,7 @@ const MAX_KEPT: usize = 200;
 const MAX_LITERALS: usize = 12;
 
 /// Some variable takes one of the values beside it, as long as these rules stay.
-pub type Lesson = (Vec<(VarSlot, ValueSet)>, Vec<ConstraintSlot>);
+pub type JustifiedNogood = (Vec<(VarSlot, ValueSet)>, Vec<ConstraintSlot>);
 
 /// Brings in each kept nogood once all its variables are loaded.
 #[derive(Debug, Default)]
@@ -51,10 +51,7 @@ impl Importer {
     fn add(&mut self, nogood: &Nogood, encoder: &mut Encoder<'_>) {
         let mut clause = Vec::new();
         for literal in &nogood.literals {
-            let universe = encoder.source.network.declared(literal.var).universe();
-            let small =
-                universe.map(|universe| Live::from_bits(universe, literal.bits).spans().collect());
-            let values = literal.ranges.as_deref().cloned().or(small).unwrap_or_default();
+            let values = literal.values(encoder.source.network.declared(literal.var));
             let id = encoder.variable(literal.var);
             clause.push(encoder.is_in(id, &values));
         }
@@ -76,7 +73,7 @@ impl Importer {
 impl Learner {
     /// The best clauses that speak only of the problem's variables and owe nothing to the cost.
     /// Finding their justifications takes at most `work`.
-    pub fn lessons(&self, source: &Source<'_>, mut work: u64) -> Vec<Lesson> {
+    pub fn nogoods(&self, source: &Source<'_>, mut work: u64) -> Vec<JustifiedNogood> {
         let learned = self.cdcl.clauses.learned();
         let short = learned
             .filter(|(clause, all)| clause.origin != Origin::UNKNOWN && all.len() <= MAX_LITERALS);
@@ -86,7 +83,7 @@ impl Learner {
             return Vec::new();
         }
         let meanings = Meanings::new(&self.known, &self.cdcl.trail);
-        let lessons = short.into_iter().filter_map(|(clause, literals)| {
+        let nogoods = short.into_iter().filter_map(|(clause, literals)| {
             let sets: Vec<_> =
                 literals.iter().map(|&literal| meanings.of(literal)).collect::<Option<_>>()?;
             let rules = self
@@ -106,7 +103,7 @@ impl Learner {
                 .coalesce(|a, b| if a.0 == b.0 { Ok((a.0, a.1.union(&b.1))) } else { Err((a, b)) });
             is_tied.then(|| (merged.collect(), rules))
         });
-        lessons.take(MAX_KEPT).collect()
+        nogoods.take(MAX_KEPT).collect()
     }
 }
 

@@ -6,7 +6,7 @@
 
 use super::Strategy;
 use super::cdcl::{Assuming, Cdcl, Status};
-use super::encoding::{Encoder, Linear, Side};
+use super::encoding::{Encoder, Linear};
 use super::literal::{Literal, Signed};
 use super::proof::Origin;
 use super::propagators::Sum;
@@ -58,13 +58,13 @@ pub struct Objective {
     floor: Option<i128>,
     best: Option<i128>,
     ceiling: Option<Ceiling>,
-    /// The gain that the next descent assumes.
+    /// The gain that branch and bound next assumes.
     step: i64,
 }
 
 impl Objective {
     pub fn add(&mut self, weight: i64, term: &Term, encoder: &mut Encoder<'_>) {
-        let sum = encoder.linear(&[(weight.into(), term)], Side::Above).ok();
+        let sum = encoder.cost(weight, term).ok();
         let fits = |sum: &Linear| {
             let range = sum.range(&encoder.cdcl.trail);
             range.low.abs().max(range.high.abs()) < 1 << 98
@@ -123,11 +123,11 @@ impl Objective {
     fn lower_ceiling(&mut self, cost: i128, cdcl: &mut Cdcl) {
         let (limit, terms) = (cost - 1 - self.given.constant, self.given.terms.len());
         if let Some(ceiling) = &mut self.ceiling {
-            let is_whole = ceiling.terms == terms;
-            cdcl.propagators().0.limit_sum(ceiling.sum, is_whole.then_some(limit));
-            if is_whole {
-                return ceiling.cost = cost;
+            if ceiling.terms == terms {
+                ceiling.cost = cost;
+                return cdcl.propagators().0.limit_sum(ceiling.sum, limit);
             }
+            cdcl.propagators().0.disable_sum(ceiling.sum);
         }
         let Ok(sum) = self.given.clone().normalised(&cdcl.trail) else {
             return self.is_partial = true;
@@ -152,10 +152,10 @@ impl Objective {
     /// What to assume next. The search stands at its root.
     pub fn assumptions(&mut self, strategy: Strategy, cdcl: &mut Cdcl) -> Vec<Literal> {
         let gained = self.ceiling.filter(|ceiling| cdcl.trail.upper(ceiling.gain) < MAX_STEP);
-        let by_descent = gained.map(|ceiling| ceiling.cost - 1 - cdcl.trail.max(ceiling.gain));
-        self.floor = self.floor.max(Some(self.least(cdcl))).max(by_descent);
+        let by_ceiling = gained.map(|ceiling| ceiling.cost - 1 - cdcl.trail.max(ceiling.gain));
+        self.floor = self.floor.max(Some(self.least(cdcl))).max(by_ceiling);
         let trail = &cdcl.trail;
-        if strategy == Strategy::Descent {
+        if strategy == Strategy::BranchAndBound {
             let step = |gain| trail.at_least(gain, self.step.min(trail.upper(gain) / 2).into());
             return self
                 .ceiling
@@ -188,7 +188,7 @@ impl Objective {
 
     /// Hears that the assumptions have a solution, so that the next ones ask for more.
     pub fn note_solution(&mut self, strategy: Strategy) {
-        if strategy == Strategy::Descent {
+        if strategy == Strategy::BranchAndBound {
             self.step = if self.ceiling.is_some() { (2 * self.step + 1).min(MAX_STEP) } else { 0 };
             return;
         }
@@ -204,7 +204,7 @@ impl Objective {
         }
     }
 
-    /// Hears that a descent has run a turn without an answer. Returns whether it assumed a gain.
+    /// Hears that branch and bound has run a turn without an answer. Returns whether it assumed a gain.
     pub fn shorten_step(&mut self) -> bool {
         std::mem::take(&mut self.step) > 0
     }
@@ -218,7 +218,7 @@ impl Objective {
         source: &Source<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<(), Interrupt> {
-        if strategy == Strategy::Descent {
+        if strategy == Strategy::BranchAndBound {
             self.step = 0;
             return Ok(());
         }

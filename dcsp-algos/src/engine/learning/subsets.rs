@@ -2,21 +2,14 @@
 //! its own is assumed, so all that one test learns serves the next.
 
 use super::cdcl::{Assuming, Cdcl, Status};
-use super::encoding::{Encoder, Encodings, memberships};
+use super::encoding::{Encoder, Encodings};
 use super::literal::Literal;
-use crate::engine::source::{Changes, Source};
+use crate::engine::membership::memberships;
+use crate::engine::source::{Answer, Changes, Source};
 use crate::state::meter::Meter;
 use dcsp_core::{ConstraintSlot, Interrupt, VarSlot};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
-
-/// How a search for any solution ends.
-#[derive(Debug)]
-pub enum Answer {
-    Solved(Changes),
-    Refuted(Vec<ConstraintSlot>),
-    Undecided,
-}
 
 #[derive(Debug)]
 pub struct Subsets {
@@ -45,7 +38,7 @@ impl Subsets {
                 None => source.scope(*rule).for_each(mention),
             }
         }
-        let mut encoder = Encoder::new(&mut cdcl, &mut known, source);
+        let mut encoder = Encoder::new(&mut cdcl, &mut known, source, meter);
         // Those that only narrow domains come last, when it is settled how the variables are held.
         for (rule, narrowings) in
             truths.into_iter().sorted_by_key(|(_, narrowings)| narrowings.is_some())

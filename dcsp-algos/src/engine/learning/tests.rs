@@ -1,9 +1,10 @@
 //! The learner alone, on random terms of every operator, against brute force.
 
-use super::{Answer, Learner, Strategy, Subsets};
+use super::{Learner, Strategy, Subsets};
 use crate::budget::{Budget, CancelHandle};
 use crate::engine::goal::Goal;
 use crate::engine::local_search::tests::random::{Domains, Generator};
+use crate::engine::source::Answer;
 use crate::engine::source::{Changes, Finding, Source};
 use crate::problem::Problem;
 use crate::state::meter::Meter;
@@ -136,7 +137,7 @@ impl Case {
             assert!(least.is_none() || learner.floor().min(best.or(least)) <= least);
             matches!(finding, Finding::Exhausted)
         });
-        for (nogood, justification) in learner.lessons(&source, u64::MAX) {
+        for (nogood, justification) in learner.nogoods(&source, u64::MAX) {
             let keeps = |values: &Vec<Value>| {
                 nogood.iter().any(|(var, set)| set.live().contains(values[usize::from(*var)]))
             };
@@ -159,11 +160,11 @@ fn seeds(cases: u64) -> impl Iterator<Item = u64> {
 
 /// The share of cases in which all strategies get to the end. They must then agree.
 fn share_decided(cases: u64, domains: Domains) -> f64 {
-    use Strategy::{Cores, Descent};
+    use Strategy::{BranchAndBound, Cores};
     let is_decided = |seed| {
         let (case, mut rng) = (Case::new(seed, domains), Rng::new(seed));
-        let answers =
-            [&[Cores][..], &[Descent], &[Cores, Descent]].map(|mix| case.judge(mix, &mut rng));
+        let answers = [&[Cores][..], &[BranchAndBound], &[Cores, BranchAndBound]]
+            .map(|mix| case.judge(mix, &mut rng));
         assert!(answers.iter().flatten().all_equal(), "{answers:?}");
         answers.iter().all(Option::is_some)
     };

@@ -2,7 +2,7 @@
 
 use super::bandit::Bandit;
 use super::graph::Graph;
-use super::graph::blame::Suspect;
+use super::graph::blame::Proposal;
 use super::graph::node::NodeId;
 use super::lists::any;
 use super::moves::Mover;
@@ -59,7 +59,7 @@ impl Annealing {
         mover.graph.state.work += 3;
         let (kind, focus) = (mover.repertoire[arm / FOCUSES.len()], FOCUSES[arm % FOCUSES.len()]);
         let goal = mover.temperature * exponential(&mut mover.rng);
-        let score = suspect(mover, focus).and_then(|it| mover.attempt(kind, it, goal, checker));
+        let score = proposal(mover, focus).and_then(|it| mover.attempt(kind, it, goal, checker));
         let score = score.filter(|&score| score < goal);
         match score {
             Some(_) => mover.graph.commit(),
@@ -72,25 +72,23 @@ impl Annealing {
 
     fn reweigh(&mut self, graph: &mut Graph) {
         for &rule in graph.violated.members() {
-            let (node, origin) =
-                (&mut graph.state.nodes[rule as usize], &graph.origins[rule as usize]);
-            self.raised.extend((node.weight <= 1.0 / origin.step).then_some(rule));
+            let (node, info) = (&mut graph.state.nodes[rule as usize], &graph.infos[rule as usize]);
+            self.raised.extend((node.weight <= 1.0 / info.step).then_some(rule));
             node.weight = (node.weight * (1.0 + RISE)).min(1e30);
         }
         graph.state.work += self.raised.len() as u64;
         self.raised.retain(|&rule| {
-            let (node, origin) =
-                (&mut graph.state.nodes[rule as usize], &graph.origins[rule as usize]);
-            node.weight = (node.weight * (1.0 - FALL)).max(1.0 / origin.step);
-            node.weight > 1.0 / origin.step
+            let (node, info) = (&mut graph.state.nodes[rule as usize], &graph.infos[rule as usize]);
+            node.weight = (node.weight * (1.0 - FALL)).max(1.0 / info.step);
+            node.weight > 1.0 / info.step
         });
     }
 }
 
-fn suspect(mover: &mut Mover, focus: Focus) -> Option<Suspect> {
+fn proposal(mover: &mut Mover, focus: Focus) -> Option<Proposal> {
     let nodes = match focus {
         Focus::Anywhere => {
-            return Some(Suspect { var: any(&mover.free, &mut mover.rng)?, value: None });
+            return Some(Proposal { var: any(&mover.free, &mut mover.rng)?, value: None });
         }
         Focus::Violated if !mover.graph.is_feasible() => &mover.graph.violated,
         _ => &mover.graph.costly,

@@ -11,8 +11,8 @@ mod incumbent;
 mod listing;
 mod lists;
 mod moves;
+mod rounds;
 mod rows;
-mod schedule;
 mod sequencing;
 mod temperature;
 #[cfg(test)]
@@ -23,12 +23,12 @@ use super::subproblem::{Checker, Subproblem};
 use crate::state::meter::Meter;
 use annealing::Annealing;
 use dcsp_core::{Interrupt, Rng, Value, VarId};
-use graph::blame::Suspect;
+use graph::blame::Proposal;
 use graph::node::NodeId;
 use incumbent::Incumbent;
 use moves::{Move, Mover};
+use rounds::{Method, Rounds};
 use rows::Rows;
-use schedule::{Method, Schedule};
 use sequencing::Sequencing;
 use std::ops::ControlFlow;
 use temperature::Scale;
@@ -36,7 +36,7 @@ use weighting::Weighting;
 
 /// What a unit of the graph's work, about one update of a node, counts for on the meter.
 const WORK_UNIT: u64 = 8;
-/// The graph's work between two looks at the meter and the schedule.
+/// The graph's work between two looks at the meter and the rounds.
 const STRIDE: u64 = 400;
 
 /// What a large step of cost counts for at first, where a step of violation counts for 1.
@@ -58,7 +58,7 @@ pub struct LocalSearch {
     annealing: Annealing,
     /// In a schedule, it takes the place of both once there is a plan.
     sequencing: Option<Sequencing>,
-    schedule: Schedule,
+    rounds: Rounds,
     /// Whether the graph has yet to go to a plan that was adopted.
     is_behind: bool,
     /// The work that it takes to confirm a plan.
@@ -82,7 +82,8 @@ impl LocalSearch {
             graph.numbers[&variable.id] == *var && graph.domain(*var).size > 1
         });
         let free: Vec<NodeId> = free.map(|(var, _)| var).collect();
-        let sequencing = Sequencing::new(problem, &definitions);
+        let sequencing = Sequencing::new(problem, &definitions, meter);
+        meter.running()?;
         let (scale, best) = (Scale::of(&graph), Incumbent::new(problem, definitions, &graph));
         let rows = Rows::find(problem, &graph);
         let mover = Mover::new(graph, rows, free, rng);
@@ -91,7 +92,7 @@ impl LocalSearch {
             annealing: Annealing::new(&mover, scale),
             sequencing,
             until_report: 0,
-            schedule: Schedule::new(mover.free.len()),
+            rounds: Rounds::new(mover.free.len()),
             size: (meter.work - before) / 4,
             is_behind: false,
             mover,
@@ -111,7 +112,7 @@ impl LocalSearch {
         for index in 0..self.mover.free.len() {
             let (var, mover) = (self.mover.free[index], &mut self.mover);
             if problem.variables[var as usize].current != Some(mover.graph.value(var)) {
-                match mover.attempt(Move::Improve, Suspect { var, value: None }, 0.0, checker) {
+                match mover.attempt(Move::Improve, Proposal { var, value: None }, 0.0, checker) {
                     Some(score) if score < 0.0 => mover.graph.commit(),
                     _ => mover.undo(),
                 }
@@ -154,7 +155,7 @@ impl LocalSearch {
             let must_end = |search: &Self| outcome.is_err() || search.is_done(floor);
             if self.best.has_news() && (self.until_report == 0 || must_end(self)) {
                 meter.work += self.size;
-                self.until_report = (self.schedule.work * WORK_UNIT / 2).min(8 * self.size);
+                self.until_report = (self.rounds.work * WORK_UNIT / 2).min(8 * self.size);
                 if let Some(cost) = self.best.confirm(checker)
                     && better(&self.best.values, cost).is_break()
                 {
@@ -177,23 +178,27 @@ impl LocalSearch {
 
     fn pay(&mut self, meter: &mut Meter<'_>) -> Result<(), Interrupt> {
         let work = std::mem::take(&mut self.mover.graph.state.work);
-        self.schedule.work += work;
-        self.until_report = self.until_report.saturating_sub(WORK_UNIT * work);
+        self.count(work);
         meter.spend(WORK_UNIT * work)
     }
 
-    fn stride(&mut self, floor: i128, checker: Checker<'_>, meter: &Meter<'_>) {
-        if self.schedule.revise(self.best.cost, meter.share_spent()) {
+    fn count(&mut self, work: u64) {
+        self.rounds.work += work;
+        self.until_report = self.until_report.saturating_sub(WORK_UNIT * work);
+    }
+
+    fn stride(&mut self, floor: i128, checker: Checker<'_>, meter: &mut Meter<'_>) {
+        if self.rounds.revise(self.best.cost, meter.share_spent()) {
             self.begin_round(checker);
         }
-        let method = self.schedule.method;
+        let method = self.rounds.method;
         if self.sequencing.is_some() && self.best.cost.is_some() {
-            return self.resequence(checker);
+            return self.resequence(checker, meter);
         }
         match method {
             Method::Weighting if self.is_behind => self.go_to_best(checker),
             Method::Weighting => {}
-            Method::Annealing => self.annealing.cool(&mut self.mover, self.schedule.progress),
+            Method::Annealing => self.annealing.cool(&mut self.mover, self.rounds.progress),
         }
         while self.mover.graph.state.work < STRIDE {
             match method {
@@ -206,22 +211,18 @@ impl LocalSearch {
         }
     }
 
-    fn resequence(&mut self, checker: Checker<'_>) {
+    fn resequence(&mut self, checker: Checker<'_>, meter: &mut Meter<'_>) {
         if self.is_behind {
             self.go_to_best(checker);
         }
-        let (Some(sequencing), mover, mut work) = (&mut self.sequencing, &mut self.mover, 0) else {
-            return;
-        };
-        let heat = SEQUENCING_HEATS[usize::from(self.schedule.method == Method::Annealing)];
-        if sequencing.step(
-            heat * (1.0 - self.schedule.progress).max(0.0),
-            &mut mover.rng,
-            &mut work,
-        ) {
+        let (Some(sequencing), mover) = (&mut self.sequencing, &mut self.mover) else { return };
+        let (before, cooled) = (meter.work, (1.0 - self.rounds.progress).max(0.0));
+        let heat = SEQUENCING_HEATS[usize::from(self.rounds.method == Method::Annealing)];
+        if sequencing.step(heat * cooled, &mut mover.rng, meter) {
             mover.play(sequencing.schedule(), checker);
         }
-        mover.graph.state.work += 1 + work / WORK_UNIT;
+        mover.graph.state.work += 1;
+        self.count((meter.work - before) / WORK_UNIT);
     }
 
     fn begin_round(&mut self, checker: Checker<'_>) {
@@ -230,7 +231,7 @@ impl LocalSearch {
         let scale = Scale::of(&self.mover.graph).probed(&mut self.mover, checker);
         self.annealing = Annealing::new(&self.mover, scale);
         self.mover.temperature = 0.0;
-        self.mover.rate = match self.schedule.method {
+        self.mover.rate = match self.rounds.method {
             Method::Weighting => WEIGHTING_RATE / scale.large,
             Method::Annealing => ANNEALING_RATE / scale.large,
         };

@@ -1,7 +1,7 @@
 //! Temperatures, taken from the costs themselves, in arithmetic that is the same on every machine.
 
 use super::graph::Graph;
-use super::graph::blame::Suspect;
+use super::graph::blame::Proposal;
 use super::graph::node::Source;
 use super::lists::any;
 use super::moves::{Move, Mover};
@@ -14,8 +14,8 @@ use std::f64::consts::LN_2;
 const HOT: f64 = 0.3;
 const COLD: f64 = 0.12;
 /// Below this part of what there is to gain, little is at stake and the cooling is this much faster.
-const TRIFLE: f64 = 0.001;
-const HASTE: f64 = 4.0;
+const LITTLE_AT_STAKE: f64 = 0.001;
+const SPEEDUP: f64 = 4.0;
 
 /// The number of random changes that show how the cost responds.
 const PROBES: usize = 32;
@@ -30,27 +30,28 @@ pub struct Scale {
 }
 
 impl Scale {
-    /// A cost of one variable walls nothing in, so it counts as large only as far as it is paid.
+    /// A cost of one variable is no barrier, so it counts as large only as far as it is paid.
     pub fn of(graph: &Graph) -> Self {
-        let (mut steps, mut walls, mut paid, mut stake) = (Vec::new(), Vec::new(), Vec::new(), 0.0);
-        let nodes = graph.state.nodes.iter().zip(&graph.origins);
-        for (node, origin) in nodes.filter(|(node, _)| node.price != 0) {
-            let cheapest = if node.price > 0 { origin.bounds.low } else { origin.bounds.high };
-            let step = (node.price as f64).abs() * origin.step;
+        let (mut steps, mut barriers, mut paid, mut stake) =
+            (Vec::new(), Vec::new(), Vec::new(), 0.0);
+        let nodes = graph.state.nodes.iter().zip(&graph.infos);
+        for (node, info) in nodes.filter(|(node, _)| node.price != 0) {
+            let cheapest = if node.price > 0 { info.bounds.low } else { info.bounds.high };
+            let step = (node.price as f64).abs() * info.step;
             let excess = node.price as f64 * (node.value as f64 - cheapest as f64);
-            match &origin.source {
+            match &info.source {
                 Source::Sum(literals, addends)
                     if addends.is_empty() && literals.iter().map(|it| it.var).all_equal() =>
                 {
                     paid.extend((excess > 0.0).then_some(excess.min(step)));
                 }
-                _ => walls.push(step),
+                _ => barriers.push(step),
             }
             steps.push(step);
             stake += excess;
         }
         let small = percentile(steps, 2).unwrap_or(1.0);
-        let large = [walls, paid].into_iter().filter_map(|steps| percentile(steps, 98));
+        let large = [barriers, paid].into_iter().filter_map(|steps| percentile(steps, 98));
         Self { small, large: large.fold(small, f64::max), stake }
     }
 
@@ -59,7 +60,7 @@ impl Scale {
         let mut steps = Vec::new();
         for _ in 0..PROBES {
             let Some(var) = any(&mover.free, &mut mover.rng) else { break };
-            mover.attempt(Move::Change, Suspect { var, value: None }, 0.0, checker);
+            mover.attempt(Move::Change, Proposal { var, value: None }, 0.0, checker);
             let step = mover.graph.state.delta.cost.unsigned_abs();
             steps.extend((step > 0).then_some(step as f64));
             mover.undo();
@@ -71,9 +72,10 @@ impl Scale {
     /// The temperature when the cooling has come this far, from 0 to 1.
     pub fn temperature(self, progress: f64) -> f64 {
         let (hot, cold) = (log2(HOT * self.large - COLD * self.small), log2(COLD * self.small));
-        let knee = log2((TRIFLE * self.stake).min(COLD * self.large).max(COLD * self.small));
-        let fall = progress.min(1.0) * (hot - knee + (knee - cold) / HASTE);
-        exp2(hot - fall - (HASTE - 1.0) * (fall - (hot - knee)).max(0.0))
+        let knee =
+            log2((LITTLE_AT_STAKE * self.stake).min(COLD * self.large).max(COLD * self.small));
+        let fall = progress.min(1.0) * (hot - knee + (knee - cold) / SPEEDUP);
+        exp2(hot - fall - (SPEEDUP - 1.0) * (fall - (hot - knee)).max(0.0))
     }
 }
 

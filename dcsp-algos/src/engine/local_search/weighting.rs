@@ -73,24 +73,24 @@ impl Weighting {
         }
     }
 
-    fn mend(&mut self, mover: &mut Mover, rule: NodeId, suspects: usize, checker: Checker<'_>) {
+    fn mend(&mut self, mover: &mut Mover, rule: NodeId, proposals: usize, checker: Checker<'_>) {
         let violation = mover.graph.state.value(rule);
         let mut last = None;
         self.tried.clear();
-        for _ in 0..suspects {
+        for _ in 0..proposals {
             self.attempts += 1;
-            let Some(suspect) = mover.graph.blame(rule, &mut mover.rng) else { continue };
-            if self.is_tabu(suspect.var) {
+            let Some(proposal) = mover.graph.blame(rule, &mut mover.rng) else { continue };
+            if self.is_tabu(proposal.var) {
                 continue;
             }
             // A variable of a pair first tries its best value, which is found without trials.
-            let is_pair = matches!(mover.graph.origins[rule as usize].source, Source::Pair(_));
-            let is_plain = is_pair && !self.tried.contains(&suspect.var);
+            let is_pair = matches!(mover.graph.infos[rule as usize].source, Source::Pair(_));
+            let is_plain = is_pair && !self.tried.contains(&proposal.var);
             let arm = (!is_plain).then(|| self.moves.draw(&mut mover.rng));
             let (kind, before) = (arm.map(|arm| mover.repertoire[arm]), mover.graph.state.work);
-            self.tried.push(suspect.var);
-            last = Some(suspect);
-            let score = mover.attempt(kind.unwrap_or(Move::Improve), suspect, -TINY, checker);
+            self.tried.push(proposal.var);
+            last = Some(proposal);
+            let score = mover.attempt(kind.unwrap_or(Move::Improve), proposal, -TINY, checker);
             let helps = mover.graph.state.value(rule) < violation;
             if let Some(score) = score.filter(|&score| helps || score < -TINY) {
                 self.consider(mover, score);
@@ -105,17 +105,17 @@ impl Weighting {
             }
         }
         if self.rank > -TINY {
-            let step = mover.graph.origins[rule as usize].step;
+            let step = mover.graph.infos[rule as usize].step;
             let node = &mut mover.graph.state.nodes[rule as usize];
             node.weight += BUMP / step;
         }
         if self.rank < TINY {
             self.play(mover, TENURE, checker);
-        } else if let Some(suspect) = last.filter(|_| self.chosen.is_empty())
+        } else if let Some(proposal) = last.filter(|_| self.chosen.is_empty())
             && mover.rng.one_in(WALK)
         {
             // Nothing that was tried helps, so it may take several changes.
-            mover.attempt(Move::Change, suspect, 0.0, checker);
+            mover.attempt(Move::Change, proposal, 0.0, checker);
             mover.graph.commit();
         }
     }
@@ -123,9 +123,9 @@ impl Weighting {
     fn save(&mut self, mover: &mut Mover, checker: Checker<'_>) {
         for _ in 0..SAVINGS {
             let Some(node) = any(mover.graph.costly.members(), &mut mover.rng) else { return };
-            let Some(suspect) = mover.graph.blame(node, &mut mover.rng) else { continue };
-            let kind = if suspect.value.is_some() { Move::Change } else { Move::Improve };
-            if mover.attempt(kind, suspect, 0.0, checker).is_some() {
+            let Some(proposal) = mover.graph.blame(node, &mut mover.rng) else { continue };
+            let kind = if proposal.value.is_some() { Move::Change } else { Move::Improve };
+            if mover.attempt(kind, proposal, 0.0, checker).is_some() {
                 let delta = mover.graph.state.delta;
                 if delta.cost < 0 {
                     self.consider(mover, delta.penalty / -(delta.cost as f64));

@@ -12,8 +12,8 @@ mod tests;
 
 use super::goal::Goal;
 use super::source::{Changes, Finding, Source};
+use super::supports::unsupported;
 use crate::state::meter::Meter;
-use dcsp_core::network::Arcs;
 use dcsp_core::{ConstraintSlot, Interrupt};
 use dead_ends::Trace;
 use domains::{Cause, Domains, Values};
@@ -147,7 +147,8 @@ impl Pairwise {
             for position in arcs.filter(|&at| size <= self.graph.arcs[at].threshold) {
                 let arc = &self.graph.arcs[position];
                 let (other, left) = (arc.to as usize, self.domains.left[arc.to as usize]);
-                let lost = unsupported(tables.outward(arc.link), own, left, &mut work);
+                let rows = tables.outward(arc.link);
+                let lost = unsupported(|value| rows.clashes(value as u8), own, left, &mut work);
                 if lost != 0 {
                     self.domains.remove((other, lost), Cause::Arc(position as u32), &self.graph);
                     work += 6;
@@ -215,17 +216,4 @@ impl Pairwise {
             });
         values.filter(|&(var, value)| source.current(var) != Some(value)).collect()
     }
-}
-
-/// Those of `others` that go with none of `own`.
-#[inline]
-fn unsupported(rows: Arcs<'_>, mut own: u64, mut others: u64, work: &mut u64) -> u64 {
-    // From both ends, since in a rule on distances those support most.
-    while own != 0 && others != 0 {
-        let (low, high) = (own.trailing_zeros(), own.ilog2());
-        others &= rows.clashes(low as u8) & rows.clashes(high as u8);
-        own &= !(1 << low | 1 << high);
-        *work += 2;
-    }
-    others
 }

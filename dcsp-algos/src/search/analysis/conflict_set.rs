@@ -5,7 +5,7 @@ use crate::search::Search;
 use crate::state::nogoods::Literal;
 use crate::state::part::Part;
 use crate::state::trail::{Cause, Decision};
-use dcsp_core::values::{Span, ValueSet};
+use dcsp_core::values::Span;
 use dcsp_core::{Constraint, ConstraintSlot, VarSlot};
 use std::cmp::Reverse;
 
@@ -46,10 +46,10 @@ impl<C: Constraint> Search<'_, C> {
     }
 
     /// Writes the latest trace down as a reason, without the assignment of `except`.
-    pub fn state_trace(&mut self, except: Option<VarSlot>) -> Cause {
+    pub fn trace_as_reason(&mut self, except: Option<VarSlot>) -> Cause {
         let analysis = &self.tables.analysis;
         let assigned = analysis.assigned.keys().filter(|&var| Some(var) != except);
-        self.store.state(assigned, analysis.justification.blocks())
+        self.store.record_reason(assigned, analysis.justification.blocks())
     }
 
     /// Records that the traced assignments cannot hold together.
@@ -58,12 +58,7 @@ impl<C: Constraint> Search<'_, C> {
         analysis.literals.clear();
         analysis.literals.extend(analysis.assigned.keys().map(|var| {
             let value = store.domain(var).min();
-            match Part::of(store.domain(var), Span::one(value)) {
-                Part::Bits(bit) => Literal { var, bits: !bit, ranges: None },
-                Part::Span(span) => {
-                    Literal { var, bits: 0, ranges: Some(ValueSet::from(span).complement().into()) }
-                }
-            }
+            Literal::outside(var, Part::of(store.domain(var), Span::one(value)))
         }));
         analysis.literals.sort_unstable_by_key(|literal| Reverse(store.decided_at(literal.var)));
         if !analysis.literals.is_empty() {

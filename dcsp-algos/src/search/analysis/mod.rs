@@ -128,9 +128,8 @@ impl<C: Constraint> Search<'_, C> {
                 analysis.justification.merge(&nogood.justification);
                 self.repair.meter.work += nogood.justification.len() as u64;
                 let pruned = pruned.map(|(var, _)| var);
-                for Literal { var, bits, ranges } in &nogood.literals {
-                    let parts = ranges.iter().flat_map(|set| set.spans()).map(|&s| Part::Span(s));
-                    let parts = parts.chain((*bits != 0).then_some(Part::Bits(*bits)));
+                for literal @ Literal { var, .. } in &nogood.literals {
+                    let parts = literal.parts();
                     analysis
                         .cited
                         .extend(parts.filter(|_| Some(*var) != pruned).map(|p| (*var, p)));

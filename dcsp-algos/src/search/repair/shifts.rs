@@ -192,7 +192,7 @@ impl<C: Constraint> Repair<'_, C> {
 
     /// [`clear`](Self::clear) for each other constraint on `var`.
     #[inline]
-    pub fn clear_watches(
+    fn clear_watches(
         &mut self,
         var: VarSlot,
         choose: &mut impl Displace<C>,

@@ -6,7 +6,7 @@ use crate::algorithm::Algorithm;
 use crate::score::Score;
 use crate::solver::{NoPlan, Plan, Solver};
 use dcsp_core::model::{Entity, EntityKind, Holds};
-use dcsp_core::{EntityId, Error, Model, Var, VarId, VarType};
+use dcsp_core::{Error, Model, Var, VarId, VarType};
 use itertools::Itertools;
 use std::borrow::Borrow;
 
@@ -134,13 +134,6 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         let Suggestions { options, proved } =
             Inquiry::begin(self)?.cheapest(&wanted, |_| Ok(()))?;
         Ok(Alternatives { plans: options.into_iter().map(|option| option.plan).collect(), proved })
-    }
-
-    pub(in crate::solver) fn vars_of(&self, entity: EntityId) -> Result<Vec<VarId>, Error> {
-        self.intact()?;
-        let mut vars = Vec::new();
-        self.entities.record(entity)?.each_var(&mut |var| vars.push(var));
-        Ok(vars)
     }
 
     fn decisions(&self, mut vars: Vec<VarId>) -> Vec<VarId> {

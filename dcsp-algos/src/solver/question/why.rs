@@ -66,8 +66,10 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     pub fn why_moved(&mut self, var: impl Into<VarId>) -> Result<WhyMoved, Error> {
         let (problem, var) = (self.intact()?, var.into());
         problem.network().find_var(var)?;
-        let moved = problem.report.moves.iter().find(|&&(moved, ..)| moved == var);
-        let Some(&(_, Some(from), _)) = moved else { return Ok(WhyMoved::NotMoved) };
+        let moved = problem.report.moves.iter().find(|change| change.var == var);
+        let Some(from) = moved.and_then(|change| change.from) else {
+            return Ok(WhyMoved::NotMoved);
+        };
         let mut inquiry = Inquiry::begin(self)?;
         inquiry.trial.change(|problem| problem.count_moves_as_the_last_solve_did())?;
         let answer = inquiry.suppose(var, from)?;

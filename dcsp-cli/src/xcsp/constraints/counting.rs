@@ -3,7 +3,7 @@
 use super::conjunction;
 use crate::fault::Result;
 use crate::xcsp::element::Element;
-use crate::xcsp::reader::{Condition, Reader, ensure_length};
+use crate::xcsp::reader::{Condition, Reader, ensure_length, pair_holes};
 use crate::xcsp::terms::{Id, Terms};
 use crate::xcsp::values::{is_numeric, items, span};
 use dcsp::Builtin;
@@ -95,8 +95,8 @@ enum Times {
 pub fn cardinality(reader: &mut Reader, element: Element) -> Result<Builtin> {
     element.allow(&["list", "values", "values@closed", "occurs"])?;
     let (list, part) = (reader.list(element.part("list")?)?, element.part("values")?);
-    let values = reader.list(part)?;
-    let times = read_times(reader, element.part("occurs")?, values.len())?;
+    let (values, holes) = reader.list_with_holes(part)?;
+    let times = read_times(reader, element.part("occurs")?, values.len(), holes)?;
     let mut rules = vec![match built_in(reader.terms, &list, &values, &times) {
         Some(rule) => rule,
         None => {
@@ -122,18 +122,26 @@ pub fn cardinality(reader: &mut Reader, element: Element) -> Result<Builtin> {
     Ok(conjunction(rules))
 }
 
-fn read_times(reader: &mut Reader, part: Element, needed: usize) -> Result<Vec<Times>> {
+fn read_times(
+    reader: &mut Reader,
+    part: Element,
+    needed: usize,
+    mut paired: Vec<usize>,
+) -> Result<Vec<Times>> {
     part.read(|text| {
-        let (mut times, mut terms) = (Vec::new(), Vec::new());
+        let (mut times, mut terms, mut holes) = (Vec::new(), Vec::new(), Vec::new());
         for word in items(text)? {
             if is_numeric(word) {
                 times.push(Times::Within(span(word)?));
             } else {
-                reader.extend(&mut terms, word)?;
+                holes.extend(
+                    reader.extend(&mut terms, word)?.into_iter().map(|at| times.len() + at),
+                );
                 reader.terms.ensure_numbers(&terms)?;
                 times.extend(terms.drain(..).map(Times::Exactly));
             }
         }
+        pair_holes(&mut paired, holes, part)?;
         ensure_length(part, times.len(), needed).map(|()| times)
     })
 }

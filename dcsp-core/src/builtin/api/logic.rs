@@ -1,8 +1,10 @@
 //! Rules made of other rules.
 
+use crate::Error;
 use crate::builtin::kinds::{Builtin, Kind};
 use crate::builtin::rules::logic::{AllOf, AnyOf, Not};
 use crate::builtin::rules::pair::Pair;
+use crate::limits::{self, MAX_NESTING};
 
 /// At least one of `rules` holds. With no rules it never does.
 ///
@@ -16,27 +18,47 @@ use crate::builtin::rules::pair::Pair;
 /// }
 /// ```
 pub fn any_of(rules: impl IntoIterator<Item = Builtin>) -> Builtin {
-    let mut flat = Vec::new();
-    for rule in rules {
-        match rule.0 {
-            Kind::AnyOf(nested) => flat.extend(nested.0),
-            other => flat.push(Builtin(other)),
-        }
-    }
-    Builtin(Kind::AnyOf(Box::new(AnyOf(flat))))
+    Builtin::build(|| {
+        let (rules, depth) = flattened(rules, |kind| match kind {
+            Kind::AnyOf(nested) => Ok(nested.rules),
+            other => Err(other),
+        })?;
+        Ok(Kind::AnyOf(Box::new(AnyOf { rules, depth })))
+    })
 }
 
 /// Every one of `rules` holds, as one constraint with one name.
 pub fn all_of(rules: impl IntoIterator<Item = Builtin>) -> Builtin {
-    let mut flat = Vec::new();
-    for rule in rules {
-        match rule.0 {
-            Kind::AllOf(nested) if flat.is_empty() => flat = nested.rules,
-            Kind::AllOf(nested) => flat.extend(nested.rules),
-            other => flat.push(Builtin(other)),
+    Builtin::build(|| {
+        let (rules, depth) = flattened(rules, |kind| match kind {
+            Kind::AllOf(nested) => Ok(nested.rules),
+            other => Err(other),
+        })?;
+        Ok(Kind::AllOf(Box::new(AllOf::new(rules, depth))))
+    })
+}
+
+/// The rules, with its parts in place of each that can be `opened`, and the depth of their junction.
+fn flattened(
+    rules: impl IntoIterator<Item = Builtin>,
+    opened: impl Fn(Kind) -> Result<Vec<Builtin>, Kind>,
+) -> Result<(Vec<Builtin>, usize), Error> {
+    let (mut flat, mut depth) = (Vec::new(), 1);
+    for Builtin(kind) in rules {
+        let own = match &kind {
+            Kind::AnyOf(nested) => nested.depth,
+            Kind::AllOf(nested) => nested.depth,
+            _ => 0,
+        };
+        let parts = opened(kind);
+        depth = depth.max(own + usize::from(parts.is_err()));
+        match parts {
+            Ok(parts) if flat.is_empty() => flat = parts,
+            Ok(parts) => flat.extend(parts),
+            Err(whole) => flat.push(Builtin(whole)),
         }
     }
-    Builtin(Kind::AllOf(Box::new(AllOf::new(flat))))
+    limits::ensure("levels of `any_of` and `all_of`", depth, MAX_NESTING).map(|()| (flat, depth))
 }
 
 impl Builtin {
@@ -73,7 +95,7 @@ impl std::ops::Not for Builtin {
 impl Builtin {
     fn rebuilt_as_opposite(self) -> Self {
         match self.0 {
-            Kind::AnyOf(any) => all_of(any.0.into_iter().map(|rule| !rule)),
+            Kind::AnyOf(any) => all_of(any.rules.into_iter().map(|rule| !rule)),
             Kind::AllOf(all) => any_of(all.rules.into_iter().map(|rule| !rule)),
             Kind::Optional(wrapper) => Self((!wrapper.0).0.when_placed(true)),
             Kind::Not(not) => not.0,

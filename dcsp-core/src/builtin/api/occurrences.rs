@@ -95,7 +95,7 @@ pub fn occurrences<T: Domain, N: Numeric>(
     let is_partition =
         values.iter().map(T::to_value).all_unique() && counts.iter().all(|times| !times.optional);
     // The counts add up to the members that take a listed value, which no single count sees.
-    let total = is_partition.then(|| {
+    let total = (is_partition && values.len() > 1).then(|| {
         Builtin::build(|| {
             let mut total = Addends::weighing(&members, &indicator(&Values::from(&values))?)?;
             total.0.extend(Addends::times(counts.iter().map(|times| (-1, times)))?.0);

@@ -77,7 +77,7 @@ impl Interval {
     pub fn span(self) -> Span {
         let low = Value::try_from(self.low.max(MIN_VALUE.into()));
         let high = Value::try_from(self.high.min(MAX_VALUE.into()));
-        low.and_then(|low| Ok(Span::new(low, high?))).unwrap_or(Span::new(1, 0))
+        low.and_then(|low| Ok(Span::new(low, high?))).unwrap_or(Span::EMPTY)
     }
 }
 

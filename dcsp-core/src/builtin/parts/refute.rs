@@ -80,9 +80,9 @@ macro_rules! by_refuting {
         fn blame(
             &self,
             resting: &impl $crate::constraint::Resting,
-            culprits: &mut impl $crate::constraint::Scope,
+            blamed: &mut impl $crate::constraint::Scope,
         ) -> bool {
-            $crate::builtin::parts::refute::blame(resting, culprits, |seen| self.refute(seen))
+            $crate::builtin::parts::refute::blame(resting, blamed, |seen| self.refute(seen))
         }
     };
 }
@@ -102,10 +102,10 @@ pub fn explain(rule: &impl Refute, pruning: Option<Pruning<'_>>, reason: &mut dy
 /// Lists the resting variables that `refute` cites, if it succeeds on the resting values.
 pub fn blame(
     resting: &dyn Resting,
-    culprits: &mut impl Scope,
+    blamed: &mut impl Scope,
     refute: impl FnOnce(&mut dyn Evidence) -> bool,
 ) -> bool {
-    refute(&mut Blaming { resting, culprits: &mut |var| culprits.add(var), last: None })
+    refute(&mut Blaming { resting, blamed: &mut |var| blamed.add(var), last: None })
 }
 
 /// Blame for a rule that is much quicker to check than to refute: it waits until all rest.
@@ -113,13 +113,13 @@ pub fn blame(
 pub fn blame_once_broken(
     rule: &impl Refute,
     resting: &impl Resting,
-    culprits: &mut impl Scope,
+    blamed: &mut impl Scope,
 ) -> bool {
     let mut all_rest = true;
     each_var(rule, &mut |var| all_rest &= resting.value(var).is_some());
     all_rest
         && !rule.check(&|var| resting.value(var).unwrap_or(UNPLACED))
-        && blame(resting, culprits, |seen| rule.refute(seen))
+        && blame(resting, blamed, |seen| rule.refute(seen))
 }
 
 /// Whether `rule` is refuted in `view`. Nothing is cited.
@@ -175,7 +175,7 @@ impl Evidence for Assuming<'_, '_> {
 
 struct Blaming<'a> {
     resting: &'a dyn Resting,
-    culprits: &'a mut dyn FnMut(VarId),
+    blamed: &'a mut dyn FnMut(VarId),
     last: Option<VarId>,
 }
 
@@ -192,7 +192,7 @@ impl Reason for Blaming<'_> {
         let mut cited = self.resting.domain(var).spans_within(span);
         if self.last != Some(var) && cited.any(|span| span != Span::one(value)) {
             self.last = Some(var);
-            (self.culprits)(var);
+            (self.blamed)(var);
         }
     }
 }

@@ -53,10 +53,10 @@ impl Constraint for AllEqual {
         })
     }
 
-    fn blame(&self, _: &impl Resting, culprits: &mut impl Scope) -> bool {
+    fn blame(&self, _: &impl Resting, blamed: &mut impl Scope) -> bool {
         let broken = self.members.tally.len() > 1;
         for (_, bucket) in self.members.tally.iter().take(if broken { 2 } else { 0 }) {
-            culprits.add_all(self.members.all()[bucket.first()].vars());
+            blamed.add_all(self.members.all()[bucket.first()].vars());
         }
         broken
     }

@@ -75,7 +75,7 @@ impl Constraint for Channel {
     }
 
     /// Only a member that rests can be at fault, so this takes one look at each.
-    fn blame(&self, resting: &impl Resting, culprits: &mut impl Scope) -> bool {
+    fn blame(&self, resting: &impl Resting, blamed: &mut impl Scope) -> bool {
         let value = |atom: Atom| {
             atom.var().map_or_else(|| atom.domain(resting).fixed(), |var| resting.value(var))
         };
@@ -85,7 +85,7 @@ impl Constraint for Channel {
             let answers = |partner| value(partner).is_none_or(|answer| answer == name);
             (!partner.is_some_and(answers)).then_some([Some(atom), partner])
         });
-        broken.into_iter().flatten().flatten().for_each(|atom| atom.list(culprits));
+        broken.into_iter().flatten().flatten().for_each(|atom| atom.list(blamed));
         broken.is_some()
     }
 

@@ -94,7 +94,7 @@ impl Constraint for Circuit {
         let (short, on_cycle) = self.paths(&left);
         let root = on_cycle.or_else(|| self.required(&left).next());
         let reached = root.map(|root| self.reached(root, &left)).unwrap_or_default();
-        let work = left.iter().map(|domain| domain.size()).sum();
+        let work = left.iter().map(|domain| domain.size().min(names.len() as u64)).sum();
         domains.spend(work)?;
         for [first, last] in short {
             atoms[last].remove(Span::one(names[first]), domains)?;

@@ -27,24 +27,26 @@ pub struct Cumulative {
 #[derive(Debug, Default)]
 struct Profile {
     /// For each task, the times that it is sure to cover, and its least height.
-    cores: Vec<(Interval, i128)>,
-    /// Each time at which a core starts or has ended, with the load from then on.
+    compulsory_parts: Vec<(Interval, i128)>,
+    /// Each time at which a compulsory starts or has ended, with the load from then on.
     steps: Vec<(i128, i128)>,
 }
 
 impl Profile {
     /// Returns the greatest load.
     fn build<'a>(&mut self, tasks: impl Iterator<Item = [Live<'a>; 3]>) -> i128 {
-        self.cores.clear();
-        self.cores.extend(tasks.map(|domains| {
+        self.compulsory_parts.clear();
+        self.compulsory_parts.extend(tasks.map(|domains| {
             let [starts, lengths, heights] = domains.map(Interval::hull);
             let takes_part = domains[0].min() != UNPLACED && heights.low > 0;
-            let core = Interval::new(starts.high, starts.low + lengths.low - 1);
-            (if takes_part { core } else { Interval::EMPTY }, heights.low)
+            let compulsory = Interval::new(starts.high, starts.low + lengths.low - 1);
+            (if takes_part { compulsory } else { Interval::EMPTY }, heights.low)
         }));
         self.steps.clear();
-        for &(core, height) in self.cores.iter().filter(|(core, _)| !core.is_empty()) {
-            self.steps.extend([(core.low, height), (core.high + 1, -height)]);
+        for &(compulsory, height) in
+            self.compulsory_parts.iter().filter(|(compulsory, _)| !compulsory.is_empty())
+        {
+            self.steps.extend([(compulsory.low, height), (compulsory.high + 1, -height)]);
         }
         self.steps.sort_unstable();
         let (mut load, mut peak) = (0, 0);
@@ -67,9 +69,10 @@ impl Profile {
 
     /// As [`stretches`](Self::stretches), with the load of all tasks but one.
     fn beside(&self, task: usize, window: Interval) -> impl Iterator<Item = (Interval, i128)> + '_ {
-        let (core, height) = self.cores[task];
-        let others =
-            move |(times, load)| (times, if core.covers(times) { load - height } else { load });
+        let (compulsory, height) = self.compulsory_parts[task];
+        let others = move |(times, load)| {
+            (times, if compulsory.covers(times) { load - height } else { load })
+        };
         self.stretches(window).map(others)
     }
 }
@@ -159,8 +162,10 @@ impl Cumulative {
         except: Option<usize>,
         evidence: &mut dyn Evidence,
     ) {
-        for (index, (task, &(core, height))) in self.tasks().zip(&profile.cores).enumerate() {
-            if room >= 0 && core.covers(times) && Some(index) != except {
+        for (index, (task, &(compulsory, height))) in
+            self.tasks().zip(&profile.compulsory_parts).enumerate()
+        {
+            if room >= 0 && compulsory.covers(times) && Some(index) != except {
                 cite_task(
                     task,
                     |length| Interval::new(times.high - length + 1, times.low),
@@ -240,8 +245,8 @@ impl Constraint for Cumulative {
         self.overload.borrow_mut().check(self.tasks(), capacity, domains)
     }
 
-    fn blame(&self, resting: &impl Resting, culprits: &mut impl Scope) -> bool {
-        refute::blame(resting, culprits, |evidence| {
+    fn blame(&self, resting: &impl Resting, blamed: &mut impl Scope) -> bool {
+        refute::blame(resting, blamed, |evidence| {
             self.refute_by(evidence, |capacity, evidence| self.refute_peak(capacity, evidence))
         })
     }

@@ -25,7 +25,7 @@ struct Scratch {
     /// The values of the fixed members, ascending and each once.
     taken: Vec<Value>,
     /// How many members could still bring another value.
-    bringers: usize,
+    with_new_values: usize,
     spans: Vec<Span>,
 }
 
@@ -44,9 +44,10 @@ impl Scratch {
     /// Bounds on the number of values.
     fn range(&mut self, members: &Members<Buckets>, view: &(impl View + ?Sized)) -> Interval {
         self.take(members.atoms().filter_map(|atom| atom.domain(view).fixed()));
-        self.bringers = members.atoms().filter(|&atom| self.can_bring(atom, view)).count();
+        self.with_new_values = members.atoms().filter(|&atom| self.can_bring(atom, view)).count();
         let least = self.taken.len().max(self.hulls_apart(members, view));
-        let most = ((self.taken.len() + self.bringers) as u64).min(self.union_size(members, view));
+        let most =
+            ((self.taken.len() + self.with_new_values) as u64).min(self.union_size(members, view));
         Interval::new(least as i128, most.into())
     }
 
@@ -115,10 +116,12 @@ impl Constraint for DistinctValues {
         let scratch = &mut *self.scratch.borrow_mut();
         let range = scratch.range(&self.members, domains);
         self.limit.narrow(range, domains)?;
-        let (taken, bringers) = (scratch.taken.len() as i128, scratch.bringers as i128);
+        let (taken, with_new_values) =
+            (scratch.taken.len() as i128, scratch.with_new_values as i128);
         for banned in self.limit.banned(domains) {
             let none_may_bring = banned.covers(Interval::new(taken + 1, range.high));
-            let all_must_bring = banned.covers(Interval::new(range.low, taken + bringers - 1));
+            let all_must_bring =
+                banned.covers(Interval::new(range.low, taken + with_new_values - 1));
             for atom in self.members.atoms() {
                 domains.spend(scratch.taken.len() as u64)?;
                 if none_may_bring {
@@ -132,9 +135,9 @@ impl Constraint for DistinctValues {
         Ok(())
     }
 
-    fn blame(&self, resting: &impl Resting, culprits: &mut impl Scope) -> bool {
+    fn blame(&self, resting: &impl Resting, blamed: &mut impl Scope) -> bool {
         self.room(resting).is_none_or(|room| room < 0)
-            && refute::blame(resting, culprits, |seen| self.refute(seen))
+            && refute::blame(resting, blamed, |seen| self.refute(seen))
     }
 
     fn prune_resting(&self, var: VarId, domains: &mut impl Domains) -> Result<(), Wipeout> {

@@ -7,29 +7,34 @@ use crate::expression::Term;
 use crate::{Error, Value, VarId};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use std::cell::OnceCell;
 
 /// Prunes by the last rule that can still hold. Its rules hear of no moves.
 #[derive(Debug)]
-pub struct AnyOf<C>(pub Vec<C>);
+pub struct AnyOf<C> {
+    pub rules: Vec<C>,
+    /// How many conjunctions and disjunctions lie within one another here.
+    pub depth: usize,
+}
 
 impl<C: Refute> Constraint for AnyOf<C> {
     by_refuting!(explain, blame);
 
     fn scope(&self, scope: &mut impl Scope) {
-        self.0.iter().for_each(|rule| rule.scope(scope));
+        self.rules.iter().for_each(|rule| rule.scope(scope));
     }
 
     fn check(&self, values: &impl Assignment) -> bool {
-        self.0.iter().any(|rule| rule.check(values))
+        self.rules.iter().any(|rule| rule.check(values))
     }
 
     fn validate(&self) -> Result<(), Error> {
-        self.0.iter().try_for_each(C::validate)
+        self.rules.iter().try_for_each(C::validate)
     }
 
     fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
         let mut last = None;
-        for rule in &self.0 {
+        for rule in &self.rules {
             domains.spend(1)?;
             if !is_refuted(rule, domains) && last.replace(rule).is_some() {
                 return Ok(());
@@ -44,33 +49,42 @@ impl<C: Refute> Constraint for AnyOf<C> {
     }
 
     fn describe(&self, declared: &dyn View) -> Option<Term> {
-        self.0.iter().map(|rule| rule.describe(declared)).collect::<Option<Vec<_>>>().map(any)
+        self.rules.iter().map(|rule| rule.describe(declared)).collect::<Option<Vec<_>>>().map(any)
     }
 }
 
 impl<C: Refute> Refute for AnyOf<C> {
     fn refute(&self, evidence: &mut dyn Evidence) -> bool {
-        self.0.iter().all(|rule| is_refuted(rule, evidence))
-            && (!evidence.listens() || self.0.iter().all(|rule| rule.refute(evidence)))
+        self.rules.iter().all(|rule| is_refuted(rule, evidence))
+            && (!evidence.listens() || self.rules.iter().all(|rule| rule.refute(evidence)))
     }
 }
 
 #[derive(Debug)]
 pub struct AllOf<C> {
     pub rules: Vec<C>,
-    /// The rules that each variable is in.
-    on_var: FxHashMap<VarId, SmallVec<[u32; 4]>>,
+    /// As in [`AnyOf`].
+    pub depth: usize,
+    /// It is built late, since a long chain of `&` makes a conjunction at each step.
+    on_var: OnceCell<RulesOn>,
 }
 
-impl<C: Constraint> AllOf<C> {
-    pub fn new(rules: Vec<C>) -> Self {
-        let mut on_var = FxHashMap::<_, SmallVec<_>>::default();
-        for (rule, index) in rules.iter().zip(0..) {
-            rule.scope(&mut |var| on_var.entry(var).or_default().push(index));
-        }
-        on_var.values_mut().for_each(SmallVec::dedup);
-        Self { rules, on_var }
+/// The rules that each variable is in.
+type RulesOn = FxHashMap<VarId, SmallVec<[u32; 4]>>;
+
+impl<C> AllOf<C> {
+    pub fn new(rules: Vec<C>, depth: usize) -> Self {
+        Self { rules, depth, on_var: OnceCell::new() }
     }
+}
+
+fn rules_on(rules: &[impl Constraint]) -> RulesOn {
+    let mut on_var = RulesOn::default();
+    for (rule, index) in rules.iter().zip(0..) {
+        rule.scope(&mut |var| on_var.entry(var).or_default().push(index));
+    }
+    on_var.values_mut().for_each(SmallVec::dedup);
+    on_var
 }
 
 impl<C: Refute> Constraint for AllOf<C> {
@@ -92,12 +106,13 @@ impl<C: Refute> Constraint for AllOf<C> {
         self.rules.iter().try_for_each(|rule| rule.prune(domains))
     }
 
-    fn blame(&self, resting: &impl Resting, culprits: &mut impl Scope) -> bool {
-        self.rules.iter().any(|rule| rule.blame(resting, culprits))
+    fn blame(&self, resting: &impl Resting, blamed: &mut impl Scope) -> bool {
+        self.rules.iter().any(|rule| rule.blame(resting, blamed))
     }
 
     fn prune_resting(&self, var: VarId, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        let mut indices = self.on_var.get(&var).into_iter().flatten();
+        let mut indices =
+            self.on_var.get_or_init(|| rules_on(&self.rules)).get(&var).into_iter().flatten();
         indices.try_for_each(|&index| self.rules[index as usize].prune_resting(var, domains))
     }
 
@@ -106,7 +121,9 @@ impl<C: Refute> Constraint for AllOf<C> {
     }
 
     fn moved(&mut self, var: VarId, from: Option<Value>, to: Option<Value>) {
-        for &index in self.on_var.get(&var).into_iter().flatten() {
+        for &index in
+            self.on_var.get_or_init(|| rules_on(&self.rules)).get(&var).into_iter().flatten()
+        {
             let rule = &mut self.rules[index as usize];
             if rule.is_incremental() {
                 rule.moved(var, from, to);

@@ -43,8 +43,8 @@ impl<C: Constraint> WhenPlaced<C> {
 impl<C: Refute> Constraint for WhenPlaced<C> {
     by_refuting!(explain);
 
-    fn blame(&self, resting: &impl Resting, culprits: &mut impl Scope) -> bool {
-        refute::blame_once_broken(self, resting, culprits)
+    fn blame(&self, resting: &impl Resting, blamed: &mut impl Scope) -> bool {
+        refute::blame_once_broken(self, resting, blamed)
     }
 
     #[inline]

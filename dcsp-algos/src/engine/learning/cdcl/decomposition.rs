@@ -24,7 +24,7 @@ impl Cdcl {
                 link.extend(block);
             }
             let (propagators, trail) = self.propagators();
-            propagators.limit_sum(id, None);
+            propagators.disable_sum(id);
             propagators.add_sum(Sum::new(&link, limit, condition, origin, trail));
         }
         !busy.is_empty()

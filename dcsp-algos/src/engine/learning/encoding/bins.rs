@@ -8,7 +8,10 @@ use dcsp_core::{UNPLACED, Value};
 use itertools::Itertools;
 
 /// The most pairs of an item and a bin that get a literal, where that is a value of a variable.
-const MAX_PLACES: u64 = 1 << 22;
+const MAX_PLACES: u64 = 1 << 20;
+/// They are all made between two looks at the clock. So for each, the budget must have this much
+/// work left, which is some ten times what it takes.
+const WORK_LEFT_PER_PLACE: u64 = 1000;
 /// The same where it is a conjunction, and an item has more than this many on average.
 const MAX_TUPLES: u64 = 1 << 14;
 const MAX_PLACES_EACH: u64 = 1 << 12;
@@ -22,7 +25,7 @@ struct Bin {
 impl Encoder<'_> {
     /// If `condition`, then no bin is overfull. Returns false if it has no encoding for that.
     pub(super) fn pack(&mut self, condition: Literal, bins: &Bins, operands: &[Term]) -> bool {
-        let Some(keys) = self.keys(operands) else { return false };
+        let Ok(keys) = self.integers(operands) else { return false };
         let Some(listed) = self.list_bins(bins, &keys) else {
             return self.pack_unlisted(condition, bins, &keys);
         };
@@ -49,7 +52,7 @@ impl Encoder<'_> {
 
     /// By how much the bins are overfull, unless there are too many.
     pub(super) fn excess(&mut self, bins: &Bins, operands: &[Term], side: Side) -> Option<Linear> {
-        let (keys, mut total) = (self.keys(operands)?, Linear::default());
+        let (keys, mut total) = (self.integers(operands).ok()?, Linear::default());
         for bin in self.list_bins(bins, &keys)? {
             let over = self.load(&bin).plus(-bin.capacity);
             let Bounds { low, high } = over.range(&self.cdcl.trail);
@@ -69,7 +72,7 @@ impl Encoder<'_> {
 
     /// The number of different values, unless there are too many to choose from.
     pub(super) fn distinct(&mut self, operands: &[Term]) -> Option<Linear> {
-        let (sizes, keys) = (vec![1; operands.len()], self.keys(operands)?);
+        let (sizes, keys) = (vec![1; operands.len()], self.integers(operands).ok()?);
         let bins = Bins {
             width: 1,
             sizes,
@@ -83,10 +86,6 @@ impl Encoder<'_> {
             count.add(1, self.as_number(is_used)).ok()?;
         }
         count.normalised(&self.cdcl.trail).ok()
-    }
-
-    fn keys(&mut self, operands: &[Term]) -> Option<Vec<IntegerId>> {
-        operands.iter().map(|operand| self.integer(operand).ok()).collect()
     }
 
     fn load(&mut self, bin: &Bin) -> Linear {
@@ -112,7 +111,8 @@ impl Encoder<'_> {
         };
         let places = keys.chunks(bins.width).map(count).fold(0, u64::saturating_add);
         let limit = if bins.width == 1 { MAX_PLACES } else { MAX_TUPLES };
-        if places > limit.min(MAX_PLACES_EACH * bins.sizes.len() as u64) {
+        let affordable = MAX_TUPLES.max(self.work_left / WORK_LEFT_PER_PLACE);
+        if places > limit.min(affordable).min(MAX_PLACES_EACH * bins.sizes.len() as u64) {
             return None;
         }
         self.cdcl.trail.work += 40 * places;
@@ -156,7 +156,9 @@ impl Encoder<'_> {
                 let (start, length) = (self.bounds(id), self.as_number(counts));
                 tasks.push(Task { start, length, height: Affine::constant(size.into()) });
             }
-            return self.share(condition, tasks, Affine::constant(bins.capacity.into())).is_ok();
+            return self
+                .share_resource(condition, tasks, Affine::constant(bins.capacity.into()))
+                .is_ok();
         }
         let is_narrow = keys.iter().all(|&id| self.known[id].size <= MAX_PLACES_EACH);
         if bins.width == 1 || condition != Literal::TRUE || !is_narrow {

@@ -6,6 +6,7 @@ use crate::engine::learning::propagators::{Edge, Sum};
 use crate::engine::learning::trail::Trail;
 use dcsp_core::expression::Bounds;
 use dcsp_core::limits::{MAX_VALUE, MIN_VALUE};
+use dcsp_core::values::common_divisor;
 use itertools::Itertools;
 use smallvec::SmallVec;
 
@@ -143,10 +144,10 @@ impl Encoder<'_> {
         } else if let Some(literal) = sum.as_literal(trail) {
             return self.clause([!condition, literal]);
         }
-        let divisor = sum.terms.iter().fold(0, |divisor, &(c, _)| gcd(divisor, c as u64));
-        let limit = (-sum.constant).div_euclid(divisor.into());
+        let divisor = common_divisor(sum.terms.iter().map(|&(c, _)| c));
+        let limit = (-sum.constant).div_euclid(divisor);
         let terms =
-            sum.terms.iter().map(|&(c, var)| ((c as u64 / divisor) as i64, var)).collect_vec();
+            sum.terms.iter().map(|&(c, var)| (c as i64 / divisor as i64, var)).collect_vec();
         let Bounds { low, high } = sum.range(trail);
         let is_boolean = |var| trail.initial_max(var) - trail.initial_min(var) == 1;
         let raised = || terms.iter().map(|&(_, var)| trail.at_least(var, trail.initial_max(var)));
@@ -238,8 +239,4 @@ impl Encoder<'_> {
             }
         }
     }
-}
-
-pub fn gcd(a: u64, b: u64) -> u64 {
-    if b == 0 { a } else { gcd(b, a % b) }
 }

@@ -5,9 +5,12 @@
 //! plan that is held still costs nothing.
 
 mod bins;
+mod cache;
 mod integers;
 mod linear;
+mod nonlinear;
 mod numbers;
+mod pairs;
 mod sequences;
 mod tables;
 mod tabulation;
@@ -15,16 +18,16 @@ mod tasks;
 mod truths;
 mod variables;
 
+pub use cache::RelationCache;
 pub use integers::IntegerId;
 pub use linear::{Linear, Side};
-pub use tabulation::Tables;
-pub use variables::memberships;
 
 use super::cdcl::Cdcl;
 use super::literal::Literal;
 use super::proof::Origin;
 use crate::engine::source::Source;
 use crate::engine::subproblem::Variable;
+use crate::state::meter::Meter;
 use dcsp_core::expression::Term;
 use dcsp_core::values::ValueSet;
 use dcsp_core::{ConstraintSlot, VarId, VarSlot};
@@ -54,9 +57,9 @@ pub struct Encodings {
     /// The same, by the positions of the values among an integer's literals.
     subsets: FxHashMap<(IntegerId, u64), Literal>,
     truths: FxHashMap<Term, truths::Known>,
-    numbers: FxHashMap<Term, numbers::Known>,
+    numbers: FxHashMap<Term, nonlinear::Known>,
     integer_terms: FxHashMap<Term, IntegerId>,
-    pub tables: Tables,
+    pub cache: RelationCache,
 }
 
 impl Encodings {
@@ -88,15 +91,22 @@ pub struct Encoder<'a> {
     pub cdcl: &'a mut Cdcl,
     pub known: &'a mut Encodings,
     pub source: &'a Source<'a>,
-    /// The constraint that is being posted.
+    /// The constraint that is being posted, while its parts may be folded into domains.
     rule: Option<ConstraintSlot>,
+    /// The work that the budget still allows.
+    work_left: u64,
 }
 
 impl<'a> Encoder<'a> {
-    pub fn new(cdcl: &'a mut Cdcl, known: &'a mut Encodings, source: &'a Source<'a>) -> Self {
+    pub fn new(
+        cdcl: &'a mut Cdcl,
+        known: &'a mut Encodings,
+        source: &'a Source<'a>,
+        meter: &Meter<'_>,
+    ) -> Self {
         cdcl.return_to_root();
         cdcl.origin = Origin::DEFINITION;
-        Self { cdcl, known, source, rule: None }
+        Self { cdcl, known, source, rule: None, work_left: meter.expected_left() }
     }
 
     pub fn post(&mut self, rule: ConstraintSlot) {

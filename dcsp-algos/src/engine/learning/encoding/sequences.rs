@@ -13,10 +13,6 @@ const MAX_WILDCARD_SUPPORTS: usize = 1 << 16;
 type Arc = (u32, Value, u32);
 
 impl Encoder<'_> {
-    pub(super) fn integers(&mut self, operands: &[Term]) -> Result<Vec<IntegerId>, TooWide> {
-        operands.iter().map(|operand| self.integer(operand)).collect()
-    }
-
     /// If `condition`, then the integer's value has a true literal among the sorted `supports`.
     pub(super) fn support_values(
         &mut self,

@@ -39,7 +39,7 @@ impl Encoder<'_> {
         if rows.cells.len() <= FEW_ROWS * rows.width {
             return None;
         }
-        let diagram = self.known.tables.diagrams.entry(rows.clone()).or_insert_with(|| {
+        let diagram = self.known.cache.diagrams.entry(rows.clone()).or_insert_with(|| {
             self.cdcl.trail.work += 30 * rows.cells.len() as u64;
             (!rows.cells.contains(&None)).then(|| Shared::new(decision_diagram(rows)))
         });

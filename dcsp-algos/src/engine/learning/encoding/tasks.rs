@@ -19,7 +19,7 @@ impl Encoder<'_> {
             operands.iter().map(|operand| self.operand(operand)).try_collect()?;
         let tasks = numbers[1..].iter().copied().tuples();
         let tasks = tasks.map(|(start, length, height)| Task { start, length, height });
-        self.share(condition, tasks.collect(), numbers[0])
+        self.share_resource(condition, tasks.collect(), numbers[0])
     }
 
     fn operand(&mut self, term: &Term) -> Result<Affine, TooWide> {
@@ -31,7 +31,7 @@ impl Encoder<'_> {
     }
 
     /// If `condition`, then the tasks never take more than `capacity` together.
-    pub(super) fn share(
+    pub(super) fn share_resource(
         &mut self,
         condition: Literal,
         mut tasks: Vec<Task>,

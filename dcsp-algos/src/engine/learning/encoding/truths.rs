@@ -1,10 +1,10 @@
 //! Terms as truths.
 
 use super::numbers::is_plain;
-use super::variables::{membership, satisfying};
 use super::{Encoder, Linear, Side, TooWide};
 use crate::engine::learning::literal::Literal;
 use crate::engine::learning::propagators::{Member, Undescribed};
+use crate::engine::membership::{membership, satisfying};
 use dcsp_core::VarSlot;
 use dcsp_core::builtin::Comparison;
 use dcsp_core::expression::{Op, Opaque, Term};
@@ -42,7 +42,12 @@ impl Encoder<'_> {
                 ),
                 None if self.imply_by_table(condition, term, wanted) => {}
                 None => {
-                    if self.imply_atom(condition, term, wanted).is_err() {
+                    // An atom may be simplified by what other rules have left of the domains. What it
+                    // then folded would rest on those rules too, and no conflict would name them.
+                    let rule = self.rule.take();
+                    let implied = self.imply_atom(condition, term, wanted);
+                    self.rule = rule;
+                    if implied.is_err() {
                         let truth = self.define(|this| this.function(term));
                         let truth = truth.expect("a truth is 0 or 1, and its leaves are values");
                         self.clause([!condition, self.cdcl.trail.at_least(truth, 1).is(wanted)]);
@@ -177,13 +182,7 @@ impl Encoder<'_> {
                 if *right == Term::Constant(0) && self.pack(condition, bins, items) => {}
             // Each case on its own compares values, not only bounds.
             (Equals, Some(Op::Element), [index, entries @ ..]) if is_leaf(right) => {
-                let index = self.integer(index)?;
-                let positions = ValueSet::from(Span::new(0, entries.len() as i64 - 1));
-                let mut cases = vec![(!self.is_in(index, &positions), &Term::FALSE)];
-                for position in self.known[index].domain.intersection(&positions).live() {
-                    cases.push((self.equals(index, position), &entries[position as usize]));
-                }
-                for (literal, entry) in cases {
+                for (literal, entry) in self.element_cases(index, entries)? {
                     let case = self.all([condition, literal]);
                     self.imply(case, &entry.clone().compare(Equals, right.clone()), true);
                 }
@@ -226,7 +225,7 @@ impl Encoder<'_> {
         set: &ValueSet,
     ) -> Result<(), TooWide> {
         let literal = match *set.spans() {
-            // A set that reaches an end of 64 bits might stand for being unplaced, or for wider sums.
+            // A set that reaches lower might stand for being unplaced.
             [Span { low, high }] if MIN_VALUE <= low && operand.op().is_some() => {
                 let sum = self.linear(&[(1, operand)], Side::Exact)?;
                 self.require_at_most_zero(condition, &sum.clone().plus(-i128::from(high)));

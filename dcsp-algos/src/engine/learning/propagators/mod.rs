@@ -45,7 +45,7 @@ pub trait Propagator: Send + std::fmt::Debug {
 
 /// What acts on an event without waiting in a queue.
 #[derive(Clone, Copy, Debug)]
-enum Reflex {
+enum ImmediateWatch {
     /// The bound pushes `to`, which is a copy of what the edge says, to spare loading it.
     Push {
         edge: u32,
@@ -92,7 +92,7 @@ pub struct Propagators {
     sums: Vec<Sum>,
     choices: Vec<Choice>,
     others: Vec<Box<dyn Propagator>>,
-    reflexes: Jagged<Reflex>,
+    immediate: Jagged<ImmediateWatch>,
     wakes: Jagged<Wake>,
     /// The first event that has woken nothing yet.
     head: usize,
@@ -107,16 +107,17 @@ pub struct Propagators {
 /// Adding.
 impl Propagators {
     pub fn add_variable(&mut self) {
-        self.reflexes.add_lists(2);
+        self.immediate.add_lists(2);
         self.wakes.add_lists(2);
     }
 
     pub fn add_edge(&mut self, added: Edge) {
         let (edge, Edge { from, to, gap, condition, .. }) = (self.edges.len() as u32, added);
-        self.reflexes.push(from.index(), Reflex::Push { edge, to, gap, condition });
-        self.reflexes.push((-to).index(), Reflex::Push { edge, to: -from, gap, condition });
+        self.immediate.push(from.index(), ImmediateWatch::Push { edge, to, gap, condition });
+        self.immediate
+            .push((-to).index(), ImmediateWatch::Push { edge, to: -from, gap, condition });
         if condition != Literal::TRUE {
-            self.reflexes.push(condition.var.index(), Reflex::Enable { edge });
+            self.immediate.push(condition.var.index(), ImmediateWatch::Enable { edge });
         }
         self.edges.push(added);
         self.woken_edges.push(edge);
@@ -126,7 +127,7 @@ impl Propagators {
     pub fn add_at_most_one(&mut self, literals: Box<[Literal]>, origin: Origin) {
         let group = self.groups.len() as u32;
         for (position, literal) in (0..).zip(&literals) {
-            self.reflexes.push(literal.var.index(), Reflex::AtMostOne { group, position });
+            self.immediate.push(literal.var.index(), ImmediateWatch::AtMostOne { group, position });
         }
         self.groups.push((origin, literals));
     }
@@ -143,7 +144,11 @@ impl Propagators {
     }
 
     /// Lowers the limit of a sum, or with `None` lifts it for good.
-    pub fn limit_sum(&mut self, sum: u32, limit: Option<i128>) {
+    pub fn disable_sum(&mut self, sum: u32) {
+        self.sums[sum as usize].disable();
+    }
+
+    pub fn limit_sum(&mut self, sum: u32, limit: i128) {
         self.sums[sum as usize].set_limit(limit);
         self.woken_sums.push(sum as usize);
     }
@@ -219,11 +224,11 @@ impl Propagators {
 
     #[inline]
     pub fn propagate_at_once(&self, event: &Event, trail: &mut Trail) -> Result<(), Conflict> {
-        let reflexes = self.reflexes.list(event.var.index());
-        trail.work += 2 * reflexes.len() as u64;
-        for &reflex in reflexes {
-            match reflex {
-                Reflex::Push { edge, to, gap, condition } => {
+        let immediate = self.immediate.list(event.var.index());
+        trail.work += 2 * immediate.len() as u64;
+        for &watch in immediate {
+            match watch {
+                ImmediateWatch::Push { edge, to, gap, condition } => {
                     edge::push(
                         edge,
                         to,
@@ -233,8 +238,8 @@ impl Propagators {
                     )?;
                 }
 
-                Reflex::Enable { edge } => self.edge(edge).propagate(edge, trail)?,
-                Reflex::AtMostOne { group, position } => {
+                ImmediateWatch::Enable { edge } => self.edge(edge).propagate(edge, trail)?,
+                ImmediateWatch::AtMostOne { group, position } => {
                     let (origin, literals) = &self.groups[group as usize];
                     let (before, rest) = literals.split_at(position as usize);
                     if event.makes_true(rest[0].bound) {

@@ -98,7 +98,7 @@ impl Undescribed {
                 let gone = values
                     .iter()
                     .filter(|&&(value, _)| span.contains(value) && left.contains(value));
-                (gone.map(|&(_, literal)| !literal).collect(), Span::new(1, 0))
+                (gone.map(|&(_, literal)| !literal).collect(), Span::EMPTY)
             }
             Member::Bounds(number, domain) if takes_min => (
                 vec![Member::beyond(*number, domain, span.high, true, trail)],

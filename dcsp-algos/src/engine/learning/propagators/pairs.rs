@@ -3,6 +3,7 @@
 use crate::engine::learning::literal::Literal;
 use crate::engine::learning::proof::Origin;
 use crate::engine::learning::trail::{Conflict, Trail};
+use crate::engine::supports::unsupported;
 use dcsp_core::values::ones;
 use std::sync::Arc;
 
@@ -22,16 +23,10 @@ pub struct Supports {
 impl Supports {
     /// Those of `others` that go with none of `own`.
     #[inline]
-    fn unsupported(&self, mut own: u64, mut others: u64, work: &mut u64) -> u64 {
-        // From both ends, since in a rule on distances those support most.
-        while own != 0 && others != 0 {
-            let (low, high) = (own.trailing_zeros(), own.ilog2());
-            others &= !(self.forward[low as usize] | self.forward[high as usize]);
-            own &= !(1 << low | 1 << high);
-            *work += 2;
-        }
-        others
+    fn unsupported(&self, own: u64, others: u64, work: &mut u64) -> u64 {
+        unsupported(|value| !self.forward[value as usize], own, others, work)
     }
+
     /// The relation with a row of `columns` bits for each value of its first variable.
     pub fn table(rows: Vec<u64>, columns: usize) -> PairTable {
         let column =

@@ -87,8 +87,12 @@ impl Sum {
         self.addends.iter().map(|addend| (addend.coefficient, addend.var))
     }
 
-    pub fn set_limit(&mut self, limit: Option<i128>) {
-        let Some(limit) = limit else { return self.widest = i128::MIN };
+    /// It never prunes again.
+    pub fn disable(&mut self) {
+        self.widest = i128::MIN;
+    }
+
+    pub fn set_limit(&mut self, limit: i128) {
         self.slack += limit - self.limit;
         self.limit = limit;
     }

@@ -6,7 +6,7 @@ use crate::state::meter::Meter;
 use dcsp_core::builtin::Comparison;
 use dcsp_core::expression::{Op, Term};
 use dcsp_core::{Interrupt, UNPLACED, VarId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The rule with this index says that the variable with this index equals the term.
 #[derive(Clone, Debug)]
@@ -64,4 +64,14 @@ pub fn find(
         }
     }
     Ok(ordered)
+}
+
+/// The rules of `problem` that are not among the `definitions`.
+pub fn other_rules<'a>(
+    problem: &'a Subproblem,
+    definitions: &[Definition],
+) -> impl Iterator<Item = &'a Term> + use<'a> {
+    let defining: FxHashSet<usize> = definitions.iter().map(|definition| definition.rule).collect();
+    let others = problem.rules.iter().enumerate().filter(move |(at, _)| !defining.contains(at));
+    others.map(|(_, (_, truth))| truth)
 }

@@ -2,7 +2,7 @@
 
 use super::Compiler;
 use super::grid::Scope;
-use crate::engine::local_search::graph::node::{Literal, NodeId, Origin, Reader, Shape, Source};
+use crate::engine::local_search::graph::node::{Literal, NodeId, NodeInfo, Reader, Shape, Source};
 use crate::engine::local_search::graph::saturate;
 use dcsp_core::Value;
 use dcsp_core::expression::{Op, Term};
@@ -233,7 +233,7 @@ impl Compiler<'_> {
             let Span { low, high } = self.bounds(node);
             let [a, b] = [low, high].map(|end| i128::from(end) * i128::from(coefficient));
             ends = [ends[0].saturating_add(a.min(b)), ends[1].saturating_add(a.max(b))];
-            steps += (coefficient as f64).abs() * self.graph.origins[node as usize].step;
+            steps += (coefficient as f64).abs() * self.graph.infos[node as usize].step;
             self.listen(node, Reader::Sum { node: id, coefficient });
         }
         let step = match shape {
@@ -245,6 +245,6 @@ impl Compiler<'_> {
             inputs => shape.bounds(inputs),
         };
         let source = Source::Sum(literals.into(), addends.into());
-        self.push(Origin { source, bounds, step }, shape, input)
+        self.push(NodeInfo { source, bounds, step }, shape, input)
     }
 }

@@ -13,7 +13,7 @@ mod values;
 
 use super::graph::Graph;
 use super::graph::domain::Domain;
-use super::graph::node::{Node, NodeId, Origin, Reader, Shape, Source, Var};
+use super::graph::node::{Node, NodeId, NodeInfo, Reader, Shape, Source, Var};
 use super::graph::pairs::{Band, Matrix};
 use super::lists::{Lists, Pool};
 use crate::engine::subproblem::{Checker, Subproblem, Variable};
@@ -21,7 +21,7 @@ use crate::state::meter::Meter;
 use dcsp_core::expression::{Op, Shared, Term, Transitions};
 use dcsp_core::values::{Span, ValueSet};
 use dcsp_core::{Interrupt, Rng, UNPLACED, Value};
-pub use definitions::Definition;
+pub use definitions::{Definition, other_rules};
 use linear::Linear;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -43,8 +43,7 @@ pub fn compile(
         compiler.define(&problem.variables[definition.var], &definition.term);
         compiler.pay(meter)?;
     }
-    let defining: FxHashSet<usize> = definitions.iter().map(|definition| definition.rule).collect();
-    for (_, (_, rule)) in problem.rules.iter().enumerate().filter(|r| !defining.contains(&r.0)) {
+    for rule in other_rules(problem, &definitions) {
         let is_whole = rule.op() != Some(&Op::And) || compiler.scope(rule).is_some();
         for part in if is_whole { std::slice::from_ref(rule) } else { rule.operands() } {
             compiler.require(part, true);
@@ -102,8 +101,8 @@ impl Compiler<'_> {
         let (slot, first_slot) = (slot as u32, first_slot as u32);
         graph.state.vars.push(Var { value, slot, first_slot, domain: number });
         graph.pairs.ties.push(None);
-        let origin = Origin { source: Source::Variable, bounds: domain.bounds, step: 1.0 };
-        let node = self.push(origin, Shape::Same, value);
+        let info = NodeInfo { source: Source::Variable, bounds: domain.bounds, step: 1.0 };
+        let node = self.push(info, Shape::Same, value);
         self.graph.numbers.insert(variable.id, node);
     }
 
@@ -113,17 +112,17 @@ impl Compiler<'_> {
         self.require(&term.clone().is_in(variable.domain.clone()), true);
     }
 
-    fn push(&mut self, origin: Origin, shape: Shape, input: i64) -> NodeId {
+    fn push(&mut self, info: NodeInfo, shape: Shape, input: i64) -> NodeId {
         let value = shape.of(input);
         let state = &mut self.graph.state;
         state.work += 8;
         state.nodes.push(Node { input, value, shape, price: 0, weight: 0.0, is_read: false });
-        self.graph.origins.push(origin);
+        self.graph.infos.push(info);
         state.nodes.len() as NodeId - 1
     }
 
     fn next_node(&self) -> NodeId {
-        self.graph.origins.len() as NodeId
+        self.graph.infos.len() as NodeId
     }
 
     fn listen(&mut self, node: NodeId, reader: Reader) {
@@ -132,7 +131,7 @@ impl Compiler<'_> {
     }
 
     fn bounds(&self, node: NodeId) -> Span {
-        self.graph.origins[node as usize].bounds
+        self.graph.infos[node as usize].bounds
     }
 
     /// The variable that `term` is, if it is one that has values of its own.
@@ -152,7 +151,7 @@ impl Compiler<'_> {
 
     fn finish(self) -> Graph {
         let Self { mut graph, tables, .. } = self;
-        let (vars, nodes) = (graph.state.vars.len(), graph.origins.len());
+        let (vars, nodes) = (graph.state.vars.len(), graph.infos.len());
         graph.effects = Lists::new(graph.slot_values.len(), &tables.effects);
         graph.readers = Lists::new(nodes, &tables.readers);
         graph.pairs.bands = Lists::new(vars, &tables.bands);

@@ -41,7 +41,7 @@ impl Compiler<'_> {
     }
 
     pub fn weigh(&mut self, node: NodeId) {
-        let step = self.graph.origins[node as usize].step;
+        let step = self.graph.infos[node as usize].step;
         self.graph.state.nodes[node as usize].weight = 1.0 / step;
     }
 

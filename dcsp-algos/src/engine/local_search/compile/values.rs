@@ -2,7 +2,7 @@
 
 use super::Compiler;
 use super::linear::Linear;
-use crate::engine::local_search::graph::node::{NodeId, Origin, Reader, Shape, Source};
+use crate::engine::local_search::graph::node::{NodeId, NodeInfo, Reader, Shape, Source};
 use crate::engine::local_search::graph::saturate;
 use dcsp_core::builtin::Comparison;
 use dcsp_core::expression::{Bounds, Op, Term};
@@ -105,12 +105,12 @@ impl Compiler<'_> {
     }
 
     pub fn apply(&mut self, op: &Op, operands: Box<[NodeId]>) -> NodeId {
-        let bounds = operands.iter().map(|&node| match self.graph.origins[node as usize] {
-            Origin { source: Source::Variable, .. } => {
+        let bounds = operands.iter().map(|&node| match self.graph.infos[node as usize] {
+            NodeInfo { source: Source::Variable, .. } => {
                 let live = self.graph.domain(node).set.live();
                 Bounds { low: live.min().into(), high: live.max().into() }
             }
-            Origin { bounds, .. } => Bounds { low: bounds.low.into(), high: bounds.high.into() },
+            NodeInfo { bounds, .. } => Bounds { low: bounds.low.into(), high: bounds.high.into() },
         });
         let Bounds { low, high } = op.bounds(&bounds.collect_vec());
         let bounds = Span::new(saturate(low), saturate(high));
@@ -122,7 +122,7 @@ impl Compiler<'_> {
         if let Source::Apply(_, operands) | Source::Opaque(_, operands) = &source {
             operands.iter().for_each(|&operand| self.listen(operand, Reader::Apply(id)));
         }
-        self.push(Origin { source, bounds, step: 1.0 }, Shape::Same, 0);
+        self.push(NodeInfo { source, bounds, step: 1.0 }, Shape::Same, 0);
         self.graph.state.nodes[id as usize].value = self.graph.evaluate(id, self.checker);
         id
     }

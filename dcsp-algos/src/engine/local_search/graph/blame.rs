@@ -10,50 +10,50 @@ use std::ops::ControlFlow::{self, Break, Continue};
 
 /// A variable, and perhaps the value that it should jump to.
 #[derive(Clone, Copy, Debug)]
-pub struct Suspect {
+pub struct Proposal {
     pub var: NodeId,
     pub value: Option<Value>,
 }
 
 /// A node, and what should be added to its value. An amount of 0 asks for any change.
-type Wish = (NodeId, i64);
+type WantedChange = (NodeId, i64);
 
 /// The end of the walk, or its next step.
-type Lead = ControlFlow<Suspect, Wish>;
+type Lead = ControlFlow<Proposal, WantedChange>;
 
 impl Graph {
     /// A variable that could lower the violation or the cost of `node`. It may find none.
-    pub fn blame(&mut self, node: NodeId, rng: &mut Rng) -> Option<Suspect> {
+    pub fn blame(&mut self, node: NodeId, rng: &mut Rng) -> Option<Proposal> {
         let held = self.state.nodes[node as usize];
         let amount = match held.weight > 0.0 && held.value != 0 {
             true if held.value > 1 && rng.one_in(2) => -1 - rng.below(held.value as usize) as i64,
             true => held.value.saturating_neg(),
             false => -held.price.signum() * (1 + rng.below(self.step(node)) as i64),
         };
-        let mut wish = (node, amount);
+        let mut wanted = (node, amount);
         loop {
             self.state.work += 2;
-            match self.lead(wish, rng)? {
-                Break(suspect) => return Some(suspect),
-                Continue(next) => wish = next,
+            match self.lead(wanted, rng)? {
+                Break(proposal) => return Some(proposal),
+                Continue(next) => wanted = next,
             }
         }
     }
 
     fn step(&self, node: NodeId) -> usize {
-        self.origins[node as usize].step as usize
+        self.infos[node as usize].step as usize
     }
 
-    fn can_change(&self, (node, amount): Wish) -> bool {
-        let (value, bounds) = (self.state.value(node), self.origins[node as usize].bounds);
+    fn can_change(&self, (node, amount): WantedChange) -> bool {
+        let (value, bounds) = (self.state.value(node), self.infos[node as usize].bounds);
         (amount <= 0 && value > bounds.low) || (amount >= 0 && value < bounds.high)
     }
 
-    fn lead(&mut self, (id, amount): Wish, rng: &mut Rng) -> Option<Lead> {
+    fn lead(&mut self, (id, amount): WantedChange, rng: &mut Rng) -> Option<Lead> {
         let node = &self.state.nodes[id as usize];
         let rise = input_rise(node.shape, node.input, amount, rng);
         let mut scanned = 0;
-        let lead = match &self.origins[id as usize].source {
+        let lead = match &self.infos[id as usize].source {
             Source::Variable => Some(Break(self.jump(id, amount))),
             Source::Sum(literals, addends) => {
                 round(literals.len() + addends.len(), rng).find_map(|index| {
@@ -62,13 +62,13 @@ impl Graph {
                         let (coefficient, node) = addends[index - literals.len()];
                         let steps = rise.unsigned_abs().div_ceil(coefficient.unsigned_abs());
                         let sign = rise.signum() * coefficient.signum();
-                        let wish = (node, sign.saturating_mul(steps.min(1 << 62) as i64));
-                        return self.can_change(wish).then_some(Continue(wish));
+                        let wanted = (node, sign.saturating_mul(steps.min(1 << 62) as i64));
+                        return self.can_change(wanted).then_some(Continue(wanted));
                     };
                     let holds = self.state.vars[literal.var as usize].slot == literal.slot;
                     let helps = rise == 0 || holds != ((literal.amount > 0) == (rise > 0));
                     let value = (!holds).then(|| self.slot_values[literal.slot as usize]);
-                    helps.then_some(Break(Suspect { var: literal.var, value }))
+                    helps.then_some(Break(Proposal { var: literal.var, value }))
                 })
             }
             Source::Pair(pair) => {
@@ -112,10 +112,10 @@ impl Graph {
         lead
     }
 
-    fn jump(&self, var: NodeId, amount: i64) -> Suspect {
+    fn jump(&self, var: NodeId, amount: i64) -> Proposal {
         let from = self.value(var);
         let value = || self.domain(var).toward(from.saturating_add(amount), amount > 0);
-        Suspect { var, value: (amount != 0).then(value).filter(|&value| value != from) }
+        Proposal { var, value: (amount != 0).then(value).filter(|&value| value != from) }
     }
 
     fn operand_to_change(
@@ -125,28 +125,29 @@ impl Graph {
         value: i64,
         amount: i64,
         rng: &mut Rng,
-    ) -> Option<Wish> {
+    ) -> Option<WantedChange> {
         let goal = value.saturating_add(amount);
         let gap = |operand| goal.saturating_sub(self.state.value(operand));
         if let (Op::Element, Some(&index)) = (op, operands.first()) {
             let picked = usize::try_from(self.state.value(index)).ok();
             let picked = picked.and_then(|position| operands[1..].get(position));
-            let wish = picked.map(|&node| (node, amount)).filter(|&wish| self.can_change(wish));
+            let wanted =
+                picked.map(|&node| (node, amount)).filter(|&wanted| self.can_change(wanted));
             let is_worthwhile = self.can_change((index, 0)) && rng.one_in(2);
-            return Some(wish.filter(|_| !is_worthwhile).unwrap_or((index, 0)));
+            return Some(wanted.filter(|_| !is_worthwhile).unwrap_or((index, 0)));
         }
         // Any operand can lower a minimum, and only those below the goal can raise it.
         round(operands.len(), rng).map(|index| operands[index]).find_map(|operand| {
-            let wish = match op {
+            let wanted = match op {
                 Op::Min | Op::Max if amount != 0 => (operand, gap(operand)),
                 _ => return self.can_change((operand, 0)).then_some((operand, 0)),
             };
-            (wish.1.signum() == amount.signum() && self.can_change(wish)).then_some(wish)
+            (wanted.1.signum() == amount.signum() && self.can_change(wanted)).then_some(wanted)
         })
     }
 
     /// A task that runs while the resource is overloaded, and how to get it past another such.
-    fn overloader(&mut self, resource: usize, rng: &mut Rng) -> Option<Wish> {
+    fn overloader(&mut self, resource: usize, rng: &mut Rng) -> Option<WantedChange> {
         let resource = &mut self.resources[resource];
         let (capacity, mut seen, mut time) = (resource.capacity(&self.state), 0, None);
         resource.sweep(&mut self.state, Span::ALL, |from, _, load| {
@@ -170,7 +171,7 @@ impl Graph {
             (operands[2], -task.height),
             (resource.operands[0], 1),
         ];
-        let wishes: Vec<_> = wishes.into_iter().filter(|&wish| self.can_change(wish)).collect();
+        let wishes: Vec<_> = wishes.into_iter().filter(|&wanted| self.can_change(wanted)).collect();
         any(&wishes, rng)
     }
 }

@@ -22,7 +22,7 @@ use crate::engine::subproblem::Checker;
 use dcsp_core::expression::{Evaluation, Op};
 use dcsp_core::{Value, VarId};
 use domain::Domain;
-use node::{NodeId, Origin, Reader, Source};
+use node::{NodeId, NodeInfo, Reader, Source};
 use packing::Packing;
 use pairs::Pairs;
 use resource::Resource;
@@ -34,7 +34,7 @@ use word::{Automaton, Word};
 #[derive(Debug, Default)]
 pub struct Graph {
     pub state: State,
-    pub origins: Vec<Origin>,
+    pub infos: Vec<NodeInfo>,
     /// The node of each variable, which for a defined one is that of its term.
     pub numbers: FxHashMap<VarId, NodeId>,
     pub domains: Vec<Domain>,
@@ -139,9 +139,9 @@ impl Graph {
 
     /// Gives each rule the weight by which a typical step of violation counts as 1.
     pub fn reset_weights(&mut self) {
-        self.state.work += self.origins.len() as u64 / 4;
-        for (node, origin) in self.state.nodes.iter_mut().zip(&self.origins) {
-            node.weight = if node.weight > 0.0 { 1.0 / origin.step } else { 0.0 };
+        self.state.work += self.infos.len() as u64 / 4;
+        for (node, info) in self.state.nodes.iter_mut().zip(&self.infos) {
+            node.weight = if node.weight > 0.0 { 1.0 / info.step } else { 0.0 };
         }
     }
 
@@ -156,7 +156,7 @@ impl Graph {
             let before = std::mem::replace(&mut self.counted[id as usize], node.value);
             let rise = i128::from(node.value) - i128::from(before);
             self.cost = self.cost.wrapping_add(rise.wrapping_mul(node.price.into()));
-            let bounds = self.origins[id as usize].bounds;
+            let bounds = self.infos[id as usize].bounds;
             let cheapest = if node.price > 0 { bounds.low } else { bounds.high };
             self.costly.set(id, node.value != cheapest);
         }
@@ -190,7 +190,7 @@ impl Graph {
     pub fn evaluate(&mut self, id: NodeId, checker: Checker<'_>) -> i64 {
         let state = &mut self.state;
         state.work += 1;
-        match &self.origins[id as usize].source {
+        match &self.infos[id as usize].source {
             Source::Word(word) => self.words[*word as usize].read(state, &mut self.automata),
             Source::Apply(op, operands) => {
                 state.work += operands.len() as u64 / 4;

@@ -61,7 +61,7 @@ pub struct Node {
 
 /// The rest of what is known of a node.
 #[derive(Debug)]
-pub struct Origin {
+pub struct NodeInfo {
     pub source: Source,
     /// No value lies outside, unless it comes of an unplaced variable.
     pub bounds: Span,

@@ -1,7 +1,7 @@
 //! Ejection chains: a change, then a change of whoever it conflicts with, and so on.
 
 use super::Mover;
-use crate::engine::local_search::graph::blame::Suspect;
+use crate::engine::local_search::graph::blame::Proposal;
 use crate::engine::local_search::graph::node::{NodeId, Source};
 use crate::engine::subproblem::Checker;
 use dcsp_core::Value;
@@ -38,19 +38,19 @@ impl Mover {
         }
         let mut last = least;
         while least >= goal && patience > 0 {
-            let Some(suspect) = self.in_the_way(&mut mended) else { break };
-            let swapped = match self.graph.value(suspect.var) {
+            let Some(proposal) = self.in_the_way(&mut mended) else { break };
+            let swapped = match self.graph.value(proposal.var) {
                 held if held == value => Some(vacated),
                 held => (held == vacated).then_some(value),
             };
             let next = match ejected {
-                Ejected::Swaps => swapped.or(suspect.value),
-                Ejected::Jumps => suspect.value,
+                Ejected::Swaps => swapped.or(proposal.value),
+                Ejected::Jumps => proposal.value,
                 Ejected::Best => None,
             };
-            let next = next.filter(|&value| self.graph.domain(suspect.var).contains(value));
-            let Some(next) = next.or_else(|| self.best_value(suspect, checker)) else { break };
-            self.shift(suspect.var, next);
+            let next = next.filter(|&value| self.graph.domain(proposal.var).contains(value));
+            let Some(next) = next.or_else(|| self.best_value(proposal, checker)) else { break };
+            self.shift(proposal.var, next);
             self.graph.settle(checker);
             let score = self.score();
             if score < least {
@@ -65,7 +65,7 @@ impl Mover {
 
     /// A variable that has not changed, in a rule that the move has broken or else in a pair that
     /// it has made dearer. The trail holds no such rule before `mended`.
-    fn in_the_way(&mut self, mended: &mut usize) -> Option<Suspect> {
+    fn in_the_way(&mut self, mended: &mut usize) -> Option<Proposal> {
         let state = &mut self.graph.state;
         let rule = state.node_trail[*mended..].iter().position(|before| {
             let node = &state.nodes[before.node as usize];
@@ -76,18 +76,18 @@ impl Mover {
         let node = rule.map(|_| state.node_trail[*mended].node).or_else(|| {
             let raised = state.node_trail.iter().filter(|before| {
                 state.value(before.node) > before.value
-                    && matches!(self.graph.origins[before.node as usize].source, Source::Pair(_))
+                    && matches!(self.graph.infos[before.node as usize].source, Source::Pair(_))
             });
             raised.map(|before| before.node).max_by_key(|&node| state.nodes[node as usize].price)
         })?;
         (0..TRIES).find_map(|_| {
-            let suspect = self.graph.blame(node, &mut self.rng)?;
+            let proposal = self.graph.blame(node, &mut self.rng)?;
             self.graph
                 .state
                 .var_trail
                 .iter()
-                .all(|change| change.0 != suspect.var)
-                .then_some(suspect)
+                .all(|change| change.0 != proposal.var)
+                .then_some(proposal)
         })
     }
 }

@@ -1,7 +1,7 @@
 //! Moves of the items of a packing.
 
 use super::Mover;
-use crate::engine::local_search::graph::blame::Suspect;
+use crate::engine::local_search::graph::blame::Proposal;
 use crate::engine::local_search::graph::node::{NodeId, Reader};
 use crate::engine::local_search::lists::round;
 use crate::engine::subproblem::Checker;
@@ -21,7 +21,7 @@ impl Mover {
     }
 
     /// The other item is one that has the suggested value, if there is such.
-    pub(super) fn swap_items(&mut self, Suspect { var, value }: Suspect) -> Option<()> {
+    pub(super) fn swap_items(&mut self, Proposal { var, value }: Proposal) -> Option<()> {
         let (number, item) = self.item_of(var)?;
         let (graph, mut scanned) = (&mut self.graph, 0);
         let packing = &graph.packings[number];
@@ -52,7 +52,7 @@ impl Mover {
         for axis in 0..self.graph.packings[number].axes.len() {
             let var_there = self.graph.packings[number].item(item)[axis];
             if var_there != var && (var_there as usize) < self.graph.state.vars.len() {
-                let value = self.best_value(Suspect { var: var_there, value: None }, checker)?;
+                let value = self.best_value(Proposal { var: var_there, value: None }, checker)?;
                 self.shift(var_there, value);
             }
         }

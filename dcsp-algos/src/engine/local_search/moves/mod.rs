@@ -6,7 +6,7 @@ mod items;
 mod rows;
 
 use super::graph::Graph;
-use super::graph::blame::Suspect;
+use super::graph::blame::Proposal;
 use super::graph::node::NodeId;
 use super::graph::state::Mark;
 use super::lists::round;
@@ -98,15 +98,15 @@ impl Mover {
     pub fn attempt(
         &mut self,
         kind: Move,
-        suspect: Suspect,
+        proposal: Proposal,
         goal: f64,
         checker: Checker<'_>,
     ) -> Option<f64> {
-        let var = suspect.var;
+        let var = proposal.var;
         self.graph.state.work += 3;
         let value = match kind {
-            Move::Improve | Move::ImproveAndEject => self.best_value(suspect, checker)?,
-            _ => suspect.value.unwrap_or_else(|| self.other_value(var)),
+            Move::Improve | Move::ImproveAndEject => self.best_value(proposal, checker)?,
+            _ => proposal.value.unwrap_or_else(|| self.other_value(var)),
         };
         match kind {
             Move::Change | Move::Improve => self.shift(var, value),
@@ -115,13 +115,13 @@ impl Mover {
             }
             Move::Swap => self.chain(var, value, Ejected::Swaps, goal, checker),
             Move::Push => self.chain(var, value, Ejected::Jumps, goal, checker),
-            Move::SwapItems => self.swap_items(suspect),
+            Move::SwapItems => self.swap_items(proposal),
             Move::Relocate => self.relocate(var, value, checker),
             Move::Fill => self.fill(var, value),
-            Move::SwapBlocks => self.swap_blocks(suspect),
+            Move::SwapBlocks => self.swap_blocks(proposal),
             Move::Rotate => self.rotate(var),
-            Move::Trade => self.trade(suspect, 1),
-            Move::TradeTwice => self.trade(suspect, 2),
+            Move::Trade => self.trade(proposal, 1),
+            Move::TradeTwice => self.trade(proposal, 2),
         };
         self.graph.settle(checker);
         (!self.graph.state.var_trail.is_empty()).then(|| self.score())
@@ -172,8 +172,8 @@ impl Mover {
     }
 
     /// The value with the least score, among those that the variable does not have.
-    pub fn best_value(&mut self, suspect: Suspect, checker: Checker<'_>) -> Option<Value> {
-        let (var, from) = (suspect.var, self.graph.value(suspect.var));
+    pub fn best_value(&mut self, proposal: Proposal, checker: Checker<'_>) -> Option<Value> {
+        let (var, from) = (proposal.var, self.graph.value(proposal.var));
         self.graph.settle(checker);
         self.candidates.clear();
         if self.graph.domain(var).is_wide() {
@@ -181,7 +181,7 @@ impl Mover {
         } else if self.list_promising(var) {
             return self.candidates.first().copied();
         }
-        self.candidates.extend(suspect.value.filter(|value| !self.candidates.contains(value)));
+        self.candidates.extend(proposal.value.filter(|value| !self.candidates.contains(value)));
         let (mark, mut best) = (self.graph.state.mark(), None);
         for index in 0..self.candidates.len() {
             let value = self.candidates[index];

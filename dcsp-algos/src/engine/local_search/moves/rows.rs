@@ -1,7 +1,7 @@
 //! Moves of blocks in rows. Rows of one length are parallel, as the days of two nurses are.
 
 use super::Mover;
-use crate::engine::local_search::graph::blame::Suspect;
+use crate::engine::local_search::graph::blame::Proposal;
 use crate::engine::local_search::graph::node::NodeId;
 use crate::engine::local_search::lists::round;
 use dcsp_core::Value;
@@ -34,7 +34,7 @@ impl Mover {
         Some(())
     }
 
-    pub(super) fn swap_blocks(&mut self, Suspect { var, value }: Suspect) -> Option<()> {
+    pub(super) fn swap_blocks(&mut self, Proposal { var, value }: Proposal) -> Option<()> {
         let (row, position) = self.rows.place(var)?;
         let (block, room) = (self.block(row, position, 1), self.rows.rows[row].len());
         let from = self.graph.value(var);
@@ -61,7 +61,7 @@ impl Mover {
     }
 
     /// A second block starts where the first one's exchange would be reversed, which keeps totals.
-    pub(super) fn trade(&mut self, Suspect { var, value }: Suspect, blocks: usize) -> Option<()> {
+    pub(super) fn trade(&mut self, Proposal { var, value }: Proposal, blocks: usize) -> Option<()> {
         let (row, position) = self.rows.place(var)?;
         let (parallel, from) = (self.rows.parallel[row].clone(), self.graph.value(var));
         let fits = |held| value.map_or(held != from, |value| held == value);

@@ -3,6 +3,7 @@
 use super::profile::Profile;
 use super::project::{Project, TIMES, Time, Usage};
 use crate::engine::local_search::lists::Lists;
+use crate::state::meter::Meter;
 use dcsp_core::values::{Span, ValueSet};
 use itertools::Itertools;
 use std::cmp::Reverse;
@@ -73,8 +74,14 @@ impl Generator {
     }
 
     /// Raises each of `times` until its task fits, in the order of `keys` as far as precedences
-    /// allow. A task may end up past its domain. Fails on a cycle, or if times grow too large.
-    pub fn generate(&mut self, keys: &[i64], times: &mut [i64], work: &mut u64) -> Option<()> {
+    /// allow. A task may end up past its domain. Fails on a cycle, if times grow too large, or if
+    /// the solve is stopped.
+    pub fn generate(
+        &mut self,
+        keys: &[i64],
+        times: &mut [i64],
+        meter: &mut Meter<'_>,
+    ) -> Option<()> {
         self.profiles
             .iter_mut()
             .zip(&self.capacities)
@@ -90,10 +97,10 @@ impl Generator {
         self.ready.clear();
         let first = self.tasks.iter().filter(|&&task| self.awaited[task as usize] == 0);
         self.ready.extend(first.map(|&task| Reverse((keys[task as usize], task))));
-        *work += (self.profiles.len() + 8 * self.fixed.len() + 16 * self.tasks.len()) as u64;
+        let mut work = (self.profiles.len() + 8 * self.fixed.len() + 16 * self.tasks.len()) as u64;
         for _ in 0..self.tasks.len() {
             let Reverse((_, task)) = self.ready.pop()?;
-            let time = self.first_fit(task, times[task as usize], work)?;
+            let time = self.first_fit(task, times[task as usize], &mut work)?;
             times[task as usize] = time;
             for usage in self.usages.of(task) {
                 self.profiles[usage.resource as usize].take(
@@ -101,8 +108,9 @@ impl Generator {
                     usage.length,
                     usage.height,
                 );
-                *work += 12;
+                work += 12;
             }
+            meter.spend(std::mem::take(&mut work)).ok()?;
             for &(later, gap) in self.successors.of(task) {
                 let at = later as usize;
                 times[at] = times[at].max(time + gap);

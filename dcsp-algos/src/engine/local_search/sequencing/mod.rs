@@ -13,6 +13,7 @@ use super::graph::node::NodeId;
 use super::lists::any;
 use super::temperature::exponential;
 use crate::engine::subproblem::Subproblem;
+use crate::state::meter::Meter;
 use dcsp_core::{Rng, Value};
 use generation::Generator;
 use project::{Project, TIMES, Time};
@@ -29,8 +30,9 @@ pub struct Sequencing {
     forward: Generator,
     backward: Generator,
     costs: Vec<(i64, Vec<Time>)>,
-    /// The mean length of a task.
+    /// The mean length of a task, and the most that so long a delay costs.
     unit: f64,
+    unit_cost: f64,
     /// The schedule that it stands on and what that costs, and the least cost since it began there.
     times: Vec<i64>,
     cost: i128,
@@ -41,21 +43,27 @@ pub struct Sequencing {
 
 impl Sequencing {
     /// `None` unless all rules are precedences and resources, and all costs rise with time.
-    pub fn new(problem: &Subproblem, definitions: &[Definition]) -> Option<Self> {
+    pub fn new(
+        problem: &Subproblem,
+        definitions: &[Definition],
+        meter: &mut Meter<'_>,
+    ) -> Option<Self> {
         let project = Project::read(problem, definitions)?;
         let [mut forward, backward] =
             [false, true].map(|is_backward| Generator::new(&project, is_backward));
         let (keys, mut trial) =
             (vec![0; problem.variables.len()], vec![TIMES.low; problem.variables.len()]);
-        forward.generate(&keys, &mut trial, &mut 0)?;
+        forward.generate(&keys, &mut trial, meter)?;
         let lengths: f64 = project.usages.iter().map(|usage| usage.length as f64).sum();
         let unit = lengths / project.usages.len() as f64;
         let (times, costs) = (trial.clone(), project.costs);
+        let unit_cost = unit * costs.iter().map(|&(weight, _)| weight).max().unwrap_or(1) as f64;
         Some(Self {
             forward,
             backward,
             costs,
             unit,
+            unit_cost,
             times,
             cost: i128::MAX,
             least: i128::MAX,
@@ -74,16 +82,15 @@ impl Sequencing {
 
     /// Takes one step, which may lose about `heat` lengths of a task. Returns whether the
     /// [`schedule`](Self::schedule) is then the best since the start.
-    pub fn step(&mut self, heat: f64, rng: &mut Rng, work: &mut u64) -> bool {
-        let is_done = self.make_trial(rng, work).is_some();
+    pub fn step(&mut self, heat: f64, rng: &mut Rng, meter: &mut Meter<'_>) -> bool {
+        let is_done = self.make_trial(rng, meter).is_some();
         let fits = |&task: &u32| {
             self.forward.domains[task as usize].live().contains(self.trial[task as usize])
         };
         if !is_done || !self.forward.tasks.iter().all(fits) {
             return false;
         }
-        let weight = self.costs.iter().map(|cost| cost.0).max().unwrap_or(1) as f64;
-        let temperature = heat * self.unit * weight;
+        let temperature = heat * self.unit_cost;
         let cost = self.price(&self.trial);
         if cost.saturating_sub(self.cost) as f64 <= temperature * exponential(rng) {
             std::mem::swap(&mut self.times, &mut self.trial);
@@ -99,7 +106,7 @@ impl Sequencing {
     }
 
     /// A task can only be delayed, so the disturbance comes in either direction of time.
-    fn make_trial(&mut self, rng: &mut Rng, work: &mut u64) -> Option<()> {
+    fn make_trial(&mut self, rng: &mut Rng, meter: &mut Meter<'_>) -> Option<()> {
         self.trial.clone_from(&self.times);
         if rng.one_in(2) {
             self.keys
@@ -108,24 +115,24 @@ impl Sequencing {
                 .zip(&self.forward.leads)
                 .for_each(|((key, time), lead)| *key = time + lead);
             self.disturb(rng)?;
-            self.justify_left(work)?;
+            self.justify_left(meter)?;
             turn_round(&self.backward, &self.trial, &mut self.keys);
         } else {
             turn_round(&self.backward, &self.trial, &mut self.keys);
             self.disturb(rng)?;
         }
-        self.justify_right(work)?;
+        self.justify_right(meter)?;
         turn_round(&self.forward, &self.trial, &mut self.keys);
-        self.justify_left(work)
+        self.justify_left(meter)
     }
 
-    fn justify_left(&mut self, work: &mut u64) -> Option<()> {
+    fn justify_left(&mut self, meter: &mut Meter<'_>) -> Option<()> {
         self.trial.fill(TIMES.low);
-        self.forward.generate(&self.keys, &mut self.trial, work)
+        self.forward.generate(&self.keys, &mut self.trial, meter)
     }
 
     /// Puts each task as late as it can go without raising a cost. The times are then negated.
-    fn justify_right(&mut self, work: &mut u64) -> Option<()> {
+    fn justify_right(&mut self, meter: &mut Meter<'_>) -> Option<()> {
         let limits: Vec<i64> =
             self.costs.iter().map(|(_, ends)| latest(ends, &self.trial)).collect();
         self.trial.fill(TIMES.low);
@@ -136,7 +143,7 @@ impl Sequencing {
                 self.trial[task] = self.trial[task].max(offset - limit);
             }
         }
-        self.backward.generate(&self.keys, &mut self.trial, work)
+        self.backward.generate(&self.keys, &mut self.trial, meter)
     }
 
     /// Lets a few tasks come later in the order, or all within a window of time.

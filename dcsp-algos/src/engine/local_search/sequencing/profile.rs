@@ -1,5 +1,7 @@
 //! The room on a resource over time.
 
+const LATE_STEPS: usize = 32;
+
 #[derive(Debug, Default)]
 pub struct Profile {
     /// The room from each time until the next. Neighbours differ, and the first time is the least.
@@ -50,9 +52,13 @@ impl Profile {
         at + 1
     }
 
-    /// From the end, since tasks come roughly in the order of time.
+    /// Mostly among the last, since tasks come roughly in the order of time.
     #[inline]
     fn position(&self, time: i64) -> usize {
-        self.steps.iter().rposition(|step| step.0 <= time).unwrap_or(0)
+        let (early, late) = self.steps.split_at(self.steps.len().saturating_sub(LATE_STEPS));
+        match late.iter().rposition(|step| step.0 <= time) {
+            Some(at) => early.len() + at,
+            None => early.partition_point(|step| step.0 <= time) - 1,
+        }
     }
 }

@@ -1,13 +1,13 @@
 //! Reads a subproblem as tasks with precedences and resources, whose costs rise with their times.
 
-use crate::engine::local_search::compile::Definition;
+use crate::engine::local_search::compile::{Definition, other_rules};
 use crate::engine::subproblem::Subproblem;
 use dcsp_core::builtin::Comparison;
 use dcsp_core::expression::{Op, Term};
 use dcsp_core::values::{Span, ValueSet};
-use dcsp_core::{UNPLACED, VarId};
+use dcsp_core::{UNPLACED, Value, VarId};
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 /// Times are kept within this span and constants within the other, so that no sum overflows.
 pub const TIMES: Span = Span::new(-1 << 61, 1 << 61);
@@ -73,9 +73,8 @@ impl Project {
             };
             reader.project.domains.push(domain);
         }
-        let defining: FxHashSet<usize> = definitions.iter().map(|it| it.rule).collect();
-        let mut rules = problem.rules.iter().enumerate().filter(|(at, _)| !defining.contains(at));
-        rules.try_for_each(|(_, (_, rule))| reader.rule(rule))?;
+        definitions.iter().try_for_each(|definition| reader.definition(definition))?;
+        other_rules(problem, definitions).try_for_each(|rule| reader.rule(rule))?;
         Some(reader.project).filter(|project| !project.usages.is_empty())
     }
 }
@@ -92,6 +91,18 @@ impl<'a> Reader<'a> {
         let ends = self.latest_of(term)?;
         (weight > 0 || ends.iter().all(|end| end.task.is_none()))
             .then(|| self.project.costs.push((weight, ends)))
+    }
+
+    /// The domain of an end or a makespan is a deadline for its tasks.
+    fn definition(&mut self, definition: &'a Definition) -> Option<()> {
+        let domain = self.problem.variables[definition.var].domain.live();
+        let ends = self.latest_of(&definition.term).unwrap_or_default();
+        let earliest = if ends.len() == 1 { domain.min() } else { Value::MIN };
+        ends.into_iter().try_for_each(|Time { task, offset }| {
+            let allowed =
+                Span::new(earliest.saturating_sub(offset), domain.max().saturating_sub(offset));
+            task.map_or(Some(()), |task| self.confine(task, allowed))
+        })
     }
 
     /// The times of which `term` is the latest.
@@ -148,15 +159,18 @@ impl<'a> Reader<'a> {
 
     fn order(&mut self, left: &'a Term, how: Comparison, right: &'a Term) -> Option<()> {
         let (before, after, gap) = self.inequality(left, how, right)?;
-        let (task, allowed) = match (before, after) {
+        match (before, after) {
             (Some(before), Some(after)) => {
-                self.project.precedences.push(Precedence { before, after, gap });
-                return Some(());
+                self.project.precedences.push(Precedence { before, after, gap })
             }
-            (Some(task), None) => (task, Span::below(1 - gap)),
-            (None, Some(task)) => (task, Span::above(gap - 1)),
-            (None, None) => return Some(()),
-        };
+            (Some(task), None) => self.confine(task, Span::below(1 - gap))?,
+            (None, Some(task)) => self.confine(task, Span::above(gap - 1))?,
+            (None, None) => {}
+        }
+        Some(())
+    }
+
+    fn confine(&mut self, task: u32, allowed: Span) -> Option<()> {
         let domain = &mut self.project.domains[task as usize];
         *domain = domain.intersection(&allowed.into());
         (!domain.live().is_empty()).then_some(())

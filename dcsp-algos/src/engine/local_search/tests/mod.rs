@@ -3,7 +3,7 @@
 pub mod random;
 
 use super::LocalSearch;
-use super::graph::blame::Suspect;
+use super::graph::blame::Proposal;
 use super::lists::any;
 use super::rows::Rows;
 use crate::budget::{Budget, CancelHandle};
@@ -66,7 +66,7 @@ fn deltas_agree_with_the_terms() {
 
             let Some(var) = any(&mover.free, &mut mover.rng) else { break };
             let kind = any(&mover.repertoire, &mut mover.rng).unwrap();
-            mover.attempt(kind, Suspect { var, value: None }, -1.0, NONE_POSTED);
+            mover.attempt(kind, Proposal { var, value: None }, -1.0, NONE_POSTED);
             if mover.rng.one_in(3) { mover.undo() } else { mover.graph.commit() }
         }
     }

@@ -60,7 +60,7 @@ impl<T> Expr<T> {
     }
 
     /// The expression without its type, to be minimised or maximised. It is 0 while a variable in
-    /// it is unplaced, and a division by zero or an index outside its list gives 0.
+    /// it is unplaced, and a part that divides by zero or picks outside its list is 0.
     ///
     /// # Errors
     /// If a constant in it is out of range, or it is nested deeper than [`Term::MAX_DEPTH`].

@@ -88,7 +88,7 @@ impl Form {
         match values.codes() {
             Ok(set) if inside => self.rule(|term| term.flattened().is_in(set.clone())),
             Ok(set) => self.rule(|term| term.flattened().is_in(set.clone()).negated()),
-            Err(error) => Builtin::build(|| Err(error)),
+            Err(error) => Builtin::invalid(error),
         }
     }
 

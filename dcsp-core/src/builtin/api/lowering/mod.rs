@@ -77,7 +77,7 @@ impl From<Builtin> for Term {
     fn from(rule: Builtin) -> Self {
         let description = match rule.0 {
             Kind::Formula(formula) => return formula.term(),
-            Kind::AnyOf(any) => return Self::any(any.0.into_iter().map_into()),
+            Kind::AnyOf(any) => return Self::any(any.rules.into_iter().map_into()),
             Kind::AllOf(all) => return Self::all(all.rules.into_iter().map_into()),
             Kind::Range(_) | Kind::Set(_) | Kind::Pair(_) => rule.describe(&Unknown),
             _ => None,

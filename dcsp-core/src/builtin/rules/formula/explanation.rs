@@ -29,7 +29,7 @@ struct Proof<'a> {
 
 impl Proof<'_> {
     fn show(&mut self, part: Part, within: Bounds) {
-        self.wanted[part] = self.wanted[part].meet(within);
+        self.wanted[part] = self.wanted[part].intersection(within);
     }
 
     fn show_exactly(&mut self, part: Part) {

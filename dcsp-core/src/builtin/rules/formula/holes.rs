@@ -12,7 +12,7 @@ const MAX_TRACED: u32 = 4;
 
 impl<D: Domains> Pass<'_, D> {
     /// The part is not worth `value`.
-    pub fn punch(&mut self, part: Part, value: i128) -> Result<(), Wipeout> {
+    pub fn remove_value(&mut self, part: Part, value: i128) -> Result<(), Wipeout> {
         if !self.wanted[part].contains(value) {
             return Ok(());
         }
@@ -23,10 +23,10 @@ impl<D: Domains> Pass<'_, D> {
             _ if term.depth() > MAX_TRACED || value.abs() == Bounds::ALL.high => Ok(()),
             (_, Some(Op::Abs)) => [value, -value]
                 .into_iter()
-                .try_for_each(|value| self.punch(self.program.operand(part, 0), value)),
+                .try_for_each(|value| self.remove_value(self.program.operand(part, 0), value)),
             (_, Some(Op::Sum { coefficients, constant })) => {
-                let culprit = self.last_addend(part, coefficients, value - i128::from(*constant));
-                culprit.map_or(Ok(()), |(addend, value)| self.punch(addend, value))
+                let blamed = self.last_addend(part, coefficients, value - i128::from(*constant));
+                blamed.map_or(Ok(()), |(addend, value)| self.remove_value(addend, value))
             }
             _ => Ok(()),
         }
@@ -61,14 +61,14 @@ impl<D: Domains> Pass<'_, D> {
         if !result.contains(0) {
             self.require(index, listed)?;
         }
-        let reached = self.wanted[index].meet(listed);
+        let reached = self.wanted[index].intersection(listed);
         let mut rows = Vec::new();
         for position in reached.low..=reached.high {
             let entry = program.operand(part, position as usize + 1);
             if self.can_be(index, Bounds::one(position)) && self.can_pick(entry, result) {
                 rows.push(entry);
             } else {
-                self.punch(index, position)?;
+                self.remove_value(index, position)?;
             }
         }
         match rows[..] {
@@ -88,7 +88,7 @@ impl<D: Domains> Pass<'_, D> {
         let Ok(Some((_, width))) = rows.iter().map(shape).all_equal_value() else { return Ok(()) };
         for column in 0..width {
             if !rows.iter().any(|&row| self.can_be(program.operand(row, column + 1), result)) {
-                self.punch(program.operand(rows[0], 0), column as i128)?;
+                self.remove_value(program.operand(rows[0], 0), column as i128)?;
             }
         }
         Ok(())
@@ -111,7 +111,7 @@ impl<D: Domains> Pass<'_, D> {
     }
 
     fn can_be(&self, part: Part, bounds: Bounds) -> bool {
-        let both = self.wanted[part].meet(bounds);
+        let both = self.wanted[part].intersection(bounds);
         let has = |var, span: Span| self.domains.domain(var).intersects(span);
         !both.is_empty()
             && self.program.term(part).as_variable().is_none_or(|var| has(var, both.span()))

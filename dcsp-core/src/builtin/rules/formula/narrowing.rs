@@ -33,7 +33,7 @@ pub struct Pass<'a, D> {
 
 impl<D: Domains> Pass<'_, D> {
     pub fn require(&mut self, part: Part, allowed: Bounds) -> Narrowed {
-        self.wanted[part] = self.wanted[part].meet(allowed);
+        self.wanted[part] = self.wanted[part].intersection(allowed);
         if self.wanted[part].is_empty() { Err(Wipeout) } else { Ok(()) }
     }
 
@@ -85,7 +85,7 @@ impl<D: Domains> Pass<'_, D> {
 
     /// The part lies in one of `choices`.
     fn either(&mut self, part: Part, choices: impl IntoIterator<Item = Bounds>) -> Narrowed {
-        let left = choices.into_iter().map(|choice| choice.meet(self.wanted[part]));
+        let left = choices.into_iter().map(|choice| choice.intersection(self.wanted[part]));
         let hull = left.filter(|choice| !choice.is_empty()).fold(Bounds::EMPTY, Bounds::hull);
         self.require(part, hull)
     }
@@ -148,7 +148,8 @@ impl<D: Domains> Pass<'_, D> {
     fn extremum(&mut self, part: Part, each: Bounds) -> Narrowed {
         let (operands, result) = (self.program.operands(part), self.wanted[part]);
         operands.clone().try_for_each(|operand| self.require(operand, each))?;
-        let candidates = operands.filter(|&operand| !self.wanted[operand].meet(result).is_empty());
+        let candidates =
+            operands.filter(|&operand| !self.wanted[operand].intersection(result).is_empty());
         match candidates.at_most_one().map_err(drop) {
             Ok(only) => self.require(only.ok_or(Wipeout)?, result),
             Err(()) => Ok(()),
@@ -178,7 +179,7 @@ impl<D: Domains> Pass<'_, D> {
         {
             let full = &rooms[..rooms.partition_point(|&(room, _)| room < size.into())];
             self.domains.spend(full.len() as u64 / 4)?;
-            full.iter().try_for_each(|&(_, bin)| self.punch(item, bin.into()))?;
+            full.iter().try_for_each(|&(_, bin)| self.remove_value(item, bin.into()))?;
         }
         Ok(())
     }
@@ -188,7 +189,7 @@ impl<D: Domains> Pass<'_, D> {
         match how {
             Comparison::Equals => self.require(part, other),
             Comparison::DiffersFrom => {
-                other.fixed().map_or(Ok(()), |value| self.punch(part, value))
+                other.fixed().map_or(Ok(()), |value| self.remove_value(part, value))
             }
             Comparison::LessThan => self.require(part, Bounds::at_most(other.high - 1)),
             Comparison::AtMost => self.require(part, Bounds::at_most(other.high)),

@@ -122,7 +122,7 @@ impl NoOverlap {
     }
 
     /// The atoms that could still take the box out of the rule.
-    fn doubts<'a>(
+    fn undecided_atoms<'a>(
         &'a self,
         atoms: &'a [Atom],
         view: &'a (impl View + ?Sized),
@@ -131,13 +131,13 @@ impl NoOverlap {
     }
 
     fn is_present(&self, atoms: &[Atom], view: &(impl View + ?Sized)) -> bool {
-        self.doubts(atoms, view).next().is_none()
+        self.undecided_atoms(atoms, view).next().is_none()
     }
 
     /// Keeps one box clear of all those that are present.
     fn prune_box(&self, index: usize, domains: &mut impl Domains) -> Result<(), Wipeout> {
         let own = &self.members.all()[index].atoms;
-        let Ok(doubt) = self.doubts(own, domains).at_most_one().map_err(drop) else {
+        let Ok(undecided) = self.undecided_atoms(own, domains).at_most_one().map_err(drop) else {
             return Ok(());
         };
         for (_, other) in self.members.all().iter().enumerate().filter(|&(at, _)| at != index) {
@@ -152,13 +152,13 @@ impl NoOverlap {
                 !ours.must_meet(&theirs)
             };
             let Ok(open) = dimensions.filter(is_open).at_most_one().map_err(drop) else { continue };
-            let Some(at) = open.or(doubt.map(|at| at & !1)) else { return Err(Wipeout) };
+            let Some(at) = open.or(undecided.map(|at| at & !1)) else { return Err(Wipeout) };
             let [ours, theirs] = sides(at, domains);
-            if doubt.is_none_or(|doubt| doubt == at) {
+            if undecided.is_none_or(|undecided| undecided == at) {
                 own[at].remove(ours.blocked_by(&theirs).span(), domains)?;
             }
             let must_come_first = theirs.origins.low + theirs.length > ours.origins.high;
-            if must_come_first && doubt.is_none_or(|doubt| doubt == at + 1) {
+            if must_come_first && undecided.is_none_or(|undecided| undecided == at + 1) {
                 let too_long = theirs.origins.high - ours.origins.low + 1;
                 let too_long = too_long.max(self.members.tally.least_length.into());
                 own[at + 1].remove(Interval::new(too_long, ENDLESS).span(), domains)?;
@@ -226,13 +226,13 @@ impl Constraint for NoOverlap {
         self.overload.borrow_mut().check(self.tasks(), 1, domains)
     }
 
-    fn blame(&self, _: &impl Resting, culprits: &mut impl Scope) -> bool {
+    fn blame(&self, _: &impl Resting, blamed: &mut impl Scope) -> bool {
         let (members, clashes) = (self.members.all(), &self.members.tally);
         let counted = members.iter().zip(&clashes.counts).take_while(|_| clashes.pairs > 0);
         let mut clashing = counted.filter(|(_, count)| **count > Some(0)).map(|(member, _)| member);
         let Some(first) = clashing.next() else { return false };
         let second = clashing.find(|other| clashes.rest_overlapping(first, other));
-        culprits.add_all(second.into_iter().chain([first]).flat_map(Member::vars));
+        blamed.add_all(second.into_iter().chain([first]).flat_map(Member::vars));
         true
     }
 

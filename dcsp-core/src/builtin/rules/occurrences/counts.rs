@@ -13,7 +13,7 @@ pub struct Counts {
     /// How many more occurrences the lower bounds ask for.
     pub missing: u64,
     /// How many members do not rest.
-    pub displaced: u64,
+    pub open: u64,
     /// A bit for each single value from 0 to 63 that occurs, and as often as it may or more.
     pub full: u64,
     /// Whether some listed value may not occur at all.
@@ -30,7 +30,7 @@ impl Counts {
             buckets: Buckets::default(),
             crowded: Vec::new(),
             missing,
-            displaced: 0,
+            open: 0,
             full: 0,
         }
     }
@@ -40,7 +40,7 @@ impl Tally for Counts {
     #[inline]
     fn add(&mut self, members: &[Member], index: usize) {
         let Some(key) = Key::resting(&members[index]) else {
-            self.displaced += u64::from(members[index].resting.contains(&None));
+            self.open += u64::from(members[index].resting.contains(&None));
             return;
         };
         let (least, most) = self.quotas.of(&key);
@@ -56,7 +56,7 @@ impl Tally for Counts {
     #[inline]
     fn remove(&mut self, members: &[Member], index: usize) {
         let Some(key) = Key::resting(&members[index]) else {
-            self.displaced -= u64::from(members[index].resting.contains(&None));
+            self.open -= u64::from(members[index].resting.contains(&None));
             return;
         };
         let (least, most) = self.quotas.of(&key);

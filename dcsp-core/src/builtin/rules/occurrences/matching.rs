@@ -72,7 +72,7 @@ impl Matching {
                 let Some(&(member, _)) = self.visited.get(position) else { return Ok(false) };
                 spend(view, self.choices[member])?;
                 if let Some(key) = self.visit(position, &members[member], quotas, view) {
-                    self.shift(position, key);
+                    self.augment(position, key);
                     break;
                 }
             }
@@ -107,7 +107,7 @@ impl Matching {
     }
 
     /// Moves each member on the path back from `position` onto the key that the last one left.
-    fn shift(&mut self, mut position: usize, key: Key) {
+    fn augment(&mut self, mut position: usize, key: Key) {
         let mut vacant = Some(key);
         while let Some(key) = vacant {
             let (member, wanted_by) = self.visited[position];

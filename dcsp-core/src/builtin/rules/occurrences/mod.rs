@@ -95,14 +95,14 @@ impl Occurrences {
         }
     }
 
-    /// Keeps `var` off the values that may not occur and, if every displaced member is needed for a
+    /// Keeps `var` off the values that may not occur and, if every open member is needed for a
     /// value that is short, to those values.
     fn meet_quotas(&self, var: VarId, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        let Counts { quotas, buckets, missing, displaced, bars_a_value, .. } = &self.members.tally;
+        let Counts { quotas, buckets, missing, open, bars_a_value, .. } = &self.members.tally;
         if *bars_a_value {
             self.prune_barred(Atom::Var(var), domains)?;
         }
-        if *missing == 0 || missing < displaced {
+        if *missing == 0 || missing < open {
             return Ok(());
         }
         domains.remove(var, UNPLACED)?;
@@ -164,17 +164,17 @@ impl Constraint for Occurrences {
     }
 
     #[inline]
-    fn blame(&self, resting: &impl Resting, culprits: &mut impl Scope) -> bool {
-        let Counts { quotas, buckets, crowded, missing, displaced, .. } = &self.members.tally;
+    fn blame(&self, resting: &impl Resting, blamed: &mut impl Scope) -> bool {
+        let Counts { quotas, buckets, crowded, missing, open, .. } = &self.members.tally;
         let members = self.members.all();
         if let Some(key) = crowded.last() {
             let holders = buckets.get(key).into_iter().flat_map(|bucket| buckets.members(bucket));
             let one_too_many = holders.take(quotas.capacity(key) as usize + 1);
-            culprits.add_all(one_too_many.flat_map(|index| members[index].vars()));
+            blamed.add_all(one_too_many.flat_map(|index| members[index].vars()));
             return true;
         }
-        missing > displaced
-            && refute::blame(resting, culprits, |evidence| {
+        missing > open
+            && refute::blame(resting, blamed, |evidence| {
                 self.scratch().demands.refute(members, &quotas.listed, evidence)
             })
     }

@@ -122,10 +122,10 @@ impl Constraint for BinPacking {
         Ok(())
     }
 
-    fn blame(&self, _: &impl Resting, culprits: &mut impl Scope) -> bool {
+    fn blame(&self, _: &impl Resting, blamed: &mut impl Scope) -> bool {
         let items = self.members.all();
         let Some(too_many) = self.members.tally.too_many(items) else { return false };
-        culprits.add_all(too_many.into_iter().flat_map(|index| items[index].vars()));
+        blamed.add_all(too_many.into_iter().flat_map(|index| items[index].vars()));
         true
     }
 

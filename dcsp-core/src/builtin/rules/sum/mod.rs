@@ -15,6 +15,7 @@ use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
 use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wake, Wipeout};
 use crate::expression::Term;
 use crate::values::Live;
+use crate::values::common_divisor;
 use crate::{Error, Value, VarId};
 use reach::Reach;
 use std::cell::RefCell;
@@ -78,7 +79,7 @@ impl Sum {
     fn can_step_to(&self, target: i128, total: Interval, unfixed: &[(usize, Interval)]) -> bool {
         let step = unfixed.iter().fold(0, |step, &(index, _)| {
             match self.members.all()[index].data.weight {
-                Weight::Times(coefficient) => common_divisor(step, coefficient.abs()),
+                Weight::Times(coefficient) => common_divisor([step, coefficient]),
                 Weight::ByValue(_) => 1,
             }
         });
@@ -164,10 +165,6 @@ impl Sum {
     }
 }
 
-fn common_divisor(a: i128, b: i128) -> i128 {
-    if b == 0 { a } else { common_divisor(b, a % b) }
-}
-
 impl Constraint for Sum {
     by_refuting!(explain);
     hears_moves!();
@@ -233,15 +230,13 @@ impl Constraint for Sum {
     }
 
     #[inline]
-    fn blame(&self, resting: &impl Resting, culprits: &mut impl Scope) -> bool {
+    fn blame(&self, resting: &impl Resting, blamed: &mut impl Scope) -> bool {
         let total = self.members.tally.range(self.members.all(), resting);
         let rests_on = self.limit.atom.var().and_then(|var| resting.value(var));
         let rights = rests_on.map_or_else(|| self.limit.atom.domain(resting), Live::one);
         let raised = self.members.tally.raised.iter().map(|&at| &self.members.all()[at as usize]);
         self.limit.banned_by(rights).any(|banned| banned.covers(total))
-            && refute::blame(resting, culprits, |evidence| {
-                self.refute_total(total, raised, evidence)
-            })
+            && refute::blame(resting, blamed, |evidence| self.refute_total(total, raised, evidence))
     }
 
     #[inline]

@@ -5,7 +5,7 @@ use crate::builtin::parts::interval::Interval;
 use crate::builtin::parts::members::{Member, Tally};
 use crate::constraint::View;
 
-/// Up to this many displaced members are bounded by their domains, and more by their types.
+/// Up to this many open members are bounded by their domains, and more by their types.
 const MAX_READ: usize = 16;
 
 /// The data of a member, which has one atom.
@@ -30,9 +30,9 @@ impl Addend {
 pub struct Totals {
     /// What the resting members add. It wraps only while one rests outside its type.
     resting: i128,
-    /// What the displaced members add, by their types.
+    /// What the open members add, by their types.
     unsettled: Interval,
-    displaced: Vec<u32>,
+    open: Vec<u32>,
     /// The resting members that add more than their least. Only they can make the sum too high.
     pub raised: Vec<u32>,
     /// For a member in one of those lists, its position there.
@@ -46,7 +46,7 @@ impl Totals {
         Self {
             resting: 0,
             unsettled: Interval::one(0),
-            displaced: Vec::new(),
+            open: Vec::new(),
             raised: Vec::new(),
             positions: Vec::new(),
             magnitude: 0,
@@ -54,10 +54,10 @@ impl Totals {
         }
     }
 
-    /// What a displaced member counts for in [`range`](Self::range).
+    /// What a open member counts for in [`range`](Self::range).
     #[inline]
     pub fn share(&self, member: &Member<Addend>, view: &impl View) -> Interval {
-        if self.displaced.len() > MAX_READ {
+        if self.open.len() > MAX_READ {
             member.data.bounds
         } else {
             member.data.weight.range(member.atoms[0].domain(view))
@@ -68,10 +68,10 @@ impl Totals {
     #[inline]
     pub fn range(&self, members: &[Member<Addend>], view: &impl View) -> Interval {
         let resting = Interval::one(self.resting);
-        if self.displaced.len() > MAX_READ {
+        if self.open.len() > MAX_READ {
             return resting.add(self.unsettled);
         }
-        let shares = self.displaced.iter().map(|&index| self.share(&members[index as usize], view));
+        let shares = self.open.iter().map(|&index| self.share(&members[index as usize], view));
         shares.fold(resting, Interval::add)
     }
 }
@@ -90,7 +90,7 @@ impl Tally<Addend> for Totals {
             &mut self.raised
         } else {
             self.unsettled = self.unsettled.add(data.bounds);
-            &mut self.displaced
+            &mut self.open
         };
         if self.positions.len() <= index {
             self.positions.resize(index + 1, 0);
@@ -112,7 +112,7 @@ impl Tally<Addend> for Totals {
             &mut self.raised
         } else {
             self.unsettled = self.unsettled.without(data.bounds);
-            &mut self.displaced
+            &mut self.open
         };
         let position = self.positions[index];
         list.swap_remove(position as usize);

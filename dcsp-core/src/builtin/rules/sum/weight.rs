@@ -7,17 +7,16 @@ use crate::values::{Live, Span, UNPLACED, Value, ValueSet};
 use itertools::{Either, Itertools};
 use std::sync::Arc;
 
-/// An unplaced member adds nothing.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Weight {
-    /// Its value times a coefficient.
+    /// Its value times a coefficient, and nothing while it is unplaced.
     Times(i128),
     /// The weight of the piece that its value lies in. The pieces ascend and cover every value.
     ByValue(Arc<[(Span, i64)]>),
 }
 
 impl Weight {
-    /// From ascending, disjoint pieces of placed values. Other values weigh nothing.
+    /// From ascending, disjoint pieces. Other values weigh nothing.
     pub fn by_value(pieces: impl IntoIterator<Item = (Span, i64)>) -> Self {
         let mut all = Vec::new();
         let mut rest = Span::ALL;

@@ -65,8 +65,8 @@ impl Constraint for Extension {
         }
     }
 
-    fn blame(&self, resting: &impl Resting, culprits: &mut impl Scope) -> bool {
-        refute::blame_once_broken(self, resting, culprits)
+    fn blame(&self, resting: &impl Resting, blamed: &mut impl Scope) -> bool {
+        refute::blame_once_broken(self, resting, blamed)
     }
 
     fn relation(&self) -> Option<Relation> {

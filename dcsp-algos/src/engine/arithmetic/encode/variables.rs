@@ -2,8 +2,9 @@
 
 use super::Encoder;
 use super::truths::Truth;
-use crate::engine::bounds::linear::{Linear, common_divisor};
+use crate::engine::arithmetic::linear::Linear;
 use crate::engine::subproblem::Variable;
+use dcsp_core::values::common_divisor;
 use dcsp_core::values::{Live, Span, ValueSet};
 use dcsp_core::{UNPLACED, Value, VarId};
 use itertools::Itertools;
@@ -107,7 +108,7 @@ impl Encoder<'_, '_> {
         }
         if size <= MAX_BITS && (is_few || set.spans().len() > 1) {
             let (bits, is_small) = (self.bits(var)?, 2 * times <= size);
-            self.effort.spend(bits.len())?;
+            self.allowance.spend(bits.len())?;
             let fewer = bits.iter().filter(|bit| inside.live().contains(bit.0) == is_small);
             let truth = Truth::bit(Linear::sum(fewer.map(|bit| (1, &bit.1)), 0)?);
             return truth.holds_if(is_small);

@@ -8,7 +8,7 @@ mod resources;
 mod truths;
 mod variables;
 
-use super::effort::Effort;
+use super::allowance::Allowance;
 use super::linear::Linear;
 use super::relaxation::Relaxation;
 use crate::engine::subproblem::Subproblem;
@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 use truths::Truth;
 use variables::Encoded;
 
-/// The most coefficients that are written. Rules beyond that are left out.
+/// The most coefficients that are written. RuleSet beyond that are left out.
 const MAX_SIZE: usize = 1 << 21;
 
 /// The steps that it takes to write one, with its hashing and its allocation.
@@ -30,26 +30,26 @@ struct Encoder<'a, 'b> {
     numbers: FxHashMap<Term, Linear>,
     truths: FxHashMap<Term, Truth>,
     size: usize,
-    effort: Effort<'a, 'b>,
+    allowance: Allowance<'a, 'b>,
 }
 
 /// The rules of `problem`, and the weighted sum of `costs` over the same columns.
 pub fn relax(
     problem: &Subproblem,
     costs: &[(i64, Term)],
-    effort: &mut Effort<'_, '_>,
+    allowance: &mut Allowance<'_, '_>,
 ) -> Option<(Relaxation, Linear)> {
-    effort.spend(problem.variables.len() * STEPS_TO_WRITE)?;
+    allowance.spend(problem.variables.len() * STEPS_TO_WRITE)?;
     let variables = problem.variables.iter().map(|it| (it.id, Encoded::new(it))).collect();
     let (relaxation, numbers, truths) = Default::default();
     let mut encoder =
-        Encoder { relaxation, variables, numbers, truths, size: 0, effort: effort.share(1) };
+        Encoder { relaxation, variables, numbers, truths, size: 0, allowance: allowance.share(1) };
     let amounts: Vec<_> =
         costs.iter().map(|(_, term)| encoder.number(term)).collect::<Option<_>>()?;
     let cost = Linear::sum(costs.iter().map(|&(weight, _)| weight.into()).zip(&amounts), 0)?;
     for (rule, (_, term)) in problem.rules.iter().enumerate() {
         encoder.require(term, true, rule);
-        encoder.effort.spend(1)?;
+        encoder.allowance.spend(1)?;
     }
     Some((encoder.relaxation, cost))
 }
@@ -58,7 +58,7 @@ impl Encoder<'_, '_> {
     /// Counts coefficients that are about to be written.
     fn grow(&mut self, size: usize) -> Option<()> {
         self.size += size;
-        (self.size <= MAX_SIZE).then(|| self.effort.spend(size * STEPS_TO_WRITE))?
+        (self.size <= MAX_SIZE).then(|| self.allowance.spend(size * STEPS_TO_WRITE))?
     }
 
     fn range(&self, linear: &Linear) -> Option<[i128; 2]> {

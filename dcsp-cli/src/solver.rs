@@ -8,7 +8,7 @@ use std::any::Any;
 use std::ops::ControlFlow;
 
 /// The methods of [`Solver`] that the program uses.
-pub trait Engine {
+pub trait AnySolver {
     fn add_var(&mut self, values: &Values<i64>) -> Result<Var<i64>>;
     fn remove_var(&mut self, var: Var<i64>) -> Result<()>;
     fn start_from(&mut self, var: Var<i64>, value: i64) -> Result<()>;
@@ -22,7 +22,7 @@ pub trait Engine {
     fn name(&self, constraint: ConstraintId) -> Result<&str>;
     fn constraints_on(&self, var: Var<i64>) -> Result<Vec<ConstraintId>>;
     /// Runs `edit` in a trial, which is kept if it returns true.
-    fn trial(&mut self, edit: &mut dyn FnMut(&mut dyn Engine) -> bool);
+    fn trial(&mut self, edit: &mut dyn FnMut(&mut dyn AnySolver) -> bool);
     fn set_budget(&mut self, budget: Budget);
     fn set_seed(&mut self, seed: u64);
     fn set_threads(&mut self, threads: usize);
@@ -37,11 +37,11 @@ pub trait Engine {
 }
 
 /// An empty problem, to be solved by `A`.
-pub fn new<A: Algorithm + Default + 'static>() -> Box<dyn Engine> {
+pub fn new<A: Algorithm + Default + 'static>() -> Box<dyn AnySolver> {
     Box::new(Solver::<(), A>::default())
 }
 
-impl<A: Algorithm + 'static> Engine for Solver<(), A> {
+impl<A: Algorithm + 'static> AnySolver for Solver<(), A> {
     fn add_var(&mut self, values: &Values<i64>) -> Result<Var<i64>> {
         Ok(self.add_var(values)?)
     }
@@ -90,7 +90,7 @@ impl<A: Algorithm + 'static> Engine for Solver<(), A> {
         Ok(self.constraints_on(var)?.collect())
     }
 
-    fn trial(&mut self, edit: &mut dyn FnMut(&mut dyn Engine) -> bool) {
+    fn trial(&mut self, edit: &mut dyn FnMut(&mut dyn AnySolver) -> bool) {
         let mut trial = self.trial();
         if edit(&mut *trial) {
             trial.keep();

@@ -1,10 +1,9 @@
 //! Tries the proofs by arithmetic on ever larger regions around a change.
 
-use super::bounds;
-use super::goal::Goal;
-use super::region::{Outside, Region};
-use super::source::Source;
-use super::subproblem::Subproblem;
+use crate::engine::goal::Goal;
+use crate::engine::region::{Outside, Region};
+use crate::engine::source::Source;
+use crate::engine::subproblem::Subproblem;
 use crate::state::meter::Meter;
 use dcsp_core::{ConstraintSlot, Interrupt};
 use rustc_hash::FxHashSet;
@@ -30,7 +29,7 @@ impl Arithmetic {
     ) -> Result<Option<Vec<ConstraintSlot>>, Interrupt> {
         let rules_alone = Goal { seeds: goal.seeds.clone(), ..Goal::default() };
         self.attempt(&rules_alone, work, source, meter, |problem, folded, meter| {
-            let rules = bounds::refute(problem, work, meter)?;
+            let rules = super::refute(problem, work, meter)?;
             let vars: FxHashSet<_> = rules.iter().flat_map(|&rule| source.scope(rule)).collect();
             let narrowing =
                 folded.iter().filter(|&&rule| source.scope(rule).any(|var| vars.contains(&var)));
@@ -48,7 +47,7 @@ impl Arithmetic {
         meter: &mut Meter<'_>,
     ) -> Result<Option<i128>, Interrupt> {
         self.attempt(goal, work, source, meter, |problem, _, meter| {
-            bounds::lower_bound(problem, best, work, meter)
+            super::lower_bound(problem, best, work, meter)
         })
     }
 

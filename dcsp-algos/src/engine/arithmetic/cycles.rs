@@ -2,8 +2,8 @@
 //!
 //! The simplex finds these too, but its memory grows with the square of their length.
 
-use super::effort::Effort;
-use super::relaxation::{Bound, HIGH, LOW, Relaxation, Rules};
+use super::allowance::Allowance;
+use super::relaxation::{Bound, HIGH, LOW, Relaxation, RuleSet};
 use itertools::Itertools;
 use std::collections::VecDeque;
 
@@ -35,9 +35,9 @@ fn difference(relaxation: &Relaxation, bound: Bound, rule: Option<usize>) -> Opt
     Some(Arc { from, to, gap: spare.div_euclid(times).checked_neg()?, rule })
 }
 
-pub fn find(relaxation: &Relaxation, effort: &mut Effort<'_, '_>) -> Option<Rules> {
+pub fn find(relaxation: &Relaxation, allowance: &mut Allowance<'_, '_>) -> Option<RuleSet> {
     let count = relaxation.unknowns.len();
-    effort.spend(count + 8 * relaxation.clauses.len())?;
+    allowance.spend(count + 8 * relaxation.clauses.len())?;
     let mut leaving: Vec<Vec<Arc>> = (0..count).map(|_| Vec::new()).collect();
     for arc in relaxation.facts().filter_map(|(bound, rule)| difference(relaxation, bound, rule)) {
         leaving[arc.from].push(arc);
@@ -48,7 +48,7 @@ pub fn find(relaxation: &Relaxation, effort: &mut Effort<'_, '_>) -> Option<Rule
     while let Some(from) = queue.pop_front() {
         is_queued[from] = false;
         for arc in &leaving[from] {
-            effort.spend(4)?;
+            allowance.spend(4)?;
             let height = heights[from].checked_add(arc.gap)?;
             if height <= heights[arc.to] {
                 continue;
@@ -83,7 +83,7 @@ fn along_the_arcs(leaving: &[Vec<Arc>]) -> VecDeque<usize> {
 }
 
 /// The rules of a circle among the last pushes. Its gaps add up to more than 0.
-fn circle(pushed_by: &[Option<&Arc>]) -> Option<Rules> {
+fn circle(pushed_by: &[Option<&Arc>]) -> Option<RuleSet> {
     let back = |&column: &usize| pushed_by[column].map(|arc| arc.from);
     let mut met_from = vec![None; pushed_by.len()];
     let inside = (0..pushed_by.len()).find_map(|start| {

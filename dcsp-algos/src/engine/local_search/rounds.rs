@@ -31,7 +31,7 @@ struct Moment {
 }
 
 #[derive(Debug)]
-pub struct Schedule {
+pub struct Rounds {
     pub method: Method,
     /// From 0 to 1 within the round.
     pub progress: f64,
@@ -49,7 +49,7 @@ pub struct Schedule {
     failures: u32,
 }
 
-impl Schedule {
+impl Rounds {
     pub fn new(variables: usize) -> Self {
         Self {
             method: Method::Weighting,

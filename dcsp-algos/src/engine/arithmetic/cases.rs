@@ -3,8 +3,8 @@
 //! A clause is looked at only once the simplex's values break it. One that leaves a choice is split
 //! into its cases, and a contradiction that does not rest on a case skips the others.
 
-use super::effort::Effort;
-use super::relaxation::{Bound, Clause, HIGH, LOW, Relaxation, Rules};
+use super::allowance::Allowance;
+use super::relaxation::{Bound, Clause, HIGH, LOW, Relaxation, RuleSet};
 use super::simplex::{Premise, Premises, Simplex};
 use itertools::Itertools;
 
@@ -23,7 +23,7 @@ struct Split {
     premises: Premises,
 }
 
-pub struct Proof<'a> {
+pub struct CaseSplit<'a> {
     relaxation: &'a Relaxation,
     simplex: Simplex<'a>,
     splits: Vec<Split>,
@@ -34,19 +34,19 @@ pub struct Proof<'a> {
 
 type Step = Vec<(Bound, Option<Premise>)>;
 
-pub fn find(relaxation: &Relaxation, effort: &mut Effort<'_, '_>) -> Option<Rules> {
+pub fn find(relaxation: &Relaxation, allowance: &mut Allowance<'_, '_>) -> Option<RuleSet> {
     let mut columns = relaxation.unknowns.iter().filter(|unknown| unknown.sum.is_none());
     let may_split = columns.any(|column| column.range[HIGH] - column.range[LOW] > WIDE);
-    Proof::new(relaxation, may_split, effort)?.run(None, effort)?.err()
+    CaseSplit::new(relaxation, may_split, allowance)?.run(None, allowance)?.err()
 }
 
-impl<'a> Proof<'a> {
+impl<'a> CaseSplit<'a> {
     pub fn new(
         relaxation: &'a Relaxation,
         may_split: bool,
-        effort: &mut Effort<'_, '_>,
+        allowance: &mut Allowance<'_, '_>,
     ) -> Option<Self> {
-        effort.spend(4 * relaxation.unknowns.len())?;
+        allowance.spend(4 * relaxation.unknowns.len())?;
         let (simplex, failures) = (Simplex::new(relaxation), vec![0; relaxation.clauses.len()]);
         Some(Self { relaxation, simplex, splits: Vec::new(), failures, may_split })
     }
@@ -56,14 +56,14 @@ impl<'a> Proof<'a> {
     pub fn run(
         &mut self,
         assumed: Option<Bound>,
-        effort: &mut Effort<'_, '_>,
-    ) -> Option<Result<(), Rules>> {
+        allowance: &mut Allowance<'_, '_>,
+    ) -> Option<Result<(), RuleSet>> {
         self.splits.clear();
         self.simplex.undo(0);
         let mut step: Step = assumed.into_iter().map(|bound| (bound, None)).collect();
         loop {
-            step = match self.simplex.impose(&step, effort)?.map_err(|why| self.backjump(why)) {
-                Ok(()) => self.advance(effort)?,
+            step = match self.simplex.impose(&step, allowance)?.map_err(|why| self.backjump(why)) {
+                Ok(()) => self.advance(allowance)?,
                 Err(Ok(next_case)) => next_case,
                 Err(Err(rules)) => return Some(Err(rules)),
             };
@@ -74,14 +74,14 @@ impl<'a> Proof<'a> {
     }
 
     /// The broken clauses that leave no choice, or else the first case of another, if any.
-    fn advance(&mut self, effort: &mut Effort<'_, '_>) -> Option<Step> {
+    fn advance(&mut self, allowance: &mut Allowance<'_, '_>) -> Option<Step> {
         let clauses = &self.relaxation.clauses;
         let (mut facts, mut choices) = (Vec::new(), Vec::new());
         for (at, Clause { bounds, rule }) in clauses.iter().enumerate() {
             if bounds.len() > 1 && !(self.may_split && facts.is_empty()) {
                 continue;
             }
-            effort.spend(
+            allowance.spend(
                 bounds.iter().map(|it| self.relaxation.entries(it.unknown).size_hint().0).sum(),
             )?;
             match bounds[..] {
@@ -106,7 +106,7 @@ impl<'a> Proof<'a> {
     }
 
     /// The next case that could escape a contradiction, or else the rules that none escapes.
-    fn backjump(&mut self, mut premises: Premises) -> Result<Step, Rules> {
+    fn backjump(&mut self, mut premises: Premises) -> Result<Step, RuleSet> {
         while let Some(&Premise::Case(depth)) = premises.last() {
             premises.pop_last();
             self.splits.truncate(depth + 1);

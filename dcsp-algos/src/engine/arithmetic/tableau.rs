@@ -1,7 +1,8 @@
 //! The equations of the simplex method, in whole numbers.
 
-use super::effort::Effort;
-use super::linear::{Entry, coefficient, combine, common_divisor, narrow};
+use super::allowance::Allowance;
+use super::linear::{Entry, coefficient, combine, narrow};
+use dcsp_core::values::common_divisor;
 
 /// The most coefficients in all rows, which bounds the memory.
 const MAX_ENTRIES: usize = 1 << 23;
@@ -24,9 +25,9 @@ impl Row {
     }
 
     /// Adds a multiple of `other` that takes out its basic unknown.
-    fn eliminate(&mut self, other: &Self, effort: &mut Effort<'_, '_>) -> Option<()> {
+    fn eliminate(&mut self, other: &Self, allowance: &mut Allowance<'_, '_>) -> Option<()> {
         let Some(times) = coefficient(&self.entries, other.basic) else { return Some(()) };
-        effort.spend(self.entries.len() + other.entries.len())?;
+        allowance.spend(self.entries.len() + other.entries.len())?;
         let mut sum = Vec::with_capacity(self.entries.len() + other.entries.len());
         sum.extend(combine(other.scale, &self.entries, times, &other.entries));
         let scale = i128::from(self.scale) * i128::from(other.scale);
@@ -77,11 +78,11 @@ impl Tableau {
         &mut self,
         basic: usize,
         sum: &[Entry],
-        effort: &mut Effort<'_, '_>,
+        allowance: &mut Allowance<'_, '_>,
     ) -> Option<()> {
         let mut row = Row { basic, scale: 1, entries: [sum, &[(basic, -1)]].concat(), total: 0 };
         for at in sum.iter().filter_map(|entry| self.row_of[entry.0]) {
-            row.eliminate(&self.rows[at], effort)?;
+            row.eliminate(&self.rows[at], allowance)?;
         }
         row.evaluate(&self.values)?;
         self.row_of[basic] = Some(self.rows.len());
@@ -90,7 +91,11 @@ impl Tableau {
     }
 
     /// Gives new values to unknowns that are not basic.
-    pub fn assign(&mut self, moves: &[(usize, i128)], effort: &mut Effort<'_, '_>) -> Option<()> {
+    pub fn assign(
+        &mut self,
+        moves: &[(usize, i128)],
+        allowance: &mut Allowance<'_, '_>,
+    ) -> Option<()> {
         for &(unknown, value) in moves {
             self.changes[unknown] = value - std::mem::replace(&mut self.values[unknown], value);
         }
@@ -101,7 +106,7 @@ impl Tableau {
                     total.checked_add(change.checked_mul(times.into())?).map(|sum| *total = sum)
                 }
             };
-            effort.spend(1 + (entries.len() / 4).min(2 * moves.len()))?;
+            allowance.spend(1 + (entries.len() / 4).min(2 * moves.len()))?;
             if entries.len() < 8 * moves.len() {
                 entries.iter().copied().try_for_each(add)?;
             } else {
@@ -120,9 +125,9 @@ impl Tableau {
         at: usize,
         entering: usize,
         value: i128,
-        effort: &mut Effort<'_, '_>,
+        allowance: &mut Allowance<'_, '_>,
     ) -> Option<()> {
-        effort.spend(2 * self.rows.len())?;
+        allowance.spend(2 * self.rows.len())?;
         let mut pivot = std::mem::take(&mut self.rows[at]);
         let times = coefficient(&pivot.entries, entering)?;
         pivot.entries.iter_mut().for_each(|entry| entry.1 *= -times.signum());
@@ -132,7 +137,7 @@ impl Tableau {
         let mut size = 0;
         for row in &mut self.rows {
             if coefficient(&row.entries, entering).is_some() {
-                row.eliminate(&pivot, effort)?;
+                row.eliminate(&pivot, allowance)?;
                 row.evaluate(&self.values)?;
             }
             size += row.entries.len();

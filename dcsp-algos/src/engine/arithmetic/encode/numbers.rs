@@ -2,8 +2,8 @@
 
 use super::Encoder;
 use super::truths::Truth;
-use crate::engine::bounds::linear::Linear;
-use crate::engine::bounds::relaxation::{HIGH, LOW};
+use crate::engine::arithmetic::linear::Linear;
+use crate::engine::arithmetic::relaxation::{HIGH, LOW};
 use dcsp_core::UNPLACED;
 use dcsp_core::expression::{Op, Term};
 use dcsp_core::values::{Span, ValueSet};

@@ -4,10 +4,10 @@
 //! arguments then look for a contradiction, the cheapest first. All are exact: what would overflow
 //! is left out, which can lose a proof but never makes a false one.
 
+mod allowance;
 mod cases;
 mod cycles;
 mod divisibility;
-mod effort;
 mod encode;
 mod floor;
 mod linear;
@@ -16,47 +16,41 @@ mod simplex;
 mod tableau;
 #[cfg(test)]
 mod tests;
+mod turns;
+
+pub use turns::Arithmetic;
 
 use super::subproblem::Subproblem;
 use crate::state::meter::Meter;
+use allowance::Allowance;
 use dcsp_core::ConstraintSlot;
-use effort::Effort;
 use itertools::Itertools;
-use relaxation::Rules;
+use relaxation::RuleSet;
 
 /// Constraints that cannot hold together within the domains of `problem`, beside its rules that
 /// describe none.
 ///
 /// It stops after about `work`. If it has spent less than half of that, more would not help.
-pub fn refute(
-    problem: &Subproblem,
-    work: u64,
-    meter: &mut Meter<'_>,
-) -> Option<Vec<ConstraintSlot>> {
-    let rules = contradiction(problem, &mut Effort::new(work, meter))?;
+fn refute(problem: &Subproblem, work: u64, meter: &mut Meter<'_>) -> Option<Vec<ConstraintSlot>> {
+    let rules = contradiction(problem, &mut Allowance::new(work, meter))?;
     Some(rules.into_iter().filter_map(|rule| problem.rules[rule].0).unique().collect())
 }
 
 /// A cost that no solution of `problem` is below, given one that costs `best`.
 ///
 /// It treats `work` as [`refute`] does.
-pub fn lower_bound(
-    problem: &Subproblem,
-    best: i128,
-    work: u64,
-    meter: &mut Meter<'_>,
-) -> Option<i128> {
-    let effort = &mut Effort::new(work, meter);
-    let (relaxation, cost) = encode::relax(problem, &problem.costs, effort)?;
-    floor::find(relaxation, &cost, best, effort)
+fn lower_bound(problem: &Subproblem, best: i128, work: u64, meter: &mut Meter<'_>) -> Option<i128> {
+    let allowance = &mut Allowance::new(work, meter);
+    let (relaxation, cost) = encode::relax(problem, &problem.costs, allowance)?;
+    floor::find(relaxation, &cost, best, allowance)
 }
 
-fn contradiction(problem: &Subproblem, effort: &mut Effort<'_, '_>) -> Option<Rules> {
-    let (relaxation, _) = encode::relax(problem, &[], effort)?;
+fn contradiction(problem: &Subproblem, allowance: &mut Allowance<'_, '_>) -> Option<RuleSet> {
+    let (relaxation, _) = encode::relax(problem, &[], allowance)?;
     if let Some(broken) = relaxation.clauses.iter().find(|clause| clause.bounds.is_empty()) {
         return Some(broken.rule.into_iter().collect());
     }
-    (cycles::find(&relaxation, &mut effort.share(4)))
-        .or_else(|| divisibility::find(&relaxation, &mut effort.share(4)))
-        .or_else(|| cases::find(&relaxation, effort))
+    (cycles::find(&relaxation, &mut allowance.share(4)))
+        .or_else(|| divisibility::find(&relaxation, &mut allowance.share(4)))
+        .or_else(|| cases::find(&relaxation, allowance))
 }

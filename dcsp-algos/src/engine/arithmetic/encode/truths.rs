@@ -1,10 +1,11 @@
 //! Truths as inequalities, and rules as clauses.
 
 use super::Encoder;
-use crate::engine::bounds::linear::Linear;
+use crate::engine::arithmetic::linear::Linear;
+use crate::engine::membership::satisfying;
 use dcsp_core::builtin::Comparison;
 use dcsp_core::expression::{Op, Term};
-use dcsp_core::values::{Span, ValueSet};
+use dcsp_core::values::Span;
 
 /// It holds if `margin` is positive.
 #[derive(Clone, Debug)]
@@ -115,11 +116,7 @@ impl Encoder<'_, '_> {
                 return self.comparison(right, how.mirrored(), left);
             }
             (&Term::Variable(var), &Term::Constant(value)) => {
-                let parts =
-                    [(-1, Span::below(value)), (0, Span::one(value)), (1, Span::above(value))];
-                let set: ValueSet =
-                    parts.iter().filter(|part| how.holds(part.0, 0)).map(|part| part.1).collect();
-                return Some((true, vec![self.takes_one_of(var, &set)?]));
+                return Some((true, vec![self.takes_one_of(var, &satisfying(how, value))?]));
             }
             _ => [self.number(left)?, self.number(right)?],
         };

@@ -27,28 +27,28 @@ const WORK_BEFORE_THREADS: u64 = 1_000_000;
 type Priced = (Changes, i128);
 
 #[derive(Debug, Default)]
-pub struct Walkers {
+pub struct LocalSearches {
     problem: Option<Arc<Subproblem>>,
     searches: Vec<LocalSearch>,
     /// The position of each variable in the subproblem.
     numbers: FxHashMap<VarSlot, usize>,
     size: usize,
     /// The work left until the region grows, unless it has all that it can reach.
-    lease: Option<u64>,
+    until_growth: Option<u64>,
     spent: u64,
     /// Whether there are threads, and no rule has to be asked through the solver.
-    may_leave: bool,
+    can_use_threads: bool,
     /// Whether there is a better plan than the searches know of.
     is_behind: bool,
 }
 
-impl Walkers {
+impl LocalSearches {
     pub fn problem(&self) -> Option<&Subproblem> {
         self.problem.as_deref()
     }
 
     pub fn have_own_threads(&self) -> bool {
-        self.may_leave && self.spent >= WORK_BEFORE_THREADS && self.lease != Some(0)
+        self.can_use_threads && self.spent >= WORK_BEFORE_THREADS && self.until_growth != Some(0)
     }
 
     /// Where the search stands, which may break rules.
@@ -75,7 +75,7 @@ impl Walkers {
         work: u64,
         workspace: &mut dyn Workspace<'_>,
     ) -> Result<Option<Priced>, Interrupt> {
-        if self.problem.is_none() || self.lease == Some(0) {
+        if self.problem.is_none() || self.until_growth == Some(0) {
             self.grow(goal, workspace)?;
         }
         self.catch_up(best);
@@ -89,21 +89,21 @@ impl Walkers {
     }
 
     /// Hands out the searches, for a turn on other threads.
-    pub fn lend(&mut self, best: Option<&Priced>) -> Walking {
+    pub fn lend(&mut self, best: Option<&Priced>) -> Lent {
         self.catch_up(best);
         let (problem, searches) =
             (self.problem.clone().unwrap_or_default(), std::mem::take(&mut self.searches));
-        Walking { problem, searches, goes_on: best.is_some(), work: 0 }
+        Lent { problem, searches, goes_on: best.is_some(), work: 0 }
     }
 
-    pub fn take_back(&mut self, walking: Walking) {
-        self.spend(walking.work);
-        self.searches = walking.searches;
+    pub fn take_back(&mut self, lent: Lent) {
+        self.spend(lent.work);
+        self.searches = lent.searches;
     }
 
     fn spend(&mut self, work: u64) {
         self.spent += work;
-        self.lease = self.lease.map(|lease| lease.saturating_sub(work));
+        self.until_growth = self.until_growth.map(|until_growth| until_growth.saturating_sub(work));
     }
 
     fn grow(&mut self, goal: &Goal, workspace: &mut dyn Workspace<'_>) -> Result<(), Interrupt> {
@@ -120,9 +120,9 @@ impl Walkers {
             .iter()
             .map(|(_, rule)| rule)
             .chain(problem.costs.iter().map(|(_, cost)| cost));
-        let may_leave = threads > 1 && !terms.into_iter().any(asks_the_solver);
+        let can_use_threads = threads > 1 && !terms.into_iter().any(asks_the_solver);
         let checker: Checker<'_> = &|rule, values| source.holds(rule, values);
-        let seeds = (0..if may_leave { threads as u64 - 1 } else { 1 })
+        let seeds = (0..if can_use_threads { threads as u64 - 1 } else { 1 })
             .map(|number| seed.wrapping_add(number));
         *self = Self {
             searches: seeds
@@ -131,9 +131,9 @@ impl Walkers {
             numbers: problem.variables.iter().map(|variable| variable.id.slot()).zip(0..).collect(),
             problem: Some(Arc::new(problem)),
             size,
-            lease: (!region.is_closed).then(|| PATIENCE * (meter.work - before)),
+            until_growth: (!region.is_closed).then(|| PATIENCE * (meter.work - before)),
             spent: self.spent,
-            may_leave,
+            can_use_threads,
             is_behind: true,
         };
         Ok(())
@@ -174,14 +174,14 @@ fn asks_the_solver(term: &Term) -> bool {
 }
 
 #[derive(Debug)]
-pub struct Walking {
+pub struct Lent {
     problem: Arc<Subproblem>,
     searches: Vec<LocalSearch>,
     goes_on: bool,
     work: u64,
 }
 
-impl Walking {
+impl Lent {
     /// Runs each search on a thread for as long as `own_turn` takes on this one.
     pub fn run_beside<T>(
         &mut self,

@@ -1,9 +1,10 @@
 //! The least cost that the inequalities allow, which no plan can beat.
 
-use super::cases::Proof;
-use super::effort::Effort;
-use super::linear::{Linear, common_divisor};
+use super::allowance::Allowance;
+use super::cases::CaseSplit;
+use super::linear::Linear;
 use super::relaxation::{Bound, LOW, Relaxation};
+use dcsp_core::values::common_divisor;
 
 /// Refutes ever higher limits on `cost`, by bisection, and gives the floor that it has reached when
 /// it ends or the work is spent. That is at most `best`.
@@ -11,7 +12,7 @@ pub fn find(
     mut relaxation: Relaxation,
     cost: &Linear,
     best: i128,
-    effort: &mut Effort<'_, '_>,
+    allowance: &mut Allowance<'_, '_>,
 ) -> Option<i128> {
     let least = relaxation.range(cost)?[LOW];
     if least >= best || cost.entries.is_empty() {
@@ -22,9 +23,10 @@ pub fn find(
     let lowest = relaxation.bound(&cost.times(-1, least + 1)?)?;
     let outward = if lowest.side == LOW { -1 } else { 1 };
     let (mut floor, mut ceiling) = (0, (best.checked_sub(least)? - 1) / step + 1);
-    let (mut proof, mut limit) = (Proof::new(&relaxation, false, effort)?, ceiling - 1);
+    let (mut proof, mut limit) = (CaseSplit::new(&relaxation, false, allowance)?, ceiling - 1);
     while floor < ceiling {
-        match proof.run(Some(Bound { value: lowest.value + outward * limit, ..lowest }), effort) {
+        match proof.run(Some(Bound { value: lowest.value + outward * limit, ..lowest }), allowance)
+        {
             Some(Err(_)) => floor = limit + 1,
             Some(Ok(())) => ceiling = limit,
             None => break,

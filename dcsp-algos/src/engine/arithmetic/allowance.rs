@@ -5,19 +5,19 @@ use crate::state::meter::Meter;
 /// The work of one step, such as reading or writing a coefficient.
 const STEP: u64 = 4;
 
-pub struct Effort<'a, 'b> {
+pub struct Allowance<'a, 'b> {
     meter: &'a mut Meter<'b>,
     end: u64,
 }
 
-impl<'a, 'b> Effort<'a, 'b> {
+impl<'a, 'b> Allowance<'a, 'b> {
     pub fn new(work: u64, meter: &'a mut Meter<'b>) -> Self {
         Self { end: meter.after(work), meter }
     }
 
     /// One of `parts` equal parts of what is left.
-    pub fn share(&mut self, parts: u64) -> Effort<'_, 'b> {
-        Effort::new(self.end.saturating_sub(self.meter.work) / parts, self.meter)
+    pub fn share(&mut self, parts: u64) -> Allowance<'_, 'b> {
+        Allowance::new(self.end.saturating_sub(self.meter.work) / parts, self.meter)
     }
 
     /// Counts steps, and gives `None` once the work is spent.

@@ -1,13 +1,14 @@
 //! Clauses of linear inequalities over integers, which every solution of the rules satisfies.
 
-use super::linear::{Entry, Linear, common_divisor};
+use super::linear::{Entry, Linear};
+use dcsp_core::values::common_divisor;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
 /// Positions in the rules of a subproblem.
-pub type Rules = BTreeSet<usize>;
+pub type RuleSet = BTreeSet<usize>;
 
 /// No expression may pass this magnitude, so that a few can be added without a check.
 const MAX_MAGNITUDE: u128 = 1 << 100;

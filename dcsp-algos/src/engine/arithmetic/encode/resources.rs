@@ -2,10 +2,11 @@
 
 use super::Encoder;
 use super::variables::MAX_BITS;
-use crate::engine::bounds::linear::{Linear, common_divisor};
-use crate::engine::bounds::relaxation::{HIGH, LOW};
+use crate::engine::arithmetic::linear::Linear;
+use crate::engine::arithmetic::relaxation::{HIGH, LOW};
 use dcsp_core::UNPLACED;
 use dcsp_core::expression::{Bins, Term};
+use dcsp_core::values::common_divisor;
 use dcsp_core::values::{Span, ValueSet};
 use itertools::Itertools;
 
@@ -35,7 +36,7 @@ impl Encoder<'_, '_> {
                 spans.push(Span::new(low.ok()?, high.ok()?));
             }
         }
-        self.effort.spend(spans.len()).map(|()| spans.into_iter().collect())
+        self.allowance.spend(spans.len()).map(|()| spans.into_iter().collect())
     }
 
     /// A column that is at least the excess of each bin, and that of all bins taken as one.
@@ -135,7 +136,7 @@ impl Encoder<'_, '_> {
         let by_end = present.sorted_by_key(|task| task.window[HIGH]).collect_vec();
         let starts = by_end.iter().map(|task| task.window[LOW]).sorted_unstable().dedup();
         for from in starts.take(1 + MAX_PAIRS / (1 + by_end.len())) {
-            self.effort.spend(8 * by_end.len())?;
+            self.allowance.spend(8 * by_end.len())?;
             let (mut area, mut grid) = (0_i128, [0, 0]);
             for task in by_end.iter().filter(|task| task.window[LOW] >= from) {
                 area = area.saturating_add(task.least[0].saturating_mul(task.least[1]));
@@ -152,7 +153,7 @@ impl Encoder<'_, '_> {
     fn keep_apart(&mut self, tasks: &[Task], capacity: i128, rule: usize) -> Option<()> {
         let zero = Linear::constant(0);
         for (a, b) in tasks.iter().tuple_combinations() {
-            self.effort.spend(8)?;
+            self.allowance.spend(8)?;
             let both = Linear::sum([(1, &a.height), (1, &b.height)], 0)?;
             if self.range(&both)?[HIGH] <= capacity {
                 continue;

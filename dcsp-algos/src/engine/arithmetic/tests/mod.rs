@@ -3,8 +3,8 @@
 mod brute_force;
 mod kinds;
 
-use super::effort::Effort;
-use super::relaxation::Rules;
+use super::allowance::Allowance;
+use super::relaxation::RuleSet;
 use crate::engine::subproblem::{Subproblem, Variable};
 use crate::state::meter::Meter;
 use crate::{Budget, CancelHandle};
@@ -56,9 +56,9 @@ impl Model {
     }
 
     /// The rules at fault, if they are found within `work`.
-    fn refute(&self, work: u64) -> Option<Rules> {
+    fn refute(&self, work: u64) -> Option<RuleSet> {
         let cancel = CancelHandle::new();
         let mut meter = Meter::start(Budget::new(), &cancel);
-        super::contradiction(&self.problem, &mut Effort::new(work, &mut meter))
+        super::contradiction(&self.problem, &mut Allowance::new(work, &mut meter))
     }
 }

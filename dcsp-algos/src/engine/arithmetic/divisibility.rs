@@ -4,16 +4,17 @@
 //! to 1 (Knuth, "The Art of Computer Programming", section 4.5.2). What is left must have a
 //! multiple of its coefficients' common divisor within its range.
 
-use super::effort::Effort;
-use super::linear::{Linear, coefficient, common_divisor};
-use super::relaxation::{HIGH, LOW, Relaxation, Rules};
+use super::allowance::Allowance;
+use super::linear::{Linear, coefficient};
+use super::relaxation::{HIGH, LOW, Relaxation, RuleSet};
+use dcsp_core::values::common_divisor;
 use itertools::Itertools;
 
 /// `sum` lies from 0 to `width`.
 struct Range {
     sum: Linear,
     width: i128,
-    rules: Rules,
+    rules: RuleSet,
 }
 
 impl Range {
@@ -34,11 +35,11 @@ struct System {
     uses: Vec<Vec<usize>>,
 }
 
-pub fn find(relaxation: &Relaxation, effort: &mut Effort<'_, '_>) -> Option<Rules> {
-    effort.spend(4 * relaxation.unknowns.len() + relaxation.clauses.len())?;
+pub fn find(relaxation: &Relaxation, allowance: &mut Allowance<'_, '_>) -> Option<RuleSet> {
+    allowance.spend(4 * relaxation.unknowns.len() + relaxation.clauses.len())?;
     let mut system = System::new(relaxation);
     // Each range is still right if this stops halfway.
-    system.eliminate(effort);
+    system.eliminate(allowance);
     system.ranges.into_iter().find(Range::is_missed).map(|range| range.rules)
 }
 
@@ -59,7 +60,7 @@ impl System {
         for (unknown, ends) in ends.into_iter().enumerate() {
             let sum =
                 Linear { entries: relaxation.entries(unknown).collect(), constant: -ends[LOW].0 };
-            let rules: Rules = ends.iter().filter_map(|end| end.1).collect();
+            let rules: RuleSet = ends.iter().filter_map(|end| end.1).collect();
             let width = ends[HIGH].0 - ends[LOW].0;
             // A bit, or a count of bits, takes every number in its range.
             let is_bit = |&(column, times): &(usize, i64)| {
@@ -73,13 +74,13 @@ impl System {
         system
     }
 
-    fn eliminate(&mut self, effort: &mut Effort<'_, '_>) -> Option<()> {
+    fn eliminate(&mut self, allowance: &mut Allowance<'_, '_>) -> Option<()> {
         let equations = self.ranges.iter().positions(|range| range.width <= 0);
         for equation in equations.sorted_by_key(|&at| self.ranges[at].sum.entries.len()) {
             while !self.ranges[equation].sum.entries.is_empty()
                 && !self.ranges[equation].is_missed()
             {
-                self.reduce(equation, effort)?;
+                self.reduce(equation, allowance)?;
             }
         }
         Some(())
@@ -87,7 +88,7 @@ impl System {
 
     /// Solves an equation for a column, or else changes that column so that the others' coefficients
     /// fall below its own. The change maps integers one to one, so it needs no rule.
-    fn reduce(&mut self, equation: usize, effort: &mut Effort<'_, '_>) -> Option<()> {
+    fn reduce(&mut self, equation: usize, allowance: &mut Allowance<'_, '_>) -> Option<()> {
         let Range { sum, rules, .. } = &self.ranges[equation];
         let &(column, least) =
             sum.entries.iter().min_by_key(|entry| (entry.1.abs(), self.uses[entry.0].len()))?;
@@ -99,10 +100,11 @@ impl System {
                 .collect(),
             constant: sum.constant.checked_div(least.into())?,
         };
-        let rules = if solves { rules.clone() } else { Rules::new() };
+        let rules = if solves { rules.clone() } else { RuleSet::new() };
         for at in self.uses[column].iter().copied().sorted_unstable().dedup() {
             let range = &mut self.ranges[at];
-            effort.spend(4 * (range.sum.entries.len() + shift.entries.len() + rules.len()) + 8)?;
+            allowance
+                .spend(4 * (range.sum.entries.len() + shift.entries.len() + rules.len()) + 8)?;
             let Some(times) = coefficient(&range.sum.entries, column) else { continue };
             for &(other, _) in &shift.entries {
                 if coefficient(&range.sum.entries, other).is_none() {

@@ -3,7 +3,7 @@
 //! It is the dual simplex method with bounds that can be taken back (Dutertre and de Moura, "A fast
 //! linear-arithmetic solver for DPLL(T)", 2006). Floating point only chooses the pivots.
 
-use super::effort::Effort;
+use super::allowance::Allowance;
 use super::relaxation::{Bound, HIGH, LOW, Relaxation};
 use super::tableau::{Row, Tableau};
 use dcsp_core::Rng;
@@ -76,7 +76,7 @@ impl<'a> Simplex<'a> {
     pub fn impose(
         &mut self,
         bounds: &[(Bound, Option<Premise>)],
-        effort: &mut Effort<'_, '_>,
+        allowance: &mut Allowance<'_, '_>,
     ) -> Option<Result<(), Premises>> {
         for &(bound @ Bound { unknown, side, value }, premise) in bounds {
             let (opposite, other) = self.ends[unknown][1 - side];
@@ -87,7 +87,7 @@ impl<'a> Simplex<'a> {
                 self.tableau.add_row(
                     unknown,
                     self.relaxation.unknowns[unknown].sum.as_ref()?,
-                    effort,
+                    allowance,
                 )?;
             }
             if !self.is_imposed(bound) {
@@ -96,15 +96,15 @@ impl<'a> Simplex<'a> {
                 if self.tableau.row_of[unknown].is_none()
                     && bound.shortfall(self.tableau.values[unknown]) > 0
                 {
-                    self.tableau.assign(&[(unknown, value)], effort)?;
+                    self.tableau.assign(&[(unknown, value)], allowance)?;
                 }
             }
         }
-        effort.spend(self.prices.len())?;
+        allowance.spend(self.prices.len())?;
         self.prices.fill_with(|| [1.0 + self.rng.bits() as f64 / u64::MAX as f64; 2]);
         while let Some((at, side, shortfall)) = self.worst_row() {
-            effort.spend(self.tableau.rows.len())?;
-            if !self.mend(at, side, shortfall, effort)? {
+            allowance.spend(self.tableau.rows.len())?;
+            if !self.mend(at, side, shortfall, allowance)? {
                 return Some(Err(self.blockers(&self.tableau.rows[at], side)));
             }
         }
@@ -134,10 +134,10 @@ impl<'a> Simplex<'a> {
         at: usize,
         side: usize,
         mut shortfall: i128,
-        effort: &mut Effort<'_, '_>,
+        allowance: &mut Allowance<'_, '_>,
     ) -> Option<bool> {
         let row = &self.tableau.rows[at];
-        effort.spend(8 * row.entries.len())?;
+        allowance.spend(8 * row.entries.len())?;
         let offers = row.others().filter_map(|(unknown, times)| {
             let toward = helpful_end(side, times);
             let end = self.ends[unknown][toward].0;
@@ -167,8 +167,8 @@ impl<'a> Simplex<'a> {
         self.prices[row.basic] = [price * row.scale as f64; 2];
         let value = self.ends[row.basic][side].0;
         let moves = offers[..last].iter().map(|offer| (offer.1, offer.2)).collect_vec();
-        self.tableau.assign(&moves, effort)?;
-        self.tableau.pivot(at, entering, value, effort).map(|()| true)
+        self.tableau.assign(&moves, allowance)?;
+        self.tableau.pivot(at, entering, value, allowance).map(|()| true)
     }
 
     /// The premises of the bounds that keep a row from its end `side`.
