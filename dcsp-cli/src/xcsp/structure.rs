@@ -25,6 +25,9 @@ pub struct Loader {
     scope: Vec<VarId>,
 }
 
+/// The operands that a constraint counts for if it was read without terms.
+const LEAST_SIZE: usize = 3;
+
 /// The name of the constraint that the objectives have a value.
 pub const OBJECTIVES: &str = "#objectives";
 
@@ -184,8 +187,9 @@ impl Loader {
         read: impl FnOnce(&mut Reader) -> Result<Builtin>,
     ) -> Result<()> {
         let rule = read(&mut self.reader(model.names))?;
-        model.names.growth.add(self.terms.size(), PER_OPERAND)?;
-        model.post(name, self.on_all_mentioned(rule))
+        let size = self.terms.size();
+        model.names.growth.add(size.max(LEAST_SIZE), PER_OPERAND)?;
+        model.post(name, if size == 0 { rule } else { self.on_all_mentioned(rule) })
     }
 
     /// A variable that turned out not to matter still counts, and takes the constraint along.

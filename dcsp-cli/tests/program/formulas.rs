@@ -247,3 +247,33 @@ fn depth_needs_no_stack() {
     assert_eq!(count(on_x_and_y("0..2", &format!("eq({},100001)", nested("add(", "x", ",1)")))), 1);
     assert_eq!(count(on_x_and_y("0..2", &format!("eq({},y)", nested("abs(", "x", ")")))), 3);
 }
+
+/// These are read by a shorter way than other formulas.
+#[test]
+fn comparisons_of_one_or_two_variables() {
+    let domains = [vec![-2, 0, 1, 3], vec![-1, 0, 3]];
+    let variables = "<array id='x' size='[2]'><domain for='x[0]'>-2 0 1 3</domain><domain for='x[1]'>-1 0 3</domain></array>";
+    type Sides = fn(&[i64]) -> (i64, i64);
+    let shapes: [(&str, Sides); 6] = [
+        ("x[0],1", |x| (x[0], 1)),
+        (" x[0] , x[1] ", |x| (x[0], x[1])),
+        ("add(x[0],-1),x[1]", |x| (x[0] - 1, x[1])),
+        ("add(x[0],9000000000000000000),-9000000000000000000", |_| (1, 0)),
+        ("dist(x[0],x[1]),1", |x| ((x[0] - x[1]).abs(), 1)),
+        ("dist(x[0],x[0]),0", |_| (0, 0)),
+    ];
+    let orders = [
+        ("eq", &[0][..]),
+        ("ne", &[-1, 1]),
+        ("lt", &[-1]),
+        ("le", &[-1, 0]),
+        ("gt", &[1]),
+        ("ge", &[0, 1]),
+    ];
+    for ((operands, sides), (name, signs)) in shapes.into_iter().cartesian_product(orders) {
+        let rules =
+            format!("<intension>{name}({operands})</intension><intension>ge(x[1],-1)</intension>");
+        let holds = |x: &[i64]| signs.contains(&(sides(x).0 - sides(x).1).signum());
+        assert_means(&instance(variables, &rules), &[], &domains, 12, holds);
+    }
+}

@@ -1,12 +1,15 @@
 //! `intension`, `clause` and `instantiation`.
 
+use super::{binary, conjunction};
 use crate::fault::{Fault, Result};
+use crate::limits::MAX_INTEGER;
 use crate::xcsp::element::Element;
 use crate::xcsp::reader::{Reader, ensure_length};
+use crate::xcsp::terms::Id;
 use crate::xcsp::values::{constant, items};
-use dcsp::Builtin;
 use dcsp::builtin::Comparison;
 use dcsp::expression::Op;
+use dcsp::{Builtin, Var};
 
 pub fn intension(reader: &mut Reader, element: Element) -> Result<Builtin> {
     element.allow(&["function"])?;
@@ -14,6 +17,9 @@ pub fn intension(reader: &mut Reader, element: Element) -> Result<Builtin> {
 }
 
 pub fn formula(reader: &mut Reader, text: &str) -> Result<Builtin> {
+    if let Some(rule) = binary::read(text, reader.names) {
+        return Ok(rule);
+    }
     let term = reader.expression(text)?;
     let bounds = reader.terms.bounds(term);
     if bounds.low < 0 || bounds.high > 1 {
@@ -33,13 +39,23 @@ pub fn clause(reader: &mut Reader, element: Element) -> Result<Builtin> {
 pub fn instantiation(reader: &mut Reader, element: Element) -> Result<Builtin> {
     element.allow(&["@type", "list", "values"])?;
     let (list, part) = (reader.list(element.part("list")?)?, element.part("values")?);
-    let all = part.read(|text| {
+    part.read(|text| {
         let values = items(text)?;
         ensure_length(part, values.len(), list.len())?;
         let given = list.iter().zip(values).filter(|&(_, value)| value != "*");
-        reader.terms.apply_each(Op::And, given, |terms, (&term, value)| {
-            terms.compare_to(term, Comparison::Equals, constant(value, &reader.names.symbols)?)
-        })
-    })?;
-    Ok(reader.rule(all))
+        let rules = given
+            .map(|(&item, value)| equals(reader, item, constant(value, &reader.names.symbols)?));
+        Ok(conjunction(rules.collect::<Result<Vec<_>>>()?))
+    })
+}
+
+/// A request may hold the whole past still in this way, so a plain variable gets no term.
+fn equals(reader: &mut Reader, item: Id, value: i64) -> Result<Builtin> {
+    let is_number = !reader.terms.is_symbolic(item) && value <= MAX_INTEGER;
+    match reader.terms.term(item).as_variable() {
+        Some(var) if is_number && reader.terms.is_total(item) => {
+            Ok(Var::<i64>::from_id(var).equals(value))
+        }
+        _ => reader.terms.compare_to(item, Comparison::Equals, value).map(|same| reader.rule(same)),
+    }
 }

@@ -1,5 +1,6 @@
 //! The constraints of XCSP3, in the families of its specification. Each becomes one rule.
 
+mod binary;
 mod comparison;
 mod connection;
 mod counting;
