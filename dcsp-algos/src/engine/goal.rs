@@ -1,9 +1,10 @@
 //! What the engines are asked for.
 
 use super::source::{Changes, Source};
+use super::substitution::substituted;
 use crate::state::meter::Meter;
 use dcsp_core::expression::Term;
-use dcsp_core::{ConstraintSlot, Value, VarSlot};
+use dcsp_core::{ConstraintSlot, Value, VarId, VarSlot};
 use rustc_hash::FxHashSet;
 
 /// The cheapest plan that keeps all hard rules.
@@ -31,6 +32,15 @@ impl Goal {
     /// Whether nothing counts but the hard rules and the moves.
     pub fn is_only_for_moves(&self) -> bool {
         self.free.is_none() && self.costs.is_empty() && self.limits.is_empty()
+    }
+
+    /// Puts into `costs` the values of the variables that are not free.
+    pub fn simplify(&self, costs: &mut [(i64, Term)], source: &Source<'_>, meter: &mut Meter<'_>) {
+        let Some(free) = &self.free else { return };
+        let held = |var: VarId| source.current(var.slot()).filter(|_| !free.contains(&var.slot()));
+        for (_, term) in costs {
+            *term = substituted(term, &held, &mut meter.work);
+        }
     }
 
     /// What the plan with these changes costs.

@@ -39,8 +39,9 @@ pub fn improve(workspace: &mut dyn Workspace<'_>, merits: &mut Merits) -> Result
         }
     };
     let free = (!is_whole).then(|| vars.iter().copied().collect());
-    let levels = costs_by_level(&vars, free.as_ref(), &source);
+    let mut levels = costs_by_level(&vars, free.as_ref(), &source);
     let mut goal = Goal { seeds: vars, free, ..Goal::default() };
+    levels.iter_mut().for_each(|(_, costs)| goal.simplify(costs, &source, meter));
     let mut floors =
         levels.iter().map(|(level, costs)| (*level, least(costs, &source))).collect_vec();
     let (end, mut is_proved) = (meter.after(meter.budget.repair_effort), true);

@@ -24,4 +24,5 @@ mod shares;
 pub mod source;
 mod subproblem;
 pub mod subsets;
+mod substitution;
 mod supports;

@@ -120,7 +120,7 @@ impl Neighbourhoods {
         if matches!(KINDS[kind], Kind::Window | Kind::Moved) {
             meter.work += 30 * self.vars.len() as u64;
         }
-        let part = self.goal_within(&free, goal, &around);
+        let part = self.goal_within(&free, goal, &around, meter);
         let (mut learner, before) = (Learner::new(&part), around.price(&part.costs));
         let (mut best, end) = ((Changes::new(), before), meter.after(self.work as u64));
         learner.swap_cache(&mut self.cache);
@@ -150,7 +150,13 @@ impl Neighbourhoods {
         Ok(Some((changed.collect(), before - best.1)))
     }
 
-    fn goal_within(&self, free: &[usize], goal: &Goal, source: &Source<'_>) -> Goal {
+    fn goal_within(
+        &self,
+        free: &[usize],
+        goal: &Goal,
+        source: &Source<'_>,
+        meter: &mut Meter<'_>,
+    ) -> Goal {
         let touched =
             free.iter().flat_map(|&var| &self.occurrences[var]).filter(|&&term| term < self.costs);
         let mut costs: Vec<(i64, Term)> =
@@ -160,7 +166,9 @@ impl Neighbourhoods {
             seeds.iter().for_each(|&var| source.move_costs(var, &mut costs));
         }
         let free = Some(seeds.iter().copied().collect());
-        Goal { seeds, free, costs, limits: goal.limits.clone(), ..Goal::default() }
+        let part = Goal { seeds, free, limits: goal.limits.clone(), ..Goal::default() };
+        part.simplify(&mut costs, source, meter);
+        Goal { costs, ..part }
     }
 
     /// A variable to begin with: one that costs something, if a few draws find one.
