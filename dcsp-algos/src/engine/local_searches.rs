@@ -1,5 +1,5 @@
-//! The local search on a region of the problem, which grows as the search goes on. With more than
-//! one thread, each further thread runs one of its own.
+//! The local search on a region of the problem, which grows as the search goes on. Each
+//! further thread runs one more, with another seed.
 
 use super::goal::Goal;
 use super::local_search::LocalSearch;
@@ -88,17 +88,17 @@ impl LocalSearches {
         Ok(turn.take(search, &|rule, values| source.holds(rule, values), meter))
     }
 
-    /// Hands out the searches, for a turn on other threads.
+    /// Hands out all searches but the first, for a turn on other threads.
     pub fn lend(&mut self, best: Option<&Priced>) -> Lent {
         self.catch_up(best);
         let (problem, searches) =
-            (self.problem.clone().unwrap_or_default(), std::mem::take(&mut self.searches));
+            (self.problem.clone().unwrap_or_default(), self.searches.split_off(1));
         Lent { problem, searches, goes_on: best.is_some(), work: 0 }
     }
 
     pub fn take_back(&mut self, lent: Lent) {
         self.spend(lent.work);
-        self.searches = lent.searches;
+        self.searches.extend(lent.searches);
     }
 
     fn spend(&mut self, work: u64) {
@@ -122,7 +122,7 @@ impl LocalSearches {
             .chain(problem.costs.iter().map(|(_, cost)| cost));
         let can_use_threads = threads > 1 && !terms.into_iter().any(asks_the_solver);
         let checker: Checker<'_> = &|rule, values| source.holds(rule, values);
-        let seeds = (0..if can_use_threads { threads as u64 - 1 } else { 1 })
+        let seeds = (0..if can_use_threads { threads as u64 } else { 1 })
             .map(|number| seed.wrapping_add(number));
         *self = Self {
             searches: seeds
@@ -136,6 +136,7 @@ impl LocalSearches {
             can_use_threads,
             is_behind: true,
         };
+        self.searches[1..].iter_mut().for_each(LocalSearch::take_time);
         Ok(())
     }
 

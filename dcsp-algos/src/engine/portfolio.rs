@@ -180,9 +180,9 @@ impl Portfolio {
                 Method::Neighbourhoods => {
                     self.best.is_some() && self.local_searches.problem().is_some()
                 }
-                Method::LocalSearch => !self.local_searches.have_own_threads(),
+
                 Method::Pairwise => self.goal.is_only_for_moves(),
-                Method::BranchAndBound => true,
+                Method::BranchAndBound | Method::LocalSearch => true,
             }
     }
 
@@ -193,8 +193,7 @@ impl Portfolio {
         workspace: &mut dyn Workspace<'_>,
     ) -> Turn {
         let work = self.shares.turn(method).min(most);
-        // The cliques are looked for where the local search stands, so it must not be lent.
-        if !self.local_searches.have_own_threads() || method == Method::Cliques {
+        if !self.local_searches.have_own_threads() {
             return self.take_turn(method, work, workspace);
         }
         let mut lent = self.local_searches.lend(self.best.as_ref());

@@ -122,6 +122,11 @@ impl LocalSearch {
         Ok(())
     }
 
+    /// Lets it spend nearly all of a limited budget on one annealing, which shows nothing until its end.
+    pub fn take_time(&mut self) {
+        self.rounds.is_unhurried = true;
+    }
+
     /// Where a variable stands now, whether or not that is in a plan.
     pub fn value(&self, var: VarId) -> Value {
         let (state, node) = (&self.mover.graph.state, self.mover.graph.numbers[&var]);

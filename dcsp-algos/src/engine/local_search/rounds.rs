@@ -14,6 +14,8 @@ const LEAST_SHARE: f64 = 0.03;
 const MOST_SHARE: f64 = 4.0;
 /// An annealing ends by the time that this part of the budget is spent.
 const DEADLINE: f64 = 0.96;
+/// A search that need not show early results begins its last annealing when this part is spent.
+const WARM_UP: f64 = 0.04;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
@@ -35,6 +37,8 @@ pub struct Rounds {
     pub method: Method,
     /// From 0 to 1 within the round.
     pub progress: f64,
+    /// Whether another search takes care of early results.
+    pub is_unhurried: bool,
     /// All that the search has done.
     pub work: u64,
     /// When there first was a plan, and when the round began.
@@ -54,6 +58,7 @@ impl Rounds {
         Self {
             method: Method::Weighting,
             progress: 0.0,
+            is_unhurried: false,
             work: 0,
             first: None,
             began: Moment::default(),
@@ -111,6 +116,7 @@ impl Rounds {
         self.method = Method::Annealing;
         self.limits = match left {
             ..0.01 => (self.length, f64::INFINITY),
+            _ if self.is_unhurried && now.spent > WARM_UP => (f64::INFINITY, DEADLINE),
             _ if left > 2.0 * cycle * self.growth() => (self.length, DEADLINE),
             _ => (f64::INFINITY, now.spent + left / (1.0 + self.share)),
         };
