@@ -176,7 +176,7 @@ impl<F: Filter, H: Heuristic> Strategy<F, H> {
                 var,
                 Some(search.store.domain(var)),
                 candidates,
-                |_, _| Surcharge::Add(1),
+                &mut |_, _| Surcharge::Add(1),
             );
         }
     }

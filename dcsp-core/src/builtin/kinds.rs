@@ -108,6 +108,17 @@ impl Kind {
 /// The kinds that a re-solve leans on are monomorphized into the search. The others are compiled
 /// once, in this crate, which keeps an application's build short.
 macro_rules! dispatch {
+    // For a sum or a table this is long, and the price of a vtable small beside it.
+    ($this:ident, prune_resting $arguments:tt) => {
+        match &$this.0 {
+            Kind::Range(rule) => rule.prune_resting $arguments,
+            Kind::Set(rule) => rule.prune_resting $arguments,
+            Kind::Pair(rule) => rule.prune_resting $arguments,
+            Kind::Occurrences(rule) => rule.prune_resting $arguments,
+            Kind::Boxed(rule) => rule.prune_resting $arguments,
+            other => other.precompiled().prune_resting $arguments,
+        }
+    };
     ($this:ident, $($call:tt)+) => {
         match &$this.0 {
             Kind::Range(rule) => rule.$($call)+,

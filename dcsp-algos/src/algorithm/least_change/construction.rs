@@ -96,7 +96,7 @@ pub fn construct<C: Constraint>(
     Ok(true)
 }
 
-/// Puts `var` where it ejects least, if only rules on pairs are in the way there. A variable gets
+/// Puts `var` where it ejects least, if it has rules on pairs or differences. A variable gets
 /// dearer to eject each time that it finds no room, which breaks cycles (Nagata and Bräysy, 2009).
 fn eject<'a, C: Constraint>(
     repair: &mut Repair<'a, C>,
@@ -104,13 +104,17 @@ fn eject<'a, C: Constraint>(
     setbacks: &mut FxHashMap<VarSlot, u64>,
     candidates: &mut ArenaVec<'a, Candidate>,
 ) -> bool {
-    if repair.network.links(var).is_empty() {
+    let mut watches = repair.network.watches(var).iter();
+    let must_differ =
+        watches.any(|watch| repair.network.constraint(watch.constraint).implies_all_different());
+    if repair.network.links(var).is_empty() && !must_differ {
         return false;
     }
     *setbacks.entry(var).or_default() += 1;
     candidates.clear();
-    repair.candidates(var, candidates, |_, clash| match clash.with {
+    repair.candidates(var, candidates, &mut |_, clash| match clash.with {
         Opponent::Var(other) => Surcharge::Add(1 + setbacks.get(&other).unwrap_or(&0)),
+        Opponent::Unknown if must_differ => Surcharge::Add(1),
         Opponent::Unknown | Opponent::Nobody => Surcharge::Bar,
     });
     let is_noisy = repair.rng.one_in(NOISE);
@@ -119,25 +123,27 @@ fn eject<'a, C: Constraint>(
     let Some(&Candidate { value, .. }) = candidates.get(repair.rng.below(candidates.len())) else {
         return false;
     };
-    try_to_place(repair, var, value, true)
+    let mut cheapest = |repair: &mut Repair<'_, C>| {
+        let others = repair.blamed.iter().copied().filter(|&other| other != var);
+        others.min_by_key(|other| setbacks.get(other))
+    };
+    try_to_place(repair, var, value, &mut cheapest)
 }
 
 /// Puts `var` on `value`, unless that breaks a constraint.
 pub fn fits<C: Constraint>(repair: &mut Repair<'_, C>, var: VarSlot, value: Value) -> bool {
-    try_to_place(repair, var, value, false)
+    try_to_place(repair, var, value, &mut |_| None)
 }
 
 fn try_to_place<C: Constraint>(
     repair: &mut Repair<'_, C>,
     var: VarSlot,
     value: Value,
-    may_eject: bool,
+    mut eject: &mut dyn FnMut(&mut Repair<'_, C>) -> Option<VarSlot>,
 ) -> bool {
     repair.shifts.clear();
-    let mut neighbour = |repair: &mut Repair<'_, C>| {
-        repair.blamed.iter().copied().find(|&other| may_eject && other != var)
-    };
-    let is_placed = repair.place(var, value, &mut neighbour).is_ok();
+
+    let is_placed = repair.place(var, value, &mut eject).is_ok();
     if !is_placed {
         repair.unshift(0);
     }
@@ -165,7 +171,7 @@ fn next_fit<'a, C: Constraint>(
         .collect();
     candidates.clear();
     (!window.live().is_empty()).then(|| {
-        repair.candidates_within(var, Some(window.live()), candidates, |_, _| Surcharge::Bar)
+        repair.candidates_within(var, Some(window.live()), candidates, &mut |_, _| Surcharge::Bar)
     })?;
     candidates
         .first()
@@ -181,7 +187,7 @@ pub fn free_value<'a, C: Constraint>(
 ) -> Option<Value> {
     let Some((_, bits)) = repair.declared(var).placed().word() else {
         candidates.clear();
-        repair.candidates(var, candidates, |_, _| Surcharge::Bar);
+        repair.candidates(var, candidates, &mut |_, _| Surcharge::Bar);
         let placed = candidates.iter().map(|candidate| candidate.value);
         return placed
             .filter(|&value| value != UNPLACED)

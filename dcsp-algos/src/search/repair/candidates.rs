@@ -14,6 +14,9 @@ const MAX_WHOLE_STRETCH: usize = 256;
 /// How many of very many labels are tried at random.
 const SAMPLES: usize = 8;
 
+/// What a clash adds to a price. It is called through a vtable, so that its users share their code.
+type Pricing<'p> = &'p mut dyn FnMut(&VarStates, Clash) -> Surcharge;
+
 impl<'a, C: Constraint> Repair<'a, C> {
     /// Appends the candidates for the declared domain of `var`. Of a long stretch of values at one
     /// price, only a few are offered; the result is the least price among those left out.
@@ -21,7 +24,7 @@ impl<'a, C: Constraint> Repair<'a, C> {
         &mut self,
         var: VarSlot,
         candidates: &mut ArenaVec<'a, Candidate>,
-        surcharge: impl FnMut(&VarStates, Clash) -> Surcharge,
+        surcharge: Pricing<'_>,
     ) -> Option<u64> {
         self.candidates_within(var, None, candidates, surcharge)
     }
@@ -32,7 +35,7 @@ impl<'a, C: Constraint> Repair<'a, C> {
         var: VarSlot,
         narrowed: Option<Live<'_>>,
         candidates: &mut ArenaVec<'a, Candidate>,
-        surcharge: impl FnMut(&VarStates, Clash) -> Surcharge,
+        surcharge: Pricing<'_>,
     ) -> Option<u64> {
         let domain = narrowed.unwrap_or(self.network.declared(var).live());
         if let Some((_, bits)) = domain.word() {
@@ -68,7 +71,9 @@ impl<'a, C: Constraint> Repair<'a, C> {
         let values = draws.chain([hull.high]).filter(|&value| Some(value) != state.reference);
         let (values, start) = (values.collect::<ValueSet>(), candidates.len());
         if !values.live().is_empty() {
-            self.candidates_within(var, Some(values.live()), candidates, |_, _| Surcharge::Bar);
+            self.candidates_within(var, Some(values.live()), candidates, &mut |_, _| {
+                Surcharge::Bar
+            });
         }
         candidates.truncate(start + 1);
         candidates.len() > start
@@ -125,7 +130,7 @@ impl<'a, C: Constraint> Repair<'a, C> {
         &mut self,
         var: VarSlot,
         candidates: &mut ArenaVec<'a, Candidate>,
-        mut surcharge: impl FnMut(&VarStates, Clash) -> Surcharge,
+        surcharge: Pricing<'_>,
     ) -> Option<u64> {
         let mut steps = std::mem::replace(&mut self.steps, ArenaVec::new_in(self.arena));
         let mut floor = u64::MAX;

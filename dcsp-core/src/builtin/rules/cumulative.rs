@@ -28,13 +28,18 @@ pub struct Cumulative {
 struct Profile {
     /// For each task, the times that it is sure to cover, and its least height.
     compulsory_parts: Vec<(Interval, i128)>,
-    /// Each time at which a compulsory starts or has ended, with the load from then on.
+    /// The same, when it was built before.
+    earlier_parts: Vec<(Interval, i128)>,
+    /// Each time at which a part starts or has ended, ascending, with the change of the load.
+    changes: Vec<(i128, i128)>,
+    /// The same times, with the load from then on.
     steps: Vec<(i128, i128)>,
 }
 
 impl Profile {
     /// Returns the greatest load.
     fn build<'a>(&mut self, tasks: impl Iterator<Item = [Live<'a>; 3]>) -> i128 {
+        std::mem::swap(&mut self.compulsory_parts, &mut self.earlier_parts);
         self.compulsory_parts.clear();
         self.compulsory_parts.extend(tasks.map(|domains| {
             let [starts, lengths, heights] = domains.map(Interval::hull);
@@ -42,13 +47,8 @@ impl Profile {
             let compulsory = Interval::new(starts.high, starts.low + lengths.low - 1);
             (if takes_part { compulsory } else { Interval::EMPTY }, heights.low)
         }));
-        self.steps.clear();
-        for &(compulsory, height) in
-            self.compulsory_parts.iter().filter(|(compulsory, _)| !compulsory.is_empty())
-        {
-            self.steps.extend([(compulsory.low, height), (compulsory.high + 1, -height)]);
-        }
-        self.steps.sort_unstable();
+        self.update_changes();
+        self.steps.clone_from(&self.changes);
         let (mut load, mut peak) = (0, 0);
         for (_, change) in &mut self.steps {
             load += *change;
@@ -56,6 +56,30 @@ impl Profile {
             peak = peak.max(load);
         }
         peak
+    }
+
+    /// Mostly one or two tasks have moved, and then nothing has to be sorted.
+    fn update_changes(&mut self) {
+        const FEW: usize = 8;
+        let ends = |&(times, height): &(Interval, i128)| {
+            (!times.is_empty())
+                .then(|| [(times.low, height), (times.high + 1, -height)])
+                .into_iter()
+                .flatten()
+        };
+        let Self { compulsory_parts: parts, earlier_parts: earlier, changes, .. } = self;
+        let moved = earlier.iter().zip(&*parts).filter(|(old, new)| old != new);
+        if earlier.len() != parts.len() || moved.clone().nth(FEW).is_some() {
+            changes.clear();
+            changes.extend(parts.iter().flat_map(ends));
+            return changes.sort_unstable();
+        }
+        for (old, new) in moved {
+            ends(old)
+                .for_each(|end| _ = changes.remove(changes.partition_point(|&other| other < end)));
+            ends(new)
+                .for_each(|end| changes.insert(changes.partition_point(|&other| other < end), end));
+        }
     }
 
     /// The stretches of time that meet `window`, each with its load.

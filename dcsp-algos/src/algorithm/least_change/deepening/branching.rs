@@ -177,7 +177,7 @@ impl<'a> Deepening<'a> {
             yielding.extend(repair.network.watches(var).iter().map(|watch| watch.constraint));
             yielding.retain(|&constraint| repair.has_free_member(constraint));
         }
-        let surcharge = |vars: &VarStates, clash: Clash| match clash.with {
+        let mut surcharge = |vars: &VarStates, clash: Clash| match clash.with {
             Opponent::Nobody => Surcharge::Bar,
             Opponent::Unknown if yielding.contains(&clash.constraint) => Surcharge::Add(0),
             Opponent::Unknown => Surcharge::AtLeast(1),
@@ -191,7 +191,7 @@ impl<'a> Deepening<'a> {
             {
                 self.affords(repair.vars, price);
             }
-        } else if let Some(price) = repair.candidates(var, &mut self.candidates, surcharge) {
+        } else if let Some(price) = repair.candidates(var, &mut self.candidates, &mut surcharge) {
             self.least_untried = self.least_untried.min(self.cost(repair.vars) + price);
         }
         let (state, mut kept) = (*repair.vars.get(var), start);
