@@ -34,8 +34,6 @@ pub use subsets::Subsets;
 
 /// A goal with at most this many seeds, and no costs but moves, is a repair.
 const FEW_SEEDS: usize = 64;
-/// After this many conflicts the least repair may be far off, so plans are completed on the way to it.
-const FEW_CONFLICTS: u64 = 100;
 /// About a second, and a few hundred megabytes.
 const HEAVY_LOADING: u64 = 150_000_000;
 
@@ -201,8 +199,8 @@ impl Learner {
         let assumptions = self.objective.assumptions(strategy, &mut self.cdcl);
         let how = if self.is_repair { Assuming::AtOnce } else { Assuming::InTurn };
         self.cdcl.assume(&assumptions, how);
-        let wants_plans = self.is_repair && self.cdcl.conflicts() >= FEW_CONFLICTS;
-        if strategy == Strategy::Cores && !wants_plans && self.objective.has_waiting() {
+        // A repair completes plans on the way to the least one, since each puts a ceiling on the moves.
+        if strategy == Strategy::Cores && !self.is_repair && self.objective.has_waiting() {
             self.cdcl.stop_at_assumptions();
         }
         self.strategy = Some(strategy);
