@@ -100,9 +100,9 @@ fn blamed<const N: usize>(
     values: [Value; N],
     rule: impl FnOnce([Var<i64>; N]) -> Builtin,
 ) -> Vec<usize> {
-    let ((rule, bench, _), mut culprits) = (rested(values, rule), BTreeSet::new());
-    assert!(rule.blame(&bench, &mut |var: VarId| _ = culprits.insert(var.index())));
-    culprits.into_iter().collect()
+    let ((rule, bench, _), mut blamed) = (rested(values, rule), BTreeSet::new());
+    assert!(rule.blame(&bench, &mut |var: VarId| _ = blamed.insert(var.index())));
+    blamed.into_iter().collect()
 }
 
 /// The values that `prune_resting` leaves the first variable, beside the others' resting values.

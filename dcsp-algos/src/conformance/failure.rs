@@ -18,7 +18,7 @@ pub enum Fault {
     PrunesTooLittle,
     /// A reason does not imply what it explains.
     WrongReason,
-    /// The culprits can all keep their values, or a broken rule is not blamed.
+    /// The blamed variables can all keep their values, or a broken rule is not blamed.
     WrongBlame,
     /// A narrowing that does not wake the constraint lets it prune more.
     WrongWake,

@@ -66,8 +66,8 @@ impl<C: Constraint> Walk<'_, C> {
             self.rest(var, Some(outside));
         }
         let value = random_value(&self.truth.declared[at], self.rng);
-        let stays_displaced = self.rng.one_in(4);
-        self.rest(var, (!stays_displaced).then_some(value));
+        let stays_open = self.rng.one_in(4);
+        self.rest(var, (!stays_open).then_some(value));
     }
 
     /// Has a member leave or join. That must work unless it shares a variable with the others.
@@ -138,7 +138,7 @@ fn ensure_blame(
         return Ok(());
     }
     let all_rest = listed.iter().all(|&at| values[at].is_some());
-    require!(all_rest, WrongBlame, "one of {blamed:?} is displaced\n  on: {}", shown());
+    require!(all_rest, WrongBlame, "one of {blamed:?} is open\n  on: {}", shown());
     let solution = truth.find(|at, value| !listed.contains(&at) || values[at] == Some(value));
     require!(
         solution.is_none(),

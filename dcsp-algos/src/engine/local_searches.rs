@@ -206,9 +206,9 @@ impl Lent {
             let threads = self.searches.iter_mut().zip(&handles).filter_map(|(search, handle)| {
                 let mut own = meter.fork(handle);
                 let checker = |_, _: &dyn Fn(_) -> _| unreachable!("no rule here is a posted one");
-                let walk = move || (turn.take(search, &checker, &mut own), own.work);
+                let run = move || (turn.take(search, &checker, &mut own), own.work);
                 // If the system has no thread to give, the other methods go on alone.
-                std::thread::Builder::new().spawn_scoped(scope, walk).ok()
+                std::thread::Builder::new().spawn_scoped(scope, run).ok()
             });
             let (threads, result) = (threads.collect_vec(), own_turn());
             drop(stop);

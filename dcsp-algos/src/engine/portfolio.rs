@@ -180,7 +180,6 @@ impl Portfolio {
                 Method::Neighbourhoods => {
                     self.best.is_some() && self.local_searches.problem().is_some()
                 }
-
                 Method::Pairwise => self.goal.is_only_for_moves(),
                 Method::BranchAndBound | Method::LocalSearch => true,
             }
@@ -320,7 +319,6 @@ impl Portfolio {
                 Ok(Finding::Exhausted) if self.learner.sees_all_costs() => {
                     self.raise_floor(Some(i128::MAX), method);
                 }
-
                 Ok(Finding::Exhausted) | Err(Interrupt::Memory) => {
                     self.retired.extend([Method::Cores, Method::BranchAndBound]);
                     self.learner = Learner::new(&Goal::default());

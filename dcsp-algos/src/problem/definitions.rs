@@ -22,8 +22,8 @@ impl<C: Constraint> Problem<C> {
         self.definitions.insert(definition.rule.slot(), definition);
     }
 
-    /// Makes a variable a decision again if `removed` was the last rule to define it. An entity's
-    /// variable stays as its model declares it.
+    /// Makes a variable a decision again if `removed` was the last rule to define it. A definition
+    /// that a model declares leaves its variable as it is.
     #[inline]
     pub(super) fn undefine(&mut self, removed: ConstraintId) -> Result<(), Error> {
         let Some(&Definition { var, .. }) = self

@@ -21,7 +21,6 @@ use crate::sparse::SparseMap;
 use crate::state::solver_state::SolverState;
 use dcsp_core::network::{Name, Network};
 use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, VarId, VarSlot};
-
 use journal::Journal;
 use rustc_hash::FxHashMap;
 

@@ -58,7 +58,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// Adds the rule that `var` equals `value`, and makes it a *defined* variable: one that follows
     /// the others, as an end follows a start and a length. Its changes cost nothing and are no
     /// moves. Its domain still counts as a limit on the value. Without the rule it is a decision
-    /// again, with a move cost of 1.
+    /// again, with a move cost of 1 and no shift cost.
     ///
     /// # Errors
     /// As [`add`](Self::add).

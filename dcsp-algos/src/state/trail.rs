@@ -20,7 +20,6 @@ pub struct Entry {
     pub var: VarSlot,
     pub removed: Part,
     pub cause: Cause,
-
     /// The variable's entry before this one.
     pub(super) previous: Option<u32>,
 }

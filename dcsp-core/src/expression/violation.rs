@@ -11,8 +11,9 @@ impl Term {
     /// The degree to which this truth is false: 0 if it holds, and else at least 1.
     ///
     /// A comparison or a range is off by the least change of its left side that would mend it. A
-    /// conjunction adds up its parts, and a disjunction takes the least. Anything else is off by 1,
-    /// and so is a variable outside a set that is no mere limit, since its values may be labels.
+    /// conjunction adds up its parts, and a disjunction takes the least, leaving out those that only
+    /// say that a variable is unplaced. Anything else is off by 1, and so is a variable outside a set
+    /// that is no mere limit, since its values may be labels.
     #[must_use]
     pub fn violation(&self) -> Self {
         if self.depth() > Self::MAX_DEPTH {
@@ -23,7 +24,7 @@ impl Term {
     }
 }
 
-/// Those of the junctions that have been met, since a part may be shared many times over.
+/// The degrees of the junctions met so far, since a part may be shared many times over.
 #[derive(Default)]
 struct Degrees<'a>(FxHashMap<(&'a Term, bool), Term>);
 

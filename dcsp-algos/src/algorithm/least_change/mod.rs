@@ -26,7 +26,6 @@ use bridge::{Bridge, take_plan};
 use construction::{Built, any_blamed, greedy_start};
 use dcsp_core::{Constraint, Interrupt};
 use deepening::{Deepening, Outcome};
-
 use filtered::FilteredSearch;
 use itertools::Itertools;
 
@@ -37,6 +36,7 @@ const LEAST_DEEPENING: u64 = 30_000;
 const MAX_SETBACK: u64 = 85_000;
 /// With more open variables than this, deepening would not reach a plan in that much work.
 const MAX_OPEN_TO_DEEPEN: usize = 64;
+
 /// The default algorithm. It finds a repair fast, lowers its cost, and says whether that cost is
 /// proved minimal. If there is no plan, it shrinks the conflict to a minimal one.
 ///

@@ -11,6 +11,7 @@ use crate::state::meter::Meter;
 use crate::state::var_state::VarState;
 use dcsp_core::constraint::{Assignment, Scope, View};
 use dcsp_core::expression::{Evaluation, Term};
+use dcsp_core::values::{Span, ValueSet};
 use dcsp_core::{Constraint, ConstraintSlot, Rng, Value, VarId};
 use itertools::Itertools;
 
@@ -53,10 +54,21 @@ impl Case {
             let state = VarState { current, move_cost, unplaced_cost, ..VarState::default() };
             problem.add_var(values, state.rebased()).unwrap()
         });
-        let mut add = |term| {
+        // Rules on one variable are folded into domains, and must still be named for what follows.
+        let narrowing = drawn.variables.iter().filter_map(|variable| {
+            let value = variable.domain.live().iter().nth(rng.below(12))?;
+            let own = ValueSet::from(Span::one(value));
+            Some(Term::Variable(variable.id).is_in(if rng.one_in(2) {
+                own
+            } else {
+                own.complement()
+            }))
+        });
+        let rules = drawn.rules.into_iter().map(|(_, term)| term).chain(narrowing).collect_vec();
+        let add = |term| {
             problem.add("rule".into(), Truth { term, is_shy: rng.one_in(8) }).unwrap().slot()
         };
-        let suspects = drawn.rules.into_iter().map(|(_, term)| add(term)).collect();
+        let suspects = rules.into_iter().map(add).collect();
         let vars = drawn.variables.iter().map(|variable| variable.id.slot());
         let costs = if seed.is_multiple_of(2) { drawn.costs } else { Vec::new() };
         let is_seed =

@@ -12,10 +12,10 @@ use crate::engine::subproblem::Checker;
 use dcsp_core::Value;
 
 /// The most moves that are tried on a broken rule, unless one improves.
-const SUSPECTS: usize = 6;
+const PROPOSALS: usize = 6;
 /// While there is no plan, that many take turns with this many. The turns double in length, from
 /// this many moves for each variable.
-const MANY_SUSPECTS: usize = 150;
+const MANY_PROPOSALS: usize = 150;
 const FIRST_TURN: usize = 1000;
 /// The moves that are tried to lower the cost.
 const SAVINGS: usize = 8;
@@ -69,7 +69,7 @@ impl Weighting {
         } else if let Some(rule) = any(mover.graph.violated.members(), &mut mover.rng) {
             let turn = (1 + self.attempts / (FIRST_TURN * mover.free.len().max(1))).ilog2();
             let is_thorough = to_beat.is_none() && turn % 2 == 1;
-            self.mend(mover, rule, if is_thorough { MANY_SUSPECTS } else { SUSPECTS }, checker);
+            self.mend(mover, rule, if is_thorough { MANY_PROPOSALS } else { PROPOSALS }, checker);
         }
     }
 

@@ -38,7 +38,7 @@ pub fn all_of(rules: impl IntoIterator<Item = Builtin>) -> Builtin {
     })
 }
 
-/// The rules, with its parts in place of each that can be `opened`, and the depth of their junction.
+/// The rules, each replaced by its parts if it can be `opened`, and the depth of their junction.
 fn flattened(
     rules: impl IntoIterator<Item = Builtin>,
     opened: impl Fn(Kind) -> Result<Vec<Builtin>, Kind>,

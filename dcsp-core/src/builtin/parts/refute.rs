@@ -1,6 +1,6 @@
 //! One argument for why a rule cannot hold, which serves as its `explain` and as its `blame`.
 //!
-//! A pruning is explained by assuming the pruned values and refuting the rule. Culprits are found
+//! A pruning is explained by assuming the pruned values and refuting the rule. The blamed variables are found
 //! by refuting the rule on the resting values, and seeing which variables that cites.
 
 use crate::VarId;

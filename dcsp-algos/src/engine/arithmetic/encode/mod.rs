@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 use truths::Truth;
 use variables::Encoded;
 
-/// The most coefficients that are written. RuleSet beyond that are left out.
+/// The most coefficients that are written. Rules beyond that are left out.
 const MAX_SIZE: usize = 1 << 21;
 
 /// The steps that it takes to write one, with its hashing and its allocation.

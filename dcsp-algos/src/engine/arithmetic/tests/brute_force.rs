@@ -134,7 +134,7 @@ fn what_is_refuted_has_no_solution() {
     let (mut refuted, mut infeasible) = (0, 0);
     for seed in seeds() {
         let (mut model, mut draw, points) = start(seed);
-        // RuleSet are added until nothing is left, so that a contradiction takes several of them.
+        // Rules are added until nothing is left, so that a contradiction takes several of them.
         let mut left = points.clone();
         while !left.is_empty() && model.problem.rules.len() < 12 {
             let rule = draw.truth(3);

@@ -60,7 +60,7 @@ impl Analysis {
 }
 
 impl Cdcl {
-    /// Learns from `conflict` and jumps back to where the lesson applies. Returns a core
+    /// Learns from `conflict` and jumps back to where the learned clause applies. Returns a core
     /// instead if assumptions that were made at once are to blame.
     pub(super) fn learn(&mut self, conflict: Conflict) -> Option<(Vec<usize>, Origin)> {
         let mut analysis = std::mem::take(&mut self.analysis);

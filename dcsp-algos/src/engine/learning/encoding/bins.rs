@@ -9,12 +9,12 @@ use itertools::Itertools;
 
 /// The most pairs of an item and a bin that get a literal, where that is a value of a variable.
 const MAX_PLACES: u64 = 1 << 20;
-/// They are all made between two looks at the clock. So for each, the budget must have this much
-/// work left, which is some ten times what it takes.
-const WORK_LEFT_PER_PLACE: u64 = 1000;
 /// The same where it is a conjunction, and an item has more than this many on average.
 const MAX_TUPLES: u64 = 1 << 14;
 const MAX_PLACES_EACH: u64 = 1 << 12;
+/// These literals are made between two looks at the clock. So for each, the budget must have this much
+/// work left, which is some ten times what it takes.
+const WORK_LEFT_PER_PLACE: u64 = 1000;
 
 /// A bin with a limit, and the size and literal of each item that may be in it.
 struct Bin {

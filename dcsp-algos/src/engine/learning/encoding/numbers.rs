@@ -1,7 +1,6 @@
 //! Terms as sums, and as integers whose values can be asked for.
 
 use super::integers::Integer;
-
 use super::{Encoder, IntegerId, Linear, Side, TooWide};
 use crate::engine::learning::literal::{Affine, Literal};
 use dcsp_core::expression::{Op, Term};

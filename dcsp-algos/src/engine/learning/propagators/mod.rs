@@ -237,7 +237,6 @@ impl Propagators {
                         trail,
                     )?;
                 }
-
                 ImmediateWatch::Enable { edge } => self.edge(edge).propagate(edge, trail)?,
                 ImmediateWatch::AtMostOne { group, position } => {
                     let (origin, literals) = &self.groups[group as usize];

@@ -164,15 +164,16 @@ impl Graph {
         let later = others.clone().map(|other| other.end.saturating_sub(task.start)).min();
         let earlier = others.map(|other| other.start.saturating_sub(task.end)).max();
         let operands = &resource.operands[1 + 3 * index..][..3];
-        let wishes = [
+        let changes = [
             (operands[0], later.unwrap_or(0)),
             (operands[0], earlier.unwrap_or(0)),
             (operands[1], -1),
             (operands[2], -task.height),
             (resource.operands[0], 1),
         ];
-        let wishes: Vec<_> = wishes.into_iter().filter(|&wanted| self.can_change(wanted)).collect();
-        any(&wishes, rng)
+        let changes: Vec<_> =
+            changes.into_iter().filter(|&wanted| self.can_change(wanted)).collect();
+        any(&changes, rng)
     }
 }
 

@@ -54,7 +54,7 @@ impl Totals {
         }
     }
 
-    /// What a open member counts for in [`range`](Self::range).
+    /// What an open member counts for in [`range`](Self::range).
     #[inline]
     pub fn share(&self, member: &Member<Addend>, view: &impl View) -> Interval {
         if self.open.len() > MAX_READ {
