@@ -34,6 +34,10 @@ pub use subsets::Subsets;
 
 /// A goal with at most this many seeds, and no costs but moves, is a repair.
 const FEW_SEEDS: usize = 64;
+/// A repair completes plans on the way to the least one, since each puts a ceiling on the moves. With
+/// more variables than this that is dear, and waits until so many conflicts show the way to be long.
+const FEW_VARIABLES: usize = 2000;
+const FEW_CONFLICTS: u64 = 100;
 /// About a second, and a few hundred megabytes.
 const HEAVY_LOADING: u64 = 150_000_000;
 
@@ -199,8 +203,9 @@ impl Learner {
         let assumptions = self.objective.assumptions(strategy, &mut self.cdcl);
         let how = if self.is_repair { Assuming::AtOnce } else { Assuming::InTurn };
         self.cdcl.assume(&assumptions, how);
-        // A repair completes plans on the way to the least one, since each puts a ceiling on the moves.
-        if strategy == Strategy::Cores && !self.is_repair && self.objective.has_waiting() {
+        let is_small = self.cdcl.trail.variables() <= FEW_VARIABLES;
+        let wants_plans = self.is_repair && (is_small || self.cdcl.conflicts() >= FEW_CONFLICTS);
+        if strategy == Strategy::Cores && !wants_plans && self.objective.has_waiting() {
             self.cdcl.stop_at_assumptions();
         }
         self.strategy = Some(strategy);

@@ -120,6 +120,10 @@ impl Cdcl {
         self.refutation
     }
 
+    pub fn conflicts(&self) -> u64 {
+        self.schedule.conflicts
+    }
+
     fn backtrack(&mut self, level: usize) {
         if level >= self.trail.level() {
             return;
