@@ -48,9 +48,9 @@ fn main() -> ExitCode {
 
 fn run(options: &Options) -> Result<()> {
     let scenario = options.folder.as_deref().map_or_else(sample, Scenario::read)?;
-    let effort = Budgets::of(options.seconds);
+    let budgets = Budgets::of(options.seconds);
     let (links, _) =
-        simulate(&scenario, effort, options.steps, options.seed, &mut std::io::stdout())?;
+        simulate(&scenario, budgets, options.steps, options.seed, &mut std::io::stdout())?;
     scenario.score(&links)?;
     let lines = links.iter().map(|(link, frequency)| format!("{link} {frequency}\n"));
     support::save(options.out.as_deref(), || lines.collect())
@@ -69,7 +69,7 @@ fn sample() -> Result<Scenario> {
 /// Returns the frequency of each link in the last plan, and that plan's penalties.
 fn simulate(
     scenario: &Scenario,
-    effort: Budgets,
+    budgets: Budgets,
     steps: usize,
     seed: u64,
     log: &mut impl Write,
@@ -82,7 +82,7 @@ fn simulate(
     }
     let what =
         format!("{} links with {} separations", scenario.links.len(), scenario.spacings.len());
-    first_plan(&mut solver, effort, &what, log)?;
+    first_plan(&mut solver, budgets, &what, log)?;
 
     let (mut network, mut rng) = (Network { surveyed, added: Vec::new() }, Rng::new(seed));
     for step in 1..=steps {

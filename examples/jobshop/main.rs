@@ -64,8 +64,8 @@ fn run(options: &Options) -> Result<()> {
         Some(path) => (Shop::parse(&Source::read(path)?)?, support::title(path)),
         None => (generate::shop(8, 6, 6, &mut rng), "A generated shop".into()),
     };
-    let effort = Budgets::of(options.seconds);
-    let history = simulate(shop, effort, options.steps, &mut rng, &mut std::io::stdout())?;
+    let budgets = Budgets::of(options.seconds);
+    let history = simulate(shop, budgets, options.steps, &mut rng, &mut std::io::stdout())?;
     history.floor.shop.score(&history.floor.starts)?;
     support::save(options.out.as_deref(), || solution(&history.floor.starts))?;
     support::save(options.html.as_deref(), || page::draw(&title, &history))
@@ -73,7 +73,7 @@ fn run(options: &Options) -> Result<()> {
 
 fn simulate(
     shop: Shop,
-    effort: Budgets,
+    budgets: Budgets,
     steps: usize,
     rng: &mut Rng,
     log: &mut impl Write,
@@ -81,7 +81,7 @@ fn simulate(
     let mut solver = Solver::<Operation>::new();
     solver.sync(model::operations(&shop, |_, _| 0))?;
     let what = format!("{} jobs on {} machines", shop.jobs.len(), shop.machines);
-    let plan = first_plan(&mut solver, effort, &what, log)?;
+    let plan = first_plan(&mut solver, budgets, &what, log)?;
     let (first, penalties) = (starts(plan), plan.penalties());
     let makespan = shop.score(&first)?;
     let floor = Floor { shop, starts: first.clone(), now: 0, stops: Vec::new() };

@@ -69,8 +69,8 @@ fn run(options: &Options) -> Result<()> {
         Some(path) => (Ward::parse(&Source::read(path)?)?, support::title(path)),
         None => (generate::ward(14, 2, &mut rng), "A generated ward".into()),
     };
-    let effort = Budgets::of(options.seconds);
-    let history = simulate(&ward, effort, options.steps, &mut rng, &mut std::io::stdout())?;
+    let budgets = Budgets::of(options.seconds);
+    let history = simulate(&ward, budgets, options.steps, &mut rng, &mut std::io::stdout())?;
     ward.score(&history.last)?;
     support::save(options.out.as_deref(), || ward.solution(&history.last))?;
     support::save(options.html.as_deref(), || page::draw(&title, &ward, &history))
@@ -78,7 +78,7 @@ fn run(options: &Options) -> Result<()> {
 
 fn simulate(
     ward: &Ward,
-    effort: Budgets,
+    budgets: Budgets,
     steps: usize,
     rng: &mut Rng,
     log: &mut impl Write,
@@ -87,7 +87,7 @@ fn simulate(
     solver.sync(model::nurses(ward))?;
     let nurses = ward.staff.iter().filter_map(|nurse| solver.find(&nurse.id)).collect_vec();
     let what = format!("{} nurses for {} days", nurses.len(), ward.days);
-    let plan = first_plan(&mut solver, effort, &what, log)?;
+    let plan = first_plan(&mut solver, budgets, &what, log)?;
     let (first, penalties) = (rows(plan, &nurses)?, plan.penalties());
     let mut history =
         History { last: first.clone(), first, events: vec![], absences: vec![], penalties };

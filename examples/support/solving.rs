@@ -38,7 +38,7 @@ impl Budgets {
 /// Makes the first plan, and reports it as the plan of `what`.
 pub fn first_plan<'s, M: Model>(
     solver: &'s mut Solver<M>,
-    effort: Budgets,
+    budgets: Budgets,
     what: &str,
     log: &mut impl Write,
 ) -> Result<Plan<'s, M>> {
@@ -57,12 +57,12 @@ pub fn first_plan<'s, M: Model>(
             });
             outcome.into_plan().map(drop)
         };
-        match (solve(effort.first), effort.overtime) {
+        match (solve(budgets.first), budgets.overtime) {
             (Err(NoPlan::Unknown(_)), Some(overtime)) => solve(overtime),
             (outcome, _) => outcome,
         }
     })?;
-    solver.set_budget(effort.repair);
+    solver.set_budget(budgets.repair);
     let plan = solver.plan().ok_or("the plan is lost")?;
     let proof = if plan.is_minimal() { ", which is the least there is" } else { "" };
     writeln!(log, "planned {what} in {:.1?}: {}{proof}", start.elapsed(), costs(plan))?;

@@ -58,8 +58,8 @@ fn run(options: &Options) -> Result<()> {
         Some(path) => Faculty::parse(&Source::read(path)?)?,
         None => sample()?,
     };
-    let effort = Budgets::of(options.seconds);
-    let history = simulate(&faculty, effort, options.steps, &mut std::io::stdout())?;
+    let budgets = Budgets::of(options.seconds);
+    let history = simulate(&faculty, budgets, options.steps, &mut std::io::stdout())?;
     history.faculty.score(&history.last)?;
     support::save(options.out.as_deref(), || faculty.solution(&history.last))?;
     support::save(options.html.as_deref(), || page::draw(&faculty, &history))
@@ -72,13 +72,13 @@ fn sample() -> Result<Faculty> {
 
 fn simulate(
     faculty: &Faculty,
-    effort: Budgets,
+    budgets: Budgets,
     steps: usize,
     log: &mut impl Write,
 ) -> Result<History> {
     let mut solver = Solver::<Lecture>::new();
     let lectures = solver.sync(model::lectures(faculty))?.inserted;
-    let plan = first_plan(&mut solver, effort, &format!("{lectures} lectures"), log)?;
+    let plan = first_plan(&mut solver, budgets, &format!("{lectures} lectures"), log)?;
     let (first, penalties, faculty) = (bookings(plan), plan.penalties(), faculty.clone());
     let mut history =
         History { last: first.clone(), first, events: Vec::new(), faculty, penalties };

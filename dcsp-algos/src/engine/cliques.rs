@@ -60,7 +60,7 @@ impl Cliques {
             if self.gather(source, meter, source.vars.open.key(position)) {
                 // Gathering is not charged, or a dense neighbourhood would leave no work to search.
                 let end = end.max(meter.after(16 * self.usable.len() as u64));
-                if self.add_members(meter, 0, 0, end)? {
+                if self.add_member(meter, 0, 0, end)? {
                     return Ok(Some(self.constraints(source)));
                 }
             }
@@ -136,7 +136,7 @@ impl Cliques {
     }
 
     /// Makes `member` one, from among `pool[pool_start..]`, and tries to complete the clique.
-    fn add_members(
+    fn add_member(
         &mut self,
         meter: &mut Meter<'_>,
         member: usize,
@@ -163,7 +163,7 @@ impl Cliques {
             let other = self.pool[position];
             if self.vertices.entries()[other].1.holds == scarcest
                 && meter.work < end
-                && self.add_members(meter, other, pool_end, end)?
+                && self.add_member(meter, other, pool_end, end)?
             {
                 return Ok(true);
             }

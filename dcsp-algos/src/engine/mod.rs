@@ -7,7 +7,6 @@
 //! It sees the problem through a [`source`] that hides the type of the constraints, so it is compiled once.
 
 mod arithmetic;
-
 pub mod cliques;
 pub mod goal;
 mod learning;

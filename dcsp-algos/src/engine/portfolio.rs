@@ -8,7 +8,8 @@ use super::local_searches::LocalSearches;
 use super::neighbourhoods::Neighbourhoods;
 use super::pairwise::Pairwise;
 use super::shares::{Merits, Method, Shares};
-use super::source::{Answer, Changes, Finding, Workspace};
+use super::source::{Answer, Changes, Finding, Source, Workspace};
+use crate::state::meter::Meter;
 use dcsp_core::{ConstraintSlot, Interrupt};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -219,8 +220,7 @@ impl Portfolio {
             Method::Filter => match workspace.search_with_filter(work)? {
                 Answer::Solved(plan) => {
                     let (source, meter) = workspace.split();
-                    let cost = self.goal.price(&plan, &source, meter);
-                    self.offer(plan, cost, Some(method));
+                    self.price_and_offer(plan, method, &source, meter);
                 }
                 Answer::Refuted(rules) => return Ok(Some(rules)),
                 Answer::Undecided => {}
@@ -256,6 +256,17 @@ impl Portfolio {
         Ok(None)
     }
 
+    fn price_and_offer(
+        &mut self,
+        plan: Changes,
+        finder: Method,
+        source: &Source<'_>,
+        meter: &mut Meter<'_>,
+    ) {
+        let cost = self.goal.price(&plan, source, meter);
+        self.offer(plan, cost, Some(finder));
+    }
+
     fn raise_floor(&mut self, floor: Option<i128>, method: Method) {
         let floor = floor.map(|floor| self.cost().map_or(floor, |best| floor.min(best)));
         if floor > self.floor && floor == self.cost() {
@@ -277,8 +288,7 @@ impl Portfolio {
         let ((source, meter), best) = (workspace.split(), self.cost());
         match self.pairwise.run(&self.goal, best, &source, meter, meter.after(work))? {
             Some(Finding::Plan(plan)) => {
-                let cost = self.goal.price(&plan, &source, meter);
-                self.offer(plan, cost, Some(Method::Pairwise));
+                self.price_and_offer(plan, Method::Pairwise, &source, meter);
                 // It does not see what unplaced variables cost.
                 self.retired.extend((self.cost() == best).then_some(Method::Pairwise));
             }
@@ -306,8 +316,7 @@ impl Portfolio {
             self.raise_floor(self.learner.floor(), method);
             match finding {
                 Ok(Finding::Plan(plan)) => {
-                    let cost = self.goal.price(&plan, &source, meter);
-                    self.offer(plan, cost, Some(method));
+                    self.price_and_offer(plan, method, &source, meter);
                     if had_plan && meter.work < end {
                         continue;
                     }

@@ -27,18 +27,15 @@ fn applied(whole: &Term, op: &Op, operands: &[Part]) -> Part {
         return (constant(value).map_or_else(|| whole.clone(), Term::Constant), Some(value));
     }
     let terms = operands.iter().map(|(term, _)| term);
+    let has_settled = operands.iter().any(|(_, value)| value.is_some());
     let simplified = match op {
-        Op::Count(set) if operands.iter().any(|(_, value)| value.is_some()) => {
-            let counts =
-                |value: i128| Value::try_from(value).is_ok_and(|value| set.live().contains(value));
-            let settled = operands.iter().filter(|(_, value)| value.is_some_and(counts)).count();
+        Op::Count(_) if has_settled => {
+            let settled: Vec<i128> = operands.iter().filter_map(|&(_, value)| value).collect();
             let others = operands.iter().filter(|(_, value)| value.is_none());
-            Term::sum(
-                [(1, Term::apply(op.clone(), others.map(|(term, _)| term.clone())))],
-                settled as i64,
-            )
+            let rest = Term::apply(op.clone(), others.map(|(term, _)| term.clone()));
+            Term::sum([(1, rest)], op.value(&settled).unwrap_or_default() as i64)
         }
-        Op::Sum { .. } if operands.iter().any(|(_, value)| value.is_some()) => {
+        Op::Sum { .. } if has_settled => {
             let addend = |(term, value): &Part| {
                 value.and_then(constant).map_or_else(|| term.clone(), Term::Constant)
             };

@@ -60,6 +60,7 @@ impl Literal {
             (None, None) => ValueSet::default(),
         }
     }
+
     #[inline]
     fn is_possible(&self, store: &Store<'_>) -> bool {
         match &self.ranges {

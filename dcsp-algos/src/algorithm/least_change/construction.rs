@@ -142,7 +142,6 @@ fn try_to_place<C: Constraint>(
     mut eject: &mut dyn FnMut(&mut Repair<'_, C>) -> Option<VarSlot>,
 ) -> bool {
     repair.shifts.clear();
-
     let is_placed = repair.place(var, value, &mut eject).is_ok();
     if !is_placed {
         repair.unshift(0);

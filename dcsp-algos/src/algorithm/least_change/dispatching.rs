@@ -71,7 +71,6 @@ pub fn dispatch<C: Constraint>(repair: &mut Repair<'_, C>) -> Result<(), Interru
 /// The open variables that must come before or after another one.
 fn open_tasks<C: Constraint>(repair: &mut Repair<'_, C>) -> Result<Tasks, Interrupt> {
     let (network, mut tasks) = (&*repair.network, Tasks::default());
-
     for var in repair.vars.open.keys() {
         repair.meter.spend(4 * network.watches(var).len() as u64)?;
         let rules = network.watches(var).iter().map(|watch| watch.constraint);

@@ -1,7 +1,7 @@
 //! One argument for why a rule cannot hold, which serves as its `explain` and as its `blame`.
 //!
-//! A pruning is explained by assuming the pruned values and refuting the rule. The blamed variables are found
-//! by refuting the rule on the resting values, and seeing which variables that cites.
+//! A pruning is explained by assuming the pruned values and refuting the rule. The blamed
+//! variables are those that refuting the rule on the resting values cites.
 
 use crate::VarId;
 use crate::constraint::{Boxed, Constraint, Pruning, Reason, Resting, Scope, View};

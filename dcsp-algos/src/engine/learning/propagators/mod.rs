@@ -143,11 +143,11 @@ impl Propagators {
         sum
     }
 
-    /// Lowers the limit of a sum, or with `None` lifts it for good.
     pub fn disable_sum(&mut self, sum: u32) {
         self.sums[sum as usize].disable();
     }
 
+    /// The limit may only fall.
     pub fn limit_sum(&mut self, sum: u32, limit: i128) {
         self.sums[sum as usize].set_limit(limit);
         self.woken_sums.push(sum as usize);
