@@ -6,7 +6,7 @@
 //! value is left, the clique has one more variable than values.
 
 use super::membership::memberships;
-use super::source::Source;
+use super::source::ProblemSource;
 use crate::sparse::SparseMap;
 use crate::state::meter::Meter;
 use dcsp_core::values::ones;
@@ -51,7 +51,7 @@ impl Cliques {
     /// The constraints of an overfull clique, if it finds one before the work count is `end`.
     pub fn find_overfull(
         &mut self,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<Option<Vec<ConstraintSlot>>, Interrupt> {
@@ -70,7 +70,12 @@ impl Cliques {
     }
 
     /// Lists the vertices around `centre`. Returns false if they cannot crowd it out.
-    fn gather(&mut self, source: &Source<'_>, meter: &mut Meter<'_>, centre: VarSlot) -> bool {
+    fn gather(
+        &mut self,
+        source: &ProblemSource<'_>,
+        meter: &mut Meter<'_>,
+        centre: VarSlot,
+    ) -> bool {
         self.vertices.clear();
         self.vertices.or_insert(centre, Vertex::default());
         self.values.clear();
@@ -111,7 +116,12 @@ impl Cliques {
 
     /// Lists what a vertex could take, unary constraints considered. Returns false if that
     /// includes a value that nobody holds.
-    fn list_usable(&mut self, source: &Source<'_>, meter: &mut Meter<'_>, vertex: usize) -> bool {
+    fn list_usable(
+        &mut self,
+        source: &ProblemSource<'_>,
+        meter: &mut Meter<'_>,
+        vertex: usize,
+    ) -> bool {
         let var = self.vertices.key(vertex);
         let (start, mut domain) =
             (self.usable.len(), source.network.declared(var).values().clone());
@@ -191,7 +201,7 @@ impl Cliques {
 
     /// A constraint for each pair of members, looked up from the earlier one as the search did, and
     /// the unary constraints on them.
-    fn constraints(&mut self, source: &Source<'_>) -> Vec<ConstraintSlot> {
+    fn constraints(&mut self, source: &ProblemSource<'_>) -> Vec<ConstraintSlot> {
         let (mut constraints, words) = (Vec::new(), self.words());
         let mut uncovered = vec![0u64; words];
         for (done, &member) in self.members.iter().enumerate() {
@@ -218,7 +228,7 @@ impl Cliques {
 }
 
 /// Whether any constraint makes `var` differ from another.
-pub fn has_differences(source: &Source<'_>, var: VarSlot) -> bool {
+pub fn has_differences(source: &ProblemSource<'_>, var: VarSlot) -> bool {
     let (network, tables) = (source.network, source.network.tables());
     network.links(var).iter().any(|&link| tables.inward(link).differ())
         || network
@@ -229,7 +239,7 @@ pub fn has_differences(source: &Source<'_>, var: VarSlot) -> bool {
 
 /// Reports each variable that must differ from `var`, with the constraint. Returns the work done.
 fn for_each_difference(
-    source: &Source<'_>,
+    source: &ProblemSource<'_>,
     var: VarSlot,
     mut report: impl FnMut(VarSlot, ConstraintSlot),
 ) -> u64 {

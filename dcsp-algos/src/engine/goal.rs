@@ -1,6 +1,6 @@
 //! What the engines are asked for.
 
-use super::source::{Changes, Source};
+use super::source::{Changes, ProblemSource};
 use super::substitution::substituted;
 use crate::state::meter::Meter;
 use dcsp_core::expression::Term;
@@ -35,7 +35,12 @@ impl Goal {
     }
 
     /// Puts into `costs` the values of the variables that are not free.
-    pub fn simplify(&self, costs: &mut [(i64, Term)], source: &Source<'_>, meter: &mut Meter<'_>) {
+    pub fn simplify(
+        &self,
+        costs: &mut [(i64, Term)],
+        source: &ProblemSource<'_>,
+        meter: &mut Meter<'_>,
+    ) {
         let Some(free) = &self.free else { return };
         let held = |var: VarId| source.current(var.slot()).filter(|_| !free.contains(&var.slot()));
         for (_, term) in costs {
@@ -44,9 +49,9 @@ impl Goal {
     }
 
     /// What the plan with these changes costs.
-    pub fn price(&self, plan: &Changes, source: &Source<'_>, meter: &mut Meter<'_>) -> i128 {
+    pub fn price(&self, plan: &Changes, source: &ProblemSource<'_>, meter: &mut Meter<'_>) -> i128 {
         let overlay = plan.iter().copied().collect();
-        let penalties = Source { overlay: Some(&overlay), ..*source }.price(&self.costs);
+        let penalties = ProblemSource { overlay: Some(&overlay), ..*source }.price(&self.costs);
         meter.work += 100 * self.costs.len() as u64 + 20 * plan.len() as u64;
         let rise = |&(var, value): &(VarSlot, Value)| {
             let state = source.vars.get(var);

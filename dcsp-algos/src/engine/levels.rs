@@ -4,7 +4,7 @@ use super::goal::Goal;
 use super::portfolio::{Effort, Ending, Portfolio};
 use super::region::Region;
 use super::shares::Merits;
-use super::source::{Changes, Source, Workspace};
+use super::source::{Changes, ProblemSource, Workspace};
 use crate::score::Score;
 use crate::search::Proof;
 use dcsp_core::builtin::Comparison;
@@ -84,7 +84,7 @@ pub fn improve(workspace: &mut dyn Workspace<'_>, merits: &mut Merits) -> Result
 }
 
 /// The variables around which something has changed since the last plan.
-fn disturbed(source: &Source<'_>) -> Vec<VarSlot> {
+fn disturbed(source: &ProblemSource<'_>) -> Vec<VarSlot> {
     let rescoped = source.costs.changed.keys().flat_map(|rule| source.scope(rule));
     source
         .vars
@@ -100,7 +100,7 @@ fn disturbed(source: &Source<'_>) -> Vec<VarSlot> {
 fn costs_by_level(
     vars: &[VarSlot],
     free: Option<&FxHashSet<VarSlot>>,
-    source: &Source<'_>,
+    source: &ProblemSource<'_>,
 ) -> Vec<(u8, Costs)> {
     let (mut levels, mut rules) = (BTreeMap::<u8, Costs>::new(), Vec::<ConstraintSlot>::new());
     match free {
@@ -147,7 +147,7 @@ fn split(weight: i64, term: &Term, costs: &mut Costs) {
 }
 
 /// A bound on the costs from the declared domains alone.
-fn least(costs: &Costs, source: &Source<'_>) -> i128 {
+fn least(costs: &Costs, source: &ProblemSource<'_>) -> i128 {
     let least = |(weight, term): &(i64, Term)| {
         let bounds = term.bounds(source.network);
         i128::from(*weight).saturating_mul(if *weight > 0 { bounds.low } else { bounds.high })

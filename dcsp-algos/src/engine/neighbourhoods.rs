@@ -3,7 +3,7 @@
 
 use super::goal::Goal;
 use super::learning::{Learner, RelationCache, Strategy};
-use super::source::{Changes, Finding, Source};
+use super::source::{Changes, Finding, ProblemSource};
 use super::subproblem::Subproblem;
 use crate::state::meter::Meter;
 use dcsp_core::expression::Term;
@@ -94,7 +94,7 @@ impl Neighbourhoods {
         &mut self,
         goal: &Goal,
         plan: &Changes,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<Option<(Changes, i128)>, Interrupt> {
         let mut values: FxHashMap<_, _> = plan.iter().copied().collect();
@@ -102,7 +102,7 @@ impl Neighbourhoods {
         let frees_moved = goal.counts_moves && plan.len() <= MAX_MOVED && self.rng.one_in(2);
         let kind =
             if frees_moved { Kind::Moved as usize } else { self.rng.below(Kind::Moved as usize) };
-        let around = Source { overlay: Some(&values), ..*source };
+        let around = ProblemSource { overlay: Some(&values), ..*source };
         let Some(centre) = self.centre(goal, &around) else { return Ok(None) };
         let free = match (KINDS[kind], self.sizes[kind] as usize) {
             (Kind::Window, size) => self.window(centre, size, &around),
@@ -131,7 +131,8 @@ impl Neighbourhoods {
                     let mut changed = values.clone();
                     changed.extend(changes.iter().copied());
                     meter.work += 10 * changed.len() as u64 + 100 * part.costs.len() as u64;
-                    let cost = Source { overlay: Some(&changed), ..*source }.price(&part.costs);
+                    let cost =
+                        ProblemSource { overlay: Some(&changed), ..*source }.price(&part.costs);
                     learner.beat(cost, None);
                     best = std::cmp::min_by_key(best, (changes, cost), |&(_, cost)| cost);
                 }
@@ -154,7 +155,7 @@ impl Neighbourhoods {
         &self,
         free: &[usize],
         goal: &Goal,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
     ) -> Goal {
         let touched =
@@ -172,7 +173,7 @@ impl Neighbourhoods {
     }
 
     /// A variable to begin with: one that costs something, if a few draws find one.
-    fn centre(&mut self, goal: &Goal, source: &Source<'_>) -> Option<usize> {
+    fn centre(&mut self, goal: &Goal, source: &ProblemSource<'_>) -> Option<usize> {
         let mut centre = None;
         for _ in 0..DRAWS.min(self.vars.len()) {
             let number = *centre.insert(self.rng.below(self.vars.len()));
@@ -186,7 +187,7 @@ impl Neighbourhoods {
         centre
     }
 
-    fn window(&mut self, centre: usize, size: usize, source: &Source<'_>) -> Vec<usize> {
+    fn window(&mut self, centre: usize, size: usize, source: &ProblemSource<'_>) -> Vec<usize> {
         let value = |number: usize| source.current(self.vars[number]).unwrap_or_default();
         let (middle, numbers) = (value(centre), 0..self.vars.len());
         let ranked =
@@ -223,6 +224,6 @@ impl Neighbourhoods {
     }
 }
 
-fn has_moved(var: VarSlot, source: &Source<'_>) -> bool {
+fn has_moved(var: VarSlot, source: &ProblemSource<'_>) -> bool {
     source.current(var).is_some_and(|value| source.vars.get(var).cost_at(value) > 0)
 }

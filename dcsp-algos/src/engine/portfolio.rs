@@ -8,7 +8,7 @@ use super::local_searches::LocalSearches;
 use super::neighbourhoods::Neighbourhoods;
 use super::pairwise::Pairwise;
 use super::shares::{Merits, Method, Shares};
-use super::source::{Answer, Changes, Finding, Source, Workspace};
+use super::source::{Answer, Changes, Finding, ProblemSource, Workspace};
 use crate::state::meter::Meter;
 use dcsp_core::{ConstraintSlot, Interrupt};
 use itertools::Itertools;
@@ -260,7 +260,7 @@ impl Portfolio {
         &mut self,
         plan: Changes,
         finder: Method,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
     ) {
         let cost = self.goal.price(&plan, source, meter);

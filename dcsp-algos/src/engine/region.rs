@@ -2,7 +2,7 @@
 
 use super::goal::Goal;
 use super::membership::memberships;
-use super::source::Source;
+use super::source::ProblemSource;
 use super::subproblem::{Subproblem, Variable};
 use crate::state::meter::Meter;
 use dcsp_core::expression::Term;
@@ -36,7 +36,7 @@ impl Region {
         seeds: impl IntoIterator<Item = VarSlot>,
         size: usize,
         through_soft_rules: bool,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<Self, Interrupt> {
         let (mut inside, mut met) = (FxHashSet::default(), FxHashSet::default());
@@ -80,7 +80,7 @@ impl Region {
         &self,
         goal: &Goal,
         outside: Outside,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<(Subproblem, Vec<ConstraintSlot>), Interrupt> {
         let free = || self.vars.iter().copied().filter(|&var| goal.is_free(var));

@@ -87,7 +87,7 @@ impl<C: Constraint> Rules for Network<C> {
 
 /// The problem, and the values that an engine starts from.
 #[derive(Clone, Copy)]
-pub struct Source<'a> {
+pub struct ProblemSource<'a> {
     pub network: &'a dyn Rules,
     pub vars: &'a VarStates,
     pub costs: &'a Costs,
@@ -96,7 +96,7 @@ pub struct Source<'a> {
     pub overlay: Option<&'a FxHashMap<VarSlot, Value>>,
 }
 
-impl Source<'_> {
+impl ProblemSource<'_> {
     pub fn current(&self, var: VarSlot) -> Option<Value> {
         self.overlay.and_then(|overlay| overlay.get(&var).copied()).or(self.vars.current(var))
     }
@@ -219,7 +219,7 @@ pub enum Answer {
 /// The running search, through which the engines reach the problem and the stages that are generic.
 /// Every method but `apply` leaves the current values as they were.
 pub trait Workspace<'m> {
-    fn split(&mut self) -> (Source<'_>, &mut Meter<'m>);
+    fn split(&mut self) -> (ProblemSource<'_>, &mut Meter<'m>);
 
     fn meter(&mut self) -> &mut Meter<'m> {
         self.split().1

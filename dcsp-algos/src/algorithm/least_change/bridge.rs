@@ -4,7 +4,7 @@ use super::construction::{any_blamed, construct};
 use super::deepening::{Deepening, Outcome};
 use super::filtered::FilteredSearch;
 use crate::engine::cliques::Cliques;
-use crate::engine::source::{Answer, Changes, Deepened, Source, Workspace};
+use crate::engine::source::{Answer, Changes, Deepened, ProblemSource, Workspace};
 use crate::score::Score;
 use crate::search::repair::{Repair, Snapshot};
 use crate::search::{Search, Verdict};
@@ -59,13 +59,15 @@ pub fn take_plan<C: Constraint>(
     (plan, cost.into())
 }
 
-fn split<'s, 'a, C: Constraint>(search: &'s mut Search<'a, C>) -> (Source<'s>, &'s mut Meter<'a>) {
+fn split<'s, 'a, C: Constraint>(
+    search: &'s mut Search<'a, C>,
+) -> (ProblemSource<'s>, &'s mut Meter<'a>) {
     let Search { repair: Repair { network, vars, meter, .. }, costs, nogoods, .. } = search;
-    (Source { network: &**network, vars, costs, nogoods, overlay: None }, meter)
+    (ProblemSource { network: &**network, vars, costs, nogoods, overlay: None }, meter)
 }
 
 impl<'a, C: Constraint> Workspace<'a> for Bridge<'_, 'a, C> {
-    fn split(&mut self) -> (Source<'_>, &mut Meter<'a>) {
+    fn split(&mut self) -> (ProblemSource<'_>, &mut Meter<'a>) {
         split(self.search)
     }
 

@@ -2,7 +2,7 @@
 
 use crate::engine::goal::Goal;
 use crate::engine::region::{Outside, Region};
-use crate::engine::source::Source;
+use crate::engine::source::ProblemSource;
 use crate::engine::subproblem::Subproblem;
 use crate::state::meter::Meter;
 use dcsp_core::{ConstraintSlot, Interrupt};
@@ -24,7 +24,7 @@ impl Arithmetic {
         &mut self,
         goal: &Goal,
         work: u64,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<Option<Vec<ConstraintSlot>>, Interrupt> {
         let rules_alone = Goal { seeds: goal.seeds.clone(), ..Goal::default() };
@@ -43,7 +43,7 @@ impl Arithmetic {
         goal: &Goal,
         best: i128,
         work: u64,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<Option<i128>, Interrupt> {
         self.attempt(goal, work, source, meter, |problem, _, meter| {
@@ -56,7 +56,7 @@ impl Arithmetic {
         &mut self,
         goal: &Goal,
         work: u64,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
         prove: impl FnOnce(&Subproblem, &[ConstraintSlot], &mut Meter<'_>) -> Option<T>,
     ) -> Result<Option<T>, Interrupt> {

@@ -8,7 +8,7 @@ use super::nogoods::Importer;
 use super::objective::Objective;
 use crate::engine::goal::Goal;
 use crate::engine::membership::memberships;
-use crate::engine::source::{Changes, Source};
+use crate::engine::source::{Changes, ProblemSource};
 use crate::state::meter::Meter;
 use dcsp_core::expression::Term;
 use dcsp_core::{ConstraintSlot, Interrupt, UNPLACED, VarId, VarSlot};
@@ -149,7 +149,7 @@ impl Loader {
         }
     }
 
-    fn expand(&mut self, var: VarSlot, source: &Source<'_>) {
+    fn expand(&mut self, var: VarSlot, source: &ProblemSource<'_>) {
         if self.expanded.insert(var) {
             let mut rules = Vec::new();
             source.network.rules_on(var, &mut rules);
@@ -157,7 +157,7 @@ impl Loader {
         }
     }
 
-    fn take(&mut self, rule: ConstraintSlot, source: &Source<'_>) {
+    fn take(&mut self, rule: ConstraintSlot, source: &ProblemSource<'_>) {
         if self.taken.insert(rule) {
             self.due_rules.push((source.scope(rule).len(), rule));
         }
@@ -167,7 +167,7 @@ impl Loader {
     pub fn accepts(
         &mut self,
         changes: &Changes,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<bool, Interrupt> {
         let (changed, mut rules) = (changes.iter().map(|&(var, _)| var), Vec::new());

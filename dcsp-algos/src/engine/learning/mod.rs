@@ -19,7 +19,7 @@ mod tests;
 mod trail;
 
 use super::goal::Goal;
-use super::source::{Changes, Finding, Source};
+use super::source::{Changes, Finding, ProblemSource};
 use crate::state::meter::Meter;
 use cdcl::{Assuming, Cdcl, Status};
 use dcsp_core::{ConstraintSlot, Interrupt, Value, VarSlot};
@@ -108,7 +108,7 @@ impl Learner {
     pub fn run(
         &mut self,
         strategy: Strategy,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<Finding, Interrupt> {
@@ -159,7 +159,7 @@ impl Learner {
     }
 
     /// The rules that have no solution together, once the search is exhausted without a ceiling.
-    pub fn refutation(&self, source: &Source<'_>) -> Vec<ConstraintSlot> {
+    pub fn refutation(&self, source: &ProblemSource<'_>) -> Vec<ConstraintSlot> {
         if let Some(var) = self.known.emptied {
             return ConstraintSlot::distinct(self.known.folded_rules(var).collect());
         }
@@ -172,7 +172,7 @@ impl Learner {
     fn with_folded_rules(
         &self,
         mut rules: Vec<ConstraintSlot>,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
     ) -> Vec<ConstraintSlot> {
         let vars = VarSlot::distinct(rules.iter().flat_map(|&rule| source.scope(rule)).collect());
         let loaded = vars.into_iter().filter(|&var| self.known.integer_of(var).is_some());
@@ -184,7 +184,7 @@ impl Learner {
     fn prepare(
         &mut self,
         strategy: Strategy,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<bool, Interrupt> {
@@ -216,7 +216,7 @@ impl Learner {
     fn follow(
         &mut self,
         plan: &Changes,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<(), Interrupt> {
         let changed: rustc_hash::FxHashMap<VarSlot, Value> = plan.iter().copied().collect();

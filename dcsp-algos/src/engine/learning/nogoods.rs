@@ -5,7 +5,7 @@ use super::encoding::{Encoder, Encodings};
 use super::literal::{Literal, Signed};
 use super::proof::Origin;
 use super::trail::Trail;
-use crate::engine::source::Source;
+use crate::engine::source::ProblemSource;
 use crate::state::nogoods::Nogood;
 use dcsp_core::values::{Span, ValueSet};
 use dcsp_core::{ConstraintSlot, UNPLACED, Value, VarSlot};
@@ -73,7 +73,7 @@ impl Importer {
 impl Learner {
     /// The best clauses that speak only of the problem's variables and owe nothing to the cost.
     /// Finding their justifications takes at most `work`.
-    pub fn nogoods(&self, source: &Source<'_>, mut work: u64) -> Vec<JustifiedNogood> {
+    pub fn nogoods(&self, source: &ProblemSource<'_>, mut work: u64) -> Vec<JustifiedNogood> {
         let learned = self.cdcl.clauses.learned();
         let short = learned
             .filter(|(clause, all)| clause.origin != Origin::UNKNOWN && all.len() <= MAX_LITERALS);

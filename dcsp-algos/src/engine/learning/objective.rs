@@ -10,7 +10,7 @@ use super::encoding::{Encoder, Linear};
 use super::literal::{Literal, Signed};
 use super::proof::Origin;
 use super::propagators::Sum;
-use crate::engine::source::Source;
+use crate::engine::source::ProblemSource;
 use crate::state::meter::Meter;
 use dcsp_core::Interrupt;
 use dcsp_core::expression::Term;
@@ -215,7 +215,7 @@ impl Objective {
         strategy: Strategy,
         (core, origin): (Vec<usize>, Origin),
         cdcl: &mut Cdcl,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<(), Interrupt> {
         if strategy == Strategy::BranchAndBound {
@@ -278,7 +278,7 @@ fn trim(
     mut core: Vec<(usize, Literal)>,
     mut origin: Origin,
     cdcl: &mut Cdcl,
-    source: &Source<'_>,
+    source: &ProblemSource<'_>,
     meter: &mut Meter<'_>,
 ) -> Result<(Vec<(usize, Literal)>, Origin), Interrupt> {
     while core.len() > 1 {

@@ -5,7 +5,7 @@ use super::cdcl::{Assuming, Cdcl, Status};
 use super::encoding::{Encoder, Encodings};
 use super::literal::Literal;
 use crate::engine::membership::memberships;
-use crate::engine::source::{Answer, Changes, Source};
+use crate::engine::source::{Answer, Changes, ProblemSource};
 use crate::state::meter::Meter;
 use dcsp_core::{ConstraintSlot, Interrupt, VarSlot};
 use itertools::Itertools;
@@ -23,7 +23,7 @@ pub struct Subsets {
 impl Subsets {
     pub fn new(
         rules: &[ConstraintSlot],
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<Self, Interrupt> {
         let (mut cdcl, mut known) = (Cdcl::new(), Encodings::without_folding());
@@ -76,7 +76,7 @@ impl Subsets {
     pub fn test(
         &mut self,
         rules: &[ConstraintSlot],
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<Answer, Interrupt> {

@@ -5,7 +5,7 @@ use crate::budget::{Budget, CancelHandle};
 use crate::engine::goal::Goal;
 use crate::engine::local_search::tests::random::{Domains, Generator};
 use crate::engine::source::Answer;
-use crate::engine::source::{Changes, Finding, Source};
+use crate::engine::source::{Changes, Finding, ProblemSource};
 use crate::problem::Problem;
 use crate::state::meter::Meter;
 use crate::state::var_state::VarState;
@@ -88,10 +88,10 @@ impl Case {
         Self { problem, goal, all }
     }
 
-    fn source(&self) -> Source<'_> {
+    fn source(&self) -> ProblemSource<'_> {
         let state = &self.problem.state;
         let (vars, costs, nogoods) = (&state.vars, &state.costs, &state.nogoods);
-        Source { network: &state.network, vars, costs, nogoods, overlay: None }
+        ProblemSource { network: &state.network, vars, costs, nogoods, overlay: None }
     }
 
     fn holds(&self, rules: &[ConstraintSlot], values: &[Value]) -> bool {

@@ -2,7 +2,7 @@
 
 use super::graph::Graph;
 use super::graph::blame::Proposal;
-use super::graph::node::Source;
+use super::graph::node::Formula;
 use super::lists::any;
 use super::moves::{Move, Mover};
 use crate::engine::subproblem::Checker;
@@ -39,8 +39,8 @@ impl Scale {
             let cheapest = if node.price > 0 { info.bounds.low } else { info.bounds.high };
             let step = (node.price as f64).abs() * info.step;
             let excess = node.price as f64 * (node.value as f64 - cheapest as f64);
-            match &info.source {
-                Source::Sum(literals, addends)
+            match &info.formula {
+                Formula::Sum(literals, addends)
                     if addends.is_empty() && literals.iter().map(|it| it.var).all_equal() =>
                 {
                     paid.extend((excess > 0.0).then_some(excess.min(step)));

@@ -5,7 +5,7 @@
 //! least (as in Cai, Su, Luo and Sattar's NuMVC, 2013).
 
 use super::bandit::Bandit;
-use super::graph::node::{NodeId, Source};
+use super::graph::node::{Formula, NodeId};
 use super::lists::any;
 use super::moves::{Move, Mover};
 use crate::engine::subproblem::Checker;
@@ -84,7 +84,7 @@ impl Weighting {
                 continue;
             }
             // A variable of a pair first tries its best value, which is found without trials.
-            let is_pair = matches!(mover.graph.infos[rule as usize].source, Source::Pair(_));
+            let is_pair = matches!(mover.graph.infos[rule as usize].formula, Formula::Pair(_));
             let is_plain = is_pair && !self.tried.contains(&proposal.var);
             let arm = (!is_plain).then(|| self.moves.draw(&mut mover.rng));
             let (kind, before) = (arm.map(|arm| mover.repertoire[arm]), mover.graph.state.work);

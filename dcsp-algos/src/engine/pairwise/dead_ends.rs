@@ -2,7 +2,7 @@
 
 use super::Pairwise;
 use super::domains::{Cause, Removal, Values};
-use crate::engine::source::Source;
+use crate::engine::source::ProblemSource;
 use dcsp_core::values::ones;
 
 /// Each dead end weighs this much more than the one before.
@@ -28,7 +28,7 @@ impl Pairwise {
     }
 
     /// Jumps back from what has been cited. Returns false if no decision is to blame.
-    pub(super) fn backjump(&mut self, source: &Source<'_>) -> bool {
+    pub(super) fn backjump(&mut self, source: &ProblemSource<'_>) -> bool {
         let tables = source.network.tables();
         self.trace.needed.resize(self.domains.left.len(), 0);
         for position in (0..self.domains.trail.len()).rev() {

@@ -1,6 +1,6 @@
 //! The variables that a search has reached, and the tables of bits between them.
 
-use crate::engine::source::Source;
+use crate::engine::source::ProblemSource;
 use dcsp_core::network::Link;
 use dcsp_core::values::{Span, ones};
 use dcsp_core::{ConstraintSlot, UNPLACED, Value, VarSlot};
@@ -56,7 +56,7 @@ pub struct Graph {
 
 impl Graph {
     /// The number of `var`, which is loaded if it is new.
-    pub fn node(&mut self, var: VarSlot, source: &Source<'_>) -> Result<usize, NotPairwise> {
+    pub fn node(&mut self, var: VarSlot, source: &ProblemSource<'_>) -> Result<usize, NotPairwise> {
         if let Some(&number) = self.numbers.get(&var) {
             return Ok(number);
         }
@@ -67,7 +67,7 @@ impl Graph {
     }
 
     /// Reads the variables again, and forgets the rules.
-    pub fn reload(&mut self, source: &Source<'_>) -> Result<(), NotPairwise> {
+    pub fn reload(&mut self, source: &ProblemSource<'_>) -> Result<(), NotPairwise> {
         self.arcs.clear();
         for number in 0..self.nodes.len() {
             self.nodes[number] = self.read(self.nodes[number].var, source)?;
@@ -80,13 +80,13 @@ impl Graph {
     pub fn arcs_of(
         &mut self,
         node: usize,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
     ) -> Result<Range<usize>, NotPairwise> {
         self.nodes[node].arcs.clone().map_or_else(|| self.expand(node, source), Ok)
     }
 
     /// The rules that dead ends have relied on, ascending.
-    pub fn cited_rules(&self, source: &Source<'_>) -> Vec<ConstraintSlot> {
+    pub fn cited_rules(&self, source: &ProblemSource<'_>) -> Vec<ConstraintSlot> {
         let cited = self.arcs.iter().filter(|arc| arc.is_cited);
         let mut rules = cited.map(|arc| arc.link.constraint).collect_vec();
         let nodes = self.nodes.iter().filter(|node| node.is_cited);
@@ -94,7 +94,11 @@ impl Graph {
         ConstraintSlot::distinct(rules)
     }
 
-    fn expand(&mut self, node: usize, source: &Source<'_>) -> Result<Range<usize>, NotPairwise> {
+    fn expand(
+        &mut self,
+        node: usize,
+        source: &ProblemSource<'_>,
+    ) -> Result<Range<usize>, NotPairwise> {
         let (var, start) = (self.nodes[node].var, self.arcs.len());
         let links = source.only_links(var).ok_or(NotPairwise)?;
         for &link in links {
@@ -108,7 +112,7 @@ impl Graph {
         Ok(self.nodes[node].arcs.insert(start..self.arcs.len()).clone())
     }
 
-    fn read(&mut self, var: VarSlot, source: &Source<'_>) -> Result<Node, NotPairwise> {
+    fn read(&mut self, var: VarSlot, source: &ProblemSource<'_>) -> Result<Node, NotPairwise> {
         let (network, state) = (source.network, source.vars.get(var));
         let (universe, declared) = network.declared(var).live().word().ok_or(NotPairwise)?;
         let bit = |value: Option<Value>| value.map_or(0, |value| universe.bits(Span::one(value)));

@@ -11,7 +11,7 @@ mod graph;
 mod tests;
 
 use super::goal::Goal;
-use super::source::{Changes, Finding, Source};
+use super::source::{Changes, Finding, ProblemSource};
 use super::supports::unsupported;
 use crate::state::meter::Meter;
 use dcsp_core::{ConstraintSlot, Interrupt};
@@ -80,7 +80,7 @@ impl Pairwise {
         &mut self,
         goal: &Goal,
         ceiling: Option<i128>,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<Option<Finding>, Interrupt> {
@@ -114,12 +114,12 @@ impl Pairwise {
     }
 
     /// The rules that have no solution together, once the search is exhausted without a ceiling.
-    pub fn refutation(&self, source: &Source<'_>) -> Vec<ConstraintSlot> {
+    pub fn refutation(&self, source: &ProblemSource<'_>) -> Vec<ConstraintSlot> {
         self.graph.cited_rules(source)
     }
 
     /// Loads the seeds, and the variables of broken rules.
-    fn start(&mut self, goal: &Goal, source: &Source<'_>) -> Result<(), Failure> {
+    fn start(&mut self, goal: &Goal, source: &ProblemSource<'_>) -> Result<(), Failure> {
         self.graph.reload(source)?;
         let broken = goal.suspects.iter().filter(|&&rule| source.is_broken(rule));
         self.graph.work += 10 * goal.suspects.len() as u64;
@@ -133,7 +133,11 @@ impl Pairwise {
         Ok(())
     }
 
-    fn propagate(&mut self, ceiling: Option<i128>, source: &Source<'_>) -> Result<(), Failure> {
+    fn propagate(
+        &mut self,
+        ceiling: Option<i128>,
+        source: &ProblemSource<'_>,
+    ) -> Result<(), Failure> {
         let tables = source.network.tables();
         let is_too_dear = |cost: u64| ceiling.is_some_and(|ceiling| i128::from(cost) >= ceiling);
         while !is_too_dear(self.domains.cost) {
@@ -188,7 +192,11 @@ impl Pairwise {
     }
 
     /// The node's own value if that is left, else one that displaces few neighbours.
-    fn best_value(&mut self, number: usize, source: &Source<'_>) -> Result<u64, NotPairwise> {
+    fn best_value(
+        &mut self,
+        number: usize,
+        source: &ProblemSource<'_>,
+    ) -> Result<u64, NotPairwise> {
         let arcs = self.graph.arcs_of(number, source)?;
         self.domains.follow(&self.graph);
         let (node, left) = (&self.graph.nodes[number], self.domains.left[number]);
@@ -207,7 +215,7 @@ impl Pairwise {
         Ok(1 << best.trailing_zeros())
     }
 
-    fn changes(&self, source: &Source<'_>) -> Changes {
+    fn changes(&self, source: &ProblemSource<'_>) -> Changes {
         let nodes = self.graph.nodes.iter().zip(&self.domains.left);
         let values =
             nodes.filter(|(node, left)| node.resting & **left == 0).filter_map(|(node, left)| {

@@ -3,7 +3,7 @@
 use super::Pairwise;
 use crate::budget::{Budget, CancelHandle};
 use crate::engine::goal::Goal;
-use crate::engine::source::{Finding, Source};
+use crate::engine::source::{Finding, ProblemSource};
 use crate::problem::Problem;
 use crate::state::meter::Meter;
 use crate::state::var_state::VarState;
@@ -65,8 +65,13 @@ fn random_problem(arities: &[usize], rng: &mut Rng) -> (Problem<Table>, Goal) {
 fn judge(problem: &Problem<Table>, goal: &Goal, search: &mut Pairwise) -> Option<Option<i128>> {
     let (state, cancel) = (&problem.state, CancelHandle::new());
     let (network, vars) = (&state.network, &state.vars);
-    let source =
-        Source { network, vars, costs: &state.costs, nogoods: &state.nogoods, overlay: None };
+    let source = ProblemSource {
+        network,
+        vars,
+        costs: &state.costs,
+        nogoods: &state.nogoods,
+        overlay: None,
+    };
     let holds = |rules: &[ConstraintSlot], values: &[Value]| {
         rules.iter().all(|&rule| network.constraint(rule).check(&|var: VarId| values[var.index()]))
     };

@@ -2,7 +2,7 @@
 
 use super::{Cdcl, cycles};
 use crate::engine::learning::trail::Conflict;
-use crate::engine::source::Source;
+use crate::engine::source::ProblemSource;
 use crate::state::meter::Meter;
 use dcsp_core::Interrupt;
 
@@ -19,7 +19,7 @@ pub enum Propagation {
 impl Cdcl {
     pub(super) fn propagate(
         &mut self,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<Propagation, Interrupt> {

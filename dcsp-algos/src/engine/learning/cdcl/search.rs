@@ -4,7 +4,7 @@ use super::propagation::Propagation;
 use super::{Cdcl, cycles};
 use crate::engine::learning::proof::Origin;
 use crate::engine::learning::trail::Reason;
-use crate::engine::source::Source;
+use crate::engine::source::ProblemSource;
 use crate::state::meter::Meter;
 use dcsp_core::Interrupt;
 
@@ -82,7 +82,7 @@ impl Cdcl {
     /// Searches until it has an answer or the work count is `end`.
     pub fn solve(
         &mut self,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<Status, Interrupt> {
@@ -110,7 +110,7 @@ impl Cdcl {
     /// Propagates at the root, and returns whether that got to its end in time.
     pub fn settle(
         &mut self,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
         end: u64,
     ) -> Result<bool, Interrupt> {

@@ -25,7 +25,7 @@ pub use linear::{Linear, Side};
 use super::cdcl::Cdcl;
 use super::literal::Literal;
 use super::proof::Origin;
-use crate::engine::source::Source;
+use crate::engine::source::ProblemSource;
 use crate::engine::subproblem::Variable;
 use crate::state::meter::Meter;
 use dcsp_core::expression::Term;
@@ -90,7 +90,7 @@ impl Encodings {
 pub struct Encoder<'a> {
     pub cdcl: &'a mut Cdcl,
     pub known: &'a mut Encodings,
-    pub source: &'a Source<'a>,
+    pub source: &'a ProblemSource<'a>,
     /// The constraint that is being posted, while its parts may be folded into domains.
     rule: Option<ConstraintSlot>,
     /// The work that the budget still allows.
@@ -101,7 +101,7 @@ impl<'a> Encoder<'a> {
     pub fn new(
         cdcl: &'a mut Cdcl,
         known: &'a mut Encodings,
-        source: &'a Source<'a>,
+        source: &'a ProblemSource<'a>,
         meter: &Meter<'_>,
     ) -> Self {
         cdcl.return_to_root();

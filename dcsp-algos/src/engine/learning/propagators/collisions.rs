@@ -5,7 +5,7 @@ use super::Propagator;
 use crate::engine::learning::literal::Literal;
 use crate::engine::learning::proof::Origin;
 use crate::engine::learning::trail::{Conflict, Trail};
-use crate::engine::source::Source;
+use crate::engine::source::ProblemSource;
 use crate::sparse::SparseQueue;
 use crate::state::meter::Meter;
 use dcsp_core::Value;
@@ -92,7 +92,7 @@ impl Propagator for Collisions {
     fn propagate(
         &mut self,
         trail: &mut Trail,
-        _: &Source<'_>,
+        _: &ProblemSource<'_>,
         _: &mut Meter<'_>,
     ) -> Result<(), Conflict> {
         while let Some(number) = self.changed.pop() {

@@ -4,7 +4,7 @@ use super::Propagator;
 use crate::engine::learning::literal::{Affine, Literal};
 use crate::engine::learning::proof::Origin;
 use crate::engine::learning::trail::{Conflict, Trail};
-use crate::engine::source::Source;
+use crate::engine::source::ProblemSource;
 use crate::state::meter::Meter;
 use dcsp_core::UNPLACED;
 use dcsp_core::expression::{Bounds, Op};
@@ -96,7 +96,7 @@ impl Propagator for Function {
     fn propagate(
         &mut self,
         trail: &mut Trail,
-        _: &Source<'_>,
+        _: &ProblemSource<'_>,
         _: &mut Meter<'_>,
     ) -> Result<(), Conflict> {
         let read = |&x: &Affine| Bounds { low: trail.min(x), high: trail.max(x) };

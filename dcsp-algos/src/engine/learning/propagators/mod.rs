@@ -25,7 +25,7 @@ use super::jagged::Jagged;
 use super::literal::{Literal, Signed};
 use super::proof::Origin;
 use super::trail::{Conflict, Event, Trail};
-use crate::engine::source::Source;
+use crate::engine::source::ProblemSource;
 use crate::sparse::SparseQueue;
 use crate::state::meter::Meter;
 use pairs::Choice;
@@ -38,7 +38,7 @@ pub trait Propagator: Send + std::fmt::Debug {
     fn propagate(
         &mut self,
         trail: &mut Trail,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<(), Conflict>;
 }
@@ -287,7 +287,7 @@ impl Propagators {
     pub fn run_next(
         &mut self,
         trail: &mut Trail,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
     ) -> Option<Result<(), Conflict>> {
         self.catch_up(trail);

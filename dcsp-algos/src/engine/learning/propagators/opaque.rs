@@ -4,7 +4,7 @@ use super::{Member, Propagator};
 use crate::engine::learning::literal::Literal;
 use crate::engine::learning::proof::Origin;
 use crate::engine::learning::trail::{Conflict, Trail};
-use crate::engine::source::Source;
+use crate::engine::source::ProblemSource;
 use crate::state::meter::Meter;
 use crate::state::part::cut_span;
 use dcsp_core::VarId;
@@ -138,7 +138,7 @@ impl Propagator for Undescribed {
     fn propagate(
         &mut self,
         trail: &mut Trail,
-        source: &Source<'_>,
+        source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<(), Conflict> {
         match self.constraint.clone() {

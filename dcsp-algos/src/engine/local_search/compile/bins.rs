@@ -1,7 +1,7 @@
 //! Gives each bin of a packing a node.
 
 use super::Compiler;
-use crate::engine::local_search::graph::node::{NodeId, NodeInfo, Reader, Shape, Source};
+use crate::engine::local_search::graph::node::{Formula, NodeId, NodeInfo, Reader, Shape};
 use crate::engine::local_search::graph::packing::{NOWHERE, Packing};
 use crate::engine::local_search::listing::Listing;
 use dcsp_core::expression::{Op, Term};
@@ -54,7 +54,7 @@ impl Compiler<'_> {
                 _ => Shape::Inside(Span::above(0)),
             };
             let bounds = shape.bounds(Span::new(0, total));
-            self.push(NodeInfo { source: Source::Bin(number), bounds, step }, shape, load);
+            self.push(NodeInfo { formula: Formula::Bin(number), bounds, step }, shape, load);
         }
         self.graph.packings.push(packing);
         Some(first_bin..self.next_node())

@@ -1,7 +1,7 @@
 //! The nodes of automata and of resources.
 
 use super::Compiler;
-use crate::engine::local_search::graph::node::{NodeId, NodeInfo, Reader, Shape, Source};
+use crate::engine::local_search::graph::node::{Formula, NodeId, NodeInfo, Reader, Shape};
 use crate::engine::local_search::graph::resource::Resource;
 use crate::engine::local_search::graph::word::{Automaton, Word};
 use dcsp_core::expression::{Shared, Term, Transitions};
@@ -18,8 +18,11 @@ impl Compiler<'_> {
         });
         let (letters, number) = (self.values(letters), self.graph.words.len() as u32);
         let bounds = Span::new(0, letters.len() as i64);
-        let id =
-            self.push(NodeInfo { source: Source::Word(number), bounds, step: 1.0 }, Shape::Same, 0);
+        let id = self.push(
+            NodeInfo { formula: Formula::Word(number), bounds, step: 1.0 },
+            Shape::Same,
+            0,
+        );
         let mut word = Word::new(&mut self.graph.state, id, letters.clone(), automaton);
         for (position, letter) in (0..).zip(letters) {
             self.listen(letter, Reader::Letter { word: number, position });
@@ -39,7 +42,7 @@ impl Compiler<'_> {
         let heights = operands[1..].iter().skip(2).step_by(3);
         let total: f64 = heights.clone().map(|&height| self.bounds(height).high as f64).sum();
         let step = (total / heights.count().max(1) as f64).max(1.0);
-        let info = NodeInfo { source: Source::Resource(resource), bounds: Span::above(-1), step };
+        let info = NodeInfo { formula: Formula::Resource(resource), bounds: Span::above(-1), step };
         let id = self.push(info, Shape::Distance(Span::one(0)), 0);
         self.graph.resources.push(Resource::new(&mut self.graph.state, id, operands));
         self.graph.state.nodes[id as usize].value = self.graph.evaluate(id, self.checker);

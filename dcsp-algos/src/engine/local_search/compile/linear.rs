@@ -2,7 +2,7 @@
 
 use super::Compiler;
 use super::grid::Scope;
-use crate::engine::local_search::graph::node::{Literal, NodeId, NodeInfo, Reader, Shape, Source};
+use crate::engine::local_search::graph::node::{Formula, Literal, NodeId, NodeInfo, Reader, Shape};
 use crate::engine::local_search::graph::saturate;
 use dcsp_core::Value;
 use dcsp_core::expression::{Op, Term};
@@ -244,7 +244,7 @@ impl Compiler<'_> {
             _ if literals.is_empty() && addends.is_empty() => Span::one(shape.of(input)),
             inputs => shape.bounds(inputs),
         };
-        let source = Source::Sum(literals.into(), addends.into());
-        self.push(NodeInfo { source, bounds, step }, shape, input)
+        let formula = Formula::Sum(literals.into(), addends.into());
+        self.push(NodeInfo { formula, bounds, step }, shape, input)
     }
 }

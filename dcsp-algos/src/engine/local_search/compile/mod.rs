@@ -13,7 +13,7 @@ mod values;
 
 use super::graph::Graph;
 use super::graph::domain::Domain;
-use super::graph::node::{Node, NodeId, NodeInfo, Reader, Shape, Source, Var};
+use super::graph::node::{Formula, Node, NodeId, NodeInfo, Reader, Shape, Var};
 use super::graph::pairs::{Band, Matrix};
 use super::lists::{Lists, Pool};
 use crate::engine::subproblem::{Checker, Subproblem, Variable};
@@ -101,7 +101,7 @@ impl Compiler<'_> {
         let (slot, first_slot) = (slot as u32, first_slot as u32);
         graph.state.vars.push(Var { value, slot, first_slot, domain: number });
         graph.pairs.ties.push(None);
-        let info = NodeInfo { source: Source::Variable, bounds: domain.bounds, step: 1.0 };
+        let info = NodeInfo { formula: Formula::Variable, bounds: domain.bounds, step: 1.0 };
         let node = self.push(info, Shape::Same, value);
         self.graph.numbers.insert(variable.id, node);
     }

@@ -3,7 +3,7 @@
 use super::Compiler;
 use super::grid::Scope;
 use super::linear::Linear;
-use crate::engine::local_search::graph::node::{NodeId, NodeInfo, Shape, Source};
+use crate::engine::local_search::graph::node::{Formula, NodeId, NodeInfo, Shape};
 use crate::engine::local_search::graph::pairs::{Band, Matrix, Pair, Tie};
 use dcsp_core::expression::{Op, Term};
 use dcsp_core::values::Span;
@@ -144,8 +144,8 @@ impl Compiler<'_> {
                 (cell.into(), most.into(), None)
             }
         };
-        let source = Source::Pair(Pair { vars, band });
-        self.push(NodeInfo { source, bounds: Span::new(0, most), step: 1.0 }, Shape::Same, value)
+        let formula = Formula::Pair(Pair { vars, band });
+        self.push(NodeInfo { formula, bounds: Span::new(0, most), step: 1.0 }, Shape::Same, value)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Compiler;
 use super::linear::Linear;
-use crate::engine::local_search::graph::node::{NodeId, NodeInfo, Reader, Shape, Source};
+use crate::engine::local_search::graph::node::{Formula, NodeId, NodeInfo, Reader, Shape};
 use crate::engine::local_search::graph::saturate;
 use dcsp_core::builtin::Comparison;
 use dcsp_core::expression::{Bounds, Op, Term};
@@ -87,7 +87,7 @@ impl Compiler<'_> {
                 let operands = self.values(operands);
                 return match op {
                     Some(Op::Holds(_)) | None => {
-                        self.recomputed(Source::Opaque(term.clone(), operands), Span::new(0, 1))
+                        self.recomputed(Formula::Opaque(term.clone(), operands), Span::new(0, 1))
                     }
                     Some(op) => self.apply(op, operands),
                 };
@@ -106,7 +106,7 @@ impl Compiler<'_> {
 
     pub fn apply(&mut self, op: &Op, operands: Box<[NodeId]>) -> NodeId {
         let bounds = operands.iter().map(|&node| match self.graph.infos[node as usize] {
-            NodeInfo { source: Source::Variable, .. } => {
+            NodeInfo { formula: Formula::Variable, .. } => {
                 let live = self.graph.domain(node).set.live();
                 Bounds { low: live.min().into(), high: live.max().into() }
             }
@@ -114,15 +114,15 @@ impl Compiler<'_> {
         });
         let Bounds { low, high } = op.bounds(&bounds.collect_vec());
         let bounds = Span::new(saturate(low), saturate(high));
-        self.recomputed(Source::Apply(op.clone(), operands), bounds)
+        self.recomputed(Formula::Apply(op.clone(), operands), bounds)
     }
 
-    fn recomputed(&mut self, source: Source, bounds: Span) -> NodeId {
+    fn recomputed(&mut self, formula: Formula, bounds: Span) -> NodeId {
         let id = self.next_node();
-        if let Source::Apply(_, operands) | Source::Opaque(_, operands) = &source {
+        if let Formula::Apply(_, operands) | Formula::Opaque(_, operands) = &formula {
             operands.iter().for_each(|&operand| self.listen(operand, Reader::Apply(id)));
         }
-        self.push(NodeInfo { source, bounds, step: 1.0 }, Shape::Same, 0);
+        self.push(NodeInfo { formula, bounds, step: 1.0 }, Shape::Same, 0);
         self.graph.state.nodes[id as usize].value = self.graph.evaluate(id, self.checker);
         id
     }

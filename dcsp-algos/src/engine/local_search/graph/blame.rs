@@ -1,7 +1,7 @@
 //! Walks down from a node, at random, to a variable that could change it as wanted.
 
 use super::Graph;
-use super::node::{NodeId, Shape, Source};
+use super::node::{Formula, NodeId, Shape};
 use crate::engine::local_search::lists::{any, round};
 use dcsp_core::expression::Op;
 use dcsp_core::values::Span;
@@ -53,9 +53,9 @@ impl Graph {
         let node = &self.state.nodes[id as usize];
         let rise = input_rise(node.shape, node.input, amount, rng);
         let mut scanned = 0;
-        let lead = match &self.infos[id as usize].source {
-            Source::Variable => Some(Break(self.jump(id, amount))),
-            Source::Sum(literals, addends) => {
+        let lead = match &self.infos[id as usize].formula {
+            Formula::Variable => Some(Break(self.jump(id, amount))),
+            Formula::Sum(literals, addends) => {
                 round(literals.len() + addends.len(), rng).find_map(|index| {
                     scanned += 1;
                     let Some(literal) = literals.get(index) else {
@@ -71,7 +71,7 @@ impl Graph {
                     helps.then_some(Break(Proposal { var: literal.var, value }))
                 })
             }
-            Source::Pair(pair) => {
+            Formula::Pair(pair) => {
                 let side = rng.below(2);
                 let difference = self.value(pair.vars[0]).wrapping_sub(self.value(pair.vars[1]));
                 let band = pair.band.filter(|band| amount < 0 && band.low < band.high);
@@ -79,7 +79,7 @@ impl Graph {
                 let rise = if side == 0 { rise } else { rise.saturating_neg() };
                 Some(Break(self.jump(pair.vars[side], rise)))
             }
-            Source::Bin(packing) => {
+            Formula::Bin(packing) => {
                 let packing = &self.packings[*packing as usize];
                 let bins = &self.state.cells[packing.first_cell..][..packing.sizes.len()];
                 let item = round(bins.len(), rng).find(|&item| {
@@ -92,7 +92,7 @@ impl Graph {
                 let gap = packing.key(id, axis).saturating_sub(self.state.value(operand));
                 Some(Continue((operand, gap)))
             }
-            Source::Word(word) => {
+            Formula::Word(word) => {
                 let word = &self.words[*word as usize];
                 let fault = round(word.letters.len(), rng).find(|&position| {
                     scanned += 1;
@@ -101,12 +101,12 @@ impl Graph {
                 let back = rng.bits().trailing_zeros().max(rng.bits().trailing_zeros()) as usize;
                 Some(Continue((word.letters[fault.saturating_sub(back)], 0)))
             }
-            Source::Resource(resource) => self.overloader(*resource as usize, rng).map(Continue),
-            Source::Apply(op, operands) => {
+            Formula::Resource(resource) => self.overloader(*resource as usize, rng).map(Continue),
+            Formula::Apply(op, operands) => {
                 scanned = operands.len();
                 self.operand_to_change(op, operands, node.value, amount, rng).map(Continue)
             }
-            Source::Opaque(_, operands) => any(operands, rng).map(|node| Continue((node, 0))),
+            Formula::Opaque(_, operands) => any(operands, rng).map(|node| Continue((node, 0))),
         };
         self.state.work += scanned as u64 / 6;
         lead

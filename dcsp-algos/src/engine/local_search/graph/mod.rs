@@ -22,7 +22,7 @@ use crate::engine::subproblem::Checker;
 use dcsp_core::expression::{Evaluation, Op};
 use dcsp_core::{Value, VarId};
 use domain::Domain;
-use node::{NodeId, NodeInfo, Reader, Source};
+use node::{Formula, NodeId, NodeInfo, Reader};
 use packing::Packing;
 use pairs::Pairs;
 use resource::Resource;
@@ -190,9 +190,9 @@ impl Graph {
     pub fn evaluate(&mut self, id: NodeId, checker: Checker<'_>) -> i64 {
         let state = &mut self.state;
         state.work += 1;
-        match &self.infos[id as usize].source {
-            Source::Word(word) => self.words[*word as usize].read(state, &mut self.automata),
-            Source::Apply(op, operands) => {
+        match &self.infos[id as usize].formula {
+            Formula::Word(word) => self.words[*word as usize].read(state, &mut self.automata),
+            Formula::Apply(op, operands) => {
                 state.work += operands.len() as u64 / 4;
                 let values = operands.iter().map(|&operand| state.value(operand));
                 match op {
@@ -208,7 +208,7 @@ impl Graph {
                 };
                 saturate(op.value(&self.operands).unwrap_or(0))
             }
-            Source::Opaque(term, operands) => {
+            Formula::Opaque(term, operands) => {
                 state.work += 2 + 2 * operands.len() as u64;
                 let value_of = |id| self.numbers.get(&id).map_or(0, |&node| state.value(node));
                 let posted = |constraint| checker(constraint, &value_of);

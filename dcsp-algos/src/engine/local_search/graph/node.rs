@@ -62,16 +62,16 @@ pub struct Node {
 /// The rest of what is known of a node.
 #[derive(Debug)]
 pub struct NodeInfo {
-    pub source: Source,
+    pub formula: Formula,
     /// No value lies outside, unless it comes of an unplaced variable.
     pub bounds: Span,
     /// By how much the value typically changes when a variable does.
     pub step: f64,
 }
 
-/// Where a node's input comes from.
+/// How a node's input is worked out.
 #[derive(Debug)]
-pub enum Source {
+pub enum Formula {
     Variable,
     /// A constant, the amounts of the literals that hold, and multiples of other nodes.
     Sum(Box<[Literal]>, Box<[(i64, NodeId)]>),

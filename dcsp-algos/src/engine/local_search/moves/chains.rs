@@ -2,7 +2,7 @@
 
 use super::Mover;
 use crate::engine::local_search::graph::blame::Proposal;
-use crate::engine::local_search::graph::node::{NodeId, Source};
+use crate::engine::local_search::graph::node::{Formula, NodeId};
 use crate::engine::subproblem::Checker;
 use dcsp_core::Value;
 
@@ -76,7 +76,7 @@ impl Mover {
         let node = rule.map(|_| state.node_trail[*mended].node).or_else(|| {
             let raised = state.node_trail.iter().filter(|before| {
                 state.value(before.node) > before.value
-                    && matches!(self.graph.infos[before.node as usize].source, Source::Pair(_))
+                    && matches!(self.graph.infos[before.node as usize].formula, Formula::Pair(_))
             });
             raised.map(|before| before.node).max_by_key(|&node| state.nodes[node as usize].price)
         })?;

@@ -8,7 +8,7 @@ use super::Propagator;
 use crate::engine::learning::literal::{Affine, Literal};
 use crate::engine::learning::proof::Origin;
 use crate::engine::learning::trail::{Conflict, Trail};
-use crate::engine::source::Source;
+use crate::engine::source::ProblemSource;
 use crate::state::meter::Meter;
 use overload::Overload;
 use timetable::Timetable;
@@ -122,7 +122,7 @@ impl Propagator for Cumulative {
     fn propagate(
         &mut self,
         trail: &mut Trail,
-        _: &Source<'_>,
+        _: &ProblemSource<'_>,
         _: &mut Meter<'_>,
     ) -> Result<(), Conflict> {
         let Self { resource, timetable, overload } = self;
