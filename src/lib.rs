@@ -39,7 +39,7 @@ pub use dcsp_algos::{Budget, CancelHandle, Solver, Stats, Trial, algorithm, filt
 pub use dcsp_algos::{
     Cause, Change, Conflict, Culprit, NoPlan, Outcome, Plan, Solution, Solutions,
 };
-pub use dcsp_algos::{Charge, Penalties, Progress, Score};
+pub use dcsp_algos::{Charge, MethodStats, Penalties, Progress, Score};
 pub use dcsp_core::model::{AsKey, Choice, Code, Entity, EntityKind, Holds, Keyed, Synced};
 pub use dcsp_core::{
     Builtin, Constraint, ConstraintId, Domain, Error, Expr, Interrupt, Model, Numeric,

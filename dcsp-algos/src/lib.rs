@@ -21,4 +21,4 @@ pub use score::Score;
 pub use solver::{Cause, Change, Conflict, Culprit, NoPlan, Outcome, Plan};
 pub use solver::{Charge, Penalties, Progress, question};
 pub use solver::{Solution, Solutions, Solver, Trial};
-pub use stats::Stats;
+pub use stats::{MethodStats, Stats};

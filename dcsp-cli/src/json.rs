@@ -1,6 +1,6 @@
 //! The JSON that both commands read and write.
 
-use dcsp::{Conflict, Culprit, Stats};
+use dcsp::{Conflict, Culprit, MethodStats, Stats};
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde::{Serialize, Serializer};
 use std::fmt;
@@ -63,12 +63,14 @@ pub struct Statistics {
     pub work: u64,
     pub nogoods: usize,
     pub solve_micros: u128,
+    pub found_by: Option<&'static str>,
+    pub methods: Vec<MethodStats>,
 }
 
-impl From<Stats> for Statistics {
-    fn from(stats: Stats) -> Self {
-        let Stats { nodes, checks, work, nogoods, time, .. } = stats;
-        Self { nodes, checks, work, nogoods, solve_micros: time.as_micros() }
+impl Statistics {
+    pub fn new(stats: Stats, methods: Vec<MethodStats>) -> Self {
+        let Stats { nodes, checks, work, nogoods, time, found_by, .. } = stats;
+        Self { nodes, checks, work, nogoods, solve_micros: time.as_micros(), found_by, methods }
     }
 }
 

@@ -1,8 +1,9 @@
 //! A solver of any algorithm behind one trait, so that nothing else in the program is generic.
 
 use crate::fault::{Fault, Result};
+use crate::json::Statistics;
 use dcsp::algorithm::Algorithm;
-use dcsp::{Budget, Builtin, CancelHandle, ConstraintId, Outcome, Solutions, Solver, Stats};
+use dcsp::{Budget, Builtin, CancelHandle, ConstraintId, Outcome, Solutions, Solver};
 use dcsp::{Error, Plan, Progress, Values, Var};
 use std::any::Any;
 use std::ops::ControlFlow;
@@ -31,7 +32,7 @@ pub trait AnySolver {
     fn solve_with(&mut self, budget: Budget, on_plan: &mut dyn FnMut(&Progress)) -> Outcome<'_>;
     fn plan(&self) -> Option<Plan<'_>>;
     fn solutions(&mut self) -> Solutions<'_>;
-    fn stats(&self) -> Stats;
+    fn statistics(&self) -> Statistics;
     /// The default solver, without which `what` cannot be had.
     fn least_change(&mut self, what: &str) -> Result<&mut Solver>;
 }
@@ -132,8 +133,8 @@ impl<A: Algorithm + 'static> AnySolver for Solver<(), A> {
         self.solutions()
     }
 
-    fn stats(&self) -> Stats {
-        self.stats()
+    fn statistics(&self) -> Statistics {
+        Statistics::new(self.stats(), self.method_stats().collect())
     }
 
     fn least_change(&mut self, what: &str) -> Result<&mut Solver> {

@@ -7,6 +7,7 @@ mod filters;
 mod hard_cases;
 mod lifecycle;
 mod memory;
+mod methods;
 mod misuse;
 mod precedences;
 mod puzzles;

@@ -15,6 +15,8 @@ classic_algorithm! {
 }
 
 impl<F: Filter, H: Heuristic> Solve for Backtracking<F, H> {
+    const METHOD: &'static str = "bt";
+
     fn solve<C: Constraint>(&mut self, search: &mut Search<'_, C>) -> Result<Verdict, Interrupt> {
         let strategy = &mut self.strategy;
         strategy.begin(search);

@@ -21,6 +21,8 @@ classic_algorithm! {
 }
 
 impl<F: Filter, H: Heuristic> Solve for HeuristicRepair<F, H> {
+    const METHOD: &'static str = "hrp";
+
     fn solve<C: Constraint>(&mut self, search: &mut Search<'_, C>) -> Result<Verdict, Interrupt> {
         self.strategy.begin(search);
         self.broken.clear();

@@ -37,6 +37,8 @@ struct Start {
 }
 
 impl<F: Filter, H: Heuristic> Solve for LocalChanges<F, H> {
+    const METHOD: &'static str = "lc";
+
     fn solve<C: Constraint>(&mut self, search: &mut Search<'_, C>) -> Result<Verdict, Interrupt> {
         let strategy = &mut self.strategy;
         strategy.begin(search);

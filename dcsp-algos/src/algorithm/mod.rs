@@ -33,6 +33,8 @@ mod sealed {
     use dcsp_core::{Constraint, Interrupt};
 
     pub trait Solve {
+        /// The method with which it begins, as the statistics name it.
+        const METHOD: &'static str;
         /// Whether a valid plan is worth searching from, as long as it costs something.
         const LOWERS_COST: bool = false;
 

@@ -4,7 +4,8 @@ use super::goal::Goal;
 use super::portfolio::{Effort, Ending, Portfolio};
 use super::region::Region;
 use super::shares::Merits;
-use super::source::{Changes, ProblemSource, Workspace};
+use super::source::{Changes, ProblemSource};
+use super::team::AnyTeam;
 use crate::score::Score;
 use crate::search::Proof;
 use dcsp_core::builtin::Comparison;
@@ -23,8 +24,8 @@ const WORK_PER_VARIABLE: u64 = 30_000;
 type Costs = Vec<(i64, Term)>;
 
 /// Improves the current values, and says what is known of all plans.
-pub fn improve(workspace: &mut dyn Workspace<'_>, merits: &mut Merits) -> Result<Proof, Interrupt> {
-    let (source, meter) = workspace.split();
+pub fn improve(team: &mut dyn AnyTeam<'_>, merits: &mut Merits) -> Result<Proof, Interrupt> {
+    let (source, meter) = team.workspace().split();
     if meter.budget.repair_effort == 0 {
         return Ok(Proof::None);
     }
@@ -47,7 +48,7 @@ pub fn improve(workspace: &mut dyn Workspace<'_>, merits: &mut Merits) -> Result
     let (end, mut is_proved) = (meter.after(meter.budget.repair_effort), true);
     for (done, (_, costs)) in levels.iter().enumerate() {
         goal.costs.clone_from(costs);
-        let (source, meter) = workspace.split();
+        let (source, meter) = team.workspace().split();
         // A level that is not proved must leave something for those below it.
         let is_last = done + 1 == levels.len();
         let left = end.saturating_sub(meter.work).min(if is_last {
@@ -57,17 +58,18 @@ pub fn improve(workspace: &mut dyn Workspace<'_>, merits: &mut Merits) -> Result
         });
         let after_plan = if is_last || left > u64::MAX / 2 { left } else { left / 2 };
         let effort = Effort { end: u64::MAX, after_plan, patience: meter.budget.stagnation() };
-        let mut portfolio = Portfolio::new(goal.clone(), *merits);
-        portfolio.offer(Changes::new(), source.price(costs), None);
-        portfolio.floor = Some(floors[done].1);
-        let ending = portfolio.run(workspace, effort, &mut |workspace, plan, floor| {
+        let mut portfolio = Portfolio::new(goal.clone(), merits.clone());
+        portfolio.board.offer((Changes::new(), source.price(costs)));
+        portfolio.board.floor = Some(floors[done].1);
+        let ending = portfolio.run(team, effort, &mut |workspace, plan, floor| {
             floors[done].1 = floor.filter(|_| is_proved).unwrap_or(floors[done].1);
-            workspace.report(plan, is_whole.then(|| score_of(&floors)).as_ref());
+            workspace.announce(plan, is_whole.then(|| score_of(&floors)).as_ref());
         });
+        let workspace = team.workspace();
         portfolio.finish(workspace, merits);
-        floors[done].1 = portfolio.floor.filter(|_| is_proved).unwrap_or(floors[done].1);
+        floors[done].1 = portfolio.board.floor.filter(|_| is_proved).unwrap_or(floors[done].1);
         is_proved &= matches!(ending, Ok(Ending::Optimal));
-        if let Some((plan, cost)) = portfolio.best {
+        if let Some((plan, cost)) = portfolio.board.best {
             workspace.apply(&plan);
             goal.limits.push(at_most(costs, cost));
         }

@@ -1,23 +1,25 @@
 //! What takes over when the deepening does not reach an answer.
 //!
-//! A [`portfolio`] gives turns at a [`goal`] to clause [`learning`], the [`local_search`], large
-//! [`neighbourhoods`], the [`pairwise`] search, and proofs by [`cliques`] and [`arithmetic`]. With
-//! soft rules, each of the [`levels`] is a goal of its own.
+//! A [`portfolio`] gives turns at a [`goal`] to its [`methods`], and to those of the caller's
+//! [`team`]. They are made of clause [`learning`], the [`local_search`], the [`pairwise`] search, and
+//! proofs by [`cliques`] and [`arithmetic`]. With soft rules, each of the [`levels`] is a goal of its own.
 //!
 //! It sees the problem through a [`source`] that hides the type of the constraints, so it is compiled once.
 
 mod arithmetic;
+pub mod blackboard;
 pub mod cliques;
 pub mod goal;
 mod learning;
 mod levels;
 mod local_search;
-mod local_searches;
 mod membership;
-mod neighbourhoods;
+pub mod method;
+mod methods;
 mod pairwise;
 mod portfolio;
 mod region;
+mod regional_search;
 pub mod repair;
 mod shares;
 pub mod source;
@@ -25,3 +27,5 @@ mod subproblem;
 pub mod subsets;
 mod substitution;
 mod supports;
+pub mod team;
+pub mod workspace;

@@ -4,7 +4,9 @@ use super::goal::Goal;
 use super::levels;
 use super::portfolio::{Effort, Ending, Portfolio};
 use super::shares::Merits;
-use super::source::{Changes, Workspace};
+use super::source::{Changes, Priced};
+use super::team::AnyTeam;
+use super::workspace::Workspace;
 use crate::score::Score;
 use crate::search::{Proof, Verdict};
 use dcsp_core::Interrupt;
@@ -17,7 +19,7 @@ const FEW_MOVES_FIRST: u64 = 5_000_000;
 #[derive(Debug)]
 pub struct Start {
     pub goal: Goal,
-    pub plan: Option<(Changes, i128)>,
+    pub plan: Option<Priced>,
     pub floor: i128,
     /// The version of the problem, if a later solve of it would begin from the same values.
     pub version: Option<u64>,
@@ -43,10 +45,10 @@ impl Memory {
     /// Leaves the variables on the best plan that it finds.
     pub fn repair(
         &mut self,
-        workspace: &mut dyn Workspace<'_>,
+        team: &mut dyn AnyTeam<'_>,
         start: Start,
     ) -> Result<Verdict, Interrupt> {
-        let (source, meter) = workspace.split();
+        let (source, meter) = team.workspace().split();
         let (level, is_whole_score) = (source.costs.move_level, source.has_only_move_costs());
         let most = if is_whole_score { u64::MAX } else { FEW_MOVES_FIRST };
         let after_plan = meter.budget.repair_effort.min(most);
@@ -62,25 +64,28 @@ impl Memory {
                     let costs_nothing =
                         is_first && start.goal.seeds.iter().all(|&var| source.is_free_of_cost(var));
                     let goal = Goal { counts_moves: !costs_nothing, ..start.goal };
-                    Portfolio::new(goal, if is_first { Merits::default() } else { self.for_moves })
+                    Portfolio::new(
+                        goal,
+                        if is_first { Merits::default() } else { self.for_moves.clone() },
+                    )
                 }
             };
-        portfolio.floor = portfolio.floor.max(Some(start.floor));
+        portfolio.board.floor = portfolio.board.floor.max(Some(start.floor));
         let mut observe =
             |workspace: &mut dyn Workspace<'_>, plan: &Changes, floor: Option<i128>| {
                 if is_whole_score {
-                    workspace.report(plan, floor.map(|floor| Score::of(level, floor)).as_ref());
+                    workspace.announce(plan, floor.map(|floor| Score::of(level, floor)).as_ref());
                 }
             };
         if let Some((plan, cost)) = start.plan {
             if cost > start.floor {
-                observe(workspace, &plan, Some(start.floor));
+                observe(team.workspace(), &plan, Some(start.floor));
             }
-            portfolio.offer(plan, cost, None);
+            portfolio.board.offer((plan, cost));
         }
-        let ending = portfolio.run(workspace, effort, &mut observe);
-        portfolio.finish(workspace, &mut self.for_moves);
-        let Some((plan, cost)) = portfolio.best.take() else {
+        let ending = portfolio.run(team, effort, &mut observe);
+        portfolio.finish(team.workspace(), &mut self.for_moves);
+        let Some((plan, cost)) = portfolio.board.best.take() else {
             self.was_refuted_by_search = portfolio.was_won_by_search();
             self.unfinished = start
                 .version
@@ -91,24 +96,25 @@ impl Memory {
                 Ending::Optimal | Ending::Unfinished => Err(Interrupt::Work),
             };
         };
-        workspace.apply(&plan);
-        let floor = portfolio.floor.map_or(0, |floor| floor.min(cost));
+        team.workspace().apply(&plan);
+        let floor = portfolio.board.floor.map_or(0, |floor| floor.min(cost));
         drop(portfolio);
         Ok(match is_whole_score {
             true => Verdict::Solved(Proof::Bound(Score::of(level, floor))),
-            false => self.lower_penalties(workspace, floor),
+            false => self.lower_penalties(team, floor),
         })
     }
 
     /// Improves the valid plan that the variables rest on. No plan's moves cost less than `floor`.
-    pub fn lower_penalties(&mut self, workspace: &mut dyn Workspace<'_>, floor: i128) -> Verdict {
+    pub fn lower_penalties(&mut self, team: &mut dyn AnyTeam<'_>, floor: i128) -> Verdict {
+        let workspace = team.workspace();
         let costs = workspace.split().0.costs;
         let least = (!costs.has_objectives()).then(|| Score::of(costs.move_level, floor));
-        workspace.report(&Changes::new(), least.as_ref());
+        workspace.announce(&Changes::new(), least.as_ref());
         let proof = workspace
             .meter()
             .running()
-            .and_then(|()| levels::improve(workspace, &mut self.for_penalties));
+            .and_then(|()| levels::improve(team, &mut self.for_penalties));
         Verdict::Solved(match proof.unwrap_or(Proof::None) {
             Proof::Minimal => Proof::Minimal,
             Proof::Bound(bound) => {

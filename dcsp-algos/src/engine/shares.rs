@@ -1,56 +1,9 @@
 //! How the methods share the work: each gets turns in proportion to its recent success.
 
 use super::goal::Goal;
-
-/// A way of finding plans or proofs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Method {
-    Filter,
-    Cliques,
-    Pairwise,
-    Cores,
-    BranchAndBound,
-    Deepening,
-    LocalSearch,
-    Arithmetic,
-    Neighbourhoods,
-    LinearBound,
-}
-
-impl Method {
-    pub const ALL: [Self; 10] = [
-        Self::Filter,
-        Self::Cliques,
-        Self::Pairwise,
-        Self::Cores,
-        Self::BranchAndBound,
-        Self::Deepening,
-        Self::LocalSearch,
-        Self::Arithmetic,
-        Self::Neighbourhoods,
-        Self::LinearBound,
-    ];
-
-    /// Its share before it has had any success.
-    fn base_share(self) -> f64 {
-        match self {
-            Self::Deepening | Self::Arithmetic => 0.25,
-            Self::LinearBound => 0.125,
-            Self::Pairwise => 0.5,
-            _ => 1.0,
-        }
-    }
-
-    /// The work that each of the others does before its first turn, which is dear.
-    fn delay(self) -> f64 {
-        match self {
-            Self::Filter | Self::Cliques | Self::Pairwise | Self::Cores => 0.0,
-            Self::Deepening | Self::BranchAndBound | Self::LocalSearch => 4e5,
-            Self::Arithmetic => 2e6,
-            Self::Neighbourhoods | Self::LinearBound => 1e7,
-        }
-    }
-}
+use super::method::{Pace, Profile};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 const FIRST_TURN: u64 = 100_000;
 /// The caller hears of better plans between turns.
@@ -58,142 +11,148 @@ const LONGEST_TURN: u64 = 10_000_000;
 /// How much more a method gets that has had all recent successes.
 const BONUS: f64 = 8.0;
 
-/// With this many terms in the cost, the local search gets this much more. Its annealing shows no
-/// success until it is cold, so it keeps that until it has worked this many times as long in vain.
+/// With this many terms in the cost, annealing gets this much more. It shows no success until it is
+/// cold, so it keeps that until it has worked this many times as long in vain.
 const MANY_COSTS: usize = 32;
 const ANNEALING_BONUS: f64 = 12.0;
 const ANNEALING_CREDIT: u64 = 30;
 
 /// Which methods have succeeded lately. It outlives a solve.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Merits {
-    successes: [f64; Method::ALL.len()],
-    /// The work that it last took to set up the local search.
+    successes: FxHashMap<&'static str, f64>,
+    /// The work that it last took to set up annealing.
     setup: u64,
 }
 
 impl Merits {
     /// Moves this part of all merit to `winner`.
-    fn reward(&mut self, winner: Method, part: f64) {
-        self.successes.iter_mut().for_each(|merit| *merit *= 1.0 - part);
-        self.successes[winner as usize] += part;
+    fn reward(&mut self, winner: Profile, part: f64) {
+        self.successes.values_mut().for_each(|merit| *merit *= 1.0 - part);
+        *self.successes.entry(winner.name).or_default() += part;
     }
 
-    fn share(&self, method: Method) -> f64 {
-        method.base_share() + BONUS * self.successes[method as usize]
+    fn of(&self, method: Profile) -> f64 {
+        self.successes.get(method.name).copied().unwrap_or_default()
     }
 
     /// The work that each of the others does before its first turn.
-    fn delay(&self, method: Method) -> f64 {
-        let setup = if method == Method::LocalSearch { self.setup } else { 0 };
-        method.delay().max(setup as f64 / 2.0) * (1.0 - 2.0 * self.successes[method as usize])
+    fn delay(&self, method: Profile) -> f64 {
+        let setup = if method.pace == Pace::Anneals { self.setup } else { 0 };
+        method.delay.max(setup as f64 / 2.0) * (1.0 - 2.0 * self.of(method))
     }
+}
+
+#[derive(Debug)]
+struct Account {
+    method: Profile,
+    clock: f64,
+    spent: u64,
+    turns: u32,
+    is_retired: bool,
 }
 
 /// Stride scheduling: a method's clock runs slower the larger its share, and the earliest goes next.
 #[derive(Debug)]
 pub struct Shares {
     merits: Merits,
-    clocks: [f64; Method::ALL.len()],
-    spent: [u64; Method::ALL.len()],
-    turns: [u32; Method::ALL.len()],
+    accounts: FxHashMap<&'static str, Account>,
     now: f64,
-    /// The work of the local search up to which it gets its bonus, if it can earn one.
+    /// The work of annealing up to which it gets its bonus, if it can earn one.
     credit: Option<u64>,
 }
 
 impl Shares {
     pub fn new(merits: Merits, goal: &Goal) -> Self {
         let moves = if goal.counts_moves { goal.seeds.len() } else { 0 };
-
-        Self {
-            merits,
-            clocks: Method::ALL.map(|method| merits.delay(method)),
-            spent: Default::default(),
-            turns: Default::default(),
-            now: 0.0,
-            credit: match (goal.costs.len(), moves) {
-                (MANY_COSTS.., _) => Some(2 * LONGEST_TURN),
-                (_, MANY_COSTS..) => Some(0),
-                _ => None,
-            },
-        }
+        let credit = match (goal.costs.len(), moves) {
+            (MANY_COSTS.., _) => Some(2 * LONGEST_TURN),
+            (_, MANY_COSTS..) => Some(0),
+            _ => None,
+        };
+        Self { merits, accounts: FxHashMap::default(), now: 0.0, credit }
     }
 
-    pub fn next(&mut self, methods: impl Iterator<Item = Method>) -> Option<Method> {
-        let next =
-            methods.min_by(|&a, &b| self.clocks[a as usize].total_cmp(&self.clocks[b as usize]))?;
+    /// The position of the method that is due.
+    pub fn next(&mut self, methods: impl Iterator<Item = Profile>) -> Option<usize> {
+        let clocks = methods.map(|method| (self.account(method).clock, method)).collect_vec();
+        let next = clocks.iter().position_min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let (clock, method) = clocks[next];
         // One that had to sit out does not make up for it.
-        self.now = self.now.max(self.clocks[next as usize]);
-        self.clocks[next as usize] = self.now;
+        self.now = self.now.max(clock);
+        self.account(method).clock = self.now;
         Some(next)
     }
 
     /// The work of the next turn of `method`. It grows with the work done so far.
-    pub fn turn(&self, method: Method) -> u64 {
-        let common = (self.total() / 8).clamp(FIRST_TURN, LONGEST_TURN);
-        let doubled = FIRST_TURN << self.turns[method as usize].min(40);
-        match method {
-            // It starts from another place each time, so its turns need not grow as fast.
-            Method::Cliques => common / 2,
-            Method::Filter | Method::Deepening => 2 * doubled,
-            Method::Arithmetic | Method::LinearBound => 4 * doubled,
-            _ => common,
+    pub fn turn(&mut self, method: Profile) -> u64 {
+        let common = (self.spent_by(|_| true) / 8).clamp(FIRST_TURN, LONGEST_TURN);
+        match method.pace {
+            Pace::Resumes | Pace::Anneals => common,
+            Pace::Restarts(times) => (times * FIRST_TURN) << self.account(method).turns.min(40),
+            Pace::Samples => common / 2,
         }
     }
 
-    pub fn charge(&mut self, method: Method, work: u64) {
-        let is_setup = method == Method::LocalSearch && work > 4 * self.turn(method);
-        if is_setup {
-            self.merits.setup = work;
-        }
-        // One that starts afresh each turn would only repeat itself if it came back soon.
-        let restarts = matches!(
-            method,
-            Method::Filter
-                | Method::Cliques
-                | Method::Deepening
-                | Method::Arithmetic
-                | Method::LinearBound
-        );
-        // The others do not make up for a setup, or there would be little left for the search itself.
-        let charged = if is_setup {
-            work / 4
-        } else {
-            work.max(if restarts { self.turn(method) } else { 1000 })
+    pub fn charge(&mut self, method: Profile, work: u64) {
+        let turn = self.turn(method);
+        let charged = match method.pace {
+            // The others do not make up for a setup, or there would be little left for the search itself.
+            Pace::Anneals if work > 4 * turn => {
+                self.merits.setup = work;
+                work / 4
+            }
+            Pace::Resumes | Pace::Anneals => work.max(1000),
+            // It would only repeat itself if it came back soon.
+            Pace::Restarts(_) | Pace::Samples => work.max(turn),
         };
-        let has_credit = method == Method::LocalSearch && self.credit > Some(self.spent(method));
-        let share = self.merits.share(method) + if has_credit { ANNEALING_BONUS } else { 0.0 };
-        self.clocks[method as usize] += charged as f64 / share;
-        self.spent[method as usize] += work;
-        self.turns[method as usize] += 1;
+        let spent = self.account(method).spent;
+        let has_credit = method.pace == Pace::Anneals && self.credit > Some(spent);
+        let bonus = BONUS * self.merits.of(method) + if has_credit { ANNEALING_BONUS } else { 0.0 };
+        let account = self.account(method);
+        account.clock += charged as f64 / (method.share + bonus);
+        account.spent += work;
+        account.turns += 1;
     }
 
     /// Lets the others do this much more work before the next turn of `method`.
-    pub fn postpone(&mut self, method: Method, work: u64) {
-        self.clocks[method as usize] += work as f64;
+    pub fn postpone(&mut self, method: Profile, work: u64) {
+        self.account(method).clock += work as f64;
+    }
+
+    pub fn retire(&mut self, method: Profile) {
+        self.account(method).is_retired = true;
+    }
+
+    pub fn is_retired(&self, method: Profile) -> bool {
+        self.accounts.get(method.name).is_some_and(|account| account.is_retired)
     }
 
     /// Hears that `winner` found a better plan in a turn of this much work.
-    pub fn reward(&mut self, winner: Method, work: u64) {
-        self.merits.reward(winner, (work as f64 / self.total().max(1) as f64).clamp(0.02, 0.2));
-        if winner == Method::LocalSearch && self.credit.is_some() {
-            self.credit =
-                self.credit.max(Some(self.spent(winner).saturating_mul(ANNEALING_CREDIT)));
+    pub fn reward(&mut self, winner: Profile, work: u64) {
+        let part = work as f64 / self.spent_by(|_| true).max(1) as f64;
+        self.merits.reward(winner, part.clamp(0.02, 0.2));
+        if winner.pace == Pace::Anneals && self.credit.is_some() {
+            let earned = self.account(winner).spent.saturating_mul(ANNEALING_CREDIT);
+            self.credit = self.credit.max(Some(earned));
         }
     }
 
     /// Hands on to later solves that `winner` had the last word.
-    pub fn conclude(&self, winner: Option<Method>, merits: &mut Merits) {
+    pub fn conclude(&self, winner: Option<Profile>, merits: &mut Merits) {
         winner.into_iter().for_each(|winner| merits.reward(winner, 0.25));
         merits.setup = self.merits.setup;
     }
 
-    pub fn spent(&self, method: Method) -> u64 {
-        self.spent[method as usize]
+    pub fn spent_by(&self, counts: fn(Profile) -> bool) -> u64 {
+        let accounts = self.accounts.values().filter(|account| counts(account.method));
+        accounts.map(|account| account.spent).sum()
     }
 
-    fn total(&self) -> u64 {
-        self.spent.iter().sum()
+    fn account(&mut self, method: Profile) -> &mut Account {
+        self.accounts.entry(method.name).or_insert_with(|| {
+            let clock = self.merits.delay(method);
+            Account { method, clock, spent: 0, turns: 0, is_retired: false }
+        })
     }
 }

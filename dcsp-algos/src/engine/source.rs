@@ -1,21 +1,21 @@
 //! The problem as the engines see it, without the type of its constraints.
 
 use super::subproblem::Variable;
-use crate::score::Score;
 use crate::state::costs::Costs;
-use crate::state::meter::Meter;
 use crate::state::nogoods::Nogoods;
 use crate::state::var_state::VarStates;
 use dcsp_core::constraint::{Erased, View};
 use dcsp_core::expression::{Evaluation, Op, Opaque, Term};
 use dcsp_core::network::{Arcs, Declared, Link, Member, Network, Tables, Watch};
 use dcsp_core::values::{Span, ValueSet};
-use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, Interrupt, Penalty, UNPLACED};
+use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, Penalty, UNPLACED};
 use dcsp_core::{Value, VarId, VarSlot};
 use rustc_hash::FxHashMap;
 
 /// The variables that a plan changes, with their new values.
 pub type Changes = Vec<(VarSlot, Value)>;
+/// A plan and its cost.
+pub type Priced = (Changes, i128);
 
 /// What the engines ask of a [`Network`].
 pub trait Rules: View {
@@ -192,13 +192,6 @@ impl ProblemSource<'_> {
     }
 }
 
-/// What a turn of the deepening came to.
-pub struct Deepened {
-    pub plan: Option<(Changes, i128)>,
-    pub floor: i128,
-    pub is_exhausted: bool,
-}
-
 /// What a turn of a complete search came to.
 #[derive(Debug)]
 pub enum Finding {
@@ -214,42 +207,4 @@ pub enum Answer {
     Solved(Changes),
     Refuted(Vec<ConstraintSlot>),
     Undecided,
-}
-
-/// The running search, through which the engines reach the problem and the stages that are generic.
-/// Every method but `apply` leaves the current values as they were.
-pub trait Workspace<'m> {
-    fn split(&mut self) -> (ProblemSource<'_>, &mut Meter<'m>);
-
-    fn meter(&mut self) -> &mut Meter<'m> {
-        self.split().1
-    }
-
-    fn seed(&mut self) -> u64;
-
-    fn threads(&self) -> usize;
-
-    fn apply(&mut self, changes: &Changes);
-
-    /// Tells the caller of the plan that these changes make.
-    fn report(&mut self, changes: &Changes, bound: Option<&Score>);
-
-    /// Keeps the nogood that some variable takes one of the values beside it.
-    fn remember(&mut self, nogood: &[(VarSlot, ValueSet)], justification: &[ConstraintSlot]);
-
-    /// Looks for a plan whose moves cost less than `ceiling`.
-    fn deepen(&mut self, ceiling: Option<i128>, work: u64) -> Deepened;
-
-    /// Looks for any plan.
-    fn search_with_filter(&mut self, work: u64) -> Result<Answer, Interrupt>;
-
-    fn has_filter(&self) -> bool;
-
-    /// The rules of a clique that is short of values, if it finds one where `attempt` breaks rules.
-    fn count_cliques(
-        &mut self,
-        suspects: &[ConstraintSlot],
-        attempt: &Changes,
-        work: u64,
-    ) -> Result<Option<Vec<ConstraintSlot>>, Interrupt>;
 }

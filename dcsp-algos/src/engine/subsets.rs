@@ -5,7 +5,9 @@ use super::learning::Subsets;
 use super::pairwise::Pairwise;
 use super::portfolio::{Effort, Ending, Portfolio};
 use super::shares::Merits;
-use super::source::{Answer, Finding, Workspace};
+use super::source::{Answer, Finding};
+use super::team::AnyTeam;
+use super::workspace::Workspace;
 use dcsp_core::{ConstraintSlot, Interrupt};
 
 /// One search that is kept from test to test, and a fresh portfolio for where that is slow.
@@ -61,22 +63,20 @@ impl Tester {
     }
 
     /// Completes values that break no rule, by all methods.
-    pub fn complete(
-        &mut self,
-        work: u64,
-        workspace: &mut dyn Workspace<'_>,
-    ) -> Result<Answer, Interrupt> {
-        let seeds: Vec<_> = workspace.split().0.vars.open.keys().collect();
+    pub fn complete(&mut self, work: u64, team: &mut dyn AnyTeam<'_>) -> Result<Answer, Interrupt> {
+        let seeds: Vec<_> = team.workspace().split().0.vars.open.keys().collect();
         if seeds.is_empty() {
             return Ok(Answer::Solved(Vec::new()));
         } else if work == 0 {
             return Ok(Answer::Undecided);
         }
-        let mut portfolio = Portfolio::new(Goal { seeds, ..Goal::default() }, self.merits);
-        let effort = Effort { end: workspace.meter().after(work), after_plan: 0, patience: 0 };
-        let ending = portfolio.run(workspace, effort, &mut |_, _, _| {})?;
-        portfolio.finish(workspace, &mut self.merits);
-        Ok(match (ending, portfolio.best) {
+        let goal = Goal { seeds, ..Goal::default() };
+        let mut portfolio = Portfolio::new(goal, self.merits.clone());
+        let effort =
+            Effort { end: team.workspace().meter().after(work), after_plan: 0, patience: 0 };
+        let ending = portfolio.run(team, effort, &mut |_, _, _| {})?;
+        portfolio.finish(team.workspace(), &mut self.merits);
+        Ok(match (ending, portfolio.board.best) {
             (Ending::Refuted(rules), _) => Answer::Refuted(rules),
             (_, best) => best.map_or(Answer::Undecided, |(plan, _)| Answer::Solved(plan)),
         })

@@ -21,6 +21,7 @@ use crate::state::meter::{Meter, Tally};
 use crate::state::nogoods::Nogoods;
 use crate::state::solver_state::{SolverState, Tables};
 use crate::state::store::Store;
+use crate::stats::Ledger;
 use bumpalo::Bump;
 use dcsp_core::Constraint;
 use repair::Repair;
@@ -45,6 +46,7 @@ pub struct Search<'a, C> {
 
     pub costs: &'a mut Costs,
     pub listener: Listener<'a>,
+    pub ledger: &'a mut Ledger,
 
     pub solve_number: u64,
     pub version: u64,
@@ -64,6 +66,7 @@ impl<'a, C: Constraint> Search<'a, C> {
             next_look: FIRST_LOOK,
             costs: &mut state.costs,
             listener: Listener::default(),
+            ledger: &mut state.ledger,
             solve_number: state.solves,
             version: state.version,
             threads: state.threads,
@@ -75,6 +78,11 @@ impl<'a, C: Constraint> Search<'a, C> {
     pub fn finish(mut self) -> Tally {
         self.reset();
         self.meter.tally()
+    }
+
+    /// Books the work from now on to `stage`.
+    pub fn enter(&mut self, stage: &'static str) {
+        self.ledger.enter(stage, self.repair.meter.work);
     }
 
     /// Lets the nogoods prune from now on.

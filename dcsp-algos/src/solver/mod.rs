@@ -27,7 +27,7 @@ pub use trial::Trial;
 use crate::algorithm::{Algorithm, LeastChange};
 use crate::budget::{Budget, CancelHandle};
 use crate::problem::Problem;
-use crate::stats::Stats;
+use crate::stats::{MethodStats, Stats};
 use bumpalo::Bump;
 use dcsp_core::model::{Registry, Schema};
 use dcsp_core::{Error, Model, Rng};
@@ -136,6 +136,21 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// What the last solve cost.
     pub fn stats(&self) -> Stats {
         self.stats
+    }
+
+    /// The methods that took part in the last solve, in the order in which they began.
+    ///
+    /// ```
+    /// let mut solver: dcsp::Solver = dcsp::Solver::new();
+    /// let [ann, bob] = [solver.add_var(0..2)?, solver.add_var(0..2)?];
+    /// solver.add("apart", ann.differs_from(bob))?;
+    /// solver.solve();
+    /// assert_eq!(solver.stats().found_by, Some("deepening"));
+    /// assert_eq!(solver.method_stats().map(|method| method.work).sum::<u64>(), solver.stats().work);
+    /// # Ok::<(), dcsp::Error>(())
+    /// ```
+    pub fn method_stats(&self) -> impl Iterator<Item = MethodStats> {
+        self.problem.state.ledger.methods()
     }
 
     /// The problem, unless a panic has left it half changed.

@@ -14,6 +14,9 @@ use std::ops::ControlFlow;
 /// An arena that a hard solve has grown past this is freed, with the tables that follow its trail.
 const MAX_KEPT_ARENA: usize = 4 << 20;
 
+/// What the statistics name as the method, if an earlier solve's answer still stands.
+const LAST_ANSWER: &str = "last_answer";
+
 /// Solving.
 impl<M: Model, A: Algorithm> Solver<M, A> {
     /// Repairs the plan, within the solver's [budget](Self::set_budget).
@@ -122,6 +125,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         });
         problem.state.vars.return_to_origins(&mut problem.state.network);
         self.stats = tally.stats();
+        self.stats.found_by = problem.state.ledger.end(self.stats.work, conflict.is_ok());
         self.stats.distance = if problem.flags.current { problem.report.moves.len() } else { 0 };
         self.stats.nogoods = problem.state.nogoods.len();
         conflict
@@ -148,6 +152,8 @@ fn decide<C: Constraint, A: Algorithm>(
     unsettled: &Unsettled,
     known: Known,
 ) -> Result<Ending, Interrupt> {
+    let is_known = known.minimal || known.refutation.is_some();
+    search.ledger.begin(if is_known { LAST_ANSWER } else { A::METHOD });
     search.meter.running()?;
     if let Some(var) = open_misfits(search, unsettled)? {
         return Ok(Ending::EmptyDomain(var));
@@ -160,6 +166,7 @@ fn decide<C: Constraint, A: Algorithm>(
             && (known.shortcuts || search.suspects.is_empty())
             && search.is_solved()? =>
         {
+            search.ledger.begin(LAST_ANSWER);
             Verdict::Solved(Proof::None)
         }
         None => algorithm.solve(search)?,

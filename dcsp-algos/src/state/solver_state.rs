@@ -7,6 +7,7 @@ use super::costs::Costs;
 use super::nogoods::Nogoods;
 use super::var_state::VarStates;
 use crate::sparse::{SparseMap, SparseQueue};
+use crate::stats::Ledger;
 use dcsp_core::network::Network;
 use dcsp_core::values::Span;
 use dcsp_core::{Constraint, ConstraintSlot, Rng};
@@ -39,6 +40,7 @@ pub struct SolverState<C> {
     /// Room in which a constraint narrows one wide domain.
     pub spans: Vec<Span>,
     pub rng: Rng,
+    pub ledger: Ledger,
     /// The number of solves begun.
     pub solves: u64,
     /// It grows with every change to the problem, and stays when only the plan changes.
@@ -59,6 +61,7 @@ impl<C: Constraint> Default for SolverState<C> {
             tables: Tables::default(),
             spans: Vec::new(),
             rng: Rng::new(0),
+            ledger: Ledger::default(),
             solves: 0,
             version: 0,
             threads: 1,

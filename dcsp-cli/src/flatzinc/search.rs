@@ -55,6 +55,7 @@ impl<'a> Search<'a> {
             self.note("propagators", solver.constraint_count());
             self.note("nodes", stats.nodes);
             self.note("nogoods", stats.nogoods);
+            stats.found_by.iter().for_each(|name| self.note("foundBy", format!("{name:?}")));
             for (name, value) in &self.statistics {
                 print(&format!("%%%mzn-stat: {name}={value}\n"))?;
             }

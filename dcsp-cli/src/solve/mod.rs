@@ -99,7 +99,7 @@ fn solve<'a>(
         Outcome::Infeasible(conflict) => Answer::Infeasible((&conflict).into()),
         Outcome::Unknown(why) => Answer::Unknown { reason: why.to_string() },
     };
-    let stats = options.common.stats.then(|| solver.stats().into());
+    let stats = options.common.stats.then(|| solver.statistics());
     let count = match answer {
         _ if !options.count => None,
         Answer::Solved { .. } if !watch.is_interrupted() => {

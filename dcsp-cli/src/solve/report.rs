@@ -4,6 +4,7 @@ use crate::fault::Fault;
 use crate::goal::Amounts;
 use crate::json::{Clash, Object, Refusal, Statistics, write_line};
 use crate::model::Shown;
+use dcsp::MethodStats;
 use itertools::Itertools;
 use serde::Serialize;
 use std::io::{self, BufWriter, Write};
@@ -83,9 +84,15 @@ impl Report<'_> {
             }
             None => {}
         }
-        if let Some(Statistics { nodes, checks, work, nogoods, solve_micros }) = self.stats {
+        if let Some(stats) = &self.stats {
+            let Statistics { nodes, checks, work, nogoods, solve_micros, found_by, methods } =
+                stats;
             writeln!(out, "d NODES {nodes}\nd CHECKS {checks}\nd WORK {work}")?;
             writeln!(out, "d NOGOODS {nogoods}\nd SOLVE_MICROS {solve_micros}")?;
+            found_by.iter().try_for_each(|name| writeln!(out, "d FOUND_BY {name}"))?;
+            for MethodStats { name, work, answers, .. } in methods {
+                writeln!(out, "d METHOD {name} {work} {answers}")?;
+            }
         }
         out.flush()
     }

@@ -71,7 +71,7 @@ impl<'a> Session<'a> {
             Some(plan) => self.solved(plan, Object(Vec::new()), 0, task),
             None => self.solve(solver, names, task),
         };
-        let stats = self.options.stats.then(|| solver.stats().into());
+        let stats = self.options.stats.then(|| solver.statistics());
         let answers = self.answers(solver, names, &task.questions);
         let micros = task.began.elapsed().as_micros();
         let values = (task.request.plan == Some(true)).then(|| {

@@ -34,6 +34,19 @@ fn every_solver_solves_and_counts() {
 }
 
 #[test]
+fn the_statistics_name_the_method() {
+    let model = instance(VARIABLES, "");
+    let stats = &solve_json(&model, &["--stats"])["stats"];
+    assert_eq!(stats["found_by"], "deepening");
+    assert_eq!(
+        stats["methods"],
+        json!([{"name": "deepening", "work": stats["work"], "answers": 1}])
+    );
+    let lines = format!("d FOUND_BY deepening\nd METHOD deepening {} 1\n", stats["work"]);
+    assert!(solve(&model, &["--stats"]).out.ends_with(&lines));
+}
+
+#[test]
 fn a_start_survives_edits_of_the_model() {
     let fixed = "<instantiation><list>x[] s</list><values>2 0 1 b</values></instantiation>";
     let before = instance(VARIABLES, fixed);

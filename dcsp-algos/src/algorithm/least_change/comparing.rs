@@ -8,6 +8,7 @@ use crate::search::repair::{Repair, Snapshot};
 use crate::state::costs::Costs;
 use dcsp_core::Constraint;
 
+const NAME: &str = "small_repairs";
 const MAX_WORK: u64 = 1_000_000;
 
 /// Goes from the repair that the variables rest on to the one with the least score that it finds.
@@ -16,17 +17,19 @@ pub fn take_best_repair<'a, C: Constraint>(search: &mut Search<'a, C>, start: &S
     if work == 0 {
         return;
     }
+    search.enter(NAME);
     let mut best = Snapshot::of(search);
     search.restore(start);
     search.score();
     search.restore(&best);
-    let Search { repair, costs, .. } = search;
+    let Search { repair, costs, ledger, .. } = search;
     let mut least = rise(repair, costs);
     Deepening::new(repair).enumerate(repair, work, &mut |repair| {
         let score = rise(repair, costs);
         if score < least {
             least = score;
             repair.save(&mut best);
+            ledger.credit(NAME);
         }
     });
     search.restore(&best);

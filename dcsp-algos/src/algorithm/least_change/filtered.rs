@@ -2,12 +2,13 @@
 
 use super::LeastChange;
 use crate::algorithm::{LocalChanges, Solve};
+use crate::engine::blackboard::Blackboard;
+use crate::engine::method::{Method, Pace, Profile, Turn};
+use crate::engine::workspace::{Workspace, take_plan};
 use crate::filter::Filter;
+use crate::search::repair::Snapshot;
 use crate::search::{Refutation, Search, Verdict};
 use dcsp_core::{Constraint, Interrupt};
-
-/// A complete search for any plan, from the current values.
-pub type FilteredSearch<'f, C> = dyn FnMut(&mut Search<'_, C>) -> Result<Verdict, Interrupt> + 'f;
 
 /// [`LeastChange`] with a [`Filter`] of your own. [`LeastChange::with_filter`] makes it.
 #[derive(Debug)]
@@ -32,14 +33,11 @@ impl LeastChange {
 }
 
 impl<F: Filter> Solve for Filtered<F> {
+    const METHOD: &'static str = LeastChange::METHOD;
     const LOWERS_COST: bool = true;
 
     fn solve<C: Constraint>(&mut self, search: &mut Search<'_, C>) -> Result<Verdict, Interrupt> {
-        let filtered = &mut |search: &mut Search<'_, C>| {
-            self.local_changes.forget_start();
-            self.local_changes.solve(search)
-        };
-        self.least_change.solve_beside(search, Some(filtered))
+        self.least_change.solve_beside(search, Some(&mut self.local_changes))
     }
 
     fn shrink<C: Constraint>(&mut self, search: &mut Search<'_, C>, refutation: &mut Refutation) {
@@ -48,5 +46,39 @@ impl<F: Filter> Solve for Filtered<F> {
 
     fn forget_start(&mut self) {
         self.least_change.forget_start();
+    }
+}
+
+impl<F: Filter, C: Constraint> Method<Search<'_, C>> for LocalChanges<F> {
+    fn profile(&self) -> Profile {
+        Profile { name: "filter", share: 1.0, delay: 0.0, pace: Pace::Restarts(2), refutes: true }
+    }
+
+    fn applies(&self, board: &Blackboard) -> bool {
+        board.best.is_none()
+    }
+
+    fn take_turn(
+        &mut self,
+        work: u64,
+        board: &mut Blackboard,
+        search: &mut Search<'_, C>,
+    ) -> Result<Turn, Interrupt> {
+        let (start, limit) = (Snapshot::of(search), search.meter.begin_turn(work));
+        search.shifts.clear();
+        self.forget_start();
+        let verdict = self.solve(search);
+        search.reset();
+        search.meter.end_turn(limit);
+        if let Ok(Verdict::Solved(_)) = verdict {
+            let (plan, _) = take_plan(search, &start);
+            let (source, meter) = search.split();
+            board.price_and_offer(plan, &source, meter);
+        }
+        search.restore(&start);
+        match verdict {
+            Ok(Verdict::Refuted(refutation)) => Ok(Turn::Refuted(refutation.constraints)),
+            _ => Ok(Turn::Paused),
+        }
     }
 }

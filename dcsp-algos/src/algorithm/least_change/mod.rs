@@ -6,9 +6,9 @@
 //! 3. [`comparing`] small repairs and then the engines lower what soft rules cost, or [`shrinking`]
 //!    makes a refutation minimal.
 
-mod bridge;
 mod comparing;
 mod construction;
+mod counting;
 mod deepening;
 mod dispatching;
 mod filtered;
@@ -19,14 +19,15 @@ pub use filtered::Filtered;
 use super::Solve;
 use crate::engine::cliques::Cliques;
 use crate::engine::goal::Goal;
+use crate::engine::method::Method;
 use crate::engine::repair::{Memory, Start};
+use crate::engine::team::Team;
+use crate::engine::workspace::take_plan;
 use crate::search::repair::Snapshot;
 use crate::search::{Proof, Refutation, Search, Verdict};
-use bridge::{Bridge, take_plan};
 use construction::{Built, any_blamed, greedy_start};
 use dcsp_core::{Constraint, Interrupt};
 use deepening::{Deepening, Outcome};
-use filtered::FilteredSearch;
 use itertools::Itertools;
 
 /// The most work of the first deepening, and what a small budget leaves it.
@@ -37,19 +38,23 @@ const MAX_SETBACK: u64 = 85_000;
 /// With more open variables than this, deepening would not reach a plan in that much work.
 const MAX_OPEN_TO_DEEPEN: usize = 64;
 
+/// Stages, as the statistics name them. The last is what the engines do between their turns.
+const GREEDY_START: &str = "greedy_start";
+const SETUP: &str = "setup";
+
 /// The default algorithm. It finds a repair fast, lowers its cost, and says whether that cost is
 /// proved minimal. If there is no plan, it shrinks the conflict to a minimal one.
 ///
 /// It is complete. What it learns outlives a solve: nogoods, and which of its methods succeed.
 #[derive(Debug, Default)]
 pub struct LeastChange {
-    cliques: Cliques,
     memory: Memory,
     /// The work that the first deepening has lost. Each success wins some back.
     setback: u64,
 }
 
 impl Solve for LeastChange {
+    const METHOD: &'static str = Deepening::NAME;
     const LOWERS_COST: bool = true;
 
     #[inline]
@@ -58,7 +63,11 @@ impl Solve for LeastChange {
     }
 
     fn shrink<C: Constraint>(&mut self, search: &mut Search<'_, C>, refutation: &mut Refutation) {
-        shrinking::shrink(search, &mut self.cliques, self.memory.was_refuted_by_search, refutation);
+        search.enter("shrinking");
+        // The methods that test parts of the conflict are not the ones that found it.
+        let ledger = std::mem::take(search.ledger);
+        shrinking::shrink(search, self.memory.was_refuted_by_search, refutation);
+        *search.ledger = ledger;
     }
 
     #[inline]
@@ -69,10 +78,10 @@ impl Solve for LeastChange {
 
 impl LeastChange {
     #[inline]
-    fn solve_beside<C: Constraint>(
+    fn solve_beside<'a, C: Constraint>(
         &mut self,
-        search: &mut Search<'_, C>,
-        filtered: Option<&mut FilteredSearch<'_, C>>,
+        search: &mut Search<'a, C>,
+        filtered: Option<&mut dyn Method<Search<'a, C>>>,
     ) -> Result<Verdict, Interrupt> {
         search.vars.count_away_as_shifted();
         let start = Snapshot::of(search);
@@ -118,15 +127,16 @@ impl LeastChange {
         search: &mut Search<'_, C>,
         floor: i128,
     ) -> Verdict {
-        self.memory.lower_penalties(&mut Bridge::new(search, &mut self.cliques, None), floor)
+        search.enter(SETUP);
+        self.memory.lower_penalties(&mut Team { workspace: search, methods: Vec::new() }, floor)
     }
 
     #[inline(never)]
     fn use_engines<'a, C: Constraint>(
         &mut self,
         search: &mut Search<'a, C>,
-        deepening: Option<Deepening<'a>>,
-        filtered: Option<&mut FilteredSearch<'_, C>>,
+        mut deepening: Option<Deepening<'a>>,
+        filtered: Option<&mut dyn Method<Search<'a, C>>>,
         start: &Snapshot<'a>,
         best: &Snapshot<'a>,
     ) -> Result<Verdict, Interrupt> {
@@ -142,7 +152,12 @@ impl LeastChange {
             _ => {}
         }
         let mut seeds = search.vars.open.keys().collect_vec();
+        search.enter(GREEDY_START);
         let built = if plan.is_none() { greedy_start(search)? } else { Built::Nothing };
+        if built == Built::Whole {
+            search.ledger.credit(GREEDY_START);
+        }
+        search.enter(SETUP);
         match built {
             Built::Whole if search.vars.cost == 0 && search.has_only_move_costs() => {
                 return Ok(Verdict::Solved(Proof::Minimal));
@@ -156,9 +171,11 @@ impl LeastChange {
         let suspects = if is_partial { Vec::new() } else { search.suspects.keys().collect() };
         let goal = Goal { seeds, suspects, counts_moves: true, ..Goal::default() };
         let start = Start { goal, plan, floor, version: (!is_partial).then_some(search.version) };
-        self.memory.repair(
-            &mut Bridge::new(search, &mut self.cliques, deepening).with_filter(filtered),
-            start,
-        )
+        let mut cliques = Cliques::default();
+        let mut methods: Vec<&mut dyn Method<_>> = Vec::new();
+        methods.extend(filtered.map(|method| method as &mut dyn Method<_>));
+        methods.push(&mut cliques);
+        methods.extend(deepening.as_mut().map(|method| method as &mut dyn Method<_>));
+        self.memory.repair(&mut Team { workspace: search, methods }, start)
     }
 }

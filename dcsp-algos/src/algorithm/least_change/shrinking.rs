@@ -5,11 +5,11 @@
 //! value so that another constraint is the only one broken shows that one to be needed too, with no
 //! search (model rotation: Marques-Silva and Lynce, 2011).
 
-use super::bridge::Bridge;
 use super::construction::{EJECTING, any_blamed, construct};
 use crate::engine::cliques::Cliques;
 use crate::engine::source::Answer;
 use crate::engine::subsets::Tester;
+use crate::engine::team::Team;
 use crate::search::repair::Snapshot;
 use crate::search::{Refutation, Search};
 use crate::state::justification::Justification;
@@ -26,7 +26,6 @@ const FEW_RULES: usize = 12;
 
 pub fn shrink<C: Constraint>(
     search: &mut Search<'_, C>,
-    cliques: &mut Cliques,
     was_refuted_by_search: bool,
     refutation: &mut Refutation,
 ) {
@@ -44,7 +43,7 @@ pub fn shrink<C: Constraint>(
     Tester::lend(&mut |tester| {
         let (shown, (hidden, needed)) = (refutation.constraints.clone(), Default::default());
         let mut shrinking =
-            Shrinking { search, cliques, tester, was_refuted_by_search, shown, hidden, needed };
+            Shrinking { search, tester, was_refuted_by_search, shown, hidden, needed };
         refutation.minimal = shrinking.run(&mut refutation.constraints, end).unwrap_or(false);
         while let Some(&constraint) = shrinking.hidden.last() {
             shrinking.show(constraint);
@@ -58,7 +57,6 @@ pub fn shrink<C: Constraint>(
 
 struct Shrinking<'s, 'a, C> {
     search: &'s mut Search<'a, C>,
-    cliques: &'s mut Cliques,
     tester: &'s mut Tester,
     /// Whether a search found the refutation, and so is likely to decide its parts.
     was_refuted_by_search: bool,
@@ -125,10 +123,9 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
         while matches!(answer, Answer::Undecided) && self.search.meter.work < end {
             let work = turn.min(end - self.search.meter.work);
             if self.was_refuted_by_search {
-                let bridge = &mut Bridge::new(self.search, self.cliques, None);
-                answer = self.tester.search_pairwise(&self.shown, work, bridge)?;
+                answer = self.tester.search_pairwise(&self.shown, work, self.search)?;
                 if let Answer::Undecided = answer {
-                    answer = self.tester.learn(&self.shown, refuted, work, bridge)?;
+                    answer = self.tester.learn(&self.shown, refuted, work, self.search)?;
                 }
             }
             if let Answer::Undecided = answer {
@@ -151,7 +148,8 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
             }
         }
         construct(self.search, usize::MAX, EJECTING / 16)?;
-        self.tester.complete(work, &mut Bridge::new(self.search, self.cliques, None))
+        let cliques = &mut Cliques::default();
+        self.tester.complete(work, &mut Team { workspace: self.search, methods: vec![cliques] })
     }
 
     /// Marks `first`, the only broken constraint, as needed, and all that rotations lead to.

@@ -5,6 +5,7 @@
 //! It keeps no domains: a value is priced by one look at where the neighbours rest.
 
 mod branching;
+mod turns;
 
 use crate::search::repair::Repair;
 use crate::search::repair::Snapshot;
@@ -73,6 +74,8 @@ pub struct Deepening<'a> {
 }
 
 impl<'a> Deepening<'a> {
+    pub const NAME: &'static str = "deepening";
+
     #[inline]
     pub fn new<C: Constraint>(repair: &Repair<'a, C>) -> Self {
         Self {

@@ -4,8 +4,9 @@
 use super::goal::Goal;
 use super::local_search::LocalSearch;
 use super::region::{Outside, Region};
-use super::source::{Changes, Workspace};
+use super::source::{Changes, Priced};
 use super::subproblem::{Checker, Subproblem, Variable};
+use super::workspace::Workspace;
 use crate::budget::CancelHandle;
 use crate::state::meter::Meter;
 use dcsp_core::expression::{Op, Opaque, Term};
@@ -23,11 +24,8 @@ const PATIENCE: u64 = 50;
 /// A thread is started only after this much work of the local search, so short solves have none.
 const WORK_BEFORE_THREADS: u64 = 1_000_000;
 
-/// A plan and its cost.
-type Priced = (Changes, i128);
-
 #[derive(Debug, Default)]
-pub struct LocalSearches {
+pub struct RegionalSearch {
     problem: Option<Arc<Subproblem>>,
     searches: Vec<LocalSearch>,
     /// The position of each variable in the subproblem.
@@ -42,12 +40,12 @@ pub struct LocalSearches {
     is_behind: bool,
 }
 
-impl LocalSearches {
+impl RegionalSearch {
     pub fn problem(&self) -> Option<&Subproblem> {
         self.problem.as_deref()
     }
 
-    pub fn have_own_threads(&self) -> bool {
+    pub fn has_own_threads(&self) -> bool {
         self.can_use_threads && self.spent >= WORK_BEFORE_THREADS && self.until_growth != Some(0)
     }
 

@@ -1,10 +1,13 @@
 //! Large neighbourhood search: frees some variables of the best plan, and has clause learning
 //! find their cheapest values while all others stay.
 
-use super::goal::Goal;
-use super::learning::{Learner, RelationCache, Strategy};
-use super::source::{Changes, Finding, ProblemSource};
-use super::subproblem::Subproblem;
+use crate::engine::blackboard::Blackboard;
+use crate::engine::goal::Goal;
+use crate::engine::learning::{Learner, RelationCache, Strategy};
+use crate::engine::method::{Method, Pace, Profile, Turn};
+use crate::engine::source::{Changes, Finding, ProblemSource};
+use crate::engine::subproblem::Subproblem;
+use crate::engine::workspace::AnyWorkspace;
 use crate::state::meter::Meter;
 use dcsp_core::expression::Term;
 use dcsp_core::{Interrupt, Rng, VarSlot};
@@ -40,8 +43,51 @@ enum Kind {
 
 const KINDS: [Kind; 5] = [Kind::Connected, Kind::Alike, Kind::Nearby, Kind::Window, Kind::Moved];
 
-#[derive(Debug)]
-pub struct Neighbourhoods {
+#[derive(Default)]
+pub struct NeighbourhoodSearch(Option<Neighbourhoods>);
+
+impl Method<AnyWorkspace<'_, '_>> for NeighbourhoodSearch {
+    fn profile(&self) -> Profile {
+        Profile {
+            name: "neighbourhoods",
+            share: 1.0,
+            delay: 1e7,
+            pace: Pace::Resumes,
+            refutes: false,
+        }
+    }
+
+    fn applies(&self, board: &Blackboard) -> bool {
+        board.best.is_some() && board.local_search.problem().is_some()
+    }
+
+    fn take_turn(
+        &mut self,
+        work: u64,
+        board: &mut Blackboard,
+        workspace: &mut AnyWorkspace<'_, '_>,
+    ) -> Result<Turn, Interrupt> {
+        let seed = workspace.seed();
+        let (source, meter) = workspace.split();
+        let end = meter.after(work);
+        if let (None, Some(problem)) = (&self.0, board.local_search.problem()) {
+            self.0 = Some(Neighbourhoods::new(problem, &board.goal, seed, meter)?);
+        }
+        while let (Some(neighbourhoods), Some((plan, cost))) = (&mut self.0, &board.best) {
+            if let Some((plan, saving)) =
+                neighbourhoods.search(&board.goal, plan, &source, meter)?
+            {
+                board.offer((plan, cost - saving));
+            }
+            if meter.work >= end {
+                break;
+            }
+        }
+        Ok(Turn::Paused)
+    }
+}
+
+struct Neighbourhoods {
     vars: Vec<VarSlot>,
     /// The movable variables of each cost and then of each rule, and for each variable those on it.
     scopes: Vec<Vec<usize>>,
@@ -55,7 +101,7 @@ pub struct Neighbourhoods {
 }
 
 impl Neighbourhoods {
-    pub fn new(
+    fn new(
         problem: &Subproblem,
         goal: &Goal,
         seed: u64,
@@ -90,7 +136,7 @@ impl Neighbourhoods {
     }
 
     /// Searches one neighbourhood of `plan`. Returns a cheaper plan, with what it saves.
-    pub fn search(
+    fn search(
         &mut self,
         goal: &Goal,
         plan: &Changes,

@@ -1,0 +1,72 @@
+//! The two strategies of clause learning, which share their clauses.
+
+use crate::engine::blackboard::Blackboard;
+use crate::engine::learning::Strategy;
+use crate::engine::method::{Method, Pace, Profile, Turn};
+use crate::engine::source::Finding;
+use crate::engine::workspace::AnyWorkspace;
+use dcsp_core::Interrupt;
+
+pub const CORES: Learning = Learning { name: "cores", delay: 0.0, strategy: Strategy::Cores };
+pub const BRANCH_AND_BOUND: Learning =
+    Learning { name: "branch_and_bound", delay: 4e5, strategy: Strategy::BranchAndBound };
+
+pub struct Learning {
+    name: &'static str,
+    delay: f64,
+    strategy: Strategy,
+}
+
+impl Method<AnyWorkspace<'_, '_>> for Learning {
+    fn profile(&self) -> Profile {
+        let Self { name, delay, .. } = *self;
+        Profile { name, share: 1.0, delay, pace: Pace::Resumes, refutes: true }
+    }
+
+    fn applies(&self, board: &Blackboard) -> bool {
+        let has_costs = board.goal.counts_moves || !board.goal.costs.is_empty();
+        board.learner.is_some() && (has_costs || self.strategy != Strategy::Cores)
+    }
+
+    fn take_turn(
+        &mut self,
+        work: u64,
+        board: &mut Blackboard,
+        workspace: &mut AnyWorkspace<'_, '_>,
+    ) -> Result<Turn, Interrupt> {
+        let (source, meter) = workspace.split();
+        let (end, had_plan) = (meter.after(work), board.best.is_some());
+        let Some(mut learner) = board.learner.take() else { return Ok(Turn::Retired) };
+        let turn = loop {
+            let finding = learner.run(self.strategy, &source, meter, end);
+            board.raise_floor(learner.floor());
+            match finding {
+                Ok(Finding::Plan(plan)) => {
+                    let cost = board.goal.price(&plan, &source, meter);
+                    if board.offer((plan, cost)) {
+                        learner.beat(cost, None);
+                    }
+                    if !had_plan || meter.work >= end {
+                        break Ok(Turn::Paused);
+                    }
+                }
+                Ok(Finding::Paused) if learner.is_swamped() => {
+                    break Ok(Turn::Postponed(if had_plan { 50 } else { 4 }));
+                }
+                Ok(Finding::Paused) => break Ok(Turn::Paused),
+                Ok(Finding::Exhausted) if board.best.is_none() => {
+                    break Ok(Turn::Refuted(learner.refutation(&source)));
+                }
+                Ok(Finding::Exhausted) if learner.sees_all_costs() => {
+                    board.raise_floor(board.cost());
+                    break Ok(Turn::Retired);
+                }
+                // The clauses go with it.
+                Ok(Finding::Exhausted) | Err(Interrupt::Memory) => return Ok(Turn::Retired),
+                Err(interrupt) => break Err(interrupt),
+            }
+        };
+        board.learner = Some(learner);
+        turn
+    }
+}

@@ -1,0 +1,27 @@
+//! The methods that every portfolio has. Each is one file, and one line in [`all`].
+
+mod arithmetic;
+mod learning;
+mod local_search;
+mod neighbourhoods;
+mod pairwise;
+
+pub use local_search::LOCAL_SEARCH;
+
+use super::method::Method;
+use super::workspace::AnyWorkspace;
+
+pub type AnyMethod = Box<dyn for<'w, 'm> Method<AnyWorkspace<'w, 'm>> + Send>;
+
+/// Of two that are equally due, the earlier goes first.
+pub fn all() -> Vec<AnyMethod> {
+    vec![
+        Box::<super::pairwise::Pairwise>::default(),
+        Box::new(learning::CORES),
+        Box::new(learning::BRANCH_AND_BOUND),
+        Box::new(local_search::LocalSearch),
+        Box::<arithmetic::Contradiction>::default(),
+        Box::<neighbourhoods::NeighbourhoodSearch>::default(),
+        Box::<arithmetic::LinearBound>::default(),
+    ]
+}
