@@ -13,12 +13,14 @@ pub enum Interrupt {
     Work,
     /// The solve was cancelled through its handle.
     Cancelled,
-    /// The search had to remember more than 2^25 prunings at once.
+    /// The memory limit was near, or a tree search had to remember more than 2^25 prunings at once.
     Memory,
     /// User code panicked inside the solver earlier, so it gives no more answers.
     Poisoned,
     /// In the best plan found, one rule or objective costs 2^98 or more, which is too much to count.
     Overflow,
+    /// Every method that could decide the problem has given up on it.
+    NoMethodLeft,
 }
 
 impl fmt::Display for Interrupt {
@@ -29,6 +31,7 @@ impl fmt::Display for Interrupt {
             Self::Cancelled => "the solve was cancelled",
             Self::Memory => "the search reached its memory limit",
             Self::Overflow => "a cost is too large to count",
+            Self::NoMethodLeft => "no method is left that could decide the problem",
             Self::Poisoned => "the solver is unusable after a panic inside it",
         })
     }

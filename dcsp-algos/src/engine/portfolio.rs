@@ -77,7 +77,7 @@ impl Portfolio {
                 return Ok(Ending::Unfinished);
             }
             team.workspace().meter().spend(0)?;
-            let (seat, method) = self.next(team).ok_or(Interrupt::Memory)?;
+            let (seat, method) = self.next(team).ok_or(Interrupt::NoMethodLeft)?;
             let stage = team.workspace().ledger().enter(method.name, now);
             let work = self.shares.turn(method).min(turn_end - now);
             let (turn, finder) = self.take_turn_beside_threads(seat, work, team);
