@@ -1,4 +1,4 @@
-//! How long a solve may take, and the ways it is stopped.
+//! How much time and memory a solve may take, and the ways it is stopped.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -32,6 +32,7 @@ pub struct Budget {
     /// Once there is a plan, the limits are divided by this.
     pub(crate) shares: u32,
     pub(crate) work: u64,
+    pub(crate) memory: usize,
     pub(crate) repair_effort: u64,
     pub(crate) conflict_effort: u64,
 }
@@ -44,6 +45,7 @@ impl Budget {
             patience: None,
             shares: 1,
             work: u64::MAX,
+            memory: usize::MAX,
             repair_effort: 250_000_000,
             conflict_effort: 50_000_000,
         }
@@ -62,6 +64,13 @@ impl Budget {
     /// Stops after this much work.
     pub const fn work(self, limit: u64) -> Self {
         Self { work: limit, ..self }
+    }
+
+    /// Stops before the process holds this many bytes of physical memory, the problem and your own
+    /// data included. The solve looks every few milliseconds, and keeps half as much in reserve as
+    /// it has taken. It has no effect on a system that does not tell what a process holds.
+    pub const fn memory(self, bytes: usize) -> Self {
+        Self { memory: bytes, ..self }
     }
 
     /// The work that may go into lowering a plan's cost and proving it minimal.

@@ -15,6 +15,7 @@ mod solver;
 mod sparse;
 mod state;
 mod stats;
+mod system;
 
 pub use budget::{Budget, CancelHandle};
 pub use score::Score;

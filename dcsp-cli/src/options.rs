@@ -1,6 +1,7 @@
 //! The command line.
 
 use crate::flatzinc::FlatZincOptions;
+use crate::memory;
 use crate::solver::{self, AnySolver};
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, ValueEnum};
@@ -34,8 +35,10 @@ impl Command {
     pub fn from_arguments() -> Self {
         let command = Self::parse();
         let (Self::Solve(SolveOptions { common, .. }) | Self::Stream(common)) = &command else {
+            memory::set_limit(None);
             return command;
         };
+        memory::set_limit(common.memory_limit.map(NonZero::get));
         let is_default = common.algorithm == Algorithm::LeastChange;
         let clash = if is_default && common.filter.is_some() {
             "--filter needs --algorithm lc, dbt, hrp or bt: least-change does its own filtering"
@@ -84,6 +87,9 @@ pub struct Options {
     /// Stops a solve after this long
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
     pub time_limit: Option<Duration>,
+    /// Stops a solve before the program holds this much memory [default: what the system gives]
+    #[arg(long, value_name = "MIB")]
+    memory_limit: Option<NonZero<usize>>,
     /// The work that may go into a cheaper solution, or into shrinking a conflict
     #[arg(long, value_name = "WORK", conflicts_with = "until_minimal")]
     effort: Option<u64>,
@@ -145,6 +151,7 @@ impl Options {
             None if optimises => Budget::new().repair_effort(u64::MAX),
             None => Budget::new(),
         };
+        let budget = budget.memory(memory::limit());
         self.time_limit.map_or(budget, |limit| budget.time(limit.saturating_sub(spent)))
     }
 }

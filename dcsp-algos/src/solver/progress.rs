@@ -5,12 +5,13 @@ use crate::algorithm::Algorithm;
 use crate::budget::Budget;
 use crate::score::Score;
 use crate::search::scoring::Reader;
+use crate::system::Stopwatch;
 use dcsp_core::model::{Entity, EntityKind, Registry};
 use dcsp_core::{Error, Model, Var, VarType};
 use std::borrow::Borrow;
 use std::fmt;
 use std::ops::ControlFlow;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// Hears of each plan of a solve, with the entities that it is read through.
 pub(super) type Watch<'a> =
@@ -40,7 +41,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         budget: Budget,
         mut on_plan: impl FnMut(&Progress<'_>) -> ControlFlow<()>,
     ) -> Outcome<'_, M> {
-        let (started, mut best) = (Instant::now(), None);
+        let (started, mut best) = (Stopwatch::start(), None);
         let mut flow = ControlFlow::Continue(());
         let watch: &mut Watch<'_> = &mut |entities, values, score, bound| {
             if flow.is_continue() && best.as_ref().is_none_or(|best| score < best) {

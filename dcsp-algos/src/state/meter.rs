@@ -2,11 +2,14 @@
 
 use crate::budget::{Budget, CancelHandle};
 use crate::stats::Stats;
+use crate::system::{Stopwatch, resident_memory};
 use dcsp_core::Interrupt;
-use std::time::Instant;
+use std::time::Duration;
 
 /// Work between two looks at the clock and the cancel flag.
 const POLL_INTERVAL: u64 = 8192;
+/// Work between two looks at the memory, each of which takes some microseconds.
+const MEMORY_INTERVAL: u64 = 1 << 20;
 
 /// Whatever a constraint claims to have done, the counts stay far from overflow.
 const MAX_AT_ONCE: u64 = 1 << 24;
@@ -18,9 +21,12 @@ pub struct Meter<'a> {
     pub checks: u64,
     pub work: u64,
     next_poll: u64,
-    started: Instant,
-    /// When the patience runs out, once there is a plan.
-    gives_up_at: Option<Instant>,
+    next_memory_poll: u64,
+    /// What the process held at the first look.
+    first_memory: Option<usize>,
+    started: Stopwatch,
+    /// The time after which the patience has run out, once there is a plan.
+    gives_up_after: Option<Duration>,
     cancel: &'a CancelHandle,
     interrupt: Option<Interrupt>,
 }
@@ -34,8 +40,10 @@ impl<'a> Meter<'a> {
             checks: 0,
             work: 0,
             next_poll: POLL_INTERVAL.min(budget.work),
-            started: Instant::now(),
-            gives_up_at: None,
+            next_memory_poll: MEMORY_INTERVAL,
+            first_memory: None,
+            started: Stopwatch::start(),
+            gives_up_after: None,
             cancel,
             interrupt: None,
         };
@@ -48,11 +56,11 @@ impl<'a> Meter<'a> {
     }
 
     /// A meter for another thread, with the same limits, which `cancel` stops.
-    pub fn fork<'b>(&self, cancel: &'b CancelHandle) -> Meter<'b> {
-        let Self {
-            budget, nodes, checks, work, next_poll, started, gives_up_at, interrupt, ..
-        } = *self;
-        Meter { budget, nodes, checks, work, next_poll, started, gives_up_at, cancel, interrupt }
+    pub fn fork<'b>(&self, cancel: &'b CancelHandle) -> Meter<'b>
+    where
+        'a: 'b,
+    {
+        Meter { cancel, ..self.clone() }
     }
 
     /// Counts work, and fails from the moment that the solve must stop.
@@ -101,7 +109,8 @@ impl<'a> Meter<'a> {
         let shares = std::mem::replace(&mut self.budget.shares, 1);
         self.budget.time = self.budget.time.map(|limit| limit / shares);
         self.budget.work /= u64::from(shares);
-        self.gives_up_at = self.budget.patience.and_then(|limit| Instant::now().checked_add(limit));
+        self.gives_up_after =
+            self.budget.patience.and_then(|limit| self.started.elapsed().checked_add(limit));
     }
 
     /// The part of the budget that is gone, from 0 to 1: of its work or its time, whichever is more.
@@ -142,14 +151,31 @@ impl<'a> Meter<'a> {
             self.stop(Interrupt::Work);
         } else if self.cancel.take_request() {
             self.stop(Interrupt::Cancelled);
-        } else if self.budget.time.is_some_and(|limit| self.started.elapsed() >= limit)
-            || self.gives_up_at.is_some_and(|end| Instant::now() >= end)
-        {
+        } else if self.is_out_of_time() {
             self.stop(Interrupt::Time);
+        } else if self.is_short_of_memory() {
+            self.stop(Interrupt::Memory);
         } else {
             self.next_poll = self.after(POLL_INTERVAL).min(self.budget.work);
         }
         self.running()
+    }
+
+    fn is_out_of_time(&self) -> bool {
+        let limit = self.budget.time.into_iter().chain(self.gives_up_after).min();
+        limit.is_some_and(|limit| self.started.elapsed() >= limit)
+    }
+
+    /// What the solve has taken may grow by half before the next look, since its tables double.
+    fn is_short_of_memory(&mut self) -> bool {
+        if self.budget.memory == usize::MAX || self.work < self.next_memory_poll {
+            return false;
+        }
+        self.next_memory_poll = self.after(MEMORY_INTERVAL);
+        resident_memory().is_some_and(|held| {
+            let taken = held.saturating_sub(*self.first_memory.get_or_insert(held));
+            held.saturating_add(taken / 2) >= self.budget.memory
+        })
     }
 }
 
@@ -157,7 +183,7 @@ impl<'a> Meter<'a> {
 #[derive(Debug)]
 pub struct Tally {
     counts: Stats,
-    started: Instant,
+    started: Stopwatch,
 }
 
 impl Tally {

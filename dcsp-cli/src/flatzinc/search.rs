@@ -138,7 +138,7 @@ impl<'a> Search<'a> {
     fn budget(&self) -> Budget {
         let limit = self.options.time_limit.filter(|&limit| limit > 0).map(Duration::from_millis);
         let left = limit.map(|limit| limit.saturating_sub(self.began.elapsed()));
-        left.map_or(Budget::new(), |left| Budget::new().time(left))
+        left.into_iter().fold(Budget::new().memory(crate::memory::limit()), Budget::time)
     }
 
     fn note(&mut self, name: &'static str, value: impl ToString) {

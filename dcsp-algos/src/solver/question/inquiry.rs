@@ -5,12 +5,12 @@ use crate::budget::Budget;
 use crate::problem::Problem;
 use crate::solver::{NoPlan, Plan, Solver, Trial};
 use crate::stats::Stats;
+use crate::system::Stopwatch;
 use dcsp_core::builtin::Comparison;
 use dcsp_core::expression::Term;
 use dcsp_core::values::Span;
 use dcsp_core::{Builtin, ConstraintId, Error, Interrupt, Model, Value, VarId};
 use itertools::Itertools;
-use std::time::Instant;
 
 /// Suggestions are for someone who waits with the mouse down, so under wishes each gets only this
 /// part of the effort of a repair.
@@ -23,7 +23,7 @@ pub(super) struct Inquiry<'s, M: Model, A: Algorithm> {
     pub work: u64,
     /// Whether the last solve ended without an answer.
     pub is_stuck: bool,
-    started: Instant,
+    started: Stopwatch,
     is_cancelled: bool,
     repair_effort: u64,
 }
@@ -36,7 +36,7 @@ impl<'s, M: Model, A: Algorithm> Inquiry<'s, M, A> {
             trial: solver.trial(),
             work: 0,
             is_stuck: false,
-            started: Instant::now(),
+            started: Stopwatch::start(),
             is_cancelled: false,
         })
     }

@@ -1,0 +1,24 @@
+//! All that the library asks of the operating system: the time, and the memory in use. A target
+//! that has no clock of its own, such as wasm32, needs to supply one here and nowhere else.
+
+use std::time::{Duration, Instant};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Stopwatch(Instant);
+
+impl Stopwatch {
+    #[inline]
+    pub fn start() -> Self {
+        Self(Instant::now())
+    }
+
+    #[inline]
+    pub fn elapsed(self) -> Duration {
+        self.0.elapsed()
+    }
+}
+
+/// The bytes of physical memory that the process holds, if the system tells.
+pub fn resident_memory() -> Option<usize> {
+    memory_stats::memory_stats().map(|usage| usage.physical_mem)
+}
