@@ -1,8 +1,10 @@
 //! What a soft rule costs.
 
 use crate::constraint::{Assignment, Scope, View};
-use crate::expression::Term;
+use crate::expression::{Op, Opaque, Shared, Term};
+use crate::values::Span;
 use crate::{Builtin, Constraint};
+use std::sync::Mutex;
 
 /// What it costs to break a soft rule.
 ///
@@ -90,6 +92,26 @@ impl Constraint for Objective {
     }
 
     fn describe(&self, declared: &dyn View) -> Option<Term> {
-        Some(self.0.described(declared))
+        let term = self.0.described(declared);
+        Some(if term.depth() > Term::MAX_DEPTH { in_binary(&term, declared) } else { term })
     }
+}
+
+/// The same number as the sum of its binary digits, each of which is a rule of its own. The engines
+/// do not look into a term that is too deep, but they can check a rule of any depth.
+fn in_binary(number: &Term, declared: &dyn View) -> Term {
+    let (bounds, two) = (number.bounds(declared), Term::Constant(2));
+    let signs = [(bounds.high > 0).then_some(1), (bounds.low < 0).then_some(-1)];
+    let places = bounds.magnitude().checked_ilog2().map_or(0, |highest| highest + 1);
+    (0..places).rev().fold(Term::Constant(0), |higher, place| {
+        let unit = Term::apply(Op::Power, [two.clone(), Term::Constant(place.into())]);
+        let shifted = Term::apply(Op::Quotient, [number.clone(), unit]);
+        let digit = Term::apply(Op::Remainder, [shifted, two.clone()]);
+        let truths = signs.into_iter().flatten().map(|sign| {
+            let rule = Builtin::from(digit.clone().is_in(Span::one(sign).into()));
+            let holds = Op::Holds(Opaque::Owned(Shared::new(Mutex::new(rule))));
+            (sign, Term::apply(holds, number.variables().into_iter().map(Term::Variable)))
+        });
+        Term::sum(truths.chain([(2, higher)]), 0)
+    })
 }

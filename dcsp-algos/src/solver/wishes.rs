@@ -63,7 +63,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         objective: impl IntoNumber,
     ) -> Result<ConstraintId, Error> {
         let (rule, penalty) =
-            Penalty::per_unit(1).on_objective(objective.into_number().into_term()?);
+            Penalty::per_unit(1).on_objective(objective.into_number().into_objective()?);
         self.add_soft(name, rule, penalty)
     }
 

@@ -28,13 +28,8 @@ pub fn read_all(reader: &mut Reader, section: Element) -> Result<(Vec<Objective>
         };
         for id in element.blamed(|| read(reader, element))? {
             let term = reader.terms.term(id);
-            if term.depth() > Term::MAX_DEPTH
-                || reader.terms.bounds(id).magnitude() > i64::MAX.into()
-            {
-                let what = format_args!(
-                    "an objective that may pass 2^63, or is nested over {} deep,",
-                    Term::MAX_DEPTH
-                );
+            if reader.terms.bounds(id).magnitude() > i64::MAX.into() {
+                let what = "an objective that may pass 2^63";
                 return Err(element.blame(Fault::unsupported(what)));
             }
             objectives.push(Objective { term, is_maximized });

@@ -65,7 +65,7 @@ pub struct Objective(Result<Term, Error>);
 impl Objective {
     /// Lowers `number`.
     pub fn minimize(number: impl IntoNumber) -> Self {
-        Self(number.into_number().into_term())
+        Self(number.into_number().into_objective())
     }
 
     /// Lowers its negative.

@@ -65,13 +65,19 @@ impl<T> Expr<T> {
     /// # Errors
     /// If a constant in it is out of range, or it is nested deeper than [`Term::MAX_DEPTH`].
     pub fn into_term(self) -> Result<Term, Error> {
-        let term = self.form.parts()?.or_zero().flattened();
+        let term = self.into_objective()?;
         crate::limits::ensure(
             "levels in an expression",
             term.depth() as usize,
             Term::MAX_DEPTH as usize,
         )?;
         Ok(term)
+    }
+
+    /// As [`into_term`](Self::into_term), at any depth.
+    #[doc(hidden)]
+    pub fn into_objective(self) -> Result<Term, Error> {
+        Ok(self.form.parts()?.or_zero().flattened())
     }
 }
 
