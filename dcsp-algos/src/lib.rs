@@ -2,6 +2,7 @@
 //!
 //! Applications use this crate through `dcsp`, whose re-exports are the supported API.
 
+mod adjacency;
 pub mod algorithm;
 mod budget;
 #[cfg(feature = "conformance")]
@@ -9,6 +10,7 @@ pub mod conformance;
 mod engine;
 pub mod filter;
 mod problem;
+mod schedule;
 mod score;
 mod search;
 mod solver;

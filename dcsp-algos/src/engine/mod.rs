@@ -27,5 +27,6 @@ mod subproblem;
 pub mod subsets;
 mod substitution;
 mod supports;
+mod tabulation;
 pub mod team;
 pub mod workspace;

@@ -6,11 +6,12 @@ use crate::state::nogoods::Nogoods;
 use crate::state::var_state::VarStates;
 use dcsp_core::constraint::{Erased, View};
 use dcsp_core::expression::{Evaluation, Op, Opaque, Term};
-use dcsp_core::network::{Arcs, Declared, Link, Member, Network, Tables, Watch};
+use dcsp_core::network::{Declared, Link, Member, Network, PairTable, Tables, Watch};
 use dcsp_core::values::{Span, ValueSet};
 use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, Penalty, UNPLACED};
 use dcsp_core::{Value, VarId, VarSlot};
 use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 /// The variables that a plan changes, with their new values.
 pub type Changes = Vec<(VarSlot, Value)>;
@@ -31,8 +32,8 @@ pub trait Rules: View {
     fn members(&self, rule: ConstraintSlot) -> &[Member];
     fn id(&self, rule: ConstraintSlot) -> ConstraintId;
     fn constraint(&self, rule: ConstraintSlot) -> &dyn Erased;
-    /// The two variables of a rule that is compiled to bits, and what the first rules out for the second.
-    fn compiled(&self, rule: ConstraintSlot) -> Option<([VarSlot; 2], Arcs<'_>)>;
+    /// The two variables of a rule that is compiled to bits, and its table.
+    fn compiled(&self, rule: ConstraintSlot) -> Option<([VarSlot; 2], &Arc<PairTable>)>;
     fn description(&self, rule: ConstraintSlot) -> Option<Term>;
     fn cost_term(&self, rule: ConstraintSlot, penalty: Penalty) -> Term;
 }
@@ -74,8 +75,8 @@ impl<C: Constraint> Rules for Network<C> {
     fn constraint(&self, rule: ConstraintSlot) -> &dyn Erased {
         self.constraint(rule).as_erased()
     }
-    fn compiled(&self, rule: ConstraintSlot) -> Option<([VarSlot; 2], Arcs<'_>)> {
-        self.as_link(rule).map(|(var, link)| ([var, link.other], self.outward(link)))
+    fn compiled(&self, rule: ConstraintSlot) -> Option<([VarSlot; 2], &Arc<PairTable>)> {
+        self.as_link(rule).map(|(var, link)| ([var, link.other], self.tables().table(link)))
     }
     fn description(&self, rule: ConstraintSlot) -> Option<Term> {
         self.description(rule)

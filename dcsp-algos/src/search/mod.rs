@@ -7,8 +7,7 @@
 
 mod analysis;
 mod checking;
-mod cycles;
-pub mod precedences;
+mod precedences;
 pub mod propagation;
 pub mod repair;
 pub mod scoring;
@@ -28,7 +27,7 @@ use repair::Repair;
 use scoring::Listener;
 use std::ops::{Deref, DerefMut};
 
-/// The length of the trail at the first look for [`cycles`]. It doubles when none is found.
+/// The length of the trail at the first look for a cycle of [`precedences`]. It doubles when none is found.
 const FIRST_LOOK: usize = 256;
 
 /// One solve's access to the solver's state. It is used like its [`Repair`] too.

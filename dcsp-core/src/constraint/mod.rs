@@ -11,7 +11,7 @@ pub(crate) use boxed::Boxed;
 pub use context::{Assignment, Domains, Pruning, Reason, Resting, Scope, View, Wipeout};
 pub use erased::Erased;
 pub use relation::Relation;
-pub(crate) use relation::{Arithmetic, RelationKey};
+pub(crate) use relation::RelationKey;
 
 use crate::expression::Term;
 use crate::{Error, Value, VarId};

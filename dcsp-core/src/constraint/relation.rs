@@ -8,19 +8,15 @@ use std::hash::{Hash, Hasher};
 /// A family of constraints, and the parameters of one.
 pub(crate) type RelationKey = (TypeId, [Value; 2]);
 
-/// What a family can work out from its parameters, with no pair checked.
-#[derive(Debug)]
-pub(crate) struct Arithmetic {
-    /// Writes, for each value of the first variable, the bits that it rules out.
-    pub compile: fn([Value; 2], [&Universe; 2], &mut [u64]),
-    pub least_differences: fn([Value; 2]) -> [Option<Value>; 2],
-}
+/// Writes from a family's parameters, with no pair checked, the bits that each value of the first
+/// variable rules out.
+type Compile = fn([Value; 2], [&Universe; 2], &mut [u64]);
 
 /// Identifies the pairs of values that a binary constraint allows.
 #[derive(Clone, Copy, Debug)]
 pub struct Relation {
     pub(crate) key: Option<RelationKey>,
-    pub(crate) arithmetic: Option<&'static Arithmetic>,
+    pub(crate) compile: Option<Compile>,
 }
 
 impl Relation {
@@ -28,21 +24,14 @@ impl Relation {
     /// pairs, taken in the order in which their scopes first list the two variables.
     #[inline]
     pub fn keyed<Family: 'static>(parameters: [Value; 2]) -> Self {
-        Self { key: Some((TypeId::of::<Family>(), parameters)), arithmetic: None }
+        Self { key: Some((TypeId::of::<Family>(), parameters)), compile: None }
     }
 
     /// A relation without a key. It is compiled anew, by checking every pair, if its domains are
     /// small enough for that to pay; tables that turn out equal are still shared.
     #[inline]
     pub fn unkeyed() -> Self {
-        Self { key: None, arithmetic: None }
-    }
-
-    /// For each variable, the least that the other exceeds it by while both are placed, if known.
-    #[doc(hidden)]
-    pub fn least_differences(&self) -> [Option<Value>; 2] {
-        let known = self.arithmetic.zip(self.key);
-        known.map_or([None; 2], |(family, (_, parameters))| (family.least_differences)(parameters))
+        Self { key: None, compile: None }
     }
 }
 

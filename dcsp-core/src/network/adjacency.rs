@@ -1,8 +1,8 @@
 //! The constraints on each variable. Each side knows its place in the other's list, so that
 //! unlinking takes constant time.
 
-use super::ends::{Form, Link, Member, Posted, Watch};
-use super::tables::{Arcs, ArcsId, Tables};
+use super::ends::{Form, Member, Posted, Watch};
+use super::tables::{Arcs, ArcsId, Link, Tables};
 use super::{Network, Vars};
 use crate::limits::{self, MAX_ARITY};
 use crate::{Constraint, ConstraintSlot, Error, Value, VarId, VarSlot};
@@ -142,8 +142,9 @@ impl<C: Constraint> Network<C> {
         Ok(())
     }
 
-    /// Enters a constraint in the lists of its variables, compiled if it can be.
-    pub(super) fn attach(&mut self, constraint: ConstraintSlot) {
+    /// Enters a constraint in the lists of its variables, compiled if it can be. From outside, it
+    /// only undoes [`detach`](Self::detach).
+    pub fn attach(&mut self, constraint: ConstraintSlot) {
         let arcs = self.compile(constraint);
         let posted = self.constraints.at_mut(constraint.0);
         posted.form = arcs.map_or(posted.form, Form::Compiled);
@@ -160,7 +161,8 @@ impl<C: Constraint> Network<C> {
         }
     }
 
-    pub(super) fn detach(&mut self, constraint: ConstraintSlot) {
+    /// Takes a constraint off the lists of its variables, so that no search meets it.
+    pub fn detach(&mut self, constraint: ConstraintSlot) {
         let &Posted { form, is_soft, .. } = self.constraints.at(constraint.0);
         for index in 0..self.members(constraint).len() {
             let member = self.members(constraint)[index];

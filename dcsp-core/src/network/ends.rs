@@ -1,6 +1,6 @@
 //! How variables and constraints see each other.
 
-use super::tables::ArcsId;
+use super::tables::{ArcsId, Link};
 use crate::constraint::Wake;
 use crate::{Constraint, ConstraintSlot, VarId, VarSlot};
 use smallvec::SmallVec;
@@ -8,16 +8,6 @@ use std::borrow::Cow;
 
 /// A constraint's name, for people to read.
 pub type Name = Cow<'static, str>;
-
-/// A compiled binary constraint, seen from one of its variables.
-#[derive(Clone, Copy, Debug)]
-pub struct Link {
-    /// The variable at the other end.
-    pub other: VarSlot,
-    /// The constraint.
-    pub constraint: ConstraintSlot,
-    pub(super) inward: ArcsId,
-}
 
 /// Any other constraint, seen from one of its variables.
 #[derive(Clone, Copy, Debug)]

@@ -9,12 +9,14 @@ mod domains;
 mod ends;
 mod focus;
 mod noticed;
+mod pair_table;
 mod tables;
 
 pub use domains::Declared;
-pub use ends::{Link, Member, Name, Posted, Watch};
+pub use ends::{Member, Name, Posted, Watch};
 pub use focus::Focus;
-pub use tables::{Arcs, NO_INDEX, Tables};
+pub use pair_table::PairTable;
+pub use tables::{Arcs, Link, NO_INDEX, Tables};
 
 use crate::limits::{self, MAX_ARITY, MAX_CONSTRAINTS, MAX_VARIABLES};
 use crate::slots::{Owner, Slots};

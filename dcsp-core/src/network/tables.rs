@@ -1,16 +1,17 @@
 //! Binary constraints compiled to bits. Equal relations on equal domains share one table.
 
-use super::Link;
 use super::domains::Numbering;
+use super::pair_table::PairTable;
 use crate::constraint::{Relation, RelationKey};
-use crate::values::{Universe, Value, ones};
+use crate::values::{Universe, Value};
+use crate::{ConstraintSlot, UNPLACED, VarSlot};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// Stands for the index of a variable that has no value. Its row is empty.
 pub const NO_INDEX: u8 = Universe::CAPACITY as u8;
 
-/// A table takes about 1 KiB. Past this many, further constraints stay uncompiled.
+/// A table takes 1 to 2 KiB. Past this many, further constraints stay uncompiled.
 const MAX_TABLES: usize = 1 << 15;
 /// The most pairs that are checked to compile a relation without a key.
 const MAX_UNKEYED_PAIRS: usize = 1024;
@@ -19,6 +20,16 @@ const MAX_IDLE: usize = 512;
 
 /// A row for each value, and an empty one at [`NO_INDEX`].
 const ROWS: usize = Universe::CAPACITY + 1;
+
+/// A compiled binary constraint, seen from one of its variables.
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    /// The variable at the other end.
+    pub other: VarSlot,
+    /// The constraint.
+    pub constraint: ConstraintSlot,
+    pub(super) inward: ArcsId,
+}
 
 /// One direction of a table: what each value of a variable rules out for the other.
 #[derive(Clone, Copy, Debug)]
@@ -70,13 +81,14 @@ struct Summary {
     differ: bool,
 }
 
-/// The numberings of the two variables, and the rows of the first.
-type Content = ([u64; 2], Arc<[u64]>);
+/// The numberings of the two variables, and their table.
+type Content = ([u64; 2], Arc<PairTable>);
 
 /// The tables of all compiled constraints.
 #[derive(Debug, Default)]
 pub struct Tables {
-    /// For each table, the rows of one direction and then of the other.
+    tables: Vec<Arc<PairTable>>,
+    /// The same side by side, so that a search finds a row without following a pointer.
     rows: Vec<u64>,
     summaries: Vec<Summary>,
     by_key: FxHashMap<([u64; 2], RelationKey), usize>,
@@ -96,6 +108,11 @@ impl Tables {
     #[inline]
     pub fn outward(&self, link: Link) -> Arcs<'_> {
         Arcs { tables: self, id: link.inward.reversed() }
+    }
+
+    /// The table of a link, whose side 0 is the first variable of the constraint.
+    pub fn table(&self, link: Link) -> &Arc<PairTable> {
+        &self.tables[link.inward.index() / 2]
     }
 
     /// Finds or compiles the table of a relation, unless that would not pay.
@@ -138,32 +155,42 @@ impl Tables {
         {
             return None;
         }
-        let rows = &mut [0; Universe::CAPACITY][..xs.len()];
-        match relation.arithmetic.zip(relation.key) {
-            Some((family, (_, parameters))) => (family.compile)(parameters, sides, rows),
+        let mut rows = vec![0; xs.len()].into_boxed_slice();
+        match relation.compile.zip(relation.key) {
+            Some((compile, (_, parameters))) => compile(parameters, sides, &mut rows),
             None => rows.iter_mut().zip(xs).for_each(|(row, &x)| {
                 *row = ys.iter().rev().fold(0, |row, &y| row << 1 | u64::from(!allows(x, y)));
             }),
         }
-        let table = self.store((ids, Arc::from(&*rows)), sides);
+        let table = self.store((ids, Arc::new(PairTable::new(rows, ys.len()))), sides);
         self.by_key.extend(relation.key.map(|key| ((ids, key), table)));
         Some(table)
     }
 
-    fn store(&mut self, content: Content, sides: [&Universe; 2]) -> usize {
+    fn store(&mut self, content: Content, [first, second]: [&Universe; 2]) -> usize {
         self.sweep();
-        if let Some(&table) = self.by_content.get(&content) {
-            return table;
+        if let Some(&known) = self.by_content.get(&content) {
+            return known;
         }
-        let table = self.free.pop().unwrap_or_else(|| {
+        let table = &content.1;
+        let slot = self.free.pop().unwrap_or_else(|| {
+            self.tables.push(table.clone());
             self.rows.extend([0; 2 * ROWS]);
             self.summaries.push(Summary::default());
             self.summaries.len() - 1
         });
-        let both_ways = &mut self.rows[2 * ROWS * table..][..2 * ROWS];
-        self.summaries[table] = write_both_ways(&content.1, sides, both_ways);
-        self.by_content.insert(content, table);
-        table
+        for (side, rows) in self.rows[2 * ROWS * slot..].chunks_mut(ROWS).take(2).enumerate() {
+            rows.fill(0);
+            rows[..table.clashes(side).len()].copy_from_slice(table.clashes(side));
+        }
+        let differ = first.values().iter().zip(table.clashes(0)).all(|(&value, row)| {
+            value == UNPLACED || second.index(value).is_none_or(|column| row >> column & 1 == 1)
+        });
+        let thresholds = [0, 1].map(|side| table.threshold(side));
+        self.summaries[slot] = Summary { users: 0, thresholds, differ };
+        self.tables[slot] = table.clone();
+        self.by_content.insert(content, slot);
+        slot
     }
 
     fn sweep(&mut self) {
@@ -178,20 +205,4 @@ impl Tables {
             self.by_key.clear();
         }
     }
-}
-
-fn write_both_ways(rows: &[u64], [first, second]: [&Universe; 2], table: &mut [u64]) -> Summary {
-    table.fill(0);
-    let (forward, backward) = table.split_at_mut(ROWS);
-    for (i, &row) in rows.iter().enumerate() {
-        forward[i] = row;
-        ones(row).for_each(|j| backward[j] |= 1 << i);
-    }
-    let most_clashes = |rows: &[u64]| rows.iter().map(|row| row.count_ones() as u8).max();
-    let thresholds =
-        [&backward[..second.values().len()], rows].map(|rows| most_clashes(rows).unwrap_or(0));
-    let differ = first.values().iter().zip(rows).all(|(&value, row)| {
-        value == crate::UNPLACED || second.index(value).is_none_or(|j| row >> j & 1 == 1)
-    });
-    Summary { users: 0, thresholds, differ }
 }

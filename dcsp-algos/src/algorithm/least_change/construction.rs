@@ -1,13 +1,13 @@
-//! A greedy start: each open variable in turn takes a value that displaces nobody, or else
+//! Each open variable in turn takes a value that displaces nobody, or else
 //! ejects a few neighbours, who then have their turn.
 
-use super::dispatching::dispatch;
+use super::long_rules::LONG;
 use crate::search::repair::clashes::Opponent;
 use crate::search::repair::{Displace, Repair};
 use crate::state::price::{Candidate, Surcharge};
 use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::values::{Span, ValueSet, ones};
-use dcsp_core::{Constraint, Interrupt, UNPLACED, Value, VarSlot};
+use dcsp_core::{Constraint, ConstraintSlot, Interrupt, UNPLACED, Value, VarSlot};
 use rustc_hash::FxHashMap;
 
 /// A long constraint that is read anew for each of its variables takes quadratic work, where the
@@ -18,34 +18,20 @@ const SPARE_WORK: u64 = 1_000_000;
 /// The work that ejections usually get, and one in how many ignores the prices.
 pub const EJECTING: u64 = 300_000;
 const NOISE: usize = 50;
-/// Of very many bins, an item first tries this many.
-const OPEN_BINS: Value = 64;
-/// A greedy plan that fails on at most one variable in this many is kept, and completed.
-const RARE_FAILURES: usize = 200;
-/// Below this many open variables the engines do better from nothing.
-const MANY_OPEN: usize = 20_000;
+/// Of very many values, a variable first tries this many.
+const WINDOW: Value = 64;
 
-/// How much of a plan a greedy start has made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Built {
-    Whole,
-    /// A few variables are still open.
-    Most,
-    /// What it has placed is not worth keeping.
-    Nothing,
+pub enum Ending {
+    /// Every variable has had its turn.
+    Done,
+    /// Too many have found no place.
+    Stuck,
+    TooDear,
 }
 
-/// Places the open variables: tasks in the order of their precedences, and then the others.
-pub fn greedy_start<C: Constraint>(repair: &mut Repair<'_, C>) -> Result<Built, Interrupt> {
-    let open = repair.vars.open.len();
-    let failures = if open > MANY_OPEN { open / RARE_FAILURES } else { 0 };
-    dispatch(repair)?;
-    Ok(match construct(repair, failures, EJECTING.min(EJECTING / 256 * (16 + open as u64)))? {
-        true if repair.vars.open.is_empty() => Built::Whole,
-        true => Built::Most,
-        false => Built::Nothing,
-    })
-}
+/// For each long rule that is dear to ask about all values, how far they have been handed out.
+type Frontiers = FxHashMap<ConstraintSlot, Value>;
 
 /// Chooses a blamed variable at random.
 pub fn any_blamed<C: Constraint>() -> impl Displace<C> {
@@ -53,37 +39,35 @@ pub fn any_blamed<C: Constraint>() -> impl Displace<C> {
 }
 
 /// Places the open variables that it can, with about `ejecting` work for making room. It gives up
-/// after more than `failures` that it cannot place, or when they are too dear. Returns whether it
-/// got to the end.
+/// after more than `failures` that it cannot place, or when they are too dear.
 pub fn construct<C: Constraint>(
     repair: &mut Repair<'_, C>,
     failures: usize,
     mut ejecting: u64,
-) -> Result<bool, Interrupt> {
+) -> Result<Ending, Interrupt> {
     let (mut candidates, mut failures, mut pending) = (repair.list(), 0..failures, repair.list());
     let (mut end, mut setbacks) = (repair.meter.after(SPARE_WORK), FxHashMap::default());
     pending.extend(repair.vars.open.keys());
-    let (mut fewest, mut latest) = (pending.len(), None);
+    let (mut fewest, mut frontiers) = (pending.len(), Frontiers::default());
     while let Some(var) = pending.pop() {
         repair.meter.spend(0)?;
         repair.meter.nodes += 1;
         let before = repair.meter.work;
         if before > end {
-            return Ok(false);
+            return Ok(Ending::TooDear);
         }
         let values = repair.declared(var).size().min(1 << 16);
         end = end.saturating_add(WORK_PER_VARIABLE + WORK_PER_VALUE * values);
         let unplaced = (repair.declared(var).min() == UNPLACED).then_some(UNPLACED);
-        let near = next_fit(repair, var, &mut latest, &mut candidates);
         let mut values =
-            near.or_else(|| free_value(repair, var, &mut candidates)).into_iter().chain(unplaced);
+            next_fit(repair, var, &mut frontiers, &mut candidates).into_iter().chain(unplaced);
         let others = repair.vars.open.len() - 1;
         if values.any(|value| fits(repair, var, value))
             || ejecting > 0 && eject(repair, var, &mut setbacks, &mut candidates)
         {
             pending.extend((others..repair.vars.open.len()).map(|at| repair.vars.open.key(at)));
         } else if failures.next().is_none() {
-            return Ok(false);
+            return Ok(Ending::Stuck);
         }
         // Progress earns more, so that a large problem may eject as often as a small one.
         let work = repair.meter.work - before;
@@ -93,7 +77,7 @@ pub fn construct<C: Constraint>(
         };
         fewest = fewest.min(pending.len());
     }
-    Ok(true)
+    Ok(Ending::Done)
 }
 
 /// Puts `var` where it ejects least, if it has rules on pairs or differences. A variable gets
@@ -149,50 +133,60 @@ fn try_to_place<C: Constraint>(
     is_placed
 }
 
-/// The least free label among the last few that have been taken, or else the next one. To look at
-/// all for each item would take quadratic time.
+/// A free value. In a long rule it looks first at the wish of the variable, or else among the last
+/// few values that have been taken and the next one. To look at all each time would take quadratic work.
 fn next_fit<'a, C: Constraint>(
     repair: &mut Repair<'a, C>,
     var: VarSlot,
-    latest: &mut Option<Value>,
+    frontiers: &mut Frontiers,
     candidates: &mut ArenaVec<'a, Candidate>,
 ) -> Option<Value> {
-    let (domain, state) = (repair.declared(var).placed(), repair.vars.get(var));
-    if domain.size() <= 2 * OPEN_BINS as u64
-        || state.reference.or(state.hint).is_some()
-        || !repair.takes_labels(var)
-    {
-        return None;
+    let (network, domain, state) = (&*repair.network, repair.declared(var), repair.vars.get(var));
+    let rules = network.watches(var).iter().filter(|watch| watch.incremental);
+    let longest =
+        rules.map(|watch| (network.members(watch.constraint).len(), watch.constraint)).max();
+    let Some((_, rule)) =
+        longest.filter(|&(length, _)| length > LONG && domain.size() > LONG as u64)
+    else {
+        return free_value(repair, var, Span::ALL, candidates);
+    };
+    let wish = state.reference.or(state.hint).map(Span::one);
+    let near = frontiers.get(&rule).map(|&last| {
+        Span::new(
+            last.saturating_sub(WINDOW),
+            domain.at_least(last.saturating_add(1)).unwrap_or(last),
+        )
+    });
+    if let Some(value) = wish.and_then(|wish| free_value(repair, var, wish, candidates)) {
+        return Some(value);
+    } else if let Some(value) = near.and_then(|near| free_value(repair, var, near, candidates)) {
+        frontiers.entry(rule).and_modify(|last| *last = value.max(*last));
+        return Some(value);
     }
-    let last = *latest.get_or_insert(domain.min());
-    let window: ValueSet = domain
-        .spans_within(Span::new(last.saturating_sub(OPEN_BINS), last.saturating_add(1)))
-        .collect();
-    candidates.clear();
-    (!window.live().is_empty()).then(|| {
-        repair.candidates_within(var, Some(window.live()), candidates, &mut |_, _| Surcharge::Bar)
-    })?;
-    candidates
-        .first()
-        .map(|candidate| candidate.value)
-        .inspect(|&value| *latest = Some(value.max(last)))
+    let before = repair.meter.checks;
+    let value = free_value(repair, var, Span::ALL, candidates)?;
+    frontiers.extend((repair.meter.checks - before > LONG as u64).then_some((rule, value)));
+    Some(value)
 }
 
-/// A placed value that seems to displace nobody: the reference value or the hint, else the least.
+/// A placed value `within` a span that seems to displace nobody: the reference value or the hint,
+/// else the least.
 pub fn free_value<'a, C: Constraint>(
     repair: &mut Repair<'a, C>,
     var: VarSlot,
+    within: Span,
     candidates: &mut ArenaVec<'a, Candidate>,
 ) -> Option<Value> {
-    let Some((_, bits)) = repair.declared(var).placed().word() else {
+    let domain = repair.declared(var).placed();
+    let Some((universe, bits)) = domain.word() else {
+        let values: ValueSet = domain.spans_within(within).collect();
+        let values = Some(values.live()).filter(|values| !values.is_empty())?;
         candidates.clear();
-        repair.candidates(var, candidates, &mut |_, _| Surcharge::Bar);
-        let placed = candidates.iter().map(|candidate| candidate.value);
-        return placed
-            .filter(|&value| value != UNPLACED)
-            .min_by_key(|&value| repair.vars.get(var).reluctance(value));
+        repair.candidates_within(var, Some(values), candidates, &mut |_, _| Surcharge::Bar);
+        let free = candidates.iter().map(|candidate| candidate.value);
+        return free.min_by_key(|&value| repair.vars.get(var).reluctance(value));
     };
-    let free = repair.survey(var, bits).free;
+    let free = repair.survey(var, bits & universe.bits(within)).free;
     let ((universe, _), state) = (repair.declared(var).word()?, repair.vars.get(var));
     let mut wishes = [state.reference, state.hint].into_iter().flatten();
     let wished = wishes.find(|&value| free & universe.bits(Span::one(value)) != 0);

@@ -1,7 +1,7 @@
 //! The default algorithm: local changes with a bound on the moves, and the engines when that fails.
 //!
 //! 1. [`deepening`] looks for a repair of cost 0, 1, 2, … Most solves end here, with a proof.
-//! 2. Otherwise [`dispatching`] and [`construction`] try a greedy plan, and the [engines](crate::engine) take over,
+//! 2. Otherwise it tries a [`greedy`] plan, and the [engines](crate::engine) take over,
 //!    with turns for more deepening and for counting cliques.
 //! 3. [`comparing`] small repairs and then the engines lower what soft rules cost, or [`shrinking`]
 //!    makes a refutation minimal.
@@ -12,6 +12,8 @@ mod counting;
 mod deepening;
 mod dispatching;
 mod filtered;
+mod greedy;
+mod long_rules;
 mod shrinking;
 
 pub use filtered::Filtered;
@@ -25,9 +27,10 @@ use crate::engine::team::Team;
 use crate::engine::workspace::take_plan;
 use crate::search::repair::Snapshot;
 use crate::search::{Proof, Refutation, Search, Verdict};
-use construction::{Built, any_blamed, greedy_start};
+use construction::any_blamed;
 use dcsp_core::{Constraint, Interrupt};
 use deepening::{Deepening, Outcome};
+use greedy::{Built, greedy_start};
 use itertools::Itertools;
 
 /// The most work of the first deepening, and what a small budget leaves it.

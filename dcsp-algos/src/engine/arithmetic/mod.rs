@@ -6,7 +6,7 @@
 
 mod allowance;
 mod cases;
-mod cycles;
+mod differences;
 mod divisibility;
 mod encode;
 mod floor;
@@ -50,7 +50,7 @@ fn contradiction(problem: &Subproblem, allowance: &mut Allowance<'_, '_>) -> Opt
     if let Some(broken) = relaxation.clauses.iter().find(|clause| clause.bounds.is_empty()) {
         return Some(broken.rule.into_iter().collect());
     }
-    (cycles::find(&relaxation, &mut allowance.share(4)))
+    (differences::find(&relaxation, &mut allowance.share(4)))
         .or_else(|| divisibility::find(&relaxation, &mut allowance.share(4)))
         .or_else(|| cases::find(&relaxation, allowance))
 }

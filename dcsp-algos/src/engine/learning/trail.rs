@@ -28,6 +28,9 @@ pub struct Event {
     pub var: Signed,
     /// The event before it on the same bound.
     previous: u32,
+    /// That one or an earlier one, so that a long history is searched in logarithmic time (Myers,
+    /// "An applicative random-access stack", 1983).
+    jump: u32,
     pub old: i64,
     pub new: i64,
     pub reason: Reason,
@@ -182,7 +185,9 @@ impl Trail {
             if event.old < literal.bound {
                 return Some(position);
             }
-            position = event.previous as usize;
+            let far = self.events.get(event.jump as usize);
+            let may_jump = far.is_some_and(|far| far.new >= literal.bound);
+            position = if may_jump { event.jump } else { event.previous } as usize;
         }
         None
     }
@@ -192,7 +197,8 @@ impl Trail {
     pub fn event_before(&self, var: Signed, position: usize) -> Option<&Event> {
         let mut at = self.latest[var.index()] as usize;
         while at >= position {
-            at = self.events.get(at)?.previous as usize;
+            let event = self.events.get(at)?;
+            at = if event.jump as usize >= position { event.jump } else { event.previous } as usize;
         }
         self.events.get(at)
     }
@@ -243,11 +249,21 @@ impl Trail {
         } else if bound > old {
             let position = self.events.len() as u32;
             let previous = std::mem::replace(&mut self.latest[var.index()], position);
-            let level = self.level() as u32;
-            self.events.push(Event { var, previous, old, new: bound, reason, level });
+            let (level, jump) = (self.level() as u32, self.jump_after(previous));
+            self.events.push(Event { var, previous, jump, old, new: bound, reason, level });
             self.bounds[var.index()] = bound;
         }
         Ok(())
+    }
+
+    /// Two jumps of about the same length are joined into one.
+    #[inline]
+    fn jump_after(&self, previous: u32) -> u32 {
+        let jump =
+            |from: u32| Some(self.events.get(from as usize)?.jump).filter(|&to| to != NO_EVENT);
+        let joined = jump(previous)
+            .and_then(|near| jump(near).filter(|far| near - far < 2 * (previous - near)));
+        joined.unwrap_or(previous)
     }
 
     /// As [`set`](Self::set), for a bound that may lie far outside the range. A conflict asks

@@ -6,7 +6,7 @@ use super::comparison::Comparison;
 use super::describe::plus;
 use super::interval::{ENDLESS, Interval};
 use super::refute::Evidence;
-use crate::constraint::{Arithmetic, Domains, View, Wake, Wipeout};
+use crate::constraint::{Domains, View, Wake, Wipeout};
 use crate::expression::{Op, Term};
 use crate::values::{Live, Span, UNPLACED, Universe, Value};
 
@@ -22,11 +22,6 @@ pub struct Gap {
 }
 
 impl Gap {
-    pub const ARITHMETIC: Arithmetic = Arithmetic {
-        compile: Self::compile,
-        least_differences: |key| Self::from_key(key).least_differences(),
-    };
-
     #[inline]
     pub const fn offset(constant: Value, comparison: Comparison) -> Self {
         Self { constant, comparison, is_distance: false }
@@ -56,20 +51,12 @@ impl Gap {
     }
 
     /// Writes, for each value of `x`, the values of `y` that the gap with this key rules out.
-    fn compile(key: [Value; 2], [xs, ys]: [&Universe; 2], rows: &mut [u64]) {
+    pub fn compile(key: [Value; 2], [xs, ys]: [&Universe; 2], rows: &mut [u64]) {
         for difference in Self::from_key(key).negated().differences(1) {
             for (row, &x) in rows.iter_mut().zip(xs.values()).filter(|(_, x)| **x != UNPLACED) {
                 *row |= ys.bits(difference.plus_some(Interval::one(x.into())).span());
             }
         }
-    }
-
-    /// The least that `y - x` may be, and the least that `x - y` may be, where there is a bound.
-    fn least_differences(self) -> [Option<Value>; 2] {
-        [1, 0].map(|side| {
-            let least = self.differences(side).map(|range| range.low).min()?;
-            Value::try_from(least.min(Value::MAX.into())).ok()
-        })
     }
 
     /// What wakes it, on variables that are always placed.
@@ -212,17 +199,6 @@ mod tests {
             Gap::compile(gap.key(), [&xs, &ys], &mut rows);
             for (i, j) in iproduct!(0..XS.len(), 0..YS.len()) {
                 assert_eq!(rows[i] >> j & 1 == 0, gap.allows(XS[i], YS[j]), "{gap:?} at {i}, {j}");
-            }
-        }
-    }
-
-    #[test]
-    fn no_allowed_pair_is_below_a_least_difference() {
-        for (gap, &x, &y) in iproduct!(gaps(), &XS[1..], &YS[1..]) {
-            let rise = i128::from(y) - i128::from(x);
-            for (least, difference) in gap.least_differences().into_iter().zip([rise, -rise]) {
-                let is_below = least.is_some_and(|least| difference < least.into());
-                assert!(!(is_below && gap.allows(x, y)), "{gap:?} at {x}, {y}");
             }
         }
     }

@@ -44,7 +44,7 @@ impl Constraint for Pair {
     #[inline]
     fn relation(&self) -> Option<Relation> {
         let keyed = Relation::keyed::<Self>(self.gap.key());
-        Some(Relation { arithmetic: Some(&Gap::ARITHMETIC), ..keyed })
+        Some(Relation { compile: Some(Gap::compile), ..keyed })
     }
 
     #[inline]

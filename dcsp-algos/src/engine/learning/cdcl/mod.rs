@@ -6,8 +6,8 @@ mod analysis;
 mod assumptions;
 mod backlog;
 mod branching;
+mod chase;
 mod clauses;
-mod cycles;
 mod decomposition;
 mod explanation;
 mod first_fail;
@@ -61,7 +61,7 @@ impl Cdcl {
             analysis: Analysis::default(),
             schedule: Schedule::default(),
             head: 0,
-            next_look: cycles::FIRST_LOOK,
+            next_look: chase::FIRST_LOOK,
             assumptions: Assumptions::default(),
             refutation: None,
             scratch: Vec::new(),

@@ -1,6 +1,6 @@
 //! Runs clauses and propagators until nothing changes, the cheapest first.
 
-use super::{Cdcl, cycles};
+use super::{Cdcl, chase};
 use crate::engine::learning::trail::Conflict;
 use crate::engine::source::ProblemSource;
 use crate::state::meter::Meter;
@@ -29,10 +29,10 @@ impl Cdcl {
             } else if let Some(step) = self.propagators.run_next(&mut self.trail, source, meter) {
                 step
             } else {
-                self.next_look = self.trail.events.len() + cycles::FIRST_LOOK;
+                self.next_look = self.trail.events.len() + chase::FIRST_LOOK;
                 return Ok(Propagation::Fixpoint);
             };
-            if let Err(conflict) = step.and_then(|()| self.look_for_cycle()) {
+            if let Err(conflict) = step.and_then(|()| self.look_for_cycle(meter)) {
                 return Ok(Propagation::Failed(conflict));
             }
             meter.spend(std::mem::take(&mut self.trail.work))?;

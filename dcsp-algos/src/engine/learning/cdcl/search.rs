@@ -1,7 +1,7 @@
 //! Decides, propagates and learns, under assumptions.
 
 use super::propagation::Propagation;
-use super::{Cdcl, cycles};
+use super::{Cdcl, chase};
 use crate::engine::learning::proof::Origin;
 use crate::engine::learning::trail::Reason;
 use crate::engine::source::ProblemSource;
@@ -92,7 +92,7 @@ impl Cdcl {
                 Propagation::Failed(conflict) => {
                     self.schedule.conflicts += 1;
                     let core = self.learn(conflict);
-                    self.next_look = self.trail.events.len() + cycles::FIRST_LOOK;
+                    self.next_look = self.trail.events.len() + chase::FIRST_LOOK;
                     if let Some((core, origin)) = core {
                         return Ok(Status::Core(core, origin));
                     }

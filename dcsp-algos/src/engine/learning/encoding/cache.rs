@@ -1,24 +1,17 @@
 //! Relations that are worked out once, for all searches of one problem.
 
-use crate::engine::learning::propagators::PairTable;
-use dcsp_core::Value;
-use dcsp_core::expression::{Op, Rows, Shared, Transitions};
+use crate::engine::tabulation::Speller;
+use dcsp_core::expression::{Rows, Shared, Transitions};
+use dcsp_core::network::PairTable;
 use dcsp_core::values::{Universe, ValueSet};
 use rustc_hash::FxHashMap;
-
-/// A term with its variables numbered, so that rules that are alike share a table.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Token {
-    Constant(Value),
-    Variable(bool),
-    Apply(Op, usize),
-}
+use std::sync::Arc;
 
 #[derive(Debug, Default)]
 pub struct RelationCache {
-    /// By the term, the values of its variables, and the truth that is wanted.
-    pub(super) of_terms: FxHashMap<(Vec<Token>, [ValueSet; 2], bool), PairTable>,
-    pub(super) compiled: FxHashMap<(Vec<u64>, usize), PairTable>,
+    pub(super) speller: Speller,
+    /// By the truth that is wanted and the spelling of the term, and by the values of its variables.
+    pub(super) pairs: FxHashMap<(Vec<i64>, [ValueSet; 2]), Arc<PairTable>>,
     /// `None` for a table that has wildcards.
     pub(super) diagrams: FxHashMap<Shared<Rows>, Option<Shared<Transitions>>>,
     /// By their addresses.

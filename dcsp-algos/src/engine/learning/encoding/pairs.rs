@@ -1,16 +1,17 @@
 //! Rules on two small variables, as tables of bits.
 
-use super::cache::Token;
 use super::numbers::is_plain;
-use super::tabulation::{Unfixed, is_plain_inequality};
+use super::tabulation::is_plain_inequality;
 use super::{Encoder, IntegerId};
 use crate::engine::learning::literal::Literal;
-use crate::engine::learning::propagators::{PairTable, Supports};
+use crate::engine::tabulation::{Grid, Leaf, Unfixed};
 use dcsp_core::builtin::Comparison;
-use dcsp_core::expression::{Op, Rows, Term};
+use dcsp_core::expression::{Op, Term};
+use dcsp_core::network::PairTable;
 use dcsp_core::values::ValueSet;
-use dcsp_core::{ConstraintSlot, UNPLACED, Value, VarId};
+use dcsp_core::{ConstraintSlot, UNPLACED, VarId};
 use itertools::Itertools;
+use std::sync::Arc;
 
 impl Encoder<'_> {
     /// As `imply`, if the term is small enough to be worked out. Returns whether it is.
@@ -34,13 +35,14 @@ impl Encoder<'_> {
         if is_equation {
             return false;
         }
-        let mut tokens = Vec::new();
-        self.tokenise(term, ends[1].0, &mut tokens);
-        let key = (tokens, [first, second], wanted);
-        let table = self.known.cache.of_terms.get(&key).cloned().unwrap_or_else(|| {
+        let (mut speller, mut key) =
+            (std::mem::take(&mut self.known.cache.speller), vec![wanted.into()]);
+        speller.spell(term, &|var| self.leaf(var, ends[0].0), &mut key);
+        self.known.cache.speller = speller;
+        let key = (key, [first, second]);
+        let table = self.known.cache.pairs.get(&key).cloned().unwrap_or_else(|| {
             let table = self.work_out(term, ends[0].0, &key.1, wanted);
-            self.known.cache.of_terms.insert(key, table.clone());
-            table
+            self.known.cache.pairs.entry(key).or_insert(Arc::new(table)).clone()
         });
         self.link(condition, ends.map(|(_, id)| id), &table);
         true
@@ -77,7 +79,7 @@ impl Encoder<'_> {
     /// As `imply_rule`, if the network has the rule as bits already. Returns whether it has.
     pub(super) fn imply_compiled(&mut self, condition: Literal, rule: ConstraintSlot) -> bool {
         let network = self.source.network;
-        let Some((vars, arcs)) = network.compiled(rule) else { return false };
+        let Some((vars, table)) = network.compiled(rule) else { return false };
         let ends = vars.map(|var| self.variable(var));
         // Bounds are the better form for the order of tasks.
         let is_ordering = |id| self.known[id].bounds.is_some() && !self.known[id].is_direct();
@@ -86,20 +88,11 @@ impl Encoder<'_> {
         {
             return false;
         }
-        let [rows, columns] =
-            vars.map(|var| network.declared(var).universe().map_or(0, |all| all.values().len()));
-        let supports = (0..rows)
-            .map(|row| !arcs.clashes(row as u8) & u64::MAX >> (64 - columns))
-            .collect_vec();
-        let table = self.known.cache.compiled.entry((supports, columns));
-        let table = table
-            .or_insert_with_key(|(supports, _)| Supports::table(supports.clone(), columns))
-            .clone();
-        self.link(condition, ends, &table);
+        self.link(condition, ends, table);
         true
     }
 
-    fn link(&mut self, condition: Literal, ends: [IntegerId; 2], table: &PairTable) {
+    fn link(&mut self, condition: Literal, ends: [IntegerId; 2], table: &Arc<PairTable>) {
         let (choices, origin) = (ends.map(|id| self.choice(id)), self.cdcl.origin);
         self.cdcl.trail.work += 200;
         self.cdcl.propagators().0.add_pair(choices, table, condition, origin);
@@ -124,48 +117,20 @@ impl Encoder<'_> {
     ) -> PairTable {
         let [rows, columns] = [0, 1].map(|side| domains[side].live().iter().collect_vec());
         self.cdcl.trail.work += 25 * (rows.len() * columns.len()) as u64;
-        let holding = match (term.op(), term.operands()) {
-            (Some(Op::Table(listed)), &[Term::Variable(left), Term::Variable(_)])
-                if left == first =>
-            {
-                listed_pairs(listed, &rows, &columns)
-            }
-            _ => {
-                let holds =
-                    |a, b| self.evaluate(term, &|var| if var == first { a } else { b }) != 0;
-                let row =
-                    |&a| (0..).zip(&columns).map(|(at, &b)| u64::from(holds(a, b)) << at).sum();
-                rows.iter().map(row).collect()
-            }
+        let grid = Grid {
+            axes: &[&columns, &rows],
+            leaf: &|var| self.leaf(var, first),
+            checker: &|rule, values| self.source.holds(rule, values),
         };
-        let flipped = if wanted { 0 } else { u64::MAX >> (64 - columns.len()) };
-        Supports::table(holding.into_iter().map(|row| row ^ flipped).collect(), columns.len())
+        let clashes = |row: &[i128]| {
+            row.iter().rev().fold(0, |bits, &truth| bits << 1 | u64::from((truth != 0) != wanted))
+        };
+        let cells = grid.cells(term, &mut 0);
+        PairTable::new(cells.chunks(columns.len()).map(clashes).collect(), columns.len())
     }
 
-    fn tokenise(&self, term: &Term, second: VarId, tokens: &mut Vec<Token>) {
-        tokens.push(match *term {
-            Term::Constant(value) => Token::Constant(value),
-            Term::Variable(var) => {
-                self.fixed_value(var).map_or(Token::Variable(var == second), Token::Constant)
-            }
-            Term::Apply(_) => {
-                Token::Apply(term.op().cloned().unwrap_or(Op::And), term.operands().len())
-            }
-        });
-        term.operands().iter().for_each(|operand| self.tokenise(operand, second, tokens));
+    /// In a grid that has a row for each value of `first`.
+    fn leaf(&self, var: VarId, first: VarId) -> Leaf {
+        self.fixed_value(var).map_or(Leaf::Axis((var == first).into()), Leaf::Fixed)
     }
-}
-
-/// For each of `rows`, the bits of the `columns` that a table of two columns lists with it.
-fn listed_pairs(listed: &Rows, rows: &[Value], columns: &[Value]) -> Vec<u64> {
-    let matching = |values: &[Value], cell: Option<Value>| match cell {
-        Some(value) => values.binary_search(&value).map_or(0..0, |at| at..at + 1),
-        None => 0..values.len(),
-    };
-    let mut bits = vec![0; rows.len()];
-    for pair in listed.iter() {
-        let word: u64 = matching(columns, pair[1]).map(|at| 1 << at).sum();
-        bits[matching(rows, pair[0])].iter_mut().for_each(|row| *row |= word);
-    }
-    bits
 }

@@ -4,27 +4,19 @@ use super::numbers::is_plain;
 use super::truths::is_inequality;
 use super::{Encoder, IntegerId};
 use crate::engine::learning::literal::Literal;
+use crate::engine::tabulation::Unfixed;
 use dcsp_core::expression::{Evaluation, Op, Term};
 use dcsp_core::limits::MIN_VALUE;
 use dcsp_core::values::Span;
 use dcsp_core::{ConstraintId, UNPLACED, Value, VarId};
 
-/// The most operators and leaves of a term that is worked out, and the most values of its only variable.
-const MAX_NODES: usize = 64;
+/// The most values of the only variable of a term that is worked out.
 const MAX_VALUES: u64 = 256;
-
-/// The variables of a term that are not fixed.
-#[derive(Clone, Copy)]
-pub(super) enum Unfixed {
-    None,
-    One(IntegerId),
-    Two([(VarId, IntegerId); 2]),
-}
 
 impl Encoder<'_> {
     /// The only variable of a small term, if it has few values.
     pub(super) fn sole_variable(&mut self, term: &Term) -> Option<IntegerId> {
-        let Unfixed::One(id) = self.unfixed(term)? else { return None };
+        let Unfixed::One((_, id)) = self.unfixed(term)? else { return None };
         (self.known[id].size <= MAX_VALUES).then_some(id)
     }
 
@@ -78,7 +70,9 @@ impl Encoder<'_> {
     pub(super) fn tabulated_literal(&mut self, term: &Term) -> Option<Literal> {
         match self.unfixed(term)? {
             Unfixed::None => Some(Literal::constant(self.evaluate(term, &|_| 0) != 0)),
-            Unfixed::One(id) if self.known[id].size <= MAX_VALUES && !is_plain_inequality(term) => {
+            Unfixed::One((_, id))
+                if self.known[id].size <= MAX_VALUES && !is_plain_inequality(term) =>
+            {
                 let results = self.tabulate(id, &[(1, term)])?.into_iter();
                 let set = results.filter(|&(truth, _)| truth != 0).map(|(_, span)| span).collect();
                 Some(self.is_in(id, &set))
@@ -99,38 +93,19 @@ impl Encoder<'_> {
     }
 
     /// `None` if there are more than two, or the term is not small.
-    pub(super) fn unfixed(&mut self, term: &Term) -> Option<Unfixed> {
-        let mut found = [None; 2];
-        self.find_unfixed(term, &mut found, &mut (0..MAX_NODES))?;
-        Some(match found {
-            [Some(first), Some(second)] => Unfixed::Two([first, second]),
-            [Some((_, id)), None] => Unfixed::One(id),
-            _ => Unfixed::None,
-        })
-    }
-
-    fn find_unfixed(
-        &mut self,
-        term: &Term,
-        found: &mut [Option<(VarId, IntegerId)>; 2],
-        fuel: &mut std::ops::Range<usize>,
-    ) -> Option<()> {
-        fuel.next()?;
-        self.cdcl.trail.work += 5;
-        if let &Term::Variable(var) = term {
-            let id = self.variable(var.slot());
-            if self.known[id].size > 1 {
-                *found.iter_mut().find(|slot| slot.is_none_or(|(other, _)| other == var))? =
-                    Some((var, id));
+    pub(super) fn unfixed(&mut self, term: &Term) -> Option<Unfixed<(VarId, IntegerId)>> {
+        Unfixed::of(term, |part| {
+            self.cdcl.trail.work += 5;
+            match (part, part.op()) {
+                (&Term::Variable(var), _) => {
+                    let id = self.variable(var.slot());
+                    Some((self.known[id].size > 1).then_some((var, id)))
+                }
+                (_, Some(Op::Cumulative | Op::Regular(_) | Op::Count(_))) => None,
+                (_, Some(Op::Table(rows))) if rows.width > 2 => None,
+                _ => Some(None),
             }
-        } else if let Some(Op::Cumulative | Op::Regular(_) | Op::Count(_)) = term.op() {
-            return None;
-        } else if let Some(Op::Table(rows)) = term.op()
-            && rows.width > 2
-        {
-            return None;
-        }
-        term.operands().iter().try_for_each(|operand| self.find_unfixed(operand, found, fuel))
+        })
     }
 }
 

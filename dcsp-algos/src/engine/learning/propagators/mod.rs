@@ -18,7 +18,6 @@ pub use edge::Edge;
 pub use function::{Function, Shape};
 pub use member::Member;
 pub use opaque::Undescribed;
-pub use pairs::{PairTable, Supports};
 pub use sum::Sum;
 
 use super::jagged::Jagged;
@@ -28,7 +27,9 @@ use super::trail::{Conflict, Event, Trail};
 use crate::engine::source::ProblemSource;
 use crate::sparse::SparseQueue;
 use crate::state::meter::Meter;
+use dcsp_core::network::PairTable;
 use pairs::Choice;
+use std::sync::Arc;
 
 /// A propagator that gives each reason as it prunes.
 pub trait Propagator: Send + std::fmt::Debug {
@@ -169,13 +170,13 @@ impl Propagators {
     pub fn add_pair(
         &mut self,
         ends: [u32; 2],
-        table: &PairTable,
+        table: &Arc<PairTable>,
         condition: Literal,
         origin: Origin,
     ) {
-        for (side, supports) in table.iter().enumerate() {
+        for side in 0..2 {
             let own = ends[side] as usize;
-            self.choices[own].add_arc(ends[1 - side], supports.clone(), condition, origin);
+            self.choices[own].add_arc(ends[1 - side], (table.clone(), side), condition, origin);
             self.woken_choices.push(own);
             if condition != Literal::TRUE {
                 self.wakes.push(condition.var.index(), Wake::Link(ends[side]));

@@ -1,9 +1,9 @@
 //! Writes terms as sums of literals and nodes.
 
 use super::Compiler;
-use super::grid::Scope;
 use crate::engine::local_search::graph::node::{Formula, Literal, NodeId, NodeInfo, Reader, Shape};
 use crate::engine::local_search::graph::saturate;
+use crate::engine::tabulation::Unfixed;
 use dcsp_core::Value;
 use dcsp_core::expression::{Op, Term};
 use dcsp_core::values::{Span, ValueSet};
@@ -128,9 +128,9 @@ impl Compiler<'_> {
     }
 
     fn add_whole(&mut self, sum: &mut Linear, times: i64, term: &Term) {
-        match self.scope(term) {
-            Some(Scope::Nothing) => sum.add_constant(times, self.grid(term, &[])[0]),
-            Some(Scope::One(var)) if !self.graph.domain(var).is_wide() => {
+        match self.unfixed(term) {
+            Some(Unfixed::None) => sum.add_constant(times, self.grid(term, &[])[0]),
+            Some(Unfixed::One(var)) if !self.graph.domain(var).is_wide() => {
                 self.tabulate(sum, times, var, term);
             }
             _ => self.add_compound(sum, times, term),

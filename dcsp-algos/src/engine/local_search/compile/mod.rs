@@ -5,7 +5,6 @@ mod bins;
 mod costs;
 mod definitions;
 mod globals;
-mod grid;
 mod linear;
 mod pairs;
 mod rules;
@@ -15,8 +14,10 @@ use super::graph::Graph;
 use super::graph::domain::Domain;
 use super::graph::node::{Formula, Node, NodeId, NodeInfo, Reader, Shape, Var};
 use super::graph::pairs::{Band, Matrix};
-use super::lists::{Lists, Pool};
+use super::lists::Pool;
+use crate::adjacency::Lists;
 use crate::engine::subproblem::{Checker, Subproblem, Variable};
+use crate::engine::tabulation::Speller;
 use crate::state::meter::Meter;
 use dcsp_core::expression::{Op, Shared, Term, Transitions};
 use dcsp_core::values::{Span, ValueSet};
@@ -44,7 +45,7 @@ pub fn compile(
         compiler.pay(meter)?;
     }
     for rule in other_rules(problem, &definitions) {
-        let is_whole = rule.op() != Some(&Op::And) || compiler.scope(rule).is_some();
+        let is_whole = rule.op() != Some(&Op::And) || compiler.unfixed(rule).is_some();
         for part in if is_whole { std::slice::from_ref(rule) } else { rule.operands() } {
             compiler.require(part, true);
             compiler.pay(meter)?;
@@ -79,7 +80,7 @@ struct Tables {
     required: FxHashSet<(Term, bool)>,
     expansions: FxHashMap<Term, u8>,
     automata: FxHashMap<Shared<Transitions>, usize>,
-    ops: FxHashMap<Op, i64>,
+    speller: Speller,
     layouts: FxHashMap<Vec<i64>, Option<pairs::Layout>>,
 }
 

@@ -1,10 +1,12 @@
 //! Terms of two variables become bands or matrices.
 
 use super::Compiler;
-use super::grid::Scope;
 use super::linear::Linear;
 use crate::engine::local_search::graph::node::{Formula, NodeId, NodeInfo, Shape};
 use crate::engine::local_search::graph::pairs::{Band, Matrix, Pair, Tie};
+use crate::engine::local_search::graph::{Graph, saturate};
+use crate::engine::tabulation::{Grid, Leaf, Unfixed};
+use dcsp_core::VarId;
 use dcsp_core::expression::{Op, Term};
 use dcsp_core::values::Span;
 use itertools::Itertools;
@@ -33,9 +35,29 @@ pub enum Layout {
 }
 
 impl Compiler<'_> {
+    /// Those of a small term on at most two variables, none of them defined.
+    pub fn unfixed(&self, term: &Term) -> Option<Unfixed<NodeId>> {
+        Unfixed::of(term, |part| match part {
+            Term::Variable(_) => {
+                self.variable(part).map(|var| (self.graph.domain(var).size > 1).then_some(var))
+            }
+            _ => Some(None),
+        })
+    }
+
+    /// The term's value for each combination of the values of `vars`, the first running fastest.
+    pub fn grid(&mut self, term: &Term, vars: &[NodeId]) -> Vec<i64> {
+        let (graph, mut work) = (&self.graph, 0);
+        let axes = &vars.iter().map(|&var| &*graph.domain(var).listed.values).collect_vec();
+        let grid = Grid { axes, leaf: &|id| leaf(graph, id, vars), checker: self.checker };
+        let cells = grid.cells(term, &mut work);
+        self.graph.state.work += work;
+        cells.into_iter().map(saturate).collect()
+    }
+
     /// Takes a rule on two variables, if it can.
     pub fn require_pair(&mut self, truth: &Term, wanted: bool) -> bool {
-        let Some(Scope::Two(vars)) = self.scope(truth) else { return false };
+        let Some(Unfixed::Two(vars)) = self.unfixed(truth) else { return false };
         let measure = if wanted { Measure::Falsehood } else { Measure::Value };
         let Some(layout) = self.layout(truth, vars, measure) else { return false };
         let node = self.pair(vars, layout, true);
@@ -52,7 +74,7 @@ impl Compiler<'_> {
 
     /// Takes a cost on two variables, if it can.
     pub fn charge_pair(&mut self, cost: &mut Linear, weight: i64, term: &Term) -> bool {
-        let Some(Scope::Two(vars)) = self.scope(term) else { return false };
+        let Some(Unfixed::Two(vars)) = self.unfixed(term) else { return false };
         let is_reward = weight < 0 && term.op().is_some_and(Op::is_truth);
         let measure = if is_reward { Measure::Falsehood } else { Measure::Value };
         let Some(layout) = self.layout(term, vars, measure) else { return false };
@@ -65,7 +87,7 @@ impl Compiler<'_> {
     fn layout(&mut self, term: &Term, vars: [NodeId; 2], measure: Measure) -> Option<Layout> {
         let domains = vars.map(|var| self.graph.state.vars[var as usize].domain.into());
         let mut key = vec![measure as i64, domains[0], domains[1]];
-        self.spell(term, vars, &mut key);
+        self.tables.speller.spell(term, &|id| leaf(&self.graph, id, &vars), &mut key);
         self.graph.state.work += 8 + key.len() as u64 / 2;
         if let Some(&layout) = self.tables.layouts.get(&key) {
             return layout;
@@ -75,18 +97,6 @@ impl Compiler<'_> {
         let layout = band.or_else(|| self.matrix(term, vars, measure));
         self.tables.layouts.insert(key, layout);
         layout
-    }
-
-    /// Writes a term as numbers that do not tell which its two variables are.
-    fn spell(&mut self, term: &Term, vars: [NodeId; 2], key: &mut Vec<i64>) {
-        let Some(op) = term.op() else {
-            let second = || [-2, (self.variable(term) == Some(vars[1])).into()];
-            return key.extend(self.constant(term).map_or_else(second, |value| [-1, value]));
-        };
-        let (known, fresh) = (self.tables.ops.get(op).copied(), self.tables.ops.len() as i64);
-        let number = known.unwrap_or_else(|| *self.tables.ops.entry(op.clone()).or_insert(fresh));
-        key.extend([number, term.operands().len() as i64]);
-        term.operands().iter().for_each(|operand| self.spell(operand, vars, key));
     }
 
     fn matrix(&mut self, term: &Term, vars: [NodeId; 2], measure: Measure) -> Option<Layout> {
@@ -147,6 +157,11 @@ impl Compiler<'_> {
         let formula = Formula::Pair(Pair { vars, band });
         self.push(NodeInfo { formula, bounds: Span::new(0, most), step: 1.0 }, Shape::Same, value)
     }
+}
+
+fn leaf(graph: &Graph, id: VarId, axes: &[NodeId]) -> Leaf {
+    let var = graph.numbers[&id];
+    axes.iter().position(|&axis| axis == var).map_or(Leaf::Fixed(graph.value(var)), Leaf::Axis)
 }
 
 /// The place of the one 0 in each row that has any, unless some row has more.

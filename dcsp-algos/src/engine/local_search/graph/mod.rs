@@ -17,7 +17,8 @@ pub mod resource;
 pub mod state;
 pub mod word;
 
-use super::lists::{Lists, Pool};
+use super::lists::Pool;
+use crate::adjacency::Lists;
 use crate::engine::subproblem::Checker;
 use dcsp_core::expression::{Evaluation, Op};
 use dcsp_core::{Value, VarId};

@@ -2,7 +2,7 @@
 
 use super::node::{NodeId, Var};
 use super::state::State;
-use crate::engine::local_search::lists::Lists;
+use crate::adjacency::Lists;
 use dcsp_core::values::Span;
 use dcsp_core::{UNPLACED, Value};
 

@@ -4,19 +4,18 @@
 //! packs all tasks to the right, and then packs them to the left again (double justification:
 //! Valls, Ballestín and Quintanilla, 2005).
 
-mod generation;
-mod profile;
-mod project;
+mod reading;
 
 use super::compile::Definition;
 use super::graph::node::NodeId;
 use super::lists::any;
 use super::temperature::exponential;
 use crate::engine::subproblem::Subproblem;
+use crate::schedule::builder::Builder;
+use crate::schedule::project::{TIMES, Time};
 use crate::state::meter::Meter;
 use dcsp_core::{Rng, Value};
-use generation::Generator;
-use project::{Project, TIMES, Time};
+use reading::Cost;
 
 /// In lengths of a task: how far a disturbance reaches, and how much later a task then comes in the
 /// order. The others delay a few tasks anywhere, by more.
@@ -27,9 +26,9 @@ const MAX_DELAYED: usize = 3;
 
 #[derive(Debug)]
 pub struct Sequencing {
-    forward: Generator,
-    backward: Generator,
-    costs: Vec<(i64, Vec<Time>)>,
+    forward: Builder,
+    backward: Builder,
+    costs: Vec<Cost>,
     /// The mean length of a task, and the most that so long a delay costs.
     unit: f64,
     unit_cost: f64,
@@ -48,15 +47,14 @@ impl Sequencing {
         definitions: &[Definition],
         meter: &mut Meter<'_>,
     ) -> Option<Self> {
-        let project = Project::read(problem, definitions)?;
+        let (project, costs) = reading::read(problem, definitions)?;
         let [mut forward, backward] =
-            [false, true].map(|is_backward| Generator::new(&project, is_backward));
+            [false, true].map(|is_backward| Builder::new(&project, is_backward));
         let (keys, mut trial) =
             (vec![0; problem.variables.len()], vec![TIMES.low; problem.variables.len()]);
-        forward.generate(&keys, &mut trial, meter)?;
+        forward.build(&keys, &mut trial, meter)?;
         let lengths: f64 = project.usages.iter().map(|usage| usage.length as f64).sum();
         let unit = lengths / project.usages.len() as f64;
-        let (times, costs) = (trial.clone(), project.costs);
         let unit_cost = unit * costs.iter().map(|&(weight, _)| weight).max().unwrap_or(1) as f64;
         Some(Self {
             forward,
@@ -64,7 +62,7 @@ impl Sequencing {
             costs,
             unit,
             unit_cost,
-            times,
+            times: trial.clone(),
             cost: i128::MAX,
             least: i128::MAX,
             keys,
@@ -128,7 +126,7 @@ impl Sequencing {
 
     fn justify_left(&mut self, meter: &mut Meter<'_>) -> Option<()> {
         self.trial.fill(TIMES.low);
-        self.forward.generate(&self.keys, &mut self.trial, meter)
+        self.forward.build(&self.keys, &mut self.trial, meter)
     }
 
     /// Puts each task as late as it can go without raising a cost. The times are then negated.
@@ -143,7 +141,7 @@ impl Sequencing {
                 self.trial[task] = self.trial[task].max(offset - limit);
             }
         }
-        self.backward.generate(&self.keys, &mut self.trial, meter)
+        self.backward.build(&self.keys, &mut self.trial, meter)
     }
 
     /// Lets a few tasks come later in the order, or all within a window of time.
@@ -174,9 +172,9 @@ impl Sequencing {
     }
 }
 
-/// The order for `generator` of a schedule that was made in the other direction.
-fn turn_round(generator: &Generator, times: &[i64], keys: &mut [i64]) {
-    for ((key, time), lead) in keys.iter_mut().zip(times).zip(&generator.leads) {
+/// The order for `builder` of a schedule that was made in the other direction.
+fn turn_round(builder: &Builder, times: &[i64], keys: &mut [i64]) {
+    for ((key, time), lead) in keys.iter_mut().zip(times).zip(&builder.leads) {
         *key = lead - time;
     }
 }

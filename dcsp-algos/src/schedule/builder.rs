@@ -2,16 +2,16 @@
 
 use super::profile::Profile;
 use super::project::{Project, TIMES, Time, Usage};
-use crate::engine::local_search::lists::Lists;
+use crate::adjacency::Lists;
 use crate::state::meter::Meter;
 use dcsp_core::values::{Span, ValueSet};
 use itertools::Itertools;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-/// A project, in which time runs forward or backward.
+/// Makes schedules of a project, in which time runs forward or backward.
 #[derive(Debug)]
-pub struct Generator {
+pub struct Builder {
     pub tasks: Vec<u32>,
     pub domains: Vec<ValueSet>,
     /// For each task, how long after its time it first takes a resource.
@@ -27,15 +27,15 @@ pub struct Generator {
     ready: BinaryHeap<Reverse<(i64, u32)>>,
 }
 
-impl Generator {
+impl Builder {
     pub fn new(project: &Project, is_backward: bool) -> Self {
         let count = project.domains.len();
         let (mut predecessors, mut edges) = (vec![0; count], Vec::new());
         for it in &project.precedences {
             let (before, after) =
-                if is_backward { (it.after, it.before) } else { (it.before, it.after) };
+                if is_backward { (it.later, it.earlier) } else { (it.earlier, it.later) };
             predecessors[after as usize] += 1;
-            edges.push((before, (after, it.gap)));
+            edges.push((before, (after, it.gap as i64)));
         }
         let usages = project.usages.iter().map(|&usage| {
             let offset =
@@ -76,55 +76,74 @@ impl Generator {
     /// Raises each of `times` until its task fits, in the order of `keys` as far as precedences
     /// allow. A task may end up past its domain. Fails on a cycle, if times grow too large, or if
     /// the solve is stopped.
-    pub fn generate(
-        &mut self,
-        keys: &[i64],
-        times: &mut [i64],
-        meter: &mut Meter<'_>,
-    ) -> Option<()> {
-        self.profiles
-            .iter_mut()
-            .zip(&self.capacities)
-            .for_each(|(profile, &capacity)| profile.reset(capacity));
-        for usage in &self.fixed {
-            self.profiles[usage.resource as usize].take(
-                usage.start.offset,
-                usage.length,
-                usage.height,
-            );
-        }
-        self.awaited.clone_from(&self.predecessors);
-        self.ready.clear();
-        let first = self.tasks.iter().filter(|&&task| self.awaited[task as usize] == 0);
-        self.ready.extend(first.map(|&task| Reverse((keys[task as usize], task))));
-        let mut work = (self.profiles.len() + 8 * self.fixed.len() + 16 * self.tasks.len()) as u64;
+    pub fn build(&mut self, keys: &[i64], times: &mut [i64], meter: &mut Meter<'_>) -> Option<()> {
+        let mut work = self.begin(|task| keys[task]);
         for _ in 0..self.tasks.len() {
-            let Reverse((_, task)) = self.ready.pop()?;
-            let time = self.first_fit(task, times[task as usize], &mut work)?;
-            times[task as usize] = time;
-            for usage in self.usages.of(task) {
-                self.profiles[usage.resource as usize].take(
-                    time + usage.start.offset,
-                    usage.length,
-                    usage.height,
-                );
-                work += 12;
-            }
+            let task = self.next_task()?;
+            times[task as usize] = self.first_fit(task, times[task as usize], &mut work)?;
+            self.occupy(task, times[task as usize], &mut work);
+            self.release_successors(task, times, |later, _| keys[later]);
             meter.spend(std::mem::take(&mut work)).ok()?;
-            for &(later, gap) in self.successors.of(task) {
-                let at = later as usize;
-                times[at] = times[at].max(time + gap);
-                self.awaited[at] -= 1;
-                if self.awaited[at] == 0 {
-                    self.ready.push(Reverse((keys[at], later)));
-                }
-            }
         }
         Some(())
     }
 
+    /// Begins a schedule, to be made step by step. Returns the work that this takes.
+    pub fn begin(&mut self, key: impl Fn(usize) -> i64) -> u64 {
+        for (profile, &capacity) in self.profiles.iter_mut().zip(&self.capacities) {
+            profile.reset(capacity);
+        }
+        for &Usage { resource, start, length, height } in &self.fixed {
+            self.profiles[resource as usize].take(start.offset, length, height);
+        }
+        self.awaited.clone_from(&self.predecessors);
+        self.ready.clear();
+        let first = self.tasks.iter().filter(|&&task| self.awaited[task as usize] == 0);
+        self.ready.extend(first.map(|&task| Reverse((key(task as usize), task))));
+        (self.profiles.len() + 8 * self.fixed.len() + 16 * self.tasks.len()) as u64
+    }
+
+    /// Of the tasks whose predecessors have had their turn, the one with the least key.
     #[inline]
-    fn first_fit(&self, task: u32, mut time: i64, work: &mut u64) -> Option<i64> {
+    pub fn next_task(&mut self) -> Option<u32> {
+        self.ready.pop().map(|Reverse((_, task))| task)
+    }
+
+    /// Gives a task another turn.
+    pub fn postpone(&mut self, task: u32, key: i64) {
+        self.ready.push(Reverse((key, task)));
+    }
+
+    #[inline]
+    pub fn occupy(&mut self, task: u32, time: i64, work: &mut u64) {
+        for &Usage { resource, start, length, height } in self.usages.of(task) {
+            self.profiles[resource as usize].take(time + start.offset, length, height);
+            *work += 12;
+        }
+    }
+
+    /// Raises the times of the tasks after `task`. One that is then ready gets the `key` for its time.
+    #[inline]
+    pub fn release_successors(
+        &mut self,
+        task: u32,
+        times: &mut [i64],
+        key: impl Fn(usize, i64) -> i64,
+    ) {
+        let time = times[task as usize];
+        for &(later, gap) in self.successors.of(task) {
+            let at = later as usize;
+            times[at] = times[at].max(time + gap);
+            self.awaited[at] -= 1;
+            if self.awaited[at] == 0 {
+                self.ready.push(Reverse((key(at, times[at]), later)));
+            }
+        }
+    }
+
+    /// The first time from `time` on at which a task has room, unless that is too large.
+    #[inline]
+    pub fn first_fit(&self, task: u32, mut time: i64, work: &mut u64) -> Option<i64> {
         let (domain, usages) = (self.domains[task as usize].live(), self.usages.of(task));
         let (mut fitting, mut turns) = (0, usages.iter().cycle());
         time = domain.at_least(time).unwrap_or(time);
