@@ -80,8 +80,9 @@ impl<'a> Items<'a> {
                 // One that is shown and not defined is a part of the user's set or option.
                 let is_introduced =
                     has("var_is_introduced") && (has("is_defined_var") || !has("output_var"));
+                let is_boundless = !is_boolean && domain.is_none();
                 let (variables, domain) = (&mut self.program.variables, domain.unwrap_or(widest));
-                variables.push(Variable { domain, is_boolean, is_introduced });
+                variables.push(Variable { domain, is_boolean, is_boundless, is_introduced });
                 limits::ensure("variables", variables.len(), MAX_VARIABLES)?;
                 Value::Variable(variables.len() - 1)
             }

@@ -105,6 +105,32 @@ predicate fzn_regular_set(array[int] of var int: x, int: Q, set of int: S,
 predicate fzn_regular(array[int] of var int: x, int: Q, set of int: S,
   array[int, int] of int: d, int: q0, set of int: F) = fzn_regular_set(x, Q, S, d, q0, F);
 
+%% fzn_regular_reif.mzn
+include "fzn_regular_set_reif.mzn";
+predicate fzn_regular_reif(array[int] of var int: x, int: Q, int: S, array[int, int] of int: d,
+  int: q0, set of int: F, var bool: b) = fzn_regular_set_reif(x, Q, 1..S, d, q0, F, b);
+
+%% fzn_regular_set_reif.mzn
+% A value outside S leads to the failing state 0. The standard library's version would forbid it.
+predicate fzn_regular_set_reif(array[int] of var int: x, int: Q, set of int: S,
+  array[int, int] of int: d, int: q0, set of int: F, var bool: b) =
+  let {
+    array[int] of var int: word = array1d(x);
+    int: width = card(S) + 1;
+    array[int] of int: next =
+      [if q = 0 \/ v = 0 then 0 else d[q, min(S) + v - 1] endif | q in 0..Q, v in 0..card(S)];
+    array[0..length(x)] of var 0..Q: state;
+  } in
+  state[0] = q0 /\ b = (state[length(x)] in F) /\
+  forall(i in index_set(word))(
+    let { var 0..card(S): column; } in
+    column = if word[i] in S then word[i] - min(S) + 1 else 0 endif /\
+    state[i] = next[width * state[i - 1] + column + 1]
+  );
+predicate fzn_regular_reif(array[int] of var int: x, int: Q, set of int: S,
+  array[int, int] of int: d, int: q0, set of int: F, var bool: b) =
+  fzn_regular_set_reif(x, Q, S, d, q0, F, b);
+
 %% fzn_regular_nfa.mzn
 include "dcsp_regular.mzn";
 predicate fzn_regular_nfa(array[int] of var int: x, int: Q, int: S,

@@ -3,14 +3,14 @@
 use super::definitions::Definitions;
 use super::functions::{self, Function};
 use super::globals::{self, is_global};
-use super::program::{Constraint, Program, Value, range};
+use super::program::{Constraint, Program, Value, Variable, range};
 use super::relations;
 use super::store::Store;
 use crate::fault::{Fault, Quoted, Result};
 use crate::limits::MAX_INTEGER;
 use dcsp::builtin::Comparison::Equals;
 use dcsp::expression::{Op, Term, ValueSet};
-use dcsp::{Builtin, Solver};
+use dcsp::{Builtin, Constraint as _, Solver};
 
 /// A deeper definition keeps its variable, so that a long chain is not worked out as one formula.
 const MAX_DEPTH: u32 = 8;
@@ -44,6 +44,7 @@ impl Loader<'_, '_> {
     fn declare(&mut self, index: usize) -> Result<()> {
         let variable = &self.program.variables[index];
         let var = self.store.declare(self.solver, index, variable.domain.clone())?;
+        self.store.boundless.extend(variable.is_boundless.then_some(var.id()));
         if variable.domain.live().contains(-MAX_INTEGER) {
             // It has no bounds, and MiniZinc could not do its sums on the least value.
             self.solver.hint(var, 0)?;
@@ -66,16 +67,24 @@ impl Loader<'_, '_> {
             return self.declare(index).map(|()| false);
         };
         self.require(guard)?;
-        let (domain, reach) = (&self.program.variables[index].domain, self.reach(&value));
+        let Variable { ref domain, is_boundless, .. } = self.program.variables[index];
+        let reach = self.reach(&value);
         let is_small = value.depth() <= 1 && value.operands().len() <= 2;
         if !all.is_needed[index] && (is_small || all.uses[index] <= 1 && value.depth() <= MAX_DEPTH)
         {
+            let is_within = value.clone().is_in(domain.clone());
+            if !is_boundless {
+                self.note(&is_within);
+            }
             if !reach.is_subset(domain) {
-                self.require(value.clone().is_in(domain.clone()))?;
+                self.impose(is_within)?;
             }
             self.store.substitute(index, value);
         } else {
             let var = self.store.declare(self.solver, index, domain.intersection(&reach))?;
+            if is_boundless && self.store.is_boundless(&value) {
+                self.store.boundless.insert(var.id());
+            }
             if !all.has_start[index] {
                 self.solver.set_defined(var)?;
             }
@@ -95,6 +104,7 @@ impl Loader<'_, '_> {
         let Constraint { predicate, ref arguments, .. } = *constraint;
         if is_global(predicate) {
             if let Some(rule) = globals::rule(&self.store, predicate, arguments)? {
+                self.note_global(&rule);
                 return self.add(rule);
             }
         } else if let Some(truth) = relations::truth(&self.store, predicate, arguments)? {
@@ -120,6 +130,31 @@ impl Loader<'_, '_> {
     }
 
     fn require(&mut self, truth: Term) -> Result<()> {
+        self.note(&truth);
+        self.impose(truth)
+    }
+
+    /// Keeps what the model asks of variables without bounds, even if their limits imply it.
+    fn note(&mut self, truth: &Term) {
+        if self.store.is_boundless(truth) {
+            self.store.rules_on_boundless.push(truth.clone());
+        }
+    }
+
+    fn note_global(&mut self, rule: &Builtin) {
+        let mut boundless = Vec::new();
+        rule.scope(&mut |var| boundless.extend(self.store.boundless.get(&var).copied()));
+        if boundless.is_empty() || rule.validate().is_err() {
+            return;
+        }
+        match rule.describe(&self.store) {
+            Some(truth) => self.note(&truth),
+            // Nothing is known of it, so its variables must stay where they are.
+            None => self.store.rules_on_boundless.extend(boundless.into_iter().map(Term::Variable)),
+        }
+    }
+
+    fn impose(&mut self, truth: Term) -> Result<()> {
         if truth.bounds(&self.store).low == 1 { Ok(()) } else { self.add(truth.lower(&self.store)) }
     }
 

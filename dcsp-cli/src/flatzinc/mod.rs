@@ -8,64 +8,30 @@ mod globals;
 mod install;
 mod items;
 mod loading;
+mod options;
 mod printer;
 mod program;
 mod relations;
 mod scanner;
 mod search;
 mod store;
+mod unbounded;
 
 pub use install::install;
+pub use options::FlatZincOptions;
 
 use crate::failure::Failure;
 use crate::fault::Result;
 use crate::source;
 use crate::watch::Watch;
-use clap::Args;
 use dcsp::expression::Term;
 use dcsp::{Penalty, Solver};
 use printer::{Printer, UNKNOWN, print};
 use program::Program;
 use rustc_hash::FxHashSet;
 use search::Search;
-use std::num::NonZero;
-use std::path::PathBuf;
 use std::time::Instant;
 use store::Store;
-
-/// The short flags are those that MiniZinc passes to every solver.
-#[derive(Debug, Args)]
-pub struct FlatZincOptions {
-    /// The model, as .fzn
-    file: PathBuf,
-    /// Prints every solution or, with an objective, each better one
-    #[arg(short, long)]
-    all_solutions: bool,
-    /// Prints each better solution as it is found
-    #[arg(short, long)]
-    intermediate: bool,
-    /// Prints up to this many solutions; 0 for all
-    #[arg(short, long, value_name = "N")]
-    num_solutions: Option<u64>,
-    /// Stops after this long
-    #[arg(short, long, value_name = "MILLISECONDS")]
-    time_limit: Option<u64>,
-    /// Reports what the solve cost
-    #[arg(short, long)]
-    statistics: bool,
-    /// The seed of the random choices
-    #[arg(short, long, default_value_t, allow_negative_numbers = true)]
-    random_seed: i128,
-    /// Changes nothing, since search annotations are never followed
-    #[arg(short, long)]
-    free_search: bool,
-    /// The number of threads
-    #[arg(short, long, value_name = "THREADS", default_value = "1")]
-    parallel: NonZero<usize>,
-    /// What it costs, in units of the objective, to move a variable off its warm_start
-    #[arg(long, value_name = "COST", default_value_t)]
-    move_cost: u32,
-}
 
 pub fn run(options: &FlatZincOptions) -> std::result::Result<(), Failure> {
     let began = Instant::now();

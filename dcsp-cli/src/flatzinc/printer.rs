@@ -1,18 +1,14 @@
 //! The output that MiniZinc expects of a solver.
 
 use super::program::{Output, Program, Value};
-use super::store::Store;
-use dcsp::expression::Evaluation;
-use dcsp::{Var, VarId};
+use super::store::{Store, Values};
 use itertools::Itertools;
 use std::io::{self, Write};
 
 pub const COMPLETE: &str = "==========\n";
 pub const UNSATISFIABLE: &str = "=====UNSATISFIABLE=====\n";
 pub const UNKNOWN: &str = "=====UNKNOWN=====\n";
-
-/// The value of each variable of the solver.
-pub type Values<'a> = &'a dyn Fn(Var<i64>) -> Result<i64, dcsp::Error>;
+pub const UNBOUNDED: &str = "=====UNBOUNDED=====\n";
 
 pub struct Printer<'a> {
     pub program: &'a Program<'a>,
@@ -38,9 +34,8 @@ impl Printer<'_> {
     }
 
     pub fn value(&self, item: &Value, values: Values) -> i128 {
-        let values = &|id: VarId| values(self.store.var(id)).expect("a solution is complete");
         let term = self.store.number(item).expect("the reader lets only scalars through");
-        term.value(Evaluation { values, posted: &|_| false })
+        self.store.value(&term, values)
     }
 
     fn show(&self, item: &Value, values: Values) -> String {

@@ -20,6 +20,8 @@ pub struct Program<'a> {
 pub struct Variable {
     pub domain: ValueSet,
     pub is_boolean: bool,
+    /// It is a `var int`, whose domain has only the program's limits.
+    pub is_boundless: bool,
     /// The compiler made it, and the user does not know it.
     pub is_introduced: bool,
 }

@@ -1,7 +1,10 @@
 //! Finds as many solutions as the flags ask for, and prints them.
 
-use super::FlatZincOptions;
-use super::printer::{COMPLETE, Printer, UNKNOWN, UNSATISFIABLE, Values, print};
+use super::options::FlatZincOptions;
+use super::printer::{COMPLETE, Printer, UNBOUNDED, UNKNOWN, UNSATISFIABLE, print};
+use super::program::Objective;
+use super::store::Values;
+use super::unbounded::{improves_for_ever, is_clear_of_limits};
 use crate::watch::Watch;
 use dcsp::{Budget, Outcome, Solver};
 use rustc_hash::FxHashSet;
@@ -72,9 +75,17 @@ impl<'a> Search<'a> {
         let is_thorough = program.objective.is_some() || options.move_cost > 0;
         let budget = if is_thorough { self.budget().until_minimal() } else { self.budget() };
 
-        let mut written = Ok(());
+        let store = self.printer.store;
+        let has_no_end = |values: Values| {
+            program.objective.iter().any(|objective| improves_for_ever(store, objective, values))
+        };
+        let (mut written, mut found, mut is_unbounded) = (Ok(()), 0_u64, false);
         let outcome = solver.solve_with(budget.conflict_effort(0), |progress| {
-            if shows_each && written.is_ok() && self.printed < self.limit {
+            found += 1;
+            is_unbounded |= found.is_power_of_two() && has_no_end(&|var| progress.value(var));
+            if is_unbounded {
+                return ControlFlow::Break(());
+            } else if shows_each && written.is_ok() && self.printed < self.limit {
                 written = self.print_if_new(&|var| progress.value(var));
             }
             let is_done = written.is_err() || self.printed == self.limit;
@@ -82,12 +93,15 @@ impl<'a> Search<'a> {
         });
         written?;
         let plan = match outcome {
+            _ if is_unbounded => return Ok(UNBOUNDED),
             Outcome::Solved(plan) => plan,
             Outcome::Infeasible(_) => return Ok(UNSATISFIABLE),
             Outcome::Unknown(_) => return Ok(if self.printed == 0 { UNKNOWN } else { "" }),
         };
         let values: Values = &|var| plan.value(var);
-        if self.printed < self.limit {
+        if has_no_end(values) {
+            return Ok(UNBOUNDED);
+        } else if self.printed < self.limit {
             self.print_if_new(values)?;
         }
         if self.last != self.printer.solution(values) {
@@ -102,7 +116,19 @@ impl<'a> Search<'a> {
             let proof = if plan.is_minimal() { "proved" } else { "not proved" };
             print(&format!("% {moves} moved, {proof} minimal\n"))?;
         }
-        Ok(if program.objective.is_some() && plan.is_minimal() { COMPLETE } else { "" })
+        match &program.objective {
+            Some(objective) if plan.is_minimal() => Ok(self.claim_optimum(objective, solver)),
+            _ => Ok(""),
+        }
+    }
+
+    fn claim_optimum(&self, objective: &Objective, solver: &mut Solver) -> &'static str {
+        let Printer { program, store } = self.printer;
+        solver.set_budget(self.budget().repair_effort(0).conflict_effort(0));
+        match is_clear_of_limits(program, store, objective, solver) {
+            Ok(true) => COMPLETE,
+            _ => "% the best within the limits of an integer, which the model may pass\n",
+        }
     }
 
     /// Solutions that differ only in what is not shown count as one.

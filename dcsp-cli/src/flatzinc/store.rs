@@ -4,11 +4,14 @@ use super::program::{Value, Variable};
 use crate::fault::{Fault, Result};
 use dcsp::builtin::{Comparison, Operand, Table};
 use dcsp::constraint::{Live, View};
-use dcsp::expression::{Op, Term, ValueSet};
-use dcsp::{Solver, Values, Var, VarId};
-use rustc_hash::FxHashMap;
+use dcsp::expression::{Evaluation, Op, Term, ValueSet};
+use dcsp::{Solver, Var, VarId};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
 use std::collections::hash_map::Entry;
+
+/// The value of each variable of the solver.
+pub type Values<'a> = &'a dyn Fn(Var<i64>) -> std::result::Result<i64, dcsp::Error>;
 
 pub struct Store<'a> {
     variables: &'a [Variable],
@@ -16,6 +19,10 @@ pub struct Store<'a> {
     terms: Vec<Option<Term>>,
     /// By the index of the handle.
     declared: Vec<(Var<i64>, ValueSet)>,
+    /// The variables of the solver that only its limits hold.
+    pub boundless: FxHashSet<VarId>,
+    /// The terms on those that must keep their values for a solution to stay one.
+    pub rules_on_boundless: Vec<Term>,
     pub lookups: Compiled<Option<Op>>,
     pub tables: Compiled<Table<Vec<i64>>>,
 }
@@ -44,6 +51,8 @@ impl<'a> Store<'a> {
             variables,
             terms: vec![None; variables.len()],
             declared: Vec::new(),
+            boundless: FxHashSet::default(),
+            rules_on_boundless: Vec::new(),
             lookups: Compiled(RefCell::default()),
             tables: Compiled(RefCell::default()),
         }
@@ -55,7 +64,7 @@ impl<'a> Store<'a> {
         index: usize,
         domain: ValueSet,
     ) -> Result<Var<i64>> {
-        let var = solver.add_var(Values::from_codes(domain.spans().iter().copied()))?;
+        let var = solver.add_var(dcsp::Values::from_codes(domain.spans().iter().copied()))?;
         self.declared.push((var, domain));
         self.substitute(index, Term::Variable(var.id()));
         Ok(var)
@@ -69,6 +78,21 @@ impl<'a> Store<'a> {
         self.declared[id.index()].0
     }
 
+    pub fn term(&self, index: usize) -> Term {
+        self.terms[index].clone().expect("a definition comes before its uses")
+    }
+
+    pub fn value(&self, term: &Term, values: Values) -> i128 {
+        let values = &|id: VarId| values(self.var(id)).expect("a solution is complete");
+        term.value(Evaluation { values, posted: &|_| false })
+    }
+
+    /// Whether it depends on a variable without bounds.
+    pub fn is_boundless(&self, term: &Term) -> bool {
+        let is_boundless = |var| self.boundless.contains(&var);
+        !self.boundless.is_empty() && term.variables().into_iter().any(is_boundless)
+    }
+
     pub fn is_boolean(&self, value: &Value) -> bool {
         match *value {
             Value::Variable(index) => self.variables[index].is_boolean,
@@ -80,9 +104,7 @@ impl<'a> Store<'a> {
     pub fn number(&self, value: &Value) -> Result<Term> {
         value.ensure_scalar()?;
         match *value {
-            Value::Variable(index) => {
-                Ok(self.terms[index].clone().expect("a definition comes before its uses"))
-            }
+            Value::Variable(index) => Ok(self.term(index)),
             _ => value.constant().map(Term::Constant),
         }
     }

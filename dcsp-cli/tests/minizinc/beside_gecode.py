@@ -1,7 +1,10 @@
 #!/usr/bin/env python3
 """Has MiniZinc solve each model of cases.mzn with dcsp and with Gecode, and compares the answers.
 
-Usage: beside_gecode.py PATH_TO_DCSP
+With the folder into which npm has installed the package `minizinc`, which is a newer compiler, dcsp
+also solves what that makes of each model.
+
+Usage: beside_gecode.py PATH_TO_DCSP [NODE_MODULES]
 """
 
 import json
@@ -57,15 +60,36 @@ def answer(model: str, solver: list[str]) -> Answer:
     return Answer(ending, optimum or sorted(solutions))
 
 
-def agrees(case: str, model: str, flat: Path) -> bool:
-    """Leaves the FlatZinc that dcsp was given in `flat`."""
+def agrees(case: str, model: str, flat: Path) -> tuple[bool, Answer]:
+    """Also gives Gecode's answer, and leaves the FlatZinc that dcsp was given in `flat`."""
     reworded = re.sub(r"^constraint .* % ", "", model, flags=re.MULTILINE)
     ours, theirs = answer(model, [*DCSP, "--fzn", str(flat)]), answer(reworded, GECODE)
     if ours != theirs:
         print(f"{case}\n  dcsp: {ours.ending!r} after {len(ours.solutions)}")
         print(f"  Gecode: {theirs.ending!r} after {len(theirs.solutions)}")
         print(f"  only one has: {sorted(set(ours.solutions) ^ set(theirs.solutions))[:2]}")
-    return ours == theirs
+    return ours == theirs, theirs
+
+
+def agrees_when_flat(case: str, flat: Path, theirs: Answer) -> bool:
+    """Without MiniZinc to word them, solutions are compared by their number, or the optimum."""
+    command = [sys.argv[1], "flatzinc", "-a", "-s", str(flat)]
+    output = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
+    optimum = [f"_objective = {value};" for value in re.findall(r"objective=(.*)", output)]
+    *solutions, ending = output.split("%%%")[0].split("----------\n")
+    is_same = optimum == theirs.solutions if optimum else len(solutions) == len(theirs.solutions)
+    if not is_same or ending != theirs.ending:
+        print(f"{case}\n  by the newer MiniZinc: {ending!r} after {len(solutions)} {optimum}")
+        print(f"  Gecode: {theirs.ending!r} after {len(theirs.solutions)}")
+    return is_same and ending == theirs.ending
+
+
+def flattened_by_newer(texts: tuple[str, ...], folder: Path) -> list[Path]:
+    sources = [folder / f"newer-{number}.mzn" for number in range(len(texts))]
+    for source, text in zip(sources, texts):
+        source.write_text(text)
+    subprocess.run(["node", HERE / "flatten.cjs", sys.argv[2], folder, *sources], check=True)
+    return [source.with_suffix(".fzn") for source in sources]
 
 
 def predicates(library: Path) -> set[str]:
@@ -84,13 +108,16 @@ def main() -> None:
         os.environ["MZN_SOLVER_PATH"] = name
         cases, texts = zip(*models())
         files = [folder / f"{number}.fzn" for number in range(len(cases))]
-        passed = sum(pool.map(agrees, cases, texts, files))
+        newer = pool.submit(flattened_by_newer, texts, folder) if sys.argv[2:] else None
+        verdicts, answers = zip(*pool.map(agrees, cases, texts, files))
+        if newer:
+            verdicts += tuple(pool.map(agrees_when_flat, cases, newer.result(), answers))
         flat = "".join(file.read_text() for file in files)
         wanted = predicates(folder / "dcsp-mznlib")
     missing = wanted - set(re.findall(r"^constraint (\w+)", flat, re.MULTILINE))
     print(f"the models reach {len(wanted) - len(missing)} of {len(wanted)} predicates", *missing)
-    print(f"MiniZinc: {passed} passed, {len(cases) - passed} failed")
-    sys.exit(passed < len(cases) or bool(missing))
+    print(f"MiniZinc: {sum(verdicts)} passed, {verdicts.count(False)} failed")
+    sys.exit(not all(verdicts) or bool(missing))
 
 
 if __name__ == "__main__":

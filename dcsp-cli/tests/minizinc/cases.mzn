@@ -122,6 +122,15 @@ constraint bin_packing_load(us, ds, [1, 2, 1]);
 constraint knapsack([2, 1], [1, 3], us, n, z);
 constraint sort(ss, ds) /\ arg_max(ss) = n;
 
+% Under a condition, with values that the automaton or the table does not know
+constraint p <-> regular(ds, 2, 2, [| 2, 1 | 0, 1 |], 1, {1, 2}); % constraint p <-> min(ds) > 0 /\ forall(i in 1..2)(ds[i] + ds[i + 1] > 2);
+constraint not regular(ys, 1, 1, [| 1 |], 1, {1}); % constraint exists(i in 0..3)(ys[i] != 1);
+constraint p \/ regular(xs, 2, 0..1, array2d(1..2, 0..1, [1, 2, 2, 1]), 1, {2}); % constraint p \/ max(xs) <= 1 /\ sum(xs) mod 2 = 1;
+constraint regular([x, y], 1, -1..0, array2d(1..1, -1..0, [1, 0]), 1, {1}) -> p; % constraint x = -1 /\ y = -1 -> p;
+constraint p = regular([x | i in 1..0], 1, 1, [| 1 |], 1, {1}) /\ x > 0; % constraint p /\ x > 0;
+constraint p \/ regular(xs, "1* 2 2"); % constraint p \/ xs = [1, 1, 2, 2];
+constraint p \/ table([x, y], [| 7, 1 | 2, 2 | 0, -1 |]);
+
 % Objectives
 constraint all_different(xs); solve maximize sum(i in 1..4)(i * xs[i]);
 constraint x + y >= z; solve minimize x * y - abs(z);

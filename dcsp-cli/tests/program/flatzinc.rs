@@ -192,6 +192,52 @@ fn circular_definitions_are_plain_constraints() {
     assert_eq!(solutions(model, &["-a"]).0.into_iter().sorted().collect_vec(), [[0, 0], [1, 1]]);
 }
 
+/// The last line for a model on the integers `x`, `y` and `z`, which have no bounds.
+fn verdict_without_bounds(constraints: &str, goal: &str) -> String {
+    let constraints = constraints.split(' ').map(|call| format!("constraint {call};")).join("");
+    let model =
+        format!("var int: x; var int: y; var int: z; var bool: p; {constraints} solve {goal};");
+    run(model, &[]).out.lines().last().unwrap_or_default().into()
+}
+
+#[test]
+fn an_objective_that_improves_for_ever_is_unbounded() {
+    for (constraints, goal) in [
+        ("int_lt(3,x)", "maximize x"),
+        ("int_lt(x,y)", "minimize y"),
+        ("int_lin_eq([2,-7],[x,y],1)", "maximize y"),
+        ("int_lin_le([1,-1],[x,y],5) int_lin_le([1,-3],[y,z],0) int_ne(x,z)", "maximize x"),
+        ("int_times(x,x,y)::defines_var(y)", "maximize x"),
+        ("int_times(x,x,y)::defines_var(y)", "maximize y"),
+        ("int_times(x,y,z) int_le(2,x) int_le(x,5)", "minimize z"),
+        ("int_div(x,1000,y)::defines_var(y) int_mod(x,7,3)", "maximize y"),
+        ("int_abs(x,y) int_le(x,-4)", "maximize y"),
+        ("int_min(x,y,z)", "maximize z"),
+        ("int_le_reif(x,5,p) int_le(0,x)", "maximize x"),
+        ("fzn_all_different_int([x,y,z]) int_lt(x,y)", "maximize x"),
+    ] {
+        let verdict = verdict_without_bounds(constraints, goal);
+        assert_eq!(verdict, "=====UNBOUNDED=====", "{constraints} {goal}");
+    }
+}
+
+#[test]
+fn an_optimum_is_claimed_only_if_the_limits_of_an_integer_do_not_make_it() {
+    for (constraints, goal, is_claimed) in [
+        ("int_lt(3,x)", "minimize x", true),
+        ("int_le(x,1000000000000) int_lt(x,y)", "maximize x", true),
+        ("int_times(x,x,y)::defines_var(y) int_le(y,50)", "maximize x", true),
+        ("int_mod(x,7,y) int_lin_le([1,-1],[x,z],0)", "maximize y", true),
+        ("int_max(x,y,z) int_le(z,9)", "maximize x", true),
+        ("int_le(x,9000000000000000000)", "maximize x", false),
+        ("int_pow(10000000,x,y)::defines_var(y) int_le(1,y)", "maximize x", false),
+    ] {
+        let verdict = verdict_without_bounds(constraints, goal);
+        let expected = if is_claimed { "==========" } else { "% the best within the limits" };
+        assert!(verdict.starts_with(expected), "{constraints} {goal}: {verdict}");
+    }
+}
+
 #[test]
 fn a_refusal_names_its_place() {
     for (item, status, message) in [
