@@ -1,5 +1,6 @@
 //! The `dcsp` program: XCSP3 or FlatZinc in, plans out. It uses the library's public API alone.
 
+mod command;
 mod failure;
 mod fault;
 mod flatzinc;
@@ -17,8 +18,8 @@ mod stream;
 mod watch;
 mod xcsp;
 
+use command::Command;
 use failure::Failure;
-use options::Command;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {

@@ -1,10 +1,8 @@
-//! The command line.
+//! The flags of `dcsp solve` and `dcsp stream`.
 
-use crate::flatzinc::FlatZincOptions;
 use crate::memory;
 use crate::solver::{self, AnySolver};
-use clap::error::ErrorKind;
-use clap::{Args, CommandFactory, Parser, ValueEnum};
+use clap::{Args, ValueEnum};
 use dcsp::Budget;
 use dcsp::algorithm::{Backtracking, DynamicBacktracking, HeuristicRepair};
 use dcsp::algorithm::{LeastChange, LocalChanges};
@@ -12,46 +10,6 @@ use dcsp::filter::{self, ArcConsistency, BackwardChecking, ForwardChecking};
 use std::num::NonZero;
 use std::path::PathBuf;
 use std::time::Duration;
-
-/// Solves constraint problems in XCSP3 or MiniZinc, and repairs their solutions as they change.
-#[derive(Debug, Parser)]
-#[command(name = "dcsp", version)]
-pub enum Command {
-    /// Solves a model and prints a solution, or the constraints that cannot hold together
-    Solve(SolveOptions),
-    /// Solves a model, then applies one JSON request a line and replies with what changed
-    Stream(Options),
-    /// Makes this program a solver of MiniZinc, for `minizinc --solver dcsp`
-    InstallMinizinc {
-        /// Where to put the files [default: where MiniZinc looks for a user's solvers]
-        folder: Option<PathBuf>,
-    },
-    /// Solves a model that MiniZinc has compiled
-    Flatzinc(FlatZincOptions),
-}
-
-impl Command {
-    /// Ends the program with a message if the arguments do not fit together.
-    pub fn from_arguments() -> Self {
-        let command = Self::parse();
-        let (Self::Solve(SolveOptions { common, .. }) | Self::Stream(common)) = &command else {
-            memory::set_limit(None);
-            return command;
-        };
-        memory::set_limit(common.memory_limit.map(NonZero::get));
-        let is_default = common.algorithm == Algorithm::LeastChange;
-        let clash = if is_default && common.filter.is_some() {
-            "--filter needs --algorithm lc, dbt, hrp or bt: least-change does its own filtering"
-        } else if !is_default && (common.until_minimal || common.effort.is_some()) {
-            "--effort and --until-minimal need least-change: no other algorithm improves an answer"
-        } else if !is_default && common.threads.get() > 1 {
-            "--threads needs least-change: the other algorithms use one"
-        } else {
-            return command;
-        };
-        Self::command().error(ErrorKind::ArgumentConflict, clash).exit()
-    }
-}
 
 #[derive(Debug, Args)]
 pub struct SolveOptions {
@@ -89,7 +47,7 @@ pub struct Options {
     pub time_limit: Option<Duration>,
     /// Stops a solve before the program holds this much memory [default: what the system gives]
     #[arg(long, value_name = "MIB")]
-    memory_limit: Option<NonZero<usize>>,
+    pub memory_limit: Option<NonZero<usize>>,
     /// The work that may go into a cheaper solution, or into shrinking a conflict
     #[arg(long, value_name = "WORK", conflicts_with = "until_minimal")]
     effort: Option<u64>,
@@ -130,6 +88,23 @@ enum Filter {
 }
 
 impl Options {
+    /// Why the flags do not fit together, if they do not.
+    pub fn clash(&self) -> Option<&'static str> {
+        Some(match self.algorithm {
+            Algorithm::LeastChange if self.filter.is_some() => {
+                "--filter needs --algorithm lc, dbt, hrp or bt: least-change does its own filtering"
+            }
+            Algorithm::LeastChange => return None,
+            _ if self.until_minimal || self.effort.is_some() => {
+                "--effort and --until-minimal need least-change: no other algorithm improves an answer"
+            }
+            _ if self.threads.get() > 1 => {
+                "--threads needs least-change: the other algorithms use one"
+            }
+            _ => return None,
+        })
+    }
+
     /// An empty solver of the chosen algorithm.
     pub fn solver(&self) -> Box<dyn AnySolver> {
         let mut solver = match self.filter {

@@ -1,7 +1,7 @@
 //! The answers to a request's questions. None of them changes the plan.
 
+use super::naming::{Values, charges, shown};
 use super::questions::Question;
-use super::reply::{Values, charges, shown};
 use crate::goal::{Amounts, Goal};
 use crate::json::{Clash, Object, names_of};
 use crate::model::{Names, Shown};

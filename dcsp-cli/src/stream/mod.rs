@@ -2,6 +2,7 @@
 
 mod answers;
 mod edits;
+mod naming;
 mod questions;
 mod reply;
 mod request;

@@ -1,13 +1,10 @@
 //! One reply, as it is written.
 
 use super::answers::Answers;
-use crate::goal::{Amounts, Goal};
+use super::naming::Values;
+use crate::goal::Amounts;
 use crate::json::{Clash, Object, Statistics};
-use crate::model::{Names, Shown};
-use dcsp::{Penalties, VarId};
 use serde::Serialize;
-
-pub type Values<'a> = Object<&'a str, Shown<'a>>;
 
 #[derive(Debug, Serialize)]
 pub struct Reply<'a> {
@@ -40,18 +37,4 @@ pub enum Verdict<'a> {
         #[serde(skip_serializing_if = "Option::is_none")]
         reason: Option<String>,
     },
-}
-
-pub fn shown(values: impl Iterator<Item = (VarId, i64)>, names: &Names) -> Values<'_> {
-    let named = values.map(|(var, value)| {
-        let variable = names.variable_of(var);
-        (&*variable.name, variable.show(value))
-    });
-    Object(named.collect())
-}
-
-/// What each soft constraint is charged.
-pub fn charges(penalties: &Penalties, goal: &Goal) -> Object<String, i128> {
-    let soft = penalties.iter().filter(|charge| !goal.is_objective(charge.constraint));
-    Object(soft.map(|charge| (charge.name.to_string(), charge.amount)).collect())
 }

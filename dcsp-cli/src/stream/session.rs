@@ -1,8 +1,9 @@
 //! Serves one request: its changes, a solve, and the reply.
 
 use super::answers::{Answerer, Answers};
+use super::naming::{Values, charges, shown};
 use super::questions::{self, Question};
-use super::reply::{Reply, Values, Verdict, charges, shown};
+use super::reply::{Reply, Verdict};
 use super::request::{Request, entries};
 use crate::fault::Result;
 use crate::goal::Goal;
