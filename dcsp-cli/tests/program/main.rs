@@ -12,6 +12,7 @@ mod planning;
 mod products;
 mod questions;
 mod refusals;
+mod releases;
 mod solve;
 mod stream;
 mod structure;
