@@ -50,6 +50,14 @@ pub fn calls_macro(tokens: TokenStream, name: &str) -> bool {
     })
 }
 
+/// Whether one of `words` occurs.
+pub fn has_word(tokens: TokenStream, words: &[&str]) -> bool {
+    tokens.into_iter().any(|token| match token {
+        TokenTree::Group(group) => has_word(group.stream(), words),
+        _ => words.iter().any(|word| is_word(&token, word)),
+    })
+}
+
 pub fn is_word(token: &TokenTree, word: &str) -> bool {
     matches!(token, TokenTree::Ident(ident) if ident == word)
 }

@@ -2,6 +2,7 @@
 
 mod brute_force;
 mod churn;
+mod conditions;
 mod conference;
 mod costs;
 mod domains;

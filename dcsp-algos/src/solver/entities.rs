@@ -4,6 +4,7 @@ use super::Solver;
 use super::host::{Given, Hosting};
 use crate::algorithm::Algorithm;
 use dcsp_core::model::{Batch, Entity, EntityKind, Holds, Keyed, Synced};
+use dcsp_core::values::ValueSet;
 use dcsp_core::{EntityId, Error, Model, VarId};
 use std::borrow::Borrow;
 
@@ -116,6 +117,21 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// If the handle is stale or foreign.
     pub fn unpin_entity(&mut self, entity: impl Into<EntityId>) -> Result<(), Error> {
         self.for_each_var(entity.into(), Self::unpin)
+    }
+
+    /// Gives a variable other values. An entity's rules may have been built for those it had.
+    pub(super) fn replace_domain(&mut self, var: VarId, values: &ValueSet) -> Result<(), Error> {
+        let network = self.intact()?.network();
+        let slot = network.find_var(var)?;
+        if self.entities.owners(slot).next().is_none()
+            || values.is_subset(network.declared(slot).values())
+        {
+            return self.change(|problem| problem.set_domain(var, values));
+        }
+        self.atomically(|solver| {
+            solver.change(|problem| problem.set_domain(var, values))?;
+            solver.batch(Given::Hints, |batch| batch.widened(var))
+        })
     }
 
     fn for_each_var(

@@ -57,7 +57,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         values: impl Into<Values<T::Placed>>,
     ) -> Result<(), Error> {
         let codes = values.into().codes_as::<T>()?;
-        self.change(|problem| problem.set_domain(var.id(), &codes))
+        self.replace_domain(var.id(), &codes)
     }
 
     /// The values that a variable may take, whatever the constraints say.

@@ -37,9 +37,13 @@ def models() -> list[tuple[str, str]]:
         line.split(": ")[1][:-1]: line for line in lines if line.startswith(("var", "array"))
     }
     found = []
-    for case in (line for line in lines if line.startswith("constraint")):
+    for number, case in enumerate(lines):
+        if not case.startswith("constraint"):
+            continue
+        # Reading the library takes most of a model's time.
+        included = ['include "globals.mzn";'] if "% Our globals" in lines[:number] else []
         used = [text for name, text in declared.items() if re.search(rf"\b{name}\b", case)]
-        found.append((case, "\n".join(['include "globals.mzn";', *used, case])))
+        found.append((case, "\n".join([*included, *used, case])))
     return found
 
 

@@ -6,11 +6,12 @@ use super::entity::{Entity, Record};
 use super::handles::Parts;
 use super::host::Host;
 use super::kind::EntityKind;
-use super::posting::Poster;
-use super::registry::Registry;
+use super::posting::{Poster, Rules};
+use super::registry::{Registry, Subjects};
 use super::schema::Schema;
 use crate::handle::EntitySlot;
-use crate::{Constraint, EntityId, Error, Value, VarId};
+use crate::{Builtin, Constraint, EntityId, Error, Value, VarId};
+use std::collections::BTreeSet;
 use std::fmt;
 
 /// Inserts, updates and removes entities. The caller rolls everything back after an error.
@@ -20,11 +21,11 @@ use std::fmt;
 pub struct Batch<'a, C> {
     poster: Poster<'a, C>,
     open: Option<EntitySlot>,
-    unposted: Vec<EntitySlot>,
+    unposted: Vec<(EntitySlot, Rules)>,
     dropped: Vec<VarId>,
 }
 
-impl<'a, C: Constraint> Batch<'a, C> {
+impl<'a, C: Constraint + From<Builtin>> Batch<'a, C> {
     /// Begins a change. The registry must have an open mark.
     pub fn new(
         schema: &'a Schema<C>,
@@ -53,10 +54,37 @@ impl<'a, C: Constraint> Batch<'a, C> {
         self.discard(entity)
     }
 
+    /// Builds the rules anew that were right only for the values that `var` had until now.
+    pub fn widened(&mut self, var: VarId) -> Result<(), Error> {
+        let network = self.poster.host.network();
+        let mut outdated = BTreeSet::new();
+        let owners = self.registry().owners(network.find_var(var)?);
+        for &constraint in owners.flat_map(|owner| self.registry().rules_on(owner.id().slot())) {
+            if let Some(Subjects::Entities { entities, rule, premise: Some(premise) }) =
+                self.registry().subjects_of(constraint)
+                && !premise.survives(var, network)
+            {
+                outdated.insert((entities[0], *rule as usize));
+            }
+        }
+        self.renew_rules(outdated)
+    }
+
+    /// Retracts each rule from its entity, to be posted again at the end.
+    pub(super) fn renew_rules(
+        &mut self,
+        rules: BTreeSet<(EntitySlot, usize)>,
+    ) -> Result<(), Error> {
+        rules.into_iter().try_for_each(|(entity, rule)| {
+            self.unposted.push((entity, Rules::One(rule)));
+            self.poster.retract(entity, Rules::One(rule))
+        })
+    }
+
     /// Posts the new rules and removes the variables that were dropped.
     pub fn finish(self) -> Result<(), Error> {
         let Self { mut poster, unposted, dropped, .. } = self;
-        unposted.into_iter().try_for_each(|entity| poster.post(entity))?;
+        unposted.into_iter().try_for_each(|(entity, rules)| poster.post(entity, rules))?;
         poster.rebuild_groups()?;
         for var in dropped {
             poster.registry.ensure_unused(poster.host.network(), var)?;
@@ -76,7 +104,7 @@ impl<'a, C: Constraint> Batch<'a, C> {
     }
 
     fn discard(&mut self, entity: EntityId) -> Result<(), Error> {
-        self.poster.retract(entity.slot())?;
+        self.poster.retract(entity.slot(), Rules::All)?;
         self.discard_parts(self.registry().record(entity)?.parts())?;
         self.poster.registry.remove(entity)
     }
@@ -93,10 +121,10 @@ impl<'a, C: Constraint> Batch<'a, C> {
     }
 }
 
-impl<C: Constraint> EntityBuilder for Batch<'_, C> {
+impl<C: Constraint + From<Builtin>> EntityBuilder for Batch<'_, C> {
     fn open(&mut self, old: Option<EntityId>) -> Result<EntityId, Error> {
         let entity = match old {
-            Some(old) => self.poster.retract(old.slot()).map(|()| old)?,
+            Some(old) => self.poster.retract(old.slot(), Rules::All).map(|()| old)?,
             None => self.poster.registry.add(self.open),
         };
         self.open = Some(entity.slot());
@@ -124,7 +152,7 @@ impl<C: Constraint> EntityBuilder for Batch<'_, C> {
             self.discard_parts(earlier.parts().without(record.parts()))?;
         }
         self.poster.registry.set_record(entity, Some(record));
-        self.unposted.push(entity);
+        self.unposted.push((entity, Rules::All));
         Ok(())
     }
 

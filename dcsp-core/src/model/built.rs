@@ -12,17 +12,24 @@ pub struct Built<C> {
     pub(super) penalty: Option<Penalty>,
     /// The variable that it defines, and as what.
     pub(super) definition: Option<(VarId, Term)>,
+    /// Whether a built-in rule may stand in for it.
+    pub(super) is_condition: bool,
 }
 
 impl<C> Built<C> {
     /// A rule that must hold.
     pub fn hard(constraint: C) -> Self {
-        Self { constraint, penalty: None, definition: None }
+        Self { constraint, penalty: None, definition: None, is_condition: false }
+    }
+
+    /// A condition that must hold.
+    pub fn condition(check: C) -> Self {
+        Self { is_condition: true, ..Self::hard(check) }
     }
 
     /// A rule that may be broken.
     pub fn soft(penalty: Penalty, constraint: C) -> Self {
-        Self { constraint, penalty: Some(penalty), definition: None }
+        Self { penalty: Some(penalty), ..Self::hard(constraint) }
     }
 
     pub(super) fn map<D>(self, convert: fn(C) -> D) -> Built<D> {
@@ -30,6 +37,7 @@ impl<C> Built<C> {
             constraint: convert(self.constraint),
             penalty: self.penalty,
             definition: self.definition,
+            is_condition: self.is_condition,
         }
     }
 }

@@ -1,12 +1,13 @@
 //! Boolean rules as constraints, a type for each.
 
+use super::description::{Describer, Part, describe};
 use super::entity::{Record, visit_whole, whole};
 use super::handles::{EachVar, Visitor};
 use super::kind::EntityKind;
 use crate::constraint::{Assignment, Constraint, Relation, Scope, View};
 use crate::expression::Term;
 use crate::network::Vars;
-use crate::{UNPLACED, Value, Var, VarId};
+use crate::{UNPLACED, Value, VarId};
 use std::fmt;
 use std::sync::Arc;
 
@@ -49,6 +50,26 @@ pub trait Rule<const N: usize>: 'static {
         _values: &impl Assignment,
     ) -> bool {
         true
+    }
+
+    /// The expression as a term, if that is exact.
+    fn describe(
+        _a: &Record<Self::A>,
+        _b: &Record<Self::B>,
+        _at: Self::Indices,
+        _describer: &Describer<'_>,
+    ) -> Option<Part> {
+        None
+    }
+
+    /// The same with its subjects swapped.
+    fn describe_swapped(
+        _a: &Record<Self::A>,
+        _b: &Record<Self::B>,
+        _at: Self::Indices,
+        _describer: &Describer<'_>,
+    ) -> Option<Part> {
+        None
     }
 }
 
@@ -108,13 +129,12 @@ impl<M: Rule<N>, const N: usize> Constraint for Check<M, N> {
         Some(key.map_or_else(Relation::unkeyed, |key| Relation::keyed::<Self>(key.into())))
     }
 
-    /// A difference is the one condition whose meaning is known.
     fn describe(&self, declared: &dyn View) -> Option<Term> {
-        let mut pattern = Pattern { first: None, bits: M::DIFFERS.then_some(1) };
-        M::visit(&self.a, &self.b, self.at, &mut pattern);
-        let &[x, y] = &pattern.bits.map(|_| self.sorted_scope())?[..] else { return None };
-        let [x, y] = [x, y].map(Var::<Option<Value>>::from_id);
-        x.differs_from(y).describe(declared)
+        let Self { a, b, at, both_orders } = self;
+        describe(declared, M::DIFFERS, &|scope| M::visit(a, b, *at, scope), &|describer| {
+            let swapped = both_orders.then(|| M::describe_swapped(a, b, *at, describer));
+            [M::describe(a, b, *at, describer)].into_iter().chain(swapped).collect()
+        })
     }
 
     fn implies_all_different(&self) -> bool {

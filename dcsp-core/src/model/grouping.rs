@@ -2,7 +2,7 @@
 //! constraint is built anew once for each change to the entities.
 
 use super::built::Built;
-use super::posting::Poster;
+use super::posting::{Poster, Rules};
 use super::registry::{GroupKey, Subjects};
 use super::schema::{Indices, WholeRule};
 use crate::handle::EntitySlot;
@@ -10,7 +10,7 @@ use crate::{Builtin, Constraint, ConstraintSlot, Error, Penalty};
 use itertools::Itertools;
 use std::sync::Arc;
 
-impl<C: Constraint> Poster<'_, C> {
+impl<C: Constraint + From<Builtin>> Poster<'_, C> {
     /// Adds the parts of `entity` to the constraints of its groups.
     pub fn join_groups(&mut self, entity: EntitySlot, rule: usize) -> Result<(), Error> {
         for key in self.schema.rules[rule].sides[0].keys(&**self.registry.record_at(entity)) {
@@ -57,12 +57,13 @@ impl<C: Constraint> Poster<'_, C> {
         Ok(())
     }
 
-    /// Takes `entity` out of all its groups.
-    pub fn leave_groups(&mut self, entity: EntitySlot) -> Result<(), Error> {
+    /// Takes `entity` out of its groups under some rules.
+    pub fn leave_groups(&mut self, entity: EntitySlot, rules: Rules) -> Result<(), Error> {
         let mut parts = Vec::new();
-        while let Some(membership) = self.registry.last_membership(entity) {
-            let group = membership.group.clone();
+        for place in (0..self.registry.memberships(entity).len()).rev() {
+            let group = self.registry.memberships(entity)[place].group.clone();
             match self.registry.constraint_of(&group) {
+                _ if !rules.include(group.rule) => continue,
                 None => {}
                 Some(constraint) if self.schema.rules[group.rule].whole().is_some() => {
                     self.remove(constraint)?;
@@ -82,7 +83,7 @@ impl<C: Constraint> Poster<'_, C> {
                     }
                 }
             }
-            self.registry.withdraw(entity);
+            self.registry.withdraw(entity, place);
         }
         Ok(())
     }

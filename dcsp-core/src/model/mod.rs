@@ -13,6 +13,7 @@ mod check;
 mod choice;
 mod compact;
 mod declaring;
+mod description;
 mod entity;
 mod fields;
 mod grouping;
@@ -49,6 +50,7 @@ pub mod __private {
     pub use super::check::{Check, GroupCheck, GroupRule, Rule};
     pub use super::choice::Options;
     pub use super::compact::compact;
+    pub use super::description::{Describer, Leaf, Operator, Part, Row, TypeOf, Variables};
     pub use super::entity::{Record, visit_whole, whole};
     pub use super::fields::Decided;
     pub use super::handles::{Handles, PlainData, Visitor};

@@ -8,7 +8,7 @@ impl Registry {
     /// The entities that a live constraint is a rule on.
     pub fn subjects(&self, constraint: ConstraintSlot) -> impl Iterator<Item = EntityId> {
         let slots = self.subjects_of(constraint).into_iter().flat_map(|subjects| match subjects {
-            Subjects::Entities(entities) => Either::Left(entities.iter().copied().dedup()),
+            Subjects::Entities { entities, .. } => Either::Left(entities.iter().copied().dedup()),
             Subjects::Group(group, _) => Either::Right(self.members(group, 0)),
         });
         slots.map(|slot| self.record_at(slot).id())
@@ -17,7 +17,7 @@ impl Registry {
     /// Whom a live constraint is about: the labels of its entities, or the key of its group.
     pub fn about(&self, constraint: ConstraintSlot) -> Option<String> {
         match self.subjects_of(constraint)? {
-            Subjects::Entities(entities) => {
+            Subjects::Entities { entities, .. } => {
                 Some(entities.iter().dedup().map(|&slot| self.record_at(slot).label()).join(", "))
             }
             Subjects::Group(group, _) => group.key.as_ref()?.text(),

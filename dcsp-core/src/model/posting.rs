@@ -1,13 +1,15 @@
 //! Posting an entity's rules, and retracting exactly those.
 
 use super::built::Built;
+use super::description::lower;
 use super::host::Host;
 use super::registry::{GroupKey, Registry, Subjects};
-use super::schema::{Declaration, Indices, Reach, Schema};
+use super::schema::{Indices, Reach, Schema};
 use crate::handle::EntitySlot;
 use crate::network::Name;
-use crate::{Constraint, ConstraintSlot, Error};
+use crate::{Builtin, Constraint, ConstraintSlot, Error};
 use itertools::Itertools;
+use smallvec::SmallVec;
 use std::sync::Arc;
 
 /// Changes the problem and the registry in step.
@@ -19,14 +21,28 @@ pub(super) struct Poster<'a, C> {
     pub outdated: Vec<Arc<GroupKey>>,
 }
 
-impl<C: Constraint> Poster<'_, C> {
+/// All rules of the schema, or the one at a position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Rules {
+    All,
+    One(usize),
+}
+
+impl Rules {
+    pub fn include(self, rule: usize) -> bool {
+        self == Self::All || self == Self::One(rule)
+    }
+}
+
+impl<C: Constraint + From<Builtin>> Poster<'_, C> {
     /// Posts the rules on `entity`, alone and with those whose rules are posted.
-    pub fn post(&mut self, entity: EntitySlot) -> Result<(), Error> {
+    pub fn post(&mut self, entity: EntitySlot, rules: Rules) -> Result<(), Error> {
         let kind = self.registry.record_at(entity).kind();
-        for (number, rule) in self.schema.rules.iter().enumerate() {
+        let numbered = self.schema.rules.iter().enumerate();
+        for (number, rule) in numbered.filter(|&(number, _)| rules.include(number)) {
             for side in rule.sides.iter().positions(|side| side.kind == kind) {
                 match rule.reach {
-                    Reach::One => self.post_on(rule, [entity; 2])?,
+                    Reach::One => self.post_on(number, [entity; 2])?,
                     Reach::Group => match rule.whole() {
                         Some(whole) => self.enter_groups(entity, number, whole)?,
                         None => self.join_groups(entity, number)?,
@@ -35,7 +51,7 @@ impl<C: Constraint> Poster<'_, C> {
                         for partner in self.meet_partners(entity, number, side) {
                             let is_first = rule.reach == Reach::Across && side == 0;
                             let pair = if is_first { [entity, partner] } else { [partner, entity] };
-                            self.post_on(rule, pair)?;
+                            self.post_on(number, pair)?;
                         }
                     }
                 }
@@ -45,28 +61,48 @@ impl<C: Constraint> Poster<'_, C> {
     }
 
     /// Undoes [`post`](Self::post).
-    pub fn retract(&mut self, entity: EntitySlot) -> Result<(), Error> {
-        while let Some(constraint) = self.registry.last_rule(entity) {
+    pub fn retract(&mut self, entity: EntitySlot, rules: Rules) -> Result<(), Error> {
+        let is_meant = |&slot: &ConstraintSlot| {
+            self.registry.subjects_of(slot).is_some_and(|subjects| rules.include(subjects.rule()))
+        };
+        let constraints = self.registry.rules_on(entity).iter().rev().copied().filter(is_meant);
+        for constraint in SmallVec::<[_; 16]>::from_iter(constraints) {
             self.remove(constraint)?;
         }
-        self.leave_groups(entity)
+        self.leave_groups(entity, rules)
     }
 
-    fn post_on(&mut self, rule: &Declaration<C>, pair: [EntitySlot; 2]) -> Result<(), Error> {
+    fn post_on(&mut self, number: usize, pair: [EntitySlot; 2]) -> Result<(), Error> {
+        let rule = &self.schema.rules[number];
         let [a, b] = pair.map(|entity| self.registry.record_at(entity));
         let mut forward = rule.constraints(a, b);
         if let Reach::Pairs { merges } = rule.reach {
             for (position, (indices, swapped)) in rule.constraints(b, a).into_iter().enumerate() {
                 let twin = forward.get_mut(position).filter(|_| merges);
                 if !twin.is_some_and(|(_, twin)| twin.constraint.join(&swapped.constraint)) {
-                    let subjects = Subjects::Entities([pair[1], pair[0]]);
-                    self.add(rule.name_at(&indices), swapped, subjects)?;
+                    self.add_for([pair[1], pair[0]], number, &indices, swapped)?;
                 }
             }
         }
-        forward.into_iter().try_for_each(|(indices, constraint)| {
-            self.add(rule.name_at(&indices), constraint, Subjects::Entities(pair))
-        })
+        forward
+            .into_iter()
+            .try_for_each(|(indices, built)| self.add_for(pair, number, &indices, built))
+    }
+
+    fn add_for(
+        &mut self,
+        entities: [EntitySlot; 2],
+        rule: usize,
+        indices: &[usize],
+        mut built: Built<C>,
+    ) -> Result<(), Error> {
+        let mut premise = None;
+        if built.is_condition {
+            (built.constraint, premise) = lower(built.constraint, self.host.network());
+        }
+        let subjects =
+            Subjects::Entities { entities, rule: rule as u32, premise: premise.map(Arc::new) };
+        self.add(self.schema.rules[rule].name_at(indices), built, subjects)
     }
 
     /// Lists `entity` under its keys, and lists once each of those that it meets there.

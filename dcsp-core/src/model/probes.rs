@@ -3,6 +3,7 @@
 //! A method call on `&&Probe` finds the best of the traits below that applies, since each is
 //! implemented behind one reference fewer than the last.
 
+use super::description::{Primitive, Scalar, ScalarType, TypeOf};
 use std::fmt::{Debug, Display};
 use std::marker::PhantomData;
 use std::ops::Deref;
@@ -12,6 +13,7 @@ pub mod traits {
     pub use super::{ByDebug as _, ByDisplay as _, Textless as _};
     pub use super::{ByEquality as _, Incomparable as _};
     pub use super::{ByPosition as _, ByValue as _, FromIndex as _, FromList as _};
+    pub use super::{NoScalar as _, NoScalarType as _, OfScalar as _, OfScalarType as _};
     pub use super::{OfClone as _, OfSlice as _};
 }
 
@@ -58,6 +60,16 @@ probes! {
         self.0 == other
     }
     Incomparable[T] for Probe<'_, T>, [T] [fn probe_equals(&self, _other: &T) -> bool] { false }
+
+    OfScalar[] for &Probe<'_, T>, [T: Primitive] [fn probe_scalar(&self) -> Option<Scalar>] {
+        Some((self.0.number()?, T::TYPE))
+    }
+    NoScalar[] for Probe<'_, T>, [T: ?Sized] [fn probe_scalar(&self) -> Option<Scalar>] { None }
+
+    OfScalarType[] for &TypeOf<T>, [T: Primitive] [fn probe_type(&self) -> Option<ScalarType>] {
+        Some(T::TYPE)
+    }
+    NoScalarType[] for TypeOf<T>, [T: ?Sized] [fn probe_type(&self) -> Option<ScalarType>] { None }
 
     ByValue[] for &Probe<'_, usize>, [] [fn probe_index(&self, _position: usize) -> usize] {
         *self.0

@@ -4,7 +4,7 @@ use super::any_record::AnyRecord;
 use super::batch::Batch;
 use super::entity::Entity;
 use super::kind::Keyed;
-use crate::{Constraint, EntityId, Error};
+use crate::{Builtin, Constraint, EntityId, Error};
 use rustc_hash::FxHashSet;
 
 /// What `Solver::sync` did.
@@ -19,7 +19,7 @@ pub struct Synced {
     pub removed: usize,
 }
 
-impl<C: Constraint> Batch<'_, C> {
+impl<C: Constraint + From<Builtin>> Batch<'_, C> {
     /// Makes `collection` the entities of its kind, apart from nested ones.
     pub fn sync<E: Keyed>(&mut self, collection: impl Iterator<Item = E>) -> Result<Synced, Error> {
         let mut synced = Synced::default();

@@ -6,7 +6,7 @@ mod compare;
 pub(crate) mod expr;
 mod graph;
 mod logic;
-mod lowering;
+pub(crate) mod lowering;
 mod occurrences;
 mod operand;
 mod packing;

@@ -3,6 +3,7 @@
 use super::groups::{GroupKey, Membership};
 use crate::handle::EntitySlot;
 use crate::model::any_record::Shared;
+use crate::model::description::Premise;
 use crate::{ConstraintSlot, EntityId, Penalty, VarSlot};
 use smallvec::SmallVec;
 use std::collections::BTreeSet;
@@ -21,10 +22,26 @@ pub struct Node {
 /// Whose rule a constraint is.
 #[derive(Clone, Debug)]
 pub enum Subjects {
-    /// A rule on one entity has it twice.
-    Entities([EntitySlot; 2]),
+    Entities {
+        /// A rule on one entity has it twice.
+        entities: [EntitySlot; 2],
+        /// The rule's position in the schema.
+        rule: u32,
+        /// For a built-in rule that stands in for a condition.
+        premise: Option<Arc<Premise>>,
+    },
     /// With the penalty that its first member declared.
     Group(Arc<GroupKey>, Option<Penalty>),
+}
+
+impl Subjects {
+    /// The rule's position in the schema.
+    pub fn rule(&self) -> usize {
+        match self {
+            Self::Entities { rule, .. } => *rule as usize,
+            Self::Group(group, _) => group.rule,
+        }
+    }
 }
 
 /// What it takes to undo one change.
@@ -36,5 +53,6 @@ pub enum Undo {
     OwnerSet(VarSlot, Option<EntitySlot>),
     SubjectsSet(ConstraintSlot, Option<Subjects>),
     Joined(EntitySlot),
-    Left(EntitySlot, Membership),
+    /// With its place among the entity's memberships.
+    Left(EntitySlot, usize, Membership),
 }

@@ -56,8 +56,10 @@ impl Registry {
             Undo::SubjectsSet(constraint, subjects) => {
                 drop(self.replace_subjects(constraint, subjects))
             }
-            Undo::Joined(entity) => drop(self.pop_membership(entity)),
-            Undo::Left(entity, membership) => self.push_membership(entity, membership),
+            Undo::Joined(entity) => {
+                drop(self.take_membership(entity, self.memberships(entity).len() - 1))
+            }
+            Undo::Left(entity, place, membership) => self.put_membership(entity, place, membership),
         }
     }
 }

@@ -20,9 +20,9 @@ impl Registry {
         self.groups.constraint(group)
     }
 
-    /// The membership that `entity` took up last.
-    pub(in crate::model) fn last_membership(&self, entity: EntitySlot) -> Option<&Membership> {
-        self.nodes.at(entity.0).memberships.last()
+    /// Those of `entity`, in the order in which it took them up.
+    pub(in crate::model) fn memberships(&self, entity: EntitySlot) -> &[Membership] {
+        &self.nodes.at(entity.0).memberships
     }
 
     /// Makes `entity` a member of a group and returns that, unless it is one already.
@@ -34,25 +34,25 @@ impl Registry {
     ) -> Option<Arc<GroupKey>> {
         let membership = self.groups.vacancy(entity, key, side)?;
         let group = membership.group.clone();
-        self.push_membership(entity, membership);
+        self.put_membership(entity, self.memberships(entity).len(), membership);
         self.journal.push(Undo::Joined(entity));
         Some(group)
     }
 
-    /// Ends the [last membership](Self::last_membership) of `entity`.
-    pub(in crate::model) fn withdraw(&mut self, entity: EntitySlot) {
-        let ended = self.pop_membership(entity);
-        self.journal.extend(ended.map(|membership| Undo::Left(entity, membership)));
+    /// Ends one of the [memberships](Self::memberships) of `entity`.
+    pub(in crate::model) fn withdraw(&mut self, entity: EntitySlot, place: usize) {
+        let ended = self.take_membership(entity, place);
+        self.journal.push(Undo::Left(entity, place, ended));
     }
 
-    pub(super) fn push_membership(&mut self, entity: EntitySlot, membership: Membership) {
-        self.groups.insert(entity, &membership);
-        self.nodes.at_mut(entity.0).memberships.push(membership);
+    pub(super) fn put_membership(&mut self, entity: EntitySlot, place: usize, new: Membership) {
+        self.groups.insert(entity, &new);
+        self.nodes.at_mut(entity.0).memberships.insert(place, new);
     }
 
-    pub(super) fn pop_membership(&mut self, entity: EntitySlot) -> Option<Membership> {
-        let membership = self.nodes.at_mut(entity.0).memberships.pop()?;
+    pub(super) fn take_membership(&mut self, entity: EntitySlot, place: usize) -> Membership {
+        let membership = self.nodes.at_mut(entity.0).memberships.remove(place);
         self.groups.remove(entity, &membership);
-        Some(membership)
+        membership
     }
 }

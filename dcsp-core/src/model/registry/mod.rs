@@ -126,8 +126,9 @@ impl Registry {
         self.nodes.at(entity.0).parent
     }
 
-    pub(super) fn last_rule(&self, entity: EntitySlot) -> Option<ConstraintSlot> {
-        self.nodes.at(entity.0).rules.last().copied()
+    /// Its constraints, but for those of whole groups.
+    pub(super) fn rules_on(&self, entity: EntitySlot) -> &BTreeSet<ConstraintSlot> {
+        &self.nodes.at(entity.0).rules
     }
 
     pub(super) fn with_key_hash(&self, hash: u64) -> impl Iterator<Item = &dyn AnyRecord> {
@@ -200,7 +201,7 @@ impl Registry {
             std::mem::replace(grown_to(&mut self.subjects, constraint.into()), subjects.clone());
         for (subjects, binds) in [(&old, false), (&subjects, true)] {
             match subjects {
-                Some(Subjects::Entities(entities)) => entities.iter().for_each(|entity| {
+                Some(Subjects::Entities { entities, .. }) => entities.iter().for_each(|entity| {
                     let rules = &mut self.nodes.at_mut(entity.0).rules;
                     if binds {
                         rules.insert(constraint)

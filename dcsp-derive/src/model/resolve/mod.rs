@@ -5,6 +5,7 @@ mod members;
 mod place;
 mod walk;
 
+pub use macros::matches;
 pub use place::Binding;
 
 use super::ast::Model;
@@ -14,7 +15,7 @@ use place::{Place, Step, Target};
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::visit_mut::VisitMut;
-use syn::{BinOp, Expr, Ident, Member};
+use syn::{BinOp, Expr, ExprBinary, Ident, Member};
 
 /// What a variable field stands for in an expression.
 #[derive(Clone, Copy, PartialEq)]
@@ -107,18 +108,43 @@ impl<'a> Resolver<'a> {
     }
 
     /// Whether `expr` is one variable `!=` another of the same field.
-    pub fn is_difference(&mut self, expr: &Expr) -> bool {
-        let Expr::Binary(binary) = expr else { return false };
+    pub fn is_difference(&self, expr: &Expr) -> bool {
+        matches!(expr, Expr::Binary(it) if matches!(it.op, BinOp::Ne(_)) && self.is_equality(it))
+    }
+
+    /// Whether `binary` is `==` or `!=` on two variables of the same field.
+    pub fn is_equality(&self, binary: &ExprBinary) -> bool {
         let [left, right] = [&binary.left, &binary.right].map(|side| {
-            let mut place = self.place(side)?;
-            let is_one_var = matches!(place.target, Target::Var { lists: 0, .. })
-                && self.settle_indices(&mut place) == place.steps.len();
-            match place.steps.swap_remove(0) {
-                Step::Field(name) if is_one_var => Some(name),
+            let mut place = self.settled_place(side)?;
+            match (place.target, place.steps.swap_remove(0)) {
+                (Target::Var { lists: 0, .. }, Step::Field(name)) => Some(name),
                 _ => None,
             }
         });
-        matches!(binary.op, BinOp::Ne(_)) && left.is_some() && left == right
+        matches!(binary.op, BinOp::Eq(_) | BinOp::Ne(_)) && left.is_some() && left == right
+    }
+
+    /// Whether `expr` is a field, or an item of one that plain data picks.
+    pub fn is_one_field(&self, expr: &Expr) -> bool {
+        self.settled_place(expr).is_some()
+    }
+
+    /// Whether `expr` is known to read no variable.
+    pub fn is_constant(&mut self, expr: &Expr) -> bool {
+        self.reads.unknowns = false;
+        self.resolve(expr);
+        !self.reads.unknowns
+    }
+
+    /// Statements that list the scope of `expr`.
+    pub fn visits(&mut self, expr: &Expr) -> Vec<TokenStream> {
+        self.resolve(expr);
+        std::mem::take(&mut self.reads.visits)
+    }
+
+    fn settled_place(&self, expr: &Expr) -> Option<Place> {
+        let mut place = self.place(expr).filter(|place| !place.steps.is_empty())?;
+        (self.settle_indices(&mut place) == place.steps.len()).then_some(place)
     }
 
     /// The path that `expr` is as a whole, if it is one.

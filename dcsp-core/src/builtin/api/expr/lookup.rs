@@ -85,7 +85,7 @@ impl<T: VarType> Var<T> {
     }
 }
 
-fn lookup(mut pairs: Vec<(Value, Value)>) -> Result<Op, Error> {
+pub(crate) fn lookup(mut pairs: Vec<(Value, Value)>) -> Result<Op, Error> {
     pairs.sort_unstable();
     if pairs.iter().tuple_windows().any(|(a, b)| a.0 == b.0) {
         return Err(Error::InvalidConstraint("a value is listed twice"));

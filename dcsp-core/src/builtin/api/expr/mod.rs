@@ -8,6 +8,7 @@ mod parts;
 
 pub use conversions::{Comparand, IntoExpr, IntoNumber};
 pub use lookup::if_else;
+pub(crate) use lookup::lookup;
 pub(super) use parts::{Form, Parts};
 
 use super::compare::comparisons;

@@ -92,7 +92,7 @@ impl From<Builtin> for Term {
 }
 
 /// The rule that `claim` holds, which asks nothing where `excuse` does, and nor does its opposite.
-pub(super) fn excused(claim: Term, excuse: Term) -> Builtin {
+pub(crate) fn excused(claim: Term, excuse: Term) -> Builtin {
     match Builtin::from(claim.clone()) {
         rule if excuse == Term::FALSE => rule,
         // A pair is excused by its own variables.

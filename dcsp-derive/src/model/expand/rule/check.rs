@@ -23,10 +23,24 @@ impl Expander<'_> {
         let signature = quote!((#subjects, __values: &impl #dcsp::constraint::Assignment) -> bool);
         let swapped = (rule.reach() == Reach::Pairs).then(|| {
             quote! {
+                fn describe_swapped(
+                    #subjects,
+                    __describer: &#private::Describer<'_>,
+                ) -> ::core::option::Option<#private::Part> {
+                    <Self as #private::Rule<#number>>::describe(__b, __a, __indices, __describer)
+                }
                 #[inline]
                 fn holds_swapped #signature {
                     <Self as #private::Rule<#number>>::holds(__b, __a, __indices, __values)
                 }
+            }
+        });
+        let describe = (!differs).then(|| self.description()).flatten().map(|description| {
+            quote! {
+                fn describe(
+                    #subjects,
+                    __describer: &#private::Describer<'_>,
+                ) -> ::core::option::Option<#private::Part> { #description }
             }
         });
         let items = quote! {
@@ -47,6 +61,7 @@ impl Expander<'_> {
             #[inline]
             fn holds #signature { #unpack #body }
             #swapped
+            #describe
         };
         let second = &self.bindings[self.bindings.len() - 1].record;
         (

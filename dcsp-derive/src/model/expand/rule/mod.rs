@@ -1,6 +1,7 @@
 //! One rule: its entry in the schema and, if it is a boolean, the type that checks it.
 
 mod check;
+mod description;
 mod keys;
 mod quantifiers;
 mod whole;
@@ -112,6 +113,8 @@ impl<'a> Expander<'a> {
             let (name, span) = (&self.rule.name, generated(&self.rule.body));
             return if self.rule.is_definition {
                 quote_spanned!(span=> #private::Built::definition(__a.entity.#name, #constraint))
+            } else if self.rule.is_boolean && self.rule.reach() != Reach::Group {
+                quote!(#private::Built::condition(#constraint))
             } else {
                 quote!(#private::Built::hard(#constraint))
             };
