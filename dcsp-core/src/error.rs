@@ -36,6 +36,10 @@ pub enum Error {
     DuplicateKey,
     /// Two values of a `one_of` list are unequal but have the same hash.
     OptionsCollide,
+    /// The solver has no facts of the type so named: they are still to be set, or no model has them.
+    NoFacts(&'static str),
+    /// A variable indexes a table that lacks an entry for one of its values. The text names them.
+    NoEntry(Box<str>),
     /// A solve that the query needs was stopped.
     Interrupted(Interrupt),
     /// User code panicked inside the solver, which can no longer vouch for its state.
@@ -56,6 +60,11 @@ impl fmt::Display for Error {
             Self::InUse => f.write_str("another entity has a rule on the variable"),
             Self::DuplicateKey => f.write_str("two entities have the same key"),
             Self::OptionsCollide => f.write_str("two unequal options have the same hash"),
+            Self::NoFacts(name) => write!(
+                f,
+                "no facts of type `{name}`: name it in `#[model(facts = ..)]` and call `set_facts` first"
+            ),
+            Self::NoEntry(text) => f.write_str(text),
             Self::Interrupted(why) => why.fmt(f),
             Self::Poisoned => f.write_str("the solver is unusable after a panic inside it"),
         }

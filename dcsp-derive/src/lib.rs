@@ -27,7 +27,10 @@ use syn::{DeriveInput, parse_macro_input};
 /// | `by key`, `for item in list`, `if guard` | After the name: to whom, and how often, it applies. |
 /// | `soft = weight`, `per_unit`, `level = n` | After the rule: it may be broken, at this cost. |
 /// | `#[minimize(name = expression)]`, `#[maximize(..)]` | An objective, with the same subjects and clauses. |
+/// | `table[variable]` | After `=`: the entry of a list or a map that the variable picks. |
 /// | `all![expression]` | In a rule on `(all)`: the list of it for each member. |
+/// | `#[model(facts = Type)]` | Data that the solver holds once, and that any expression reads as `facts`. |
+/// | `#[model(unplaced_cost = n)]` | The entity may be left out as a whole, at this cost. |
 /// | `#[model(holds(..), constraints(..), label = .., crate = ..)]` | Other kinds of entity, constraint types of your own, the name in conflicts, the path of `dcsp`. |
 ///
 /// It also declares `<Name>Vars`, the struct of handles that an `Entity<Name>` dereferences to.

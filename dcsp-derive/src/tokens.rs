@@ -50,6 +50,10 @@ pub fn calls_macro(tokens: TokenStream, name: &str) -> bool {
     })
 }
 
+pub fn is_spelt(tokens: &impl ToTokens, spelling: &str) -> bool {
+    tokens.to_token_stream().to_string().replace(' ', "") == spelling
+}
+
 /// Whether one of `words` occurs.
 pub fn has_word(tokens: TokenStream, words: &[&str]) -> bool {
     tokens.into_iter().any(|token| match token {

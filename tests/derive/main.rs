@@ -6,6 +6,8 @@ mod conditions;
 mod conference;
 mod costs;
 mod domains;
+mod facts;
+mod optional;
 #[path = "../support/seeds.rs"]
 mod seeds;
 mod shapes;

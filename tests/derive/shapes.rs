@@ -391,9 +391,10 @@ fn a_symmetric_rule_is_one_constraint_whose_table_is_shared_unless_it_reads_data
     assert_eq!(solver.constraint_count(), 2);
 
     let [a, b] = entities.map(|entity| Arc::new(Record { data: tagged(), entity }));
-    let (differ, far) = (Check::<Tagged, 0>::new(&a, &b, []), Check::<Tagged, 1>::new(&a, &b, []));
+    let (differ, far) =
+        (Check::<Tagged, 0>::new(&a, &b, [], ()), Check::<Tagged, 1>::new(&a, &b, [], ()));
     assert_ne!(differ.relation(), Some(Relation::unkeyed()));
-    assert_eq!(differ.relation(), Check::<Tagged, 0>::new(&b, &a, []).relation());
+    assert_eq!(differ.relation(), Check::<Tagged, 0>::new(&b, &a, [], ()).relation());
     assert_eq!(far.relation(), Some(Relation::unkeyed()));
     assert!(differ.implies_all_different() && !far.implies_all_different());
 }
@@ -402,7 +403,8 @@ fn a_symmetric_rule_is_one_constraint_whose_table_is_shared_unless_it_reads_data
 fn a_check_does_not_allocate() {
     let entity = solver().insert(booking(&[HALL])).unwrap();
     let record = Arc::new(Record { data: booking(&[HALL]), entity });
-    let (fits, hall) = (Check::<Booking, 0>::new(&record, &record, []), Code::of(&HALL).encode());
+    let (fits, hall) =
+        (Check::<Booking, 0>::new(&record, &record, [], ()), Code::of(&HALL).encode());
     let used = allocation_counter::measure(|| assert!(fits.check(&|_| hall.unwrap())));
     assert_eq!(used.count_total, 0);
 }

@@ -6,6 +6,7 @@ use crate::algorithm::Algorithm;
 use dcsp_core::model::{Batch, Entity, EntityKind, Holds, Keyed, Synced};
 use dcsp_core::values::ValueSet;
 use dcsp_core::{EntityId, Error, Model, VarId};
+use std::any::Any;
 use std::borrow::Borrow;
 
 /// Entities. Each of these calls takes effect as a whole or not at all.
@@ -16,7 +17,8 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     ///
     /// # Errors
     /// [`Error::DuplicateKey`], [`Error::OptionsCollide`], [`Error::PartMismatch`] if it cannot
-    /// join a group's constraint, or as [`add_var`](Self::add_var) and [`add`](Self::add).
+    /// join a group's constraint, [`Error::NoFacts`], [`Error::NoEntry`], or
+    /// as [`add_var`](Self::add_var) and [`add`](Self::add).
     pub fn insert<E: EntityKind>(&mut self, entity: E) -> Result<Entity<E>, Error>
     where
         M: Holds<E>,
@@ -94,6 +96,36 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         M: Holds<E>,
     {
         self.batch(Given::Hints, |batch| batch.sync(collection.into_iter()))
+    }
+
+    /// Gives the solver the facts that a model names in `#[model(facts = ..)]`, or other ones.
+    /// Only the rules, values and costs that read something which differs are made anew.
+    ///
+    /// # Errors
+    /// [`Error::NoFacts`] if no model has facts of this type, or as [`update`](Self::update).
+    pub fn set_facts<F: Any + Send + Sync>(&mut self, facts: F) -> Result<(), Error> {
+        self.batch(Given::Hints, |batch| batch.set_facts(facts))
+    }
+
+    /// [Sets](Self::set_facts) the facts to what `edit` makes of a clone of them.
+    ///
+    /// # Errors
+    /// As [`facts`](Self::facts) and [`set_facts`](Self::set_facts).
+    pub fn edit_facts<F: Any + Clone + Send + Sync>(
+        &mut self,
+        edit: impl FnOnce(&mut F),
+    ) -> Result<(), Error> {
+        let mut facts = self.facts::<F>()?.clone();
+        edit(&mut facts);
+        self.set_facts(facts)
+    }
+
+    /// The facts of type `F`.
+    ///
+    /// # Errors
+    /// [`Error::NoFacts`] if none have been set.
+    pub fn facts<F: Any>(&self) -> Result<&F, Error> {
+        self.intact().and_then(|_| self.entities.facts().get())
     }
 
     /// [Pins](Self::pin) every variable of an entity, and of those nested in it. Defined ones

@@ -66,6 +66,18 @@ impl<T: Domain> From<&RangeInclusive<T>> for Values<T> {
     }
 }
 
+macro_rules! from_keys {
+    ($($map:ident),*) => {$(
+        impl<T: Domain, V> From<std::collections::$map::Keys<'_, T, V>> for Values<T> {
+            fn from(keys: std::collections::$map::Keys<'_, T, V>) -> Self {
+                Self::listed(keys)
+            }
+        }
+    )*};
+}
+
+from_keys!(hash_map, btree_map);
+
 impl<T> From<&Self> for Values<T> {
     fn from(values: &Self) -> Self {
         values.clone()

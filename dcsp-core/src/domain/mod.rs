@@ -48,7 +48,8 @@ use std::marker::PhantomData;
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be the type of a variable",
-    note = "add `#[derive(Domain)]` to an enum or a newtype, or list the values with `#[var(one_of = ...)]`"
+    note = "add `#[derive(Domain)]` to an enum or a newtype, or list the values with `#[var(one_of = ...)]`",
+    note = "hold a date, a time or an amount as a whole number of steps, such as the minutes since a start"
 )]
 pub trait Domain: Sized + 'static {
     /// Every value of the type that has a code.

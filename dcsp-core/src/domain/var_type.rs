@@ -9,7 +9,8 @@ use crate::values::{Span, UNPLACED, Value, ValueSet};
 /// The trait is sealed.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be the type of a variable",
-    note = "add `#[derive(Domain)]` to an enum or a newtype, or list the values with `#[var(one_of = ...)]`"
+    note = "add `#[derive(Domain)]` to an enum or a newtype, or list the values with `#[var(one_of = ...)]`",
+    note = "hold a date, a time or an amount as a whole number of steps, such as the minutes since a start"
 )]
 pub trait VarType: sealed::Sealed + Sized + 'static {
     /// The type without its `Option`.

@@ -3,11 +3,12 @@
 use super::any_record::Shared;
 use super::builder::{EntityBuilder, VarSpec};
 use super::entity::{Entity, Record};
+use super::facts::Facts;
 use super::handles::Parts;
 use super::host::Host;
 use super::kind::EntityKind;
 use super::posting::{Poster, Rules};
-use super::registry::{Registry, Subjects};
+use super::registry::Registry;
 use super::schema::Schema;
 use crate::handle::EntitySlot;
 use crate::{Builtin, Constraint, EntityId, Error, Value, VarId};
@@ -19,10 +20,12 @@ use std::fmt;
 /// Old rules are retracted at once and new ones are posted in [`finish`](Self::finish), so that no
 /// rule meets a domain of another version of its entity, and a group can change its limit as one.
 pub struct Batch<'a, C> {
-    poster: Poster<'a, C>,
+    pub(super) poster: Poster<'a, C>,
     open: Option<EntitySlot>,
-    unposted: Vec<(EntitySlot, Rules)>,
+    pub(super) unposted: Vec<(EntitySlot, Rules)>,
     dropped: Vec<VarId>,
+    /// The entities to be made anew for other facts, and those that they are nested in.
+    pub(super) outdated: BTreeSet<EntitySlot>,
 }
 
 impl<'a, C: Constraint + From<Builtin>> Batch<'a, C> {
@@ -33,7 +36,13 @@ impl<'a, C: Constraint + From<Builtin>> Batch<'a, C> {
         host: &'a mut dyn Host<C>,
     ) -> Self {
         let poster = Poster { schema, registry, host, outdated: Vec::new() };
-        Self { poster, open: None, unposted: Vec::new(), dropped: Vec::new() }
+        Self {
+            poster,
+            open: None,
+            unposted: Vec::new(),
+            dropped: Vec::new(),
+            outdated: BTreeSet::new(),
+        }
     }
 
     /// Makes `data` an entity.
@@ -52,33 +61,6 @@ impl<'a, C: Constraint + From<Builtin>> Batch<'a, C> {
     pub fn remove(&mut self, entity: EntityId) -> Result<(), Error> {
         self.ensure_outermost(entity)?;
         self.discard(entity)
-    }
-
-    /// Builds the rules anew that were right only for the values that `var` had until now.
-    pub fn widened(&mut self, var: VarId) -> Result<(), Error> {
-        let network = self.poster.host.network();
-        let mut outdated = BTreeSet::new();
-        let owners = self.registry().owners(network.find_var(var)?);
-        for &constraint in owners.flat_map(|owner| self.registry().rules_on(owner.id().slot())) {
-            if let Some(Subjects::Entities { entities, rule, premise: Some(premise) }) =
-                self.registry().subjects_of(constraint)
-                && !premise.survives(var, network)
-            {
-                outdated.insert((entities[0], *rule as usize));
-            }
-        }
-        self.renew_rules(outdated)
-    }
-
-    /// Retracts each rule from its entity, to be posted again at the end.
-    pub(super) fn renew_rules(
-        &mut self,
-        rules: BTreeSet<(EntitySlot, usize)>,
-    ) -> Result<(), Error> {
-        rules.into_iter().try_for_each(|(entity, rule)| {
-            self.unposted.push((entity, Rules::One(rule)));
-            self.poster.retract(entity, Rules::One(rule))
-        })
     }
 
     /// Posts the new rules and removes the variables that were dropped.
@@ -154,6 +136,14 @@ impl<C: Constraint + From<Builtin>> EntityBuilder for Batch<'_, C> {
         self.poster.registry.set_record(entity, Some(record));
         self.unposted.push((entity, Rules::All));
         Ok(())
+    }
+
+    fn facts(&self) -> &Facts {
+        self.registry().facts()
+    }
+
+    fn is_outdated(&self, entity: EntityId) -> bool {
+        self.outdated.contains(&entity.slot())
     }
 
     fn record(&self, entity: EntityId) -> Result<&Shared, Error> {

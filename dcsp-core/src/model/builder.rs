@@ -1,6 +1,7 @@
 //! Where a struct's fields become variables and entities.
 
 use super::any_record::Shared;
+use super::facts::Facts;
 use crate::values::ValueSet;
 use crate::{EntityId, Error, Numeric, Value, Values, VarId, VarType};
 
@@ -63,6 +64,12 @@ pub trait EntityBuilder {
 
     /// Ends the open entity. What it had before and lacks now is removed.
     fn close(&mut self, record: Shared) -> Result<(), Error>;
+
+    /// The facts that the solver holds.
+    fn facts(&self) -> &Facts;
+
+    /// Whether an entity is to be made anew even from the same data, since facts have changed.
+    fn is_outdated(&self, entity: EntityId) -> bool;
 
     /// The latest record of an entity.
     fn record(&self, entity: EntityId) -> Result<&Shared, Error>;

@@ -19,6 +19,8 @@ pub trait Rule<const N: usize>: 'static {
     type B: EntityKind;
     /// An array with the values of its quantifiers.
     type Indices: AsRef<[usize]> + Copy + PartialEq + Send;
+    /// The facts in an `Arc`, or `()` if it reads none.
+    type Facts: Send + Sync;
 
     /// Whether it is literally one variable `!=` another.
     const DIFFERS: bool;
@@ -30,6 +32,7 @@ pub trait Rule<const N: usize>: 'static {
         a: &Record<Self::A>,
         b: &Record<Self::B>,
         at: Self::Indices,
+        facts: &Self::Facts,
         visitor: &mut impl Visitor,
     );
 
@@ -38,6 +41,7 @@ pub trait Rule<const N: usize>: 'static {
         a: &Record<Self::A>,
         b: &Record<Self::B>,
         at: Self::Indices,
+        facts: &Self::Facts,
         values: &impl Assignment,
     ) -> bool;
 
@@ -47,6 +51,7 @@ pub trait Rule<const N: usize>: 'static {
         _a: &Record<Self::A>,
         _b: &Record<Self::B>,
         _at: Self::Indices,
+        _facts: &Self::Facts,
         _values: &impl Assignment,
     ) -> bool {
         true
@@ -57,6 +62,7 @@ pub trait Rule<const N: usize>: 'static {
         _a: &Record<Self::A>,
         _b: &Record<Self::B>,
         _at: Self::Indices,
+        _facts: &Self::Facts,
         _describer: &Describer<'_>,
     ) -> Option<Part> {
         None
@@ -67,6 +73,7 @@ pub trait Rule<const N: usize>: 'static {
         _a: &Record<Self::A>,
         _b: &Record<Self::B>,
         _at: Self::Indices,
+        _facts: &Self::Facts,
         _describer: &Describer<'_>,
     ) -> Option<Part> {
         None
@@ -78,13 +85,19 @@ pub struct Check<M: Rule<N>, const N: usize> {
     a: Arc<Record<M::A>>,
     b: Arc<Record<M::B>>,
     at: M::Indices,
+    facts: M::Facts,
     both_orders: bool,
 }
 
 impl<M: Rule<N>, const N: usize> Check<M, N> {
     /// The rule on `a` and `b`, in that order.
-    pub fn new(a: &Arc<Record<M::A>>, b: &Arc<Record<M::B>>, at: M::Indices) -> Self {
-        Self { a: a.clone(), b: b.clone(), at, both_orders: false }
+    pub fn new(
+        a: &Arc<Record<M::A>>,
+        b: &Arc<Record<M::B>>,
+        at: M::Indices,
+        facts: M::Facts,
+    ) -> Self {
+        Self { a: a.clone(), b: b.clone(), at, facts, both_orders: false }
     }
 
     fn sorted_scope(&self) -> Vars {
@@ -109,31 +122,32 @@ impl<M: Rule<N>, const N: usize> Check<M, N> {
 impl<M: Rule<N>, const N: usize> Constraint for Check<M, N> {
     #[inline]
     fn scope(&self, scope: &mut impl Scope) {
-        M::visit(&self.a, &self.b, self.at, &mut EachVar(|var| scope.add(var)));
+        M::visit(&self.a, &self.b, self.at, &self.facts, &mut EachVar(|var| scope.add(var)));
     }
 
     #[inline]
     fn check(&self, values: &impl Assignment) -> bool {
         let mut precheck = Precheck::new(values);
-        M::visit(&self.a, &self.b, self.at, &mut precheck);
+        M::visit(&self.a, &self.b, self.at, &self.facts, &mut precheck);
         precheck.unplaced
             || (!precheck.unlisted
-                && M::holds(&self.a, &self.b, self.at, values)
-                && (!self.both_orders || M::holds_swapped(&self.a, &self.b, self.at, values)))
+                && M::holds(&self.a, &self.b, self.at, &self.facts, values)
+                && (!self.both_orders
+                    || M::holds_swapped(&self.a, &self.b, self.at, &self.facts, values)))
     }
 
     fn relation(&self) -> Option<Relation> {
         let mut pattern = Pattern { first: None, bits: Some(2 + Value::from(self.both_orders)) };
-        M::visit(&self.a, &self.b, self.at, &mut pattern);
+        M::visit(&self.a, &self.b, self.at, &self.facts, &mut pattern);
         let key = pattern.bits.zip(self.packed_indices());
         Some(key.map_or_else(Relation::unkeyed, |key| Relation::keyed::<Self>(key.into())))
     }
 
     fn describe(&self, declared: &dyn View) -> Option<Term> {
-        let Self { a, b, at, both_orders } = self;
-        describe(declared, M::DIFFERS, &|scope| M::visit(a, b, *at, scope), &|describer| {
-            let swapped = both_orders.then(|| M::describe_swapped(a, b, *at, describer));
-            [M::describe(a, b, *at, describer)].into_iter().chain(swapped).collect()
+        let Self { a, b, at, facts, both_orders } = self;
+        describe(declared, M::DIFFERS, &|scope| M::visit(a, b, *at, facts, scope), &|describer| {
+            let swapped = both_orders.then(|| M::describe_swapped(a, b, *at, facts, describer));
+            [M::describe(a, b, *at, facts, describer)].into_iter().chain(swapped).collect()
         })
     }
 
@@ -161,21 +175,24 @@ pub trait GroupRule<const N: usize>: 'static {
     type Member: EntityKind;
     /// An array with the values of its quantifiers.
     type Indices: Copy + Send;
+    /// The facts in an `Arc`, or `()` if it reads none.
+    type Facts: Send + Sync;
 
     /// The expression.
-    fn holds(members: &[Self::Member], at: Self::Indices) -> bool;
+    fn holds(members: &[Self::Member], at: Self::Indices, facts: &Self::Facts) -> bool;
 }
 
 /// A [`GroupRule`] applied to a group. It sees the members whose variables are all placed.
 pub struct GroupCheck<M: GroupRule<N>, const N: usize> {
     members: Vec<Arc<Record<M::Member>>>,
     at: M::Indices,
+    facts: M::Facts,
 }
 
 impl<M: GroupRule<N>, const N: usize> GroupCheck<M, N> {
     /// The rule on a group of one.
-    pub fn new(member: &Arc<Record<M::Member>>, at: M::Indices) -> Self {
-        Self { members: vec![member.clone()], at }
+    pub fn new(member: &Arc<Record<M::Member>>, at: M::Indices, facts: M::Facts) -> Self {
+        Self { members: vec![member.clone()], at, facts }
     }
 }
 
@@ -196,7 +213,7 @@ impl<M: GroupRule<N>, const N: usize> Constraint for GroupCheck<M, N> {
                 Precheck { .. } => placed.push(whole(member, values)),
             }
         }
-        M::holds(&placed, self.at)
+        M::holds(&placed, self.at, &self.facts)
     }
 
     fn join(&mut self, part: &Self) -> bool {

@@ -1,22 +1,25 @@
 //! How a model declares its rules. They come in with their types, which the schema forgets.
 
 use super::any_record::{AnyRecord, Shared};
+use super::builder::EntityBuilder;
 use super::built::Built;
 use super::compact::Describe;
 use super::entity::Record;
+use super::facts::Facts;
 use super::key::Key;
 use super::kind::{EntityKind, Model};
-use super::schema::{Build, Emit, EmitIndices, ListKeys, Reach, Schema, Side, WholeRule};
+use super::schema::{Build, Emit, EmitIndices, IsSameFor, ListKeys, Reach, Reading};
+use super::schema::{Schema, Side, WholeRule};
 use crate::Error;
-use std::any::{Any, TypeId};
+use std::any::{Any, TypeId, type_name};
 use std::sync::Arc;
 
 /// Lists the keys of an entity. A rule without them has one group for all.
-type Keys<E> = Option<fn(&Record<E>, &mut Vec<Key>)>;
+type Keys<E> = Option<fn(&Record<E>, &Facts, &mut Vec<Key>)>;
 
-type Unary<E, C> = fn(&Arc<Record<E>>, Emit<'_, C>);
-type Binary<A, B, C> = fn(&Arc<Record<A>>, &Arc<Record<B>>, Emit<'_, C>);
-type Whole<E, C> = fn(&[&Record<E>], &[usize], Describe<'_>) -> Result<Built<C>, Error>;
+type Unary<E, C> = fn(&Arc<Record<E>>, &Facts, Emit<'_, C>);
+type Binary<A, B, C> = fn(&Arc<Record<A>>, &Arc<Record<B>>, &Facts, Emit<'_, C>);
+type Whole<E, C> = fn(&[&Record<E>], &[usize], &Facts, Describe<'_>) -> Result<Built<C>, Error>;
 
 impl<C: 'static> Schema<C> {
     /// The rules of `M`.
@@ -67,34 +70,78 @@ impl<C: 'static> Schema<C> {
         &mut self,
         name: &'static str,
         keys: Keys<E>,
-        list: fn(&Record<E>, EmitIndices<'_>),
+        list: fn(&Record<E>, &Facts, EmitIndices<'_>),
         build: Whole<E, C>,
     ) {
         let rule = WholeRule {
-            list: Box::new(move |member, emit| list(of_kind(member), emit)),
-            build: Box::new(move |members, indices, describe| {
-                build(&Vec::from_iter(members.iter().copied().map(of_kind)), indices, describe)
+            list: Box::new(move |member, facts, emit| list(of_kind(member), facts, emit)),
+            build: Box::new(move |members, indices, facts, describe| {
+                build(
+                    &Vec::from_iter(members.iter().copied().map(of_kind)),
+                    indices,
+                    facts,
+                    describe,
+                )
             }),
         };
         self.declare(name, Reach::Group, vec![side(keys)], Build::Whole(rule));
+    }
+
+    /// Declares that facts may bear on the variables of an `E`, or on those nested in it.
+    pub fn fields<E: EntityKind>(&mut self) {
+        let renew = |record: &dyn AnyRecord, builder: &mut dyn EntityBuilder| {
+            let Record { data, entity } = of_kind::<E>(record);
+            Record::build(builder, E::copy_of(data), Some(entity)).map(drop)
+        };
+        self.declare(E::NAME, Reach::Fields, vec![side::<E>(None)], Build::Fields(renew));
+    }
+
+    /// Notes that what was declared last reads the part of the facts which `is_same` compares,
+    /// or for each `E` only the entry of it which `is_same_for` compares.
+    pub fn reads<F: Any, E: EntityKind>(
+        &mut self,
+        is_same: fn(&F, &F) -> bool,
+        is_same_for: Option<fn(&E, &F, &F) -> bool>,
+    ) {
+        fn both<F: Any>([old, new]: [&Facts; 2]) -> Option<(&F, &F)> {
+            old.get().ok().zip(new.get().ok())
+        }
+        let erase = |is_same_for: fn(&E, &F, &F) -> bool| -> IsSameFor {
+            Box::new(move |record, facts| {
+                let known = record.of_kind::<E>().zip(both(facts));
+                known.is_none_or(|(record, (old, new))| is_same_for(&record.data, old, new))
+            })
+        };
+        let reading = Reading {
+            facts: TypeId::of::<F>(),
+            name: type_name::<F>(),
+            is_same: Box::new(move |facts| both(facts).is_none_or(|(old, new)| is_same(old, new))),
+            is_same_for: is_same_for.map(erase),
+        };
+        self.rules.last_mut().expect("a rule comes before its notes").readings.push(reading);
+    }
+
+    /// Notes that a variable indexes a table in the rule that was declared last.
+    pub fn has_lookups(&mut self) {
+        self.rules.last_mut().expect("a rule comes before its notes").has_lookups = true;
     }
 }
 
 const OF_ITS_KIND: &str = "a rule is handed only entities of its kind";
 
 fn side<E: EntityKind>(keys: Keys<E>) -> Side {
-    let erase = |keys: fn(&Record<E>, &mut Vec<Key>)| -> ListKeys {
-        Box::new(move |record, list| keys(of_kind(record), list))
+    let erase = |keys: fn(&Record<E>, &Facts, &mut Vec<Key>)| -> ListKeys {
+        Box::new(move |record, facts, list| keys(of_kind(record), facts, list))
     };
     Side { kind: TypeId::of::<E>(), keys: keys.map(erase) }
 }
 
 fn unary<E: EntityKind, C: 'static>(build: Unary<E, C>) -> Build<C> {
-    Build::Each(Box::new(move |a, _, emit| build(&typed(a), emit)))
+    Build::Each(Box::new(move |a, _, facts, emit| build(&typed(a), facts, emit)))
 }
 
 fn binary<A: EntityKind, B: EntityKind, C: 'static>(build: Binary<A, B, C>) -> Build<C> {
-    Build::Each(Box::new(move |a, b, emit| build(&typed(a), &typed(b), emit)))
+    Build::Each(Box::new(move |a, b, facts, emit| build(&typed(a), &typed(b), facts, emit)))
 }
 
 fn of_kind<E: EntityKind>(record: &dyn AnyRecord) -> &Record<E> {

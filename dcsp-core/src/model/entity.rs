@@ -5,8 +5,9 @@ use super::builder::EntityBuilder;
 use super::handles::{EachVar, Handles, Parts, PathTo, Visitor};
 use super::key::hash_of;
 use super::kind::EntityKind;
+use crate::builtin::{all_of, any_of};
 use crate::constraint::Assignment;
-use crate::{EntityId, Error, Value, VarId};
+use crate::{Builtin, EntityId, Error, Value, Var, VarId};
 use std::any::{Any, TypeId};
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -144,6 +145,13 @@ pub fn whole<E: EntityKind>(record: &Record<E>, values: &impl Assignment) -> E {
 #[inline]
 pub fn visit_whole<E: EntityKind>(record: &Record<E>, visitor: &mut impl Visitor) {
     E::visit_vars(&record.entity, visitor);
+}
+
+/// The rule that all variables of `record` are placed, or none.
+pub fn placed_as_a_whole<E: EntityKind>(record: &Record<E>) -> Builtin {
+    let mut vars = Vec::new();
+    record.each_var(&mut |var| vars.push(Var::<Option<Value>>::from_id(var)));
+    any_of([Var::is_placed, Var::is_unplaced].map(|is| all_of(vars.iter().copied().map(is))))
 }
 
 impl dyn AnyRecord {

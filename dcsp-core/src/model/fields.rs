@@ -97,7 +97,12 @@ impl<E: EntityKind> Decided for Entity<E> {
         old: Option<&Self>,
     ) -> Result<Self, Error> {
         match old {
-            Some(old) if E::same_data(&record_of(builder, old)?.data, data) => Ok(old.clone()),
+            Some(old)
+                if !builder.is_outdated(old.into())
+                    && E::same_data(&record_of(builder, old)?.data, data) =>
+            {
+                Ok(old.clone())
+            }
             _ => Record::build(builder, E::copy_of(data), old),
         }
     }

@@ -13,7 +13,9 @@ use std::sync::Arc;
 impl<C: Constraint + From<Builtin>> Poster<'_, C> {
     /// Adds the parts of `entity` to the constraints of its groups.
     pub fn join_groups(&mut self, entity: EntitySlot, rule: usize) -> Result<(), Error> {
-        for key in self.schema.rules[rule].sides[0].keys(&**self.registry.record_at(entity)) {
+        for key in self.schema.rules[rule].sides[0]
+            .keys(&**self.registry.record_at(entity), self.registry.facts())
+        {
             let key = key.map(Arc::new);
             for (indices, part) in self.parts(entity, rule) {
                 let group = GroupKey { rule, key: key.clone(), indices };
@@ -23,6 +25,7 @@ impl<C: Constraint + From<Builtin>> Poster<'_, C> {
                         return Err(Error::PartMismatch);
                     }
                     Some(whole) => {
+                        self.ensure_entries(rule, &part)?;
                         self.host.join(self.host.network().id(whole), part.constraint)?
                     }
                     None => self.add_for_group(group, part)?,
@@ -40,9 +43,9 @@ impl<C: Constraint + From<Builtin>> Poster<'_, C> {
         whole: &WholeRule<C>,
     ) -> Result<(), Error> {
         let record = self.registry.record_at(entity).clone();
-        for key in self.schema.rules[rule].sides[0].keys(&*record) {
+        for key in self.schema.rules[rule].sides[0].keys(&*record, self.registry.facts()) {
             let key = key.map(Arc::new);
-            for indices in whole.indices(&*record) {
+            for indices in whole.indices(&*record, self.registry.facts()) {
                 let group = GroupKey { rule, key: key.clone(), indices };
                 let Some(group) = self.registry.add_member(entity, group, 0) else { continue };
                 match self.registry.constraint_of(&group) {
@@ -104,7 +107,8 @@ impl<C: Constraint + From<Builtin>> Poster<'_, C> {
                         .ok()
                         .and_then(|_| rule.as_erased().dyn_describe(network))
                 };
-                let built = (whole.build)(&members, &group.indices, &describe)?;
+                let built =
+                    (whole.build)(&members, &group.indices, self.registry.facts(), &describe)?;
                 self.add_for_group(group, built)?;
             }
         }
@@ -127,7 +131,8 @@ impl<C: Constraint + From<Builtin>> Poster<'_, C> {
     /// What `entity` brings to a rule that it joins, once for each value of its indices.
     fn parts(&self, entity: EntitySlot, rule: usize) -> Vec<(Indices, Built<C>)> {
         let record = self.registry.record_at(entity);
-        let parts = self.schema.rules[rule].constraints(record, record).into_iter();
+        let parts =
+            self.schema.rules[rule].constraints(record, record, self.registry.facts()).into_iter();
         let mut parts = parts.map(Some).collect_vec();
         let order = first_of_each(parts.iter().flatten().map(|(indices, _)| indices).collect());
         order.into_iter().filter_map(|position| parts[position].take()).collect()

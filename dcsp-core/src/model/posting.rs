@@ -41,7 +41,12 @@ impl<C: Constraint + From<Builtin>> Poster<'_, C> {
         let numbered = self.schema.rules.iter().enumerate();
         for (number, rule) in numbered.filter(|&(number, _)| rules.include(number)) {
             for side in rule.sides.iter().positions(|side| side.kind == kind) {
+                let facts = self.registry.facts();
+                if let Some(lacking) = rule.readings.iter().find(|read| !facts.has(read.facts)) {
+                    return Err(Error::NoFacts(lacking.name));
+                }
                 match rule.reach {
+                    Reach::Fields => {}
                     Reach::One => self.post_on(number, [entity; 2])?,
                     Reach::Group => match rule.whole() {
                         Some(whole) => self.enter_groups(entity, number, whole)?,
@@ -75,9 +80,10 @@ impl<C: Constraint + From<Builtin>> Poster<'_, C> {
     fn post_on(&mut self, number: usize, pair: [EntitySlot; 2]) -> Result<(), Error> {
         let rule = &self.schema.rules[number];
         let [a, b] = pair.map(|entity| self.registry.record_at(entity));
-        let mut forward = rule.constraints(a, b);
+        let mut forward = rule.constraints(a, b, self.registry.facts());
         if let Reach::Pairs { merges } = rule.reach {
-            for (position, (indices, swapped)) in rule.constraints(b, a).into_iter().enumerate() {
+            let backward = rule.constraints(b, a, self.registry.facts());
+            for (position, (indices, swapped)) in backward.into_iter().enumerate() {
                 let twin = forward.get_mut(position).filter(|_| merges);
                 if !twin.is_some_and(|(_, twin)| twin.constraint.join(&swapped.constraint)) {
                     self.add_for([pair[1], pair[0]], number, &indices, swapped)?;
@@ -109,7 +115,7 @@ impl<C: Constraint + From<Builtin>> Poster<'_, C> {
     fn meet_partners(&mut self, entity: EntitySlot, number: usize, side: usize) -> Vec<EntitySlot> {
         let sides = &self.schema.rules[number].sides;
         let mut partners = Vec::new();
-        for key in sides[side].keys(&**self.registry.record_at(entity)) {
+        for key in sides[side].keys(&**self.registry.record_at(entity), self.registry.facts()) {
             let group = GroupKey { rule: number, key: key.map(Arc::new), indices: Indices::new() };
             let opposite = self.registry.members(&group, sides.len() - 1 - side);
             partners.extend(opposite.filter(|&partner| partner != entity));
@@ -119,6 +125,7 @@ impl<C: Constraint + From<Builtin>> Poster<'_, C> {
     }
 
     pub fn add(&mut self, name: Name, built: Built<C>, subjects: Subjects) -> Result<(), Error> {
+        self.ensure_entries(subjects.rule(), &built)?;
         let id = match built.penalty {
             Some(penalty) => self.host.add_soft(name, built.constraint, penalty)?,
             None => self.host.add(name, built.constraint)?,
@@ -127,6 +134,22 @@ impl<C: Constraint + From<Builtin>> Poster<'_, C> {
             self.host.note_definition(id, var, term);
         }
         self.registry.set_subjects(id.slot(), Some(subjects));
+        Ok(())
+    }
+
+    /// Refuses a rule in which a variable can take a value that its table has no entry for.
+    pub fn ensure_entries(&self, rule: usize, built: &Built<C>) -> Result<(), Error> {
+        let network = self.host.network();
+        for (var, keys) in &built.keys {
+            let values = network.declared(network.find_var(*var)?).values();
+            if !values.is_subset(keys) {
+                let value = values.intersection(&keys.complement()).live().min();
+                let var = self.registry.var_name(*var).unwrap_or_default();
+                let rule = self.schema.rules[rule].name;
+                let text = format!("a table in `{rule}` has no entry for {var} = {value}");
+                return Err(Error::NoEntry(text.into()));
+            }
+        }
         Ok(())
     }
 

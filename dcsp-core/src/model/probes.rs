@@ -4,6 +4,7 @@
 //! implemented behind one reference fewer than the last.
 
 use super::description::{Primitive, Scalar, ScalarType, TypeOf};
+use super::table::{Position, Table};
 use std::fmt::{Debug, Display};
 use std::marker::PhantomData;
 use std::ops::Deref;
@@ -12,6 +13,7 @@ use std::ops::Deref;
 pub mod traits {
     pub use super::{ByDebug as _, ByDisplay as _, Textless as _};
     pub use super::{ByEquality as _, Incomparable as _};
+    pub use super::{ByKey as _, ByPlace as _, NoTable as _};
     pub use super::{ByPosition as _, ByValue as _, FromIndex as _, FromList as _};
     pub use super::{NoScalar as _, NoScalarType as _, OfScalar as _, OfScalarType as _};
     pub use super::{OfClone as _, OfSlice as _};
@@ -60,6 +62,16 @@ probes! {
         self.0 == other
     }
     Incomparable[T] for Probe<'_, T>, [T] [fn probe_equals(&self, _other: &T) -> bool] { false }
+
+    ByPlace[L] for &Probe<'_, (&L, usize)>, [L: Table<Key = Position, Entry: PartialEq>]
+    [fn probe_same_entry(&self, other: &L) -> bool] {
+        self.0.0.entry(&Position(self.0.1)) == other.entry(&Position(self.0.1))
+    }
+    ByKey[L] for &Probe<'_, (&L, &K)>, [K, L: Table<Key = K, Entry: PartialEq>]
+    [fn probe_same_entry(&self, other: &L) -> bool] {
+        self.0.0.entry(self.0.1) == other.entry(self.0.1)
+    }
+    NoTable[L] for Probe<'_, (&L, I)>, [L, I] [fn probe_same_entry(&self, _other: &L) -> bool] { false }
 
     OfScalar[] for &Probe<'_, T>, [T: Primitive] [fn probe_scalar(&self) -> Option<Scalar>] {
         Some((self.0.number()?, T::TYPE))

@@ -1,8 +1,10 @@
 //! The rules that a model declares, and those of the models that it holds.
 
 use super::any_record::{AnyRecord, Shared};
+use super::builder::EntityBuilder;
 use super::built::Built;
 use super::compact::Describe;
+use super::facts::Facts;
 use super::key::Key;
 use crate::Error;
 use crate::network::Name;
@@ -19,11 +21,14 @@ pub(super) type Emit<'a, C> = &'a mut dyn FnMut(&[usize], Built<C>);
 /// Receives the indices that a member takes part under.
 pub(super) type EmitIndices<'a> = &'a mut dyn FnMut(&[usize]);
 
-type BuildEach<C> = Box<dyn Fn(&Shared, &Shared, Emit<'_, C>) + Send + Sync>;
-type ListIndices = Box<dyn Fn(&dyn AnyRecord, EmitIndices<'_>) + Send + Sync>;
-type BuildWhole<C> =
-    Box<dyn Fn(&[&dyn AnyRecord], &[usize], Describe<'_>) -> Result<Built<C>, Error> + Send + Sync>;
-pub(super) type ListKeys = Box<dyn Fn(&dyn AnyRecord, &mut Vec<Key>) + Send + Sync>;
+type BuildEach<C> = Box<dyn Fn(&Shared, &Shared, &Facts, Emit<'_, C>) + Send + Sync>;
+type ListIndices = Box<dyn Fn(&dyn AnyRecord, &Facts, EmitIndices<'_>) + Send + Sync>;
+type BuildWhole<C> = Box<
+    dyn Fn(&[&dyn AnyRecord], &[usize], &Facts, Describe<'_>) -> Result<Built<C>, Error>
+        + Send
+        + Sync,
+>;
+pub(super) type ListKeys = Box<dyn Fn(&dyn AnyRecord, &Facts, &mut Vec<Key>) + Send + Sync>;
 
 /// Whom a rule is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +42,21 @@ pub(super) enum Reach {
     Across,
     /// A whole group.
     Group,
+    /// No rule, but the values and costs of an entity's variables, which read facts as rules do.
+    Fields,
+}
+
+/// Whether old and new facts are the same, in some respect.
+pub(super) type IsSame = Box<dyn Fn([&Facts; 2]) -> bool + Send + Sync>;
+pub(super) type IsSameFor = Box<dyn Fn(&dyn AnyRecord, [&Facts; 2]) -> bool + Send + Sync>;
+
+/// A part of the facts that a rule reads.
+pub(super) struct Reading {
+    pub facts: TypeId,
+    pub name: &'static str,
+    pub is_same: IsSame,
+    /// Of a table, each entity may read only one entry.
+    pub is_same_for: Option<IsSameFor>,
 }
 
 /// Who takes part in a rule, and in which groups.
@@ -47,9 +67,13 @@ pub(super) struct Side {
 
 impl Side {
     /// The keys of the groups that `record` belongs to. One may be listed twice.
-    pub fn keys(&self, record: &dyn AnyRecord) -> impl Iterator<Item = Option<Key>> + use<> {
+    pub fn keys(
+        &self,
+        record: &dyn AnyRecord,
+        facts: &Facts,
+    ) -> impl Iterator<Item = Option<Key>> + use<> {
         let mut list = Vec::new();
-        self.keys.iter().for_each(|keys| keys(record, &mut list));
+        self.keys.iter().for_each(|keys| keys(record, facts, &mut list));
         list.into_iter().map(Some).chain(self.keys.is_none().then_some(None))
     }
 }
@@ -59,6 +83,8 @@ pub(super) enum Build<C> {
     /// From one entity or two. In a group, that is one member's part.
     Each(BuildEach<C>),
     Whole(WholeRule<C>),
+    /// Makes the next version of an entity from the same data.
+    Fields(fn(&dyn AnyRecord, &mut dyn EntityBuilder) -> Result<(), Error>),
 }
 
 /// A rule that is built from all members of a group at once.
@@ -69,9 +95,9 @@ pub(super) struct WholeRule<C> {
 
 impl<C> WholeRule<C> {
     /// The indices that `member` takes part under.
-    pub fn indices(&self, member: &dyn AnyRecord) -> Vec<Indices> {
+    pub fn indices(&self, member: &dyn AnyRecord, facts: &Facts) -> Vec<Indices> {
         let mut all = Vec::new();
-        (self.list)(member, &mut |indices| all.push(indices.into()));
+        (self.list)(member, facts, &mut |indices| all.push(indices.into()));
         all
     }
 }
@@ -79,15 +105,16 @@ impl<C> WholeRule<C> {
 impl<C: 'static> Build<C> {
     fn lifted<D: 'static>(self, lift: fn(C) -> D) -> Build<D> {
         match self {
-            Self::Each(build) => Build::Each(Box::new(move |a, b, emit| {
-                build(a, b, &mut |indices, built| emit(indices, built.map(lift)));
+            Self::Each(build) => Build::Each(Box::new(move |a, b, facts, emit| {
+                build(a, b, facts, &mut |indices, built| emit(indices, built.map(lift)));
             })),
             Self::Whole(WholeRule { list, build }) => Build::Whole(WholeRule {
                 list,
-                build: Box::new(move |members, indices, describe| {
-                    Ok(build(members, indices, describe)?.map(lift))
+                build: Box::new(move |members, indices, facts, describe| {
+                    Ok(build(members, indices, facts, describe)?.map(lift))
                 }),
             }),
+            Self::Fields(renew) => Build::Fields(renew),
         }
     }
 }
@@ -96,17 +123,25 @@ pub(super) struct Declaration<C> {
     pub name: &'static str,
     pub reach: Reach,
     pub sides: Vec<Side>,
+    pub readings: Vec<Reading>,
+    /// Whether a variable indexes a table in it.
+    pub has_lookups: bool,
     /// The model that declares it.
     origin: TypeId,
-    build: Build<C>,
+    pub build: Build<C>,
 }
 
 impl<C> Declaration<C> {
     /// The rule's constraints on `a` and `b`, which are the same unless it is on two entities.
-    pub fn constraints(&self, a: &Shared, b: &Shared) -> SmallVec<[(Indices, Built<C>); 1]> {
+    pub fn constraints(
+        &self,
+        a: &Shared,
+        b: &Shared,
+        facts: &Facts,
+    ) -> SmallVec<[(Indices, Built<C>); 1]> {
         let mut built = SmallVec::new();
         if let Build::Each(build) = &self.build {
-            build(a, b, &mut |indices, one| built.push((indices.into(), one)));
+            build(a, b, facts, &mut |indices, one| built.push((indices.into(), one)));
         }
         built
     }
@@ -137,9 +172,19 @@ impl<C: 'static> Schema<C> {
     pub(super) fn absorb<H: 'static>(&mut self, held: Schema<H>, lift: fn(H) -> C) {
         let known: Vec<TypeId> = self.rules.iter().map(|rule| rule.origin).collect();
         let held = held.rules.into_iter().filter(|rule| !known.contains(&rule.origin));
-        self.rules.extend(held.map(|Declaration { name, reach, sides, origin, build }| {
-            Declaration { name, reach, sides, origin, build: build.lifted(lift) }
-        }));
+        self.rules.extend(held.map(
+            |Declaration { name, reach, sides, readings, has_lookups, origin, build }| {
+                Declaration {
+                    name,
+                    reach,
+                    sides,
+                    readings,
+                    has_lookups,
+                    origin,
+                    build: build.lifted(lift),
+                }
+            },
+        ));
     }
 
     pub(super) fn declare(
@@ -149,7 +194,8 @@ impl<C: 'static> Schema<C> {
         sides: Vec<Side>,
         build: Build<C>,
     ) {
-        self.rules.push(Declaration { name, reach, sides, origin: self.model, build });
+        let (readings, has_lookups, origin) = (Vec::new(), false, self.model);
+        self.rules.push(Declaration { name, reach, sides, readings, has_lookups, origin, build });
     }
 }
 

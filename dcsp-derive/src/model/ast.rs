@@ -12,6 +12,9 @@ pub struct Model<'a> {
     pub holds: Vec<Type>,
     pub constraints: Vec<Type>,
     pub label: Option<Expr>,
+    pub facts: Option<Type>,
+    /// What it costs to leave the whole entity out.
+    pub unplaced_cost: Option<Expr>,
     pub fields: Vec<Field<'a>>,
     pub rules: Vec<Rule>,
 }
@@ -78,6 +81,11 @@ impl<'a> Field<'a> {
 
     pub fn definition(&self) -> Option<&Expr> {
         if let Role::Var(options) = &self.role { options.defined_as.as_ref() } else { None }
+    }
+
+    /// Whether it is one variable that the solver decides freely.
+    pub fn is_one_decision(&self) -> bool {
+        matches!(self.role, Role::Var(_)) && self.depth() == 0 && self.definition().is_none()
     }
 
     pub fn is_choice(&self) -> bool {

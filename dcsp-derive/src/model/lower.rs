@@ -1,4 +1,5 @@
-//! Rewrites the shorthands into plain rules: a field's definition, and grouping by a variable.
+//! Rewrites the shorthands into plain rules: a field's definition, an entity that is optional as a
+//! whole, and grouping by a variable.
 
 use super::ast::{Model, Reach, Role, Rule};
 use super::resolve::bare_name;
@@ -9,7 +10,19 @@ use syn::{Expr, Ident, parse_quote, parse_quote_spanned};
 pub fn model(model: &mut Model<'_>, errors: &mut Errors) {
     let mut rules = std::mem::take(&mut model.rules);
     rules.iter_mut().for_each(|rule| group_by_variable(model, rule, errors));
-    model.rules = definitions(model).chain(rules).collect();
+    let whole = optional_whole(model);
+    model.rules = definitions(model).chain(whole).chain(rules).collect();
+}
+
+/// One variable bears the cost, and a rule keeps the others with it.
+fn optional_whole(model: &mut Model<'_>) -> Option<Rule> {
+    let cost = model.unplaced_cost.clone()?;
+    if let Role::Var(options) = &mut model.fields.iter_mut().find(|it| it.is_one_decision())?.role {
+        options.unplaced_cost = Some(cost);
+    }
+    let dcsp = &model.dcsp;
+    let body = parse_quote!(#dcsp::__private::placed_as_a_whole(__a));
+    Some(Rule::new(parse_quote!(placed_as_a_whole), Vec::new(), false, body, None))
 }
 
 fn definitions(model: &Model<'_>) -> impl Iterator<Item = Rule> {
@@ -41,7 +54,7 @@ fn group_by_variable(model: &Model<'_>, rule: &mut Rule, errors: &mut Errors) {
         let mend = "a group by a variable takes a rule of the form `= sum([size]).at_most(limit)`";
         return errors.at(&rule.body, mend);
     };
-    for variable in [size, limit].into_iter().filter(|part| is_variable(model, part)) {
+    for variable in [size, limit].into_iter().filter(|part| reads_variable(model, part)) {
         errors.at(variable, "in a group by a variable, sizes and the limit are plain data");
     }
     let span = generated(&rule.body);
@@ -64,6 +77,12 @@ fn capacity_rule(body: &Expr) -> Option<(&Expr, &Expr, &Expr)> {
         && comparison.method == "at_most"
         && [sum.args.len(), sizes.elems.len(), comparison.args.len()] == [1; 3];
     fits.then(|| (&*comparison.receiver, &sizes.elems[0], &comparison.args[0]))
+}
+
+fn reads_variable(model: &Model<'_>, expr: &Expr) -> bool {
+    is_variable(model, expr)
+        || matches!(expr, Expr::Field(field) if reads_variable(model, &field.base))
+        || matches!(expr, Expr::Index(it) if is_variable(model, &it.index))
 }
 
 /// Whether `expr` is a variable field or an item of one.

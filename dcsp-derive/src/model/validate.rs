@@ -37,16 +37,48 @@ pub fn model(model: &mut Model<'_>, errors: &mut Errors) {
     for repeated in repeats(&names) {
         errors.at(repeated, "another rule has this name, and conflicts show it; rename one");
     }
-    model.fields.iter_mut().for_each(|each| field(name, each, errors));
+    if let Some(field) = model.fields.iter().find(|it| it.name == "facts" && model.facts.is_some())
+    {
+        errors.at(field.name, "`facts` stands for the shared facts; rename this field");
+    }
+    if let Some(cost) = &model.unplaced_cost {
+        optional_whole(cost, &model.fields, errors);
+    }
+    let is_optional = model.unplaced_cost.is_some();
+    model.fields.iter_mut().for_each(|each| field(name, each, is_optional, errors));
     model.rules.iter_mut().for_each(|each| rule(each, errors));
 }
 
-fn field(model: &Ident, field: &mut Field<'_>, errors: &mut Errors) {
+fn optional_whole(cost: &Expr, fields: &[Field<'_>], errors: &mut Errors) {
+    if !fields.iter().any(Field::is_one_decision) {
+        errors.at(cost, "an optional entity needs a `#[var]` that is no list and is not defined");
+    }
+    for field in fields {
+        match &field.role {
+            Role::Plain => {}
+            Role::Nested => {
+                errors.at(field.ty, "an optional entity cannot hold another; move its fields here")
+            }
+            Role::Var(_) if field.optional().is_none() => {
+                let leaf = field.leaf().to_token_stream();
+                errors.at(&leaf, format!("the entity may be left out, so write `Option<{leaf}>`"));
+            }
+            Role::Var(options) => options.unplaced_cost.iter().for_each(|own| {
+                errors.at(own, "the entity has one cost for being left out; remove this one");
+            }),
+        }
+    }
+}
+
+/// `is_optional` tells whether the entity is so as a whole.
+fn field(model: &Ident, field: &mut Field<'_>, is_optional: bool, errors: &mut Errors) {
     if let (Some(key), Role::Var(_) | Role::Nested) = (field.key, &field.role) {
         errors.at(key, "a key is plain data, which the solver does not change; mark another field");
     }
     let fault = match &field.role {
-        Role::Var(options) if !options.is_cut_short => return var(field, options, errors),
+        Role::Var(options) if !options.is_cut_short => {
+            return var(field, options, is_optional, errors);
+        }
         Role::Nested if field.optional().is_some() => {
             "a nested model cannot be optional; use a `Vec` of at most one"
         }
@@ -59,7 +91,7 @@ fn field(model: &Ident, field: &mut Field<'_>, errors: &mut Errors) {
     field.role = Role::Plain;
 }
 
-fn var(field: &Field<'_>, options: &VarOptions, errors: &mut Errors) {
+fn var(field: &Field<'_>, options: &VarOptions, is_optional: bool, errors: &mut Errors) {
     if let (Some(values), Some(_)) = (&options.values, &options.one_of) {
         errors.at(values, "`one_of` gives the values already; remove one of the two");
     }
@@ -67,7 +99,7 @@ fn var(field: &Field<'_>, options: &VarOptions, errors: &mut Errors) {
         errors.at(cost, "the options of a `one_of` have no distance; use `move_cost`");
     }
     if let Some(definition) = &options.defined_as {
-        if field.depth() > 0 || field.optional().is_some() || field.is_choice() {
+        if field.depth() > 0 || field.optional().is_some() && !is_optional || field.is_choice() {
             errors.at(definition, "a defined field is one value: no list, `Option` or `one_of`");
         }
         for cost in [&options.move_cost, &options.shift_cost].into_iter().flatten() {
@@ -76,6 +108,7 @@ fn var(field: &Field<'_>, options: &VarOptions, errors: &mut Errors) {
         return;
     }
     match (field.optional(), &options.unplaced_cost) {
+        _ if is_optional => {}
         (Some(_), None) => {
             errors.at(
                 field.leaf(),

@@ -4,6 +4,7 @@ use super::groups::{GroupKey, Membership};
 use crate::handle::EntitySlot;
 use crate::model::any_record::Shared;
 use crate::model::description::Premise;
+use crate::model::facts::Facts;
 use crate::{ConstraintSlot, EntityId, Penalty, VarSlot};
 use smallvec::SmallVec;
 use std::collections::BTreeSet;
@@ -52,6 +53,7 @@ pub enum Undo {
     RecordSet(EntitySlot, Option<Shared>),
     OwnerSet(VarSlot, Option<EntitySlot>),
     SubjectsSet(ConstraintSlot, Option<Subjects>),
+    FactsSet(Facts),
     Joined(EntitySlot),
     /// With its place among the entity's memberships.
     Left(EntitySlot, usize, Membership),

@@ -56,6 +56,7 @@ impl Registry {
             Undo::SubjectsSet(constraint, subjects) => {
                 drop(self.replace_subjects(constraint, subjects))
             }
+            Undo::FactsSet(facts) => self.facts = facts,
             Undo::Joined(entity) => {
                 drop(self.take_membership(entity, self.memberships(entity).len() - 1))
             }

@@ -11,6 +11,7 @@ pub use journal::Mark;
 
 use super::any_record::{AnyRecord, Shared};
 use super::entity::Record;
+use super::facts::Facts;
 use super::key::{AsKey, hash_of};
 use super::kind::EntityKind;
 use crate::handle::EntitySlot;
@@ -34,6 +35,7 @@ pub struct Registry {
     var_owners: Vec<Option<EntitySlot>>,
     subjects: Vec<Option<Subjects>>,
     groups: Groups,
+    facts: Facts,
     journal: Vec<Undo>,
     open_marks: usize,
 }
@@ -49,6 +51,7 @@ impl Registry {
             var_owners: Vec::new(),
             subjects: Vec::new(),
             groups: Groups::default(),
+            facts: Facts::default(),
             journal: Vec::new(),
             open_marks: 0,
         }
@@ -71,8 +74,12 @@ impl Registry {
 
     /// The records of one kind, nested ones included.
     pub fn of_kind<E: EntityKind>(&self) -> impl Iterator<Item = &Record<E>> {
-        let slots = self.by_kind.get(&TypeId::of::<E>()).into_iter().flatten();
-        slots.filter_map(|&slot| self.record_at(slot).of_kind())
+        self.slots_of(TypeId::of::<E>()).filter_map(|slot| self.record_at(slot).of_kind())
+    }
+
+    /// The facts that entities read.
+    pub fn facts(&self) -> &Facts {
+        &self.facts
     }
 
     /// The record that has `key` and is not nested.
@@ -112,6 +119,10 @@ impl Registry {
     #[inline]
     pub(super) fn subjects_of(&self, constraint: ConstraintSlot) -> Option<&Subjects> {
         self.subjects.get(usize::from(constraint))?.as_ref()
+    }
+
+    pub(super) fn slots_of(&self, kind: TypeId) -> impl Iterator<Item = EntitySlot> {
+        self.by_kind.get(&kind).into_iter().flatten().copied()
     }
 
     pub(super) fn record_at(&self, entity: EntitySlot) -> &Shared {
@@ -157,6 +168,10 @@ impl Registry {
     pub(super) fn set_record(&mut self, entity: EntitySlot, record: Option<Shared>) {
         let old = self.replace_record(entity, record);
         self.journal.push(Undo::RecordSet(entity, old));
+    }
+
+    pub(super) fn set_facts(&mut self, facts: Facts) {
+        self.journal.push(Undo::FactsSet(std::mem::replace(&mut self.facts, facts)));
     }
 
     pub(super) fn set_owner(&mut self, var: VarSlot, owner: Option<EntitySlot>) {

@@ -62,6 +62,9 @@ fn bounds(model: &Model<'_>) -> Vec<WherePredicate> {
             Role::Nested => parse_quote!(#leaf: #dcsp::EntityKind),
         });
     }
+    bounds.extend(model.facts.iter().map(|facts| -> WherePredicate {
+        parse_quote!(#facts: ::core::marker::Send + ::core::marker::Sync)
+    }));
     bounds.extend(
         model.holds.iter().map(|held| -> WherePredicate { parse_quote!(#held: #dcsp::EntityKind) }),
     );

@@ -1,10 +1,11 @@
 //! The impl of `EntityKind`: making an entity's variables, and reading it back.
 
 use super::context::Context;
+use super::facts;
 use super::handles::handle_type;
 use crate::errors::Errors;
 use crate::model::ast::{Field, Role, VarOptions};
-use crate::model::resolve::{Binding, Mode, Resolver};
+use crate::model::resolve::{Binding, Mode, Reading, Resolver};
 use crate::tokens::{generated, located};
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
@@ -20,7 +21,8 @@ impl Bodies {
     }
 }
 
-pub fn bodies(context: &Context<'_>, errors: &mut Errors) -> Bodies {
+/// Also gives the statements that enter in `__schema` what the fields read of the facts.
+pub fn bodies(context: &Context<'_>, errors: &mut Errors) -> (Bodies, TokenStream) {
     let Context { model, private, handles, .. } = context;
     let data = quote!((*__this));
     let this = [Binding { name: None, is_implicit: true, is_own: true, record: None, data }];
@@ -54,17 +56,35 @@ pub fn bodies(context: &Context<'_>, errors: &mut Errors) -> Bodies {
             quote_spanned!(span=> #decided::fill(&__vars.#name, &mut __this.#name, __values)),
         );
     }
-    Bodies([
-        label(context, &mut resolver),
+    let readings = resolver.into_reads().facts;
+    let bind = facts::bind(context, &readings, quote!(__builder.facts().shared()?));
+    let bodies = Bodies([
+        label(context, &this, errors),
         quote!(Self { #(#copy,)* }),
         quote! {
             use #private::{probes::*};
             true #(&& #same)*
         },
-        quote!(::core::result::Result::Ok(#handles { #(#build,)* __kind: #private::PlainData::MARKER })),
+        quote!(#bind ::core::result::Result::Ok(#handles { #(#build,)* __kind: #private::PlainData::MARKER })),
         quote!(#(#visit)*),
         quote!(true #(& #fill)*),
-    ])
+    ]);
+    (bodies, declaration(context, &readings))
+}
+
+fn declaration(context: &Context<'_>, readings: &[Reading]) -> TokenStream {
+    let notes = facts::notes(context, readings);
+    let has_nested = context.model.fields.iter().any(|field| matches!(field.role, Role::Nested));
+    match &context.model.facts {
+        // Reading nothing of them still tells the solver of their type.
+        Some(facts) => quote! {
+            __schema.fields::<Self>();
+            __schema.reads::<#facts, Self>(|_, _| true, ::core::option::Option::None);
+            #notes
+        },
+        None if has_nested => quote!(__schema.fields::<Self>();),
+        None => quote!(),
+    }
 }
 
 pub fn impls(context: &Context<'_>, bodies: Bodies) -> TokenStream {
@@ -116,7 +136,7 @@ pub fn text_of(context: &Context<'_>, reference: &TokenStream) -> TokenStream {
     })
 }
 
-fn label(context: &Context<'_>, resolver: &mut Resolver<'_>) -> TokenStream {
+fn label(context: &Context<'_>, this: &[Binding], errors: &mut Errors) -> TokenStream {
     let label = match (&context.model.label, context.model.key()) {
         (Some(text @ Expr::Lit(ExprLit { lit: Lit::Str(_), .. })), _) => {
             &parse_quote!(::std::format!(#text))
@@ -125,7 +145,11 @@ fn label(context: &Context<'_>, resolver: &mut Resolver<'_>) -> TokenStream {
         (None, Some(Field { name, .. })) => return text_of(context, &quote!(&__this.#name)),
         (None, None) => return quote!(::core::option::Option::None),
     };
+    let mut resolver = Resolver::new(context.model, errors, Mode::Data, this);
     let text = resolver.resolve(label);
+    if !resolver.into_reads().facts.is_empty() {
+        errors.at(label, "a label cannot read the facts; give the entity a field for its name");
+    }
     quote_spanned!(generated(label)=> ::core::option::Option::Some(::std::string::ToString::to_string(&(#text))))
 }
 

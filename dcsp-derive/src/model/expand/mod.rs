@@ -1,6 +1,7 @@
 //! Writes the impls. They are thin: the work is done in `dcsp_core::model`.
 
 mod context;
+mod facts;
 mod handles;
 mod kind;
 mod model_impl;
@@ -16,9 +17,11 @@ use rule::Expanded;
 pub fn model(model: &Model<'_>, errors: &mut Errors) -> TokenStream {
     let context = Context::new(model);
     let numbered = model.rules.iter().enumerate();
-    let rules: Vec<_> =
+    let mut rules: Vec<_> =
         numbered.map(|(number, each)| rule::expand(&context, number, each, errors)).collect();
-    assemble(&context, &rules, kind::bodies(&context, errors))
+    let (bodies, fields) = kind::bodies(&context, errors);
+    rules.push(Expanded { declaration: fields, variant: None, items: quote!() });
+    assemble(&context, &rules, bodies)
 }
 
 /// The same types and traits without any expression, so that code that uses them still compiles.

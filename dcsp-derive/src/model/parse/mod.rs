@@ -18,6 +18,8 @@ pub fn model<'a>(input: &'a DeriveInput, errors: &mut Errors) -> Model<'a> {
         holds: Vec::new(),
         constraints: Vec::new(),
         label: None,
+        facts: None,
+        unplaced_cost: None,
         fields: Vec::new(),
         rules: Vec::new(),
     };
@@ -52,14 +54,28 @@ fn option(model: &mut Model<'_>, meta: &ParseNestedMeta<'_>) -> syn::Result<()> 
         model.constraints.extend(types(meta)?);
     } else if meta.path.is_ident("crate") {
         model.dcsp = meta.value()?.parse()?;
-    } else if meta.path.is_ident("label") && model.label.is_none() {
-        model.label = Some(meta.value()?.parse()?);
     } else if meta.path.is_ident("label") {
-        return Err(meta.error("the label is given twice; remove one"));
+        once(&mut model.label, "the label", meta)?;
+    } else if meta.path.is_ident("facts") {
+        once(&mut model.facts, "the type of the facts", meta)?;
+    } else if meta.path.is_ident("unplaced_cost") {
+        once(&mut model.unplaced_cost, "the cost", meta)?;
     } else {
-        let known = "`holds(..)`, `constraints(..)`, `label = ..` or `crate = ..`";
+        let known = "`holds(..)`, `constraints(..)`, `facts = ..`, `unplaced_cost = ..`, `label = ..` or `crate = ..`";
         return Err(meta.error(format!("unknown option; write {known}")));
     }
+    Ok(())
+}
+
+fn once<T: Parse>(
+    option: &mut Option<T>,
+    what: &str,
+    meta: &ParseNestedMeta<'_>,
+) -> syn::Result<()> {
+    if option.is_some() {
+        return Err(meta.error(format!("{what} is given twice; remove one")));
+    }
+    *option = Some(meta.value()?.parse()?);
     Ok(())
 }
 

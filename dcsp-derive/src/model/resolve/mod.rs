@@ -1,16 +1,20 @@
 //! Rewrites the field names in a user's expression into reads of data, handles or values.
 
+mod facts;
+mod lookups;
 mod macros;
 mod members;
 mod place;
+mod tasks;
 mod walk;
 
+pub use facts::Reading;
 pub use macros::matches;
 pub use place::Binding;
 
 use super::ast::Model;
 use crate::errors::Errors;
-use crate::tokens::{generated, located};
+use crate::tokens::{generated, is_spelt, located};
 use place::{Place, Step, Target};
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
@@ -37,6 +41,10 @@ pub struct Reads {
     pub indices: bool,
     /// The fields outside `all![..]`, on which a group's members must agree.
     pub shared: Vec<Ident>,
+    /// The parts of the facts.
+    pub facts: Vec<Reading>,
+    /// A table, at a variable.
+    pub lookups: bool,
     /// Something that is not known when the rule is posted.
     unknowns: bool,
 }
@@ -160,6 +168,9 @@ impl<'a> Resolver<'a> {
                 {
                     return Some(Place::of(named));
                 }
+                if name == "facts" && self.model.facts.is_some() {
+                    return Some(Place::facts());
+                }
                 let implicit = Place::of(bindings.find(|root| root.is_implicit)?);
                 if name == "self" {
                     return Some(implicit);
@@ -191,6 +202,9 @@ impl<'a> Resolver<'a> {
     fn read(&mut self, expr: &Expr, mut place: Place, is_moved: bool) -> TokenStream {
         let span = generated(expr);
         let private = located(&self.private(), span);
+        if place.target == Target::Facts {
+            return self.read_facts(place, is_moved, span);
+        }
         let known = self.resolve_indices(&mut place);
         self.reads.unknowns |= !matches!(place.target, Target::Plain);
         if self.mode == Mode::Values {
@@ -292,6 +306,20 @@ impl<'a> Resolver<'a> {
     fn private(&self) -> TokenStream {
         let dcsp = &self.model.dcsp;
         quote!(#dcsp::__private)
+    }
+}
+
+/// What an index is made from, without the `&`, `as usize` or `usize::from` around it.
+fn unwrapped(index: &Expr) -> &Expr {
+    match index {
+        Expr::Paren(inner) => unwrapped(&inner.expr),
+        Expr::Group(inner) => unwrapped(&inner.expr),
+        Expr::Reference(inner) => unwrapped(&inner.expr),
+        Expr::Cast(cast) if is_spelt(&cast.ty, "usize") => unwrapped(&cast.expr),
+        Expr::Call(call) if is_spelt(&call.func, "usize::from") => {
+            call.args.first().map_or(index, unwrapped)
+        }
+        _ => index,
     }
 }
 

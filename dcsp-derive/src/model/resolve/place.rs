@@ -30,6 +30,8 @@ pub enum Step {
 pub enum Target {
     Subject,
     Plain,
+    /// The shared facts, or a part of them.
+    Facts,
     Var {
         lists: usize,
         is_choice: bool,
@@ -52,6 +54,12 @@ impl Place {
         Self { root: root.clone(), steps: Vec::new(), target: Target::Subject }
     }
 
+    pub fn facts() -> Self {
+        let data = quote!((*__facts));
+        let root = Binding { name: None, is_implicit: false, is_own: false, record: None, data };
+        Self { root, steps: Vec::new(), target: Target::Facts }
+    }
+
     /// The path on to a field, if that has a handle too.
     pub fn field(mut self, model: &Model<'_>, member: &Member) -> Option<Self> {
         let Member::Named(name) = member else { return None };
@@ -66,6 +74,7 @@ impl Place {
                 })
             }
             Target::Subject | Target::Nested { lists: 0 } => Target::Foreign,
+            Target::Facts => Target::Facts,
             _ => return None,
         };
         self.steps.push(Step::Field(name.clone()));
@@ -79,7 +88,7 @@ impl Place {
             Target::Var { lists, .. } | Target::Nested { lists } => {
                 *lists = lists.checked_sub(1)?
             }
-            Target::Foreign => {}
+            Target::Foreign | Target::Facts => {}
             Target::Subject | Target::Plain => return None,
         }
         self.steps.push(Step::Index(Box::new(index.clone())));

@@ -19,6 +19,10 @@ impl Resolver<'_> {
     }
 
     fn visit_used(&mut self, expr: &mut Expr, is_moved: bool) {
+        if let Some(entry) = self.look_up(expr) {
+            *expr = entry;
+            return;
+        }
         if let Some(place) = self.place(expr) {
             *expr = Expr::Verbatim(self.read(expr, place, is_moved));
             return;
@@ -40,7 +44,11 @@ impl Resolver<'_> {
             }
             Expr::MethodCall(call) => {
                 let measures = call.method == "len" || call.method == "is_empty";
-                match measures.then(|| self.measured_list(&call.receiver)).flatten() {
+                let list = (measures && call.args.is_empty()).then(|| {
+                    self.measured_facts(&call.receiver, &call.method)
+                        .or_else(|| self.measured_list(&call.receiver))
+                });
+                match list.flatten() {
                     Some(list) => *call.receiver = Expr::Verbatim(list),
                     None => self.visit_borrowed(&mut call.receiver),
                 }
@@ -49,6 +57,7 @@ impl Resolver<'_> {
             Expr::Macro(call) if self.mode == Mode::Shared && call.mac.path.is_ident("all") => {
                 *expr = self.list_members(&call.mac);
             }
+            Expr::Call(call) if self.refuses_tasks(call) => {}
             // A function may have the name of a field.
             Expr::Call(call)
                 if bare_name(&call.func).is_some_and(|name| !self.is_shadowed(name)) =>

@@ -4,6 +4,7 @@ use super::Expander;
 use crate::errors::Errors;
 use crate::model::ast::Reach;
 use crate::model::expand::context::Context;
+use crate::model::expand::facts;
 use crate::model::resolve::{Mode, Resolver};
 use crate::tokens::generated;
 use proc_macro2::TokenStream;
@@ -18,8 +19,10 @@ impl Expander<'_> {
         let (differs, body) = (resolver.is_difference(&rule.body), resolver.resolve(&rule.body));
         let reads = resolver.into_reads();
         let (visits, reads_indices) = (reads.visits, reads.indices);
-        let (indices, count, unpack) = (self.indices(), rule.quantifiers.len(), self.recall());
-        let subjects = quote!(__a: &#private::Record<#a>, __b: &#private::Record<#b>, __indices: Self::Indices);
+        let (indices, count, recall) = (self.indices(), rule.quantifiers.len(), self.recall());
+        let (facts_type, facts, bind_facts) = self.held_facts();
+        let unpack = quote!(#bind_facts #recall);
+        let subjects = quote!(__a: &#private::Record<#a>, __b: &#private::Record<#b>, __indices: Self::Indices, __held: &Self::Facts);
         let signature = quote!((#subjects, __values: &impl #dcsp::constraint::Assignment) -> bool);
         let swapped = (rule.reach() == Reach::Pairs).then(|| {
             quote! {
@@ -27,11 +30,11 @@ impl Expander<'_> {
                     #subjects,
                     __describer: &#private::Describer<'_>,
                 ) -> ::core::option::Option<#private::Part> {
-                    <Self as #private::Rule<#number>>::describe(__b, __a, __indices, __describer)
+                    <Self as #private::Rule<#number>>::describe(__b, __a, __indices, __held, __describer)
                 }
                 #[inline]
                 fn holds_swapped #signature {
-                    <Self as #private::Rule<#number>>::holds(__b, __a, __indices, __values)
+                    <Self as #private::Rule<#number>>::holds(__b, __a, __indices, __held, __values)
                 }
             }
         });
@@ -40,13 +43,14 @@ impl Expander<'_> {
                 fn describe(
                     #subjects,
                     __describer: &#private::Describer<'_>,
-                ) -> ::core::option::Option<#private::Part> { #description }
+                ) -> ::core::option::Option<#private::Part> { #bind_facts #description }
             }
         });
         let items = quote! {
             type A = #a;
             type B = #b;
             type Indices = [usize; #count];
+            type Facts = #facts_type;
             const DIFFERS: bool = #differs;
             const READS_INDICES: bool = #reads_indices;
 
@@ -66,9 +70,21 @@ impl Expander<'_> {
         let second = &self.bindings[self.bindings.len() - 1].record;
         (
             quote!(#private::Check<#this, #number>),
-            quote!(__a, #second, [#(#indices),*]),
+            quote!(__a, #second, [#(#indices),*], #facts),
             context.implement(quote!(#private::Rule<#number> for #this), items),
         )
+    }
+
+    /// The type in which a check holds the facts, its value, and a statement that names them.
+    fn held_facts(&self) -> (TokenStream, TokenStream, TokenStream) {
+        match &self.context.model.facts {
+            Some(of_type) if !self.reads.facts.is_empty() => (
+                quote!(::std::sync::Arc<#of_type>),
+                quote!(::std::sync::Arc::clone(__shared)),
+                facts::bind(self.context, &self.reads.facts, quote!(*__held)),
+            ),
+            _ => (quote!(()), quote!(()), quote!()),
+        }
     }
 
     /// As [`check`](Self::check), for a boolean on a group.
@@ -95,14 +111,16 @@ impl Expander<'_> {
             let item = &quantifier.pattern;
             quote_spanned!(generated(item)=> { let _: usize = #item; #index })
         });
+        let (facts_type, facts, bind_facts) = self.held_facts();
         let items = quote! {
             type Member = #member;
             type Indices = [usize; #count];
-            fn holds(#all: &[#member], __indices: Self::Indices) -> bool { #(#unpack)* #body }
+            type Facts = #facts_type;
+            fn holds(#all: &[#member], __indices: Self::Indices, __held: &Self::Facts) -> bool { #bind_facts #(#unpack)* #body }
         };
         (
             quote!(#private::GroupCheck<#this, #number>),
-            quote!(__a, [#(#items_are_indices),*]),
+            quote!(__a, [#(#items_are_indices),*], #facts),
             context.implement(quote!(#private::GroupRule<#number> for #this), items),
         )
     }

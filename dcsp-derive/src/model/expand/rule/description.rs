@@ -6,9 +6,9 @@
 use super::Expander;
 use crate::errors::Errors;
 use crate::model::resolve::{Mode, Resolver, matches};
-use crate::tokens::has_word;
+use crate::tokens::{generated, has_word, is_spelt};
 use proc_macro2::TokenStream;
-use quote::{ToTokens, format_ident, quote};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::{BinOp, Block, Expr, ExprCall, ExprIf, ExprMethodCall, Ident, Stmt, UnOp, parse_quote};
 
 const INTEGERS: [&str; 12] =
@@ -83,7 +83,8 @@ impl Parts<'_> {
         opened.unwrap_or_else(|| {
             let (typed, resolved) = (self.new_type(), self.expander.ask(|r| r.resolve(expr)));
             let part = self.leaf(expr, &quote!(#typed.of(&(#resolved))));
-            Node { shape: quote!((*#typed.of(&(#resolved)))), part, is_leaf: true }
+            let shape = quote_spanned!(generated(expr)=> (*#typed.of(&(#resolved))));
+            Node { shape, part, is_leaf: true }
         })
     }
 
@@ -289,8 +290,7 @@ impl Node {
 }
 
 fn is_from_of_integer(call: &ExprCall) -> bool {
-    let spelling = call.func.to_token_stream().to_string().replace(' ', "");
-    call.args.len() == 1 && spelling.strip_suffix("::from").is_some_and(|ty| INTEGERS.contains(&ty))
+    call.args.len() == 1 && INTEGERS.iter().any(|ty| is_spelt(&call.func, &format!("{ty}::from")))
 }
 
 /// `(low..high).contains(&item)`, written out.

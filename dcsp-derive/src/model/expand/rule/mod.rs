@@ -7,9 +7,10 @@ mod quantifiers;
 mod whole;
 
 use super::context::Context;
+use super::facts;
 use crate::errors::Errors;
 use crate::model::ast::{Cost, Kind, Reach, Rule};
-use crate::model::resolve::{Binding, Mode, Resolver};
+use crate::model::resolve::{Binding, Mode, Reads, Resolver};
 use crate::tokens::{generated, located};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote, quote_spanned};
@@ -34,10 +35,13 @@ struct Expander<'a> {
     /// Those that the `for` clause binds.
     names: Vec<&'a Ident>,
     bare_field_help: String,
+    /// What any of its expressions reads.
+    reads: Reads,
 }
 
 pub fn expand(context: &Context<'_>, number: usize, rule: &Rule, errors: &mut Errors) -> Expanded {
-    let expander = Expander::new(context, number, rule);
+    let mut expander = Expander::new(context, number, rule);
+    expander.reads = expander.all_reads();
     let (closures, variant, items) = if rule.is_boolean {
         let (check, arguments, items) = match rule.reach() {
             Reach::Group => expander.group_check(errors),
@@ -52,7 +56,10 @@ pub fn expand(context: &Context<'_>, number: usize, rule: &Rule, errors: &mut Er
         let body = expander.resolver(errors, Mode::Handles).resolve(&rule.body);
         (expander.each(&expander.constraint(&body), errors), None, quote!())
     };
-    Expanded { declaration: expander.declaration(&closures, errors), variant, items }
+    let declaration = expander.declaration(&closures, errors);
+    let readings = facts::notes(context, &expander.reads.facts);
+    let lookups = expander.reads.lookups.then(|| quote!(__schema.has_lookups();));
+    Expanded { declaration: quote!(#declaration #readings #lookups), variant, items }
 }
 
 impl<'a> Expander<'a> {
@@ -86,6 +93,38 @@ impl<'a> Expander<'a> {
             bare_field_help: format!(
                 "this rule names its subjects; say whose this is, as in `{first}.{{field}}`"
             ),
+            reads: Reads::default(),
+        }
+    }
+
+    /// Faults are reported where each expression is written.
+    fn all_reads(&self) -> Reads {
+        let (Self { rule, .. }, errors) = (self, &mut Errors::default());
+        let mode = if rule.is_boolean { Mode::Data } else { Mode::Handles };
+        let mut resolver = self.resolver(errors, mode);
+        let lists = rule.quantifiers.iter().map(|quantifier| &quantifier.list);
+        let costs = rule.cost.iter().flat_map(|cost| [&cost.weight, &cost.level]);
+        for expr in lists.chain(costs).chain(&rule.guard).chain([&rule.body]) {
+            resolver.resolve(expr);
+        }
+        let mut reads = resolver.into_reads();
+        let keys = (0..self.bindings.len()).filter_map(|side| self.keys_and_reads(side, errors));
+        reads.facts.extend(keys.flat_map(|(_, reads)| reads.facts));
+        reads
+    }
+
+    /// A statement that names the facts among `__all_facts`, if the rule reads them.
+    fn bind_facts(&self) -> TokenStream {
+        facts::bind(self.context, &self.reads.facts, quote!(__all_facts.of()))
+    }
+
+    /// `built`, with what its lookups need around it.
+    fn with_lookups(&self, built: TokenStream) -> TokenStream {
+        let private = &self.context.private;
+        if self.reads.lookups {
+            quote!(#private::Built::with_lookups(|__lookups| #built))
+        } else {
+            built
         }
     }
 
@@ -131,10 +170,11 @@ impl<'a> Expander<'a> {
     /// The closure that emits `constraint` for each choice of items.
     fn each(&self, constraint: &TokenStream, errors: &mut Errors) -> TokenStream {
         let built = self.built(constraint, &mut self.resolver(errors, Mode::Data));
+        let (built, facts) = (self.with_lookups(built), self.bind_facts());
         let indices = self.indices();
         let emit = self.for_each(quote!(__emit(&[#(#indices),*], #built);), errors);
         let records = self.bindings.iter().map(|binding| &binding.record);
-        quote!(|#(#records,)* __emit| { #emit })
+        quote!(|#(#records,)* __all_facts, __emit| { #facts #emit })
     }
 
     fn declaration(&self, closures: &TokenStream, errors: &mut Errors) -> TokenStream {

@@ -23,6 +23,7 @@ impl Expander<'_> {
             body = parse_quote_spanned!(generated(&self.rule.body)=> #private::compact(#body, __describe));
         }
         let built = self.built(&self.constraint(&body), &mut resolver);
+        let (built, facts) = (self.with_lookups(built), self.bind_facts());
         let insist = |on: TokenStream| {
             quote! {
                 for &__a in &__members[1..] {
@@ -45,8 +46,9 @@ impl Expander<'_> {
             quote!(let (__item, _) = #item; #agreement #bind)
         });
         quote! {
-            |__a, __emit| { #list },
-            |__members, __indices, __describe| {
+            |__a, __all_facts, __emit| { #facts #list },
+            |__members, __indices, __all_facts, __describe| {
+                #facts
                 use #private::{probes::*};
                 let __a = __members[0];
                 #(#fields)*

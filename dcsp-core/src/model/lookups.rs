@@ -1,0 +1,115 @@
+//! Tables that a variable indexes, as in `length[machine]`.
+
+use super::choice::{Choice, Code};
+use super::table::{Position, Table};
+use crate::expression::{Expr, IntoExpr, Number, Term, ValueSet};
+use crate::{Domain, UNPLACED, Value, Var, VarId, VarType};
+use std::cell::RefCell;
+use std::hash::Hash;
+
+/// A variable whose values can be keys of type `K`.
+#[diagnostic::on_unimplemented(
+    message = "the values of `{Self}` are not the keys of this table",
+    note = "a map's keys have the variable's own type; a `one_of` variable indexes only a map"
+)]
+pub trait Picks<K> {
+    /// The type of the variable.
+    type Of: VarType;
+
+    /// The variable.
+    fn var(&self) -> Var<Self::Of>;
+
+    /// The value with which it picks `key`, if there can be one.
+    fn code(key: &K) -> Option<Value>;
+}
+
+macro_rules! picks {
+    ($([$($generics:tt)*] $key_type:ty, $handle:ty, |$this:ident| $var:expr, |$key:ident| $code:expr;)+) => {$(
+        impl<$($generics)*> Picks<$key_type> for $handle {
+            type Of = T;
+
+            fn var(&self) -> Var<T> {
+                let $this = self;
+                $var
+            }
+
+            fn code($key: &$key_type) -> Option<Value> {
+                $code.to_value()
+            }
+        }
+    )+};
+}
+
+picks! {
+    [T: VarType] Position, Var<T>, |var| *var, |key| key.0;
+    [K: Domain, T: VarType<Placed = K>] K, Var<T>, |var| *var, |key| key;
+    [K: Hash + 'static, T: VarType<Placed = Code<K>>] K, Choice<K, T>, |choice| **choice, |key| Code::of(key);
+}
+
+/// Each variable that indexes a table in a rule, with the values that have an entry there.
+#[derive(Debug, Default)]
+pub struct Lookups(pub(super) RefCell<Vec<(VarId, ValueSet)>>);
+
+impl Lookups {
+    /// What `read` makes of the entry of `table` that `index` picks.
+    pub fn look_up<T: Table + ?Sized, V: Picks<T::Key>, U: Domain>(
+        &self,
+        table: &T,
+        index: &V,
+        read: impl Fn(&T::Entry) -> Expr<U>,
+    ) -> Expr<U> {
+        let mut entries = Vec::new();
+        table.each(|key, entry| entries.extend(V::code(key).map(|code| (code, read(entry)))));
+        // A map's own order differs from run to run.
+        entries.sort_unstable_by_key(|&(code, _)| code);
+        let (var, codes) = (index.var(), entries.iter().map(|&(code, _)| code));
+        self.0.borrow_mut().push((var.id(), codes.clone().chain([UNPLACED]).collect()));
+
+        let constants = entries.iter().map(|(code, entry)| match entry.clone().into_term() {
+            Ok(Term::Constant(value)) => Some((*code, value)),
+            _ => None,
+        });
+        match constants.collect() {
+            Some(pairs) => var.looked_up(Ok(pairs)),
+            None => {
+                let position = var.looked_up::<Number>(Ok(codes.zip(0..).collect()));
+                position.pick(entries.into_iter().map(|(_, entry)| entry))
+            }
+        }
+    }
+}
+
+/// An entry of a table as an expression.
+pub fn entry<E: Entry + ?Sized>(entry: &E) -> Expr<E::Value> {
+    entry.as_expr()
+}
+
+/// What a variable can look up.
+#[diagnostic::on_unimplemented(
+    message = "a variable cannot look up a `{Self}`",
+    note = "go on to a number, a `bool` or an enum within it, as in `table[variable].field` or `table[variable][i]`"
+)]
+pub trait Entry {
+    /// The type of the expression.
+    type Value: Domain;
+
+    /// Converts.
+    fn as_expr(&self) -> Expr<Self::Value>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Domain> Entry for T {
+    type Value = T;
+
+    fn as_expr(&self) -> Expr<T> {
+        self.into_expr()
+    }
+}
+
+impl<T: VarType> Entry for Var<T> {
+    type Value = T::Placed;
+
+    fn as_expr(&self) -> Expr<T::Placed> {
+        self.into_expr()
+    }
+}
