@@ -124,12 +124,6 @@ impl ProblemSource<'_> {
         rules.filter(|&rule| self.network.members(rule).len() == 1)
     }
 
-    /// The rules on `var` that are compiled to bits, unless another ties it to a second variable.
-    pub fn only_links(&self, var: VarSlot) -> Option<&[Link]> {
-        let mut others = self.network.watches(var).iter();
-        others.all(|watch| self.scope(watch.constraint).len() == 1).then(|| self.network.links(var))
-    }
-
     /// A hard rule as a truth.
     pub fn rule(&self, rule: ConstraintSlot) -> Term {
         self.network.description(rule).unwrap_or_else(|| {

@@ -1,4 +1,4 @@
-//! The search on pairs, for as long as it meets no other kind of rule.
+//! The search on pairs, for as long as other kinds of rule matter little.
 
 use crate::engine::blackboard::Blackboard;
 use crate::engine::method::{Method, Pace, Profile, Turn};

@@ -19,6 +19,7 @@ pub struct Trace {
 impl Pairwise {
     pub(super) fn cite(&mut self, (number, values): Values) {
         let (node, trace) = (&mut self.graph.nodes[number], &mut self.trace);
+        self.has_guessed |= node.is_sampled;
         node.is_cited |= values & node.declared & !node.allowed != 0;
         trace.needed.resize(self.domains.left.len(), 0);
         if trace.needed[number] == 0 {
@@ -54,7 +55,7 @@ impl Pairwise {
                         ones(values).fold(0, |all, at| all | !rows.clashes(at as u8)),
                     ));
                 }
-                Cause::DeadEnd(reasons) => {
+                Cause::Reasons(reasons) => {
                     reasons.for_each(|at| self.cite(self.domains.reasons[at as usize]));
                 }
             }
@@ -66,13 +67,11 @@ impl Pairwise {
     fn take_other_branch(&mut self, position: usize, (decided, values): Values) {
         self.domains.backtrack(position, &self.graph);
         self.weights.resize(self.graph.nodes.len(), 0.0);
-        let start = self.domains.reasons.len() as u32;
-        for node in self.trace.nodes.drain(..) {
+        let cause = self.domains.because(self.trace.nodes.drain(..).filter_map(|node| {
             self.weights[node] += self.bump;
             let needed = std::mem::take(&mut self.trace.needed[node]);
-            self.domains.reasons.extend((needed != 0).then_some((node, needed)));
-        }
-        let cause = Cause::DeadEnd(start..self.domains.reasons.len() as u32);
+            (needed != 0).then_some((node, needed))
+        }));
         self.domains.remove((decided, !values), cause, &self.graph);
         self.bump *= GROWTH;
         if self.bump > 1e100 {

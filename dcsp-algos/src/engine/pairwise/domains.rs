@@ -12,7 +12,7 @@ pub enum Cause {
     Decision,
     Arc(u32),
     /// The values fail while those at these positions of the reasons are gone.
-    DeadEnd(Range<u32>),
+    Reasons(Range<u32>),
 }
 
 #[derive(Clone, Debug)]
@@ -57,6 +57,13 @@ impl Domains {
         if after.count_ones() <= of.threshold {
             self.narrowed.push(node);
         }
+    }
+
+    /// Keeps values whose absence explains a removal, until the search backtracks.
+    pub fn because(&mut self, reasons: impl IntoIterator<Item = Values>) -> Cause {
+        let start = self.reasons.len() as u32;
+        self.reasons.extend(reasons);
+        Cause::Reasons(start..self.reasons.len() as u32)
     }
 
     pub fn decide(&mut self, (node, value): Values, graph: &Graph) {

@@ -122,11 +122,15 @@ fn finds_the_least_cost_or_a_refutation_and_again_after_a_reset() {
 }
 
 #[test]
-fn gives_up_rather_than_overlook_a_wider_rule() {
-    let answers = (0..300).filter_map(|seed| {
-        println!("seed {seed}");
-        let (problem, goal) = random_problem(&[1, 2, 2, 2, 2, 2, 2, 2, 3], &mut Rng::new(seed));
-        judge(&problem, &goal, &mut Pairwise::default())
-    });
-    assert!((20..280).contains(&answers.count()));
+fn decides_beside_wider_rules_unless_they_are_most() {
+    let answers = |arities: &'static [usize]| {
+        (0..300).filter_map(move |seed| {
+            println!("seed {seed}");
+            let (problem, goal) = random_problem(arities, &mut Rng::new(seed));
+            judge(&problem, &goal, &mut Pairwise::default())
+        })
+    };
+    assert!(answers(&[1, 2, 2, 2, 2, 2, 2, 2, 3]).count() > 280);
+    assert!(answers(&[2, 2, 3]).count() > 100);
+    assert!(answers(&[3]).count() < 100);
 }
