@@ -37,11 +37,14 @@ impl<C: Constraint> Network<C> {
     }
 
     /// Undoes [`show`](Self::show).
-    pub fn hide(&mut self, constraint: ConstraintSlot) {
-        for member in &self.constraints.at(constraint.0).members {
-            let adjacency = &mut self.adjacency[usize::from(member.var)];
-            adjacency.links.retain(|link| link.constraint != constraint);
-            adjacency.watches.retain(|watch| watch.constraint != constraint);
+    pub fn hide(&mut self, constraints: &[ConstraintSlot]) {
+        let constraints = ConstraintSlot::distinct(constraints.to_vec());
+        let stays = |constraint| constraints.binary_search(&constraint).is_err();
+        let members = constraints.iter().flat_map(|&constraint| self.members(constraint));
+        for var in VarSlot::distinct(members.map(|member| member.var).collect()) {
+            let adjacency = &mut self.adjacency[usize::from(var)];
+            adjacency.links.retain(|link| stays(link.constraint));
+            adjacency.watches.retain(|watch| stays(watch.constraint));
         }
     }
 

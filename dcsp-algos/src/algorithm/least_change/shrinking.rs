@@ -10,7 +10,7 @@ use crate::engine::cliques::Cliques;
 use crate::engine::source::Answer;
 use crate::engine::subsets::Tester;
 use crate::engine::team::Team;
-use crate::search::repair::Snapshot;
+use crate::search::repair::{Repair, Snapshot};
 use crate::search::{Refutation, Search};
 use crate::state::justification::Justification;
 use crate::state::part::Part;
@@ -84,7 +84,7 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
             if left_out.is_empty() {
                 return Ok(true);
             }
-            left_out.iter().for_each(|&constraint| self.hide(constraint));
+            self.hide(&left_out)?;
             self.search.nogoods.confine(self.shown.iter().copied());
             match self.solve_shown(refuted, end)? {
                 Answer::Undecided => return Ok(false),
@@ -107,11 +107,11 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
                     at_once = 1;
                 }
                 Answer::Refuted(smaller) => {
-                    let shown = std::mem::take(&mut self.shown);
-                    let spare = shown.into_iter().filter(|c| smaller.binary_search(c).is_err());
-                    spare.for_each(|spare| self.hide(spare));
-                    self.shown.clone_from(&smaller);
+                    let spare = self.shown.iter().filter(|c| smaller.binary_search(c).is_err());
+                    let spare = spare.copied().collect_vec();
                     *refuted = smaller;
+                    self.hide(&spare)?;
+                    self.shown.clone_from(refuted);
                     at_once = 2 * left_out.len();
                 }
             }
@@ -203,14 +203,20 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
         }
     }
 
-    fn hide(&mut self, constraint: ConstraintSlot) {
-        self.shown.retain(|&shown| shown != constraint);
-        self.hidden.push(constraint);
-        self.search.network.hide(constraint);
-        self.search.repair.vars.brief(self.search.repair.network, constraint, Briefing::Leaving);
+    fn hide(&mut self, constraints: &[ConstraintSlot]) -> Result<(), Interrupt> {
+        let (Repair { network, vars, meter, .. }, mut gone) =
+            (&mut self.search.repair, Justification::default());
+        constraints.iter().for_each(|&constraint| gone.insert(constraint));
+        self.shown.retain(|&shown| !gone.contains(shown));
+        self.hidden.extend(constraints);
+        network.hide(constraints);
+        constraints
+            .iter()
+            .for_each(|&constraint| vars.brief(network, constraint, Briefing::Leaving));
+        meter.spend((self.shown.len() + 8 * constraints.len()) as u64)
     }
 
-    /// Undoes the latest [`hide`](Self::hide).
+    /// Shows the constraint that was hidden last.
     fn show(&mut self, constraint: ConstraintSlot) {
         self.hidden.pop();
         self.shown.push(constraint);
