@@ -44,7 +44,7 @@ fn round_trip(nodes: Result<Named, Error>, skips_loops: bool) -> Builtin {
         let nodes = nodes?;
         let successors = nodes.atoms.iter().map(|&atom| Member::new([atom], ())).collect();
         let all_different = bounded(successors, Quotas::each_at_most(1));
-        let connected = Kind::Circuit(Box::new(Circuit { nodes, skips_loops }));
+        let connected = Kind::Circuit(Box::new(Circuit::new(nodes, skips_loops)));
         Ok(all_of([all_different, connected].map(Builtin)).0)
     })
 }

@@ -5,6 +5,7 @@ use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::buckets::{Bucket, Buckets, Key};
 use crate::constraint::{Domains, View, Wipeout};
 use crate::values::{UNPLACED, Value};
+use smallvec::SmallVec;
 
 /// How many keys the atoms can take, or `u64::MAX` if one may be unplaced.
 #[inline]
@@ -78,12 +79,13 @@ pub fn avoid_closed(
             value == UNPLACED || !is_closed(&key, buckets.get(&key))
         });
     }
-    for (held, bucket) in buckets.iter() {
-        domains.spend(1)?;
+    domains.spend(buckets.len() as u64)?;
+    let closed = buckets.iter().filter_map(|(held, bucket)| {
         put(&mut key, held.0[at]);
-        if key == held && is_closed(&held, Some(bucket)) {
-            domains.remove(var, held.0[at])?;
-        }
-    }
-    Ok(())
+        (key == held && is_closed(&held, Some(bucket))).then_some(held.0[at])
+    });
+    // In any other order each removal could shift all the ranges that are left.
+    let mut closed: SmallVec<[Value; 32]> = closed.collect();
+    closed.sort_unstable();
+    closed.into_iter().try_for_each(|value| domains.remove(var, value))
 }

@@ -2,22 +2,42 @@
 
 use crate::VarId;
 use crate::builtin::parts::atom::Atom;
-use crate::builtin::parts::buckets::Buckets;
-use crate::builtin::parts::interval::{ENDLESS, Interval};
+use crate::builtin::parts::buckets::{Buckets, Key};
+use crate::builtin::parts::interval::Interval;
+use crate::builtin::parts::keys;
 use crate::builtin::parts::limit::Limit;
-use crate::builtin::parts::members::{Member, Members, has_parts, hears_moves};
+use crate::builtin::parts::members::{Member, Members, Tally, has_parts, hears_moves};
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
 use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
 use crate::expression::{Op, Term};
-use crate::values::{Span, UNPLACED, Value};
+use crate::values::{Live, Span, UNPLACED, Value};
 use itertools::Itertools;
 use std::cell::RefCell;
 
 #[derive(Debug)]
 pub struct DistinctValues {
-    members: Members<Buckets>,
+    members: Members<Counts>,
     pub limit: Limit,
     scratch: RefCell<Scratch>,
+}
+
+#[derive(Debug, Default)]
+struct Counts {
+    /// The resting members by their values, and how many do not rest.
+    taken: Buckets,
+    open: usize,
+}
+
+impl Tally for Counts {
+    fn add(&mut self, members: &[Member], index: usize) {
+        self.open += usize::from(members[index].resting[0].is_none());
+        self.taken.add(members, index);
+    }
+
+    fn remove(&mut self, members: &[Member], index: usize) {
+        self.open -= usize::from(members[index].resting[0].is_none());
+        self.taken.remove(members, index);
+    }
 }
 
 #[derive(Debug, Default)]
@@ -42,7 +62,7 @@ impl Scratch {
     }
 
     /// Bounds on the number of values.
-    fn range(&mut self, members: &Members<Buckets>, view: &(impl View + ?Sized)) -> Interval {
+    fn range(&mut self, members: &Members<Counts>, view: &(impl View + ?Sized)) -> Interval {
         self.take(members.atoms().filter_map(|atom| atom.domain(view).fixed()));
         self.with_new_values = members.atoms().filter(|&atom| self.can_bring(atom, view)).count();
         let least = self.taken.len().max(self.hulls_apart(members, view));
@@ -52,7 +72,7 @@ impl Scratch {
     }
 
     /// The most placed members of which no two have overlapping bounds.
-    fn hulls_apart(&mut self, members: &Members<Buckets>, view: &(impl View + ?Sized)) -> usize {
+    fn hulls_apart(&mut self, members: &Members<Counts>, view: &(impl View + ?Sized)) -> usize {
         let placed =
             members.atoms().filter(|atom| atom.is_placed(view)).map(|atom| atom.domain(view));
         self.spans.clear();
@@ -62,7 +82,7 @@ impl Scratch {
         self.spans.len()
     }
 
-    fn union_size(&mut self, members: &Members<Buckets>, view: &(impl View + ?Sized)) -> u64 {
+    fn union_size(&mut self, members: &Members<Counts>, view: &(impl View + ?Sized)) -> u64 {
         if members.atoms().any(|atom| atom.domain(view).size() > members.all().len() as u64) {
             return u64::MAX;
         }
@@ -77,22 +97,19 @@ impl DistinctValues {
     pub fn new(atoms: Vec<Atom>, limit: Limit) -> Self {
         let members = atoms.into_iter().map(|atom| Member::new([atom], ())).collect();
         Self {
-            members: Members::new(members, Buckets::default()),
+            members: Members::new(members, Counts::default()),
             limit,
             scratch: RefCell::default(),
         }
     }
 
-    /// How many more values the resting members leave room for, if a constant most is all it asks.
-    fn room(&self, view: &impl View) -> Option<i128> {
-        let banned = self
-            .limit
-            .banned(view)
-            .exactly_one()
-            .ok()
-            .filter(|_| self.limit.atom.var().is_none())?;
-        (banned.high == ENDLESS)
-            .then(|| banned.low.saturating_sub(1 + self.members.tally.len() as i128))
+    /// Whether the `limits` admit no number of values, with `fresh` more than the resting members
+    /// have and with `open` members that may each bring another.
+    fn is_out_of_reach(&self, fresh: usize, open: usize, limits: Live<'_>) -> bool {
+        let least = (self.members.tally.taken.len() + fresh) as i128;
+        self.limit
+            .banned_by(limits)
+            .any(|banned| banned.covers(Interval::new(least, least + open as i128)))
     }
 }
 
@@ -136,25 +153,41 @@ impl Constraint for DistinctValues {
     }
 
     fn blame(&self, resting: &impl Resting, blamed: &mut impl Scope) -> bool {
-        self.room(resting).is_none_or(|room| room < 0)
+        let limit = self.limit.atom.var().and_then(|var| resting.value(var));
+        let limits = limit.map_or_else(|| self.limit.atom.domain(resting), Live::one);
+        self.is_out_of_reach(0, self.members.tally.open, limits)
             && refute::blame(resting, blamed, |seen| self.refute(seen))
     }
 
     fn prune_resting(&self, var: VarId, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        match self.room(domains) {
-            Some(1..) => Ok(()),
-            Some(0) => {
-                let taken = self
-                    .members
-                    .tally
-                    .iter()
-                    .map(|(key, _)| key.0[0])
-                    .sorted_unstable()
-                    .collect_vec();
-                Atom::Var(var).restrict_to(&taken, domains)
-            }
-            _ => self.prune(domains),
+        if self.limit.atom == Atom::Var(var) {
+            return self.prune(domains);
         }
+        let Counts { taken, open } = &self.members.tally;
+        let (others, limits) =
+            (open - self.members.with(var).count(), self.limit.atom.domain(domains));
+        let [must_bring, must_not] =
+            [0, 1].map(|fresh| self.is_out_of_reach(fresh, others, limits));
+        if must_bring {
+            domains.remove(var, UNPLACED)?;
+            keys::avoid_closed(
+                var,
+                &[Atom::Var(var)],
+                Key::one(0),
+                taken,
+                |_, held| held.is_some(),
+                domains,
+            )?;
+        }
+        if must_not && domains.domain(var).size() <= taken.len() as u64 {
+            domains
+                .retain(var, |_, value| value == UNPLACED || taken.size(&Key::one(value)) > 0)?;
+        } else if must_not {
+            let values = taken.iter().map(|(key, _)| key.0[0]).sorted_unstable().collect_vec();
+            domains.spend(values.len() as u64)?;
+            Atom::Var(var).restrict_to(&values, domains)?;
+        }
+        Ok(())
     }
 
     fn describe(&self, declared: &dyn View) -> Option<Term> {

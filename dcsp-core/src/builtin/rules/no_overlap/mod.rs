@@ -12,6 +12,7 @@ use crate::expression::Term;
 use crate::limits::MIN_VALUE;
 use crate::{UNPLACED, Value, VarId};
 use itertools::Itertools;
+use smallvec::SmallVec;
 use std::cell::RefCell;
 
 /// The atoms of a member are its origin and its length in each dimension, in turn.
@@ -19,19 +20,20 @@ use std::cell::RefCell;
 pub struct NoOverlap {
     members: Members<Clashes>,
     overload: RefCell<Overload>,
-    /// Each box's first origin and index, for `check` to sweep over.
+    /// Each box's first origin and index, to sweep over.
     sorted: RefCell<Vec<(Value, usize)>>,
 }
 
-/// How many resting boxes each resting box overlaps.
 #[derive(Debug)]
 struct Clashes {
     /// A box with a length below this is ignored.
     least_length: Value,
-    /// `None` for a box that is not counted.
-    counts: Vec<Option<u32>>,
-    pairs: u64,
+    /// Of two resting boxes that overlap, one is here. `None` if they would be too many to list.
+    suspects: RefCell<Option<SmallVec<[usize; MAX_SUSPECTS]>>>,
 }
+
+/// To compare more boxes with all others takes longer than to sort them all.
+const MAX_SUSPECTS: usize = 8;
 
 impl Clashes {
     /// The least value of atom `at` with which a box takes part.
@@ -51,43 +53,19 @@ impl Clashes {
         let meet = |at| reaches(a(at), a(at + 1), b(at)) && reaches(b(at), b(at + 1), a(at));
         (0..width).step_by(2).all(meet) && (0..width).all(|at| a(at).min(b(at)) >= self.floor(at))
     }
-
-    fn rest_overlapping(&self, a: &Member, b: &Member) -> bool {
-        let value = |member: &Member, at: usize| member.resting[at].unwrap_or(UNPLACED);
-        self.overlap(a.atoms.len(), |at| value(a, at), |at| value(b, at))
-    }
-
-    /// Changes the count of each counted box that `index` overlaps, and returns how many do.
-    fn recount(&mut self, members: &[Member], index: usize, change: i32) -> u32 {
-        let mut met = 0;
-        for (other, member) in members.iter().enumerate().take(self.counts.len()) {
-            if let Some(count) = self.counts[other]
-                && self.rest_overlapping(&members[index], member)
-            {
-                self.counts[other] = Some(count.wrapping_add_signed(change));
-                met += 1;
-            }
-        }
-        met
-    }
 }
 
 impl Tally for Clashes {
     fn add(&mut self, members: &[Member], index: usize) {
-        if self.counts.len() <= index {
-            self.counts.resize(index + 1, None);
-        }
-        if !members[index].resting.contains(&None) {
-            let met = self.recount(members, index, 1);
-            self.counts[index] = Some(met);
-            self.pairs += u64::from(met);
+        match self.suspects.get_mut() {
+            Some(few) if few.contains(&index) || members[index].resting.contains(&None) => {}
+            Some(few) if few.len() < MAX_SUSPECTS => few.push(index),
+            many => *many = None,
         }
     }
 
-    fn remove(&mut self, members: &[Member], index: usize) {
-        if self.counts[index].take().is_some_and(|count| count > 0) {
-            self.pairs -= u64::from(self.recount(members, index, -1));
-        }
+    fn remove(&mut self, _: &[Member], index: usize) {
+        self.suspects.get_mut().iter_mut().for_each(|few| few.retain(|other| *other != index));
     }
 }
 
@@ -116,9 +94,47 @@ impl Side {
 impl NoOverlap {
     pub fn new(members: Vec<Member>, ignores_empty: bool) -> Self {
         let least_length = if ignores_empty { 1 } else { MIN_VALUE };
-        let clashes = Clashes { least_length, counts: Vec::new(), pairs: 0 };
+        let clashes = Clashes { least_length, suspects: RefCell::default() };
         let (overload, sorted) = Default::default();
         Self { members: Members::new(members, clashes), overload, sorted }
+    }
+
+    /// Two boxes that overlap, given the `value` of each atom of each.
+    fn sweep(&self, value: impl Fn(usize, usize) -> Value) -> Option<[usize; 2]> {
+        let (count, sorted) = (self.members.all().len(), &mut *self.sorted.borrow_mut());
+        let Some(width @ 1..) = self.members.width() else { return (count > 1).then_some([0, 1]) };
+        let placed = (0..count).map(|index| (value(index, 0), index));
+        sorted.clear();
+        sorted.extend(placed.filter(|&(origin, _)| origin != UNPLACED));
+        sorted.sort_unstable();
+        sorted.iter().enumerate().find_map(|(position, &(origin, a))| {
+            let end = i128::from(origin) + i128::from(value(a, 1));
+            let near = sorted[position + 1..].iter().take_while(|next| end > next.0.into());
+            near.map(|&(_, b)| [a, b]).find(|&[a, b]| {
+                self.members.tally.overlap(width, |at| value(a, at), |at| value(b, at))
+            })
+        })
+    }
+
+    /// Two resting boxes that overlap.
+    fn resting_clash(&self) -> Option<[usize; 2]> {
+        let (members, clashes) = (self.members.all(), &self.members.tally);
+        let value = |index: usize, at: usize| members[index].resting[at].unwrap_or(UNPLACED);
+        let suspects = &mut *clashes.suspects.borrow_mut();
+        let clash = match suspects {
+            None => self.sweep(value),
+            Some(few) => few.iter().find_map(|&a| {
+                let width = members[a].atoms.len();
+                let meets = |&b: &usize| {
+                    b != a && clashes.overlap(width, |at| value(a, at), |at| value(b, at))
+                };
+                Some([a, (0..members.len()).find(meets)?])
+            }),
+        };
+        if clash.is_none() {
+            *suspects = Some(SmallVec::new());
+        }
+        clash
     }
 
     /// The atoms that could still take the box out of the rule.
@@ -205,20 +221,7 @@ impl Constraint for NoOverlap {
     }
 
     fn check(&self, values: &impl Assignment) -> bool {
-        let (members, sorted) = (self.members.all(), &mut *self.sorted.borrow_mut());
-        let value = |index: usize, at: usize| members[index].atoms[at].value(values);
-        let Some(width @ 1..) = self.members.width() else { return members.len() < 2 };
-        let placed = (0..members.len()).map(|index| (value(index, 0), index));
-        sorted.clear();
-        sorted.extend(placed.filter(|&(origin, _)| origin != UNPLACED));
-        sorted.sort_unstable();
-        sorted.iter().enumerate().all(|(position, &(origin, a))| {
-            let end = i128::from(origin) + i128::from(value(a, 1));
-            let mut near = sorted[position + 1..].iter().take_while(|next| end > next.0.into());
-            !near.any(|&(_, b)| {
-                self.members.tally.overlap(width, |at| value(a, at), |at| value(b, at))
-            })
-        })
+        self.sweep(|index, at| self.members.all()[index].atoms[at].value(values)).is_none()
     }
 
     fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
@@ -227,12 +230,9 @@ impl Constraint for NoOverlap {
     }
 
     fn blame(&self, _: &impl Resting, blamed: &mut impl Scope) -> bool {
-        let (members, clashes) = (self.members.all(), &self.members.tally);
-        let counted = members.iter().zip(&clashes.counts).take_while(|_| clashes.pairs > 0);
-        let mut clashing = counted.filter(|(_, count)| **count > Some(0)).map(|(member, _)| member);
-        let Some(first) = clashing.next() else { return false };
-        let second = clashing.find(|other| clashes.rest_overlapping(first, other));
-        blamed.add_all(second.into_iter().chain([first]).flat_map(Member::vars));
+        let Some([a, b]) = self.resting_clash() else { return false };
+        blamed
+            .add_all([a.max(b), a.min(b)].into_iter().flat_map(|at| self.members.all()[at].vars()));
         true
     }
 
