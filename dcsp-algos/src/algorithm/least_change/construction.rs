@@ -18,11 +18,13 @@ const SPARE_WORK: u64 = 1_000_000;
 /// The work that ejections usually get, and one in how many ignores the prices.
 pub const EJECTING: u64 = 300_000;
 const NOISE: usize = 50;
+/// The price of breaking a rule that does not tell how many would have to make way.
+const LAST_RESORT: u64 = 1 << 20;
 /// Of very many values, a variable first tries this many.
 const WINDOW: Value = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ending {
+pub enum Construction {
     /// Every variable has had its turn.
     Done,
     /// Too many have found no place.
@@ -44,7 +46,7 @@ pub fn construct<C: Constraint>(
     repair: &mut Repair<'_, C>,
     failures: usize,
     mut ejecting: u64,
-) -> Result<Ending, Interrupt> {
+) -> Result<Construction, Interrupt> {
     let (mut candidates, mut failures, mut pending) = (repair.list(), 0..failures, repair.list());
     let (mut end, mut setbacks) = (repair.meter.after(SPARE_WORK), FxHashMap::default());
     pending.extend(repair.vars.open.keys());
@@ -54,7 +56,7 @@ pub fn construct<C: Constraint>(
         repair.meter.nodes += 1;
         let before = repair.meter.work;
         if before > end {
-            return Ok(Ending::TooDear);
+            return Ok(Construction::TooDear);
         }
         let values = repair.declared(var).size().min(1 << 16);
         end = end.saturating_add(WORK_PER_VARIABLE + WORK_PER_VALUE * values);
@@ -67,7 +69,7 @@ pub fn construct<C: Constraint>(
         {
             pending.extend((others..repair.vars.open.len()).map(|at| repair.vars.open.key(at)));
         } else if failures.next().is_none() {
-            return Ok(Ending::Stuck);
+            return Ok(Construction::Stuck);
         }
         // Progress earns more, so that a large problem may eject as often as a small one.
         let work = repair.meter.work - before;
@@ -77,11 +79,11 @@ pub fn construct<C: Constraint>(
         };
         fewest = fewest.min(pending.len());
     }
-    Ok(Ending::Done)
+    Ok(Construction::Done)
 }
 
-/// Puts `var` where it ejects least, if it has rules on pairs or differences. A variable gets
-/// dearer to eject each time that it finds no room, which breaks cycles (Nagata and Bräysy, 2009).
+/// Puts `var` where it ejects least. A variable gets dearer to eject each time that it finds no
+/// room, which breaks cycles (Nagata and Bräysy, 2009).
 fn eject<'a, C: Constraint>(
     repair: &mut Repair<'a, C>,
     var: VarSlot,
@@ -91,15 +93,13 @@ fn eject<'a, C: Constraint>(
     let mut watches = repair.network.watches(var).iter();
     let must_differ =
         watches.any(|watch| repair.network.constraint(watch.constraint).implies_all_different());
-    if repair.network.links(var).is_empty() && !must_differ {
-        return false;
-    }
     *setbacks.entry(var).or_default() += 1;
     candidates.clear();
     repair.candidates(var, candidates, &mut |_, clash| match clash.with {
         Opponent::Var(other) => Surcharge::Add(1 + setbacks.get(&other).unwrap_or(&0)),
         Opponent::Unknown if must_differ => Surcharge::Add(1),
-        Opponent::Unknown | Opponent::Nobody => Surcharge::Bar,
+        Opponent::Unknown => Surcharge::Add(LAST_RESORT),
+        Opponent::Nobody => Surcharge::Bar,
     });
     let is_noisy = repair.rng.one_in(NOISE);
     let least = candidates.iter().map(|candidate| candidate.price).min();
@@ -134,7 +134,7 @@ fn try_to_place<C: Constraint>(
 }
 
 /// A free value. In a long rule it looks first at the wish of the variable, or else among the last
-/// few values that have been taken and the next one. To look at all each time would take quadratic work.
+/// few values that have been taken and the next few. To look at all each time would take quadratic work.
 fn next_fit<'a, C: Constraint>(
     repair: &mut Repair<'a, C>,
     var: VarSlot,
@@ -152,14 +152,14 @@ fn next_fit<'a, C: Constraint>(
     };
     let wish = state.reference.or(state.hint).map(Span::one);
     let near = frontiers.get(&rule).map(|&last| {
-        Span::new(
-            last.saturating_sub(WINDOW),
-            domain.at_least(last.saturating_add(1)).unwrap_or(last),
-        )
+        let next = domain.at_least(last.saturating_add(1)).unwrap_or(last);
+        [Span::new(last.saturating_sub(WINDOW), next), Span::new(next, next.saturating_add(WINDOW))]
     });
     if let Some(value) = wish.and_then(|wish| free_value(repair, var, wish, candidates)) {
         return Some(value);
-    } else if let Some(value) = near.and_then(|near| free_value(repair, var, near, candidates)) {
+    } else if let Some(value) =
+        near.into_iter().flatten().find_map(|near| free_value(repair, var, near, candidates))
+    {
         frontiers.entry(rule).and_modify(|last| *last = value.max(*last));
         return Some(value);
     }

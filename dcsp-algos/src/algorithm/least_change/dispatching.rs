@@ -8,8 +8,8 @@
 use super::construction::{fits, free_value};
 use super::long_rules::{long_rules, without};
 use crate::engine::source::Rules;
-use crate::schedule::builder::Builder;
-use crate::schedule::precedences::{Meaning, Reader};
+use crate::schedule::builder::ScheduleBuilder;
+use crate::schedule::precedences::{Meaning, SumReader};
 use crate::schedule::project::{Project, TIMES};
 use crate::search::repair::{Repair, Snapshot};
 use crate::state::meter::Meter;
@@ -98,7 +98,7 @@ fn read(
     let mut project = Project { domains: domains.collect(), ..Project::default() };
     for &rule in rules {
         meter.spend(40 * network.members(rule).len() as u64)?;
-        network.description(rule).inspect(|truth| project.read(truth, Reader(&meaning)));
+        network.description(rule).inspect(|truth| project.read(truth, SumReader(&meaning)));
     }
     project.precedences.retain(|precedence| precedence.gap >= 0);
     let mut is_task = vec![false; vars.len()];
@@ -115,7 +115,7 @@ fn latest_starts(project: &Project, meter: &mut Meter<'_>) -> Vec<i64> {
     let mut negated = vec![TIMES.low; project.domains.len()];
     let unlimited = Project { usages: Vec::new(), ..project.clone() };
     // Tasks on a cycle, and those before them, are left without a deadline.
-    Builder::new(&unlimited, true).build(&vec![0; negated.len()], &mut negated, meter);
+    ScheduleBuilder::new(&unlimited, true).build(&vec![0; negated.len()], &mut negated, meter);
     negated.into_iter().map(|time| -time).collect()
 }
 
@@ -126,7 +126,7 @@ fn place_tasks<C: Constraint>(
     end: u64,
 ) -> Result<(), Interrupt> {
     let (latest, mut builder) =
-        (latest_starts(project, &mut repair.meter), Builder::new(project, false));
+        (latest_starts(project, &mut repair.meter), ScheduleBuilder::new(project, false));
     let key = |task: usize, time: i64| time + latest[task] / EAGERNESS;
     let release = |(&var, domain): (&VarSlot, &ValueSet)| {
         let (state, domain) = (repair.vars.get(var), domain.live().placed());

@@ -1,7 +1,7 @@
 //! A first plan without a search: tasks by [`dispatching`](super::dispatching), and the other
 //! variables by [`construction`](super::construction).
 
-use super::construction::{EJECTING, Ending, any_blamed, construct};
+use super::construction::{Construction, EJECTING, any_blamed, construct};
 use super::dispatching::dispatch;
 use super::long_rules::{long_rules, without};
 use crate::search::repair::Repair;
@@ -30,23 +30,23 @@ pub fn greedy_start<C: Constraint>(repair: &mut Repair<'_, C>) -> Result<Built, 
     let ejecting = EJECTING.min(EJECTING / 256 * (16 + open as u64));
     let place = |repair: &mut Repair<'_, C>| construct(repair, failures, ejecting);
     dispatch(repair)?;
-    let mut ending = place(repair)?;
-    if ending == Ending::TooDear {
+    let mut construction = place(repair)?;
+    if construction == Construction::TooDear {
         let mut rules = long_rules(repair);
         rules.retain(|&rule| !repair.network.constraint(rule).is_incremental());
-        if !rules.is_empty() && without(repair, &rules, place)? == Ending::Done {
+        if !rules.is_empty() && without(repair, &rules, place)? == Construction::Done {
             let is_cleared = rules.iter().all(|&rule| {
                 let mut allowed = 0..MAX_REOPENED;
                 let choose = &mut |it: &mut Repair<'_, C>| allowed.next().and(any_blamed()(it));
                 repair.clear(rule, choose).is_ok()
             });
             repair.meter.running()?;
-            ending = if is_cleared { place(repair)? } else { Ending::Stuck };
+            construction = if is_cleared { place(repair)? } else { Construction::Stuck };
         }
     }
-    Ok(match ending {
-        Ending::Done if repair.vars.open.is_empty() => Built::Whole,
-        Ending::Done => Built::Most,
-        Ending::Stuck | Ending::TooDear => Built::Nothing,
+    Ok(match construction {
+        Construction::Done if repair.vars.open.is_empty() => Built::Whole,
+        Construction::Done => Built::Most,
+        Construction::Stuck | Construction::TooDear => Built::Nothing,
     })
 }
