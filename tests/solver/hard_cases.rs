@@ -108,6 +108,42 @@ fn a_dearer_task_pushes_out_a_lesser_one_which_later_comes_back() {
     assert_eq!(solver.solve().into_plan().unwrap().value(lesser), Ok(Some(7)));
 }
 
+#[test]
+fn a_new_unplaced_cost_changes_who_is_left_out() {
+    let mut solver: Solver = Solver::new();
+    let [first, second] = [3, 2].map(|cost| solver.add_optional_var([7], cost).unwrap());
+    solver.add("one slot", first.differs_from(second)).unwrap();
+    // To swap them costs a move too.
+    for (cost, values, total) in
+        [(2, [Some(7), None], 2), (4, [Some(7), None], 4), (5, [None, Some(7)], 4)]
+    {
+        solver.set_unplaced_cost(second, cost).unwrap();
+        let plan = solver.solve().into_plan().unwrap();
+        assert_eq!(
+            ([first, second].map(|var| plan.value(var).unwrap()), plan.cost()),
+            (values, total)
+        );
+    }
+}
+
+#[test]
+fn the_search_on_pairs_decides_a_colouring_beside_a_rule_on_three() {
+    for seed in seeds(2) {
+        let (mut rng, mut solver) = (Rng::new(seed), Solver::<()>::new());
+        let vars = (0..120).map(|_| solver.add_var(0..3).unwrap()).collect_vec();
+        for _ in 0..360 {
+            let (a, step) = (rng.below(120), 1 + rng.below(119));
+            solver.add("edge", vars[a].plus(1).differs_from(vars[(a + step) % 120])).unwrap();
+            solver.add("edge", vars[a].differs_from(vars[(a + step) % 120])).unwrap();
+        }
+        let wide = solver.add_var(0..1000).unwrap();
+        solver.add("loose", sum([vars[0], vars[1], wide]).at_most(900)).unwrap();
+        solver.set_budget(Budget::new().conflict_effort(0));
+        conflict(&mut solver);
+        assert_eq!(solver.stats().found_by, Some("pairs"), "seed {seed}");
+    }
+}
+
 /// Near the threshold of colourability the learning search works hard, across removals too.
 /// Backtracking shares none of its nogoods, and judges both its answers and its conflicts.
 #[test]

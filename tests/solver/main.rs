@@ -6,6 +6,7 @@ mod clinic;
 mod filters;
 mod hard_cases;
 mod lifecycle;
+mod limits;
 mod memory;
 mod methods;
 mod misuse;

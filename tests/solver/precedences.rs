@@ -27,13 +27,16 @@ fn draw(rng: &mut Rng, vars: &[Var<i64>]) -> (Builtin, Vec<Edge>) {
     let (x, gap) = (rng.below(VARS), rng.below(13) as i64 - 6);
     let y = (x + 1 + rng.below(VARS - 1)) % VARS;
     let (shifted, apart, near) = (vars[x].plus(gap), vars[x].distance(vars[y]), gap.abs());
-    match rng.below(7) {
+    match rng.below(10) {
         0 => (shifted.at_most(vars[y]), vec![(x, y, gap)]),
         1 => (shifted.less_than(vars[y]), vec![(x, y, gap + 1)]),
         2 => (shifted.at_least(vars[y]), vec![(y, x, -gap)]),
         3 => (shifted.greater_than(vars[y]), vec![(y, x, 1 - gap)]),
         4 => (shifted.equals(vars[y]), vec![(x, y, gap), (y, x, -gap)]),
         5 => (apart.at_most(near), vec![(x, y, -near), (y, x, -near)]),
+        6 => ((vars[x] * 3 + 3 * gap).less_than(vars[y] * 3 + 2), vec![(x, y, gap)]),
+        7 => (!(vars[y] - vars[x]).less_than(gap), vec![(x, y, gap)]),
+        8 => (shifted.at_most(vars[y]) & vars[x].at_least(0), vec![(x, y, gap)]),
         _ => (apart.less_than(near + 1), vec![(x, y, -near), (y, x, -near)]),
     }
 }

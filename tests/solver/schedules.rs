@@ -100,3 +100,29 @@ fn tardiness_falls_around_pins_and_closed_hours() {
         assert!(tardiness < 2000, "seed {seed}: {tardiness}");
     }
 }
+
+#[test]
+fn a_makespan_falls_within_deadlines_on_defined_ends() {
+    for seed in seeds(1) {
+        let mut solver: Solver = Solver::new();
+        let tasks = plant(&mut solver, &mut Rng::new(seed));
+        for machine in 0..MACHINES {
+            solver.add("one at a time", no_overlap(on_machine(&tasks, machine))).unwrap();
+        }
+        let due = |task: &Task| task.planted + task.length + 600;
+        let ends = tasks.iter().enumerate().map(|(number, task)| {
+            let end = solver
+                .add_var(0..=if number % 5 == 0 { due(task) } else { 30 * MAKESPAN })
+                .unwrap();
+            solver.define(end, task.start + task.length).unwrap();
+            end
+        });
+        let latest = maximum(ends.collect_vec());
+        solver.minimize("makespan", latest).unwrap();
+        let excess = best_score(&mut solver) - i128::from(MAKESPAN);
+        assert!((0..=60).contains(&excess), "seed {seed}: {excess} too long");
+        let is_on_time =
+            |task: &Task| solver.last_value(task.start).unwrap() + task.length <= due(task);
+        assert!(tasks.iter().step_by(5).all(is_on_time));
+    }
+}

@@ -1,7 +1,7 @@
 //! Sees one task too many by counting: a clique of pairwise differences with too few values.
 //!
-//! All variables but an open one rest on values that differ where they must. So in a clique around
-//! the open variable that is short of values, every value is held by one resting member. The search
+//! All variables but an open one have current values that differ where they must. So in a clique around
+//! the open variable that is short of values, every value is held by one member. The search
 //! grows a clique by taking in a holder for each value that its members could use. When no such
 //! value is left, the clique has one more variable than values.
 
@@ -20,10 +20,10 @@ const MAX_VALUES: usize = 512;
 /// The most values of a variable that are put to the rules on it alone.
 const MAX_CHECKED: u64 = 4096;
 
-/// The centre, or a resting variable that must differ from it.
+/// The centre, or a variable with a value that must differ from it.
 #[derive(Clone, Debug, Default)]
 struct Vertex {
-    /// The number of the value that it rests on.
+    /// The number of the value that it holds.
     holds: usize,
     /// Where the numbers of the values that it could take lie in [`Cliques::usable`].
     usable: std::ops::Range<usize>,
@@ -33,7 +33,7 @@ struct Vertex {
 pub struct Cliques {
     /// The centre comes first.
     vertices: SparseMap<VarSlot, Vertex>,
-    /// The values that vertices rest on, ascending.
+    /// The values that vertices hold, ascending.
     values: Vec<Value>,
     usable: Vec<usize>,
     /// A bit for each pair of vertices that must differ.

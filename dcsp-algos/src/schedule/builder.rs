@@ -1,6 +1,6 @@
 //! Serial schedule generation: each task in turn starts as early as it can.
 
-use super::profile::Profile;
+use super::profile::ResourceProfile;
 use super::project::{Project, TIMES, Time, Usage};
 use crate::adjacency::Lists;
 use crate::state::meter::Meter;
@@ -11,7 +11,7 @@ use std::collections::BinaryHeap;
 
 /// Makes schedules of a project, in which time runs forward or backward.
 #[derive(Debug)]
-pub struct Builder {
+pub struct ScheduleBuilder {
     pub tasks: Vec<u32>,
     pub domains: Vec<ValueSet>,
     /// For each task, how long after its time it first takes a resource.
@@ -22,12 +22,12 @@ pub struct Builder {
     /// Those of no task.
     fixed: Vec<Usage>,
     capacities: Vec<i64>,
-    profiles: Vec<Profile>,
+    profiles: Vec<ResourceProfile>,
     awaited: Vec<u32>,
     ready: BinaryHeap<Reverse<(i64, u32)>>,
 }
 
-impl Builder {
+impl ScheduleBuilder {
     pub fn new(project: &Project, is_backward: bool) -> Self {
         let count = project.domains.len();
         let (mut predecessors, mut edges) = (vec![0; count], Vec::new());
@@ -67,7 +67,7 @@ impl Builder {
                 .sorted_by_key(|usage| usage.start.offset)
                 .collect(),
             capacities: project.capacities.clone(),
-            profiles: project.capacities.iter().map(|_| Profile::default()).collect(),
+            profiles: project.capacities.iter().map(|_| ResourceProfile::default()).collect(),
             awaited: Vec::new(),
             ready: BinaryHeap::new(),
         }

@@ -53,12 +53,12 @@ pub enum Meaning<'a> {
 
 /// A sum of distinct free variables, and a constant.
 #[derive(Debug)]
-pub struct Sum {
+pub struct ShortSum {
     pub addends: SmallVec<[Addend; 2]>,
     pub constant: i128,
 }
 
-impl Sum {
+impl ShortSum {
     /// What follows if it is not negative.
     pub fn precedence(&self) -> Option<Precedence> {
         Precedence::in_sum(self.addends.iter().copied(), self.constant)
@@ -66,11 +66,11 @@ impl Sum {
 }
 
 #[derive(Clone, Copy)]
-pub struct Reader<'a>(pub &'a dyn Fn(VarId) -> Meaning<'a>);
+pub struct SumReader<'a>(pub &'a dyn Fn(VarId) -> Meaning<'a>);
 
-impl Reader<'_> {
+impl SumReader<'_> {
     /// Reports sums that are not negative if `truth` holds. Returns whether it says no more.
-    pub fn inequalities(self, truth: &Term, report: &mut dyn FnMut(Sum)) -> bool {
+    pub fn inequalities(self, truth: &Term, report: &mut dyn FnMut(ShortSum)) -> bool {
         match (truth.op(), truth.operands()) {
             (Some(Op::And), parts) => all(parts.iter().map(|it| self.inequalities(it, report))),
             (Some(&Op::Compare(how)), [left, right]) => self.comparison(left, how, right, report),
@@ -96,7 +96,7 @@ impl Reader<'_> {
         left: &Term,
         how: Comparison,
         right: &Term,
-        report: &mut dyn FnMut(Sum),
+        report: &mut dyn FnMut(ShortSum),
     ) -> bool {
         let gap = i128::from(!how.holds(0, 0));
         let is_below = how.holds(1, 0) || self.at_most(left, right, gap, report);
@@ -105,7 +105,7 @@ impl Reader<'_> {
     }
 
     /// Reads that `low + gap <= high`.
-    fn at_most(self, low: &Term, high: &Term, gap: i128, report: &mut dyn FnMut(Sum)) -> bool {
+    fn at_most(self, low: &Term, high: &Term, gap: i128, report: &mut dyn FnMut(ShortSum)) -> bool {
         let mut read = |sign: i128, low: &Term, high: &Term| {
             self.sum(&[(-sign, low), (1, high)], -gap).map(&mut *report).is_some()
         };
@@ -120,9 +120,9 @@ impl Reader<'_> {
     }
 
     /// The sum of `multiples` and `constant`, if that is short and linear.
-    pub fn sum(self, multiples: &[(i128, &Term)], constant: i128) -> Option<Sum> {
+    pub fn sum(self, multiples: &[(i128, &Term)], constant: i128) -> Option<ShortSum> {
         let (mut sum, mut pending) =
-            (Sum { addends: SmallVec::new(), constant }, SmallVec::<[_; 8]>::from(multiples));
+            (ShortSum { addends: SmallVec::new(), constant }, SmallVec::<[_; 8]>::from(multiples));
         for _ in 0..MAX_PARTS {
             let Some((times, term)) = pending.pop() else { break };
             let value = match (term, term.op()) {

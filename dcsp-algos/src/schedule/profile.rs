@@ -3,12 +3,12 @@
 const LATE_STEPS: usize = 32;
 
 #[derive(Debug, Default)]
-pub struct Profile {
+pub struct ResourceProfile {
     /// The room from each time until the next. Neighbours differ, and the first time is the least.
     steps: Vec<(i64, i64)>,
 }
 
-impl Profile {
+impl ResourceProfile {
     pub fn reset(&mut self, capacity: i64) {
         self.steps.clear();
         self.steps.push((i64::MIN, capacity));

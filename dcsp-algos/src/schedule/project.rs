@@ -1,6 +1,6 @@
 //! Reads rules as tasks with precedences and resources. It passes over what is of another kind.
 
-use super::precedences::{Addend, Meaning, Precedence, Reader, Sum};
+use super::precedences::{Addend, Meaning, Precedence, ShortSum, SumReader};
 use dcsp_core::expression::{Evaluation, Op, Term};
 use dcsp_core::values::{Span, ValueSet};
 use dcsp_core::{UNPLACED, VarId};
@@ -18,8 +18,8 @@ pub struct Time {
 }
 
 impl Time {
-    pub fn read(term: &Term, reader: Reader<'_>) -> Option<Self> {
-        let Sum { addends, constant } = reader.sum(&[(1, term)], 0)?;
+    pub fn read(term: &Term, reader: SumReader<'_>) -> Option<Self> {
+        let ShortSum { addends, constant } = reader.sum(&[(1, term)], 0)?;
         let task = match addends[..] {
             [] => None,
             [Addend { var, times: 1, .. }] => Some(var),
@@ -53,7 +53,7 @@ pub struct Project {
 
 impl Project {
     /// Takes in what it understands of `truth`. A task that may be left out counts as placed.
-    pub fn read(&mut self, truth: &Term, reader: Reader<'_>) {
+    pub fn read(&mut self, truth: &Term, reader: SumReader<'_>) {
         let is_exact = match (truth.op(), truth.operands()) {
             (Some(Op::And), parts) => return parts.iter().for_each(|part| self.read(part, reader)),
             (Some(Op::Cumulative), [capacity, tasks @ ..]) => {
@@ -85,7 +85,7 @@ impl Project {
     }
 
     /// Takes in that `sum` is not negative. `None` if that is more than a bound or a precedence.
-    fn require(&mut self, sum: &Sum) -> Option<()> {
+    fn require(&mut self, sum: &ShortSum) -> Option<()> {
         let bound = (-sum.constant).clamp(TIMES.low.into(), TIMES.high.into()) as i64;
         match sum.addends[..] {
             [] => Some(()),
@@ -99,7 +99,7 @@ impl Project {
     }
 
     /// Two tasks of which either comes first are a resource of their own.
-    fn read_disjunction(&mut self, orders: [&Term; 2], reader: Reader<'_>) -> Option<()> {
+    fn read_disjunction(&mut self, orders: [&Term; 2], reader: SumReader<'_>) -> Option<()> {
         let [first, second] = orders.map(|order| {
             let mut sums = Vec::new();
             reader.inequalities(order, &mut |sum| sums.push(sum)).then_some(())?;
@@ -117,8 +117,13 @@ impl Project {
     }
 
     /// A capacity that is yet to be chosen counts as the most that it can be.
-    fn read_resource(&mut self, capacity: &Term, tasks: &[Term], reader: Reader<'_>) -> Option<()> {
-        let Sum { addends, constant } = reader.sum(&[(1, capacity)], 0)?;
+    fn read_resource(
+        &mut self,
+        capacity: &Term,
+        tasks: &[Term],
+        reader: SumReader<'_>,
+    ) -> Option<()> {
+        let ShortSum { addends, constant } = reader.sum(&[(1, capacity)], 0)?;
         let most =
             addends.iter().map(|it| it.times.saturating_mul(it.range[usize::from(it.times > 0)]));
         let most = most.fold(constant, i128::saturating_add);
@@ -140,7 +145,7 @@ impl Project {
     }
 
     /// A length or a height, if it is known.
-    fn size(&mut self, term: &Term, reader: Reader<'_>) -> Option<i64> {
+    fn size(&mut self, term: &Term, reader: SumReader<'_>) -> Option<i64> {
         if let Some(Time { task: None, offset }) = Time::read(term, reader) {
             return Some(offset);
         }

@@ -2,7 +2,7 @@
 
 use super::Search;
 use crate::schedule::cycles::positive_cycle;
-use crate::schedule::precedences::{Meaning, Reader};
+use crate::schedule::precedences::{Meaning, SumReader};
 use crate::state::justification::Justification;
 use crate::state::part::Part;
 use crate::state::trail::{Cause, Failure};
@@ -32,7 +32,7 @@ impl<C: Constraint> Search<'_, C> {
                 seen.insert(rule);
                 meter.work += 10 * network.members(rule).len() as u64;
                 let Some(truth) = network.description(rule) else { continue };
-                Reader(&meaning)
+                SumReader(&meaning)
                     .inequalities(&truth, &mut |sum| precedences.extend(sum.precedence()));
                 rules.resize(precedences.len(), rule);
             }

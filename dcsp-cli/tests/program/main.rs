@@ -6,6 +6,7 @@ mod files;
 mod flatzinc;
 mod formulas;
 mod globals;
+mod limits;
 mod mangling;
 mod objectives;
 mod planning;

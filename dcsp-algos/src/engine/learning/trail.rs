@@ -297,3 +297,28 @@ impl Trail {
         self.levels.truncate(level);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use dcsp_core::Rng;
+
+    #[test]
+    fn a_long_history_is_searched_rightly_and_has_long_jumps() {
+        let (mut trail, mut rng) = (Trail::default(), Rng::new(0));
+        let vars = [(); 2].map(|()| trail.add_variable(0, 1 << 30));
+        for _ in 0..5000 {
+            let var = vars[usize::from(rng.one_in(3))];
+            trail.raise(var, trail.min(var) + 2, Reason::Decision).unwrap();
+        }
+        for (position, &Event { var, old, new, jump, .. }) in trail.events.iter().enumerate() {
+            assert_eq!(
+                [new - 1, new].map(|bound| trail.cause(Literal { var, bound })),
+                [Some(position); 2]
+            );
+            assert_eq!(trail.lower_before(var, position), old);
+            let onward = |&at: &u32| trail.events.get(at as usize).map(|event| event.jump);
+            assert!(std::iter::successors(Some(jump), onward).count() < 20);
+        }
+    }
+}

@@ -1,7 +1,7 @@
 //! Traces a dead end back to the latest decision that it depends on, and takes the other branch.
 
 use super::Pairwise;
-use super::domains::{Cause, Removal, Values};
+use super::domains::{Cause, NodeValues, Removal};
 use crate::engine::source::ProblemSource;
 use dcsp_core::values::ones;
 
@@ -17,7 +17,7 @@ pub struct Trace {
 }
 
 impl Pairwise {
-    pub(super) fn cite(&mut self, (number, values): Values) {
+    pub(super) fn cite(&mut self, (number, values): NodeValues) {
         let (node, trace) = (&mut self.graph.nodes[number], &mut self.trace);
         self.has_guessed |= node.is_sampled;
         node.is_cited |= values & node.declared & !node.allowed != 0;
@@ -64,7 +64,7 @@ impl Pairwise {
     }
 
     /// The decision at `position` failed for lack of `values`, so its node must take one of them.
-    fn take_other_branch(&mut self, position: usize, (decided, values): Values) {
+    fn take_other_branch(&mut self, position: usize, (decided, values): NodeValues) {
         self.domains.backtrack(position, &self.graph);
         self.weights.resize(self.graph.nodes.len(), 0.0);
         let cause = self.domains.because(self.trace.nodes.drain(..).filter_map(|node| {

@@ -1,11 +1,11 @@
 //! The values left to each variable, and why the others went.
 
-use super::graph::Graph;
+use super::graph::ConstraintGraph;
 use crate::sparse::SparseQueue;
 use std::ops::Range;
 
 /// Some values of a node.
-pub type Values = (usize, u64);
+pub type NodeValues = (usize, u64);
 
 #[derive(Clone, Debug)]
 pub enum Cause {
@@ -23,10 +23,10 @@ pub struct Removal {
 }
 
 #[derive(Debug, Default)]
-pub struct Domains {
+pub struct BitDomains {
     pub left: Vec<u64>,
     pub trail: Vec<Removal>,
-    pub reasons: Vec<Values>,
+    pub reasons: Vec<NodeValues>,
     /// The nodes that have lost values since they last pruned their neighbours.
     pub narrowed: SparseQueue<usize>,
     /// What the nodes cost that have lost their reference values.
@@ -35,10 +35,10 @@ pub struct Domains {
     decisions: Vec<(usize, usize)>,
 }
 
-impl Domains {
+impl BitDomains {
     /// Takes in the nodes that the graph has loaded since the last call.
     #[inline]
-    pub fn follow(&mut self, graph: &Graph) {
+    pub fn follow(&mut self, graph: &ConstraintGraph) {
         for node in &graph.nodes[self.left.len()..] {
             self.left.push(node.allowed);
             self.cost += if node.allowed & node.reference == 0 { node.move_cost.into() } else { 0 };
@@ -46,7 +46,7 @@ impl Domains {
     }
 
     #[inline]
-    pub fn remove(&mut self, (node, values): Values, cause: Cause, graph: &Graph) {
+    pub fn remove(&mut self, (node, values): NodeValues, cause: Cause, graph: &ConstraintGraph) {
         let (before, of) = (self.left[node], &graph.nodes[node]);
         let after = before & !values;
         self.left[node] = after;
@@ -60,19 +60,19 @@ impl Domains {
     }
 
     /// Keeps values whose absence explains a removal, until the search backtracks.
-    pub fn because(&mut self, reasons: impl IntoIterator<Item = Values>) -> Cause {
+    pub fn because(&mut self, reasons: impl IntoIterator<Item = NodeValues>) -> Cause {
         let start = self.reasons.len() as u32;
         self.reasons.extend(reasons);
         Cause::Reasons(start..self.reasons.len() as u32)
     }
 
-    pub fn decide(&mut self, (node, value): Values, graph: &Graph) {
+    pub fn decide(&mut self, (node, value): NodeValues, graph: &ConstraintGraph) {
         self.decisions.push((self.trail.len(), self.reasons.len()));
         self.remove((node, !value), Cause::Decision, graph);
     }
 
     /// Undoes the decisions from `position` of the trail on, and all that followed from them.
-    pub fn backtrack(&mut self, position: usize, graph: &Graph) {
+    pub fn backtrack(&mut self, position: usize, graph: &ConstraintGraph) {
         while let Some((start, reasons)) = self.decisions.pop_if(|(start, _)| *start >= position) {
             self.reasons.truncate(reasons);
             for Removal { node, values, .. } in self.trail.drain(start..).rev() {

@@ -45,7 +45,7 @@ pub struct Arc {
 }
 
 #[derive(Debug, Default)]
-pub struct Graph {
+pub struct ConstraintGraph {
     pub nodes: Vec<Node>,
     pub arcs: Vec<Arc>,
     /// Work that the meter has not yet been told of.
@@ -53,7 +53,7 @@ pub struct Graph {
     numbers: FxHashMap<VarSlot, usize>,
 }
 
-impl Graph {
+impl ConstraintGraph {
     /// The number of `var`, which is loaded if it is new.
     pub fn load(&mut self, var: VarSlot, source: &ProblemSource<'_>) -> usize {
         self.numbers.get(&var).copied().unwrap_or_else(|| {

@@ -18,8 +18,8 @@ use crate::state::meter::Meter;
 use checks::Objector;
 use dcsp_core::{ConstraintSlot, Interrupt, VarSlot};
 use dead_ends::Trace;
-use domains::{Cause, Domains, Values};
-use graph::Graph;
+use domains::{BitDomains, Cause, NodeValues};
+use graph::ConstraintGraph;
 
 /// The dead ends before the first restart, and how many times as many come before each next one.
 const FIRST_RESTART: f64 = 30.0;
@@ -29,8 +29,8 @@ const SPARE_OBJECTIONS: u64 = 16;
 
 #[derive(Debug, Default)]
 pub struct Pairwise {
-    graph: Graph,
-    domains: Domains,
+    graph: ConstraintGraph,
+    domains: BitDomains,
     trace: Trace,
     objectors: Vec<Objector>,
     /// How much each node has had to do with recent dead ends, and what the next one adds.
@@ -189,7 +189,7 @@ impl Pairwise {
         self.fail(moved.map(|(number, (node, _))| (number, node.reference)).collect::<Vec<_>>())
     }
 
-    fn fail(&mut self, reasons: impl IntoIterator<Item = Values>) -> Result<(), DeadEnd> {
+    fn fail(&mut self, reasons: impl IntoIterator<Item = NodeValues>) -> Result<(), DeadEnd> {
         reasons.into_iter().for_each(|values| self.cite(values));
         Err(DeadEnd)
     }

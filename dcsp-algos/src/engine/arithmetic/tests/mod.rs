@@ -1,6 +1,7 @@
 //! Each kind of proof at several sizes, and brute force against false proofs.
 
 mod brute_force;
+mod folding;
 mod kinds;
 
 use super::allowance::Allowance;

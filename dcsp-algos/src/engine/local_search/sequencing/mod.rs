@@ -11,7 +11,7 @@ use super::graph::node::NodeId;
 use super::lists::any;
 use super::temperature::exponential;
 use crate::engine::subproblem::Subproblem;
-use crate::schedule::builder::Builder;
+use crate::schedule::builder::ScheduleBuilder;
 use crate::schedule::project::{TIMES, Time};
 use crate::state::meter::Meter;
 use dcsp_core::{Rng, Value};
@@ -26,8 +26,8 @@ const MAX_DELAYED: usize = 3;
 
 #[derive(Debug)]
 pub struct Sequencing {
-    forward: Builder,
-    backward: Builder,
+    forward: ScheduleBuilder,
+    backward: ScheduleBuilder,
     costs: Vec<Cost>,
     /// The mean length of a task, and the most that so long a delay costs.
     unit: f64,
@@ -49,7 +49,7 @@ impl Sequencing {
     ) -> Option<Self> {
         let (project, costs) = reading::read(problem, definitions)?;
         let [mut forward, backward] =
-            [false, true].map(|is_backward| Builder::new(&project, is_backward));
+            [false, true].map(|is_backward| ScheduleBuilder::new(&project, is_backward));
         let (keys, mut trial) =
             (vec![0; problem.variables.len()], vec![TIMES.low; problem.variables.len()]);
         forward.build(&keys, &mut trial, meter)?;
@@ -173,7 +173,7 @@ impl Sequencing {
 }
 
 /// The order for `builder` of a schedule that was made in the other direction.
-fn turn_round(builder: &Builder, times: &[i64], keys: &mut [i64]) {
+fn turn_round(builder: &ScheduleBuilder, times: &[i64], keys: &mut [i64]) {
     for ((key, time), lead) in keys.iter_mut().zip(times).zip(&builder.leads) {
         *key = lead - time;
     }

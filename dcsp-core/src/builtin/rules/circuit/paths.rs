@@ -47,3 +47,34 @@ impl Paths {
         (self.ends[last].0, self.ends[last].1 < self.arcs)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Rng;
+
+    #[test]
+    fn it_agrees_with_a_walk_along_the_arcs() {
+        const NODES: usize = 7;
+        for mut rng in (0..300).map(Rng::new) {
+            let (mut paths, mut next) = (Paths::new(NODES), [None; NODES]);
+            let [mut sources, mut targets] = [(); 2].map(|()| Vec::from_iter(0..NODES));
+            rng.shuffle(&mut sources);
+            rng.shuffle(&mut targets);
+            for (arcs, (node, target)) in (1..).zip(sources.into_iter().zip(targets)) {
+                next[node] = Some(target);
+                paths.join(node, Some(target));
+                let back = |&node: &usize| next.iter().position(|&next| next == Some(node));
+                let walk = |node| std::iter::successors(back(&node), back).take(NODES);
+                if let Some(others) = walk(node).position(|earlier| earlier == node) {
+                    assert_eq!((paths.is_closed, paths.is_tangled), (true, others + 1 < arcs));
+                    break;
+                }
+                for last in (0..NODES).filter(|&last| next[last].is_none()) {
+                    let first = walk(last).last().unwrap_or(last);
+                    assert_eq!(paths.path_to(last), (first, walk(last).count() < arcs));
+                }
+            }
+        }
+    }
+}
