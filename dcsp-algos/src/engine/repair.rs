@@ -29,8 +29,9 @@ pub struct Start {
 pub struct Memory {
     for_moves: Merits,
     for_penalties: Merits,
-    /// A portfolio that was stopped before it had an answer, and the version of its problem. With
-    /// its type in sight, every program would compile the code that drops it.
+    /// A portfolio that was stopped before it had an answer, unless for lack of memory, and the
+    /// version of its problem. With its type in sight, every program would compile the code that
+    /// drops it.
     unfinished: Option<(Box<dyn Any + Send>, u64)>,
     /// Whether clause learning or the search on pairs found the last refutation.
     pub was_refuted_by_search: bool,
@@ -89,7 +90,7 @@ impl Memory {
             self.was_refuted_by_search = portfolio.was_won_by_search();
             self.unfinished = start
                 .version
-                .filter(|_| ending.is_err())
+                .filter(|_| matches!(ending, Err(why) if why != Interrupt::Memory))
                 .map(|version| (Box::new(portfolio) as _, version));
             return match ending? {
                 Ending::Refuted(rules) => Ok(Verdict::refuted_by(rules)),
