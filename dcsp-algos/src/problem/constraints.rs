@@ -3,7 +3,7 @@
 use super::Problem;
 use super::journal::Undo;
 use crate::state::solver_state::SolverState;
-use crate::state::var_state::Briefing;
+use crate::state::var_state::ScopeChange;
 use dcsp_core::network::{Name, Posted};
 use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, Error, Penalty, VarId, VarSlot};
 use std::hint::black_box;
@@ -56,7 +56,7 @@ impl<C: Constraint> Problem<C> {
             }
             Some(_) => self.suspect(constraint),
             None => {
-                self.state.vars.brief(&mut self.state.network, constraint, Briefing::Entering);
+                self.state.vars.notify(&mut self.state.network, constraint, ScopeChange::Entering);
                 self.suspect(constraint);
             }
         }
@@ -70,7 +70,7 @@ impl<C: Constraint> Problem<C> {
         }
         if self.journal.is_open() {
             // It may come back, and is then briefed afresh.
-            self.state.vars.brief(&mut self.state.network, slot, Briefing::Leaving);
+            self.state.vars.notify(&mut self.state.network, slot, ScopeChange::Leaving);
         }
         self.state.suspects.remove(slot);
         self.relax(slot);
@@ -82,7 +82,7 @@ impl<C: Constraint> Problem<C> {
         let slot = self.network().find(whole)?;
         let vars = self.network().part_scope(slot, part, false)?;
         self.state.network.join(slot, part, &vars)?;
-        self.brief_part(slot, &vars, Briefing::Entering);
+        self.brief_part(slot, &vars, ScopeChange::Entering);
         self.rescoped(slot, &vars);
         Ok(())
     }
@@ -90,20 +90,20 @@ impl<C: Constraint> Problem<C> {
     pub(super) fn remove_members(&mut self, whole: ConstraintId, part: &C) -> Result<(), Error> {
         let slot = self.network().find(whole)?;
         let vars = self.network().part_scope(slot, part, true)?;
-        self.brief_part(slot, &vars, Briefing::Leaving);
+        self.brief_part(slot, &vars, ScopeChange::Leaving);
         let left = self.state.network.leave(slot, part, &vars);
         match left {
             Ok(()) => self.rescoped(slot, &vars),
-            Err(_) => self.brief_part(slot, &vars, Briefing::Entering),
+            Err(_) => self.brief_part(slot, &vars, ScopeChange::Entering),
         }
         left
     }
 
-    fn brief_part(&mut self, whole: ConstraintSlot, vars: &[VarId], briefing: Briefing) {
+    fn brief_part(&mut self, whole: ConstraintSlot, vars: &[VarId], change: ScopeChange) {
         let is_soft = self.network().is_soft(whole);
         let constraint = self.state.network.constraint_mut(whole);
         if constraint.is_incremental() && !is_soft {
-            vars.iter().for_each(|&var| self.state.vars.brief_on(constraint, var, briefing));
+            vars.iter().for_each(|&var| self.state.vars.notify_of(constraint, var, change));
         }
     }
 

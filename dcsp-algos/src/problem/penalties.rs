@@ -2,7 +2,7 @@
 
 use super::Problem;
 use super::journal::Undo;
-use crate::state::var_state::Briefing;
+use crate::state::var_state::ScopeChange;
 use dcsp_core::network::Name;
 use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, Error, Penalty, PenaltyKind};
 
@@ -48,7 +48,7 @@ impl<C: Constraint> Problem<C> {
     pub(super) fn replace_penalty(&mut self, constraint: ConstraintSlot, penalty: Option<Penalty>) {
         match (self.charge(constraint, penalty), penalty) {
             (None, Some(_)) => {
-                self.state.vars.brief(&mut self.state.network, constraint, Briefing::Leaving);
+                self.state.vars.notify(&mut self.state.network, constraint, ScopeChange::Leaving);
                 self.state.suspects.remove(constraint);
                 self.relax(constraint);
                 self.state.network.set_soft(constraint, true);

@@ -98,7 +98,7 @@ pub struct Neighbour {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum Briefing {
+pub enum ScopeChange {
     Entering,
     Leaving,
 }
@@ -212,27 +212,27 @@ impl VarStates {
     }
 
     /// Tells an incremental constraint where all its variables rest, as they enter or leave it.
-    pub fn brief<C: Constraint>(
+    pub fn notify<C: Constraint>(
         &self,
         network: &mut Network<C>,
         constraint: ConstraintSlot,
-        briefing: Briefing,
+        change: ScopeChange,
     ) {
         if network.constraint(constraint).is_incremental() && !network.is_soft(constraint) {
             for position in 0..network.members(constraint).len() {
                 let var = network.var_id(network.members(constraint)[position].var);
-                self.brief_on(network.constraint_mut(constraint), var, briefing);
+                self.notify_of(network.constraint_mut(constraint), var, change);
             }
         }
     }
 
-    /// As [`brief`](Self::brief), for one variable.
+    /// As [`notify`](Self::notify), for one variable.
     #[inline]
-    pub fn brief_on(&self, constraint: &mut impl Constraint, var: VarId, briefing: Briefing) {
-        match (self.current(var.slot()), briefing) {
+    pub fn notify_of(&self, constraint: &mut impl Constraint, var: VarId, change: ScopeChange) {
+        match (self.current(var.slot()), change) {
             (None, _) => {}
-            (current, Briefing::Entering) => constraint.moved(var, None, current),
-            (current, Briefing::Leaving) => constraint.moved(var, current, None),
+            (current, ScopeChange::Entering) => constraint.moved(var, None, current),
+            (current, ScopeChange::Leaving) => constraint.moved(var, current, None),
         }
     }
 

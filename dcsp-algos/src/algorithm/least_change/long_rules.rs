@@ -2,7 +2,7 @@
 //! variables can take quadratic work, where one check at the end takes linear work.
 
 use crate::search::repair::Repair;
-use crate::state::var_state::Briefing;
+use crate::state::var_state::ScopeChange;
 use dcsp_core::{Constraint, ConstraintSlot};
 
 /// A rule on more variables than this is long.
@@ -25,13 +25,13 @@ pub fn without<'a, C: Constraint, T>(
 ) -> T {
     for &rule in rules {
         repair.meter.work += 40 * repair.network.members(rule).len() as u64;
-        repair.vars.brief(repair.network, rule, Briefing::Leaving);
+        repair.vars.notify(repair.network, rule, ScopeChange::Leaving);
         repair.network.detach(rule);
     }
     let result = place(repair);
     for &rule in rules {
         repair.network.attach(rule);
-        repair.vars.brief(repair.network, rule, Briefing::Entering);
+        repair.vars.notify(repair.network, rule, ScopeChange::Entering);
     }
     result
 }

@@ -14,7 +14,7 @@ use crate::search::repair::{Repair, Snapshot};
 use crate::search::{Refutation, Search};
 use crate::state::justification::Justification;
 use crate::state::part::Part;
-use crate::state::var_state::Briefing;
+use crate::state::var_state::ScopeChange;
 use dcsp_core::values::{Universe, ones};
 use dcsp_core::{Constraint, ConstraintSlot, Interrupt, Value, VarSlot};
 use itertools::Itertools;
@@ -212,7 +212,7 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
         network.hide(constraints);
         constraints
             .iter()
-            .for_each(|&constraint| vars.brief(network, constraint, Briefing::Leaving));
+            .for_each(|&constraint| vars.notify(network, constraint, ScopeChange::Leaving));
         meter.spend((self.shown.len() + 8 * constraints.len()) as u64)
     }
 
@@ -221,6 +221,10 @@ impl<C: Constraint> Shrinking<'_, '_, C> {
         self.hidden.pop();
         self.shown.push(constraint);
         self.search.network.show(constraint);
-        self.search.repair.vars.brief(self.search.repair.network, constraint, Briefing::Entering);
+        self.search.repair.vars.notify(
+            self.search.repair.network,
+            constraint,
+            ScopeChange::Entering,
+        );
     }
 }
