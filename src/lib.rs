@@ -25,7 +25,7 @@
 //! | state rules | [`Var`], [`Expr`], [`builtin`], [`Constraint`] |
 //! | state wishes, and read what a plan costs | [`Penalty`], [`Score`], [`Penalties`] |
 //! | ask where else, why not, and what to give up | [`question`] |
-//! | choose or extend the search | [`algorithm`], [`filter`] |
+//! | choose or extend the search | [`algorithm`], [`filter`], [`global`] |
 //!
 //! The cargo feature `serde` serializes statistics, moves and conflicts. `conformance` adds a kit
 //! that tests a constraint or a filter of your own against brute force.
@@ -58,6 +58,16 @@ pub mod constraint {
     };
     pub use dcsp_core::constraint::{View, Wake, Wipeout, prune_by_checks};
     pub use dcsp_core::values::{Live, LiveIter, Span, UNPLACED};
+}
+
+/// Operators of your own, which the default solver's engines treat as they do the built-in ones.
+///
+/// Start at [`Global`](global::Global).
+pub mod global {
+    pub use dcsp_core::global::{Affine, BoundStore, Literal, Signed};
+    pub use dcsp_core::global::{Cuts, Global};
+    pub use dcsp_core::global::{Draft, Move, Part, Shape, Tracker, Worksheet};
+    pub use dcsp_core::global::{Encoder, Inference, Integer, Propagator, Side};
 }
 
 /// Every Rust snippet in the manual is a test.

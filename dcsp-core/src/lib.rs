@@ -8,6 +8,7 @@ pub mod constraint;
 mod domain;
 mod error;
 pub mod expression;
+pub mod global;
 mod handle;
 mod interrupt;
 pub mod limits;

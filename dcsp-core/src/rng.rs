@@ -31,6 +31,19 @@ impl Rng {
         self.below(times) == 0
     }
 
+    /// One of `items`, unless there are none.
+    #[inline]
+    pub fn choose<T: Copy>(&mut self, items: &[T]) -> Option<T> {
+        items.get(self.below(items.len())).copied()
+    }
+
+    /// The numbers below `count`, going round from a random one.
+    #[inline]
+    pub fn round(&mut self, count: usize) -> impl Iterator<Item = usize> + use<> {
+        let first = self.below(count);
+        (first..count).chain(0..first)
+    }
+
     /// Puts `items` in a random order.
     pub fn shuffle<T>(&mut self, items: &mut [T]) {
         for last in (1..items.len()).rev() {

@@ -64,6 +64,7 @@ pub struct Case<C> {
     pub(super) members: usize,
     pub(super) meaning: Option<Meaning>,
     pub(super) arc_consistent: bool,
+    pub(super) moves_keep_the_rule: bool,
 }
 
 impl<C> Case<C> {
@@ -82,7 +83,13 @@ impl<C> Case<C> {
         let build = move |chosen: &[usize]| {
             build(&chosen.iter().map(|&index| members[index].clone()).collect::<Vec<_>>())
         };
-        Self { build: Box::new(build), members: count, meaning: None, arc_consistent: false }
+        Self {
+            build: Box::new(build),
+            members: count,
+            meaning: None,
+            arc_consistent: false,
+            moves_keep_the_rule: false,
+        }
     }
 
     /// Says independently when the rule holds, so that `check` is tested too.
@@ -93,6 +100,11 @@ impl<C> Case<C> {
     /// Says whether `prune`, run until it stops, must leave only values that are in a solution.
     pub fn arc_consistent(self, promised: bool) -> Self {
         Self { arc_consistent: promised, ..self }
+    }
+
+    /// Says whether the moves of a global must leave a truth true, and a number no greater.
+    pub fn moves_keep_the_rule(self, promised: bool) -> Self {
+        Self { moves_keep_the_rule: promised, ..self }
     }
 
     pub(super) fn whole(&self) -> C {

@@ -5,7 +5,7 @@ use super::failure::require;
 use super::mock::Sets;
 use super::pruning::Trial;
 use super::truth::{Point, Truth, Vars, combinations, every_point};
-use super::{Case, Failure, Source, changes, resting};
+use super::{Case, Failure, Source, changes, global, resting};
 use dcsp_core::constraint::{Assignment, Relation};
 use dcsp_core::expression::{Evaluation, Op, Term};
 use dcsp_core::network::Network;
@@ -23,7 +23,7 @@ const FAILURES_COMPARED: usize = 16;
 type Verdicts = FxHashMap<(Relation, Vec<Value>), bool>;
 
 /// Builds one case for each seed, and tests every method of its constraint against brute force
-/// over `check`. Then it changes a problem around that constraint step by step, and compares the
+/// over `check`, and so too each [`Global`](dcsp_core::global::Global) in its description. Then it changes a problem around that constraint step by step, and compares the
 /// solver's answers with brute force too.
 ///
 /// # Errors
@@ -59,6 +59,7 @@ fn check_seeds<C: Constraint>(seeds: Range<u64>, build: &Author<'_, C>) -> Resul
         let Source { declared, error, .. } = source;
         let failure = match error.map_or_else(|| case.whole().validate(), Err) {
             Ok(()) => check_case(&case, &declared, &mut verdicts, &mut rng)
+                .and_then(|()| global::check_globals(seed, build))
                 .and_then(|()| changes::replan(seed, build))
                 .err()?,
             Err(error) => Failure::new(super::Fault::UnusableCase, error.to_string()),

@@ -30,8 +30,17 @@ pub enum Fault {
     WrongParts,
     /// The solver's answer differs from that of brute force.
     WrongAnswer,
-    /// What `describe` returns is no truth, or disagrees with `check`.
+    /// What `describe` returns is no truth, or disagrees with `check`. Or a global's violation or
+    /// decomposition disagrees with its value.
     WrongDescription,
+    /// The bounds of a global leave out its value, or are not exact on fixed operands.
+    WrongBounds,
+    /// The parts of a tracker do not add up to what its global is worth.
+    WrongTracker,
+    /// A move breaks a rule that the case promises it to keep.
+    WrongMove,
+    /// A cut rules out a solution.
+    WrongRelaxation,
 }
 
 /// A case on which a promise was broken. It prints as a few lines, also through `unwrap`.

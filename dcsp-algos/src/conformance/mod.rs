@@ -7,6 +7,7 @@ mod changes;
 mod constraint;
 mod failure;
 mod filter;
+mod global;
 mod mock;
 mod pruning;
 mod puzzle;

@@ -5,7 +5,7 @@ use super::goal::Goal;
 use super::local_search::LocalSearch;
 use super::region::{Outside, Region};
 use super::source::{Changes, Priced};
-use super::subproblem::{Checker, Subproblem, Variable};
+use super::subproblem::{Checker, NONE_POSTED, Subproblem, Variable};
 use super::workspace::Workspace;
 use crate::budget::CancelHandle;
 use crate::state::meter::Meter;
@@ -78,12 +78,12 @@ impl RegionalSearch {
         }
         self.catch_up(best);
         self.spend(work);
-        let (source, meter) = workspace.split();
+        let (rules, meter) = workspace.lend_rules();
         let (Some(problem), [search, ..]) = (&self.problem, &mut self.searches[..]) else {
             return Ok(None);
         };
         let turn = Turn { problem, work, floor, goes_on: best.is_some() };
-        Ok(turn.take(search, &|rule, values| source.holds(rule, values), meter))
+        Ok(turn.take(search, &rules, meter))
     }
 
     /// Hands out all searches but the first, for a turn on other threads.
@@ -119,12 +119,12 @@ impl RegionalSearch {
             .map(|(_, rule)| rule)
             .chain(problem.costs.iter().map(|(_, cost)| cost));
         let can_use_threads = threads > 1 && !terms.into_iter().any(asks_the_solver);
-        let checker: Checker<'_> = &|rule, values| source.holds(rule, values);
+        let (rules, meter) = workspace.lend_rules();
         let seeds = (0..if can_use_threads { threads as u64 } else { 1 })
             .map(|number| seed.wrapping_add(number));
         *self = Self {
             searches: seeds
-                .map(|seed| LocalSearch::new(&problem, seed, checker, meter))
+                .map(|seed| LocalSearch::new(&problem, seed, &rules, meter))
                 .try_collect()?,
             numbers: problem.variables.iter().map(|variable| variable.id.slot()).zip(0..).collect(),
             problem: Some(Arc::new(problem)),
@@ -203,8 +203,7 @@ impl Lent {
             let stop = Stop(&handles);
             let threads = self.searches.iter_mut().zip(&handles).filter_map(|(search, handle)| {
                 let mut own = meter.fork(handle);
-                let checker = |_, _: &dyn Fn(_) -> _| unreachable!("no rule here is a posted one");
-                let run = move || (turn.take(search, &checker, &mut own), own.work);
+                let run = move || (turn.take(search, NONE_POSTED, &mut own), own.work);
                 // If the system has no thread to give, the other methods go on alone.
                 std::thread::Builder::new().spawn_scoped(scope, run).ok()
             });

@@ -32,6 +32,13 @@ pub trait Rules: View {
     fn members(&self, rule: ConstraintSlot) -> &[Member];
     fn id(&self, rule: ConstraintSlot) -> ConstraintId;
     fn constraint(&self, rule: ConstraintSlot) -> &dyn Erased;
+    fn tell_moved(
+        &mut self,
+        rule: ConstraintSlot,
+        var: VarId,
+        from: Option<Value>,
+        to: Option<Value>,
+    );
     /// The two variables of a rule that is compiled to bits, and its table.
     fn compiled(&self, rule: ConstraintSlot) -> Option<([VarSlot; 2], &Arc<PairTable>)>;
     fn description(&self, rule: ConstraintSlot) -> Option<Term>;
@@ -74,6 +81,15 @@ impl<C: Constraint> Rules for Network<C> {
     }
     fn constraint(&self, rule: ConstraintSlot) -> &dyn Erased {
         self.constraint(rule).as_erased()
+    }
+    fn tell_moved(
+        &mut self,
+        rule: ConstraintSlot,
+        var: VarId,
+        from: Option<Value>,
+        to: Option<Value>,
+    ) {
+        self.constraint_mut(rule).moved(var, from, to);
     }
     fn compiled(&self, rule: ConstraintSlot) -> Option<([VarSlot; 2], &Arc<PairTable>)> {
         self.as_link(rule).map(|(var, link)| ([var, link.other], self.tables().table(link)))

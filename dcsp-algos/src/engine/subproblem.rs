@@ -4,8 +4,36 @@ use dcsp_core::expression::Term;
 use dcsp_core::values::ValueSet;
 use dcsp_core::{ConstraintId, ConstraintSlot, Value, VarId};
 
-/// Checks a constraint that has no description, on the given values.
-pub type Checker<'a> = &'a dyn Fn(ConstraintId, &dyn Fn(VarId) -> Value) -> bool;
+/// Asks the constraints that have no description.
+pub trait PostedRules {
+    fn holds(&self, rule: ConstraintId, values: &dyn Fn(VarId) -> Value) -> bool;
+
+    /// Takes away up to `most` blamed variables of a hard rule, whose scope has these values.
+    fn blame(&self, rule: ConstraintId, values: &[Value], most: usize) -> Blame;
+}
+
+pub type Checker<'a> = &'a dyn PostedRules;
+
+/// For a subproblem in which every rule has a description.
+pub const NONE_POSTED: Checker<'_> = &();
+
+impl PostedRules for () {
+    fn holds(&self, _: ConstraintId, _: &dyn Fn(VarId) -> Value) -> bool {
+        unreachable!("no rule is a posted one")
+    }
+
+    fn blame(&self, _: ConstraintId, _: &[Value], _: usize) -> Blame {
+        unreachable!("no rule is a posted one")
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Blame {
+    /// How many variables had to go until the rule was no longer broken.
+    pub depth: usize,
+    /// The positions of those that it blamed at first.
+    pub first: Vec<usize>,
+}
 
 #[derive(Clone, Debug)]
 pub struct Variable {

@@ -1,8 +1,7 @@
 //! Works out a small term on at most two unfixed variables for all their values at once.
 
-use super::subproblem::Checker;
 use dcsp_core::expression::{Evaluation, Op, Rows, Term};
-use dcsp_core::{Value, VarId};
+use dcsp_core::{ConstraintId, Value, VarId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -48,12 +47,15 @@ pub enum Leaf {
     Axis(usize),
 }
 
+/// Checks a constraint that has no description.
+type Holds<'a> = &'a dyn Fn(ConstraintId, &dyn Fn(VarId) -> Value) -> bool;
+
 /// A cell for each combination of values, with the first axis running fastest.
 pub struct Grid<'a> {
     /// The values of each unfixed variable, ascending.
     pub axes: &'a [&'a [Value]],
     pub leaf: &'a dyn Fn(VarId) -> Leaf,
-    pub checker: Checker<'a>,
+    pub holds: Holds<'a>,
 }
 
 impl Grid<'_> {
@@ -61,23 +63,25 @@ impl Grid<'_> {
     pub fn cells(&self, term: &Term, work: &mut u64) -> Vec<i128> {
         let size = self.axes.iter().map(|axis| axis.len()).product();
         *work += 4 + size as u64 / 2;
-        match (term, term.op()) {
+        if let Some(rows) =
+            term.op().and_then(|op| op.global()?.rows()).filter(|_| term.depth() == 1)
+        {
+            *work += rows.cells.len() as u64;
+            return self.matches(rows, term.operands(), size);
+        }
+        match (term, term.op().filter(|op| op.opaque().is_none())) {
             (&Term::Constant(value), _) => vec![value.into(); size],
             (&Term::Variable(var), _) => {
                 let leaf = (self.leaf)(var);
                 (0..size).map(|cell| self.value(leaf, cell).into()).collect()
             }
-            (_, Some(Op::Holds(_)) | None) => {
+            (_, None) => {
                 *work += 4 * size as u64;
                 let holds = |cell| {
                     let values = &|var| self.value((self.leaf)(var), cell);
-                    term.value(Evaluation { values, posted: &|rule| (self.checker)(rule, values) })
+                    term.value(Evaluation { values, posted: &|rule| (self.holds)(rule, values) })
                 };
                 (0..size).map(holds).collect()
-            }
-            (_, Some(Op::Table(rows))) if term.depth() == 1 => {
-                *work += rows.cells.len() as u64;
-                self.matches(rows, term.operands(), size)
             }
             (_, Some(op)) => {
                 let grids = term.operands().iter().map(|x| self.cells(x, work)).collect_vec();

@@ -1,5 +1,6 @@
 //! The running search, without the type of its constraints.
 
+use super::posted::BorrowedRules;
 use super::source::{Changes, Priced, ProblemSource};
 use crate::score::Score;
 use crate::search::Search;
@@ -19,6 +20,8 @@ pub trait Workspace<'m> {
     fn meter(&mut self) -> &mut Meter<'m> {
         self.split().1
     }
+
+    fn lend_rules(&mut self) -> (BorrowedRules<'_>, &mut Meter<'m>);
 
     fn ledger(&mut self) -> &mut Ledger;
 
@@ -42,6 +45,11 @@ impl<'m, C: Constraint> Workspace<'m> for Search<'m, C> {
         let Search { repair: Repair { network, vars, meter, .. }, costs, nogoods, .. } = self;
         nogoods.purge();
         (ProblemSource { network: &**network, vars, costs, nogoods, overlay: None }, meter)
+    }
+
+    fn lend_rules(&mut self) -> (BorrowedRules<'_>, &mut Meter<'m>) {
+        let Repair { network, vars, meter, .. } = &mut self.repair;
+        (BorrowedRules::new(&mut **network, vars), meter)
     }
 
     fn ledger(&mut self) -> &mut Ledger {

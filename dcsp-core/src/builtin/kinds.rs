@@ -2,17 +2,19 @@
 
 use super::parts::refute::{Evidence, Refute};
 use super::rules::logic::{AllOf, AnyOf, Not};
-use super::rules::{all_equal::AllEqual, cumulative::Cumulative, distinct_values::DistinctValues};
-use super::rules::{channel::Channel, circuit::Circuit, packing::BinPacking};
+use super::rules::{all_equal::AllEqual, cumulative::rule::Cumulative};
+use super::rules::{channel::Channel, circuit::Circuit, packing::rule::BinPacking};
+use super::rules::{distinct_values::rule::DistinctValues, table::rule::Extension};
 use super::rules::{element::Element, extremum::Extremum, formula::Formula, invalid::Invalid};
 use super::rules::{lexicographic::Lexicographic, no_overlap::NoOverlap, occurrences::Occurrences};
-use super::rules::{ordered::Ordered, pair::Pair, regular::Regular, sum::Sum, table::Extension};
-use super::rules::{precedence::Precedence, sequence::Sequence};
+use super::rules::{ordered::Ordered, pair::Pair, regular::rule::Regular, sum::Sum};
+use super::rules::{owned::Owned, precedence::Precedence, sequence::Sequence};
 use super::rules::{unary::Unary, when_placed::WhenPlaced};
 use crate::constraint::erased::Erased;
-use crate::constraint::{Boxed, Constraint};
+use crate::constraint::{Boxed, Constraint, View, has_own_prune};
 use crate::values::{Span, ValueSet};
 use crate::{Error, Value, VarId};
+use std::any::Any;
 
 /// Any built-in constraint, or a boxed one of another type.
 #[derive(Debug)]
@@ -67,6 +69,7 @@ kinds! {
     Optional(Box<WhenPlaced<Builtin>>),
     Formula(Box<Formula>),
     Boxed(Boxed),
+    Owned(Owned),
     Invalid(Box<Invalid>),
 }
 
@@ -98,10 +101,28 @@ impl Kind {
         self
     }
 
+    /// Whether it may have no description, however small it is.
+    pub(super) fn may_be_opaque(&self) -> bool {
+        match self {
+            Self::Optional(inner) => inner.0.0.may_be_opaque(),
+            Self::Not(inner) => inner.0.0.may_be_opaque(),
+            other => matches!(other, Self::Boxed(_) | Self::Circuit(_)),
+        }
+    }
+
     /// Makes the rule hold while a variable is unplaced, if any can be.
     #[inline]
     pub(super) fn when_placed(self, optional: bool) -> Self {
         if optional { Self::Optional(Box::new(WhenPlaced(Builtin(self)))) } else { self }
+    }
+}
+
+impl dyn Erased {
+    /// Whether it has a `prune` that may see more than its description shows. That of a built-in does not.
+    pub fn prunes_beyond_description(&self, declared: &dyn View) -> bool {
+        let is_built_in =
+            (self as &dyn Any).downcast_ref().is_some_and(|kind| !matches!(kind, &Kind::Boxed(_)));
+        !is_built_in && has_own_prune(self, declared)
     }
 }
 

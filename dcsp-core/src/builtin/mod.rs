@@ -7,6 +7,7 @@
 //! unplaced, and a rule on a collection skips its unplaced members.
 
 pub(crate) mod api;
+mod globals;
 mod kinds;
 mod parts;
 mod rules;

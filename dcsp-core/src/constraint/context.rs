@@ -115,6 +115,13 @@ pub trait Domains: View {
     /// long: it fails when the budget is spent or the solve is cancelled.
     fn spend(&mut self, checks: u64) -> Result<(), Wipeout>;
 
+    /// Hears that [`prune_by_checks`](super::prune_by_checks) is about to run.
+    #[doc(hidden)]
+    #[inline]
+    fn begin_checks(&mut self) -> Result<(), Wipeout> {
+        Ok(())
+    }
+
     /// Removes values by their bits in [`Live::word`], which must exist.
     #[doc(hidden)]
     fn remove_bits(&mut self, var: VarId, bits: u64) -> Result<(), Wipeout> {

@@ -128,6 +128,9 @@ impl Domains for Dynamic<&mut dyn Domains> {
     fn spend(&mut self, checks: u64) -> Result<(), Wipeout> {
         self.0.spend(checks)
     }
+    fn begin_checks(&mut self) -> Result<(), Wipeout> {
+        self.0.begin_checks()
+    }
     fn remove_bits(&mut self, var: VarId, bits: u64) -> Result<(), Wipeout> {
         self.0.remove_bits(var, bits)
     }

@@ -4,12 +4,14 @@ mod boxed;
 mod context;
 pub(crate) mod erased;
 mod forward;
+mod probe;
 mod relation;
 mod supports;
 
 pub(crate) use boxed::Boxed;
 pub use context::{Assignment, Domains, Pruning, Reason, Resting, Scope, View, Wipeout};
 pub use erased::Erased;
+pub(crate) use probe::has_own_prune;
 pub use relation::Relation;
 pub(crate) use relation::RelationKey;
 
@@ -145,8 +147,8 @@ pub trait Constraint: Send + 'static {
     /// The same rule as a truth in the language of expressions, which agrees with `check` on all
     /// values of the `declared` domains.
     ///
-    /// The default solver then follows its degree of violation and learns from its parts. Without
-    /// a description it uses `check`, `prune` and `explain`.
+    /// The default solver then follows its degree of violation and learns from its parts, and
+    /// still uses a `prune` of your own. It may be a [`Global`](crate::global::Global) of your own.
     fn describe(&self, declared: &dyn View) -> Option<Term> {
         let _ = declared;
         None
@@ -220,6 +222,7 @@ pub fn prune_by_checks(
     constraint: &(impl Constraint + ?Sized),
     domains: &mut impl Domains,
 ) -> Result<(), Wipeout> {
+    domains.begin_checks()?;
     supports::prune(constraint, domains)
 }
 

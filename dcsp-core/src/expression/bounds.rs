@@ -1,12 +1,11 @@
 //! Interval arithmetic: what a term can be worth, from what its operands can.
 
 use super::op::{HUGE, power, product};
-use super::{Bins, Op, Term};
+use super::{Op, Term};
 use crate::builtin::Comparison;
 use crate::constraint::View;
-use crate::values::{Live, Span, UNPLACED};
+use crate::values::{Live, Span, ValueSet};
 use itertools::{Itertools, iproduct};
-use smallvec::SmallVec;
 
 /// The numbers from `low` to `high`, both included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -218,7 +217,6 @@ impl Op {
             Self::Min | Self::Max if operands.is_empty() => Bounds::one(0),
             Self::Min => each_end(all, HUGE, i128::min),
             Self::Max => each_end(all, -HUGE, i128::max),
-            Self::Distinct => distinct(operands),
             Self::Element => {
                 let listed = at(0).intersection(Bounds::new(0, operands.len() as i128 - 2));
                 let outside = if listed == at(0) { Bounds::EMPTY } else { Bounds::one(0) };
@@ -226,7 +224,6 @@ impl Op {
             }
             Self::Lookup(pieces) => at(0).looked_up(pieces, |_| true),
             Self::Count(set) => each_end(all.map(|x| x.lies_in(set.live())), 0, |a, b| a + b),
-            Self::Excess(bins) => excess(bins, operands),
             Self::In(set) => at(0).lies_in(set.live()),
             Self::Compare(how) => {
                 Bounds::truth(at(0).can_be(*how, at(1)), at(0).can_be(how.negated(), at(1)))
@@ -234,10 +231,7 @@ impl Op {
             Self::Not => Bounds::truth(at(0).contains(0), at(0) != Bounds::one(0)),
             Self::And => each_end(all, 1, i128::min),
             Self::Or => each_end(all, 0, i128::max),
-            _ => {
-                let values: Option<SmallVec<[_; 8]>> = all.map(Bounds::fixed).collect();
-                values.and_then(|values| self.value(&values)).map_or(Bounds::TRUTHS, Bounds::one)
-            }
+            _ => self.global().map_or(Bounds::TRUTHS, |global| global.bounds(operands)),
         }
     }
 }
@@ -253,22 +247,6 @@ fn each_end(
     })
 }
 
-fn distinct(operands: &[Bounds]) -> Bounds {
-    let fixed = operands.iter().filter_map(|operand| operand.fixed()).collect_vec();
-    let known = Op::Distinct.value(&fixed).unwrap_or_default();
-    let has_one = operands.iter().any(|operand| !operand.contains(UNPLACED.into()));
-    Bounds::new(known.max(has_one.into()), known + (operands.len() - fixed.len()) as i128)
-}
-
-fn excess(bins: &Bins, operands: &[Bounds]) -> Bounds {
-    let least = bins.loads(|position| operands[position].fixed()).excess();
-    let open = operands
-        .chunks(bins.width)
-        .zip(&bins.sizes)
-        .filter(|(key, _)| key.iter().any(|part| part.fixed().is_none()));
-    Bounds::new(least, least + open.map(|(_, &size)| i128::from(size)).sum::<i128>())
-}
-
 impl Term {
     /// Encloses all that it can be worth within these domains.
     pub fn bounds(&self, domains: &dyn View) -> Bounds {
@@ -277,5 +255,13 @@ impl Term {
             Self::Variable(var) => domains.domain(*var).into(),
             Self::Apply(node) => node.op.bounds(operands),
         })
+    }
+
+    /// A set that holds all that it can be worth, as far as that fits a value.
+    pub fn domain(&self, domains: &dyn View) -> ValueSet {
+        match *self {
+            Self::Variable(var) => domains.domain(var).spans().collect(),
+            _ => self.bounds(domains).span().into(),
+        }
     }
 }

@@ -16,5 +16,6 @@ pub use crate::values::ValueSet;
 pub use bounds::Bounds;
 pub(crate) use flatten::Linear;
 pub use op::Op;
+pub(crate) use op::product;
 pub use shapes::{Bins, Opaque, Rows, Shared, Transitions};
 pub use term::{Evaluation, Term};

@@ -1,10 +1,9 @@
 //! The operators, and what each is worth.
 
 use super::{Bins, Opaque, Rows, Shared, Transitions};
+use crate::Value;
 use crate::builtin::Comparison;
 use crate::values::{Span, ValueSet};
-use crate::{UNPLACED, Value};
-use itertools::Itertools;
 use smallvec::SmallVec;
 use std::sync::Arc;
 
@@ -16,7 +15,7 @@ pub(super) const HUGE: i128 = 1 << 126;
 /// Every operator has a value for all operands. Truth is 1 and falsehood 0.
 ///
 /// An unplaced variable may be a direct operand of `In`, `Lookup`, `Count` and `Table`, which see
-/// it as [`UNPLACED`], and of `Distinct` and `Excess`, which skip it. Anywhere else it reads as an
+/// it as [`UNPLACED`](crate::UNPLACED), and of `Distinct` and `Excess`, which skip it. Anywhere else it reads as an
 /// arbitrary number, so a test for it must make that part of the term irrelevant.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
@@ -70,15 +69,18 @@ pub enum Op {
     /// and a capacity below 0 is always passed.
     Cumulative,
     /// Whether a constraint holds. The operands are the distinct variables of its scope.
+    ///
+    /// A [`Global`](crate::global::Global) of your own has this variant too, with any operands, and
+    /// may be a number. [`global`](Self::global) and [`opaque`](Self::opaque) tell the two apart.
     Holds(Opaque),
 }
 
 impl Op {
     /// Whether its value is always 0 or 1.
     pub fn is_truth(&self) -> bool {
-        use Op::{And, Compare, Cumulative, Holds, In, Not, Or, Regular, Table};
-        matches!(self, In(_) | Compare(_) | Not | And | Or | Table(_) | Regular(_) | Cumulative)
-            || matches!(self, Holds(_))
+        use Op::{And, Compare, Holds, In, Not, Or};
+        let is_plain_truth = matches!(self, In(_) | Compare(_) | Not | And | Or | Holds(_));
+        self.global().map_or(is_plain_truth, |global| global.is_truth())
     }
 
     /// Whether it takes that many operands.
@@ -89,14 +91,11 @@ impl Op {
             Self::Product | Self::Quotient | Self::Remainder | Self::Power => count == 2,
             Self::Compare(_) => count == 2,
             Self::Element => count > 0,
-            Self::Excess(bins) => bins.width > 0 && count == bins.width * bins.sizes.len(),
-            Self::Table(rows) => count > 0 && count == rows.width,
-            Self::Cumulative => count % 3 == 1,
-            _ => true,
+            _ => self.global().is_none_or(|global| global.takes(count)),
         }
     }
 
-    /// Its value on these operands, or `None` for [`Holds`](Self::Holds), which needs more.
+    /// Its value on these operands, or `None` if it is [`opaque`](Self::opaque), and needs more.
     pub fn value(&self, operands: &[i128]) -> Option<i128> {
         self.evaluate(operands.len(), |position| operands[position])
     }
@@ -118,38 +117,24 @@ impl Op {
             Self::Abs => at(0).abs(),
             Self::Min => all.min().unwrap_or(0),
             Self::Max => all.max().unwrap_or(0),
-            Self::Distinct => {
-                let mut placed: SmallVec<[i128; 16]> =
-                    all.filter(|&x| x != UNPLACED.into()).collect();
-                placed.sort_unstable();
-                placed.iter().dedup().count() as i128
-            }
             Self::Element => usize::try_from(at(0))
                 .ok()
                 .filter(|&index| index < count - 1)
                 .map_or(0, |index| at(1 + index)),
             Self::Lookup(pieces) => Value::try_from(at(0)).map_or(0, |x| look_up(pieces, x)).into(),
             Self::Count(set) => all.filter(|&x| is_in(set, x)).count() as i128,
-            Self::Excess(bins) => bins.loads(|position| Some(at(position))).excess(),
             Self::In(set) => is_in(set, at(0)).into(),
             Self::Compare(how) => how.holds(at(0), at(1)).into(),
             Self::Not => (at(0) == 0).into(),
             Self::And => all.all(|truth| truth != 0).into(),
             Self::Or => all.any(|truth| truth != 0).into(),
-            Self::Table(rows) => {
-                let operands: SmallVec<[i128; 8]> = all.collect();
-                let fits = |(cell, &x): (&Option<Value>, _)| cell.is_none_or(|v| x == v.into());
-                rows.iter().any(|row| row.iter().zip(&operands).all(fits)).into()
-            }
-            Self::Regular(automaton) => accepts(automaton, all).into(),
-            Self::Cumulative => (peak((1..count).map(&at)) <= at(0)).into(),
-            Self::Holds(_) => return None,
+            _ => self.global()?.value(&all.collect::<SmallVec<[i128; 16]>>()),
         })
     }
 }
 
 #[inline]
-pub(super) fn product(a: i128, b: i128) -> i128 {
+pub(crate) fn product(a: i128, b: i128) -> i128 {
     // Nearly all values fit the machine's own arithmetic, which is several times faster.
     match (i64::try_from(a), i64::try_from(b)) {
         (Ok(a), Ok(b)) => i128::from(a) * i128::from(b),
@@ -167,26 +152,4 @@ pub(super) fn power(base: i128, exponent: i128) -> i128 {
 fn look_up(pieces: &[(Span, i64)], value: Value) -> i64 {
     let piece = pieces.get(pieces.partition_point(|(span, _)| span.high < value));
     piece.filter(|(span, _)| span.contains(value)).map_or(0, |&(_, number)| number)
-}
-
-fn accepts(automaton: &Transitions, word: impl Iterator<Item = i128>) -> bool {
-    let states = word.fold(vec![automaton.start], |states, letter| {
-        let Ok(letter) = Value::try_from(letter) else { return Vec::new() };
-        let next = states.into_iter().flat_map(|state| automaton.successors(state, letter));
-        next.sorted_unstable().dedup().collect()
-    });
-    states.into_iter().any(|state| automaton.accepting[state as usize])
-}
-
-/// The greatest load of tasks, each a start, a length and a height.
-fn peak(tasks: impl Iterator<Item = i128>) -> i128 {
-    let loading = tasks.tuples().filter(|&(_, length, height)| length > 0 && height > 0);
-    let steps = loading.flat_map(|(start, length, height)| {
-        [(start, height), (start.saturating_add(length), -height)]
-    });
-    let loads = steps.sorted_unstable().scan(0, |load: &mut i128, (_, rise)| {
-        *load = load.saturating_add(rise);
-        Some(*load)
-    });
-    loads.max().unwrap_or(0)
 }

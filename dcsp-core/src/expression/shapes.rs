@@ -1,21 +1,29 @@
 //! The constant data of operators.
 
+use crate::global::Global;
 use crate::values::ValueSet;
 use crate::{Builtin, ConstraintId, Value};
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// Data that many terms share. It is compared by address, since it may be large.
-#[derive(Debug)]
-pub struct Shared<T>(Arc<T>);
+pub struct Shared<T>(Arc<(T, Option<Box<dyn Global>>)>);
 
 impl<T> Shared<T> {
     /// Moves `data` to the heap.
     pub fn new(data: T) -> Self {
-        Self(Arc::new(data))
+        Self(Arc::new((data, None)))
+    }
+
+    pub(crate) fn with_global(data: T, global: Box<dyn Global>) -> Self {
+        Self(Arc::new((data, Some(global))))
+    }
+
+    #[inline]
+    pub(crate) fn global(&self) -> Option<&dyn Global> {
+        self.0.1.as_deref()
     }
 }
 
@@ -23,6 +31,19 @@ impl Shared<Mutex<Builtin>> {
     /// The rule, for as long as the guard lives.
     pub fn get(&self) -> MutexGuard<'_, Builtin> {
         self.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) fn into_rule(self) -> Result<Builtin, Self> {
+        let (rule, _) = Arc::try_unwrap(self.0).map_err(Self)?;
+        Ok(rule.into_inner().unwrap_or_else(PoisonError::into_inner))
+    }
+}
+
+impl<T: fmt::Debug> fmt::Debug for Shared<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Shared")
+            .field(self.global().map_or(&**self as &dyn fmt::Debug, |it| it))
+            .finish()
     }
 }
 
@@ -36,7 +57,7 @@ impl<T> Deref for Shared<T> {
     type Target = T;
 
     fn deref(&self) -> &T {
-        &self.0
+        &self.0.0
     }
 }
 
@@ -115,46 +136,6 @@ impl Bins {
         let listed = self.listed.binary_search_by_key(&value, |&(bin, _)| bin);
         let capacity = listed.map_or(self.capacity, |position| self.listed[position].1);
         (!self.unlimited.live().contains(value)).then_some(capacity)
-    }
-
-    /// The bin of an item, if all of its operands are known.
-    pub(crate) fn key(&self, item: usize, operand: impl Fn(usize) -> Option<i128>) -> Option<Key> {
-        let clamped = |number: i128| number.clamp(Value::MIN.into(), Value::MAX.into()) as Value;
-        (item * self.width..).take(self.width).map(|at| operand(at).map(clamped)).collect()
-    }
-
-    /// What the items whose operands are known put into each bin.
-    pub(crate) fn loads(&self, operand: impl Fn(usize) -> Option<i128>) -> Loads<'_> {
-        let mut loads = FxHashMap::default();
-        for (item, &size) in self.sizes.iter().enumerate() {
-            if let Some(key) = self.key(item, &operand) {
-                *loads.entry(key).or_default() += i128::from(size);
-            }
-        }
-        Loads { bins: self, loads }
-    }
-}
-
-type Key = SmallVec<[Value; 2]>;
-
-pub(crate) struct Loads<'a> {
-    bins: &'a Bins,
-    loads: FxHashMap<Key, i128>,
-}
-
-impl Loads<'_> {
-    /// What is left in a bin that has a limit. It is negative if the bin is overfull.
-    pub fn room(&self, key: &[Value]) -> Option<i128> {
-        Some(i128::from(self.bins.capacity_of(key)?) - self.loads.get(key).unwrap_or(&0))
-    }
-
-    /// The room in each bin that has a limit and an item, in no particular order.
-    pub fn rooms(&self) -> impl Iterator<Item = (&[Value], i128)> {
-        self.loads.keys().filter_map(|key| Some((&**key, self.room(key)?)))
-    }
-
-    pub fn excess(&self) -> i128 {
-        self.rooms().map(|(_, room)| (-room).max(0)).sum()
     }
 }
 

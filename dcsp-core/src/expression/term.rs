@@ -2,6 +2,7 @@
 
 use super::{Op, Opaque};
 use crate::builtin::Comparison;
+use crate::global::Global;
 use crate::values::{Span, UNPLACED, ValueSet};
 use crate::{Constraint, ConstraintId, Value, VarId};
 use itertools::Itertools;
@@ -211,6 +212,34 @@ impl Term {
         if let Self::Apply(node) = self { &node.operands } else { &[] }
     }
 
+    /// The global and the values that it must have, if this truth being as `wanted` says just that.
+    #[doc(hidden)]
+    pub fn as_global(&self, wanted: bool) -> Option<(&Self, &dyn Global, Span)> {
+        let (quantity, how, limit) = match (self.op()?, self.operands()) {
+            (&Op::Compare(how), [quantity, Self::Constant(limit)]) => (quantity, how, *limit),
+            (&Op::Compare(how), [Self::Constant(limit), quantity]) => {
+                (quantity, how.mirrored(), *limit)
+            }
+            (op, _) => {
+                return Some((
+                    self,
+                    op.global().filter(|it| it.is_truth())?,
+                    Span::one(wanted.into()),
+                ));
+            }
+        };
+        let global = quantity.op()?.global().filter(|it| !it.is_truth())?;
+        let allowed = match if wanted { how } else { how.negated() } {
+            Comparison::Equals => Span::one(limit),
+            Comparison::AtMost => Span::new(Value::MIN, limit),
+            Comparison::AtLeast => Span::new(limit, Value::MAX),
+            Comparison::LessThan => Span::below(limit),
+            Comparison::GreaterThan => Span::above(limit),
+            Comparison::DiffersFrom => return None,
+        };
+        Some((quantity, global, allowed)).filter(|_| !allowed.is_empty() && allowed != Span::ALL)
+    }
+
     /// The most operators on a path down to a constant or a variable.
     #[inline]
     pub fn depth(&self) -> u32 {
@@ -238,10 +267,10 @@ impl Term {
         match self {
             Self::Constant(value) => (*value).into(),
             Self::Variable(var) => (at.values)(*var).into(),
-            Self::Apply(node) => match &node.op {
-                Op::Holds(Opaque::Posted(id)) => (at.posted)(*id).into(),
-                Op::Holds(Opaque::Owned(rule)) => rule.get().check(&at.values).into(),
-                op => op.evaluate(node.operands.len(), operand).unwrap_or_default(),
+            Self::Apply(node) => match node.op.opaque() {
+                Some(Opaque::Posted(id)) => (at.posted)(*id).into(),
+                Some(Opaque::Owned(rule)) => rule.get().check(&at.values).into(),
+                None => node.op.evaluate(node.operands.len(), operand).unwrap_or_default(),
             },
         }
     }

@@ -12,41 +12,53 @@ impl Term {
     ///
     /// A comparison or a range is off by the least change of its left side that would mend it. A
     /// conjunction adds up its parts, and a disjunction takes the least, leaving out those that only
-    /// say that a variable is unplaced. Anything else is off by 1, and so is a variable outside a set
+    /// say that a variable is unplaced. A global [may have a degree](crate::global::Global::violation),
+    /// as a resource's overload is. Anything else is off by 1, and so is a variable outside a set
     /// that is no mere limit, since its values may be labels.
     #[must_use]
     pub fn violation(&self) -> Self {
+        self.violation_with(true, &mut |_, _| None)
+    }
+
+    /// How far it is from being as `wanted`. `special` may give another degree for any part.
+    #[doc(hidden)]
+    pub fn violation_with(&self, wanted: bool, special: Special<'_>) -> Self {
         if self.depth() > Self::MAX_DEPTH {
-            self.clone().negated()
+            is(self, !wanted)
         } else {
-            Degrees::default().of(self, true)
+            Degrees { junctions: FxHashMap::default(), special }.of(self, wanted)
         }
     }
 }
 
-/// The degrees of the junctions met so far, since a part may be shared many times over.
-#[derive(Default)]
-struct Degrees<'a>(FxHashMap<(&'a Term, bool), Term>);
+type Special<'s> = &'s mut dyn FnMut(&Term, bool) -> Option<Term>;
 
-impl<'a> Degrees<'a> {
+struct Degrees<'a, 's> {
+    /// Those met so far, since a part may be shared many times over.
+    junctions: FxHashMap<(&'a Term, bool), Term>,
+    special: Special<'s>,
+}
+
+impl<'a> Degrees<'a, '_> {
     /// How far `truth` is from being as `wanted`.
     fn of(&mut self, truth: &'a Term, wanted: bool) -> Term {
-        let degree = match (truth.op(), truth.operands()) {
-            (Some(Op::Not), [inner]) => Some(self.of(inner, !wanted)),
-            (Some(Op::And | Op::Or), _) => Some(self.of_junction(truth, wanted)),
-            (Some(&Op::Compare(how)), [left, right]) => {
-                of_comparison(left, if wanted { how } else { how.negated() }, right)
-            }
-            (Some(Op::In(set)), [member]) => {
-                of_membership(member, &if wanted { set.clone() } else { set.complement() })
-            }
-            _ => None,
-        };
+        let degree =
+            (self.special)(truth, wanted).or_else(|| match (truth.op(), truth.operands()) {
+                (Some(Op::Not), [inner]) => Some(self.of(inner, !wanted)),
+                (Some(Op::And | Op::Or), _) => Some(self.of_junction(truth, wanted)),
+                (Some(&Op::Compare(how)), [left, right]) => {
+                    of_comparison(left, if wanted { how } else { how.negated() }, right)
+                }
+                (Some(Op::In(set)), [member]) => {
+                    of_membership(member, &if wanted { set.clone() } else { set.complement() })
+                }
+                (op, operands) => op?.global().filter(|_| wanted)?.violation(operands),
+            });
         degree.unwrap_or_else(|| is(truth, !wanted))
     }
 
     fn of_junction(&mut self, junction: &'a Term, wanted: bool) -> Term {
-        if let Some(known) = self.0.get(&(junction, wanted)) {
+        if let Some(known) = self.junctions.get(&(junction, wanted)) {
             return known.clone();
         }
         let parts = junction.operands();
@@ -54,13 +66,18 @@ impl<'a> Degrees<'a> {
             total(parts.iter().map(|part| self.of(part, wanted)))
         } else {
             // That a variable could be left out does not make a rule on it any less broken.
-            let (excuses, claims): (Vec<_>, Vec<_>) =
+            let (unplacements, claims): (Vec<_>, Vec<_>) =
                 parts.iter().partition(|part| is_unplacement(part, wanted));
-            let nearest = least(claims.into_iter().map(|part| self.of(part, wanted)));
-            Term::any(excuses.into_iter().map(|part| is(part, wanted)))
-                .pick([nearest.unwrap_or(Term::TRUE), Term::Constant(0)])
+            let degrees = claims.into_iter().map(|part| self.of(part, wanted)).collect_vec();
+            if degrees.iter().all(|degree| degree.op().is_some_and(Op::is_truth)) {
+                is(junction, !wanted)
+            } else {
+                let nearest = least(degrees.into_iter()).unwrap_or(Term::TRUE);
+                let is_unplaced = Term::any(unplacements.into_iter().map(|part| is(part, wanted)));
+                is_unplaced.pick([nearest, Term::Constant(0)])
+            }
         };
-        self.0.insert((junction, wanted), degree.clone());
+        self.junctions.insert((junction, wanted), degree.clone());
         degree
     }
 }
@@ -79,9 +96,9 @@ fn of_comparison(left: &Term, how: Comparison, right: &Term) -> Option<Term> {
 fn of_membership(member: &Term, set: &ValueSet) -> Option<Term> {
     let placed = set.intersection(&Span::new(MIN_VALUE, MAX_VALUE).into());
     let distance = |&Span { low, high }: &Span| {
-        let short = (low > MIN_VALUE).then(|| surplus(&Term::Constant(low), member, 0));
-        let over = (high < MAX_VALUE).then(|| surplus(member, &Term::Constant(high), 0));
-        total(short.into_iter().chain(over))
+        let short = (low > MIN_VALUE).then(|| Term::sum([(-1, member.clone())], low));
+        let over = (high < MAX_VALUE).then(|| Term::sum([(1, member.clone())], -high));
+        Term::apply(Op::Max, [Term::Constant(0)].into_iter().chain(short).chain(over))
     };
     match (member, placed.spans()) {
         (&Term::Variable(var), [limit]) if limit.low == MIN_VALUE || limit.high == MAX_VALUE => {

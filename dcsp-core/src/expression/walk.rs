@@ -1,6 +1,6 @@
 //! Goes through a term without recursion, so that any depth is safe.
 
-use super::{Op, Opaque, Term};
+use super::{Op, Term};
 use crate::constraint::View;
 use crate::values::UNPLACED;
 use crate::{Constraint, VarId};
@@ -56,9 +56,10 @@ impl Term {
     pub fn described(&self, declared: &dyn View) -> Self {
         let can_be_unplaced = |var| declared.domain(var).min() == UNPLACED;
         self.fold(|term, operands: &[Self]| match (term.op(), operands) {
-            (Some(Op::Holds(Opaque::Owned(rule))), _) => {
-                rule.get().describe(declared).unwrap_or_else(|| term.clone())
-            }
+            (Some(op), _) if op.opaque().is_some() => op
+                .owned_rule()
+                .and_then(|rule| rule.describe(declared))
+                .unwrap_or_else(|| term.clone()),
             (Some(Op::In(set)), &[Self::Variable(var)])
                 if set.live().min() == UNPLACED && !can_be_unplaced(var) =>
             {

@@ -1,12 +1,14 @@
 //! Solver values, and the three forms that a set of them takes.
 
 mod divisor;
+mod listing;
 mod live;
 mod set;
 mod span;
 mod universe;
 
 pub use divisor::common_divisor;
+pub use listing::Listing;
 pub use live::{Live, LiveIter};
 pub use set::ValueSet;
 pub use span::Span;

@@ -4,10 +4,11 @@
 //! propagators ([`encoding`]). It raises a bound by unsatisfiable cores, and lowers the cost of
 //! the best plan by branch and bound ([`objective`]). Short clauses outlive it ([`nogoods`]).
 
+#[cfg(feature = "conformance")]
+pub mod audit;
 mod cdcl;
 mod encoding;
 mod jagged;
-mod literal;
 mod loading;
 mod nogoods;
 mod objective;
@@ -22,9 +23,9 @@ use super::goal::Goal;
 use super::source::{Changes, Finding, ProblemSource};
 use crate::state::meter::Meter;
 use cdcl::{Assuming, Cdcl, Status};
+use dcsp_core::global::Literal;
 use dcsp_core::{ConstraintSlot, Interrupt, Value, VarSlot};
 use encoding::Encodings;
-use literal::Literal;
 use loading::Loader;
 use objective::Objective;
 use proof::Origin;

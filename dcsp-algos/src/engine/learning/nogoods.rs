@@ -2,11 +2,11 @@
 
 use super::Learner;
 use super::encoding::{Encoder, Encodings};
-use super::literal::{Literal, Signed};
 use super::proof::Origin;
 use super::trail::Trail;
 use crate::engine::source::ProblemSource;
 use crate::state::nogoods::Nogood;
+use dcsp_core::global::{Literal, Signed};
 use dcsp_core::values::{Span, ValueSet};
 use dcsp_core::{ConstraintSlot, UNPLACED, Value, VarSlot};
 use itertools::Itertools;

@@ -7,13 +7,13 @@
 use super::Strategy;
 use super::cdcl::{Assuming, Cdcl, Status};
 use super::encoding::{Encoder, Linear};
-use super::literal::{Literal, Signed};
 use super::proof::Origin;
 use super::propagators::Sum;
 use crate::engine::source::ProblemSource;
 use crate::state::meter::Meter;
 use dcsp_core::Interrupt;
 use dcsp_core::expression::Term;
+use dcsp_core::global::{Literal, Signed};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 

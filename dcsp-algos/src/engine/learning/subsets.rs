@@ -3,10 +3,10 @@
 
 use super::cdcl::{Assuming, Cdcl, Status};
 use super::encoding::{Encoder, Encodings};
-use super::literal::Literal;
 use crate::engine::membership::memberships;
 use crate::engine::source::{Answer, Changes, ProblemSource};
 use crate::state::meter::Meter;
+use dcsp_core::global::Literal;
 use dcsp_core::{ConstraintSlot, Interrupt, VarSlot};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;

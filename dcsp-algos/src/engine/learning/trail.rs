@@ -1,8 +1,8 @@
 //! The bounds of all integers, and the events that led to them.
 
-use super::literal::{Affine, Literal, Signed};
 use super::proof::Origin;
-use std::ops::Range;
+use dcsp_core::global::{BoundStore, Literal, Signed};
+use std::ops::{Deref, Range};
 
 const NO_EVENT: u32 = u32::MAX;
 
@@ -61,8 +61,7 @@ struct Level {
 
 #[derive(Debug, Default)]
 pub struct Trail {
-    bounds: Vec<i64>,
-    initial: Vec<i64>,
+    bounds: BoundStore,
     /// Each bound as clauses and edges last heard of it.
     heard: Vec<i64>,
     latest: Vec<u32>,
@@ -74,12 +73,17 @@ pub struct Trail {
     pub work: u64,
 }
 
+impl Deref for Trail {
+    type Target = BoundStore;
+
+    #[inline]
+    fn deref(&self) -> &BoundStore {
+        &self.bounds
+    }
+}
+
 /// Reading.
 impl Trail {
-    pub fn variables(&self) -> usize {
-        self.bounds.len() / 2
-    }
-
     #[inline]
     pub fn level(&self) -> usize {
         self.levels.len()
@@ -93,78 +97,6 @@ impl Trail {
     /// A measure of its memory, in events.
     pub fn size(&self) -> usize {
         self.events.len() + self.literals.len() / 4
-    }
-
-    #[inline]
-    pub fn lower(&self, var: Signed) -> i64 {
-        self.bounds[var.index()]
-    }
-
-    #[inline]
-    pub fn upper(&self, var: Signed) -> i64 {
-        -self.lower(-var)
-    }
-
-    #[inline]
-    pub fn min(&self, number: impl Into<Affine>) -> i128 {
-        let Affine { var, offset } = number.into();
-        i128::from(self.lower(var)) + offset
-    }
-
-    #[inline]
-    pub fn max(&self, number: impl Into<Affine>) -> i128 {
-        -self.min(-number.into())
-    }
-
-    /// The least value that it was made with. Encodings use this, since it needs no proof.
-    #[inline]
-    pub fn initial_min(&self, number: impl Into<Affine>) -> i128 {
-        let Affine { var, offset } = number.into();
-        i128::from(self.initial[var.index()]) + offset
-    }
-
-    #[inline]
-    pub fn initial_max(&self, number: impl Into<Affine>) -> i128 {
-        -self.initial_min(-number.into())
-    }
-
-    #[inline]
-    pub fn is_fixed(&self, var: Signed) -> bool {
-        self.lower(var) == self.upper(var)
-    }
-
-    #[inline]
-    pub fn is_true(&self, literal: Literal) -> bool {
-        self.lower(literal.var) >= literal.bound
-    }
-
-    #[inline]
-    pub fn is_false(&self, literal: Literal) -> bool {
-        self.upper(literal.var) < literal.bound
-    }
-
-    /// The literal `number >= bound`, which is a constant if the initial bounds decide it.
-    #[inline]
-    pub fn at_least(&self, number: impl Into<Affine>, bound: i128) -> Literal {
-        let number = number.into();
-        if bound <= self.initial_min(number) {
-            Literal::TRUE
-        } else if bound > self.initial_max(number) {
-            Literal::FALSE
-        } else {
-            Literal { var: number.var, bound: (bound - number.offset) as i64 }
-        }
-    }
-
-    #[inline]
-    pub fn at_most(&self, number: impl Into<Affine>, bound: i128) -> Literal {
-        self.at_least(-number.into(), -bound)
-    }
-
-    /// The strongest true literal on the lower bound of `number`.
-    #[inline]
-    pub fn min_literal(&self, number: Affine) -> Literal {
-        self.at_least(number, self.min(number))
     }
 
     /// The event at `position`, stretched back over those that were passed over for its sake.
@@ -205,7 +137,7 @@ impl Trail {
 
     #[inline]
     pub fn lower_before(&self, var: Signed, position: usize) -> i64 {
-        self.event_before(var, position).map_or(self.initial[var.index()], |event| event.new)
+        self.event_before(var, position).map_or(self.initial_min(var) as i64, |event| event.new)
     }
 
     pub fn stored(&self, reason: u32) -> (Origin, &[Literal]) {
@@ -218,11 +150,9 @@ impl Trail {
 impl Trail {
     /// An integer from `low` to `high`, which lie above `i64::MIN`.
     pub fn add_variable(&mut self, low: i64, high: i64) -> Signed {
-        self.bounds.extend([low, -high]);
-        self.initial.extend([low, -high]);
         self.heard.extend([low, -high]);
         self.latest.extend([NO_EVENT; 2]);
-        Signed::positive(self.variables() - 1)
+        self.bounds.push(low, high)
     }
 
     /// Keeps true literals as a reason, until the search backtracks.
@@ -251,7 +181,7 @@ impl Trail {
             let previous = std::mem::replace(&mut self.latest[var.index()], position);
             let (level, jump) = (self.level() as u32, self.jump_after(previous));
             self.events.push(Event { var, previous, jump, old, new: bound, reason, level });
-            self.bounds[var.index()] = bound;
+            self.bounds.set_lower(var, bound);
         }
         Ok(())
     }
@@ -288,7 +218,7 @@ impl Trail {
     pub fn backtrack(&mut self, level: usize) {
         let kept = self.levels[level];
         for event in self.events.drain(kept.events..).rev() {
-            self.bounds[event.var.index()] = event.old;
+            self.bounds.set_lower(event.var, event.old);
             self.heard[event.var.index()] = event.old;
             self.latest[event.var.index()] = event.previous;
         }

@@ -4,7 +4,6 @@ use super::bandit::Bandit;
 use super::graph::Graph;
 use super::graph::blame::Proposal;
 use super::graph::node::NodeId;
-use super::lists::any;
 use super::moves::Mover;
 use super::temperature::{Scale, exponential};
 use crate::engine::subproblem::Checker;
@@ -59,7 +58,8 @@ impl Annealing {
         mover.graph.state.work += 3;
         let (kind, focus) = (mover.repertoire[arm / FOCUSES.len()], FOCUSES[arm % FOCUSES.len()]);
         let goal = mover.temperature * exponential(&mut mover.rng);
-        let score = proposal(mover, focus).and_then(|it| mover.attempt(kind, it, goal, checker));
+        let score =
+            proposal(mover, focus, checker).and_then(|it| mover.attempt(kind, it, goal, checker));
         let score = score.filter(|&score| score < goal);
         match score {
             Some(_) => mover.graph.commit(),
@@ -85,13 +85,13 @@ impl Annealing {
     }
 }
 
-fn proposal(mover: &mut Mover, focus: Focus) -> Option<Proposal> {
+fn proposal(mover: &mut Mover, focus: Focus, checker: Checker<'_>) -> Option<Proposal> {
     let nodes = match focus {
         Focus::Anywhere => {
-            return Some(Proposal { var: any(&mover.free, &mut mover.rng)?, value: None });
+            return Some(Proposal { var: mover.rng.choose(&mover.free)?, value: None });
         }
         Focus::Violated if !mover.graph.is_feasible() => &mover.graph.violated,
         _ => &mover.graph.costly,
     };
-    mover.graph.blame(any(nodes.members(), &mut mover.rng)?, &mut mover.rng)
+    mover.graph.blame(mover.rng.choose(nodes.members())?, &mut mover.rng, checker)
 }

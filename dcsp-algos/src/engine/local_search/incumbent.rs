@@ -92,7 +92,7 @@ impl Incumbent {
 
     fn value_of(&self, term: &Term, checker: Checker<'_>) -> i128 {
         let values = |id| self.positions.get(&id).map_or(0, |&position| self.values[position]);
-        let posted = |constraint| checker(constraint, &values);
+        let posted = |constraint| checker.holds(constraint, &values);
         term.value(Evaluation { values: &values, posted: &posted })
     }
 }

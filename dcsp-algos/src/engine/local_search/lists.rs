@@ -1,7 +1,5 @@
 //! Containers over dense numbers.
 
-use dcsp_core::Rng;
-
 /// A set that can be drawn from at random.
 #[derive(Debug, Default)]
 pub struct Pool {
@@ -39,17 +37,4 @@ impl Pool {
     pub fn clear(&mut self) {
         self.members.drain(..).for_each(|number| self.places[number as usize] = 0);
     }
-}
-
-/// One of `items`, at random.
-#[inline]
-pub fn any<T: Copy>(items: &[T], rng: &mut Rng) -> Option<T> {
-    items.get(rng.below(items.len())).copied()
-}
-
-/// The numbers below `count`, going round from a random one.
-#[inline]
-pub fn round(count: usize, rng: &mut Rng) -> impl Iterator<Item = usize> + use<> {
-    let first = rng.below(count);
-    (first..count).chain(0..first)
 }

@@ -4,11 +4,12 @@
 //! the cost, in rounds that grow longer, each of which starts from the best plan so far.
 
 mod annealing;
+#[cfg(any(test, feature = "conformance"))]
+pub mod audit;
 mod bandit;
 mod compile;
 mod graph;
 mod incumbent;
-mod listing;
 mod lists;
 mod moves;
 mod rounds;
@@ -26,7 +27,7 @@ use dcsp_core::{Interrupt, Rng, Value, VarId};
 use graph::blame::Proposal;
 use graph::node::NodeId;
 use incumbent::Incumbent;
-use moves::{Move, Mover};
+use moves::{MoveKind, Mover};
 use rounds::{Method, Rounds};
 use rows::Rows;
 use sequencing::Sequencing;
@@ -112,7 +113,8 @@ impl LocalSearch {
         for index in 0..self.mover.free.len() {
             let (var, mover) = (self.mover.free[index], &mut self.mover);
             if problem.variables[var as usize].current != Some(mover.graph.value(var)) {
-                match mover.attempt(Move::Improve, Proposal { var, value: None }, 0.0, checker) {
+                match mover.attempt(MoveKind::Improve, Proposal { var, value: None }, 0.0, checker)
+                {
                     Some(score) if score < 0.0 => mover.graph.commit(),
                     _ => mover.undo(),
                 }

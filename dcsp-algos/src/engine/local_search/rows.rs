@@ -1,6 +1,6 @@
 //! Finds the rows of a problem, such as the days of a nurse, however their rules are spelled.
 //!
-//! Automata, and rules on a few variables, vote for each variable to be followed by the next one
+//! Globals on a row, and rules on a few variables, vote for each variable to be followed by the next one
 //! that they mention. Two variables are neighbours in a row if most votes of both agree.
 
 use super::graph::Graph;
@@ -12,8 +12,8 @@ use std::ops::Range;
 
 /// A rule of more parts than this has no vote.
 const MAX_PARTS: u32 = 40;
-/// The votes of an automaton.
-const AUTOMATON_VOTES: i64 = 16;
+/// The votes of a global that has a whole row.
+const GLOBAL_VOTES: i64 = 16;
 const SHORTEST_ROW: usize = 5;
 
 #[derive(Debug, Default)]
@@ -60,8 +60,9 @@ fn votes(problem: &Subproblem, graph: &Graph) -> Vec<Vote> {
     for (_, rule) in &problem.rules {
         let is_list = rule.op() == Some(&Op::And);
         for part in if is_list { rule.operands() } else { std::slice::from_ref(rule) } {
-            let (mut parts, weight) = match part.op() {
-                Some(Op::Regular(_)) => (MAX_PARTS * part.operands().len() as u32, AUTOMATON_VOTES),
+            let (mut parts, weight) = match (part.op().and_then(Op::global), part.operands().len())
+            {
+                (Some(_), length @ SHORTEST_ROW..) => (MAX_PARTS * length as u32, GLOBAL_VOTES),
                 _ => (MAX_PARTS, 1),
             };
             vars.clear();
@@ -82,7 +83,7 @@ fn mentions(term: &Term, graph: &Graph, parts: &mut u32, vars: &mut Vec<NodeId>)
         ((var as usize) < graph.state.vars.len() && !graph.domain(var).is_wide()).then_some(())?;
         vars.push(var);
     }
-    (!matches!(term.op(), Some(Op::Excess(_) | Op::Distinct | Op::Cumulative))).then_some(())?;
+    term.op().and_then(Op::global).is_none_or(|global| global.is_row()).then_some(())?;
     term.operands().iter().try_for_each(|operand| mentions(operand, graph, parts, vars))
 }
 

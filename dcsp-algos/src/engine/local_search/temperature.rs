@@ -3,8 +3,7 @@
 use super::graph::Graph;
 use super::graph::blame::Proposal;
 use super::graph::node::Formula;
-use super::lists::any;
-use super::moves::{Move, Mover};
+use super::moves::{MoveKind, Mover};
 use crate::engine::subproblem::Checker;
 use dcsp_core::Rng;
 use itertools::Itertools;
@@ -59,8 +58,8 @@ impl Scale {
     pub fn probed(self, mover: &mut Mover, checker: Checker<'_>) -> Self {
         let mut steps = Vec::new();
         for _ in 0..PROBES {
-            let Some(var) = any(&mover.free, &mut mover.rng) else { break };
-            mover.attempt(Move::Change, Proposal { var, value: None }, 0.0, checker);
+            let Some(var) = mover.rng.choose(&mover.free) else { break };
+            mover.attempt(MoveKind::Change, Proposal { var, value: None }, 0.0, checker);
             let step = mover.graph.state.delta.cost.unsigned_abs();
             steps.extend((step > 0).then_some(step as f64));
             mover.undo();

@@ -6,8 +6,7 @@
 
 use super::bandit::Bandit;
 use super::graph::node::{Formula, NodeId};
-use super::lists::any;
-use super::moves::{Move, Mover};
+use super::moves::{MoveKind, Mover};
 use crate::engine::subproblem::Checker;
 use dcsp_core::Value;
 
@@ -66,7 +65,7 @@ impl Weighting {
         mover.graph.state.work += 4;
         if to_beat.is_some_and(|cost| mover.graph.cost >= cost) {
             self.save(mover, checker);
-        } else if let Some(rule) = any(mover.graph.violated.members(), &mut mover.rng) {
+        } else if let Some(rule) = mover.rng.choose(mover.graph.violated.members()) {
             let turn = (1 + self.attempts / (FIRST_TURN * mover.free.len().max(1))).ilog2();
             let is_thorough = to_beat.is_none() && turn % 2 == 1;
             self.mend(mover, rule, if is_thorough { MANY_PROPOSALS } else { PROPOSALS }, checker);
@@ -79,7 +78,7 @@ impl Weighting {
         self.tried.clear();
         for _ in 0..proposals {
             self.attempts += 1;
-            let Some(proposal) = mover.graph.blame(rule, &mut mover.rng) else { continue };
+            let Some(proposal) = mover.graph.blame(rule, &mut mover.rng, checker) else { continue };
             if self.is_tabu(proposal.var) {
                 continue;
             }
@@ -90,7 +89,7 @@ impl Weighting {
             let (kind, before) = (arm.map(|arm| mover.repertoire[arm]), mover.graph.state.work);
             self.tried.push(proposal.var);
             last = Some(proposal);
-            let score = mover.attempt(kind.unwrap_or(Move::Improve), proposal, -TINY, checker);
+            let score = mover.attempt(kind.unwrap_or(MoveKind::Improve), proposal, -TINY, checker);
             let helps = mover.graph.state.value(rule) < violation;
             if let Some(score) = score.filter(|&score| helps || score < -TINY) {
                 self.consider(mover, score);
@@ -115,16 +114,16 @@ impl Weighting {
             && mover.rng.one_in(WALK)
         {
             // Nothing that was tried helps, so it may take several changes.
-            mover.attempt(Move::Change, proposal, 0.0, checker);
+            mover.attempt(MoveKind::Change, proposal, 0.0, checker);
             mover.graph.commit();
         }
     }
 
     fn save(&mut self, mover: &mut Mover, checker: Checker<'_>) {
         for _ in 0..SAVINGS {
-            let Some(node) = any(mover.graph.costly.members(), &mut mover.rng) else { return };
-            let Some(proposal) = mover.graph.blame(node, &mut mover.rng) else { continue };
-            let kind = if proposal.value.is_some() { Move::Change } else { Move::Improve };
+            let Some(node) = mover.rng.choose(mover.graph.costly.members()) else { return };
+            let Some(proposal) = mover.graph.blame(node, &mut mover.rng, checker) else { continue };
+            let kind = if proposal.value.is_some() { MoveKind::Change } else { MoveKind::Improve };
             if mover.attempt(kind, proposal, 0.0, checker).is_some() {
                 let delta = mover.graph.state.delta;
                 if delta.cost < 0 {

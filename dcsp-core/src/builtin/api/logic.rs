@@ -3,6 +3,7 @@
 use crate::Error;
 use crate::builtin::kinds::{Builtin, Kind};
 use crate::builtin::rules::logic::{AllOf, AnyOf, Not};
+use crate::builtin::rules::owned::Owned;
 use crate::builtin::rules::pair::Pair;
 use crate::limits::{self, MAX_NESTING};
 
@@ -55,6 +56,9 @@ fn flattened(
         match parts {
             Ok(parts) if flat.is_empty() => flat = parts,
             Ok(parts) => flat.extend(parts),
+            Err(whole) if whole.may_be_opaque() => {
+                flat.push(Builtin(Kind::Owned(Owned::new(Builtin(whole)))))
+            }
             Err(whole) => flat.push(Builtin(whole)),
         }
     }
@@ -99,7 +103,14 @@ impl Builtin {
             Kind::AllOf(all) => any_of(all.rules.into_iter().map(|rule| !rule)),
             Kind::Optional(wrapper) => Self((!wrapper.0).0.when_placed(true)),
             Kind::Not(not) => not.0,
-            other => Self(Kind::Not(Box::new(Not(Self(other))))),
+            Kind::Owned(owned) => {
+                owned.into_rule().map_or_else(|shared| negation(Kind::Owned(shared)), |rule| !rule)
+            }
+            other => negation(other),
         }
     }
+}
+
+fn negation(kind: Kind) -> Builtin {
+    Builtin(Kind::Not(Box::new(Not(Builtin(kind)))))
 }

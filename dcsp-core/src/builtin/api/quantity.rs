@@ -10,7 +10,7 @@ use crate::builtin::kinds::{Builtin, Kind};
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::limit::Limit;
-use crate::builtin::rules::distinct_values::DistinctValues;
+use crate::builtin::rules::distinct_values::rule::DistinctValues;
 use crate::builtin::rules::sum::Weight;
 use crate::expression::{Linear, Op, Term};
 use crate::values::Span;

@@ -5,7 +5,7 @@ use crate::builtin::kinds::{Builtin, Kind};
 use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::limit::Limit;
 use crate::builtin::parts::members::Member;
-use crate::builtin::rules::{cumulative::Cumulative, no_overlap::NoOverlap};
+use crate::builtin::rules::{cumulative::rule::Cumulative, no_overlap::NoOverlap};
 use crate::{Error, Numeric};
 use itertools::Itertools;
 

@@ -5,7 +5,7 @@ use crate::builtin::kinds::{Builtin, Kind};
 use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::gap::Gap;
 use crate::builtin::rules::precedence::Precedence;
-use crate::builtin::rules::regular::{Machine, Regular};
+use crate::builtin::rules::regular::rule::{Machine, Regular};
 use crate::builtin::rules::{lexicographic::Lexicographic, ordered::Ordered};
 use crate::limits::{self, MAX_ARITY, MAX_TABLE_CELLS, MAX_UNROLLED_STATES};
 use crate::{Domain, Error, VarType};

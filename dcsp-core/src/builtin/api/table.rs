@@ -2,7 +2,7 @@
 
 use super::tuple::{Flat, Tuple, for_each_arity};
 use crate::builtin::kinds::{Builtin, Kind};
-use crate::builtin::rules::table::{Extension, Rows};
+use crate::builtin::rules::table::{columns::Rows, rule::Extension};
 use crate::limits::{self, MAX_TABLE_CELLS};
 use crate::{Domain, Error, Value, VarType};
 use std::fmt;

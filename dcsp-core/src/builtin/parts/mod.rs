@@ -10,5 +10,4 @@ pub mod keys;
 pub mod limit;
 pub mod members;
 pub mod named;
-pub mod overload;
 pub mod refute;

@@ -135,6 +135,14 @@ impl<C: Refute> Constraint for AllOf<C> {
         Some(Relation::unkeyed())
     }
 
+    fn implies_all_different(&self) -> bool {
+        let mut differences =
+            (0..).zip(&self.rules).filter(|(_, rule)| rule.implies_all_different());
+        differences.any(|(index, _)| {
+            self.on_var.get_or_init(|| rules_on(&self.rules)).values().all(|on| on.contains(&index))
+        })
+    }
+
     fn describe(&self, declared: &dyn View) -> Option<Term> {
         self.rules.iter().map(|rule| rule.describe(declared)).collect::<Option<Vec<_>>>().map(all)
     }

@@ -1,4 +1,8 @@
-//! How each built-in checks, prunes and explains. Nothing here knows the types of values.
+//! All that is known of each built-in. Nothing here knows the types of values.
+//!
+//! A file or a folder's `rule` checks, prunes and explains for the tree searches. Where a built-in
+//! is a [`Global`](crate::global::Global) of its own, its folder also holds its encoding and
+//! propagator, its tracker and moves, and its relaxation.
 
 pub mod all_equal;
 pub mod channel;
@@ -14,6 +18,7 @@ pub mod logic;
 pub mod no_overlap;
 pub mod occurrences;
 pub mod ordered;
+pub mod owned;
 pub mod packing;
 pub mod pair;
 pub mod precedence;

@@ -3,8 +3,8 @@
 //! A method gives `None` if the work is spent or a number grows too large. The rule is then left
 //! out. What was written for its parts still holds, since that only defines columns.
 
+mod globals;
 mod numbers;
-mod resources;
 mod truths;
 mod variables;
 
@@ -48,7 +48,7 @@ pub fn relax(
         costs.iter().map(|(_, term)| encoder.number(term)).collect::<Option<_>>()?;
     let cost = Linear::sum(costs.iter().map(|&(weight, _)| weight.into()).zip(&amounts), 0)?;
     for (rule, (_, term)) in problem.rules.iter().enumerate() {
-        encoder.require(term, true, rule);
+        encoder.require(term, true, Some(rule));
         encoder.allowance.spend(1)?;
     }
     Some((encoder.relaxation, cost))

@@ -4,7 +4,6 @@ use super::Encoder;
 use super::truths::Truth;
 use crate::engine::arithmetic::linear::Linear;
 use crate::engine::arithmetic::relaxation::{HIGH, LOW};
-use dcsp_core::UNPLACED;
 use dcsp_core::expression::{Op, Term};
 use dcsp_core::values::{Span, ValueSet};
 use itertools::{Itertools, iproduct};
@@ -28,13 +27,7 @@ impl Encoder<'_, '_> {
                 self.weigh(pieces.iter().map(|&(span, weight)| (key, span.into(), weight)))?
             }
             (Op::Element, [index, entries @ ..]) => self.element(index, entries)?,
-            (Op::Excess(bins), keys) => self.excess(bins, keys)?,
-            (Op::Distinct, members) => {
-                let values = self.values_of(members.iter())?;
-                let placed = values.live().size() - u64::from(values.live().contains(UNPLACED));
-                let most = placed.min(members.len() as u64);
-                self.relaxation.add_column([0, most.into()], most.into())
-            }
+            _ if op.global().is_some() => return self.global_value(term),
             (_, operands) => {
                 let operands: Vec<_> =
                     operands.iter().map(|it| self.number(it)).collect::<Option<_>>()?;

@@ -31,34 +31,27 @@ impl Truth {
 }
 
 impl Encoder<'_, '_> {
-    /// Says that, by `rule`, `term` is true or false.
-    pub fn require(&mut self, term: &Term, wanted: bool, rule: usize) -> Option<()> {
+    /// Says that `term` is true or false, by `rule` or else by definition.
+    pub fn require(&mut self, term: &Term, wanted: bool, rule: Option<usize>) -> Option<()> {
         self.grow(1)?;
         match (term.op(), term.operands(), wanted) {
             (Some(Op::Not), [inner], _) => return self.require(inner, !wanted, rule),
-            (Some(Op::Cumulative), operands, true) => return self.cumulative(operands, rule),
-            (
-                Some(Op::Compare(Comparison::AtMost | Comparison::Equals)),
-                [excess, Term::Constant(0)],
-                true,
-            ) => {
-                if let Some(Op::Excess(bins)) = excess.op() {
-                    self.fill_exactly(bins, excess.operands(), rule);
-                }
-            }
             (Some(Op::And), parts, true) | (Some(Op::Or), parts, false) => {
                 parts.iter().for_each(|part| _ = self.require(part, wanted, rule));
                 return Some(());
             }
             _ => {}
         }
+        if let Some((quantity, global, allowed)) = term.as_global(wanted) {
+            self.relax(quantity, global, allowed, rule);
+        }
         let (is_conjunction, parts) = self.junction(term)?;
         let parts: Vec<_> =
             parts.into_iter().map(|part| part.holds_if(wanted)).collect::<Option<_>>()?;
         if is_conjunction == wanted {
-            parts.into_iter().try_for_each(|part| self.clause(&[part], Some(rule)))
+            parts.into_iter().try_for_each(|part| self.clause(&[part], rule))
         } else {
-            self.clause(&parts, Some(rule))
+            self.clause(&parts, rule)
         }
     }
 

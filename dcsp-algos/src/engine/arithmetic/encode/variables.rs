@@ -11,7 +11,7 @@ use itertools::Itertools;
 use std::rc::Rc;
 
 /// The most values that get a bit each.
-pub const MAX_BITS: u64 = 1024;
+const MAX_BITS: u64 = 1024;
 
 /// With more values than this, a range of them is told by the bounds of the number.
 const FEW_VALUES: u64 = 16;

@@ -1,9 +1,9 @@
 //! Learns a clause from a conflict: the first unique implication point, then minimisation.
 
 use super::Cdcl;
-use crate::engine::learning::literal::Literal;
 use crate::engine::learning::proof::Origin;
 use crate::engine::learning::trail::{Conflict, Reason};
+use dcsp_core::global::Literal;
 use itertools::Itertools;
 
 /// How deep minimisation follows reasons.

@@ -1,9 +1,9 @@
 //! Literals that a search takes for true, and which of them are to blame if it fails.
 
 use super::{Cdcl, Status};
-use crate::engine::learning::literal::Literal;
 use crate::engine::learning::proof::Origin;
 use crate::engine::learning::trail::Reason;
+use dcsp_core::global::Literal;
 
 /// How assumptions are made.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

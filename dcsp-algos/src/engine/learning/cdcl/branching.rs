@@ -2,9 +2,9 @@
 
 use super::backlog::{Backlog, Priority};
 use super::first_fail::FirstFail;
-use crate::engine::learning::literal::{Literal, Signed};
 use crate::engine::learning::trail::{Event, Trail};
 use crate::state::agenda::Agenda;
+use dcsp_core::global::{Literal, Signed};
 
 /// Each conflict weighs this much more than the one before.
 const GROWTH: f64 = 1.05;

@@ -2,11 +2,11 @@
 //! on for ever.
 
 use super::Cdcl;
-use crate::engine::learning::literal::Literal;
 use crate::engine::learning::trail::{Conflict, Reason};
 use crate::schedule::cycles::positive_cycle;
 use crate::schedule::precedences::Precedence;
 use crate::state::meter::Meter;
+use dcsp_core::global::Literal;
 
 /// The events of one propagation before the first look. Each look doubles the trail's allowance.
 pub const FIRST_LOOK: usize = 1024;

@@ -1,9 +1,9 @@
 //! Clauses of bounds, two of which are watched in each.
 
 use crate::engine::learning::jagged::Jagged;
-use crate::engine::learning::literal::Literal;
 use crate::engine::learning::proof::Origin;
 use crate::engine::learning::trail::{Conflict, Event, Reason, Trail};
+use dcsp_core::global::Literal;
 use itertools::Itertools;
 
 /// A learned clause over at most this many decision levels is kept for good.

@@ -2,9 +2,9 @@
 //! 2012). A clause can then speak of the hours worked so far, whichever days they were worked on.
 
 use super::Cdcl;
-use crate::engine::learning::literal::{Literal, Signed};
 use crate::engine::learning::proof::Origin;
 use crate::engine::learning::propagators::Sum;
+use dcsp_core::global::{Literal, Signed};
 
 /// The most links of a chain. Each one slows propagation down.
 const MAX_LINKS: usize = 16;

@@ -1,10 +1,10 @@
 //! From a reason to the literals behind it, and from an origin to the constraints behind it.
 
 use super::Cdcl;
-use crate::engine::learning::literal::{Literal, Signed};
 use crate::engine::learning::proof::{Origin, Step};
 use crate::engine::learning::trail::{Conflict, Reason};
 use dcsp_core::ConstraintSlot;
+use dcsp_core::global::{Literal, Signed};
 use rustc_hash::FxHashSet;
 
 impl Cdcl {

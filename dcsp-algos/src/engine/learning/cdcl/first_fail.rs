@@ -2,8 +2,8 @@
 //! it has been in (Boussemart, Hemery, Lecoutre and Sais, 2004). It suits tight puzzles, where
 //! activity alone rules out one value after another.
 
-use crate::engine::learning::literal::Literal;
 use crate::engine::learning::trail::Trail;
+use dcsp_core::global::Literal;
 
 /// Each decision looks at all values, so with more than this many it is too slow.
 const MAX_VALUES: usize = 1 << 13;

@@ -4,6 +4,8 @@
 
 mod analysis;
 mod assumptions;
+#[cfg(feature = "conformance")]
+mod audit;
 mod backlog;
 mod branching;
 mod chase;
@@ -18,7 +20,6 @@ pub use assumptions::Assuming;
 pub use backlog::Priority;
 pub use search::Status;
 
-use super::literal::{Literal, Signed};
 use super::proof::{Origin, Proof};
 use super::propagators::Propagators;
 use super::trail::Trail;
@@ -26,6 +27,7 @@ use analysis::Analysis;
 use assumptions::Assumptions;
 use branching::Branching;
 use clauses::Clauses;
+use dcsp_core::global::{Literal, Signed};
 use search::Schedule;
 
 #[derive(Debug)]

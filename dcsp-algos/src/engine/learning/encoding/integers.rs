@@ -2,8 +2,8 @@
 
 use super::{Encoder, Encodings};
 use crate::engine::learning::cdcl::Priority;
-use crate::engine::learning::literal::{Affine, Literal};
 use crate::engine::learning::trail::Trail;
+use dcsp_core::global::{Affine, Integer, Literal};
 use dcsp_core::values::{Span, ValueSet};
 use dcsp_core::{UNPLACED, Value, VarSlot};
 use itertools::Itertools;
@@ -11,11 +11,8 @@ use itertools::Itertools;
 /// Up to this many values, asking for the literal of one makes them all.
 const SMALL_DOMAIN: u64 = 64;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct IntegerId(u32);
-
 #[derive(Debug)]
-pub struct Integer {
+pub struct Encoded {
     /// Never empty.
     pub domain: ValueSet,
     pub size: u64,
@@ -33,7 +30,7 @@ pub struct Integer {
     pub choice: Option<u32>,
 }
 
-impl Integer {
+impl Encoded {
     pub fn new(domain: ValueSet) -> Self {
         let (size, only) = (domain.live().size(), domain.live().fixed());
         Self {
@@ -93,27 +90,27 @@ impl Integer {
     }
 }
 
-impl std::ops::Index<IntegerId> for Encodings {
-    type Output = Integer;
+impl std::ops::Index<Integer> for Encodings {
+    type Output = Encoded;
 
-    fn index(&self, id: IntegerId) -> &Integer {
+    fn index(&self, id: Integer) -> &Encoded {
         &self.integers[id.0 as usize]
     }
 }
 
-impl std::ops::IndexMut<IntegerId> for Encodings {
-    fn index_mut(&mut self, id: IntegerId) -> &mut Integer {
+impl std::ops::IndexMut<Integer> for Encodings {
+    fn index_mut(&mut self, id: Integer) -> &mut Encoded {
         &mut self.integers[id.0 as usize]
     }
 }
 
 impl Encoder<'_> {
-    pub(super) fn add_integer(&mut self, integer: Integer) -> IntegerId {
+    pub(super) fn add_integer(&mut self, integer: Encoded) -> Integer {
         self.known.integers.push(integer);
-        IntegerId(self.known.integers.len() as u32 - 1)
+        Integer(self.known.integers.len() as u32 - 1)
     }
 
-    pub fn bounds(&mut self, id: IntegerId) -> Affine {
+    pub fn bounds(&mut self, id: Integer) -> Affine {
         let integer = &self.known[id];
         if let Some(bounds) = integer.bounds {
             return bounds;
@@ -147,7 +144,7 @@ impl Encoder<'_> {
     }
 
     /// The literal of each value, ascending.
-    pub fn literals(&mut self, id: IntegerId) -> &[(Value, Literal)] {
+    pub fn literals(&mut self, id: Integer) -> &[(Value, Literal)] {
         let (integer, domain) = (&self.known[id], self.known[id].domain.clone());
         if integer.is_direct() {
             return &self.known[id].literals;
@@ -178,7 +175,7 @@ impl Encoder<'_> {
     }
 
     /// The search first tries the preferred value, and without one the least that fits.
-    fn prefer_among_literals(&mut self, id: IntegerId) {
+    fn prefer_among_literals(&mut self, id: Integer) {
         let integer = &self.known[id];
         let preferred = integer.preferred.filter(|&value| integer.domain.live().contains(value));
         let is_wanted = |value| preferred.map_or(value != UNPLACED, |preferred| value == preferred);
@@ -190,7 +187,7 @@ impl Encoder<'_> {
         }
     }
 
-    pub fn equals(&mut self, id: IntegerId, value: Value) -> Literal {
+    pub fn equals(&mut self, id: Integer, value: Value) -> Literal {
         let integer = &self.known[id];
         let position = match integer.literals.binary_search_by_key(&value, |&(value, _)| value) {
             Ok(position) => return integer.literals[position].1,
@@ -218,7 +215,7 @@ impl Encoder<'_> {
     }
 
     /// A literal that is true exactly when the integer lies in `set`.
-    pub fn is_in(&mut self, id: IntegerId, set: &ValueSet) -> Literal {
+    pub fn is_in(&mut self, id: Integer, set: &ValueSet) -> Literal {
         let domain = self.known[id].domain.clone();
         if let Some(value) = set.live().fixed() {
             return self.equals(id, value);
@@ -249,7 +246,7 @@ impl Encoder<'_> {
     /// As [`is_in`](Self::is_in). It is quick where few values each have a literal.
     pub fn is_among(
         &mut self,
-        id: IntegerId,
+        id: Integer,
         values: impl Iterator<Item = Value> + Clone,
     ) -> Literal {
         let integer = &self.known[id];
@@ -274,7 +271,7 @@ impl Encoder<'_> {
         }
     }
 
-    fn encode_membership(&mut self, id: IntegerId, inside: &ValueSet) -> Literal {
+    fn encode_membership(&mut self, id: Integer, inside: &ValueSet) -> Literal {
         let integer = &self.known[id];
         let (domain, hull) =
             (integer.domain.live(), Span::new(inside.live().min(), inside.live().max()));
@@ -300,7 +297,7 @@ impl Encoder<'_> {
     }
 
     /// The ends of `span` are values of the integer.
-    fn is_within(&mut self, id: IntegerId, span: Span) -> Literal {
+    fn is_within(&mut self, id: Integer, span: Span) -> Literal {
         if span.low == span.high {
             return self.equals(id, span.low);
         }

@@ -1,10 +1,10 @@
 //! Weighted sums of the search's integers, and limits on them.
 
 use super::{Encoder, TooWide};
-use crate::engine::learning::literal::{Affine, Literal, Signed};
 use crate::engine::learning::propagators::{Edge, Sum};
 use crate::engine::learning::trail::Trail;
 use dcsp_core::expression::Bounds;
+use dcsp_core::global::{Affine, Literal, Side, Signed};
 use dcsp_core::limits::{MAX_VALUE, MIN_VALUE};
 use dcsp_core::values::common_divisor;
 use itertools::Itertools;
@@ -12,33 +12,6 @@ use smallvec::SmallVec;
 
 /// No sum comes near the end of 128 bits, whatever is added to it.
 const MAX_MAGNITUDE: i128 = 1 << 122;
-
-/// How the encoding of a number may differ from its value. It can always equal it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
-    /// It may be greater, which is enough where the number must be small.
-    Above,
-    Below,
-    Exact,
-}
-
-impl Side {
-    /// The side that a term needs for its multiple to have this one.
-    pub fn times(self, coefficient: i128) -> Self {
-        match self {
-            Self::Above if coefficient < 0 => Self::Below,
-            Self::Below if coefficient < 0 => Self::Above,
-            side => side,
-        }
-    }
-
-    /// `Above` and `Below`, as far as this one needs them.
-    pub fn parts(self) -> impl Iterator<Item = Self> {
-        [Self::Above, Self::Below]
-            .into_iter()
-            .filter(move |&part| self == part || self == Self::Exact)
-    }
-}
 
 #[derive(Clone, Debug, Default)]
 pub struct Linear {

@@ -4,34 +4,31 @@
 //! clause for being false. Rules on one variable are folded into its domain, so that the part of a
 //! plan that is held still costs nothing.
 
-mod bins;
 mod cache;
+mod globals;
 mod integers;
 mod linear;
 mod nonlinear;
 mod numbers;
 mod pairs;
-mod sequences;
-mod tables;
 mod tabulation;
-mod tasks;
 mod truths;
 mod variables;
 
 pub use cache::RelationCache;
-pub use integers::IntegerId;
-pub use linear::{Linear, Side};
+pub use dcsp_core::global::{Integer, Side};
+pub use linear::Linear;
 
 use super::cdcl::Cdcl;
-use super::literal::Literal;
 use super::proof::Origin;
 use crate::engine::source::ProblemSource;
 use crate::engine::subproblem::Variable;
 use crate::state::meter::Meter;
 use dcsp_core::expression::Term;
+use dcsp_core::global::Literal;
 use dcsp_core::values::ValueSet;
 use dcsp_core::{ConstraintSlot, VarId, VarSlot};
-use integers::Integer;
+use integers::Encoded;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A number that does not fit in 64 bits, or a sum that might not fit in 128.
@@ -42,23 +39,23 @@ pub struct TooWide;
 #[derive(Debug, Default)]
 pub struct Encodings {
     /// The variables of the problem that the search holds, in the order in which they came.
-    pub loaded: Vec<(Variable, IntegerId)>,
+    pub loaded: Vec<(Variable, Integer)>,
     /// Those that a rule on them alone has driven from their current value.
     pub displaced: Vec<VarSlot>,
     /// The variables that may change, unless all may.
     free: Option<FxHashSet<VarSlot>>,
     keeps_declared_domains: bool,
-    of_variable: FxHashMap<VarSlot, IntegerId>,
+    of_variable: FxHashMap<VarSlot, Integer>,
     restrictions: FxHashMap<VarSlot, Vec<(ValueSet, Option<ConstraintSlot>)>>,
     /// A variable that its restrictions leave no value.
     pub emptied: Option<VarSlot>,
-    integers: Vec<Integer>,
-    memberships: FxHashMap<(IntegerId, ValueSet), Literal>,
+    integers: Vec<Encoded>,
+    memberships: FxHashMap<(Integer, ValueSet), Literal>,
     /// The same, by the positions of the values among an integer's literals.
-    subsets: FxHashMap<(IntegerId, u64), Literal>,
+    subsets: FxHashMap<(Integer, u64), Literal>,
     truths: FxHashMap<Term, truths::Known>,
     numbers: FxHashMap<Term, nonlinear::Known>,
-    integer_terms: FxHashMap<Term, IntegerId>,
+    integer_terms: FxHashMap<Term, Integer>,
     pub cache: RelationCache,
 }
 
@@ -76,7 +73,7 @@ impl Encodings {
         self.free.as_ref().is_none_or(|free| free.contains(&var))
     }
 
-    pub fn integer_of(&self, var: VarSlot) -> Option<IntegerId> {
+    pub fn integer_of(&self, var: VarSlot) -> Option<Integer> {
         self.of_variable.get(&var).copied()
     }
 
@@ -118,6 +115,7 @@ impl<'a> Encoder<'a> {
     pub fn imply_rule(&mut self, condition: Literal, rule: ConstraintSlot) {
         if !self.imply_compiled(condition, rule) {
             self.imply(condition, &self.source.rule(rule), true);
+            self.add_own_pruning(condition, rule);
         }
     }
 

@@ -2,10 +2,10 @@
 
 use super::numbers::are_constants;
 use super::{Encoder, Linear, Side, TooWide};
-use crate::engine::learning::literal::{Affine, Literal, Signed};
-use crate::engine::learning::propagators::{Function, Shape};
+use crate::engine::learning::propagators::{Function, Queued, Tree};
 use dcsp_core::UNPLACED;
 use dcsp_core::expression::{Bounds, Op, Term};
+use dcsp_core::global::{Affine, Literal, Signed};
 use dcsp_core::values::{Span, ValueSet};
 use itertools::Itertools;
 
@@ -42,12 +42,6 @@ impl Encoder<'_> {
             (Op::Max, [_, ..]) => self.maximum(term, signed(1), side),
             (Op::Min, [_, ..]) => self.minimum(term, signed(-1), side),
             (Op::Abs, _) => self.maximum(term, signed(1).chain(signed(-1)), side),
-            (Op::Distinct, _) => {
-                self.distinct(operands).map_or_else(|| self.by_intervals(term), Ok)
-            }
-            (Op::Excess(bins), _) => {
-                self.excess(bins, operands, side).map_or_else(|| self.by_intervals(term), Ok)
-            }
             (Op::Product, [a, b]) => match self.switch(a, b) {
                 Some((index, factor)) => {
                     self.element(term, index, &[Term::Constant(0), factor.clone()], side)
@@ -66,7 +60,7 @@ impl Encoder<'_> {
                 self.require_side(Literal::TRUE, var, Side::Exact, &rest);
                 Ok(self.remember(term, var, Side::Exact))
             }
-            _ => self.by_intervals(term),
+            _ => self.global_value(op, operands, side).map_or_else(|| self.by_intervals(term), Ok),
         }
     }
 
@@ -197,34 +191,34 @@ impl Encoder<'_> {
     /// A variable that interval arithmetic ties to the term.
     pub(super) fn function(&mut self, term: &Term) -> Result<Signed, TooWide> {
         let mut operands = Vec::new();
-        let shape = self.shape(term, &mut operands)?;
+        let tree = self.tree(term, &mut operands)?;
         let trail = &self.cdcl.trail;
         let initial =
             |&x: &Affine| Bounds { low: trail.initial_min(x), high: trail.initial_max(x) };
-        let var = self.add_number(shape.bounds(&operands.iter().map(initial).collect_vec()))?;
+        let var = self.add_number(tree.bounds(&operands.iter().map(initial).collect_vec()))?;
+        self.tie_to_least(term, var);
         let vars = operands.iter().map(|operand| operand.var).chain([var]).collect_vec();
         vars.iter().for_each(|&var| self.cdcl.branching.activate(var));
-        let function = Function { shape, operands, result: var.into(), origin: self.cdcl.origin };
-        self.cdcl
-            .propagators()
-            .0
-            .add(function, vars.into_iter().flat_map(|var| [(var, 0), (-var, 0)]));
+        let function = Function { tree, operands, result: var.into() };
+        let (function, bounds) = (Box::new(function), vars.into_iter().flat_map(|var| [var, -var]));
+        let queued = Queued::Propagator(function, self.cdcl.origin);
+        self.cdcl.propagators().0.add(queued, bounds.map(|var| (var, 0)));
         Ok(var)
     }
 
     /// The operator of `term` on integers. An operand that is too wide for one is spelled out.
-    fn shape(&mut self, term: &Term, operands: &mut Vec<Affine>) -> Result<Shape, TooWide> {
+    fn tree(&mut self, term: &Term, operands: &mut Vec<Affine>) -> Result<Tree, TooWide> {
         let part = |operand| match self.integer(operand) {
             Ok(id) => {
                 operands.push(self.bounds(id));
                 let integer = &self.known[id];
                 let unplaced =
                     (integer.domain.live().min() == UNPLACED).then(|| integer.code(UNPLACED));
-                Ok(Shape::Leaf(operands.len() - 1, unplaced))
+                Ok(Tree::Leaf(operands.len() - 1, unplaced))
             }
-            Err(TooWide) => self.shape(operand, operands),
+            Err(TooWide) => self.tree(operand, operands),
         };
         let parts = term.operands().iter().map(part).try_collect()?;
-        Ok(Shape::Apply(term.op().ok_or(TooWide)?.clone(), parts))
+        Ok(Tree::Apply(term.op().ok_or(TooWide)?.clone(), parts))
     }
 }

@@ -1,9 +1,9 @@
 //! Terms as sums, and as integers whose values can be asked for.
 
-use super::integers::Integer;
-use super::{Encoder, IntegerId, Linear, Side, TooWide};
-use crate::engine::learning::literal::{Affine, Literal};
+use super::integers::Encoded;
+use super::{Encoder, Integer, Linear, Side, TooWide};
 use dcsp_core::expression::{Op, Term};
+use dcsp_core::global::{Affine, Literal};
 use dcsp_core::values::{Span, ValueSet, common_divisor};
 use dcsp_core::{UNPLACED, Value};
 use itertools::Itertools;
@@ -13,7 +13,7 @@ use itertools::Itertools;
 #[derive(Default)]
 struct Gathered<'t> {
     sum: Linear,
-    unary: Vec<(IntegerId, i128, &'t Term)>,
+    unary: Vec<(Integer, i128, &'t Term)>,
 }
 
 impl Encoder<'_> {
@@ -48,7 +48,7 @@ impl Encoder<'_> {
     }
 
     /// The term as an integer whose values can be asked for.
-    pub(super) fn integer(&mut self, term: &Term) -> Result<IntegerId, TooWide> {
+    pub(super) fn integer(&mut self, term: &Term) -> Result<Integer, TooWide> {
         if let Term::Variable(var) = term {
             return Ok(self.variable(var.slot()));
         } else if let Some(&id) = self.known.integer_terms.get(term) {
@@ -60,7 +60,7 @@ impl Encoder<'_> {
         let id = match (table, term, term.op(), term.operands()) {
             (Some((id, results)), ..) => self.image(id, results),
             (_, &Term::Constant(value), ..) => {
-                self.add_integer(Integer::new(Span::one(value).into()))
+                self.add_integer(Encoded::new(Span::one(value).into()))
             }
             (.., Some(Op::Lookup(pieces)), [operand]) => {
                 self.look_up(operand, pieces.iter().copied())?
@@ -75,17 +75,13 @@ impl Encoder<'_> {
                 let [low, high] = [trail.initial_min(bounds), trail.initial_max(bounds)]
                     .map(|end| Value::try_from(end).ok().filter(|&end| end != UNPLACED));
                 let mut integer =
-                    Integer::new(Span::new(low.ok_or(TooWide)?, high.ok_or(TooWide)?).into());
+                    Encoded::new(Span::new(low.ok_or(TooWide)?, high.ok_or(TooWide)?).into());
                 integer.bounds = Some(bounds);
                 self.add_integer(integer)
             }
         };
         self.known.integer_terms.insert(term.clone(), id);
         Ok(id)
-    }
-
-    pub(super) fn integers(&mut self, operands: &[Term]) -> Result<Vec<IntegerId>, TooWide> {
-        operands.iter().map(|operand| self.integer(operand)).collect()
     }
 
     fn gather<'t>(
@@ -136,7 +132,7 @@ impl Encoder<'_> {
     fn add_unary(
         &mut self,
         sum: &mut Linear,
-        group: &[(IntegerId, i128, &Term)],
+        group: &[(Integer, i128, &Term)],
         side: Side,
     ) -> Result<(), TooWide> {
         if let [(_, coefficient, term)] = *group
@@ -158,11 +154,11 @@ impl Encoder<'_> {
     }
 
     /// The integer that is each result while `id` lies in the span beside it.
-    fn image(&mut self, id: IntegerId, mut results: Vec<(Value, Span)>) -> IntegerId {
+    fn image(&mut self, id: Integer, mut results: Vec<(Value, Span)>) -> Integer {
         let domain = self.known[id].domain.clone();
         results.retain(|&(_, span)| domain.live().intersects(span));
         results.sort_unstable();
-        let mut image = Integer::new(results.iter().map(|&(result, _)| result).collect());
+        let mut image = Encoded::new(results.iter().map(|&(result, _)| result).collect());
         image.literals.clear();
         for group in results.chunk_by(|a, b| a.0 == b.0) {
             let values: ValueSet = group.iter().map(|&(_, span)| span).collect();
@@ -175,7 +171,7 @@ impl Encoder<'_> {
         &mut self,
         operand: &Term,
         pieces: impl Iterator<Item = (Span, i64)> + Clone,
-    ) -> Result<IntegerId, TooWide> {
+    ) -> Result<Integer, TooWide> {
         if pieces.clone().any(|(_, result)| result < dcsp_core::limits::MIN_VALUE) {
             return Err(TooWide);
         }

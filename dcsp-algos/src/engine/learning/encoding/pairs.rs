@@ -2,11 +2,11 @@
 
 use super::numbers::is_plain;
 use super::tabulation::is_plain_inequality;
-use super::{Encoder, IntegerId};
-use crate::engine::learning::literal::Literal;
+use super::{Encoder, Integer};
 use crate::engine::tabulation::{Grid, Leaf, Unfixed};
 use dcsp_core::builtin::Comparison;
 use dcsp_core::expression::{Op, Term};
+use dcsp_core::global::Literal;
 use dcsp_core::network::PairTable;
 use dcsp_core::values::ValueSet;
 use dcsp_core::{ConstraintSlot, UNPLACED, VarId};
@@ -57,7 +57,7 @@ impl Encoder<'_> {
         else {
             return None;
         };
-        let is_valued = |&id: &IntegerId| self.known[id].size > 2 && self.known[id].is_direct();
+        let is_valued = |&id: &Integer| self.known[id].size > 2 && self.known[id].is_direct();
         let result = self.known.integer_of(var.slot()).filter(is_valued)?;
         let Unfixed::Two([(first, a), (_, b)]) = self.unfixed(term)? else { return None };
         let [of_a, of_b] = [a, b].map(|id| self.known[id].domain.live());
@@ -72,7 +72,9 @@ impl Encoder<'_> {
         };
         let triples =
             of_a.iter().cartesian_product(of_b.iter().collect_vec()).filter_map(triple).collect();
-        self.allow_triples(condition, [a, b, result], triples);
+        self.for_global(term.op()?, |encoder| {
+            encoder.allow_triples(condition, [a, b, result], triples)
+        });
         Some(())
     }
 
@@ -92,13 +94,13 @@ impl Encoder<'_> {
         true
     }
 
-    fn link(&mut self, condition: Literal, ends: [IntegerId; 2], table: &Arc<PairTable>) {
+    fn link(&mut self, condition: Literal, ends: [Integer; 2], table: &Arc<PairTable>) {
         let (choices, origin) = (ends.map(|id| self.choice(id)), self.cdcl.origin);
         self.cdcl.trail.work += 200;
         self.cdcl.propagators().0.add_pair(choices, table, condition, origin);
     }
 
-    fn choice(&mut self, id: IntegerId) -> u32 {
+    fn choice(&mut self, id: Integer) -> u32 {
         self.known[id].choice.unwrap_or_else(|| {
             self.literals(id);
             let universe = self.known[id].universe.clone().unwrap_or_default();
@@ -120,7 +122,7 @@ impl Encoder<'_> {
         let grid = Grid {
             axes: &[&columns, &rows],
             leaf: &|var| self.leaf(var, first),
-            checker: &|rule, values| self.source.holds(rule, values),
+            holds: &|rule, values| self.source.holds(rule, values),
         };
         let clashes = |row: &[i128]| {
             row.iter().rev().fold(0, |bits, &truth| bits << 1 | u64::from((truth != 0) != wanted))

@@ -2,20 +2,22 @@
 
 use super::numbers::is_plain;
 use super::truths::is_inequality;
-use super::{Encoder, IntegerId};
-use crate::engine::learning::literal::Literal;
+use super::{Encoder, Integer};
 use crate::engine::tabulation::Unfixed;
 use dcsp_core::expression::{Evaluation, Op, Term};
+use dcsp_core::global::Literal;
 use dcsp_core::limits::MIN_VALUE;
 use dcsp_core::values::Span;
 use dcsp_core::{ConstraintId, UNPLACED, Value, VarId};
 
 /// The most values of the only variable of a term that is worked out.
 const MAX_VALUES: u64 = 256;
+/// The most effort of a global in it that has more than two operands.
+const MAX_EFFORT: u64 = 48;
 
 impl Encoder<'_> {
     /// The only variable of a small term, if it has few values.
-    pub(super) fn sole_variable(&mut self, term: &Term) -> Option<IntegerId> {
+    pub(super) fn sole_variable(&mut self, term: &Term) -> Option<Integer> {
         let Unfixed::One((_, id)) = self.unfixed(term)? else { return None };
         (self.known[id].size <= MAX_VALUES).then_some(id)
     }
@@ -23,7 +25,7 @@ impl Encoder<'_> {
     /// The sum of `addends` at each value of their only variable, if all fit in a value.
     pub(super) fn tabulate(
         &mut self,
-        id: IntegerId,
+        id: Integer,
         addends: &[(i128, &Term)],
     ) -> Option<Vec<(Value, Span)>> {
         self.cdcl.trail.work += 30 * self.known[id].size * addends.len() as u64;
@@ -93,19 +95,26 @@ impl Encoder<'_> {
     }
 
     /// `None` if there are more than two, or the term is not small.
-    pub(super) fn unfixed(&mut self, term: &Term) -> Option<Unfixed<(VarId, IntegerId)>> {
+    pub(super) fn unfixed(&mut self, term: &Term) -> Option<Unfixed<(VarId, Integer)>> {
         Unfixed::of(term, |part| {
             self.cdcl.trail.work += 5;
-            match (part, part.op()) {
-                (&Term::Variable(var), _) => {
+            match *part {
+                Term::Variable(var) => {
                     let id = self.variable(var.slot());
                     Some((self.known[id].size > 1).then_some((var, id)))
                 }
-                (_, Some(Op::Cumulative | Op::Regular(_) | Op::Count(_))) => None,
-                (_, Some(Op::Table(rows))) if rows.width > 2 => None,
-                _ => Some(None),
+                _ => is_quick(part).then_some(None),
             }
         })
+    }
+}
+
+/// Whether its operator is worked out on all values sooner than it is encoded.
+fn is_quick(term: &Term) -> bool {
+    let count = term.operands().len();
+    match term.op() {
+        Some(Op::Count(_)) => false,
+        op => op.and_then(Op::global).is_none_or(|it| count <= 2 || it.effort(count) <= MAX_EFFORT),
     }
 }
 

@@ -2,14 +2,14 @@
 
 use super::numbers::is_plain;
 use super::{Encoder, Linear, Side, TooWide};
-use crate::engine::learning::literal::Literal;
-use crate::engine::learning::propagators::{Member, Undescribed};
+use crate::engine::learning::propagators::{Member, Queued, Undescribed};
 use crate::engine::membership::{membership, satisfying};
-use dcsp_core::VarSlot;
 use dcsp_core::builtin::Comparison;
 use dcsp_core::expression::{Op, Opaque, Term};
+use dcsp_core::global::Literal;
 use dcsp_core::limits::MIN_VALUE;
 use dcsp_core::values::{Span, ValueSet};
+use dcsp_core::{ConstraintSlot, VarSlot};
 use itertools::Itertools;
 
 /// A constraint that has no description sees the holes in a domain of up to this size.
@@ -25,7 +25,7 @@ pub struct Known {
 
 impl Encoder<'_> {
     /// If `condition`, then the term's truth is `wanted`.
-    pub(super) fn imply(&mut self, condition: Literal, term: &Term, wanted: bool) {
+    pub fn imply(&mut self, condition: Literal, term: &Term, wanted: bool) {
         self.cdcl.trail.work += 40;
         match (term.op(), term.operands()) {
             _ if condition == Literal::FALSE => {}
@@ -140,6 +140,7 @@ impl Encoder<'_> {
 
     fn imply_atom(&mut self, condition: Literal, term: &Term, wanted: bool) -> Result<(), TooWide> {
         match (term.op(), term.operands()) {
+            _ if self.imply_global(condition, term, wanted).is_some() => Ok(()),
             (Some(&Op::Compare(how)), [left, right]) => {
                 self.compare(condition, if wanted { how } else { how.negated() }, left, right)
             }
@@ -148,12 +149,7 @@ impl Encoder<'_> {
                 operand,
                 &if wanted { set.clone() } else { set.complement() },
             ),
-            (Some(Op::Table(rows)), operands) => self.table(condition, rows, operands, wanted),
-            (Some(Op::Regular(automaton)), word) if wanted => {
-                self.regular(condition, automaton, word)
-            }
-            (Some(Op::Cumulative), operands) if wanted => self.cumulative(condition, operands),
-            (Some(Op::Holds(constraint)), scope) => {
+            (Some(op @ Op::Holds(constraint)), scope) if op.global().is_none() => {
                 self.undescribed(condition, constraint, scope, wanted);
                 Ok(())
             }
@@ -178,8 +174,6 @@ impl Encoder<'_> {
             _ if is_leaf(left) && !is_leaf(right) => {
                 self.compare(condition, how.mirrored(), right, left)?
             }
-            (AtMost | Equals, Some(Op::Excess(bins)), items)
-                if *right == Term::Constant(0) && self.pack(condition, bins, items) => {}
             // Each case on its own compares values, not only bounds.
             (Equals, Some(Op::Element), [index, entries @ ..]) if is_leaf(right) => {
                 for (literal, entry) in self.element_cases(index, entries)? {
@@ -238,6 +232,22 @@ impl Encoder<'_> {
         Ok(())
     }
 
+    /// Lets a constraint that has been described prune as well, if its author has written how.
+    pub(super) fn add_own_pruning(&mut self, condition: Literal, rule: ConstraintSlot) {
+        let (source, network) = (self.source, self.source.network);
+        if network.constraint(rule).prunes_beyond_description(network)
+            && network.description(rule).is_some()
+        {
+            let scope = source.scope(rule).map(|var| Term::Variable(network.var_id(var)));
+            self.undescribed(
+                condition,
+                &Opaque::Posted(network.id(rule)),
+                &scope.collect_vec(),
+                true,
+            );
+        }
+    }
+
     fn undescribed(
         &mut self,
         condition: Literal,
@@ -262,7 +272,7 @@ impl Encoder<'_> {
         }
         let propagator =
             Undescribed::new(constraint.clone(), holds, condition, self.cdcl.origin, members);
-        self.cdcl.propagators().0.add(propagator, subscriptions);
+        self.cdcl.propagators().0.add(Queued::Constraint(Box::new(propagator)), subscriptions);
     }
 }
 

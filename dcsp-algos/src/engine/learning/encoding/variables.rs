@@ -1,13 +1,13 @@
 //! The variables of the problem, each made when a term first mentions it.
 
-use super::integers::Integer;
-use super::{Encoder, IntegerId};
+use super::integers::Encoded;
+use super::{Encoder, Integer};
 use crate::engine::membership::membership;
 use dcsp_core::values::{Span, ValueSet};
 use dcsp_core::{ConstraintSlot, UNPLACED, VarSlot};
 
 impl Encoder<'_> {
-    pub fn variable(&mut self, var: VarSlot) -> IntegerId {
+    pub fn variable(&mut self, var: VarSlot) -> Integer {
         if let Some(integer) = self.known.integer_of(var) {
             return integer;
         }
@@ -18,7 +18,7 @@ impl Encoder<'_> {
             None => self.restricted_domain(var, &variable.domain),
         };
         let preferred = variable.current.or(variable.reference).or(variable.hint);
-        let mut integer = Integer::new(domain);
+        let mut integer = Encoded::new(domain);
         integer.slot = Some(var);
         let universe = self.source.network.declared(var).universe();
         integer.universe = universe.map(|all| self.known.cache.universe(all));

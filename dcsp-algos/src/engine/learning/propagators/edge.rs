@@ -1,8 +1,8 @@
 //! A least difference between two integers, as in the order of two tasks.
 
-use crate::engine::learning::literal::{Literal, Signed};
 use crate::engine::learning::proof::Origin;
 use crate::engine::learning::trail::{Conflict, Reason, Trail};
+use dcsp_core::global::{Literal, Signed};
 
 /// If `condition`, then `from + gap <= to`.
 #[derive(Clone, Copy, Debug)]

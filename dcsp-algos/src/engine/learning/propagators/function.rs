@@ -1,13 +1,9 @@
 //! Any operator that has nothing better, by interval arithmetic on its operands.
 
-use super::Propagator;
-use crate::engine::learning::literal::{Affine, Literal};
-use crate::engine::learning::proof::Origin;
-use crate::engine::learning::trail::{Conflict, Trail};
-use crate::engine::source::ProblemSource;
-use crate::state::meter::Meter;
 use dcsp_core::UNPLACED;
+use dcsp_core::constraint::Wipeout;
 use dcsp_core::expression::{Bounds, Op};
+use dcsp_core::global::{Affine, BoundStore, Inference, Literal, Propagator};
 use itertools::Itertools;
 
 /// With more operands than this only the result is narrowed.
@@ -15,13 +11,13 @@ const MAX_SHAVED: usize = 8;
 
 /// A term whose leaves are operands of the propagator.
 #[derive(Debug)]
-pub enum Shape {
+pub enum Tree {
     /// An operand's number, and the value of it that stands for being unplaced.
     Leaf(usize, Option<i128>),
-    Apply(Op, Vec<Shape>),
+    Apply(Op, Vec<Tree>),
 }
 
-impl Shape {
+impl Tree {
     pub fn bounds(&self, operands: &[Bounds]) -> Bounds {
         match self {
             &Self::Leaf(number, unplaced) => {
@@ -35,20 +31,19 @@ impl Shape {
     }
 }
 
-/// `result` equals `shape`.
+/// `result` equals `tree`.
 #[derive(Debug)]
 pub struct Function {
-    pub shape: Shape,
+    pub tree: Tree,
     pub operands: Vec<Affine>,
     pub result: Affine,
-    pub origin: Origin,
 }
 
 impl Function {
     /// The literals behind `bounds`, which the operands had when they were read.
-    fn cite(&self, bounds: &[Bounds], trail: &Trail) -> Vec<Literal> {
+    fn cite(&self, bounds: &[Bounds], search: &BoundStore) -> Vec<Literal> {
         let both = |(&x, range): (&Affine, &Bounds)| {
-            [trail.at_least(x, range.low), trail.at_most(x, range.high)]
+            [search.at_least(x, range.low), search.at_most(x, range.high)]
         };
         self.operands.iter().zip(bounds).flat_map(both).collect()
     }
@@ -59,17 +54,17 @@ impl Function {
         number: usize,
         from_above: bool,
         bounds: &[Bounds],
-        trail: &mut Trail,
-    ) -> Result<(), Conflict> {
+        search: &mut dyn Inference,
+    ) -> Result<(), Wipeout> {
         let (Bounds { low, high }, mut trial) = (bounds[number], bounds.to_vec());
-        let (least, most) = (trail.min(self.result), trail.max(self.result));
+        let (least, most) = (search.min(self.result), search.max(self.result));
         let mut misses = |count: i128| {
             trial[number] = match from_above {
                 true => Bounds { low: high - count + 1, high },
                 false => Bounds { low, high: low + count - 1 },
             };
-            trail.work += 30;
-            let result = self.shape.bounds(&trial);
+            search.spend(30);
+            let result = self.tree.bounds(&trial);
             result.high < least || result.low > most
         };
         if low == high || !misses(1) {
@@ -80,39 +75,34 @@ impl Function {
             let middle = cut.midpoint(kept);
             *if misses(middle) { &mut cut } else { &mut kept } = middle;
         }
-        let mut literals = self.cite(bounds, trail);
+        let mut literals = self.cite(bounds, search);
         literals[2 * number + usize::from(!from_above)] = Literal::TRUE;
-        literals.extend([trail.at_least(self.result, least), trail.at_most(self.result, most)]);
-        let (reason, operand) = (trail.because(self.origin, literals), self.operands[number]);
+        literals.extend([search.at_least(self.result, least), search.at_most(self.result, most)]);
+        let operand = self.operands[number];
         let implied = match from_above {
-            true => trail.at_most(operand, high - cut),
-            false => trail.at_least(operand, low + cut),
+            true => search.at_most(operand, high - cut),
+            false => search.at_least(operand, low + cut),
         };
-        trail.set(implied, reason)
+        search.infer(implied, &literals)
     }
 }
 
 impl Propagator for Function {
-    fn propagate(
-        &mut self,
-        trail: &mut Trail,
-        _: &ProblemSource<'_>,
-        _: &mut Meter<'_>,
-    ) -> Result<(), Conflict> {
-        let read = |&x: &Affine| Bounds { low: trail.min(x), high: trail.max(x) };
+    fn propagate(&mut self, search: &mut dyn Inference) -> Result<(), Wipeout> {
+        let read = |&x: &Affine| Bounds { low: search.min(x), high: search.max(x) };
         let bounds = self.operands.iter().map(read).collect_vec();
-        trail.work += 40 + 10 * bounds.len() as u64;
-        let Bounds { low, high } = self.shape.bounds(&bounds);
-        let implied = [trail.at_least(self.result, low), trail.at_most(self.result, high)];
-        if !implied.iter().all(|&literal| trail.is_true(literal)) {
-            let reason = trail.because(self.origin, self.cite(&bounds, trail));
-            implied.into_iter().try_for_each(|literal| trail.set(literal, reason))?;
+        search.spend(40 + 10 * bounds.len() as u64);
+        let Bounds { low, high } = self.tree.bounds(&bounds);
+        let implied = [search.at_least(self.result, low), search.at_most(self.result, high)];
+        if !implied.iter().all(|&literal| search.is_true(literal)) {
+            let reason = self.cite(&bounds, search);
+            implied.into_iter().try_for_each(|literal| search.infer(literal, &reason))?;
         }
-        let is_tight = trail.min(self.result) > low || trail.max(self.result) < high;
+        let is_tight = search.min(self.result) > low || search.max(self.result) < high;
         if is_tight && bounds.len() <= MAX_SHAVED {
             for number in 0..bounds.len() {
-                self.shave(number, false, &bounds, trail)?;
-                self.shave(number, true, &bounds, trail)?;
+                self.shave(number, false, &bounds, search)?;
+                self.shave(number, true, &bounds, search)?;
             }
         }
         Ok(())

@@ -1,7 +1,7 @@
 //! A variable's domain as a constraint that has no description sees it.
 
-use crate::engine::learning::literal::{Affine, Literal};
 use crate::engine::learning::trail::Trail;
+use dcsp_core::global::{Affine, Literal};
 use dcsp_core::values::{Live, Span, ValueSet};
 use dcsp_core::{UNPLACED, Value};
 

@@ -3,46 +3,31 @@
 //! Each holds only while its condition is true, and makes the condition false when it cannot hold.
 //! Once all its variables are fixed, each notices if it is broken.
 
-mod collisions;
-mod cumulative;
 mod edge;
 mod function;
 mod member;
 mod opaque;
 mod pairs;
+mod queued;
 mod sum;
 
-pub use collisions::{Collisions, Item};
-pub use cumulative::{Cumulative, Task};
 pub use edge::Edge;
-pub use function::{Function, Shape};
+pub use function::{Function, Tree};
 pub use member::Member;
 pub use opaque::Undescribed;
+pub use queued::Queued;
 pub use sum::Sum;
 
 use super::jagged::Jagged;
-use super::literal::{Literal, Signed};
 use super::proof::Origin;
 use super::trail::{Conflict, Event, Trail};
 use crate::engine::source::ProblemSource;
 use crate::sparse::SparseQueue;
 use crate::state::meter::Meter;
+use dcsp_core::global::{Literal, Signed};
 use dcsp_core::network::PairTable;
 use pairs::Choice;
 use std::sync::Arc;
-
-/// A propagator that gives each reason as it prunes.
-pub trait Propagator: Send + std::fmt::Debug {
-    /// Hears that the bound that it subscribed to with `tag` has risen.
-    fn notify(&mut self, _tag: u32) {}
-
-    fn propagate(
-        &mut self,
-        trail: &mut Trail,
-        source: &ProblemSource<'_>,
-        meter: &mut Meter<'_>,
-    ) -> Result<(), Conflict>;
-}
 
 /// What acts on an event without waiting in a queue.
 #[derive(Clone, Copy, Debug)]
@@ -92,7 +77,7 @@ pub struct Propagators {
     groups: Vec<(Origin, Box<[Literal]>)>,
     sums: Vec<Sum>,
     choices: Vec<Choice>,
-    others: Vec<Box<dyn Propagator>>,
+    others: Vec<Queued>,
     immediate: Jagged<ImmediateWatch>,
     wakes: Jagged<Wake>,
     /// The first event that has woken nothing yet.
@@ -185,16 +170,12 @@ impl Propagators {
     }
 
     /// Adds a propagator that runs when one of these bounds rises.
-    pub fn add(
-        &mut self,
-        added: impl Propagator + 'static,
-        subscriptions: impl IntoIterator<Item = (Signed, u32)>,
-    ) {
+    pub fn add(&mut self, added: Queued, subscriptions: impl IntoIterator<Item = (Signed, usize)>) {
         let propagator = self.others.len() as u32;
         for (var, tag) in subscriptions.into_iter().filter(|(var, _)| var.variable() != 0) {
-            self.wakes.push(var.index(), Wake::Other { propagator, tag });
+            self.wakes.push(var.index(), Wake::Other { propagator, tag: tag as u32 });
         }
-        self.others.push(Box::new(added));
+        self.others.push(added);
         self.woken_others.push(propagator as usize);
     }
 }
@@ -274,7 +255,7 @@ impl Propagators {
                     }
                     Wake::Link(choice) => self.woken_choices.push(choice as usize),
                     Wake::Other { propagator, tag } => {
-                        self.others[propagator as usize].notify(tag);
+                        self.others[propagator as usize].notify(tag as usize);
                         self.woken_others.push(propagator as usize);
                     }
                 }

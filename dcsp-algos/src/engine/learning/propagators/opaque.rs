@@ -1,7 +1,6 @@
-//! A constraint that has no description, through its `check`, `prune` and `explain`.
+//! A constraint through its `check`, `prune` and `explain`.
 
-use super::{Member, Propagator};
-use crate::engine::learning::literal::Literal;
+use super::member::Member;
 use crate::engine::learning::proof::Origin;
 use crate::engine::learning::trail::{Conflict, Trail};
 use crate::engine::source::ProblemSource;
@@ -10,6 +9,7 @@ use crate::state::part::cut_span;
 use dcsp_core::VarId;
 use dcsp_core::constraint::{Domains, Erased, Pruning, Reason, View, Wipeout};
 use dcsp_core::expression::Opaque;
+use dcsp_core::global::Literal;
 use dcsp_core::values::{Live, Span};
 use rustc_hash::FxHashMap;
 use std::sync::PoisonError;
@@ -132,10 +132,8 @@ impl Undescribed {
         let reason = trail.because(self.origin, literals);
         implied.into_iter().try_for_each(|literal| trail.set(literal, reason))
     }
-}
 
-impl Propagator for Undescribed {
-    fn propagate(
+    pub fn propagate(
         &mut self,
         trail: &mut Trail,
         source: &ProblemSource<'_>,

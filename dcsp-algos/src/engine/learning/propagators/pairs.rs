@@ -1,9 +1,9 @@
 //! Arc consistency on tables of bits, between variables of up to 64 values.
 
-use crate::engine::learning::literal::Literal;
 use crate::engine::learning::proof::Origin;
 use crate::engine::learning::trail::{Conflict, Trail};
 use crate::engine::supports::unsupported;
+use dcsp_core::global::Literal;
 use dcsp_core::network::PairTable;
 use dcsp_core::values::ones;
 use std::sync::Arc;

@@ -1,8 +1,8 @@
 //! A limit on a weighted sum, whose slack follows the events.
 
-use crate::engine::learning::literal::{Literal, Signed};
 use crate::engine::learning::proof::Origin;
 use crate::engine::learning::trail::{Conflict, Reason, Trail};
+use dcsp_core::global::{Literal, Signed};
 use itertools::Itertools;
 
 /// A sum of at least this many addends is decomposed after this many conflicts. Problems that

@@ -2,8 +2,8 @@
 
 use super::Compiler;
 use super::linear::Linear;
-use crate::engine::local_search::graph::node::Shape;
 use dcsp_core::expression::{Op, Term};
+use dcsp_core::global::Shape;
 
 impl Compiler<'_> {
     /// Adds `weight` times the term to the cost.

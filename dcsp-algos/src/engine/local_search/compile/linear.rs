@@ -1,11 +1,13 @@
 //! Writes terms as sums of literals and nodes.
 
 use super::Compiler;
-use crate::engine::local_search::graph::node::{Formula, Literal, NodeId, NodeInfo, Reader, Shape};
-use crate::engine::local_search::graph::saturate;
+use crate::engine::local_search::graph::node::{
+    Formula, Literal, NodeId, NodeInfo, Reader, saturate,
+};
 use crate::engine::tabulation::Unfixed;
 use dcsp_core::Value;
 use dcsp_core::expression::{Op, Term};
+use dcsp_core::global::Shape;
 use dcsp_core::values::{Span, ValueSet};
 use itertools::Itertools;
 

@@ -1,7 +1,6 @@
 //! Turns a subproblem's terms into a [`Graph`].
 
 mod bands;
-mod bins;
 mod costs;
 mod definitions;
 mod globals;
@@ -12,16 +11,18 @@ mod values;
 
 use super::graph::Graph;
 use super::graph::domain::Domain;
-use super::graph::node::{Formula, Node, NodeId, NodeInfo, Reader, Shape, Var};
+use super::graph::node::{Formula, Node, NodeId, NodeInfo, Reader, Var};
 use super::graph::pairs::{Band, Matrix};
 use super::lists::Pool;
 use crate::adjacency::Lists;
 use crate::engine::subproblem::{Checker, Subproblem, Variable};
 use crate::engine::tabulation::Speller;
 use crate::state::meter::Meter;
-use dcsp_core::expression::{Op, Shared, Term, Transitions};
-use dcsp_core::values::{Span, ValueSet};
-use dcsp_core::{Interrupt, Rng, UNPLACED, Value};
+use dcsp_core::constraint::View;
+use dcsp_core::expression::{Op, Term};
+use dcsp_core::global::Shape;
+use dcsp_core::values::{Live, Span, ValueSet};
+use dcsp_core::{Interrupt, Rng, UNPLACED, Value, VarId};
 pub use definitions::{Definition, other_rules};
 use linear::Linear;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -33,7 +34,8 @@ pub fn compile(
     checker: Checker<'_>,
     meter: &mut Meter<'_>,
 ) -> Result<(Graph, Vec<Definition>), Interrupt> {
-    let mut compiler = Compiler { checker, graph: Graph::default(), tables: Tables::default() };
+    let mut compiler =
+        Compiler { problem, checker, graph: Graph::default(), tables: Tables::default() };
     compiler.graph.slot_values.push(0);
     for variable in &problem.variables {
         compiler.declare(variable, rng);
@@ -41,6 +43,7 @@ pub fn compile(
     }
     let definitions = definitions::find(problem, &compiler.graph.numbers, meter)?;
     for definition in &definitions {
+        compiler.tables.defined.insert(problem.variables[definition.var].id, definition.var);
         compiler.define(&problem.variables[definition.var], &definition.term);
         compiler.pay(meter)?;
     }
@@ -61,6 +64,7 @@ pub fn compile(
 }
 
 struct Compiler<'a> {
+    problem: &'a Subproblem,
     checker: Checker<'a>,
     graph: Graph,
     tables: Tables,
@@ -75,13 +79,24 @@ struct Tables {
     matrices: Vec<(NodeId, Matrix)>,
     /// What has been compiled already.
     domains: FxHashMap<ValueSet, u32>,
+    /// The positions of the variables that follow their terms.
+    defined: FxHashMap<VarId, usize>,
     values: FxHashMap<Term, NodeId>,
-    violations: FxHashMap<(Term, bool), NodeId>,
+    violations: FxHashMap<Op, Op>,
     required: FxHashSet<(Term, bool)>,
     expansions: FxHashMap<Term, u8>,
-    automata: FxHashMap<Shared<Transitions>, usize>,
+    memos: FxHashMap<Op, usize>,
     speller: Speller,
     layouts: FxHashMap<Vec<i64>, Option<pairs::Layout>>,
+}
+
+impl View for Compiler<'_> {
+    fn domain(&self, var: VarId) -> Live<'_> {
+        let position = self.tables.defined.get(&var).copied();
+        self.problem.variables[position.unwrap_or_else(|| self.graph.numbers[&var] as usize)]
+            .domain
+            .live()
+    }
 }
 
 impl Compiler<'_> {

@@ -2,12 +2,13 @@
 
 use super::Compiler;
 use super::linear::Linear;
-use crate::engine::local_search::graph::node::{Formula, NodeId, NodeInfo, Shape};
+use crate::engine::local_search::graph::node::{Formula, NodeId, NodeInfo};
 use crate::engine::local_search::graph::pairs::{Band, Matrix, Pair, Tie};
-use crate::engine::local_search::graph::{Graph, saturate};
+use crate::engine::local_search::graph::{Graph, node::saturate};
 use crate::engine::tabulation::{Grid, Leaf, Unfixed};
 use dcsp_core::VarId;
 use dcsp_core::expression::{Op, Term};
+use dcsp_core::global::Shape;
 use dcsp_core::values::Span;
 use itertools::Itertools;
 
@@ -49,7 +50,11 @@ impl Compiler<'_> {
     pub fn grid(&mut self, term: &Term, vars: &[NodeId]) -> Vec<i64> {
         let (graph, mut work) = (&self.graph, 0);
         let axes = &vars.iter().map(|&var| &*graph.domain(var).listed.values).collect_vec();
-        let grid = Grid { axes, leaf: &|id| leaf(graph, id, vars), checker: self.checker };
+        let grid = Grid {
+            axes,
+            leaf: &|id| leaf(graph, id, vars),
+            holds: &|rule, values| self.checker.holds(rule, values),
+        };
         let cells = grid.cells(term, &mut work);
         self.graph.state.work += work;
         cells.into_iter().map(saturate).collect()

@@ -2,10 +2,11 @@
 
 use super::Compiler;
 use super::linear::Linear;
-use crate::engine::local_search::graph::node::{Formula, NodeId, NodeInfo, Reader, Shape};
-use crate::engine::local_search::graph::saturate;
+use crate::engine::local_search::graph::node::saturate;
+use crate::engine::local_search::graph::node::{Formula, NodeId, NodeInfo, Reader};
 use dcsp_core::builtin::Comparison;
 use dcsp_core::expression::{Bounds, Op, Term};
+use dcsp_core::global::Shape;
 use dcsp_core::values::Span;
 use itertools::Itertools;
 
@@ -52,10 +53,15 @@ impl Compiler<'_> {
                 sum.add_constant(times, *end);
                 return self.add_node(sum, sign, beyond);
             }
-            (Some(op @ (Op::Excess(_) | Op::Distinct)), operands) => {
-                if let Some(bins) = self.bins(op, operands) {
-                    return bins.for_each(|bin| self.add_node(sum, times, bin));
+            (Some(Op::Max), [Term::Constant(0), short, over]) => {
+                if let Some((quantity, span)) = between(short, over) {
+                    let inner = self.linear(quantity);
+                    let distance = self.node(inner, Shape::Distance(span));
+                    return self.add_node(sum, times, distance);
                 }
+            }
+            (Some(op), operands) if op.global().is_some() && !op.is_truth() => {
+                return self.parts(op, operands).for_each(|part| self.add_node(sum, times, part));
             }
             _ => {}
         }
@@ -79,9 +85,9 @@ impl Compiler<'_> {
             (_, Some(Op::Abs)) => (self.linear(&operands[0]), Shape::Distance(Span::one(0))),
             (_, Some(Op::And)) => (self.count(operands, false), Shape::Outside(Span::above(0))),
             (_, Some(Op::Or)) => (self.count(operands, true), Shape::Inside(Span::above(0))),
-            (_, Some(Op::Regular(_) | Op::Cumulative)) if !operands.is_empty() => {
-                let addends = vec![(1, self.violation(term, true))];
-                (Linear { addends, ..Linear::default() }, Shape::Outside(Span::above(0)))
+            (_, Some(op)) if op.global().is_some() => {
+                let addends = self.parts(op, operands).map(|part| (1, part)).collect();
+                (Linear { addends, ..Linear::default() }, Shape::Inside(Span::one(0)))
             }
             (_, op) => {
                 let operands = self.values(operands);
@@ -89,7 +95,10 @@ impl Compiler<'_> {
                     Some(Op::Holds(_)) | None => {
                         self.recomputed(Formula::Opaque(term.clone(), operands), Span::new(0, 1))
                     }
-                    Some(op) => self.apply(op, operands),
+                    Some(op) => {
+                        let bounds = self.bounds_of(op, &operands);
+                        self.recomputed(Formula::Apply(op.clone(), operands), bounds)
+                    }
                 };
             }
         };
@@ -104,7 +113,8 @@ impl Compiler<'_> {
         sum
     }
 
-    pub fn apply(&mut self, op: &Op, operands: Box<[NodeId]>) -> NodeId {
+    /// The bounds of `op` on these nodes.
+    pub fn bounds_of(&self, op: &Op, operands: &[NodeId]) -> Span {
         let bounds = operands.iter().map(|&node| match self.graph.infos[node as usize] {
             NodeInfo { formula: Formula::Variable, .. } => {
                 let live = self.graph.domain(node).set.live();
@@ -113,13 +123,15 @@ impl Compiler<'_> {
             NodeInfo { bounds, .. } => Bounds { low: bounds.low.into(), high: bounds.high.into() },
         });
         let Bounds { low, high } = op.bounds(&bounds.collect_vec());
-        let bounds = Span::new(saturate(low), saturate(high));
-        self.recomputed(Formula::Apply(op.clone(), operands), bounds)
+        Span::new(saturate(low), saturate(high))
     }
 
-    fn recomputed(&mut self, formula: Formula, bounds: Span) -> NodeId {
+    pub fn recomputed(&mut self, formula: Formula, bounds: Span) -> NodeId {
         let id = self.next_node();
-        if let Formula::Apply(_, operands) | Formula::Opaque(_, operands) = &formula {
+        if let Formula::Apply(_, operands)
+        | Formula::Posted(_, operands)
+        | Formula::Opaque(_, operands) = &formula
+        {
             operands.iter().for_each(|&operand| self.listen(operand, Reader::Apply(id)));
         }
         self.push(NodeInfo { formula, bounds, step: 1.0 }, Shape::Same, 0);
@@ -163,4 +175,16 @@ impl Compiler<'_> {
         };
         Some(Test { quantity, span, is_inside: matches!(how, Equals | AtMost | AtLeast) })
     }
+}
+
+/// The quantity and its span, if these say how far it falls short of one end and passes the other.
+fn between<'a>(short: &'a Term, over: &'a Term) -> Option<(&'a Term, Span)> {
+    let end = |side: &'a Term, sign: i64| match (side.op()?, side.operands()) {
+        (Op::Sum { coefficients, constant }, [quantity]) if coefficients[0] == sign => {
+            Some((quantity, constant.checked_mul(-sign)?))
+        }
+        _ => None,
+    };
+    let ((quantity, low), (same, high)) = (end(short, -1)?, end(over, 1)?);
+    (quantity == same && low <= high).then(|| (quantity, Span::new(low, high)))
 }

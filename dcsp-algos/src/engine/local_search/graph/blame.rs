@@ -1,11 +1,13 @@
 //! Walks down from a node, at random, to a variable that could change it as wanted.
 
 use super::Graph;
-use super::node::{Formula, NodeId, Shape};
-use crate::engine::local_search::lists::{any, round};
+use super::node::{Formula, NodeId};
+use crate::engine::subproblem::Checker;
 use dcsp_core::expression::Op;
+use dcsp_core::global::Shape;
 use dcsp_core::values::Span;
 use dcsp_core::{Rng, Value};
+use smallvec::SmallVec;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 /// A variable, and perhaps the value that it should jump to.
@@ -23,7 +25,7 @@ type Lead = ControlFlow<Proposal, WantedChange>;
 
 impl Graph {
     /// A variable that could lower the violation or the cost of `node`. It may find none.
-    pub fn blame(&mut self, node: NodeId, rng: &mut Rng) -> Option<Proposal> {
+    pub fn blame(&mut self, node: NodeId, rng: &mut Rng, checker: Checker<'_>) -> Option<Proposal> {
         let held = self.state.nodes[node as usize];
         let amount = match held.weight > 0.0 && held.value != 0 {
             true if held.value > 1 && rng.one_in(2) => -1 - rng.below(held.value as usize) as i64,
@@ -33,7 +35,7 @@ impl Graph {
         let mut wanted = (node, amount);
         loop {
             self.state.work += 2;
-            match self.lead(wanted, rng)? {
+            match self.lead(wanted, rng, checker)? {
                 Break(proposal) => return Some(proposal),
                 Continue(next) => wanted = next,
             }
@@ -49,14 +51,19 @@ impl Graph {
         (amount <= 0 && value > bounds.low) || (amount >= 0 && value < bounds.high)
     }
 
-    fn lead(&mut self, (id, amount): WantedChange, rng: &mut Rng) -> Option<Lead> {
+    fn lead(
+        &mut self,
+        (id, amount): WantedChange,
+        rng: &mut Rng,
+        checker: Checker<'_>,
+    ) -> Option<Lead> {
         let node = &self.state.nodes[id as usize];
         let rise = input_rise(node.shape, node.input, amount, rng);
         let mut scanned = 0;
         let lead = match &self.infos[id as usize].formula {
             Formula::Variable => Some(Break(self.jump(id, amount))),
             Formula::Sum(literals, addends) => {
-                round(literals.len() + addends.len(), rng).find_map(|index| {
+                rng.round(literals.len() + addends.len()).find_map(|index| {
                     scanned += 1;
                     let Some(literal) = literals.get(index) else {
                         let (coefficient, node) = addends[index - literals.len()];
@@ -79,34 +86,18 @@ impl Graph {
                 let rise = if side == 0 { rise } else { rise.saturating_neg() };
                 Some(Break(self.jump(pair.vars[side], rise)))
             }
-            Formula::Bin(packing) => {
-                let packing = &self.packings[*packing as usize];
-                let bins = &self.state.cells[packing.first_cell..][..packing.sizes.len()];
-                let item = round(bins.len(), rng).find(|&item| {
-                    scanned += 1;
-                    (bins[item] == i64::from(id)) == (rise <= 0)
-                })?;
-                scanned /= 4;
-                let axis = rng.below(packing.axes.len());
-                let operand = packing.item(item)[axis];
-                let gap = packing.key(id, axis).saturating_sub(self.state.value(operand));
-                Some(Continue((operand, gap)))
-            }
-            Formula::Word(word) => {
-                let word = &self.words[*word as usize];
-                let fault = round(word.letters.len(), rng).find(|&position| {
-                    scanned += 1;
-                    amount >= 0 || word.is_fault(&self.state, position)
-                })?;
-                let back = rng.bits().trailing_zeros().max(rng.bits().trailing_zeros()) as usize;
-                Some(Continue((word.letters[fault.saturating_sub(back)], 0)))
-            }
-            Formula::Resource(resource) => self.overloader(*resource as usize, rng).map(Continue),
+            &Formula::Part(tracker) => self.ask(tracker, id, rise, rng).map(Continue),
             Formula::Apply(op, operands) => {
                 scanned = operands.len();
                 self.operand_to_change(op, operands, node.value, amount, rng).map(Continue)
             }
-            Formula::Opaque(_, operands) => any(operands, rng).map(|node| Continue((node, 0))),
+            Formula::Posted(rule, operands) => {
+                let values = operands.iter().map(|&operand| self.state.value(operand));
+                let blamed = checker.blame(*rule, &values.collect::<Vec<_>>(), 1);
+                scanned = 6 * operands.len();
+                rng.choose(&blamed.first).map(|position| Continue((operands[position], 0)))
+            }
+            Formula::Opaque(_, operands) => rng.choose(operands).map(|node| Continue((node, 0))),
         };
         self.state.work += scanned as u64 / 6;
         lead
@@ -137,7 +128,7 @@ impl Graph {
             return Some(wanted.filter(|_| !is_worthwhile).unwrap_or((index, 0)));
         }
         // Any operand can lower a minimum, and only those below the goal can raise it.
-        round(operands.len(), rng).map(|index| operands[index]).find_map(|operand| {
+        rng.round(operands.len()).map(|index| operands[index]).find_map(|operand| {
             let wanted = match op {
                 Op::Min | Op::Max if amount != 0 => (operand, gap(operand)),
                 _ => return self.can_change((operand, 0)).then_some((operand, 0)),
@@ -146,34 +137,23 @@ impl Graph {
         })
     }
 
-    /// A task that runs while the resource is overloaded, and how to get it past another such.
-    fn overloader(&mut self, resource: usize, rng: &mut Rng) -> Option<WantedChange> {
-        let resource = &mut self.resources[resource];
-        let (capacity, mut seen, mut time) = (resource.capacity(&self.state), 0, None);
-        resource.sweep(&mut self.state, Span::ALL, |from, _, load| {
-            seen += usize::from(load > capacity);
-            if load > capacity && rng.one_in(seen) {
-                time = Some(from);
-            }
-        });
-        let Some(time) = time else { return any(&resource.operands, rng).map(|node| (node, 0)) };
-        let tasks = resource.tasks(&self.state).enumerate();
-        let running: Vec<_> = tasks.filter(|(_, task)| task.loads(time, time + 1)).collect();
-        let (index, task) = any(&running, rng)?;
-        let others = running.iter().filter(|other| other.0 != index).map(|other| other.1);
-        let later = others.clone().map(|other| other.end.saturating_sub(task.start)).min();
-        let earlier = others.map(|other| other.start.saturating_sub(task.end)).max();
-        let operands = &resource.operands[1 + 3 * index..][..3];
-        let changes = [
-            (operands[0], later.unwrap_or(0)),
-            (operands[0], earlier.unwrap_or(0)),
-            (operands[1], -1),
-            (operands[2], -task.height),
-            (resource.operands[0], 1),
-        ];
-        let changes: Vec<_> =
-            changes.into_iter().filter(|&wanted| self.can_change(wanted)).collect();
-        any(&changes, rng)
+    /// One of the changes that a tracker names for its `part`.
+    fn ask(
+        &mut self,
+        tracker: u32,
+        part: NodeId,
+        rise: i64,
+        rng: &mut Rng,
+    ) -> Option<WantedChange> {
+        let tracked = &mut self.trackers[tracker as usize];
+        let (part, sheet) = (part - tracked.first_part, self.state.sheet.enter(tracked.window));
+        self.changes.clear();
+        tracked.tracker.blame(part as usize, rise, sheet, rng, &mut self.changes);
+        tracked.book(&mut self.state);
+        let operands = &self.trackers[tracker as usize].operands;
+        let changes = self.changes.iter().map(|&(operand, amount)| (operands[operand], amount));
+        let possible = changes.filter(|&wanted| self.can_change(wanted) || self.changes.len() == 1);
+        rng.choose(&possible.collect::<SmallVec<[_; 8]>>())
     }
 }
 
@@ -181,7 +161,6 @@ impl Graph {
 fn input_rise(shape: Shape, input: i64, amount: i64, rng: &mut Rng) -> i64 {
     let way_in = |span: Span| input.max(span.low).min(span.high).saturating_sub(input);
     match shape {
-        Shape::Same => amount,
         Shape::Distance(span) if !span.contains(input) => {
             amount.saturating_mul(-way_in(span).signum())
         }
@@ -189,6 +168,7 @@ fn input_rise(shape: Shape, input: i64, amount: i64, rng: &mut Rng) -> i64 {
         Shape::Distance(span) | Shape::Inside(span) | Shape::Outside(span) => {
             way_out(span, input, rng)
         }
+        _ => amount,
     }
 }
 

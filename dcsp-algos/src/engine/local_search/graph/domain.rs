@@ -1,7 +1,6 @@
 //! The values that a variable may take.
 
-use crate::engine::local_search::listing::Listing;
-use crate::engine::local_search::lists::any;
+use dcsp_core::values::Listing;
 use dcsp_core::values::{Span, ValueSet};
 use dcsp_core::{Rng, UNPLACED, Value};
 
@@ -60,7 +59,7 @@ impl Domain {
     /// A random value. In a wide domain it is as often near `from` as far from it.
     #[inline]
     pub fn any(&self, from: Value, rng: &mut Rng) -> Value {
-        if let Some(value) = any(&self.listed.values, rng) {
+        if let Some(value) = rng.choose(&self.listed.values) {
             return value;
         }
         if self.is_optional() && rng.one_in(4) {

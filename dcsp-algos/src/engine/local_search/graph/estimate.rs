@@ -1,9 +1,10 @@
 //! Which values of a variable look good, found without trying them.
 
 use super::Graph;
-use super::node::{NodeId, Reader, Shape};
+use super::node::{NodeId, Reader};
 use super::state::Delta;
-use crate::engine::local_search::lists::round;
+use super::tracked::Tracked;
+use dcsp_core::global::Shape;
 use dcsp_core::values::Span;
 use dcsp_core::{Rng, UNPLACED, Value};
 
@@ -53,9 +54,9 @@ impl Graph {
 
         // Each value is then priced as if the variable had none.
         let held = self.effects.of(own.slot);
-        let mut is_exact = true;
+        let (mut is_exact, nodes) = (true, &state.nodes);
         let mut price = |id: NodeId, lifted: i64, amount: i64| {
-            let mut node = state.nodes[id as usize];
+            let mut node = nodes[id as usize];
             is_exact &= !node.is_read;
             let (input, mut delta) = (node.input.wrapping_sub(lifted), Delta::default());
             node.value = node.shape.of(input);
@@ -74,17 +75,22 @@ impl Graph {
         }
         let mut has_other_readers = false;
         for &reader in self.readers.of(var) {
-            let Reader::Item { packing, item } = reader else {
+            let Reader::Operand { tracker, operand } = reader else {
                 has_other_readers = true;
                 continue;
             };
-            let (packing, item) = (&self.packings[packing as usize], item as usize);
-            let size = packing.sizes[item];
-            for (score, &value) in scores.iter_mut().zip(&listed.values) {
-                let at = |node| if node == var { value } else { state.value(node) };
-                if let Some(bin) = packing.bin(item, at) {
-                    *score += price(bin, if value == own.value { size } else { 0 }, size);
-                }
+            let Tracked { tracker, window, first_part, .. } = &self.trackers[tracker as usize];
+            let sheet = state.sheet.enter(*window);
+            self.parts.clear();
+            let Some(load) =
+                tracker.preview(operand as usize, &listed.values, sheet, &mut self.parts)
+            else {
+                has_other_readers = true;
+                continue;
+            };
+            for (position, (score, part)) in scores.iter_mut().zip(&self.parts).enumerate() {
+                let lifted = if position == own.position() { load } else { 0 };
+                *score += part.map_or(0.0, |part| price(first_part + part as NodeId, lifted, load));
             }
             work += 4 * listed.len();
         }
@@ -92,20 +98,37 @@ impl Graph {
         is_exact && !has_other_readers
     }
 
+    /// Whether some tracker names stretches for its operands to get clear of.
+    pub fn has_obstacles(&mut self, rng: &mut Rng) -> bool {
+        self.trackers.iter().any(|Tracked { tracker, window, operands, .. }| {
+            (0..operands.len()).any(|operand| {
+                tracker.obstacles(
+                    operand,
+                    self.state.sheet.enter(*window),
+                    rng,
+                    &mut self.obstacles,
+                );
+                self.obstacles.drain(..).len() > 0
+            })
+        })
+    }
+
     /// Adds values of `var` at which some rule is just met.
-    pub fn jumps(&self, var: NodeId, rng: &mut Rng, values: &mut Vec<Value>) {
-        let (domain, from) = (self.domain(var), self.value(var));
+    pub fn jumps(&mut self, var: NodeId, rng: &mut Rng, values: &mut Vec<Value>) {
+        let own = self.state.vars[var as usize];
+        let (domain, from) = (&self.domains[own.domain as usize], own.value);
         let mut beside = |below: i64, above: i64| {
             values.extend([domain.toward(below, false), domain.toward(above, true)]);
         };
         let bands = self.pairs.bands.of(var);
-        for band in round(bands.len(), rng).take(2 * MAX_JUMPS).map(|index| &bands[index]) {
-            let (other, Span { low, high }) = (self.value(band.other), band.span);
+        for band in rng.round(bands.len()).take(2 * MAX_JUMPS).map(|index| &bands[index]) {
+            let (other, Span { low, high }) =
+                (self.state.vars[band.other as usize].value, band.span);
             let (low, high) = (other.saturating_add(low), other.saturating_add(high));
             beside(low.saturating_sub(1), high.saturating_add(1));
         }
         let readers = self.readers.of(var);
-        for index in round(readers.len(), rng).take(MAX_JUMPS) {
+        for index in rng.round(readers.len()).take(MAX_JUMPS) {
             match readers[index] {
                 Reader::Sum { node, coefficient } if from != UNPLACED => {
                     let node = &self.state.nodes[node as usize];
@@ -119,13 +142,11 @@ impl Graph {
                         beside(first.max(second), first.min(second));
                     }
                 }
-                Reader::Task { resource, operand } if operand % 3 == 1 => {
-                    let resource = &self.resources[resource as usize];
-                    let length = self.state.value(resource.operands[operand as usize + 1]);
-                    for other in round(resource.operands.len() / 3, rng).take(MAX_JUMPS / 2) {
-                        let other = resource.task(&self.state, other);
-                        beside(other.start.saturating_sub(length), other.end);
-                    }
+                Reader::Operand { tracker, operand } => {
+                    let Tracked { tracker, window, .. } = &self.trackers[tracker as usize];
+                    let sheet = self.state.sheet.enter(*window);
+                    tracker.obstacles(operand as usize, sheet, rng, &mut self.obstacles);
+                    self.obstacles.drain(..).for_each(|[below, above]| beside(below, above));
                 }
                 _ => {}
             }

@@ -1,7 +1,7 @@
 //! The subproblem as a graph of sums, kept up to date by their deltas.
 //!
 //! Most nodes add up literals (`variable == value`) and other nodes, and pass the sum through a
-//! [`Shape`](node::Shape). Literals are listed by value, so a change touches only the sums that
+//! [`Shape`](dcsp_core::global::Shape). Literals are listed by value, so a change touches only the sums that
 //! mention the old value or the new one. A node may have a price, which makes it a part of the
 //! cost, and a weight, which makes it the violation of a rule.
 //!
@@ -11,11 +11,9 @@ pub mod blame;
 pub mod domain;
 mod estimate;
 pub mod node;
-pub mod packing;
 pub mod pairs;
-pub mod resource;
 pub mod state;
-pub mod word;
+pub mod tracked;
 
 use super::lists::Pool;
 use crate::adjacency::Lists;
@@ -23,14 +21,15 @@ use crate::engine::subproblem::Checker;
 use dcsp_core::expression::{Evaluation, Op};
 use dcsp_core::{Value, VarId};
 use domain::Domain;
-use node::{Formula, NodeId, NodeInfo, Reader};
-use packing::Packing;
+use node::{Formula, NodeId, NodeInfo, Reader, saturate};
 use pairs::Pairs;
-use resource::Resource;
 use rustc_hash::FxHashMap;
 use state::State;
 use std::cmp::Reverse;
-use word::{Automaton, Word};
+use tracked::Tracked;
+
+/// The degree of violation of a rule that has no description stops growing here.
+pub const MAX_BLAMES: usize = 64;
 
 #[derive(Debug, Default)]
 pub struct Graph {
@@ -46,10 +45,7 @@ pub struct Graph {
     pub effects: Lists<(NodeId, i64)>,
     pub readers: Lists<Reader>,
     pub pairs: Pairs,
-    pub packings: Vec<Packing>,
-    pub automata: Vec<Automaton>,
-    pub words: Vec<Word>,
-    pub resources: Vec<Resource>,
+    pub trackers: Vec<Tracked>,
     /// The rest is as of the last commit.
     pub cost: i128,
     /// The value with which each node that has a price is counted in the cost.
@@ -60,6 +56,10 @@ pub struct Graph {
     /// The variables that have changed since this was cleared.
     pub changed: Pool,
     operands: Vec<i128>,
+    /// Room for what trackers answer.
+    changes: Vec<(usize, i64)>,
+    parts: Vec<Option<usize>>,
+    obstacles: Vec<[Value; 2]>,
 }
 
 impl Graph {
@@ -174,14 +174,8 @@ impl Graph {
                     state.add(node, coefficient.wrapping_mul(rise));
                 }
                 Reader::Apply(node) => state.queue.push(Reverse(node)),
-                Reader::Item { packing, item } => {
-                    self.packings[packing as usize].update(state, item as usize);
-                }
-                Reader::Letter { word, position } => {
-                    self.words[word as usize].update(state, &self.automata, position as usize);
-                }
-                Reader::Task { resource, operand } => {
-                    self.resources[resource as usize].update(state, operand as usize);
+                Reader::Operand { tracker, operand } => {
+                    self.trackers[tracker as usize].update(operand as usize, value, state);
                 }
             }
         }
@@ -192,7 +186,6 @@ impl Graph {
         let state = &mut self.state;
         state.work += 1;
         match &self.infos[id as usize].formula {
-            Formula::Word(word) => self.words[*word as usize].read(state, &mut self.automata),
             Formula::Apply(op, operands) => {
                 state.work += operands.len() as u64 / 4;
                 let values = operands.iter().map(|&operand| state.value(operand));
@@ -202,27 +195,28 @@ impl Graph {
                     _ => self.operands.clear(),
                 }
                 self.operands.extend(values.map(i128::from));
-                state.work += match op {
-                    Op::Table(rows) => (rows.cells.len() / rows.width) as u64 / 4,
-                    Op::Distinct | Op::Excess(_) => 4 * operands.len() as u64,
-                    _ => 1,
-                };
+                state.work += 1;
                 saturate(op.value(&self.operands).unwrap_or(0))
+            }
+            Formula::Posted(rule, operands) => {
+                let values = operands.iter().map(|&operand| state.value(operand));
+                let depth = checker.blame(*rule, &values.collect::<Vec<_>>(), MAX_BLAMES).depth;
+                state.work += (2 + depth as u64) * (1 + operands.len() as u64 / 2);
+                depth as i64
             }
             Formula::Opaque(term, operands) => {
                 state.work += 2 + 2 * operands.len() as u64;
                 let value_of = |id| self.numbers.get(&id).map_or(0, |&node| state.value(node));
-                let posted = |constraint| checker(constraint, &value_of);
+                let posted = |constraint| checker.holds(constraint, &value_of);
                 saturate(term.value(Evaluation { values: &value_of, posted: &posted }))
             }
-            _ => {
+            formula => {
+                if let &Formula::Part(tracker) = formula {
+                    self.trackers[tracker as usize].settle(state);
+                }
                 let node = &state.nodes[id as usize];
                 node.shape.of(node.input)
             }
         }
     }
-}
-
-pub fn saturate(number: i128) -> i64 {
-    number.clamp(i64::MIN.into(), i64::MAX.into()) as i64
 }

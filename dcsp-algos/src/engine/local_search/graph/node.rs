@@ -1,50 +1,13 @@
 //! The nodes of the graph, and the edges between them.
 
 use super::pairs::Pair;
-use dcsp_core::Value;
 use dcsp_core::expression::{Op, Term};
+use dcsp_core::global::Shape;
 use dcsp_core::values::Span;
+use dcsp_core::{ConstraintId, Value};
 
 /// Operands have smaller numbers than the nodes that read them. The variables come first.
 pub type NodeId = u32;
-
-/// Distances stop growing here, so that their sums do not overflow.
-const MAX_DISTANCE: u64 = 1 << 52;
-
-/// How a node's value follows from its input.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Shape {
-    Same,
-    /// How far the input lies outside the span.
-    Distance(Span),
-    /// Whether it lies in the span.
-    Inside(Span),
-    /// Whether it does not.
-    Outside(Span),
-}
-
-impl Shape {
-    #[inline]
-    pub fn of(self, input: i64) -> i64 {
-        match self {
-            Self::Same => input,
-            Self::Distance(span) => {
-                input.abs_diff(input.max(span.low).min(span.high)).min(MAX_DISTANCE) as i64
-            }
-            Self::Inside(span) => span.contains(input).into(),
-            Self::Outside(span) => (!span.contains(input)).into(),
-        }
-    }
-
-    /// The values that inputs in `inputs` can give.
-    pub fn bounds(self, inputs: Span) -> Span {
-        match self {
-            Self::Same => inputs,
-            Self::Distance(_) => Span::new(0, self.of(inputs.low).max(self.of(inputs.high))),
-            Self::Inside(_) | Self::Outside(_) => Span::new(0, 1),
-        }
-    }
-}
 
 /// What each move reads and writes of a node.
 #[derive(Clone, Copy, Debug)]
@@ -76,15 +39,13 @@ pub enum Formula {
     /// A constant, the amounts of the literals that hold, and multiples of other nodes.
     Sum(Box<[Literal]>, Box<[(i64, NodeId)]>),
     Pair(Pair),
-    /// The load of one bin of the packing with this number.
-    Bin(u32),
-    /// The faults of the word with this number.
-    Word(u32),
-    /// The overload of the resource with this number.
-    Resource(u32),
+    /// The load of a part of the tracker with this number.
+    Part(u32),
     /// An operator that is worked out anew whenever an operand changes.
     Apply(Op, Box<[NodeId]>),
-    /// A constraint without a description, and its variables.
+    /// How many variables a hard rule without a description blames, one after another.
+    Posted(ConstraintId, Box<[NodeId]>),
+    /// Whether a constraint without a description holds, and its variables.
     Opaque(Term, Box<[NodeId]>),
 }
 
@@ -102,9 +63,7 @@ pub struct Literal {
 pub enum Reader {
     Sum { node: NodeId, coefficient: i64 },
     Apply(NodeId),
-    Item { packing: u32, item: u32 },
-    Letter { word: u32, position: u32 },
-    Task { resource: u32, operand: u32 },
+    Operand { tracker: u32, operand: u32 },
 }
 
 /// The state of a variable.
@@ -124,4 +83,8 @@ impl Var {
     pub fn position(&self) -> usize {
         (self.slot - self.first_slot) as usize
     }
+}
+
+pub fn saturate(number: i128) -> i64 {
+    number.clamp(i64::MIN.into(), i64::MAX.into()) as i64
 }

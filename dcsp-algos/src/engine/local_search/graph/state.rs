@@ -1,6 +1,7 @@
 //! All that a move changes, and the trail by which it is taken back.
 
 use super::node::{Node, NodeId, Var};
+use dcsp_core::global::Worksheet;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
@@ -34,12 +35,10 @@ pub struct Before {
 pub struct State {
     pub vars: Vec<Var>,
     pub nodes: Vec<Node>,
-    /// What packings, words and resources remember.
-    pub cells: Vec<i64>,
+    pub sheet: Worksheet,
     pub delta: Delta,
     pub var_trail: Vec<(NodeId, Var)>,
     pub node_trail: Vec<Before>,
-    cell_trail: Vec<(usize, i64)>,
     /// The nodes that wait to be worked out, operands first.
     pub queue: BinaryHeap<Reverse<NodeId>>,
     /// Work that the meter has not been told of.
@@ -77,14 +76,9 @@ impl State {
     }
 
     #[inline]
-    pub fn write(&mut self, cell: usize, content: i64) {
-        self.cell_trail.push((cell, std::mem::replace(&mut self.cells[cell], content)));
-    }
-
-    #[inline]
     pub fn mark(&self) -> Mark {
         let (vars, nodes) = (self.var_trail.len(), self.node_trail.len());
-        Mark { vars, nodes, cells: self.cell_trail.len(), delta: self.delta }
+        Mark { vars, nodes, cells: self.sheet.mark(), delta: self.delta }
     }
 
     #[inline]
@@ -97,9 +91,7 @@ impl State {
             let node = &mut self.nodes[before.node as usize];
             (node.input, node.value) = (before.input, before.value);
         }
-        for (cell, content) in self.cell_trail.drain(mark.cells..).rev() {
-            self.cells[cell] = content;
-        }
+        self.sheet.undo(mark.cells);
         self.delta = mark.delta;
     }
 
@@ -108,7 +100,7 @@ impl State {
         self.work += 1 + self.node_trail.len() as u64 / 2;
         self.var_trail.clear();
         self.node_trail.clear();
-        self.cell_trail.clear();
+        self.sheet.commit();
         self.delta = Delta::default();
     }
 }

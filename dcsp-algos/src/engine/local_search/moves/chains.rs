@@ -38,7 +38,7 @@ impl Mover {
         }
         let mut last = least;
         while least >= goal && patience > 0 {
-            let Some(proposal) = self.in_the_way(&mut mended) else { break };
+            let Some(proposal) = self.in_the_way(&mut mended, checker) else { break };
             let swapped = match self.graph.value(proposal.var) {
                 held if held == value => Some(vacated),
                 held => (held == vacated).then_some(value),
@@ -65,7 +65,7 @@ impl Mover {
 
     /// A variable that has not changed, in a rule that the move has broken or else in a pair that
     /// it has made dearer. The trail holds no such rule before `mended`.
-    fn in_the_way(&mut self, mended: &mut usize) -> Option<Proposal> {
+    fn in_the_way(&mut self, mended: &mut usize, checker: Checker<'_>) -> Option<Proposal> {
         let state = &mut self.graph.state;
         let rule = state.node_trail[*mended..].iter().position(|before| {
             let node = &state.nodes[before.node as usize];
@@ -81,7 +81,7 @@ impl Mover {
             raised.map(|before| before.node).max_by_key(|&node| state.nodes[node as usize].price)
         })?;
         (0..TRIES).find_map(|_| {
-            let proposal = self.graph.blame(node, &mut self.rng)?;
+            let proposal = self.graph.blame(node, &mut self.rng, checker)?;
             self.graph
                 .state
                 .var_trail

@@ -2,19 +2,19 @@
 //! graph, for the caller to commit or undo.
 
 mod chains;
-mod items;
+mod globals;
 mod rows;
 
 use super::graph::Graph;
 use super::graph::blame::Proposal;
 use super::graph::node::NodeId;
 use super::graph::state::Mark;
-use super::lists::round;
 use super::rows::Rows;
 use super::temperature::gumbel;
 use crate::engine::subproblem::Checker;
 use chains::Ejected;
 use dcsp_core::{Rng, UNPLACED, Value};
+use itertools::Itertools;
 
 /// Where estimates do not tell the whole story, this many values are tried.
 const TRIALS: usize = 6;
@@ -22,7 +22,7 @@ const TRIALS: usize = 6;
 const WIDE_TRIALS: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Move {
+pub enum MoveKind {
     /// One variable takes the value that was suggested, or else any.
     Change,
     /// It takes the best of its other values.
@@ -35,10 +35,8 @@ pub enum Move {
     Swap,
     /// Those in the way jump just clear, as tasks are pushed along their order.
     Push,
-    /// Two items of a packing exchange their bins.
-    SwapItems,
-    /// An item changes on one axis of its packing, and finds its best place on the others.
-    Relocate,
+    /// The move of a global that has this name.
+    Global(&'static str),
     /// A block of a row takes one value.
     Fill,
     /// Two blocks of a row change places.
@@ -62,28 +60,41 @@ pub struct Mover {
     /// The variables that the search may change.
     pub free: Vec<NodeId>,
     /// The moves that the structure of the rules allows.
-    pub repertoire: Vec<Move>,
+    pub repertoire: Vec<MoveKind>,
+    global_moves: globals::GlobalMoves,
     rows: Rows,
     scores: [Vec<f64>; 2],
     candidates: Vec<Value>,
 }
 
 impl Mover {
-    pub fn new(graph: Graph, rows: Rows, free: Vec<NodeId>, rng: Rng) -> Self {
-        use Move::{Change, Eject, Improve, ImproveAndEject, Push, Relocate, Swap, SwapItems};
-        use Move::{Fill, Rotate, SwapBlocks, Trade, TradeTwice};
-        let is_ordered = !graph.resources.is_empty() || graph.domains.iter().any(|d| d.is_wide());
-        let repertoire = [
-            (true, &[Change, Improve, Eject, ImproveAndEject, Swap][..]),
-            (is_ordered, &[Push]),
-            (!graph.packings.is_empty(), &[SwapItems]),
-            (graph.packings.iter().any(|packing| packing.axes.len() > 1), &[Relocate]),
-            (!rows.rows.is_empty(), &[Fill, SwapBlocks, Rotate, Trade, TradeTwice]),
-        ];
-        let repertoire =
-            repertoire.iter().filter(|set| set.0).flat_map(|set| set.1).copied().collect();
+    pub fn new(mut graph: Graph, rows: Rows, free: Vec<NodeId>, mut rng: Rng) -> Self {
+        use MoveKind::{Change, Eject, Improve, ImproveAndEject, Push, Swap};
+        use MoveKind::{Fill, Rotate, SwapBlocks, Trade, TradeTwice};
+        let (mut repertoire, global_moves) =
+            (vec![Change, Improve, Eject, ImproveAndEject, Swap], globals::of(&graph));
+        if graph.domains.iter().any(|domain| domain.is_wide()) || graph.has_obstacles(&mut rng) {
+            repertoire.push(Push);
+        }
+        repertoire.extend(
+            global_moves.iter().flatten().map(|it| it.name()).unique().map(MoveKind::Global),
+        );
+        if !rows.rows.is_empty() {
+            repertoire.extend([Fill, SwapBlocks, Rotate, Trade, TradeTwice]);
+        }
         let (scores, candidates) = Default::default();
-        Self { graph, rng, rate: 0.0, temperature: 0.0, free, repertoire, rows, scores, candidates }
+        Self {
+            graph,
+            rng,
+            rate: 0.0,
+            temperature: 0.0,
+            free,
+            repertoire,
+            global_moves,
+            rows,
+            scores,
+            candidates,
+        }
     }
 
     /// What the open move adds to the weighted violations and the cost.
@@ -97,7 +108,7 @@ impl Mover {
     /// stops once its score is below `goal`.
     pub fn attempt(
         &mut self,
-        kind: Move,
+        kind: MoveKind,
         proposal: Proposal,
         goal: f64,
         checker: Checker<'_>,
@@ -105,23 +116,22 @@ impl Mover {
         let var = proposal.var;
         self.graph.state.work += 3;
         let value = match kind {
-            Move::Improve | Move::ImproveAndEject => self.best_value(proposal, checker)?,
+            MoveKind::Improve | MoveKind::ImproveAndEject => self.best_value(proposal, checker)?,
             _ => proposal.value.unwrap_or_else(|| self.other_value(var)),
         };
         match kind {
-            Move::Change | Move::Improve => self.shift(var, value),
-            Move::Eject | Move::ImproveAndEject => {
+            MoveKind::Change | MoveKind::Improve => self.shift(var, value),
+            MoveKind::Eject | MoveKind::ImproveAndEject => {
                 self.chain(var, value, Ejected::Best, goal, checker)
             }
-            Move::Swap => self.chain(var, value, Ejected::Swaps, goal, checker),
-            Move::Push => self.chain(var, value, Ejected::Jumps, goal, checker),
-            Move::SwapItems => self.swap_items(proposal),
-            Move::Relocate => self.relocate(var, value, checker),
-            Move::Fill => self.fill(var, value),
-            Move::SwapBlocks => self.swap_blocks(proposal),
-            Move::Rotate => self.rotate(var),
-            Move::Trade => self.trade(proposal, 1),
-            Move::TradeTwice => self.trade(proposal, 2),
+            MoveKind::Swap => self.chain(var, value, Ejected::Swaps, goal, checker),
+            MoveKind::Push => self.chain(var, value, Ejected::Jumps, goal, checker),
+            MoveKind::Global(name) => self.make(name, proposal, value, checker),
+            MoveKind::Fill => self.fill(var, value),
+            MoveKind::SwapBlocks => self.swap_blocks(proposal),
+            MoveKind::Rotate => self.rotate(var),
+            MoveKind::Trade => self.trade(proposal, 1),
+            MoveKind::TradeTwice => self.trade(proposal, 2),
         };
         self.graph.settle(checker);
         (!self.graph.state.var_trail.is_empty()).then(|| self.score())
@@ -198,9 +208,9 @@ impl Mover {
 
     /// Lists values of a wide domain, the nearest first.
     fn list_jumps(&mut self, var: NodeId) {
-        let (domain, from) = (self.graph.domain(var), self.graph.value(var));
         let values = &mut self.candidates;
         self.graph.jumps(var, &mut self.rng, values);
+        let (domain, from) = (self.graph.domain(var), self.graph.value(var));
         values.sort_unstable_by_key(|&value| (value.abs_diff(from), value));
         values.dedup();
         let work = 3 * values.len() as u64;
@@ -234,8 +244,7 @@ impl Mover {
         }
         let values = &graph.domain(var).listed.values;
         for trial in 0..if is_exact { 1 } else { TRIALS.min(values.len() - 1) } {
-            let mut open =
-                round(values.len(), &mut self.rng).filter(|&i| scores[i] < f64::INFINITY);
+            let mut open = self.rng.round(values.len()).filter(|&i| scores[i] < f64::INFINITY);
             let next = match trial < TRIALS - 2 {
                 true => open.reduce(|a, b| if scores[b] < scores[a] { b } else { a }),
                 false => open.next(),

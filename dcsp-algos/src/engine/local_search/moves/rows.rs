@@ -3,7 +3,6 @@
 use super::Mover;
 use crate::engine::local_search::graph::blame::Proposal;
 use crate::engine::local_search::graph::node::NodeId;
-use crate::engine::local_search::lists::round;
 use dcsp_core::Value;
 use std::ops::Range;
 
@@ -39,7 +38,7 @@ impl Mover {
         let (block, room) = (self.block(row, position, 1), self.rows.rows[row].len());
         let from = self.graph.value(var);
         let fits = |held| value.map_or(held != from, |value| held == value);
-        let target = round(room, &mut self.rng).find(|&other| fits(self.value_in(row, other)))?;
+        let target = self.rng.round(room).find(|&other| fits(self.value_in(row, other)))?;
         for own in block.take(target.abs_diff(position)) {
             let other = (own + target).checked_sub(position).filter(|&other| other < room);
             other.and_then(|other| self.swap_places([(row, own), (row, other)]));
@@ -65,7 +64,7 @@ impl Mover {
         let (row, position) = self.rows.place(var)?;
         let (parallel, from) = (self.rows.parallel[row].clone(), self.graph.value(var));
         let fits = |held| value.map_or(held != from, |value| held == value);
-        let mut others = round(parallel.len(), &mut self.rng).map(|index| parallel.start + index);
+        let mut others = self.rng.round(parallel.len()).map(|index| parallel.start + index);
         let other = others.find(|&other| fits(self.value_in(other, position)))?;
         let block = self.block(row, position, 1);
         for position in block.clone() {
@@ -73,7 +72,7 @@ impl Mover {
         }
         if blocks > 1 {
             let gained = self.value_in(row, position);
-            let second = round(self.rows.rows[row].len(), &mut self.rng).find(|&place| {
+            let second = self.rng.round(self.rows.rows[row].len()).find(|&place| {
                 let (own, theirs) = (self.value_in(row, place), self.value_in(other, place));
                 !block.contains(&place) && own != theirs && (own == gained || theirs == from)
             })?;

@@ -8,7 +8,6 @@ mod reading;
 
 use super::compile::Definition;
 use super::graph::node::NodeId;
-use super::lists::any;
 use super::temperature::exponential;
 use crate::engine::subproblem::Subproblem;
 use crate::schedule::builder::ScheduleBuilder;
@@ -152,10 +151,10 @@ impl Sequencing {
         };
         if rng.one_in(4) {
             for _ in 0..=rng.below(MAX_DELAYED) {
-                delay(&mut keys[any(tasks, rng)? as usize], DELAY * self.unit, rng);
+                delay(&mut keys[rng.choose(tasks)? as usize], DELAY * self.unit, rng);
             }
         } else {
-            let centre = keys[any(tasks, rng)? as usize];
+            let centre = keys[rng.choose(tasks)? as usize];
             let [reach, jitter] = [REACH, JITTER].map(|mean| mean * self.unit * exponential(rng));
             let near = keys.iter_mut().filter(|key| (key.abs_diff(centre) as f64) < reach);
             near.for_each(|key| delay(key, jitter, rng));

@@ -3,11 +3,10 @@
 pub mod random;
 
 use super::LocalSearch;
-use super::graph::blame::Proposal;
-use super::lists::any;
+use super::audit::Standing;
 use super::rows::Rows;
 use crate::budget::{Budget, CancelHandle};
-use crate::engine::subproblem::{Checker, Subproblem, Variable};
+use crate::engine::subproblem::{NONE_POSTED, Subproblem, Variable};
 use crate::state::meter::Meter;
 use dcsp_core::expression::{Evaluation, Op, Term};
 use dcsp_core::network::Network;
@@ -16,8 +15,6 @@ use dcsp_core::{Builtin, Interrupt, Value};
 use itertools::Itertools;
 use random::{Domains, Generator};
 use std::ops::ControlFlow;
-
-const NONE_POSTED: Checker<'_> = &|_, _| unreachable!("no rule is posted");
 
 /// The cost of `values`, and whether they are a plan.
 fn judge(problem: &Subproblem, values: &[Value]) -> (i128, bool) {
@@ -53,21 +50,10 @@ fn deltas_agree_with_the_terms() {
     for (seed, domains) in (0..1500).cartesian_product([Domains::Small, Domains::Wide]) {
         let problem = Generator::problem(seed, domains);
         let meter = &mut Meter::start(Budget::new(), &cancel);
-        let mut mover = LocalSearch::new(&problem, seed, NONE_POSTED, meter).unwrap().mover;
+        let mut search = LocalSearch::new(&problem, seed, NONE_POSTED, meter).unwrap();
         for _ in 0..40 {
-            let graph = &mover.graph;
-            let values = problem.variables.iter().map(|variable| graph.numbers[&variable.id]);
-            let values = values.map(|node| match graph.state.vars.get(node as usize) {
-                Some(var) => var.value,
-                None => graph.state.value(node),
-            });
-            let expected = judge(&problem, &values.collect_vec());
-            assert_eq!((graph.cost, graph.is_feasible()), expected, "seed {seed}: {problem:?}");
-
-            let Some(var) = any(&mover.free, &mut mover.rng) else { break };
-            let kind = any(&mover.repertoire, &mut mover.rng).unwrap();
-            mover.attempt(kind, Proposal { var, value: None }, -1.0, NONE_POSTED);
-            if mover.rng.one_in(3) { mover.undo() } else { mover.graph.commit() }
+            let Standing { values, cost, is_feasible, .. } = search.wander(&problem);
+            assert_eq!((cost, is_feasible), judge(&problem, &values), "seed {seed}: {problem:?}");
         }
     }
 }

@@ -8,15 +8,13 @@ pub(super) use weights::{addends, joined};
 use super::{Automaton, Operand, Table, all_of, allowed, any_of, cumulative, regular};
 use crate::builtin::Comparison;
 use crate::builtin::kinds::{Builtin, Kind};
-use crate::builtin::parts::refute::each_var;
-use crate::builtin::rules::{formula::Formula, unary::Unary};
+use crate::builtin::rules::{formula::Formula, owned::Owned, unary::Unary};
 use crate::constraint::{Constraint, View};
-use crate::expression::{Op, Opaque, Shared, Term};
+use crate::expression::{Op, Term};
 use crate::values::{Live, Span, UNPLACED, ValueSet};
 use crate::{Value, Var, VarId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
-use std::sync::Mutex;
 
 /// Built-in rules nest by recursion, so deeper logic stays a formula.
 const MAX_DEPTH: usize = 4;
@@ -77,17 +75,13 @@ impl From<Builtin> for Term {
     fn from(rule: Builtin) -> Self {
         let description = match rule.0 {
             Kind::Formula(formula) => return formula.term(),
+            Kind::Owned(owned) => return owned.term(),
             Kind::AnyOf(any) => return Self::any(any.rules.into_iter().map_into()),
             Kind::AllOf(all) => return Self::all(all.rules.into_iter().map_into()),
             Kind::Range(_) | Kind::Set(_) | Kind::Pair(_) => rule.describe(&Unknown),
             _ => None,
         };
-        description.unwrap_or_else(|| {
-            let mut scope = Vec::new();
-            each_var(&rule, &mut |var| scope.push(var));
-            let scope = scope.into_iter().sorted_unstable().dedup().map(Self::Variable);
-            Self::apply(Op::Holds(Opaque::Owned(Shared::new(Mutex::new(rule)))), scope)
-        })
+        description.unwrap_or_else(|| Owned::new(rule).term())
     }
 }
 

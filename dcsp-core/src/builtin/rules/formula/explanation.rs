@@ -3,7 +3,7 @@
 use super::program::{Membership, Part, Program, Scratch};
 use crate::builtin::Comparison;
 use crate::builtin::parts::refute::{Evidence, Refute};
-use crate::expression::{Bins, Bounds, Op, Opaque, Term};
+use crate::expression::{Bins, Bounds, Op, Term};
 use crate::values::{Span, ValueSet};
 use itertools::Itertools;
 
@@ -98,7 +98,7 @@ impl Proof<'_> {
             (Op::Not, _) => {
                 self.show(at(0), if holds { Bounds::at_most(0) } else { Bounds::at_least(1) })
             }
-            (Op::Holds(Opaque::Owned(rule)), _) if !holds && rule.get().refute(self.evidence) => {}
+            _ if !holds && op.owned_rule().is_some_and(|rule| rule.refute(self.evidence)) => {}
             _ => program.operands(part).for_each(|operand| self.show_exactly(operand)),
         }
     }

@@ -4,7 +4,7 @@
 use super::program::{Membership, Part, Program, Scratch};
 use crate::builtin::Comparison;
 use crate::constraint::{Domains, Wipeout};
-use crate::expression::{Bins, Bounds, Op, Opaque, Term};
+use crate::expression::{Bins, Bounds, Op, Term};
 use crate::values::Span;
 use crate::{Constraint, Value};
 use itertools::Itertools;
@@ -78,8 +78,7 @@ impl<D: Domains> Pass<'_, D> {
                 self.side(at(1), how.mirrored(), at(0))
             }
             Op::Not => self.require(at(0), Bounds::one((!holds).into())),
-            Op::Holds(Opaque::Owned(rule)) if holds => rule.get().prune(self.domains),
-            _ => Ok(()),
+            _ => op.owned_rule().filter(|_| holds).map_or(Ok(()), |rule| rule.prune(self.domains)),
         }
     }
 

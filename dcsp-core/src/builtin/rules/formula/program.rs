@@ -89,12 +89,13 @@ impl Program {
 
     pub fn validate(&self) -> Result<(), Error> {
         self.parts.iter().try_for_each(|(term, _)| match term.op() {
-            Some(Op::Holds(Opaque::Owned(rule))) => rule.get().validate(),
-            Some(Op::Holds(_)) => Err(Error::InvalidConstraint("a term names a posted constraint")),
+            Some(Op::Holds(Opaque::Posted(_))) => {
+                Err(Error::InvalidConstraint("a term names a posted constraint"))
+            }
             Some(op) if !op.takes(term.operands().len()) => {
                 Err(Error::InvalidConstraint("an operator has the wrong number of operands"))
             }
-            _ => Ok(()),
+            op => op.and_then(Op::owned_rule).map_or(Ok(()), |rule| rule.validate()),
         })
     }
 
@@ -166,14 +167,13 @@ impl Program {
                 let domain = view.domain(var);
                 Some(Bounds::from(domain).looked_up(pieces, |span| domain.intersects(span)))
             }
-            (op @ Op::Holds(Opaque::Owned(rule)), _) => {
-                Some(if self.operands(part).all(|var| all[var].fixed().is_some()) {
-                    Bounds::one(holds(op, &|var| view.domain(var).min()).into())
+            (op, _) => op.owned_rule().map(|rule| {
+                if self.operands(part).all(|var| all[var].fixed().is_some()) {
+                    Bounds::one(rule.check(&|var| view.domain(var).min()).into())
                 } else {
-                    Bounds::truth(!is_refuted(&*rule.get(), view), true)
-                })
-            }
-            _ => None,
+                    Bounds::truth(!is_refuted(&*rule, view), true)
+                }
+            }),
         }
     }
 
@@ -199,5 +199,5 @@ impl Program {
 }
 
 fn holds(op: &Op, values: &dyn Assignment) -> bool {
-    matches!(op, Op::Holds(Opaque::Owned(rule)) if rule.get().check(&|var| values.value(var)))
+    op.owned_rule().is_some_and(|rule| rule.check(&|var| values.value(var)))
 }

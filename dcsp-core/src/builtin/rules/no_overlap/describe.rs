@@ -4,7 +4,7 @@ use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::describe::{MAX_SIZE, all, any, plus, when_placed};
 use crate::builtin::parts::members::Member;
-use crate::builtin::parts::overload::describe_tasks;
+use crate::builtin::rules::cumulative::tasks::describe_tasks;
 use crate::constraint::View;
 use crate::expression::{Op, Term};
 use crate::values::Span;

@@ -5,8 +5,8 @@ mod describe;
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::interval::{ENDLESS, Interval};
 use crate::builtin::parts::members::{Member, Members, Tally, has_parts, hears_moves};
-use crate::builtin::parts::overload::{Overload, Task};
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
+use crate::builtin::rules::cumulative::tasks::{OverloadCheck, TaskAtoms};
 use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
 use crate::expression::Term;
 use crate::limits::MIN_VALUE;
@@ -19,7 +19,7 @@ use std::cell::RefCell;
 #[derive(Debug)]
 pub struct NoOverlap {
     members: Members<Clashes>,
-    overload: RefCell<Overload>,
+    overload: RefCell<OverloadCheck>,
     /// Each box's first origin and index, to sweep over.
     sorted: RefCell<Vec<(Value, usize)>>,
 }
@@ -184,7 +184,7 @@ impl NoOverlap {
     }
 
     /// The boxes as tasks on one machine, if they have one dimension.
-    fn tasks(&self) -> impl Iterator<Item = Task> + '_ {
+    fn tasks(&self) -> impl Iterator<Item = TaskAtoms> + '_ {
         let lines = self.members.all().iter().filter(|member| member.atoms.len() == 2);
         lines.map(|member| [member.atoms[0], member.atoms[1], Atom::Constant(1)])
     }

@@ -1,103 +1,63 @@
-//! Allowed or forbidden rows. Pruning works on sets of rows as bits, after Demeulenaere and others,
-//! "Compact-Table" (2016).
+//! Allowed or forbidden rows.
 
 mod allowed;
 mod boxes;
-mod columns;
+pub mod columns;
 mod compact;
+mod encoding;
 mod forbidden;
 mod grid;
+pub mod rule;
 mod scratch;
 
-pub use columns::Rows;
-
-use crate::builtin::parts::atom::Atom;
-use crate::builtin::parts::describe::{all, any, truth};
-use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
-use crate::constraint::{Assignment, Constraint, Domains, Relation, Resting, Scope, View, Wipeout};
-use crate::expression::{Op, Term};
+use crate::constraint::View;
+use crate::expression::{Rows, Shared, Term};
+use crate::global::{Encoder, Global, Literal};
 use crate::values::Span;
-use grid::Grid;
-use scratch::Scratch;
-use smallvec::SmallVec;
-use std::cell::RefCell;
-use std::sync::Arc;
 
-/// A description is taken apart in one go, which no time limit can stop. A larger table prunes for itself.
-const MAX_DESCRIBED_CELLS: usize = 1 << 16;
+/// A table of this many cells, or fewer, is written out as a disjunction.
+const FEW_CELLS: usize = 48;
 
-#[derive(Debug)]
-pub struct Extension {
-    grid: Grid,
-    pub allowed: bool,
-    scratch: RefCell<Scratch>,
-    layers: RefCell<compact::Layers>,
-}
-
-impl Extension {
-    pub fn new(atoms: SmallVec<[Atom; 4]>, rows: Arc<Rows>, allowed: bool) -> Self {
-        let grid = Grid { atoms, rows };
-        Self { grid, allowed, scratch: RefCell::default(), layers: RefCell::default() }
-    }
-}
-
-impl Constraint for Extension {
-    by_refuting!(explain);
-
-    fn scope(&self, scope: &mut impl Scope) {
-        self.grid.atoms.iter().for_each(|atom| atom.list(scope));
+impl Global for Shared<Rows> {
+    fn value(&self, operands: &[i128]) -> i128 {
+        let fits = |(cell, &x): (&Option<i64>, _)| cell.is_none_or(|value| x == value.into());
+        self.iter().any(|row| row.iter().zip(operands).all(fits)).into()
     }
 
-    fn check(&self, values: &impl Assignment) -> bool {
-        self.grid.rows.find(|at| Some(self.grid.atoms[at].value(values))).is_some() == self.allowed
+    fn takes(&self, count: usize) -> bool {
+        count > 0 && count == self.width
     }
 
-    fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        if self.allowed && compact::Layers::suit(&self.grid, domains) {
-            return self.layers.borrow_mut().prune(&self.grid, domains);
-        }
-        let scratch = &mut *self.scratch.borrow_mut();
-        match (self.allowed, scratch.find_valid(&self.grid, domains, Domains::spend)?) {
-            (true, true) => allowed::prune(&self.grid, &scratch.valid, domains),
-            (true, false) => Err(Wipeout),
-            (false, true) => forbidden::prune(&self.grid, scratch, domains),
-            (false, false) => Ok(()),
-        }
+    fn decompose(&self, operands: &[Term], allowed: Span, _: &dyn View) -> Option<Term> {
+        (self.cells.len() <= FEW_CELLS).then_some(())?;
+        let matches = Term::any(self.iter().map(|row| {
+            let cells = row.iter().zip(operands);
+            Term::all(cells.filter_map(|(&cell, x)| Some(x.clone().is_in(Span::one(cell?).into()))))
+        }));
+        Some(if allowed.low == 1 { matches } else { matches.negated() })
     }
 
-    fn blame(&self, resting: &impl Resting, blamed: &mut impl Scope) -> bool {
-        refute::blame_once_broken(self, resting, blamed)
+    fn rows(&self) -> Option<&Rows> {
+        Some(self)
     }
 
-    fn relation(&self) -> Option<Relation> {
-        (self.grid.atoms.iter().filter_map(|atom| atom.var()).count() == 2).then(Relation::unkeyed)
+    fn encode(
+        &self,
+        operands: &[Term],
+        condition: Literal,
+        allowed: Span,
+        encoder: &mut dyn Encoder,
+    ) -> Option<()> {
+        let columns = encoder.integers(operands)?;
+        encoding::encode(self, &columns, allowed.low == 1, condition, encoder);
+        Some(())
     }
 
-    fn describe(&self, _: &dyn View) -> Option<Term> {
-        let Grid { atoms, rows } = &self.grid;
-        if rows.columns.is_empty() {
-            return Some(truth((rows.count > 0) == self.allowed));
-        } else if rows.count * rows.columns.len() > MAX_DESCRIBED_CELLS {
-            return None;
-        }
-        let matches = match rows.described() {
-            // Two columns become bits either way.
-            (_, Some(boxes)) if atoms.len() > 2 => any(boxes.iter().map(|sets| {
-                let columns = atoms.iter().zip(sets).filter(|(_, set)| set.spans() != [Span::ALL]);
-                all(columns.map(|(atom, set)| atom.lies_in(set)))
-            })),
-            (rows, _) => Term::apply(Op::Table(rows.clone()), atoms.iter().map(|atom| atom.term())),
-        };
-        Some(if self.allowed { matches } else { matches.negated() })
+    fn is_row(&self) -> bool {
+        true
     }
-}
 
-impl Refute for Extension {
-    fn refute(&self, evidence: &mut dyn Evidence) -> bool {
-        match self.allowed {
-            true if self.grid.rows.words() > refute::MAX_STEPS => refute::by_check(self, evidence),
-            true => allowed::refute(&self.grid, &mut self.scratch.borrow_mut(), evidence),
-            false => forbidden::refute(&self.grid, evidence),
-        }
+    fn effort(&self, _: usize) -> u64 {
+        (self.cells.len() / self.width) as u64
     }
 }

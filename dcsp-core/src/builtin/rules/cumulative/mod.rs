@@ -1,0 +1,119 @@
+//! Tasks that share a resource.
+
+mod encoding;
+mod overload;
+mod propagator;
+mod relaxation;
+mod resource;
+pub mod rule;
+pub mod tasks;
+mod timetable;
+mod tracker;
+
+pub use encoding::share_resource;
+pub use resource::Task;
+
+use crate::expression::{Bounds, Op, Term};
+use crate::global::{Cuts, Encoder, Global, Literal, Tracker, Worksheet};
+use crate::values::{Span, ValueSet};
+use itertools::Itertools;
+use std::sync::LazyLock;
+
+/// The operands are the capacity, and then each task's start, length and height.
+#[derive(Debug)]
+pub struct Cumulative;
+
+impl Global for Cumulative {
+    fn value(&self, operands: &[i128]) -> i128 {
+        (overloaded_area(operands) == 0).into()
+    }
+
+    fn takes(&self, count: usize) -> bool {
+        count % 3 == 1
+    }
+
+    fn violation(&self, operands: &[Term]) -> Option<Term> {
+        static AREA: LazyLock<Op> = LazyLock::new(|| OverloadedArea.into());
+        Some(Term::apply(AREA.clone(), operands.iter().cloned()))
+    }
+
+    fn encode(
+        &self,
+        operands: &[Term],
+        condition: Literal,
+        allowed: Span,
+        encoder: &mut dyn Encoder,
+    ) -> Option<()> {
+        (allowed.low == 1).then(|| encoding::encode(operands, condition, encoder))?
+    }
+
+    fn track(&self, domains: &[ValueSet], sheet: &mut Worksheet) -> Option<Box<dyn Tracker>> {
+        Some(Box::new(tracker::Resource::new(domains, sheet)))
+    }
+
+    fn relax(&self, operands: &[Term], allowed: Span, cuts: &mut dyn Cuts) -> Option<()> {
+        (allowed.low == 1).then(|| relaxation::relax(operands, cuts))?
+    }
+
+    fn effort(&self, count: usize) -> u64 {
+        16 * count as u64
+    }
+}
+
+/// How far [`Cumulative`] is from holding: the load above the capacity, summed over time.
+#[derive(Debug)]
+struct OverloadedArea;
+
+impl Global for OverloadedArea {
+    fn value(&self, operands: &[i128]) -> i128 {
+        overloaded_area(operands)
+    }
+
+    fn is_truth(&self) -> bool {
+        false
+    }
+
+    /// Each task takes at least what it is sure to cover, and no more than its own area.
+    fn bounds(&self, operands: &[Bounds]) -> Bounds {
+        let (mut sure, mut most) = (vec![operands[0].high], (-operands[0].low).max(0));
+        for (start, length, height) in operands[1..].iter().tuples() {
+            let covered = start.low.saturating_add(length.low).saturating_sub(start.high);
+            sure.extend([start.high, covered.min(length.low), height.low]);
+            most = most.saturating_add(length.high.max(0).saturating_mul(height.high.max(0)));
+        }
+        let (least, is_fixed) =
+            (overloaded_area(&sure), operands.iter().all(|it| it.low == it.high));
+        Bounds::new(least, if is_fixed { least } else { most.min(Bounds::ALL.high) })
+    }
+
+    fn encode(
+        &self,
+        operands: &[Term],
+        condition: Literal,
+        allowed: Span,
+        encoder: &mut dyn Encoder,
+    ) -> Option<()> {
+        (allowed.low <= 0 && allowed.high == 0)
+            .then(|| encoding::encode(operands, condition, encoder))?
+    }
+
+    fn track(&self, domains: &[ValueSet], sheet: &mut Worksheet) -> Option<Box<dyn Tracker>> {
+        Cumulative.track(domains, sheet)
+    }
+}
+
+/// A capacity below 0 is passed even where no task runs, which counts once.
+fn overloaded_area(operands: &[i128]) -> i128 {
+    let (capacity, tasks) = (operands[0], operands[1..].iter().copied().tuples());
+    let loading = tasks.filter(|&(_, length, height)| length > 0 && height > 0);
+    let steps = loading.flat_map(|(start, length, height): (i128, _, _)| {
+        [(start, height), (start.saturating_add(length), -height)]
+    });
+    let (mut area, mut load) = ((-capacity).max(0), 0_i128);
+    for ((from, rise), (to, _)) in steps.sorted_unstable().tuple_windows() {
+        load = load.saturating_add(rise);
+        let over = load.saturating_sub(capacity.max(0)).max(0);
+        area = area.saturating_add(over.saturating_mul(to.saturating_sub(from)));
+    }
+    area.min(Bounds::ALL.high)
+}
