@@ -165,6 +165,39 @@ fn options_choices_and_equalities_of_ones_own_keep_their_meaning() {
     assert_eq!(evaluations_in(|| assert_eq!(solver.solutions().count(), expected)), 0);
 }
 
+macro_rules! shop {
+    ($name:ident, $($rule:meta),+) => {{
+        #[derive(Model)]
+        $(#[$rule])+
+        struct $name { id: u32, length: u32, due: u32, #[var(0..40_000)] start: u32 }
+
+        let mut solver = Solver::<$name>::new();
+        for id in 0..12 {
+            solver.insert($name { id, length: 500 + id, due: 9000 - 400 * id, start: 0 }).unwrap();
+        }
+        assert!(solver.solve().is_solved());
+        solver.stats().work
+    }};
+}
+
+#[test]
+fn a_condition_takes_the_work_of_the_same_rule_after_an_equals_sign() {
+    let condition = shop!(
+        Condition,
+        constraint(in_time: start + length <= due),
+        constraint(apart(a, b): a.start + a.length <= b.start || b.start + b.length <= a.start)
+    );
+    let expression = shop!(
+        Expression,
+        constraint(in_time = (start + length).at_most(due)),
+        constraint(
+            apart(a, b) if a.id < b.id
+            = (a.start + a.length).at_most(b.start) | (b.start + b.length).at_most(a.start),
+        )
+    );
+    assert!(condition <= 2 * expression, "{condition} against {expression}");
+}
+
 #[derive(Model)]
 #[constraint(is_small: ((size + 1) as u8) < 100)]
 #[constraint(is_reached: size < 200 || spare > 0)]

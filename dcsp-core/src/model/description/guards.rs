@@ -34,11 +34,20 @@ impl Guards {
         Some(found)
     }
 
-    /// Tightens the `bounds` of `term`, as `a >= b` does those of `a - b`.
+    /// Tightens the `bounds` of `term` by the comparisons of which it is one side.
+    pub fn narrow_directly(&self, term: &Term, bounds: Bounds, domains: &dyn View) -> Bounds {
+        let is_side = |(left, _, right): &(&Term, _, &Term)| *left == term || *right == term;
+        self.comparisons().filter(is_side).fold(bounds, |bounds, (left, how, right)| {
+            let (how, other) = if left == term { (how, right) } else { (how.mirrored(), left) };
+            comparing(bounds, how, other.bounds(domains))
+        })
+    }
+
+    /// Tightens the `bounds` of a sum, as `a >= b` does those of `a - b`.
     pub fn narrow(&self, term: &Term, bounds: Bounds, domains: &dyn View) -> Bounds {
         self.comparisons().fold(bounds, |bounds, (left, how, right)| {
             let whole = Term::sum([(1, left.clone()), (-1, right.clone())], 0);
-            let gap = comparing_with_zero(whole.bounds(domains), how);
+            let gap = comparing(whole.bounds(domains), how, Bounds::one(0));
             [1, -1].into_iter().fold(bounds, |bounds, sign| {
                 let rest = merged(Linear::new([(1, term), (-sign, &whole)])).bounds(domains);
                 let sum = Op::Sum { coefficients: [1, sign].into(), constant: 0 };
@@ -61,9 +70,10 @@ impl Guards {
     }
 }
 
-/// Encloses the numbers within `bounds` that compare so with 0.
-fn comparing_with_zero(bounds: Bounds, how: Comparison) -> Bounds {
-    let sides = [(-1, Bounds::at_most(-1)), (0, Bounds::one(0)), (1, Bounds::at_least(1))];
+/// Encloses the numbers within `bounds` that compare so with one within `other`.
+fn comparing(bounds: Bounds, how: Comparison, other: Bounds) -> Bounds {
+    let sides =
+        [(-1, Bounds::at_most(other.high - 1)), (0, other), (1, Bounds::at_least(other.low + 1))];
     let allowed = sides.into_iter().filter(|&(sign, _)| how.holds(sign, 0));
     let parts = allowed.map(|(_, side)| side.intersection(bounds)).filter(|part| !part.is_empty());
     parts.reduce(Bounds::hull).unwrap_or(bounds)

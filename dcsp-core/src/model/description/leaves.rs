@@ -54,7 +54,8 @@ impl Variables {
     pub(super) fn listed_by(visit: &dyn Fn(&mut Self)) -> Self {
         let mut variables = Self::default();
         visit(&mut variables);
-        variables.all = variables.all.into_iter().unique().collect();
+        variables.all.sort_unstable();
+        variables.all.dedup();
         variables
     }
 
@@ -91,7 +92,7 @@ impl Describer<'_> {
         let most = if vars.len() == 1 { MAX_VALUES } else { MAX_COMBINATIONS };
         let is_small = sizes.fold(1, u64::saturating_mul) <= most;
         let (term, of_type) = match (leaf, &vars[..]) {
-            (_, []) => evaluate(&Row(SmallVec::new())).map(|(n, t)| (Term::Constant(n), t))?,
+            (_, []) => return evaluate(&Row(SmallVec::new())).map(Part::constant),
             (Leaf::Field, &[var]) if choices.is_empty() => {
                 match evaluate(&Row(smallvec![(var, self.domain(var).min())]))? {
                     (_, ScalarType::Truth) => (Term::Variable(var).truth(), ScalarType::Truth),
@@ -105,7 +106,8 @@ impl Describer<'_> {
             (Leaf::Equality(how), &[a, b]) => (comparison([a, b], how), ScalarType::Truth),
             _ => return None,
         };
-        self.part(term.clone(), term.bounds(self), of_type)
+        let bounds = self.guards.narrow_directly(&term, term.bounds(self), self);
+        self.part(term, bounds, of_type)
     }
 
     fn tabulate(

@@ -32,6 +32,12 @@ pub struct Part {
     of_type: ScalarType,
 }
 
+impl Part {
+    fn constant((value, of_type): Scalar) -> Self {
+        Self { term: Term::Constant(value), bounds: Bounds::one(value.into()), of_type }
+    }
+}
+
 /// Makes the parts at one place in a condition.
 #[expect(missing_debug_implementations, reason = "a view has none")]
 pub struct Describer<'a> {
@@ -50,9 +56,7 @@ pub(super) fn describe(
     let describer = Describer { declared, guards: Guards::default() };
     let scope = Some(Variables::listed_by(visit)).filter(|scope| scope.are_readable(&describer))?;
     let claim = match scope.all[..] {
-        [a, b] if is_difference => {
-            leaves::comparison([a.min(b), a.max(b)], Comparison::DiffersFrom)
-        }
+        [a, b] if is_difference => leaves::comparison([a, b], Comparison::DiffersFrom),
         _ => {
             let terms = orders(&describer)?.into_iter().map(|part| part.term);
             Term::all(terms.dedup_by(symmetry::is_alike))
@@ -66,9 +70,9 @@ pub(super) fn describe(
 impl Describer<'_> {
     /// The part that `term` is, if it always fits its type.
     fn part(&self, term: Term, bounds: Bounds, of_type: ScalarType) -> Option<Part> {
-        let bounds = self.guards.narrow(&term, bounds, self);
-        let fits = !bounds.is_empty() && of_type.range().covers(bounds);
-        fits.then_some(Part { term, bounds, of_type })
+        let fits = |bounds: Bounds| !bounds.is_empty() && of_type.range().covers(bounds);
+        let bounds = if fits(bounds) { bounds } else { self.guards.narrow(&term, bounds, self) };
+        fits(bounds).then_some(Part { term, bounds, of_type })
     }
 }
 

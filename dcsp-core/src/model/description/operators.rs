@@ -4,6 +4,7 @@ use super::scalar::ScalarType::{self, Truth};
 use super::{Describer, Part};
 use crate::builtin::Comparison;
 use crate::expression::{Bounds, Op, Term};
+use smallvec::SmallVec;
 
 /// An operator or a method that evaluates all its operands.
 #[derive(Clone, Copy, Debug)]
@@ -37,7 +38,7 @@ type Guarded<'a> = &'a dyn Fn(&Describer<'_>) -> Option<Part>;
 impl Describer<'_> {
     /// `operator` on `operands`.
     pub fn apply(&self, operator: Operator, operands: &[Option<Part>]) -> Option<Part> {
-        let operands: Vec<_> = operands.iter().cloned().collect::<Option<_>>()?;
+        let operands: SmallVec<[_; 2]> = operands.iter().cloned().collect::<Option<_>>()?;
         let (first, last) = (operands.first()?, operands.last()?);
         let of_type = first.of_type;
         let op = match operator {
@@ -75,12 +76,12 @@ impl Describer<'_> {
 
     /// `left && right`.
     pub fn and(&self, left: Option<Part>, right: Guarded<'_>) -> Option<Part> {
-        self.choose(left, right, &|_| Some(constant(0, Truth)))
+        self.choose(left, right, &|_| Some(Part::constant((0, Truth))))
     }
 
     /// `left || right`.
     pub fn or(&self, left: Option<Part>, right: Guarded<'_>) -> Option<Part> {
-        self.choose(left, &|_| Some(constant(1, Truth)), right)
+        self.choose(left, &|_| Some(Part::constant((1, Truth))), right)
     }
 
     /// `if test { then } else { otherwise }`.
@@ -114,8 +115,11 @@ impl Describer<'_> {
         let (mut result, range) = (self.within(WIDEST, op, operands)?, of_type.range());
         for (op, end) in [(Op::Max, range.low), (Op::Min, range.high)] {
             if op.bounds(&[result.bounds, Bounds::one(end)]) != result.bounds {
-                result =
-                    self.within(WIDEST, op, &[result, constant(end.try_into().ok()?, WIDEST)])?;
+                result = self.within(
+                    WIDEST,
+                    op,
+                    &[result, Part::constant((end.try_into().ok()?, WIDEST))],
+                )?;
             }
         }
         Some(Part { of_type, ..result })
@@ -123,7 +127,8 @@ impl Describer<'_> {
 
     /// `op` on `operands`, if the result always fits its type.
     fn within(&self, of_type: ScalarType, op: Op, operands: &[Part]) -> Option<Part> {
-        let bounds = op.bounds(&Vec::from_iter(operands.iter().map(|part| part.bounds)));
+        let bounds =
+            op.bounds(&SmallVec::<[_; 2]>::from_iter(operands.iter().map(|part| part.bounds)));
         let terms = operands.iter().map(|part| part.term.clone());
         let term = match (op, operands) {
             (Op::Product, [a, b]) => a.term.clone().times(b.term.clone()),
@@ -140,8 +145,4 @@ const WIDEST: ScalarType = ScalarType::Signed(i128::BITS);
 
 fn sum<const N: usize>(coefficients: [i64; N]) -> Op {
     Op::Sum { coefficients: coefficients.into(), constant: 0 }
-}
-
-fn constant(value: i64, of_type: ScalarType) -> Part {
-    Part { term: Term::Constant(value), bounds: Bounds::one(value.into()), of_type }
 }

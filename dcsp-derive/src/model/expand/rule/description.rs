@@ -6,7 +6,7 @@
 use super::Expander;
 use crate::errors::Errors;
 use crate::model::resolve::{Mode, Resolver, matches};
-use crate::tokens::{generated, has_word, is_spelt};
+use crate::tokens::{generated, has_word, is_spelt, located};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::{BinOp, Block, Expr, ExprCall, ExprIf, ExprMethodCall, Ident, Stmt, UnOp, parse_quote};
@@ -83,6 +83,7 @@ impl Parts<'_> {
         opened.unwrap_or_else(|| {
             let (typed, resolved) = (self.new_type(), self.expander.ask(|r| r.resolve(expr)));
             let part = self.leaf(expr, &quote!(#typed.of(&(#resolved))));
+            let typed = located(&typed, generated(expr));
             let shape = quote_spanned!(generated(expr)=> (*#typed.of(&(#resolved))));
             Node { shape, part, is_leaf: true }
         })
