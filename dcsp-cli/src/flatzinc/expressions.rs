@@ -1,5 +1,6 @@
 //! Reads the expressions of FlatZinc: literals, names, arrays and annotations.
 
+use super::declarations::Annotations;
 use super::program::Value;
 use super::scanner::{Number, Scanner};
 use crate::fault::{Fault, Result};
@@ -51,8 +52,7 @@ impl<'a> Reader<'a> {
         Ok(values)
     }
 
-    /// Each name after a `::`, with its arguments.
-    pub fn annotations(&mut self) -> Result<Vec<(&'a str, Vec<Value<'a>>)>> {
+    pub fn annotations(&mut self) -> Result<Annotations<'a>> {
         let mut annotations = Vec::new();
         while self.scanner.eat("::") {
             if !self.scanner.skip_string()? {
@@ -68,19 +68,19 @@ impl<'a> Reader<'a> {
         Ok(match (number, self.scanner.eat("..")) {
             (Number::Integer(integer), false) => Value::Integer(integer),
             (Number::Integer(low), true) => Value::Range(low, self.scanner.integer()?),
-            (Number::Float, is_range) => {
-                if is_range && self.scanner.number()?.is_none() {
-                    return Err(self.scanner.expected("a number"));
-                }
-                Value::Float
-            }
+            (Number::Float(float), false) => Value::Float(float),
+            (Number::Float(low), true) => match self.scanner.number()? {
+                Some(Number::Float(high)) => Value::FloatRange([low, high]),
+                Some(Number::Integer(high)) => Value::FloatRange([low, high as f64]),
+                None => return Err(self.scanner.expected("a number")),
+            },
         })
     }
 
     fn set(&mut self) -> Result<Value<'a>> {
         let members = self.list("}")?;
-        if let Some(Value::Float) = members.first() {
-            return Ok(Value::Float);
+        if let Some(Value::Float(_)) = members.first() {
+            return Ok(Value::Floats);
         }
         let spans = members.iter().map(|member| member.constant().map(Span::one));
         spans.collect::<Result<_>>().map(Value::Set)

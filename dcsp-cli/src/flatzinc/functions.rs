@@ -2,6 +2,7 @@
 
 use super::program::{Constraint, Value, ensure_same_length, range};
 use super::relations;
+use super::sets;
 use super::store::Store;
 use crate::fault::{Fault, Result};
 use dcsp::builtin::Comparison::{AtLeast, DiffersFrom, Equals};
@@ -55,12 +56,32 @@ pub fn apply(store: &Store, predicate: &str, inputs: &[Value]) -> Result<Option<
             | "array_var_bool_element",
             [index, items],
         ) => return element(store, store.number(index)?, items).map(Some),
+        ("set_card", [set]) => {
+            Term::sum(sets::members(store, set)?.into_iter().map(|(_, is_in)| (1, is_in)), 0)
+        }
         ("fzn_nvalue", [items]) => Term::apply(Op::Distinct, store.numbers(items)?),
         ("fzn_among", [items, set]) => Term::apply(Op::Count(set.set()?), store.numbers(items)?),
         ("fzn_count_eq", [items, wanted]) => count(store.numbers(items)?, &store.number(wanted)?),
         _ => return Ok(None),
     };
     Ok(Some(total(value)))
+}
+
+/// The truth of a half-reified constraint, whose last argument implies the rest.
+pub fn implication(store: &Store, predicate: &str, arguments: &[Value]) -> Result<Option<Term>> {
+    let (Some(name), Some((condition, inputs))) =
+        (predicate.strip_suffix("_imp"), arguments.split_last())
+    else {
+        return Ok(None);
+    };
+    let implied = match relations::truth(store, name, inputs)? {
+        None if name.starts_with("bool_") || name.starts_with("array_bool_") => {
+            apply(store, name, inputs)?
+                .map(|function| Term::all([function.guard, function.value.truth()]))
+        }
+        truth => truth,
+    };
+    implied.map(|implied| Ok(Term::any([store.truth(condition)?.negated(), implied]))).transpose()
 }
 
 /// What an `int_lin_eq` says of the variable `unknown`, if its coefficient is 1 or -1.

@@ -46,7 +46,7 @@ fn write_all(folder: &Path) -> io::Result<PathBuf> {
         "executable": [as_text(&env::current_exe()?)?, "flatzinc"],
         "mznlib": as_text(&library)?,
         "tags": ["cp", "int"],
-        "stdFlags": ["-a", "-f", "-i", "-n", "-p", "-r", "-s", "-t"],
+        "stdFlags": ["-a", "-f", "-i", "-n", "-p", "-r", "-s", "-t", "-v"],
         "extraFlags": [["--move-cost", move_cost, "int", "0"]],
         "supportsMzn": false,
         "supportsFzn": true,

@@ -1,10 +1,9 @@
 //! Reads the items of FlatZinc: declarations, constraints, and the one that says what to solve.
 
+use super::declarations::{Declaration, Type};
 use super::expressions::Reader;
-use super::program::{Constraint, Objective, Output, Program, Value, Variable, range};
-use crate::fault::{Fault, Quoted, Result};
-use crate::limits::{self, MAX_INTEGER, MAX_VARIABLES};
-use dcsp::expression::ValueSet;
+use super::program::{Program, Value};
+use crate::fault::{Fault, Result};
 
 pub fn read(text: &str) -> Result<Program<'_>> {
     let mut items = Items { reader: Reader::new(text), program: Program::default(), offset: 0 };
@@ -26,13 +25,6 @@ struct Items<'a> {
     program: Program<'a>,
     /// Where the present item starts.
     offset: usize,
-}
-
-enum Type {
-    Boolean,
-    Integer(Option<ValueSet>),
-    Float,
-    Set,
 }
 
 impl<'a> Items<'a> {
@@ -62,41 +54,10 @@ impl<'a> Items<'a> {
         let annotations = self.reader.annotations()?;
         let given = if self.reader.scanner.eat("=") { Some(self.reader.value()?) } else { None };
 
-        let refuse =
-            |kind| Fault::unsupported(format_args!("the {kind} variable {}", Quoted(name)));
-        let domain = match kind {
-            Type::Float if is_variable => return Err(refuse("float").near(name)),
-            Type::Set if is_variable => return Err(refuse("set").near(name)),
-            Type::Integer(ref domain) => domain.clone(),
-            _ => None,
-        };
-        let value = match given {
-            Some(value) => self.checked(value, length, domain)?,
-            None if is_variable && length.is_none() => {
-                let is_boolean = matches!(kind, Type::Boolean);
-                let widest =
-                    if is_boolean { range(0, 1) } else { range(-MAX_INTEGER, MAX_INTEGER) };
-                let has = |wanted| annotations.iter().any(|&(name, _)| name == wanted);
-                // One that is shown and not defined is a part of the user's set or option.
-                let is_introduced =
-                    has("var_is_introduced") && (has("is_defined_var") || !has("output_var"));
-                let is_boundless = !is_boolean && domain.is_none();
-                let (variables, domain) = (&mut self.program.variables, domain.unwrap_or(widest));
-                variables.push(Variable { domain, is_boolean, is_boundless, is_introduced });
-                limits::ensure("variables", variables.len(), MAX_VARIABLES)?;
-                Value::Variable(variables.len() - 1)
-            }
-            None => return Err(Fault::of_word(name, "needs a value")),
-        };
-        for (annotation, arguments) in &annotations {
-            let shape = match (*annotation, &arguments[..], length) {
-                ("output_var", [], None) => None,
-                ("output_array", [shape], Some(_)) => Some(index_ranges(shape)?),
-                _ => continue,
-            };
-            value.items().iter().try_for_each(Value::ensure_scalar)?;
-            self.program.outputs.push(Output { name, shape, value: value.clone() });
-        }
+        let offset = self.offset;
+        let declaration =
+            Declaration { name, kind, is_variable, length, annotations, given, offset };
+        let value = self.program.declare(&declaration)?;
         match self.reader.names.insert(name, value) {
             Some(_) => Err(Fault::of_word(name, "is declared twice")),
             None => Ok(()),
@@ -119,40 +80,21 @@ impl<'a> Items<'a> {
         let expected =
             |offset| Fault::invalid("expected a type, `constraint` or `solve`").at(offset);
         let offset = self.reader.scanner.offset();
-        let kind = match self.reader.value()? {
-            Value::Annotation("bool", _) => Type::Boolean,
-            Value::Annotation("int", _) => Type::Integer(None),
-            Value::Annotation("float", _) | Value::Float => Type::Float,
-            domain @ (Value::Range(..) | Value::Set(_)) => Type::Integer(Some(domain.set()?)),
-            _ => return Err(expected(offset)),
-        };
-        Ok(if is_set { Type::Set } else { kind })
-    }
-
-    /// The value of a declaration, held to the declared length and domain.
-    fn checked(
-        &mut self,
-        value: Value<'a>,
-        length: Option<i64>,
-        domain: Option<ValueSet>,
-    ) -> Result<Value<'a>> {
-        let items = if length.is_some() { value.array()? } else { std::slice::from_ref(&value) };
-        if let Some(length) = length.filter(|&length| length != items.len() as i64) {
-            return Err(Fault::invalid(format!("expected {length} items, not {}", items.len())));
-        }
-        for item in items {
-            if matches!(item, Value::Annotation(..) | Value::Array(_) | Value::String) {
-                return Err(item.is_not("a literal or a variable"));
-            } else if let Some(domain) = &domain {
-                self.program.constraints.push(Constraint {
-                    predicate: "set_in",
-                    arguments: vec![item.clone(), Value::Set(domain.clone())],
-                    defines: None,
-                    offset: self.offset,
-                });
+        Ok(match (self.reader.value()?, is_set) {
+            (Value::Annotation("bool", _), false) => Type::Boolean,
+            (Value::Annotation("int", _), false) => Type::Integer(None),
+            (Value::Annotation("float", _), false) => Type::Float(None),
+            (Value::FloatRange(bounds), false) => Type::Float(Some(bounds)),
+            (domain @ (Value::Range(..) | Value::Set(_)), false) => {
+                Type::Integer(Some(domain.set()?))
             }
-        }
-        Ok(value)
+            (domain @ (Value::Range(..) | Value::Set(_)), true) => Type::Set(Some(domain.set()?)),
+            (Value::Annotation("int" | "bool" | "float", _) | Value::FloatRange(_), true) => {
+                Type::Set(None)
+            }
+            (Value::Floats, _) => return Err(Fault::unsupported("a set of floats").at(offset)),
+            _ => return Err(expected(offset)),
+        })
     }
 
     fn constraint(&mut self) -> Result<()> {
@@ -161,57 +103,22 @@ impl<'a> Items<'a> {
         let arguments = self.reader.list(")")?;
         let annotations = self.reader.annotations()?;
         let defined = annotations.iter().find(|&&(name, _)| name == "defines_var");
-        let defines = defined.and_then(|(_, arguments)| arguments.first()?.variable());
-        // MiniZinc 2.6 does not say so of the entry that an index picks.
-        let picked = arguments.last().and_then(Value::variable).filter(|&entry| {
-            predicate.ends_with("_element") && self.program.variables[entry].is_introduced
-        });
-        let defines = defines.or(picked);
-        let constraint = Constraint { predicate, arguments, defines, offset: self.offset };
-        self.program.constraints.push(constraint);
+        let defines = defined.and_then(|(_, arguments)| arguments.first());
+        self.program.constrain(predicate, arguments, defines, self.offset);
         Ok(())
     }
 
     fn solve(&mut self) -> Result<()> {
         for (name, arguments) in self.reader.annotations()? {
-            self.note_start(name, &arguments)?;
+            self.program.note_start(name, &arguments)?;
         }
         let scanner = &mut self.reader.scanner;
         let is_maximized = scanner.eat("maximize");
         if is_maximized || scanner.eat("minimize") {
-            let value = self.reader.value()?;
-            value.ensure_scalar()?;
-            self.program.objective = Some(Objective { value, is_maximized });
+            self.program.optimise(self.reader.value()?, is_maximized)?;
         } else if !scanner.eat("satisfy") {
             return Err(scanner.expected("`satisfy`, `minimize` or `maximize`"));
         }
         Ok(())
     }
-
-    /// A `warm_start` may lie inside another annotation, such as `seq_search`.
-    fn note_start(&mut self, annotation: &str, arguments: &[Value<'a>]) -> Result<()> {
-        if let ("warm_start", [items, values]) = (annotation, arguments) {
-            // The values may be fewer, and are then for the first items.
-            for (item, value) in items.array()?.iter().zip(values.array()?) {
-                item.ensure_scalar()?;
-                if !item.variable().is_some_and(|index| self.program.variables[index].is_introduced)
-                {
-                    self.program.start.push((item.clone(), value.constant()?));
-                }
-            }
-        }
-        arguments.iter().flat_map(Value::items).try_for_each(|inner| match inner {
-            Value::Annotation(name, arguments) => self.note_start(name, arguments),
-            _ => Ok(()),
-        })
-    }
-}
-
-fn index_ranges(shape: &Value) -> Result<Vec<(i64, i64)>> {
-    let bounds = |indices: &Value| match *indices {
-        Value::Range(first, last) => Ok((first, last)),
-        Value::Set(ref set) if set.spans().is_empty() => Ok((1, 0)),
-        _ => Err(indices.is_not("a range of indices")),
-    };
-    shape.array()?.iter().map(bounds).collect()
 }

@@ -109,6 +109,8 @@ impl Loader<'_, '_> {
             }
         } else if let Some(truth) = relations::truth(&self.store, predicate, arguments)? {
             return self.require(truth);
+        } else if let Some(truth) = functions::implication(&self.store, predicate, arguments)? {
+            return self.require(truth);
         } else if let Some((result, inputs)) = functions::split(constraint)
             && let Some(Function { value, guard }) =
                 functions::apply(&self.store, predicate, inputs)?

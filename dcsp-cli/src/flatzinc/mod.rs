@@ -1,19 +1,25 @@
 //! `dcsp flatzinc`: the solver that MiniZinc calls. The language is specified in the chapter
 //! "Interfacing Solvers to FlatZinc" of the MiniZinc Handbook.
 
+mod declarations;
 mod definitions;
 mod expressions;
+mod fraction;
 mod functions;
 mod globals;
 mod install;
 mod items;
+mod json;
 mod loading;
+mod narrowing;
 mod options;
 mod printer;
 mod program;
 mod relations;
+mod scaling;
 mod scanner;
 mod search;
+mod sets;
 mod store;
 mod unbounded;
 
@@ -21,7 +27,7 @@ pub use install::install;
 pub use options::FlatZincOptions;
 
 use crate::failure::Failure;
-use crate::fault::Result;
+use crate::fault::{Fault, Result};
 use crate::source;
 use crate::watch::Watch;
 use dcsp::expression::Term;
@@ -41,7 +47,14 @@ pub fn run(options: &FlatZincOptions) -> std::result::Result<(), Failure> {
     solver.set_threads(options.parallel.get());
     let watch = Watch::start(solver.cancel_handle(), || drop(print(UNKNOWN)));
     source::with_text(&options.file, |text| {
-        let program = &items::read(text)?;
+        let document = json::Document::parse(text).transpose()?;
+        let mut program = match &document {
+            Some(document) => document.read().map_err(|fault| fault.after(0, text))?,
+            None => items::read(text)?,
+        };
+        scaling::scale(&mut program, text)?;
+        narrowing::narrow(&mut program);
+        let program = &program;
         let store = &loading::load(program, text, solver)?;
         set_goal(program, store, options.move_cost, solver)?;
         watch.begin_solving(began);
@@ -62,7 +75,11 @@ fn set_goal(program: &Program, store: &Store, move_cost: u32, solver: &mut Solve
         };
     }
     // Without an objective any solution is right, so one that moves little may as well be chosen.
-    let move_cost = if program.objective.is_some() { move_cost } else { move_cost.max(1) };
+    let move_cost = match &program.objective {
+        Some(objective) => u32::try_from(i128::from(move_cost) * i128::from(objective.scale))
+            .map_err(|_| Fault::invalid("--move-cost is too large for so fine an objective"))?,
+        None => move_cost.max(1),
+    };
     let mut started = FxHashSet::default();
     for (item, value) in &program.start {
         let Term::Variable(id) = store.number(item)? else { continue };

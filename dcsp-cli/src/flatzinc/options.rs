@@ -24,6 +24,9 @@ pub struct FlatZincOptions {
     /// Reports what the solve cost
     #[arg(short, long)]
     pub statistics: bool,
+    /// Reports on standard error what it is doing
+    #[arg(short, long)]
+    pub verbose: bool,
     /// The seed of the random choices
     #[arg(short, long, default_value_t, allow_negative_numbers = true)]
     pub random_seed: i128,

@@ -9,6 +9,7 @@ use std::slice;
 #[derive(Debug, Default)]
 pub struct Program<'a> {
     pub variables: Vec<Variable>,
+    pub reals: Vec<Real<'a>>,
     pub constraints: Vec<Constraint<'a>>,
     pub outputs: Vec<Output<'a>>,
     pub objective: Option<Objective<'a>>,
@@ -16,7 +17,7 @@ pub struct Program<'a> {
     pub start: Vec<(Value<'a>, i64)>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Variable {
     pub domain: ValueSet,
     pub is_boolean: bool,
@@ -24,6 +25,17 @@ pub struct Variable {
     pub is_boundless: bool,
     /// The compiler made it, and the user does not know it.
     pub is_introduced: bool,
+    /// The compiler says that it follows from others.
+    pub is_defined: bool,
+}
+
+/// A float variable.
+#[derive(Debug)]
+pub struct Real<'a> {
+    pub name: &'a str,
+    pub bounds: Option<[f64; 2]>,
+    /// Its place in the text.
+    pub offset: usize,
 }
 
 #[derive(Debug)]
@@ -39,7 +51,7 @@ pub struct Constraint<'a> {
 #[derive(Debug)]
 pub struct Output<'a> {
     pub name: &'a str,
-    /// The first and last index of each dimension, if it is an array.
+    /// The first and last index of each dimension, if it is an array. JSON names none.
     pub shape: Option<Vec<(i64, i64)>>,
     pub value: Value<'a>,
 }
@@ -48,6 +60,8 @@ pub struct Output<'a> {
 pub struct Objective<'a> {
     pub value: Value<'a>,
     pub is_maximized: bool,
+    /// What a float has been multiplied by.
+    pub scale: i64,
 }
 
 #[derive(Clone, Debug)]
@@ -61,8 +75,16 @@ pub enum Value<'a> {
     Array(Rc<[Self]>),
     /// Also any name that is not declared.
     Annotation(&'a str, Rc<[Self]>),
-    /// A float or a set of them.
-    Float,
+    /// A set variable: each possible member, with the position of its Boolean.
+    Members(Rc<[(i64, usize)]>),
+    Float(f64),
+    FloatRange([f64; 2]),
+    /// Any other set of floats.
+    Floats,
+    /// A position in [`Program::reals`].
+    Real(usize),
+    /// A float that is shown: an integer and its denominator.
+    Scaled(Rc<Self>, i64),
     String,
 }
 
@@ -111,7 +133,9 @@ impl Value<'_> {
     pub fn is_not(&self, wanted: &str) -> Fault {
         match self {
             Self::Annotation(name, _) => Fault::of_word(name, "is not declared"),
-            Self::Float => Fault::unsupported("a float"),
+            Self::Float(_) | Self::FloatRange(_) | Self::Floats | Self::Real(_) => {
+                Fault::unsupported("a float")
+            }
             _ => Fault::invalid(format!("expected {wanted}")),
         }
     }

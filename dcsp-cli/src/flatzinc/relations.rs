@@ -1,6 +1,7 @@
 //! The built-ins of FlatZinc that test their arguments.
 
 use super::program::{Value, ensure_same_length};
+use super::sets;
 use super::store::Store;
 use crate::fault::Result;
 use crate::xcsp::comparison;
@@ -20,7 +21,6 @@ pub fn truth(store: &Store, predicate: &str, arguments: &[Value]) -> Result<Opti
             Term::sum(coefficients.into_iter().zip(items), 0).compare(how, store.number(limit)?)
         }
         _ => match (predicate, arguments) {
-            ("set_in", [item, set]) => store.number(item)?.is_in(set.set()?),
             ("bool_xor", [left, right]) => {
                 store.number(left)?.compare(Comparison::DiffersFrom, store.number(right)?)
             }
@@ -33,7 +33,7 @@ pub fn truth(store: &Store, predicate: &str, arguments: &[Value]) -> Result<Opti
                 let parity = Term::apply(Op::Remainder, [count, Term::Constant(2)]);
                 parity.compare(Comparison::Equals, Term::Constant(1))
             }
-            _ => return Ok(None),
+            _ => return sets::truth(store, predicate, arguments),
         },
     }))
 }

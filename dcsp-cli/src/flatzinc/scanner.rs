@@ -11,7 +11,7 @@ pub struct Scanner<'a> {
 
 pub enum Number {
     Integer(i64),
-    Float,
+    Float(f64),
 }
 
 impl<'a> Scanner<'a> {
@@ -68,8 +68,10 @@ impl<'a> Scanner<'a> {
             if self.rest[end..].starts_with(['e', 'E']) {
                 end = self.length_of(end + 1, |c| is_digit(c) || c == '-' || c == '+');
             }
-            self.advance(end);
-            return Ok(Some(Number::Float));
+            let word = self.advance(end);
+            let float =
+                word.parse().map_err(|_| Fault::of_word(word, "is no number").at(offset))?;
+            return Ok(Some(Number::Float(float)));
         }
         let word = self.advance(self.length_of(sign, is_name_part));
         let magnitude = match word[sign..].split_at_checked(2) {

@@ -1,16 +1,21 @@
 //! Finds as many solutions as the flags ask for, and prints them.
 
 use super::options::FlatZincOptions;
-use super::printer::{COMPLETE, Printer, UNBOUNDED, UNKNOWN, UNSATISFIABLE, print};
+use super::printer::{COMPLETE, Printer, UNBOUNDED, UNKNOWN, UNSATISFIABLE, print, unscaled};
 use super::program::Objective;
 use super::store::Values;
-use super::unbounded::{improves_for_ever, is_clear_of_limits};
+use super::unbounded::{improves_for_ever, is_clear_of_limits, suggest_small_values};
 use crate::watch::Watch;
+use dcsp::builtin::Comparison::DiffersFrom;
+use dcsp::expression::Term;
 use dcsp::{Budget, Outcome, Solver};
 use rustc_hash::FxHashSet;
-use std::io;
+use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
+
+/// Enumeration gives way once it has met so many repeats, and as many again for each new solution.
+const PATIENCE: u64 = 16;
 
 pub struct Search<'a> {
     options: &'a FlatZincOptions,
@@ -44,11 +49,19 @@ impl<'a> Search<'a> {
 
     pub fn run(mut self, solver: &mut Solver) -> io::Result<()> {
         let solving_began = Instant::now();
+        self.log(format_args!(
+            "{} variables, {} constraints",
+            solver.var_count(),
+            solver.constraint_count()
+        ));
+        suggest_small_values(self.printer.store, &|| self.budget(), solver)
+            .map_err(io::Error::other)?;
         let mut ending = self.find_best(solver)?;
         let stats = solver.stats();
         if self.printer.program.objective.is_none() && (1..self.limit).contains(&self.printed) {
             ending = self.find_others(solver)?;
         }
+        self.log(format_args!("done, after {} nodes", stats.nodes));
         self.watch.begin_printing();
         print(ending)?;
         if self.options.statistics {
@@ -82,6 +95,7 @@ impl<'a> Search<'a> {
         let (mut written, mut found, mut is_unbounded) = (Ok(()), 0_u64, false);
         let outcome = solver.solve_with(budget.conflict_effort(0), |progress| {
             found += 1;
+            self.log(format_args!("solution {found}"));
             is_unbounded |= found.is_power_of_two() && has_no_end(&|var| progress.value(var));
             if is_unbounded {
                 return ControlFlow::Break(());
@@ -108,7 +122,16 @@ impl<'a> Search<'a> {
             return Ok("");
         }
         if let Some(objective) = &program.objective {
-            self.note("objective", self.printer.value(&objective.value, values));
+            let Objective { is_maximized, scale, .. } = *objective;
+            self.note("objective", unscaled(self.printer.value(&objective.value, values), scale));
+            // Where moves cost something, the solver's bound is on their sum with the objective.
+            let is_alone = program.start.is_empty() || options.move_cost == 0;
+            if let Some(bound) =
+                plan.lower_bound().filter(|_| is_alone && store.boundless.is_empty())
+            {
+                let sign = if is_maximized { -1 } else { 1 };
+                self.note("objectiveBound", unscaled(sign * bound.at_level(0), scale));
+            }
         }
         if !program.start.is_empty() && (program.objective.is_none() || options.move_cost > 0) {
             let moves = self.printer.moves(values);
@@ -137,18 +160,52 @@ impl<'a> Search<'a> {
             return Ok("");
         }
         solver.set_budget(self.budget());
-        let mut seen = FxHashSet::from_iter([self.last.clone()]);
-        for solution in solver.solutions() {
+        let (shown, store) = (self.printer.shown(), self.printer.store);
+        let look =
+            |values: Values| Vec::from_iter(shown.iter().map(|term| store.value(term, values)));
+        let mut seen = FxHashSet::from_iter([look(&|var| solver.last_value(var))]);
+        let mut solutions = solver.solutions();
+        for met in 1.. {
+            let Some(solution) = solutions.next() else { return Ok(COMPLETE) };
             let Ok(solution) = solution else { return Ok("") };
-            let text = self.printer.solution(&|var| solution.value(var));
-            if seen.insert(text.clone()) {
-                self.print(text)?;
+            let values: Values = &|var| solution.value(var);
+            if seen.insert(look(values)) {
+                self.print(self.printer.solution(values))?;
             }
-            if self.printed == self.limit {
-                return Ok("");
+            if self.printed == self.limit || met > PATIENCE * self.printed {
+                break;
             }
         }
-        Ok(COMPLETE)
+        drop(solutions);
+        self.find_one_by_one(&shown, seen.into_iter().collect(), solver)
+    }
+
+    /// Where what is hidden has many completions, a rule bars each solution that has been `seen`.
+    fn find_one_by_one(
+        &mut self,
+        shown: &[Term],
+        mut seen: Vec<Vec<i128>>,
+        solver: &mut Solver,
+    ) -> io::Result<&'static str> {
+        let store = self.printer.store;
+        while self.printed < self.limit && !self.watch.is_interrupted() {
+            for values in seen.drain(..) {
+                let differences = shown.iter().zip(values).map(|(term, value)| {
+                    term.clone().compare(DiffersFrom, Term::Constant(value as i64))
+                });
+                solver.add("", Term::any(differences).lower(store)).map_err(io::Error::other)?;
+            }
+            match solver.solve_within(self.budget().repair_effort(0).conflict_effort(0)) {
+                Outcome::Solved(plan) => {
+                    let values: Values = &|var| plan.value(var);
+                    seen.push(shown.iter().map(|term| store.value(term, values)).collect());
+                    self.print(self.printer.solution(values))?;
+                }
+                Outcome::Infeasible(_) => return Ok(COMPLETE),
+                Outcome::Unknown(_) => break,
+            }
+        }
+        Ok("")
     }
 
     fn print_if_new(&mut self, values: Values) -> io::Result<()> {
@@ -165,6 +222,14 @@ impl<'a> Search<'a> {
         let limit = self.options.time_limit.filter(|&limit| limit > 0).map(Duration::from_millis);
         let left = limit.map(|limit| limit.saturating_sub(self.began.elapsed()));
         left.into_iter().fold(Budget::new().memory(crate::memory::limit()), Budget::time)
+    }
+
+    fn log(&self, news: std::fmt::Arguments) {
+        if self.options.verbose {
+            let line = format!("% {:.3} s: {news}\n", self.began.elapsed().as_secs_f64());
+            // Without a reader for it, the search still goes on.
+            let _ = self.watch.aside(|| io::stderr().write_all(line.as_bytes()));
+        }
     }
 
     fn note(&mut self, name: &'static str, value: impl ToString) {

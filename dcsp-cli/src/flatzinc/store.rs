@@ -78,6 +78,14 @@ impl<'a> Store<'a> {
         self.declared[id.index()].0
     }
 
+    pub fn vars(&self) -> impl Iterator<Item = Var<i64>> {
+        self.declared.iter().map(|&(var, _)| var)
+    }
+
+    pub fn values_of(&self, id: VarId) -> &ValueSet {
+        &self.declared[id.index()].1
+    }
+
     pub fn term(&self, index: usize) -> Term {
         self.terms[index].clone().expect("a definition comes before its uses")
     }

@@ -6,7 +6,7 @@ use crate::limits::MAX_INTEGER;
 use dcsp::builtin::Comparison::{self, AtLeast, AtMost, DiffersFrom, Equals};
 use dcsp::builtin::Comparison::{GreaterThan, LessThan};
 use dcsp::expression::{Op, Term};
-use dcsp::{Budget, Solver, VarId};
+use dcsp::{Budget, Interrupt, Outcome, Solver, VarId};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -16,7 +16,44 @@ const MAX_STEP: i64 = 1 << 31;
 const RAY_EFFORT: u64 = 20_000_000;
 /// An integer within this is far enough from the limits not to have been stopped by them.
 const MODEST: i64 = 1 << 53;
+/// How far from 0 small values are looked for, in turn, and with how much work each time.
+const BOXES: [i64; 4] = [1 << 4, 1 << 8, 1 << 16, 1 << 30];
+const BOX_EFFORT: u64 = 20_000_000;
 const STILL: Term = Term::Constant(0);
+
+/// Looks for a solution whose integers without bounds are small, and hints at it.
+pub fn suggest_small_values(
+    store: &Store,
+    budget: &dyn Fn() -> Budget,
+    solver: &mut Solver,
+) -> Result<(), dcsp::Error> {
+    for reach in BOXES.into_iter().filter(|_| !store.boundless.is_empty()) {
+        let mut trial = solver.trial();
+        for &id in store.boundless.iter().sorted() {
+            let values = store.values_of(id);
+            let middle = values.live().at_least(0).or(values.live().at_most(0)).unwrap_or(0);
+            let near = values.intersection(&range(middle - reach, middle + reach));
+            trial.set_domain(
+                store.var(id),
+                dcsp::Values::from_codes(near.spans().iter().copied()),
+            )?;
+        }
+        let found: Vec<_> = match trial.solve_within(budget().work(BOX_EFFORT).conflict_effort(0)) {
+            Outcome::Solved(plan) => {
+                store.vars().map(|var| Ok((var, plan.value(var)?))).try_collect()?
+            }
+            // The solve that follows is to hear of it too.
+            Outcome::Unknown(Interrupt::Cancelled) => {
+                trial.cancel_handle().cancel();
+                break;
+            }
+            _ => continue,
+        };
+        trial.roll_back();
+        return found.into_iter().try_for_each(|(var, value)| solver.hint(var, value));
+    }
+    Ok(())
+}
 
 /// Whether a ray is found that begins at the solution `values`, and far along which every point
 /// is a solution and the objective improves without end.

@@ -59,6 +59,9 @@ constraint bool_lin_eq([2, -1, 3], ps, x) /\ bool_lin_le([1, 2], qs, 2);
 constraint sum(ps) = n + p;
 constraint (x < y -> p) /\ (q <-> x * y > z \/ not p);
 
+% Fractions
+constraint 0.5 * x + 0.25 * y <= 0.75 /\ p = (1.5 * x = y); % constraint 2 * x + y <= 3 /\ p = (3 * x = 2 * y);
+
 % Arrays
 constraint z = [9, -1, 5, 0][y];
 constraint p = [true, false, true][y];

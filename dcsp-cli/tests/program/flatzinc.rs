@@ -4,6 +4,7 @@ use crate::mangling::{assert_calm, corrupt, mangle};
 use crate::support::{Ending, File, assignments, pick, seeds};
 use dcsp::Rng;
 use itertools::Itertools;
+use std::collections::BTreeSet;
 
 fn run(model: impl AsRef<[u8]>, flags: &[&str]) -> Ending {
     Ending::of(File::new(model).spawn("flatzinc", flags))
@@ -143,6 +144,43 @@ fn random_repairs_are_the_cheapest() {
     }
 }
 
+#[test]
+fn set_variables_have_the_solutions_of_brute_force() {
+    type Set = BTreeSet<i64>;
+    let cases: [(&str, fn(&Set, &Set, &Set) -> bool); 13] = [
+        ("set_subset(a,b)", |a, b, _| a.is_subset(b)),
+        ("set_superset(a,c)", |a, _, c| a.is_superset(c)),
+        ("set_eq(a,b)", |a, b, _| a == b),
+        ("set_ne_reif(a,{1,3},false)", |a, _, _| *a == [1, 3].into()),
+        ("set_lt(a,b)", |a, b, _| a < b),
+        ("set_le(b,a)", |a, b, _| b <= a),
+        ("set_union(a,b,c)", |a, b, c| a | b == *c),
+        ("set_intersect(a,b,c)", |a, b, c| a & b == *c),
+        ("set_diff(a,b,c)", |a, b, c| a - b == *c),
+        ("set_symdiff(a,b,c)", |a, b, c| a ^ b == *c),
+        ("set_card(a,n); constraint set_in(n,b)", |a, b, _| b.contains(&(a.len() as i64))),
+        ("array_var_set_element(n,[a,b],c)", |a, b, c| a == c || b == c),
+        ("array_set_element(n,[1..2,{}],c)", |_, _, c| c.is_empty() || *c == [1, 2].into()),
+    ];
+    let subsets =
+        |members: &[i64]| members.iter().copied().powerset().map(Set::from_iter).collect_vec();
+    let all = itertools::iproduct!(subsets(&[1, 2, 3]), subsets(&[0, 2, 3]), subsets(&[1, 2]))
+        .collect_vec();
+    for (call, holds) in cases {
+        let model = format!(
+            "var set of 1..3: a :: output_var; var set of {{0,2,3}}: b :: output_var; var 0..3: n;
+             var set of 1..2: c :: output_var; constraint {call}; solve satisfy;"
+        );
+        let expected = all.iter().filter(|(a, b, c)| holds(a, b, c)).map(|(a, b, c)| {
+            let [a, b, c] = [a, b, c].map(|set| set.iter().join(","));
+            format!("a = {{{a}}};\nb = {{{b}}};\nc = {{{c}}};\n")
+        });
+        let expected = expected.chain(["==========\n".into()]).sorted().collect_vec();
+        let out = run(model, &["-a"]).out;
+        assert_eq!(out.split("----------\n").sorted().collect_vec(), expected, "{call}");
+    }
+}
+
 const SAMPLE: &str = r#"% every kind of item
 predicate fzn_all_different_int(array [int] of var int: x);
 int: two = 0x2; set of int: odd = {1,3,}; float: unused = -1.5e+3;
@@ -229,6 +267,7 @@ fn an_optimum_is_claimed_only_if_the_limits_of_an_integer_do_not_make_it() {
         ("int_times(x,x,y)::defines_var(y) int_le(y,50)", "maximize x", true),
         ("int_mod(x,7,y) int_lin_le([1,-1],[x,z],0)", "maximize y", true),
         ("int_max(x,y,z) int_le(z,9)", "maximize x", true),
+        ("int_le(0,x) int_le(x,4000000000000000000)", "maximize x", true),
         ("int_le(x,9000000000000000000)", "maximize x", false),
         ("int_pow(10000000,x,y)::defines_var(y) int_le(1,y)", "maximize x", false),
     ] {
@@ -239,11 +278,101 @@ fn an_optimum_is_claimed_only_if_the_limits_of_an_integer_do_not_make_it() {
 }
 
 #[test]
+fn integers_without_bounds_get_small_values() {
+    let declared = "var int: a; var int: b; var int: c; var int: ab; var int: abc;
+                    array [1..3] of var int: x :: output_array([1..3]) = [a,b,c];";
+    let on_a_line =
+        "constraint int_lin_eq([3,5],[a,b],7); constraint int_lin_le([-1,1],[a,b],-101);";
+    let (found, _) = solutions(&format!("{declared}{on_a_line} solve satisfy;"), &[]);
+    assert!(found[0].iter().all(|value| value.abs() <= 256), "{found:?}");
+
+    let factors = "constraint int_times(a,b,ab); constraint int_times(ab,c,30);
+                   constraint int_lin_eq([1,1,1],[a,b,c],10);
+                   constraint int_le(0,a); constraint int_le(0,b); constraint int_lt(b,c);";
+    let (found, last) = solutions(&format!("{declared}{factors} solve maximize a;"), &[]);
+    assert_eq!((found, &*last), (vec![vec![5, 2, 3]], "==========\n"));
+}
+
+#[test]
+fn hidden_variables_are_not_enumerated() {
+    let model = "array [1..2] of var 1..3: x :: output_array([1..2]); array [1..60] of var bool: h;
+                 constraint int_lt(x[1],x[2]); constraint bool_clause(h,[]); solve satisfy;";
+    let (found, last) = solutions(model, &["-a"]);
+    assert_eq!(found.into_iter().sorted().collect_vec(), [[1, 2], [1, 3], [2, 3]]);
+    assert_eq!(last, "==========\n");
+}
+
+#[test]
+fn a_start_counts_for_variables_that_a_let_has_made() {
+    let model = "var 1..5: a :: var_is_introduced; var 1..5: b :: var_is_introduced;
+                 array [1..2] of var int: x :: output_array([1..2]) = [a,b];
+                 solve :: warm_start(x,[4,2]) satisfy;";
+    assert_eq!(solutions(model, &[]).0, [[4, 2]]);
+}
+
+#[test]
+fn a_half_reified_constraint_binds_one_way() {
+    let cases: [(&str, fn(i64, i64) -> bool); 5] = [
+        ("int_lt_imp(x[1],x[2],p)", |a, b| a < b),
+        ("int_lin_eq_imp([2,1],x,2,p)", |a, b| 2 * a + b == 2),
+        ("set_in_imp(x[1],{0,2},p)", |a, _| a != 1),
+        ("bool_and_imp(q,true,p)", |a, _| a > 0),
+        ("array_bool_or_imp([q,false],p)", |a, _| a > 0),
+    ];
+    for (call, holds) in cases {
+        let model = format!(
+            "array [1..2] of var 0..2: x :: output_array([1..2]); var bool: q;
+             var bool: p :: output_var; constraint int_lt_reif(0,x[1],q);
+             constraint {call} :: defines_var(p); solve satisfy;"
+        );
+        let holding = itertools::iproduct!(0..3, 0..3).filter(|&(a, b)| holds(a, b)).count();
+        assert_eq!(solutions(&model, &["-a"]).0.len(), 9 + holding, "{call}");
+    }
+}
+
+const FRACTIONS: &str = "var 1..5: x; var 1..5: y; var float: fx; var 1.0..5.0: fy;
+var 0.30000000000000004..9.0: cost :: output_var; var float: half; var bool: p :: output_var;
+var set of 1..3: s :: output_var;
+constraint float_lin_eq([0.1,0.2,-1.0],[fx,fy,cost],-0.0); constraint float_div(fx,2.0,half);
+constraint int2float(x,fx); constraint int2float(y,fy); constraint float_lt_reif(half,0.5,p);
+constraint set_card(s,x); constraint set_in(3,s);
+";
+
+#[test]
+fn fractions_are_scaled_exactly() {
+    let least = run(format!("{FRACTIONS}solve minimize cost;"), &["-s", "-v"]);
+    assert!(least.out.starts_with("cost = 0.3;\np = false;\ns = {3};\n----------\n=========="));
+    assert!(least.out.contains("objective=0.3\n%%%mzn-stat: objectiveBound=0.3\n"), "{least:?}");
+    assert!(least.err.contains("solution 1"), "{least:?}");
+    let most = run(format!("{FRACTIONS}constraint float_le(half,1.0); solve maximize cost;"), &[]);
+    assert!(most.out.starts_with("cost = 1.2;"), "{most:?}");
+}
+
+const AS_JSON: &str = r#"{"variables": {"alias": {"type": "int", "rhs": "a", "domain": [[2, 9]]},
+"a": {"type": "int", "domain": [[1, 2], [7, 7]]}, "p": {"type": "bool", "defined": true},
+"f": {"type": "float", "domain": [[0.0, 9.0]]}, "s": {"type": "set of int", "domain": [[1, 2]]}},
+"arrays": {"x": {"a": ["a", 4]}}, "output": ["x", "p", "f", "s"], "version": "1.0",
+"constraints": [{"id": "set_in_reif", "args": ["a", {"set": [[1, 3]]}, "p"], "defines": "p"},
+{"id": "int2float", "args": ["a", "f"], "ann": [{"string": "note"}]},
+{"id": "set_eq", "args": ["s", {"set": [[2, 2]]}]}],
+"solve": {"method": "minimize", "objective": "f", "ann": [{"id": "warm_start", "args": ["x", [7]]}]}}"#;
+
+#[test]
+fn json_is_read() {
+    let expected = "x = [2, 4];\np = true;\nf = 2.0;\ns = {2};\n----------\n==========\n";
+    assert_eq!(run(AS_JSON, &[]).out, expected);
+    assert!(run(AS_JSON, &["--move-cost", "6"]).out.starts_with("x = [7, 4];"));
+    let misspelt = run(AS_JSON.replace("[\"a\", \"f\"]", "[\"b\", \"f\"]"), &[]);
+    assert!(misspelt.err.contains("`b` is not declared"), "{misspelt:?}");
+}
+
+#[test]
 fn a_refusal_names_its_place() {
     for (item, status, message) in [
         ("var 0.0..1.0: ratio;", 3, "2:15: the float variable `ratio` is not"),
-        ("var set of 1..3: s;", 3, "2:18: the set variable `s` is not"),
-        ("constraint float_le(1.0,2.0);", 3, "2:12: the constraint `float_le` on 2"),
+        ("var set of int: s;", 3, "2:17: the set variable `s` without bounds is not"),
+        ("constraint float_sqrt(1.0,2.0);", 3, "2:12: the constraint `float_sqrt` on 2"),
+        ("constraint float_lin_le([1e-20,1.0],[1.0,1.0],1.0);", 3, "2:1: a fraction that is too"),
         ("constraint int_le(a,b);", 1, "2:21: `b` is not declared"),
         ("constraint bool_clause([a],[]);", 1, "2:1: expected a Boolean"),
         ("constraint int_lin_le([1,2],[a],0);", 1, "2:1: its arrays differ"),
@@ -262,10 +391,12 @@ fn a_refusal_names_its_place() {
 #[test]
 fn mangled_models_are_answered_or_refused() {
     for (seed, mut rng) in seeds(300) {
+        let fractions = format!("{FRACTIONS}solve minimize cost;");
+        let model = pick(&mut rng, &[SAMPLE, SAMPLE, AS_JSON, &fractions]);
         let bytes = if seed % 3 == 0 {
-            corrupt(SAMPLE.into(), &mut rng)
+            corrupt(model.into(), &mut rng)
         } else {
-            mangle(SAMPLE, &mut rng).into()
+            mangle(model, &mut rng).into()
         };
         assert_calm(&run(bytes, &["-t", "1000"]), seed);
     }
