@@ -1,97 +1,13 @@
 //! Interval arithmetic: what a term can be worth, from what its operands can.
 
-use super::op::{HUGE, power, product};
+use super::op::{power, product};
 use super::{Op, Term};
 use crate::builtin::Comparison;
 use crate::constraint::View;
-use crate::values::{Live, Span, ValueSet};
+use crate::values::{Bounds, HUGE, Live, Span, ValueSet};
 use itertools::{Itertools, iproduct};
 
-/// The numbers from `low` to `high`, both included.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Bounds {
-    /// The least number.
-    pub low: i128,
-    /// The greatest number.
-    pub high: i128,
-}
-
 impl Bounds {
-    /// All that a term can be worth. Arithmetic stops growing at these ends, which are ±2^126.
-    pub const ALL: Self = Self::new(-HUGE, HUGE);
-    /// Falsehood and truth.
-    pub const TRUTHS: Self = Self::new(0, 1);
-    pub(crate) const EMPTY: Self = Self::new(HUGE, -HUGE);
-
-    /// The numbers `low..=high`.
-    #[inline]
-    pub const fn new(low: i128, high: i128) -> Self {
-        Self { low, high }
-    }
-
-    /// One number.
-    #[inline]
-    pub const fn one(number: i128) -> Self {
-        Self::new(number, number)
-    }
-
-    /// The number, if there is just one.
-    #[inline]
-    pub fn fixed(self) -> Option<i128> {
-        (self.low == self.high).then_some(self.low)
-    }
-
-    /// Whether `number` lies within.
-    #[inline]
-    pub fn contains(self, number: i128) -> bool {
-        self.low <= number && number <= self.high
-    }
-
-    /// Whether all of `other` lies within.
-    #[inline]
-    pub fn covers(self, other: Self) -> bool {
-        self.low <= other.low && other.high <= self.high
-    }
-
-    /// The greatest distance from 0.
-    #[inline]
-    pub fn magnitude(self) -> i128 {
-        self.high.max(-self.low)
-    }
-
-    pub(crate) fn at_least(low: i128) -> Self {
-        Self::new(low, HUGE)
-    }
-
-    pub(crate) fn at_most(high: i128) -> Self {
-        Self::new(-HUGE, high)
-    }
-
-    pub(crate) fn truth(can_hold: bool, can_fail: bool) -> Self {
-        Self::new((!can_fail).into(), can_hold.into())
-    }
-
-    pub(crate) fn around(numbers: impl IntoIterator<Item = i128>) -> Self {
-        numbers.into_iter().map(Self::one).fold(Self::EMPTY, Self::hull)
-    }
-
-    pub(crate) fn is_empty(self) -> bool {
-        self.low > self.high
-    }
-
-    pub(crate) fn hull(self, other: Self) -> Self {
-        Self::new(self.low.min(other.low), self.high.max(other.high))
-    }
-
-    /// The numbers in both.
-    pub(crate) fn intersection(self, other: Self) -> Self {
-        Self::new(self.low.max(other.low), self.high.min(other.high))
-    }
-
-    pub(crate) fn negated(self) -> Self {
-        Self::new(-self.high, -self.low)
-    }
-
     #[inline]
     pub(crate) fn scaled(self, factor: i64) -> Self {
         match factor {
@@ -117,12 +33,6 @@ impl Bounds {
     pub(crate) fn without_zero(self) -> impl Iterator<Item = Self> {
         let sides = [self.intersection(Self::at_most(-1)), self.intersection(Self::at_least(1))];
         sides.into_iter().filter(|side| !side.is_empty())
-    }
-
-    /// The part that variables and constants can reach.
-    pub(crate) fn span(self) -> Span {
-        let part = self.intersection(Span::ALL.into());
-        if part.is_empty() { Span::EMPTY } else { Span::new(part.low as i64, part.high as i64) }
     }
 
     /// Whether some number compares so with some number of `other`.
@@ -161,13 +71,13 @@ impl Bounds {
     }
 
     fn lies_in(self, set: Live<'_>) -> Self {
-        let first = set.spans_within(self.span()).next();
+        let first = set.spans_within(self.values()).next();
         Self::truth(first.is_some(), first.map(Self::from) != Some(self))
     }
 
     /// Of a lookup whose operand may lie in the spans that `can_be` accepts.
     pub(crate) fn looked_up(self, pieces: &[(Span, i64)], can_be: impl Fn(Span) -> bool) -> Self {
-        let mut rest = self.span();
+        let mut rest = self.values();
         let mut found = if Self::from(rest) == self { Self::EMPTY } else { Self::one(0) };
         let mut reach = |span: Span, number: i64| {
             if !span.is_empty() && can_be(span) {
@@ -182,20 +92,6 @@ impl Bounds {
         }
         reach(rest, 0);
         found
-    }
-}
-
-impl From<Span> for Bounds {
-    #[inline]
-    fn from(span: Span) -> Self {
-        Self::new(span.low.into(), span.high.into())
-    }
-}
-
-impl From<Live<'_>> for Bounds {
-    #[inline]
-    fn from(values: Live<'_>) -> Self {
-        Span::new(values.min(), values.max()).into()
     }
 }
 
@@ -261,7 +157,7 @@ impl Term {
     pub fn domain(&self, domains: &dyn View) -> ValueSet {
         match *self {
             Self::Variable(var) => domains.domain(var).spans().collect(),
-            _ => self.bounds(domains).span().into(),
+            _ => self.bounds(domains).values().into(),
         }
     }
 }

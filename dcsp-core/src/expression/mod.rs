@@ -12,8 +12,7 @@ mod violation;
 mod walk;
 
 pub use crate::builtin::api::expr::{Comparand, Expr, IntoExpr, IntoNumber, Number, if_else};
-pub use crate::values::ValueSet;
-pub use bounds::Bounds;
+pub use crate::values::{Bounds, ValueSet};
 pub(crate) use flatten::Linear;
 pub use op::Op;
 pub(crate) use op::product;

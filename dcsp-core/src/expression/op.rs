@@ -3,12 +3,9 @@
 use super::{Bins, Opaque, Rows, Shared, Transitions};
 use crate::Value;
 use crate::builtin::Comparison;
-use crate::values::{Span, ValueSet};
+use crate::values::{HUGE, Span, ValueSet};
 use smallvec::SmallVec;
 use std::sync::Arc;
-
-/// Products and powers stop growing at this magnitude.
-pub(super) const HUGE: i128 = 1 << 126;
 
 /// What a [`Term`](super::Term) does with its operands.
 ///

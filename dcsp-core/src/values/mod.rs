@@ -1,5 +1,6 @@
 //! Solver values, and the three forms that a set of them takes.
 
+mod bounds;
 mod divisor;
 mod listing;
 mod live;
@@ -7,6 +8,8 @@ mod set;
 mod span;
 mod universe;
 
+pub use bounds::Bounds;
+pub(crate) use bounds::{ENDLESS, HUGE, PLACED};
 pub use divisor::common_divisor;
 pub use listing::Listing;
 pub use live::{Live, LiveIter};

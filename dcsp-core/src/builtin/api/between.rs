@@ -1,6 +1,6 @@
 //! A range whose open ends stay open.
 
-use crate::builtin::parts::interval::{ENDLESS, Interval};
+use crate::values::{Bounds, ENDLESS};
 use crate::{Domain, Error, VarType};
 use std::fmt;
 use std::marker::PhantomData;
@@ -12,7 +12,7 @@ use std::ops::{Bound, Range, RangeBounds, RangeFrom, RangeInclusive, RangeTo, Ra
 /// those. An open end has no limit, not even that of the type.
 pub struct Between<T> {
     /// `None` if an end has no code.
-    range: Option<Interval>,
+    range: Option<Bounds>,
     of_type: PhantomData<fn() -> T>,
 }
 
@@ -24,11 +24,11 @@ impl<T: Domain> Between<T> {
             Bound::Unbounded => Some(-inward * ENDLESS),
         };
         let ends = end(range.start_bound(), 1).zip(end(range.end_bound(), -1));
-        Self { range: ends.map(|(low, high)| Interval::new(low, high)), of_type: PhantomData }
+        Self { range: ends.map(|(low, high)| Bounds::new(low, high)), of_type: PhantomData }
     }
 
     /// The codes in the range, of which at most one end is endless.
-    pub(crate) fn codes(self) -> Result<Interval, Error> {
+    pub(crate) fn codes(self) -> Result<Bounds, Error> {
         self.range.ok_or(Error::ValueOutOfRange)
     }
 }

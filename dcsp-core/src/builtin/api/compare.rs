@@ -6,9 +6,9 @@ use crate::builtin::kinds::{Builtin, Kind};
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::gap::Gap;
-use crate::builtin::parts::interval::PLACED;
 use crate::builtin::parts::limit::Limit;
 use crate::builtin::rules::{pair::Pair, unary::Unary};
+use crate::values::PLACED;
 use crate::{Domain, Numeric, Value, Values, Var, VarId, VarType};
 use std::fmt;
 
@@ -144,7 +144,7 @@ impl<T: VarType> Offset<T> {
                     let one_range = if inside { comparison } else { Comparison::Equals };
                     let mut ranges =
                         one_range.lefts(i128::from(constant) - i128::from(self.offset));
-                    let range = ranges.next().map_or(PLACED, |range| range.span());
+                    let range = ranges.next().map_or(PLACED, |range| range.placed_values());
                     Kind::Range(Unary::new(var, range, inside))
                 }
             })

@@ -4,10 +4,9 @@ use super::Between;
 use super::operand::{List, Operand};
 use crate::builtin::kinds::{Builtin, Kind};
 use crate::builtin::parts::atom::Atom;
-use crate::builtin::parts::interval::{ENDLESS, Interval};
 use crate::builtin::rules::sequence::{Sequence, ShortestRun, Window};
 use crate::limits::{self, MAX_UNROLLED_STATES};
-use crate::values::ValueSet;
+use crate::values::{Bounds, ENDLESS, ValueSet};
 use crate::{Domain, Error, Numeric, Values};
 
 /// A sequence, and the values that mark a member.
@@ -82,7 +81,7 @@ impl Runs {
     pub fn of_length<N: Numeric>(self, lengths: impl Into<Between<N>>) -> Builtin {
         let Self { sequence, marked, is_closed } = self;
         Builtin::build(|| {
-            let Interval { low, high } = lengths.into().codes()?;
+            let Bounds { low, high } = lengths.into().codes()?;
             let [least, most] = [low, high].map(|length| clamp(length).max(0));
             let longest = Window { width: (most as usize).saturating_add(1), marked, most };
             sequence.rule(
@@ -123,12 +122,12 @@ pub struct Windows {
 impl Windows {
     /// The rule that each count is at most `most`, a constant.
     pub fn at_most<N: Numeric>(self, most: impl Into<Operand<N>>) -> Builtin {
-        Builtin::build(|| self.within(Interval::new(-ENDLESS, most.into().constant()?.into())))
+        Builtin::build(|| self.within(Bounds::new(-ENDLESS, most.into().constant()?.into())))
     }
 
     /// The rule that each count is at least `least`, a constant.
     pub fn at_least<N: Numeric>(self, least: impl Into<Operand<N>>) -> Builtin {
-        Builtin::build(|| self.within(Interval::new(least.into().constant()?.into(), ENDLESS)))
+        Builtin::build(|| self.within(Bounds::new(least.into().constant()?.into(), ENDLESS)))
     }
 
     /// The rule that each count lies in `range`.
@@ -136,7 +135,7 @@ impl Windows {
         Builtin::build(|| self.within(range.into().codes()?))
     }
 
-    fn within(self, counts: Interval) -> Result<Kind, Error> {
+    fn within(self, counts: Bounds) -> Result<Kind, Error> {
         let Self { sequence, width } = self;
         if width == 0 {
             return Err(Error::InvalidConstraint("a window has no width"));

@@ -4,12 +4,11 @@ use super::Operand;
 use crate::builtin::kinds::Kind;
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::comparison::Comparison;
-use crate::builtin::parts::interval::{ENDLESS, Interval, PLACED};
 use crate::builtin::parts::limit::Limit;
 use crate::builtin::parts::members::Member;
 use crate::builtin::rules::sum::{Addend, Sum, TOO_LARGE, Weight, total};
 use crate::expression::Term;
-use crate::values::{Live, Span, UNPLACED};
+use crate::values::{Bounds, ENDLESS, Live, PLACED, Span, UNPLACED};
 use crate::{Domain, Error, Values};
 use itertools::Itertools;
 
@@ -110,7 +109,7 @@ impl Summand {
                 let at =
                     |end: i64| times.checked_mul(end.into()).filter(|&amount| amount >= -ENDLESS);
                 let (low, high) = at(hull.low).zip(at(hull.high)).ok_or(TOO_LARGE)?;
-                (Interval::one(low).including(high), optional)
+                (Bounds::one(low).including(high), optional)
             }
             Weight::ByValue(_) => (weight.range(Live::from_spans(&[hull])), true),
         };

@@ -1,9 +1,8 @@
 //! A variable or a constant, without its type.
 
-use super::interval::{ENDLESS, Interval};
 use crate::VarId;
 use crate::constraint::{Assignment, Domains, Reason, Scope, View, Wipeout};
-use crate::values::{Live, Span, UNPLACED, Value};
+use crate::values::{Bounds, ENDLESS, Live, Span, UNPLACED, Value};
 
 /// A constant acts as a variable with one value, which is never cited.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -91,13 +90,13 @@ impl Atom {
     #[inline]
     pub fn cite_at_least(self, floor: i128, reason: &mut (impl Reason + ?Sized)) {
         self.cite(Span::one(UNPLACED), reason);
-        self.cite(Interval::new(-ENDLESS, floor - 1).span(), reason);
+        self.cite(Bounds::new(-ENDLESS, floor - 1).placed_values(), reason);
     }
 
     /// Cites that it was at most `ceiling`.
     #[inline]
     pub fn cite_at_most(self, ceiling: i128, reason: &mut (impl Reason + ?Sized)) {
-        self.cite(Interval::new(ceiling + 1, ENDLESS).span(), reason);
+        self.cite(Bounds::new(ceiling + 1, ENDLESS).placed_values(), reason);
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 //! The six comparisons.
 
-use super::interval::{ENDLESS, Interval};
+use crate::values::{Bounds, ENDLESS};
 
 /// A comparison that is chosen at run time. Each has a method of the same name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -72,15 +72,15 @@ impl Comparison {
 
     /// The one or two ranges of numbers that compare so with `right`.
     #[inline]
-    pub(crate) fn lefts(self, right: i128) -> impl Iterator<Item = Interval> + Clone {
-        let below = Interval::new(-ENDLESS, right - 1);
-        let above = Interval::new(right + 1, ENDLESS);
+    pub(crate) fn lefts(self, right: i128) -> impl Iterator<Item = Bounds> + Clone {
+        let below = Bounds::new(-ENDLESS, right - 1);
+        let above = Bounds::new(right + 1, ENDLESS);
         let first = match self {
-            Self::Equals => Interval::one(right),
+            Self::Equals => Bounds::one(right),
             Self::DiffersFrom | Self::LessThan => below,
-            Self::AtMost => Interval::new(-ENDLESS, right),
+            Self::AtMost => Bounds::new(-ENDLESS, right),
             Self::GreaterThan => above,
-            Self::AtLeast => Interval::new(right, ENDLESS),
+            Self::AtLeast => Bounds::new(right, ENDLESS),
         };
         [first, above].into_iter().take(if self == Self::DiffersFrom { 2 } else { 1 })
     }

@@ -4,10 +4,9 @@
 
 use super::atom::Atom;
 use super::gap::Gap;
-use super::interval::PLACED;
 use crate::constraint::View;
 use crate::expression::{Op, Term};
-use crate::values::{Span, UNPLACED, ValueSet};
+use crate::values::{PLACED, Span, UNPLACED, ValueSet};
 use itertools::Itertools;
 
 /// A rule whose description would have more operands than this stays opaque.

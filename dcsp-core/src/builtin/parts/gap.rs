@@ -4,11 +4,10 @@
 use super::atom::Atom;
 use super::comparison::Comparison;
 use super::describe::plus;
-use super::interval::{ENDLESS, Interval};
 use super::refute::Evidence;
 use crate::constraint::{Domains, View, Wake, Wipeout};
 use crate::expression::{Op, Term};
-use crate::values::{Live, Span, UNPLACED, Universe, Value};
+use crate::values::{Bounds, ENDLESS, Live, Span, UNPLACED, Universe, Value};
 
 /// `x + constant` compared with `y`, or `|x - y|` compared with `constant`. It allows any pair
 /// of which one is unplaced. A `side` is 0 for `x` and 1 for `y`.
@@ -54,7 +53,7 @@ impl Gap {
     pub fn compile(key: [Value; 2], [xs, ys]: [&Universe; 2], rows: &mut [u64]) {
         for difference in Self::from_key(key).negated().differences(1) {
             for (row, &x) in rows.iter_mut().zip(xs.values()).filter(|(_, x)| **x != UNPLACED) {
-                *row |= ys.bits(difference.plus_some(Interval::one(x.into())).span());
+                *row |= ys.bits(difference.plus_some(Bounds::one(x.into())).placed_values());
             }
         }
     }
@@ -88,16 +87,16 @@ impl Gap {
 
     /// The allowed values of one side minus the other.
     #[inline]
-    fn differences(self, side: usize) -> impl Iterator<Item = Interval> {
+    fn differences(self, side: usize) -> impl Iterator<Item = Bounds> {
         let (constant, is_distance) = (i128::from(self.constant), self.is_distance);
         let ranges = self.comparison.lefts(if is_distance { constant } else { -constant });
         let both_signs = ranges.flat_map(move |range| {
             if !is_distance {
-                [if side == 0 { range } else { -range }, Interval::EMPTY]
+                [if side == 0 { range } else { range.negated() }, Bounds::EMPTY]
             } else if range.low <= 0 {
-                [Interval::new(-range.high, range.high), Interval::EMPTY]
+                [Bounds::new(-range.high, range.high), Bounds::EMPTY]
             } else {
-                [range, -range]
+                [range, range.negated()]
             }
         });
         both_signs.filter(|range| !range.is_empty())
@@ -111,10 +110,10 @@ impl Gap {
                 Span::one(others.max())
             } else {
                 let least = i128::from(floor).saturating_sub(difference.high);
-                others.spans_within(Interval::new(least, ENDLESS).span()).next()?
+                others.spans_within(Bounds::new(least, ENDLESS).placed_values()).next()?
             };
             let run = difference.plus_some(supporters.into());
-            Some(Interval::new(run.low.max(floor.into()), run.high).span())
+            Some(Bounds::new(run.low.max(floor.into()), run.high).placed_values())
         });
         runs.filter(|run| !run.is_empty()).min_by_key(|run| (run.low, !run.high))
     }
@@ -153,7 +152,7 @@ impl Gap {
         // The values of one side are taken as given, and their lost supports are cited.
         let side = usize::from(atoms[1].var().is_none() || atoms[1].var() == evidence.assumed());
         let (given, other) = (atoms[side], atoms[1 - side]);
-        let hull = Interval::hull(given.domain(evidence));
+        let hull = Bounds::from(given.domain(evidence));
         atoms.iter().for_each(|atom| atom.cite(Span::one(UNPLACED), evidence));
         for difference in self.differences(1 - side) {
             // Supports on a half-line nest, so one bound stands for all the given values.
@@ -165,12 +164,12 @@ impl Gap {
                 given.cite(Span::ALL, evidence);
                 let mut unvisited = Span::ALL;
                 while let Some(span) = { given.domain(evidence).spans_within(unvisited).next() } {
-                    other.cite(difference.plus_some(span.into()).span(), evidence);
+                    other.cite(difference.plus_some(span.into()).placed_values(), evidence);
                     unvisited = Span::above(span.high);
                 }
                 continue;
             }
-            other.cite(difference.plus_some(hull).span(), evidence);
+            other.cite(difference.plus_some(hull).placed_values(), evidence);
         }
         true
     }

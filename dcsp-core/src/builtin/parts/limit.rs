@@ -3,12 +3,11 @@
 use super::atom::Atom;
 use super::comparison::Comparison;
 use super::describe::when_placed;
-use super::interval::{ENDLESS, Interval};
 use super::refute::Evidence;
 use crate::constraint::{Assignment, Domains, View, Wipeout};
 use crate::expression::Term;
 use crate::limits::{MAX_VALUE, MIN_VALUE};
-use crate::values::{Live, Span, UNPLACED, Value};
+use crate::values::{Bounds, ENDLESS, Live, Span, UNPLACED, Value};
 
 /// The quantity compares so with `atom`, or `atom` is unplaced.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +25,7 @@ impl Limit {
     }
 
     /// The quantity lies in `range`, whose ends are values, one step beyond, or endless on one side.
-    pub fn within(range: Interval) -> Self {
+    pub fn within(range: Bounds) -> Self {
         let with = |comparison, end: i128| Self::new(comparison, Atom::Constant(end as Value));
         match (range.low, range.high) {
             _ if range.is_empty() => Self { spread: -1, ..with(Comparison::Equals, 0) },
@@ -52,9 +51,9 @@ impl Limit {
 
     /// The ranges of the quantity minus the atom that break the limit.
     #[inline]
-    fn wrong_differences(self) -> impl Iterator<Item = Interval> {
-        self.comparison.negated().lefts(0).map(move |Interval { low, high }| {
-            Interval::new(
+    fn wrong_differences(self) -> impl Iterator<Item = Bounds> {
+        self.comparison.negated().lefts(0).map(move |Bounds { low, high }| {
+            Bounds::new(
                 if low == 1 { 1 + self.spread } else { low },
                 if high == 0 { self.spread } else { high },
             )
@@ -98,8 +97,8 @@ impl Limit {
 
     /// The ranges of the quantity that none of `rights`, the atom's values, admits.
     #[inline]
-    pub fn banned_by(self, rights: Live<'_>) -> impl Iterator<Item = Interval> + use<> {
-        let hull = Interval::hull(rights);
+    pub fn banned_by(self, rights: Live<'_>) -> impl Iterator<Item = Bounds> + use<> {
+        let hull = Bounds::from(rights);
         let placed = rights.min() != UNPLACED;
         let banned = self.wrong_differences().map(move |range| range.plus_every(hull));
         banned.filter(move |range| placed && !range.is_empty())
@@ -107,21 +106,23 @@ impl Limit {
 
     /// The ranges of the quantity that are ruled out in `view`.
     #[inline]
-    pub fn banned<V: View + ?Sized>(self, view: &V) -> impl Iterator<Item = Interval> + use<V> {
+    pub fn banned<V: View + ?Sized>(self, view: &V) -> impl Iterator<Item = Bounds> + use<V> {
         self.banned_by(self.atom.domain(view))
     }
 
     /// Removes the values of the atom that admit no quantity in `range`.
     #[inline]
-    pub fn narrow(self, range: Interval, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        let mut differences = self.wrong_differences().map(|wrong| -wrong);
-        differences.try_for_each(|wrong| self.atom.remove(wrong.plus_every(range).span(), domains))
+    pub fn narrow(self, range: Bounds, domains: &mut impl Domains) -> Result<(), Wipeout> {
+        let mut differences = self.wrong_differences().map(|wrong| wrong.negated());
+        differences.try_for_each(|wrong| {
+            self.atom.remove(wrong.plus_every(range).placed_values(), domains)
+        })
     }
 
     /// A banned range that holds all of `range`, if there is one. If so, cites why it is banned.
-    pub fn refute(self, range: Interval, evidence: &mut dyn Evidence) -> Option<Interval> {
+    pub fn refute(self, range: Bounds, evidence: &mut dyn Evidence) -> Option<Bounds> {
         let banned = self.banned(evidence).find(|banned| banned.covers(range))?;
-        let hull = Interval::hull(self.atom.domain(evidence));
+        let hull = Bounds::from(self.atom.domain(evidence));
         self.atom.cite(Span::one(UNPLACED), evidence);
         if banned.low != -ENDLESS {
             self.atom.cite_at_most(hull.high, evidence);

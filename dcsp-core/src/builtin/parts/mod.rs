@@ -5,7 +5,6 @@ pub mod buckets;
 pub mod comparison;
 pub mod describe;
 pub mod gap;
-pub mod interval;
 pub mod keys;
 pub mod limit;
 pub mod members;

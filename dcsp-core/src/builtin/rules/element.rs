@@ -5,11 +5,10 @@ use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::describe::{all, any, plus, when_placed};
 use crate::builtin::parts::gap::Gap;
-use crate::builtin::parts::interval::{Interval, PLACED};
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
 use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout};
 use crate::expression::{Op, Term};
-use crate::values::{Span, UNPLACED, Value};
+use crate::values::{Bounds, PLACED, Span, UNPLACED, Value};
 use std::cell::RefCell;
 
 /// It holds if the index, the entry that it picks or the right side is unplaced.
@@ -35,8 +34,8 @@ impl Element {
 
     /// The values of the index that lie in the list.
     fn in_list(&self) -> Span {
-        let positions = Interval::new(0, self.entries.len() as i128 - 1);
-        positions.without(Interval::one(self.offset.into())).span()
+        let positions = Bounds::new(0, self.entries.len() as i128 - 1);
+        positions.without(Bounds::one(self.offset.into())).placed_values()
     }
 
     /// The first index from `floor` on that is left and lies in the list, with its entry.

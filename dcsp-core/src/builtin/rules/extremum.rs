@@ -3,13 +3,12 @@
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::describe::{all, any, when_placed};
-use crate::builtin::parts::interval::{ENDLESS, Interval};
 use crate::builtin::parts::limit::Limit;
 use crate::builtin::parts::members::{Members, has_parts};
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
 use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout};
 use crate::expression::{Op, Term};
-use crate::values::{Span, UNPLACED};
+use crate::values::{Bounds, ENDLESS, Span, UNPLACED};
 
 /// It holds if no member is placed. A minimum is worked out as the maximum of the negated values.
 #[derive(Debug)]
@@ -24,18 +23,18 @@ impl Extremum {
         Self { members: Members::of(atoms), is_maximum, limit }
     }
 
-    fn facing(&self, range: Interval) -> Interval {
-        if self.is_maximum { range } else { -range }
+    fn facing(&self, range: Bounds) -> Bounds {
+        if self.is_maximum { range } else { range.negated() }
     }
 
     /// The bounds of an atom. The lower one is endless if it may be unplaced, and both if it is.
-    fn bounds(&self, atom: Atom, view: &(impl View + ?Sized)) -> Interval {
+    fn bounds(&self, atom: Atom, view: &(impl View + ?Sized)) -> Bounds {
         let placed = atom.domain(view).placed();
         if placed.is_empty() {
-            return Interval::one(-ENDLESS);
+            return Bounds::one(-ENDLESS);
         }
-        let hull = self.facing(Interval::hull(placed));
-        Interval::new(if atom.is_placed(view) { hull.low } else { -ENDLESS }, hull.high)
+        let hull = self.facing(Bounds::from(placed));
+        Bounds::new(if atom.is_placed(view) { hull.low } else { -ENDLESS }, hull.high)
     }
 
     /// The truth that no member is placed, or the extremum stands in `order` to `right`.
@@ -51,10 +50,10 @@ impl Extremum {
     }
 
     /// The bounds of the maximum, and the second greatest upper bound of an atom.
-    fn range(&self, view: &(impl View + ?Sized)) -> (Interval, i128) {
+    fn range(&self, view: &(impl View + ?Sized)) -> (Bounds, i128) {
         let all = self.members.atoms().map(|atom| self.bounds(atom, view));
-        all.fold((Interval::one(-ENDLESS), -ENDLESS), |(range, second), own| {
-            let wider = Interval::new(range.low.max(own.low), range.high.max(own.high));
+        all.fold((Bounds::one(-ENDLESS), -ENDLESS), |(range, second), own| {
+            let wider = Bounds::new(range.low.max(own.low), range.high.max(own.high));
             (wider, second.max(range.high.min(own.high)))
         })
     }
@@ -94,9 +93,12 @@ impl Constraint for Extremum {
                 // No other atom can lift the maximum above the banned range.
                 if some_placed && range.low >= banned.low {
                     atom.remove(Span::one(UNPLACED), domains)?;
-                    atom.remove(self.facing(Interval::new(-ENDLESS, banned.high)).span(), domains)?;
+                    atom.remove(
+                        self.facing(Bounds::new(-ENDLESS, banned.high)).placed_values(),
+                        domains,
+                    )?;
                 } else {
-                    atom.remove(self.facing(banned).span(), domains)?;
+                    atom.remove(self.facing(banned).placed_values(), domains)?;
                 }
             }
         }
@@ -138,10 +140,11 @@ impl Refute for Extremum {
         let banned = self.facing(banned);
         witness.cite(Span::one(UNPLACED), evidence);
         if banned.low != -ENDLESS {
-            witness.cite(self.facing(Interval::new(-ENDLESS, banned.low - 1)).span(), evidence);
+            witness
+                .cite(self.facing(Bounds::new(-ENDLESS, banned.low - 1)).placed_values(), evidence);
         }
         if banned.high != ENDLESS {
-            let beyond = self.facing(Interval::new(banned.high + 1, ENDLESS)).span();
+            let beyond = self.facing(Bounds::new(banned.high + 1, ENDLESS)).placed_values();
             self.members.atoms().for_each(|atom| atom.cite(beyond, evidence));
         }
         true

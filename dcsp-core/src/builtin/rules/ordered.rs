@@ -3,10 +3,10 @@
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::describe::chain;
 use crate::builtin::parts::gap::Gap;
-use crate::builtin::parts::interval::PLACED;
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
 use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wake, Wipeout};
 use crate::expression::Term;
+use crate::values::PLACED;
 use crate::{UNPLACED, VarId};
 use itertools::Itertools;
 

@@ -1,11 +1,10 @@
 //! One variable lies inside, or outside, a set of values.
 
 use crate::VarId;
-use crate::builtin::parts::interval::PLACED;
 use crate::builtin::parts::refute::{Evidence, Refute};
 use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wake, Wipeout};
 use crate::expression::Term;
-use crate::values::{Live, Span, UNPLACED, ValueSet};
+use crate::values::{Live, PLACED, Span, UNPLACED, ValueSet};
 use itertools::Either;
 
 /// A set of values. A single range is one that needs no allocation.

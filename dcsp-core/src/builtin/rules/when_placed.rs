@@ -2,11 +2,10 @@
 
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::describe::when_placed;
-use crate::builtin::parts::interval::PLACED;
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting, each_var};
 use crate::constraint::{Assignment, Constraint, Domains, Relation, Resting, Scope, View, Wipeout};
 use crate::expression::{Op, Term};
-use crate::values::{Live, Span, UNPLACED};
+use crate::values::{Live, PLACED, Span, UNPLACED};
 use crate::{Error, VarId};
 
 const FEW_CELLS: usize = 256;

@@ -1,9 +1,9 @@
 //! What an expression is made of, whatever its type.
 
 use crate::builtin::api::lowering::excused;
-use crate::builtin::parts::interval::{ENDLESS, Interval};
 use crate::builtin::{Builtin, Comparison, Operand};
 use crate::expression::{Linear, Op, Term};
+use crate::values::{Bounds, ENDLESS};
 use crate::{Domain, Error, UNPLACED, Value, Values};
 
 #[derive(Clone, Debug)]
@@ -74,13 +74,13 @@ impl Form {
         self.zip(other, |a, b| a.flattened().compare(how, b.flattened())).rule(|truth| truth)
     }
 
-    pub fn within(self, range: Interval) -> Builtin {
+    pub fn within(self, range: Bounds) -> Builtin {
         let end =
             |end: i128| Term::Constant(end.clamp(Value::MIN.into(), Value::MAX.into()) as Value);
         self.rule(|term| match (term.flattened(), range.low, range.high) {
             (term, low, ENDLESS) => term.compare(Comparison::GreaterThan, end(low - 1)),
             (term, low, high) if low == -ENDLESS => term.compare(Comparison::AtMost, end(high)),
-            (term, ..) => term.is_in(range.span().into()),
+            (term, ..) => term.is_in(range.placed_values().into()),
         })
     }
 

@@ -92,7 +92,7 @@ fn as_set(truth: &Term) -> Option<(VarId, ValueSet)> {
     match (truth.op()?, truth.operands()) {
         (Op::In(set), &[Term::Variable(var)]) => Some((var, set.clone())),
         (Op::Compare(how), &[Term::Variable(var), Term::Constant(right)]) => {
-            Some((var, how.lefts(right.into()).map(|range| range.span()).collect()))
+            Some((var, how.lefts(right.into()).map(|range| range.placed_values()).collect()))
         }
         (Op::Not, [inner]) => as_set(inner).map(|(var, set)| (var, set.complement())),
         (op @ (Op::And | Op::Or), [first, others @ ..]) => {

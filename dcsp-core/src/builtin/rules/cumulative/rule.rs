@@ -3,13 +3,12 @@
 
 use super::tasks::{OverloadCheck, TaskAtoms, cite_task, describe_tasks};
 use crate::builtin::parts::describe::{plus, when_placed};
-use crate::builtin::parts::interval::{ENDLESS, Interval, PLACED};
 use crate::builtin::parts::limit::Limit;
 use crate::builtin::parts::members::{Member, Members, has_parts};
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
 use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
 use crate::expression::Term;
-use crate::values::Live;
+use crate::values::{Bounds, ENDLESS, Live, PLACED};
 use crate::{UNPLACED, VarId};
 use itertools::Itertools;
 use std::cell::RefCell;
@@ -27,9 +26,9 @@ pub struct Cumulative {
 #[derive(Debug, Default)]
 struct Profile {
     /// For each task, the times that it is sure to cover, and its least height.
-    compulsory_parts: Vec<(Interval, i128)>,
+    compulsory_parts: Vec<(Bounds, i128)>,
     /// The same, when it was built before.
-    earlier_parts: Vec<(Interval, i128)>,
+    earlier_parts: Vec<(Bounds, i128)>,
     /// Each time at which a part starts or has ended, ascending, with the change of the load.
     changes: Vec<(i128, i128)>,
     /// The same times, with the load from then on.
@@ -42,10 +41,10 @@ impl Profile {
         std::mem::swap(&mut self.compulsory_parts, &mut self.earlier_parts);
         self.compulsory_parts.clear();
         self.compulsory_parts.extend(tasks.map(|domains| {
-            let [starts, lengths, heights] = domains.map(Interval::hull);
+            let [starts, lengths, heights] = domains.map(Bounds::from);
             let takes_part = domains[0].min() != UNPLACED && heights.low > 0;
-            let compulsory = Interval::new(starts.high, starts.low + lengths.low - 1);
-            (if takes_part { compulsory } else { Interval::EMPTY }, heights.low)
+            let compulsory = Bounds::new(starts.high, starts.low + lengths.low - 1);
+            (if takes_part { compulsory } else { Bounds::EMPTY }, heights.low)
         }));
         self.update_changes();
         self.steps.clone_from(&self.changes);
@@ -61,7 +60,7 @@ impl Profile {
     /// Mostly one or two tasks have moved, and then nothing has to be sorted.
     fn update_changes(&mut self) {
         const FEW: usize = 8;
-        let ends = |&(times, height): &(Interval, i128)| {
+        let ends = |&(times, height): &(Bounds, i128)| {
             (!times.is_empty())
                 .then(|| [(times.low, height), (times.high + 1, -height)])
                 .into_iter()
@@ -83,16 +82,16 @@ impl Profile {
     }
 
     /// The stretches of time that meet `window`, each with its load.
-    fn stretches(&self, window: Interval) -> impl Iterator<Item = (Interval, i128)> + '_ {
+    fn stretches(&self, window: Bounds) -> impl Iterator<Item = (Bounds, i128)> + '_ {
         let first = self.steps.partition_point(|&(time, _)| time <= window.low).saturating_sub(1);
         let all = self.steps[first..].iter().tuple_windows();
-        all.map(|(&(from, load), &(to, _))| (Interval::new(from, to - 1), load))
+        all.map(|(&(from, load), &(to, _))| (Bounds::new(from, to - 1), load))
             .take_while(move |(times, _)| times.low <= window.high)
             .filter(|(times, _)| !times.is_empty())
     }
 
     /// As [`stretches`](Self::stretches), with the load of all tasks but one.
-    fn beside(&self, task: usize, window: Interval) -> impl Iterator<Item = (Interval, i128)> + '_ {
+    fn beside(&self, task: usize, window: Bounds) -> impl Iterator<Item = (Bounds, i128)> + '_ {
         let (compulsory, height) = self.compulsory_parts[task];
         let others = move |(times, load)| {
             (times, if compulsory.covers(times) { load - height } else { load })
@@ -132,7 +131,7 @@ impl Cumulative {
         domains.spend(self.members.all().len() as u64)?;
         let profile = &mut *self.profile.borrow_mut();
         let peak = self.build(profile, domains);
-        self.limit.narrow(Interval::new(peak, ENDLESS - 1), domains)?;
+        self.limit.narrow(Bounds::new(peak, ENDLESS - 1), domains)?;
         let Some(capacity) = self.capacity(domains) else { return Ok(()) };
         indices.try_for_each(|index| self.prune_task(index, capacity, profile, domains))
     }
@@ -147,9 +146,9 @@ impl Cumulative {
     ) -> Result<(), Wipeout> {
         let [start, length, height] = task(&self.members.all()[index]);
         let [starts, lengths, heights] =
-            [start, length, height].map(|atom| Interval::hull(atom.domain(domains)));
+            [start, length, height].map(|atom| Bounds::from(atom.domain(domains)));
         let (placed, lasts) = (start.is_placed(domains), lengths.low > 0);
-        let from = |least: i128| Interval::new(least.max(1), ENDLESS).span();
+        let from = |least: i128| Bounds::new(least.max(1), ENDLESS).placed_values();
         if placed && lasts {
             height.remove(from(capacity + 1), domains)?;
         } else if heights.low > capacity && lasts {
@@ -158,16 +157,16 @@ impl Cumulative {
             length.remove(from(1), domains)?;
         }
         for (times, load) in
-            profile.beside(index, Interval::new(starts.low, starts.high + lengths.high))
+            profile.beside(index, Bounds::new(starts.low, starts.high + lengths.high))
         {
             domains.spend(1)?;
-            let blocked = Interval::new(times.low - lengths.low + 1, times.high);
+            let blocked = Bounds::new(times.low - lengths.low + 1, times.high);
             if placed && lasts && blocked.covers(starts) {
                 height.remove(from(capacity - load + 1), domains)?;
             }
             if heights.low > 0 && load + heights.low > capacity {
                 if lasts {
-                    start.remove(blocked.span(), domains)?;
+                    start.remove(blocked.placed_values(), domains)?;
                 }
                 if placed && starts.high <= times.high {
                     length.remove(from(times.low - starts.low + 1), domains)?;
@@ -181,7 +180,7 @@ impl Cumulative {
     fn cite_cover(
         &self,
         profile: &Profile,
-        times: Interval,
+        times: Bounds,
         mut room: i128,
         except: Option<usize>,
         evidence: &mut dyn Evidence,
@@ -201,11 +200,11 @@ impl Cumulative {
     fn refute_peak(&self, capacity: i128, evidence: &mut dyn Evidence) -> bool {
         let profile = &mut *self.profile.borrow_mut();
         let broken = self.build(profile, evidence) > capacity;
-        let all = Interval::new(-ENDLESS, ENDLESS);
+        let all = Bounds::new(-ENDLESS, ENDLESS);
         if let Some((times, _)) =
             profile.stretches(all).find(|&(_, load)| broken && load > capacity)
         {
-            self.cite_cover(profile, Interval::one(times.low), capacity, None, evidence);
+            self.cite_cover(profile, Bounds::one(times.low), capacity, None, evidence);
         }
         broken
     }
@@ -213,21 +212,21 @@ impl Cumulative {
     /// Whether a task meets too high a load wherever it starts. The profile must be up to date.
     fn refute_task(&self, index: usize, capacity: i128, evidence: &mut dyn Evidence) -> bool {
         let (profile, own) = (self.profile.borrow(), task(&self.members.all()[index]));
-        let [starts, lengths, heights] = own.map(|atom| Interval::hull(atom.domain(evidence)));
+        let [starts, lengths, heights] = own.map(|atom| Bounds::from(atom.domain(evidence)));
         if !own[0].is_placed(evidence) || lengths.low <= 0 || heights.low <= 0 {
             return false;
         }
         let first_end = starts.low + lengths.low - 1;
-        let blocks = |&(times, load): &(Interval, i128)| {
+        let blocks = |&(times, load): &(Bounds, i128)| {
             load + heights.low > capacity && times.low <= first_end && starts.high <= times.high
         };
         let Some((times, _)) =
-            profile.beside(index, Interval::new(starts.low, first_end)).find(blocks)
+            profile.beside(index, Bounds::new(starts.low, first_end)).find(blocks)
         else {
             return false;
         };
         let last = starts.high.max(times.low);
-        let met = Interval::new(first_end.min(last), last);
+        let met = Bounds::new(first_end.min(last), last);
         cite_task(own, met.low - lengths.low + 1, met.high, evidence);
         self.cite_cover(&profile, met, capacity - heights.low, Some(index), evidence);
         true
@@ -241,7 +240,7 @@ impl Cumulative {
     ) -> bool {
         self.capacity(evidence).is_some_and(|capacity| {
             refute(capacity, evidence)
-                && self.limit.refute(Interval::one(capacity + 1), evidence).is_some()
+                && self.limit.refute(Bounds::one(capacity + 1), evidence).is_some()
         })
     }
 }

@@ -3,14 +3,13 @@
 use crate::VarId;
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::buckets::{Buckets, Key};
-use crate::builtin::parts::interval::Interval;
 use crate::builtin::parts::keys;
 use crate::builtin::parts::limit::Limit;
 use crate::builtin::parts::members::{Member, Members, Tally, has_parts, hears_moves};
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
 use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
 use crate::expression::{Op, Term};
-use crate::values::{Live, Span, UNPLACED, Value};
+use crate::values::{Bounds, Live, Span, UNPLACED, Value};
 use itertools::Itertools;
 use std::cell::RefCell;
 
@@ -62,13 +61,13 @@ impl Scratch {
     }
 
     /// Bounds on the number of values.
-    fn range(&mut self, members: &Members<Counts>, view: &(impl View + ?Sized)) -> Interval {
+    fn range(&mut self, members: &Members<Counts>, view: &(impl View + ?Sized)) -> Bounds {
         self.take(members.atoms().filter_map(|atom| atom.domain(view).fixed()));
         self.with_new_values = members.atoms().filter(|&atom| self.can_bring(atom, view)).count();
         let least = self.taken.len().max(self.hulls_apart(members, view));
         let most =
             ((self.taken.len() + self.with_new_values) as u64).min(self.union_size(members, view));
-        Interval::new(least as i128, most.into())
+        Bounds::new(least as i128, most.into())
     }
 
     /// The most placed members of which no two have overlapping bounds.
@@ -109,7 +108,7 @@ impl DistinctValues {
         let least = (self.members.tally.taken.len() + fresh) as i128;
         self.limit
             .banned_by(limits)
-            .any(|banned| banned.covers(Interval::new(least, least + open as i128)))
+            .any(|banned| banned.covers(Bounds::new(least, least + open as i128)))
     }
 }
 
@@ -136,9 +135,8 @@ impl Constraint for DistinctValues {
         let (taken, with_new_values) =
             (scratch.taken.len() as i128, scratch.with_new_values as i128);
         for banned in self.limit.banned(domains) {
-            let none_may_bring = banned.covers(Interval::new(taken + 1, range.high));
-            let all_must_bring =
-                banned.covers(Interval::new(range.low, taken + with_new_values - 1));
+            let none_may_bring = banned.covers(Bounds::new(taken + 1, range.high));
+            let all_must_bring = banned.covers(Bounds::new(range.low, taken + with_new_values - 1));
             for atom in self.members.atoms() {
                 domains.spend(scratch.taken.len() as u64)?;
                 if none_may_bring {
@@ -202,7 +200,7 @@ impl Refute for DistinctValues {
         let range = scratch.range(&self.members, evidence);
         let Some(banned) = self.limit.refute(range, evidence) else { return false };
         let most = self.members.all().len() as i128;
-        if !banned.covers(Interval::new(scratch.taken.len() as i128, most)) {
+        if !banned.covers(Bounds::new(scratch.taken.len() as i128, most)) {
             self.members.atoms().for_each(|atom| atom.cite(Span::ALL, evidence));
             return true;
         }

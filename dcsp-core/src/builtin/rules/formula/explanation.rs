@@ -42,7 +42,7 @@ impl Proof<'_> {
             _ if goal == Bounds::ALL => return,
             Term::Constant(_) => return,
             &Term::Variable(var) => {
-                let Span { low, high } = goal.span();
+                let Span { low, high } = goal.values();
                 return self.cite(var, [Span::below(low), Span::above(high)]);
             }
             Term::Apply(node) => &node.op,

@@ -19,7 +19,7 @@ impl<D: Domains> Pass<'_, D> {
         self.exclude(part, Bounds::one(value))?;
         let term = self.program.term(part);
         match (term, term.op()) {
-            (&Term::Variable(var), _) => self.domains.remove_span(var, Bounds::one(value).span()),
+            (&Term::Variable(var), _) => self.domains.remove_span(var, Bounds::one(value).values()),
             _ if term.depth() > MAX_TRACED || value.abs() == Bounds::ALL.high => Ok(()),
             (_, Some(Op::Abs)) => [value, -value]
                 .into_iter()
@@ -114,6 +114,6 @@ impl<D: Domains> Pass<'_, D> {
         let both = self.wanted[part].intersection(bounds);
         let has = |var, span: Span| self.domains.domain(var).intersects(span);
         !both.is_empty()
-            && self.program.term(part).as_variable().is_none_or(|var| has(var, both.span()))
+            && self.program.term(part).as_variable().is_none_or(|var| has(var, both.values()))
     }
 }

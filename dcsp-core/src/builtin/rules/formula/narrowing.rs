@@ -51,8 +51,8 @@ impl<D: Domains> Pass<'_, D> {
         let op = match program.term(part) {
             Term::Constant(_) => return Ok(()),
             &Term::Variable(var) => {
-                self.domains.remove_below(var, result.span().low)?;
-                return self.domains.remove_above(var, result.span().high);
+                self.domains.remove_below(var, result.values().low)?;
+                return self.domains.remove_above(var, result.values().high);
             }
             Term::Apply(node) => &node.op,
         };
@@ -67,7 +67,7 @@ impl<D: Domains> Pass<'_, D> {
             Op::Element => self.element(part),
             Op::Lookup(pieces) => self.lookup(at(0), pieces, result),
             Op::In(set) if holds => {
-                self.either(at(0), set.live().spans_within(self.wanted[at(0)].span()).map_into())
+                self.either(at(0), set.live().spans_within(self.wanted[at(0)].values()).map_into())
             }
             Op::In(set) => {
                 set.spans().iter().try_for_each(|&span| self.exclude(at(0), span.into()))

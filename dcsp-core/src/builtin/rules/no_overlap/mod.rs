@@ -3,13 +3,13 @@
 mod describe;
 
 use crate::builtin::parts::atom::Atom;
-use crate::builtin::parts::interval::{ENDLESS, Interval};
 use crate::builtin::parts::members::{Member, Members, Tally, has_parts, hears_moves};
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
 use crate::builtin::rules::cumulative::tasks::{OverloadCheck, TaskAtoms};
 use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
 use crate::expression::Term;
 use crate::limits::MIN_VALUE;
+use crate::values::{Bounds, ENDLESS};
 use crate::{UNPLACED, Value, VarId};
 use itertools::Itertools;
 use smallvec::SmallVec;
@@ -71,19 +71,19 @@ impl Tally for Clashes {
 
 /// The bounds of a box's origin in one dimension and its least length, should it be placed.
 struct Side {
-    origins: Interval,
+    origins: Bounds,
     length: i128,
 }
 
 impl Side {
     fn new(atoms: &[Atom], at: usize, view: &(impl View + ?Sized)) -> Self {
-        let origins = Interval::hull(atoms[at].domain(view).placed());
+        let origins = Bounds::from(atoms[at].domain(view).placed());
         Self { origins, length: atoms[at + 1].domain(view).placed().min().into() }
     }
 
     /// The origins at which this would meet `other` wherever that lies.
-    fn blocked_by(&self, other: &Self) -> Interval {
-        Interval::new(other.origins.high - self.length + 1, other.origins.low + other.length - 1)
+    fn blocked_by(&self, other: &Self) -> Bounds {
+        Bounds::new(other.origins.high - self.length + 1, other.origins.low + other.length - 1)
     }
 
     fn must_meet(&self, other: &Self) -> bool {
@@ -171,13 +171,13 @@ impl NoOverlap {
             let Some(at) = open.or(undecided.map(|at| at & !1)) else { return Err(Wipeout) };
             let [ours, theirs] = sides(at, domains);
             if undecided.is_none_or(|undecided| undecided == at) {
-                own[at].remove(ours.blocked_by(&theirs).span(), domains)?;
+                own[at].remove(ours.blocked_by(&theirs).placed_values(), domains)?;
             }
             let must_come_first = theirs.origins.low + theirs.length > ours.origins.high;
             if must_come_first && undecided.is_none_or(|undecided| undecided == at + 1) {
                 let too_long = theirs.origins.high - ours.origins.low + 1;
                 let too_long = too_long.max(self.members.tally.least_length.into());
-                own[at + 1].remove(Interval::new(too_long, ENDLESS).span(), domains)?;
+                own[at + 1].remove(Bounds::new(too_long, ENDLESS).placed_values(), domains)?;
             }
         }
         Ok(())

@@ -6,13 +6,12 @@ use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::buckets::Key;
 use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::describe::truth;
-use crate::builtin::parts::interval::PLACED;
 use crate::builtin::parts::keys;
 use crate::builtin::parts::members::{Members, has_parts, hears_moves};
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
 use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
 use crate::expression::{Bins, Op, Shared, Term};
-use crate::values::{Span, ValueSet};
+use crate::values::{PLACED, Span, ValueSet};
 use crate::{Value, VarId};
 use itertools::Itertools;
 

@@ -8,13 +8,12 @@ pub use totals::Addend;
 pub use weight::{Weight, total};
 
 use crate::builtin::parts::comparison::Comparison;
-use crate::builtin::parts::interval::{ENDLESS, Interval};
 use crate::builtin::parts::limit::Limit;
 use crate::builtin::parts::members::{Member, Members, hears_moves};
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
 use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wake, Wipeout};
 use crate::expression::Term;
-use crate::values::{Live, common_divisor};
+use crate::values::{Bounds, ENDLESS, Live, common_divisor};
 use crate::{Error, Value, VarId};
 use reach::Reach;
 use std::cell::RefCell;
@@ -40,7 +39,7 @@ pub struct Sum {
     /// Whether the right side was merged into a member, so that `limit` is not what parts have.
     is_folded: bool,
     /// Scratch: the index of each member that is not fixed, with what it can add.
-    unfixed: RefCell<Vec<(usize, Interval)>>,
+    unfixed: RefCell<Vec<(usize, Bounds)>>,
 }
 
 impl Sum {
@@ -61,12 +60,12 @@ impl Sum {
     #[inline]
     fn keep_out(
         member: &Member<Addend>,
-        own: Interval,
-        total: Interval,
-        banned: Interval,
+        own: Bounds,
+        total: Bounds,
+        banned: Bounds,
         domains: &mut impl Domains,
     ) -> Result<(), Wipeout> {
-        let lost = banned.plus_every(-total.without(own));
+        let lost = banned.plus_every(total.without(own).negated());
         if lost.is_empty() || lost.high < own.low || own.high < lost.low {
             return Ok(());
         }
@@ -75,7 +74,7 @@ impl Sum {
     }
 
     /// Whether the unfixed members, whose steps have a common divisor, can add up to `target`.
-    fn can_step_to(&self, target: i128, total: Interval, unfixed: &[(usize, Interval)]) -> bool {
+    fn can_step_to(&self, target: i128, total: Bounds, unfixed: &[(usize, Bounds)]) -> bool {
         let step = unfixed.iter().fold(0, |step, &(index, _)| {
             match self.members.all()[index].data.weight {
                 Weight::Times(coefficient) => common_divisor([step, coefficient]),
@@ -89,8 +88,8 @@ impl Sum {
     fn can_reach(
         &self,
         target: i128,
-        total: Interval,
-        unfixed: &[(usize, Interval)],
+        total: Bounds,
+        unfixed: &[(usize, Bounds)],
         view: &impl View,
     ) -> bool {
         if total.high.abs_diff(total.low) > MAX_PLAIN_WIDTH {
@@ -98,7 +97,7 @@ impl Sum {
         }
         // Counting from the nearer end keeps the totals small.
         let from_low = target.abs_diff(total.low) <= target.abs_diff(total.high);
-        let end = |range: Interval| if from_low { range.low } else { range.high };
+        let end = |range: Bounds| if from_low { range.low } else { range.high };
         let missing = target.abs_diff(end(total));
         if unfixed.len() > FEW_MEMBERS || missing > reach::MAX_TOTAL {
             return true;
@@ -121,7 +120,7 @@ impl Sum {
         mut slack: u128,
         evidence: &mut dyn Evidence,
     ) {
-        let facing = |range: Interval| if sign > 0 { range } else { -range };
+        let facing = |range: Bounds| if sign > 0 { range } else { range.negated() };
         for Member { atoms, data, .. } in members {
             let Some(var) = atoms[0].var().filter(|&var| Some(var) != evidence.assumed()) else {
                 continue;
@@ -131,7 +130,7 @@ impl Sum {
             if let Some(left) = slack.checked_sub(least.abs_diff(facing(widest).low)) {
                 slack = left;
             } else {
-                let less = data.weight.values_adding(facing(Interval::new(-ENDLESS, least - 1)));
+                let less = data.weight.values_adding(facing(Bounds::new(-ENDLESS, least - 1)));
                 less.for_each(|span| atoms[0].cite(span, evidence));
             }
         }
@@ -140,7 +139,7 @@ impl Sum {
     /// Whether the limit bans all of `total`. `raised` includes each member that adds more than its least.
     fn refute_total<'a>(
         &self,
-        total: Interval,
+        total: Bounds,
         raised: impl Iterator<Item = &'a Member<Addend>>,
         evidence: &mut dyn Evidence,
     ) -> bool {
@@ -159,7 +158,7 @@ impl Sum {
         true
     }
 
-    fn range(member: &Member<Addend>, view: &(impl View + ?Sized)) -> Interval {
+    fn range(member: &Member<Addend>, view: &(impl View + ?Sized)) -> Bounds {
         member.data.weight.range(member.atoms[0].domain(view))
     }
 }
@@ -181,7 +180,7 @@ impl Constraint for Sum {
 
     fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
         let (members, unfixed) = (self.members.all(), &mut *self.unfixed.borrow_mut());
-        let (mut fixed, mut total, mut work) = (0, Interval::one(0), 0);
+        let (mut fixed, mut total, mut work) = (0, Bounds::one(0), 0);
         unfixed.clear();
         for (index, Member { atoms, data, .. }) in members.iter().enumerate() {
             let domain = atoms[0].domain(domains);
@@ -195,7 +194,7 @@ impl Constraint for Sum {
             }
         }
         domains.spend(work)?;
-        let total = total.add(Interval::one(fixed));
+        let total = total.add(Bounds::one(fixed));
         self.limit.narrow(total, domains)?;
         if self.limit.comparison == Comparison::Equals
             && self.limit.spread == 0
@@ -274,7 +273,7 @@ impl Constraint for Sum {
 impl Refute for Sum {
     fn refute(&self, evidence: &mut dyn Evidence) -> bool {
         let ranges = self.members.all().iter().map(|member| Self::range(member, evidence));
-        let total = ranges.fold(Interval::one(0), Interval::add);
+        let total = ranges.fold(Bounds::one(0), Bounds::add);
         self.refute_total(total, self.members.all().iter(), evidence)
     }
 }

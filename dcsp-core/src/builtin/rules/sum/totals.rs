@@ -1,9 +1,9 @@
 //! The running total of the resting members of a sum.
 
 use super::weight::Weight;
-use crate::builtin::parts::interval::Interval;
 use crate::builtin::parts::members::{Member, Tally};
 use crate::constraint::View;
+use crate::values::Bounds;
 
 /// Up to this many open members are bounded by their domains, and more by their types.
 const MAX_READ: usize = 16;
@@ -13,7 +13,7 @@ const MAX_READ: usize = 16;
 pub struct Addend {
     pub weight: Weight,
     /// What any value of its type adds.
-    pub bounds: Interval,
+    pub bounds: Bounds,
     /// Whether what it adds can narrow while the bounds of its domain stay.
     pub reads_holes: bool,
     /// How many multiples of its variable were merged into it. They can leave only together.
@@ -31,7 +31,7 @@ pub struct Totals {
     /// What the resting members add. It wraps only while one rests outside its type.
     resting: i128,
     /// What the open members add, by their types.
-    unsettled: Interval,
+    unsettled: Bounds,
     open: Vec<u32>,
     /// The resting members that add more than their least. Only they can make the sum too high.
     pub raised: Vec<u32>,
@@ -45,7 +45,7 @@ impl Totals {
     pub fn new() -> Self {
         Self {
             resting: 0,
-            unsettled: Interval::one(0),
+            unsettled: Bounds::one(0),
             open: Vec::new(),
             raised: Vec::new(),
             positions: Vec::new(),
@@ -56,7 +56,7 @@ impl Totals {
 
     /// What an open member counts for in [`range`](Self::range).
     #[inline]
-    pub fn share(&self, member: &Member<Addend>, view: &impl View) -> Interval {
+    pub fn share(&self, member: &Member<Addend>, view: &impl View) -> Bounds {
         if self.open.len() > MAX_READ {
             member.data.bounds
         } else {
@@ -66,13 +66,13 @@ impl Totals {
 
     /// What the sum can come to while the resting members stay.
     #[inline]
-    pub fn range(&self, members: &[Member<Addend>], view: &impl View) -> Interval {
-        let resting = Interval::one(self.resting);
+    pub fn range(&self, members: &[Member<Addend>], view: &impl View) -> Bounds {
+        let resting = Bounds::one(self.resting);
         if self.open.len() > MAX_READ {
             return resting.add(self.unsettled);
         }
         let shares = self.open.iter().map(|&index| self.share(&members[index as usize], view));
-        shares.fold(resting, Interval::add)
+        shares.fold(resting, Bounds::add)
     }
 }
 

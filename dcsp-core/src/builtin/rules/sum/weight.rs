@@ -1,9 +1,8 @@
 //! What one member adds to a sum.
 
 use crate::builtin::parts::atom::Atom;
-use crate::builtin::parts::interval::{ENDLESS, Interval, PLACED};
 use crate::expression::{Op, Term};
-use crate::values::{Live, Span, UNPLACED, Value, ValueSet};
+use crate::values::{Bounds, ENDLESS, Live, PLACED, Span, UNPLACED, Value, ValueSet};
 use itertools::{Either, Itertools};
 use std::sync::Arc;
 
@@ -42,14 +41,14 @@ impl Weight {
 
     /// The least and the most that one of `values` adds.
     #[inline]
-    pub fn range(&self, values: Live<'_>) -> Interval {
+    pub fn range(&self, values: Live<'_>) -> Bounds {
         let (least, greatest) = (values.min(), values.max());
         if least == greatest {
-            return Interval::one(self.of(least));
+            return Bounds::one(self.of(least));
         }
         match self {
             Self::Times(_) => {
-                let ends = Interval::one(self.of(least)).including(self.of(greatest));
+                let ends = Bounds::one(self.of(least)).including(self.of(greatest));
                 if least == UNPLACED {
                     ends.including(self.of(values.placed().min()))
                 } else {
@@ -58,21 +57,21 @@ impl Weight {
             }
             Self::ByValue(pieces) => {
                 let met = pieces.iter().filter(|&&(span, _)| values.intersects(span));
-                met.fold(Interval::EMPTY, |range, &(_, weight)| range.including(weight.into()))
+                met.fold(Bounds::EMPTY, |range, &(_, weight)| range.including(weight.into()))
             }
         }
     }
 
     /// The values that add an amount in `amounts`.
     #[inline]
-    pub fn values_adding(&self, amounts: Interval) -> impl Iterator<Item = Span> + '_ {
-        let is_wanted = move |amount: i128| amounts.covers(Interval::one(amount));
+    pub fn values_adding(&self, amounts: Bounds) -> impl Iterator<Item = Span> + '_ {
+        let is_wanted = move |amount: i128| amounts.covers(Bounds::one(amount));
         match self {
             &Self::Times(coefficient) => {
                 let placed = match coefficient.signum() {
                     0 => is_wanted(0).then_some(PLACED),
                     1 => Some(divide(amounts, coefficient)),
-                    _ => Some(divide(-amounts, -coefficient)),
+                    _ => Some(divide(amounts.negated(), -coefficient)),
                 };
                 Either::Left(placed.into_iter().chain(is_wanted(0).then_some(Span::one(UNPLACED))))
             }
@@ -121,11 +120,11 @@ pub fn total(addends: Vec<(Atom, &Weight, Term)>) -> Option<Term> {
 
 /// The values whose multiple by a positive `factor` lies in `amounts`.
 #[inline]
-fn divide(amounts: Interval, factor: i128) -> Span {
+fn divide(amounts: Bounds, factor: i128) -> Span {
     let floor = |end: i128| match (i64::try_from(end), i64::try_from(factor)) {
         _ if factor == 1 || end.abs() == ENDLESS => end,
         (Ok(end), Ok(factor)) => end.div_euclid(factor).into(),
         _ => end.div_euclid(factor),
     };
-    Interval::new(-floor(-amounts.low), floor(amounts.high)).span()
+    Bounds::new(-floor(-amounts.low), floor(amounts.high)).placed_values()
 }
