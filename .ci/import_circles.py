@@ -25,10 +25,11 @@ INLINE_TESTS = re.compile(r"^#\[cfg\(test\)\]\s*mod \w+ \{.*?^\}", re.DOTALL | r
 USE = re.compile(r"(\bpub(?:\([^)]*\))?\s+)?\buse\s+([\w{][^;]*);")
 PATH = re.compile(r"(?<![\w:])\w+(?:::\w+)+")
 
-# A constraint describes itself as a term, and a term may own a constraint: the public types recur.
+# Constraints and globals are described by terms, which may own them: the public types recur.
 RECURSIVE_TYPES: dict[Name, set[str]] = {
-    ("expression", "shapes"): {"Builtin"},
-    ("expression", "term"): {"Constraint"},
+    ("expression", "shapes"): {"Builtin", "Global"},
+    ("expression", "term"): {"Constraint", "Global"},
+    ("builtin", "rules", "owned"): {"Builtin"},
 }
 
 

@@ -1,9 +1,11 @@
 //! Conditions that the solver takes as terms, held against the same Rust on plain values.
 
-use dcsp::{Domain, Model, Solver};
+use dcsp::{Budget, Domain, Model, Solver};
 use itertools::{Itertools, iproduct};
 use std::cell::Cell;
 use std::collections::BTreeSet;
+use std::sync::Mutex;
+use std::thread::ThreadId;
 
 #[derive(Domain, Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Room {
@@ -165,37 +167,74 @@ fn options_choices_and_equalities_of_ones_own_keep_their_meaning() {
     assert_eq!(evaluations_in(|| assert_eq!(solver.solutions().count(), expected)), 0);
 }
 
-macro_rules! shop {
-    ($name:ident, $($rule:meta),+) => {{
-        #[derive(Model)]
-        $(#[$rule])+
-        struct $name { id: u32, length: u32, due: u32, #[var(0..40_000)] start: u32 }
-
-        let mut solver = Solver::<$name>::new();
-        for id in 0..12 {
-            solver.insert($name { id, length: 500 + id, due: 9000 - 400 * id, start: 0 }).unwrap();
-        }
-        assert!(solver.solve().is_solved());
-        solver.stats().work
-    }};
+#[derive(Model)]
+struct Operation {
+    id: u32,
+    length: u32,
+    due: u32,
+    #[var(0..40_000)]
+    start: u32,
 }
+
+#[derive(Model)]
+#[model(holds(Operation))]
+#[constraint(in_time(a: Operation): a.start + a.length <= a.due)]
+#[constraint(apart(a: Operation, b: Operation) if a.id < b.id:
+    a.start + a.length <= b.start || b.start + b.length <= a.start)]
+struct ByConditions;
+
+#[derive(Model)]
+#[model(holds(Operation))]
+#[constraint(in_time(a: Operation) = (a.start + a.length).at_most(a.due))]
+#[constraint(apart(a: Operation, b: Operation) if a.id < b.id
+    = (a.start + a.length).at_most(b.start) | (b.start + b.length).at_most(a.start))]
+struct ByExpressions;
 
 #[test]
 fn a_condition_takes_the_work_of_the_same_rule_after_an_equals_sign() {
-    let condition = shop!(
-        Condition,
-        constraint(in_time: start + length <= due),
-        constraint(apart(a, b): a.start + a.length <= b.start || b.start + b.length <= a.start)
-    );
-    let expression = shop!(
-        Expression,
-        constraint(in_time = (start + length).at_most(due)),
-        constraint(
-            apart(a, b) if a.id < b.id
-            = (a.start + a.length).at_most(b.start) | (b.start + b.length).at_most(a.start),
-        )
-    );
-    assert!(condition <= 2 * expression, "{condition} against {expression}");
+    fn work<M: dcsp::Holds<Operation>>() -> u64 {
+        let mut solver = Solver::<M>::new();
+        for id in 0..12 {
+            solver
+                .insert(Operation { id, length: 500 + id, due: 9000 - 400 * id, start: 0 })
+                .unwrap();
+        }
+        assert!(solver.solve().is_solved());
+        solver.stats().work
+    }
+    assert!(work::<ByConditions>() <= 2 * work::<ByExpressions>());
+}
+
+static THREADS: Mutex<Vec<ThreadId>> = Mutex::new(Vec::new());
+
+fn are_apart(a: u8, b: u8, gap: u8) -> bool {
+    let (mut threads, this) = (THREADS.lock().unwrap(), std::thread::current().id());
+    if !threads.contains(&this) {
+        threads.push(this);
+    }
+    a.abs_diff(b) >= gap
+}
+
+#[derive(Model)]
+#[constraint(apart(a, b) by each masts: are_apart(a.channel, b.channel, 45), soft = 1)]
+#[constraint(one_is_odd(all): all.iter().any(|link| link.channel % 2 == 1))]
+struct Link {
+    masts: [u8; 2],
+    #[var(0..200)]
+    channel: u8,
+}
+
+#[test]
+fn a_condition_without_a_term_runs_on_other_threads() {
+    let mut solver = Solver::<Link>::new();
+    solver.set_threads(2);
+    for link in 0..40 {
+        solver.insert(Link { masts: [link % 5, 5 + link % 7], channel: 0 }).unwrap();
+    }
+    let plan = solver.solve_within(Budget::new().until_minimal().work(30_000_000)).into_plan();
+    assert!(plan.unwrap().all::<Link>().any(|link| link.channel % 2 == 1));
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    assert_eq!(THREADS.lock().unwrap().len() > 1, cores > 1);
 }
 
 #[derive(Model)]

@@ -1,6 +1,6 @@
 //! Boolean rules as constraints, a type for each.
 
-use super::description::{Describer, Part, describe};
+use super::description::{BlackBox, Describer, Part, describe};
 use super::entity::{Record, visit_whole, whole};
 use super::handles::{EachVar, Visitor};
 use super::kind::EntityKind;
@@ -18,9 +18,9 @@ pub trait Rule<const N: usize>: 'static {
     /// The kind of its second subject.
     type B: EntityKind;
     /// An array with the values of its quantifiers.
-    type Indices: AsRef<[usize]> + Copy + PartialEq + Send;
+    type Indices: AsRef<[usize]> + Copy + PartialEq + Send + Sync;
     /// The facts in an `Arc`, or `()` if it reads none.
-    type Facts: Send + Sync;
+    type Facts: Clone + Send + Sync;
 
     /// Whether it is literally one variable `!=` another.
     const DIFFERS: bool;
@@ -149,6 +149,10 @@ impl<M: Rule<N>, const N: usize> Constraint for Check<M, N> {
             let swapped = both_orders.then(|| M::describe_swapped(a, b, *at, facts, describer));
             [M::describe(a, b, *at, facts, describer)].into_iter().chain(swapped).collect()
         })
+        .or_else(|| {
+            let copy = Self { both_orders: *both_orders, ..Self::new(a, b, *at, facts.clone()) };
+            Some(black_box(copy, declared))
+        })
     }
 
     fn implies_all_different(&self) -> bool {
@@ -174,9 +178,9 @@ pub trait GroupRule<const N: usize>: 'static {
     /// The kind of the members.
     type Member: EntityKind;
     /// An array with the values of its quantifiers.
-    type Indices: Copy + Send;
+    type Indices: Copy + Send + Sync;
     /// The facts in an `Arc`, or `()` if it reads none.
-    type Facts: Send + Sync;
+    type Facts: Clone + Send + Sync;
 
     /// The expression.
     fn holds(members: &[Self::Member], at: Self::Indices, facts: &Self::Facts) -> bool;
@@ -216,6 +220,11 @@ impl<M: GroupRule<N>, const N: usize> Constraint for GroupCheck<M, N> {
         M::holds(&placed, self.at, &self.facts)
     }
 
+    fn describe(&self, declared: &dyn View) -> Option<Term> {
+        let copy = Self { members: self.members.clone(), at: self.at, facts: self.facts.clone() };
+        Some(black_box(copy, declared))
+    }
+
     fn join(&mut self, part: &Self) -> bool {
         self.members.extend(part.members.iter().cloned());
         true
@@ -232,6 +241,12 @@ impl<M: GroupRule<N>, const N: usize> fmt::Debug for GroupCheck<M, N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("GroupCheck").field(&self.members).finish()
     }
+}
+
+fn black_box(check: impl Constraint + Sync, declared: &dyn View) -> Term {
+    let mut scope = Vec::new();
+    check.scope(&mut |var| scope.push(var));
+    BlackBox::term(Arc::new(move |values| check.check(&values)), scope, declared)
 }
 
 /// Looks for values that an expression cannot read. It compiles to nothing where there can be none.

@@ -5,6 +5,7 @@ use super::builder::{EntityBuilder, VarSpec};
 use super::fields::Decided;
 use super::handles::{Handles, Visitor};
 use super::key::hash_of;
+use super::lookups::Picks;
 use crate::builtin::{Operand, Tuple};
 use crate::constraint::Assignment;
 use crate::values::Span;
@@ -197,6 +198,18 @@ macro_rules! as_variable {
 }
 
 as_variable!(Choice<T, V>, &Choice<T, V>);
+
+impl<T: Hash + 'static, V: VarType<Placed = Code<T>>> Picks<T> for Choice<T, V> {
+    type Of = V;
+
+    fn var(&self) -> Var<V> {
+        self.var
+    }
+
+    fn code(key: &T) -> Option<Value> {
+        Some(Code::of(key).0)
+    }
+}
 
 impl<T, V: VarType> Handles for Choice<T, V> {
     #[inline]

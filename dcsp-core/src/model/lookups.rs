@@ -1,11 +1,9 @@
 //! Tables that a variable indexes, as in `length[machine]`.
 
-use super::choice::{Choice, Code};
 use super::table::{Position, Table};
 use crate::expression::{Expr, IntoExpr, Number, Term, ValueSet};
 use crate::{Domain, UNPLACED, Value, Var, VarId, VarType};
 use std::cell::RefCell;
-use std::hash::Hash;
 
 /// A variable whose values can be keys of type `K`.
 #[diagnostic::on_unimplemented(
@@ -23,27 +21,28 @@ pub trait Picks<K> {
     fn code(key: &K) -> Option<Value>;
 }
 
-macro_rules! picks {
-    ($([$($generics:tt)*] $key_type:ty, $handle:ty, |$this:ident| $var:expr, |$key:ident| $code:expr;)+) => {$(
-        impl<$($generics)*> Picks<$key_type> for $handle {
-            type Of = T;
+impl<T: VarType> Picks<Position> for Var<T> {
+    type Of = T;
 
-            fn var(&self) -> Var<T> {
-                let $this = self;
-                $var
-            }
+    fn var(&self) -> Self {
+        *self
+    }
 
-            fn code($key: &$key_type) -> Option<Value> {
-                $code.to_value()
-            }
-        }
-    )+};
+    fn code(key: &Position) -> Option<Value> {
+        key.0.to_value()
+    }
 }
 
-picks! {
-    [T: VarType] Position, Var<T>, |var| *var, |key| key.0;
-    [K: Domain, T: VarType<Placed = K>] K, Var<T>, |var| *var, |key| key;
-    [K: Hash + 'static, T: VarType<Placed = Code<K>>] K, Choice<K, T>, |choice| **choice, |key| Code::of(key);
+impl<K: Domain, T: VarType<Placed = K>> Picks<K> for Var<T> {
+    type Of = T;
+
+    fn var(&self) -> Self {
+        *self
+    }
+
+    fn code(key: &K) -> Option<Value> {
+        key.to_value()
+    }
 }
 
 /// Each variable that indexes a table in a rule, with the values that have an entry there.

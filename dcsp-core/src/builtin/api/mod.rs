@@ -3,6 +3,7 @@
 mod between;
 mod closure;
 mod compare;
+mod comparisons;
 pub(crate) mod expr;
 mod graph;
 mod logic;

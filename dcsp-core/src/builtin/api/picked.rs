@@ -1,7 +1,8 @@
 //! One value out of a list: the least, the greatest, or the one at an index.
 
 use super::Between;
-use super::compare::{Offset, by_comparisons, comparisons};
+use super::compare::{Offset, by_comparisons};
+use super::comparisons::comparisons;
 use super::expr::{Comparand, Form, IntoExpr, Parts};
 use super::operand::{List, Operand};
 use super::quantity::forms;

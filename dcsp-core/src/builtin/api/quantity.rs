@@ -1,7 +1,7 @@
 //! Numbers that are worked out from a list, to compare.
 
 use super::Between;
-use super::compare::comparisons;
+use super::comparisons::comparisons;
 use super::expr::{Form, IntoExpr, Parts};
 use super::lowering::{Unknown, addends};
 use super::operand::{List, Operand};

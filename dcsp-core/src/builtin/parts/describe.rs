@@ -3,7 +3,6 @@
 //! They read the declared domains only to see which variables can be unplaced.
 
 use super::atom::Atom;
-use super::gap::Gap;
 use crate::constraint::View;
 use crate::expression::{Op, Term};
 use crate::values::{PLACED, Span, UNPLACED, ValueSet};
@@ -95,16 +94,4 @@ pub fn prefixes<T: Clone>(mut items: Vec<T>, combine: &impl Fn(&T, &T) -> T) -> 
         }
     }
     items
-}
-
-/// The truth that `gap` holds from each placed atom to the next placed one.
-pub fn chain(atoms: &[Atom], gap: Gap, declared: &dyn View) -> Term {
-    let own = atoms.iter().map(|atom| (atom.unplaced(declared), atom.term())).collect();
-    let last_placed = prefixes(own, &|early: &(Term, Term), late| {
-        let value = late.0.clone().pick([late.1.clone(), early.1.clone()]);
-        (Term::all([early.0.clone(), late.0.clone()]), value)
-    });
-    all(last_placed.into_iter().zip(atoms.iter().skip(1)).map(|((is_none, last), next)| {
-        any([is_none, next.unplaced(declared), gap.describe(last, next.term())])
-    }))
 }

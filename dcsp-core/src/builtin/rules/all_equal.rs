@@ -3,8 +3,7 @@
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::buckets::Buckets;
 use crate::builtin::parts::comparison::Comparison;
-use crate::builtin::parts::describe::chain;
-use crate::builtin::parts::gap::Gap;
+use crate::builtin::parts::gap::{Gap, chain};
 use crate::builtin::parts::members::{Member, Members, has_parts, hears_moves};
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
 use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};

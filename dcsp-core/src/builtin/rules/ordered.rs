@@ -1,8 +1,7 @@
 //! The placed members of a list ascend or descend.
 
 use crate::builtin::parts::atom::Atom;
-use crate::builtin::parts::describe::chain;
-use crate::builtin::parts::gap::Gap;
+use crate::builtin::parts::gap::{Gap, chain};
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
 use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wake, Wipeout};
 use crate::expression::Term;

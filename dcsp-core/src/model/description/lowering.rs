@@ -54,7 +54,8 @@ pub fn lower<C: Constraint + From<Builtin>>(
         || vars.len() == 2 && condition.relation().is_some_and(|r| r.key.is_some());
     let is_small = widest <= Universe::CAPACITY as u64
         && (combinations <= FEW_COMBINATIONS || shares_a_table());
-    match (!is_small).then(|| condition.as_erased().dyn_describe(network)).flatten() {
+    let description = (!is_small).then(|| condition.as_erased().dyn_describe(network)).flatten();
+    match description.filter(|term| !matches!(term.op(), Some(Op::Holds(_)))) {
         Some(term) => (built_in(&term).into(), Some(Premise::new(condition, term))),
         None => (condition, None),
     }

@@ -4,6 +4,7 @@
 //! again. It gives up unless the term is what Rust computes on all declared values: where a number
 //! may overflow, a cast lose bits or a divisor be 0, or where an operator is the user's own.
 
+mod black_box;
 mod guards;
 mod leaves;
 mod lowering;
@@ -11,6 +12,7 @@ mod operators;
 mod scalar;
 mod symmetry;
 
+pub(super) use black_box::BlackBox;
 pub use leaves::{Leaf, Row, Variables};
 pub(super) use lowering::{Premise, lower};
 pub use operators::Operator;

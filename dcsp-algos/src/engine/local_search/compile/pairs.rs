@@ -2,8 +2,8 @@
 
 use super::Compiler;
 use super::linear::Linear;
-use crate::engine::local_search::graph::node::{Formula, NodeId, NodeInfo};
-use crate::engine::local_search::graph::pairs::{Band, Matrix, Pair, Tie};
+use crate::engine::local_search::graph::node::{Formula, NodeId, NodeInfo, Pair};
+use crate::engine::local_search::graph::pairs::{Band, Matrix, Tie};
 use crate::engine::local_search::graph::{Graph, node::saturate};
 use crate::engine::tabulation::{Grid, Leaf, Unfixed};
 use dcsp_core::VarId;

@@ -1,6 +1,5 @@
 //! The nodes of the graph, and the edges between them.
 
-use super::pairs::Pair;
 use dcsp_core::expression::{Op, Term};
 use dcsp_core::global::Shape;
 use dcsp_core::values::Span;
@@ -87,4 +86,11 @@ impl Var {
 
 pub fn saturate(number: i128) -> i64 {
     number.clamp(i64::MIN.into(), i64::MAX.into()) as i64
+}
+
+/// Two variables, and the band that their difference must avoid, if it is one.
+#[derive(Clone, Copy, Debug)]
+pub struct Pair {
+    pub vars: [NodeId; 2],
+    pub band: Option<Span>,
 }

@@ -6,13 +6,6 @@ use crate::adjacency::Lists;
 use dcsp_core::values::Span;
 use dcsp_core::{UNPLACED, Value};
 
-/// Two variables, and the band that their difference must avoid, if it is one.
-#[derive(Clone, Copy, Debug)]
-pub struct Pair {
-    pub vars: [NodeId; 2],
-    pub band: Option<Span>,
-}
-
 /// Seen from one variable: it breaks the rule where its value less the other's lies in the span.
 #[derive(Clone, Copy, Debug)]
 pub struct Band {

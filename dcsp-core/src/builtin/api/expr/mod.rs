@@ -11,7 +11,7 @@ pub use lookup::if_else;
 pub(crate) use lookup::lookup;
 pub(super) use parts::{Form, Parts};
 
-use super::compare::comparisons;
+use super::comparisons::comparisons;
 use crate::builtin::{Between, Builtin, Comparison};
 use crate::expression::Term;
 use crate::{Domain, Error, Numeric, Values};
