@@ -156,7 +156,7 @@ fn the_greedy_start_leaves_a_long_rule_to_a_check() {
 #[test]
 fn the_greedy_start_makes_room_in_a_rule_of_any_kind() {
     let mut solver: Solver = Solver::new();
-    let vars = add_vars(&mut solver, 300, 4);
+    let vars = add_vars(&mut solver, 3000, 4);
     add_chain(&mut solver, &vars[3..], |x, y| x.differs_from(y));
     let three = (vars[0], vars[1], vars[2]);
     solver.add("product", satisfies(three, |(x, y, z)| x * y * z == 6)).unwrap();
@@ -182,6 +182,28 @@ fn a_large_solve_stops_soon_after_its_limit() {
             assert!(trial.stats().work < limit + 200 * SIZE as u64, "{limit}: {:?}", trial.stats());
         }
     }
+}
+
+#[test]
+fn very_many_tasks_are_reordered_in_linear_work() {
+    let mut solver: Solver = Solver::new();
+    let starts = add_vars(&mut solver, 3000, 40_000);
+    let tasks =
+        (0..).zip(&starts).map(|(at, &start)| (start, 1 + at * 7 % 9_i64, 1 + at * at % 11 / 2));
+    let tasks = tasks.collect_vec();
+    solver.add("crew", cumulative(tasks.iter().copied()).at_most(7_i64)).unwrap();
+    solver.minimize("makespan", maximum(tasks.iter().map(|task| task.0 + task.1))).unwrap();
+    let mut scores = Vec::new();
+    solver.solve_with(Budget::new().until_minimal().work(40_000_000), |best| {
+        scores.push(best.score().total());
+        std::ops::ControlFlow::Continue(())
+    });
+    let mut loads = vec![0; 40_010];
+    for (start, length, height) in tasks {
+        let start = solver.last_value(start).unwrap();
+        (start..start + length).for_each(|time| loads[time as usize] += height);
+    }
+    assert!(loads.iter().all(|&load| load <= 7) && scores.len() > 1, "{scores:?}");
 }
 
 #[test]

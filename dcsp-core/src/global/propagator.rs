@@ -37,6 +37,12 @@ pub trait Inference: Sealed {
     /// Counts work, where reading a bound is about 1.
     fn spend(&mut self, work: u64);
 
+    /// Whether the solve has been stopped. A run that can be long asks now and then, and returns
+    /// `Ok` if so. It is run again if the search goes on.
+    fn is_stopped(&mut self) -> bool {
+        false
+    }
+
     /// Whether no decision has been made, so that what is inferred now stays.
     fn is_at_root(&self) -> bool;
 }

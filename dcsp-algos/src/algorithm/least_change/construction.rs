@@ -18,8 +18,10 @@ const SPARE_WORK: u64 = 1_000_000;
 /// The work that ejections usually get, and one in how many ignores the prices.
 pub const EJECTING: u64 = 300_000;
 const NOISE: usize = 50;
-/// The price of breaking a rule that does not tell how many would have to make way.
+/// The price of breaking a rule that does not tell how many would have to make way. One variable in
+/// so many may do that: where more need to, the engines do better.
 const LAST_RESORT: u64 = 1 << 20;
+const VARIABLES_PER_LAST_RESORT: usize = 64;
 /// Of very many values, a variable first tries this many.
 const WINDOW: Value = 64;
 
@@ -51,6 +53,7 @@ pub fn construct<C: Constraint>(
     let (mut end, mut setbacks) = (repair.meter.after(SPARE_WORK), FxHashMap::default());
     pending.extend(repair.vars.open.keys());
     let (mut fewest, mut frontiers) = (pending.len(), Frontiers::default());
+    let mut last_resorts = pending.len() / VARIABLES_PER_LAST_RESORT;
     while let Some(var) = pending.pop() {
         repair.meter.spend(0)?;
         repair.meter.nodes += 1;
@@ -65,7 +68,7 @@ pub fn construct<C: Constraint>(
             next_fit(repair, var, &mut frontiers, &mut candidates).into_iter().chain(unplaced);
         let others = repair.vars.open.len() - 1;
         if values.any(|value| fits(repair, var, value))
-            || ejecting > 0 && eject(repair, var, &mut setbacks, &mut candidates)
+            || ejecting > 0 && eject(repair, var, &mut setbacks, &mut last_resorts, &mut candidates)
         {
             pending.extend((others..repair.vars.open.len()).map(|at| repair.vars.open.key(at)));
         } else if failures.next().is_none() {
@@ -88,25 +91,31 @@ fn eject<'a, C: Constraint>(
     repair: &mut Repair<'a, C>,
     var: VarSlot,
     setbacks: &mut FxHashMap<VarSlot, u64>,
+    last_resorts: &mut usize,
     candidates: &mut ArenaVec<'a, Candidate>,
 ) -> bool {
     let mut watches = repair.network.watches(var).iter();
     let must_differ =
         watches.any(|watch| repair.network.constraint(watch.constraint).implies_all_different());
+    if repair.network.links(var).is_empty() && !must_differ && *last_resorts == 0 {
+        return false;
+    }
     *setbacks.entry(var).or_default() += 1;
     candidates.clear();
     repair.candidates(var, candidates, &mut |_, clash| match clash.with {
         Opponent::Var(other) => Surcharge::Add(1 + setbacks.get(&other).unwrap_or(&0)),
         Opponent::Unknown if must_differ => Surcharge::Add(1),
-        Opponent::Unknown => Surcharge::Add(LAST_RESORT),
-        Opponent::Nobody => Surcharge::Bar,
+        Opponent::Unknown if *last_resorts > 0 => Surcharge::Add(LAST_RESORT),
+        Opponent::Unknown | Opponent::Nobody => Surcharge::Bar,
     });
     let is_noisy = repair.rng.one_in(NOISE);
     let least = candidates.iter().map(|candidate| candidate.price).min();
     candidates.retain(|candidate| is_noisy || Some(candidate.price) == least);
-    let Some(&Candidate { value, .. }) = candidates.get(repair.rng.below(candidates.len())) else {
+    let Some(&Candidate { value, price }) = candidates.get(repair.rng.below(candidates.len()))
+    else {
         return false;
     };
+    *last_resorts = last_resorts.saturating_sub((price >= LAST_RESORT).into());
     let mut cheapest = |repair: &mut Repair<'_, C>| {
         let others = repair.blamed.iter().copied().filter(|&other| other != var);
         others.min_by_key(|other| setbacks.get(other))

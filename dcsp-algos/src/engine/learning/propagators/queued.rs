@@ -31,7 +31,7 @@ impl Queued {
         match self {
             Self::Constraint(constraint) => constraint.propagate(trail, source, meter),
             Self::Propagator(propagator, origin) => {
-                let mut inferring = Inferring { trail, origin: *origin, outcome: Ok(()) };
+                let mut inferring = Inferring { trail, meter, origin: *origin, outcome: Ok(()) };
                 let claimed = propagator.propagate(&mut inferring);
                 assert!(
                     claimed.is_ok() || inferring.outcome.is_err(),
@@ -43,15 +43,16 @@ impl Queued {
     }
 }
 
-struct Inferring<'a> {
+struct Inferring<'a, 'm> {
     trail: &'a mut Trail,
+    meter: &'a mut Meter<'m>,
     origin: Origin,
     outcome: Result<(), Conflict>,
 }
 
-impl Sealed for Inferring<'_> {}
+impl Sealed for Inferring<'_, '_> {}
 
-impl Inference for Inferring<'_> {
+impl Inference for Inferring<'_, '_> {
     fn bounds(&self) -> &BoundStore {
         self.trail
     }
@@ -66,6 +67,10 @@ impl Inference for Inferring<'_> {
 
     fn spend(&mut self, work: u64) {
         self.trail.work += work;
+    }
+
+    fn is_stopped(&mut self) -> bool {
+        self.meter.spend(std::mem::take(&mut self.trail.work)).is_err()
     }
 
     fn is_at_root(&self) -> bool {

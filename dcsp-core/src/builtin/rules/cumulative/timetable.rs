@@ -41,31 +41,37 @@ pub struct Timetable {
     /// Whether each task is known to fit at both its bounds, under this capacity.
     fits: Vec<bool>,
     capacity: i64,
-    /// Whether the steps have changed since the profile was built, and where the load has risen.
-    is_stale: bool,
+    /// How many parts have changed since the profile was built, and where the load has risen.
+    changes: usize,
     risen: (i64, i64),
 }
 
+/// After this many changes at once, to sort all steps is quicker than to move each.
+const MANY_CHANGES: usize = 256;
 const NOWHERE: (i64, i64) = (i64::MAX, i64::MIN);
 
 impl Timetable {
     pub fn new(tasks: usize) -> Self {
         let (steps, profile, fits) = (Vec::new(), Vec::new(), vec![false; tasks]);
-        Self { steps, profile, peak: None, fits, capacity: 0, is_stale: false, risen: NOWHERE }
+        Self { steps, profile, peak: None, fits, capacity: 0, changes: 0, risen: NOWHERE }
     }
 
     /// Hears that a task's demand has changed, by propagation or by backtracking.
     pub fn notice(&mut self, number: usize, old: &Demand, new: &Demand) {
         self.fits[number] = false;
         let [before, after] = [old, new].map(Demand::compulsory_part);
-        for step in before.into_iter().flatten() {
-            self.steps.remove(self.steps.partition_point(|&other| other < step));
+        self.changes += usize::from(before != after);
+        self.risen = after.map_or(self.risen, |[rise, fall]| {
+            (self.risen.0.min(rise.0), self.risen.1.max(fall.0))
+        });
+        if self.changes < MANY_CHANGES {
+            for step in before.into_iter().flatten() {
+                self.steps.remove(self.steps.partition_point(|&other| other < step));
+            }
+            for step in after.into_iter().flatten() {
+                self.steps.insert(self.steps.partition_point(|&other| other < step), step);
+            }
         }
-        for step in after.into_iter().flatten() {
-            self.steps.insert(self.steps.partition_point(|&other| other < step), step);
-            self.risen = (self.risen.0.min(step.0), self.risen.1.max(step.0));
-        }
-        self.is_stale |= before != after;
     }
 
     pub fn propagate(
@@ -73,7 +79,12 @@ impl Timetable {
         resource: &mut Resource,
         search: &mut dyn Inference,
     ) -> Result<(), Wipeout> {
-        if std::mem::take(&mut self.is_stale) {
+        if self.changes >= MANY_CHANGES {
+            self.steps =
+                resource.demands.iter().filter_map(Demand::compulsory_part).flatten().collect();
+            self.steps.sort_unstable();
+        }
+        if std::mem::take(&mut self.changes) > 0 {
             self.build_profile();
             search.spend(3 * self.steps.len() as u64);
         }
@@ -96,6 +107,9 @@ impl Timetable {
                 && peak.height + height > capacity
                 && !(self.fits[number] && is_clear)
             {
+                if search.is_stopped() {
+                    return Ok(());
+                }
                 let start = resource.tasks[number].start;
                 self.fits[number] = false;
                 self.push_later(number, resource, search)?;
@@ -141,6 +155,9 @@ impl Timetable {
             let [own, implied] =
                 [from + 1 - length, earliest].map(|at| search.at_least(start, at.into()));
             resource.keep_out(number, (from, earliest), own, implied, search)?;
+            if search.is_stopped() {
+                break;
+            }
         }
         Ok(())
     }
@@ -165,6 +182,9 @@ impl Timetable {
             latest = from - length;
             let [own, implied] = [to - 1, latest].map(|at| search.at_most(start, at.into()));
             resource.keep_out(number, (from, to), own, implied, search)?;
+            if search.is_stopped() {
+                break;
+            }
         }
         Ok(())
     }

@@ -7,6 +7,13 @@ use smallvec::SmallVec;
 
 /// The tasks that one is shown to get clear of.
 const OBSTACLES: usize = 4;
+/// Each update looks at all tasks. So with very many, a move of more than a few is worked out whole.
+const MANY_TASKS: usize = 256;
+const FEW_UPDATES: i64 = 32;
+
+/// The cells: the overload, and the updates of the present move. They are kept for very many tasks.
+const AREA: usize = 0;
+const UPDATES: usize = 1;
 
 #[derive(Debug)]
 pub struct Resource {
@@ -44,7 +51,10 @@ impl Resource {
         let mut resource = Self { events: Vec::new() };
         let heights = domains[1..].iter().skip(2).step_by(3).map(|it| it.live().max() as f64);
         let step = heights.sum::<f64>() / tasks(sheet).len().max(1) as f64;
-        let area = Part::new(resource.whole_area(sheet.operands()[0], sheet), Span::above(-1));
+        let area = resource.whole_area(sheet.operands()[0], sheet);
+        sheet.add_cells(1, area);
+        sheet.add_cells(1, 0);
+        let area = Part::new(area, Span::above(-1));
         sheet.add_part(area.with_shape(Shape::Distance(Span::one(0))).with_step(step));
         resource
     }
@@ -106,6 +116,14 @@ impl Resource {
 
 impl Tracker for Resource {
     fn update(&mut self, operand: usize, old: Value, sheet: &mut Worksheet) {
+        let is_long = tasks(sheet).len() > MANY_TASKS;
+        if is_long {
+            sheet.set(UPDATES, sheet.get(UPDATES) + 1);
+            sheet.defer();
+            if sheet.get(UPDATES) > FEW_UPDATES {
+                return;
+            }
+        }
         let [before, after] = if let Some(at) = operand.checked_sub(1) {
             let (task, now) = (at / 3, tasks(sheet)[at / 3]);
             let mut earlier = now;
@@ -115,6 +133,18 @@ impl Tracker for Resource {
             [old, sheet.operands()[0]].map(|capacity| self.whole_area(capacity, sheet))
         };
         sheet.add(0, after.wrapping_sub(before));
+        if is_long {
+            sheet.set(AREA, sheet.get(AREA).wrapping_add(after.wrapping_sub(before)));
+        }
+    }
+
+    fn settle(&mut self, sheet: &mut Worksheet) {
+        if sheet.get(UPDATES) > FEW_UPDATES {
+            let area = self.whole_area(sheet.operands()[0], sheet);
+            sheet.add(0, area.wrapping_sub(sheet.get(AREA)));
+            sheet.set(AREA, area);
+        }
+        sheet.set(UPDATES, 0);
     }
 
     /// A task that runs while the resource is overloaded, and how to get it past another such.
