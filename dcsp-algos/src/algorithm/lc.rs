@@ -36,6 +36,12 @@ struct Start {
     checked_before: u64,
 }
 
+impl<F, H> LocalChanges<F, H> {
+    pub(super) fn filter_mut(&mut self) -> &mut F {
+        &mut self.strategy.filter
+    }
+}
+
 impl<F: Filter, H: Heuristic> Solve for LocalChanges<F, H> {
     const METHOD: &'static str = "lc";
 

@@ -2,9 +2,12 @@
 
 use super::goal::Goal;
 use super::learning::Learner;
+use super::neighbourhoods::{Appetite, Neighbourhood, Neighbourhoods};
 use super::regional_search::RegionalSearch;
 use super::source::{Changes, Priced, ProblemSource};
+use super::workspace::Workspace;
 use crate::state::meter::Meter;
+use dcsp_core::Interrupt;
 
 #[derive(Debug)]
 pub struct Blackboard {
@@ -16,12 +19,13 @@ pub struct Blackboard {
     pub learner: Option<Learner>,
     /// Other methods read its region and its attempt, and its threads run beside them all.
     pub local_search: RegionalSearch,
+    neighbourhoods: Option<Neighbourhoods>,
 }
 
 impl Blackboard {
     pub fn new(goal: Goal) -> Self {
         let (learner, local_search) = (Some(Learner::new(&goal)), RegionalSearch::default());
-        Self { goal, best: None, floor: None, learner, local_search }
+        Self { goal, best: None, floor: None, learner, local_search, neighbourhoods: None }
     }
 
     /// Of the best plan.
@@ -52,6 +56,27 @@ impl Blackboard {
     ) -> bool {
         let cost = self.goal.price(&plan, source, meter);
         self.offer((plan, cost))
+    }
+
+    pub fn has_neighbourhoods(&self) -> bool {
+        self.best.is_some() && self.local_search.problem().is_some()
+    }
+
+    /// Of the best plan, within the region of the local search.
+    pub fn draw_neighbourhood(
+        &mut self,
+        appetite: &Appetite,
+        workspace: &mut dyn Workspace<'_>,
+    ) -> Result<Option<Neighbourhood>, Interrupt> {
+        if let (None, Some(problem)) = (&self.neighbourhoods, self.local_search.problem()) {
+            let seed = workspace.seed();
+            self.neighbourhoods =
+                Some(Neighbourhoods::new(problem, &self.goal, seed, workspace.meter())?);
+        }
+        let (source, meter) = workspace.split();
+        meter.spend(0)?;
+        let both = self.neighbourhoods.as_mut().zip(self.best.as_ref());
+        Ok(both.and_then(|(all, best)| all.draw(appetite, &self.goal, best, &source, meter)))
     }
 
     /// Hears that no plan costs less than both `floor` and the best one.

@@ -3,6 +3,7 @@
 use super::source::{Changes, ProblemSource};
 use super::substitution::substituted;
 use crate::state::meter::Meter;
+use dcsp_core::constraint::View;
 use dcsp_core::expression::Term;
 use dcsp_core::{ConstraintSlot, Value, VarId, VarSlot};
 use rustc_hash::FxHashSet;
@@ -60,4 +61,13 @@ impl Goal {
         let moves = i128::from(source.vars.cost) + plan.iter().map(rise).sum::<i128>();
         penalties.saturating_add(if self.counts_moves { moves } else { 0 })
     }
+}
+
+/// A bound on the costs from the domains alone.
+pub fn least_cost(costs: &[(i64, Term)], domains: &dyn View) -> i128 {
+    let least = |(weight, term): &(i64, Term)| {
+        let bounds = term.bounds(domains);
+        i128::from(*weight).saturating_mul(if *weight > 0 { bounds.low } else { bounds.high })
+    };
+    costs.iter().map(least).fold(0, i128::saturating_add)
 }

@@ -1,53 +1,60 @@
 //! Lowers the score of a valid plan, one level after another.
 
-use super::goal::Goal;
+use super::goal::{Goal, least_cost};
 use super::portfolio::{Effort, Ending, Portfolio};
-use super::region::Region;
 use super::shares::Merits;
 use super::source::{Changes, ProblemSource};
 use super::team::AnyTeam;
 use crate::score::Score;
-use crate::search::Proof;
 use dcsp_core::builtin::Comparison;
 use dcsp_core::expression::{Op, Term};
-use dcsp_core::{ConstraintSlot, Interrupt, VarSlot};
-use itertools::Itertools;
+use dcsp_core::{ConstraintSlot, VarSlot};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
-
-/// The variables that a quick repair may change, unless the change itself has touched more.
-const NEARBY: usize = 200;
-/// They are fewer if the effort leaves less than this for each.
-const WORK_PER_VARIABLE: u64 = 30_000;
 
 /// The weighted terms of one level.
 type Costs = Vec<(i64, Term)>;
 
-/// Improves the current values, and says what is known of all plans.
-pub fn improve(team: &mut dyn AnyTeam<'_>, merits: &mut Merits) -> Result<Proof, Interrupt> {
+/// Where a search looks, and for how long.
+pub struct Scope<'s> {
+    pub vars: Vec<VarSlot>,
+    /// Whether those are all the variables.
+    pub is_whole: bool,
+    /// The work count at which it ends.
+    pub end: u64,
+    /// The work without a better plan that it allows, given a level and the score on that.
+    pub patience: &'s dyn Fn(u8, i128) -> u64,
+}
+
+pub struct Outcome {
+    /// Whether no other values of the scope's variables score less.
+    pub is_optimal: bool,
+    /// No plan scores less.
+    pub bound: Score,
+}
+
+/// Improves the current values. No plan scores less than `bound`.
+pub fn improve(
+    team: &mut dyn AnyTeam<'_>,
+    scope: Scope<'_>,
+    bound: &Score,
+    merits: &mut Merits,
+) -> Outcome {
+    let Scope { vars, is_whole, end, patience } = scope;
     let (source, meter) = team.workspace().split();
-    if meter.budget.repair_effort == 0 {
-        return Ok(Proof::None);
-    }
-    let (vars, is_whole) = match disturbed(&source) {
-        seeds if seeds.is_empty() || meter.budget.is_thorough() => (source.network.vars(), true),
-        seeds => {
-            let affordable = (meter.budget.repair_effort / WORK_PER_VARIABLE) as usize;
-            let size = NEARBY.min(affordable).max(2 * seeds.len());
-            let region = Region::around(seeds, size, true, &source, meter)?;
-            let is_whole = region.vars.len() == source.network.var_count();
-            (region.vars, is_whole)
-        }
-    };
     let free = (!is_whole).then(|| vars.iter().copied().collect());
-    let mut levels = costs_by_level(&vars, free.as_ref(), &source);
+    let (mut levels, level_of_moves) = costs_by_level(&vars, free.as_ref(), &source);
     let mut goal = Goal { seeds: vars, free, ..Goal::default() };
     levels.iter_mut().for_each(|(_, costs)| goal.simplify(costs, &source, meter));
-    let mut floors =
-        levels.iter().map(|(level, costs)| (*level, least(costs, &source))).collect_vec();
-    let (end, mut is_proved) = (meter.after(meter.budget.repair_effort), true);
-    for (done, (_, costs)) in levels.iter().enumerate() {
+    // The floor of a level holds where those above it stand at theirs.
+    let mut floors: Vec<_> =
+        levels.iter().map(|(level, costs)| (*level, least_cost(costs, source.network))).collect();
+    let known =
+        |floors: &[_]| if is_whole { score_of(floors).max(bound.clone()) } else { bound.clone() };
+    let mut is_optimal = true;
+    for (done, &(level, ref costs)) in levels.iter().enumerate() {
         goal.costs.clone_from(costs);
+        let score = team.workspace().score(&Changes::new());
         let (source, meter) = team.workspace().split();
         // A level that is not proved must leave something for those below it.
         let is_last = done + 1 == levels.len();
@@ -56,54 +63,50 @@ pub fn improve(team: &mut dyn AnyTeam<'_>, merits: &mut Merits) -> Result<Proof,
         } else {
             meter.expected_left()
         });
-        let after_plan = if is_last || left > u64::MAX / 2 { left } else { left / 2 };
-        let effort = Effort { end: u64::MAX, after_plan, patience: meter.budget.stagnation() };
+        let work = if is_last || left > u64::MAX / 2 { left } else { left / 2 };
+        let cost = source.price(costs);
+        let outside = if is_whole { 0 } else { score.at_level(level).saturating_sub(cost) };
+        let is_tight = (score - bound.clone()).levels().all(|(other, _)| other <= level);
+        let floor = is_tight.then(|| bound.at_level(level).saturating_sub(outside));
         let mut portfolio = Portfolio::new(goal.clone(), merits.clone());
-        portfolio.board.offer((Changes::new(), source.price(costs)));
-        portfolio.board.floor = Some(floors[done].1);
-        let ending = portfolio.run(team, effort, &mut |workspace, plan, floor| {
-            floors[done].1 = floor.filter(|_| is_proved).unwrap_or(floors[done].1);
-            workspace.announce(plan, is_whole.then(|| score_of(&floors)).as_ref());
+        portfolio.board.offer((Changes::new(), cost));
+        portfolio.board.raise_floor(floor.max(Some(floors[done].1)));
+        let ending = portfolio.run(team, u64::MAX, &mut |workspace, (plan, found), floor| {
+            floors[done].1 = floor.filter(|_| is_optimal).unwrap_or(floors[done].1);
+            if *found < cost {
+                workspace.announce(plan, &known(&floors));
+            }
+            Effort { work, patience: patience(level, outside.saturating_add(*found)) }
         });
         let workspace = team.workspace();
         portfolio.finish(workspace, merits);
-        floors[done].1 = portfolio.board.floor.filter(|_| is_proved).unwrap_or(floors[done].1);
-        is_proved &= matches!(ending, Ok(Ending::Optimal));
+        floors[done].1 = portfolio.board.floor.filter(|_| is_optimal).unwrap_or(floors[done].1);
+        is_optimal &= matches!(ending, Ok(Ending::Optimal));
         if let Some((plan, cost)) = portfolio.board.best {
             workspace.apply(&plan);
             goal.limits.push(at_most(costs, cost));
         }
         if workspace.meter().running().is_err() {
-            is_proved &= is_last;
+            is_optimal &= is_last;
             break;
         }
     }
-    Ok(match (is_whole, is_proved) {
-        (true, true) => Proof::Minimal,
-        (true, false) => Proof::Bound(score_of(&floors)),
-        (false, _) => Proof::None,
-    })
+    let bound = known(&floors);
+    // The floors above all moves are those of the penalties. Below, an objective could cost less than 0.
+    floors.retain(|&(level, _)| Some(level) > level_of_moves);
+    if is_whole && (level_of_moves.is_none() || !team.workspace().split().0.costs.has_objectives())
+    {
+        team.workspace().keep_bound(score_of(&floors));
+    }
+    Outcome { is_optimal, bound }
 }
 
-/// The variables around which something has changed since the last plan.
-fn disturbed(source: &ProblemSource<'_>) -> Vec<VarSlot> {
-    let rescoped = source.costs.changed.keys().flat_map(|rule| source.scope(rule));
-    source
-        .vars
-        .shifted()
-        .map(|(var, _)| var)
-        .chain(source.costs.disturbed.keys())
-        .chain(rescoped)
-        .unique()
-        .collect()
-}
-
-/// What the variables cost on each level, highest first.
+/// What the variables cost on each level, highest first, and the level of moves if any costs something.
 fn costs_by_level(
     vars: &[VarSlot],
     free: Option<&FxHashSet<VarSlot>>,
     source: &ProblemSource<'_>,
-) -> Vec<(u8, Costs)> {
+) -> (Vec<(u8, Costs)>, Option<u8>) {
     let (mut levels, mut rules) = (BTreeMap::<u8, Costs>::new(), Vec::<ConstraintSlot>::new());
     match free {
         Some(_) => vars.iter().for_each(|&var| source.network.soft_rules_on(var, &mut rules)),
@@ -123,11 +126,13 @@ fn costs_by_level(
         }
     }
     let moves = levels.entry(source.costs.move_level).or_default();
+    let penalties = moves.len();
     for &var in vars {
         source.move_costs(var, moves);
         moves.extend(source.shift_cost(var));
     }
-    levels.into_iter().rev().filter(|(_, costs)| !costs.is_empty()).collect()
+    let level_of_moves = (moves.len() > penalties).then_some(source.costs.move_level);
+    (levels.into_iter().rev().filter(|(_, costs)| !costs.is_empty()).collect(), level_of_moves)
 }
 
 /// Appends the addends of `term`, so that each can be followed on its own.
@@ -146,15 +151,6 @@ fn split(weight: i64, term: &Term, costs: &mut Costs) {
     } else if weight != 0 {
         costs.push((weight, term.clone()));
     }
-}
-
-/// A bound on the costs from the declared domains alone.
-fn least(costs: &Costs, source: &ProblemSource<'_>) -> i128 {
-    let least = |(weight, term): &(i64, Term)| {
-        let bounds = term.bounds(source.network);
-        i128::from(*weight).saturating_mul(if *weight > 0 { bounds.low } else { bounds.high })
-    };
-    costs.iter().map(least).fold(0, i128::saturating_add)
 }
 
 /// The truth that the costs come to at most `limit`, which may not fit in one constant.

@@ -16,6 +16,8 @@ pub mod local_search;
 mod membership;
 pub mod method;
 mod methods;
+pub mod nearby;
+pub mod neighbourhoods;
 mod pairwise;
 mod portfolio;
 pub mod posted;

@@ -5,7 +5,7 @@ use super::goal::Goal;
 use super::method::{Pace, Profile, Turn};
 use super::methods::{self, AnyMethod, LOCAL_SEARCH};
 use super::shares::{Merits, Shares};
-use super::source::Changes;
+use super::source::Priced;
 use super::team::AnyTeam;
 use super::workspace::Workspace;
 use dcsp_core::{ConstraintSlot, Interrupt};
@@ -21,19 +21,17 @@ pub enum Ending {
     Unfinished,
 }
 
-/// How long a run goes on.
-#[derive(Clone, Copy, Debug)]
+/// How long a run goes on once it has a plan.
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Effort {
-    /// The work count at which it ends, even without a plan.
-    pub end: u64,
-    /// The work that it may do once it has a plan.
-    pub after_plan: u64,
+    /// The work that it may do from its first plan on.
+    pub work: u64,
     /// It ends if this much work, and as much as it took to find the best plan, brings no better.
     pub patience: u64,
 }
 
-/// Hears of each better plan, and of the floor.
-pub type Observer<'a, 'm> = &'a mut dyn FnMut(&mut dyn Workspace<'m>, &Changes, Option<i128>);
+/// Hears of the first plan and each better one, with the floor, and says what effort it deserves.
+pub type Judge<'a, 'm> = &'a mut dyn FnMut(&mut dyn Workspace<'m>, &Priced, Option<i128>) -> Effort;
 
 /// Where a method is found.
 #[derive(Clone, Copy)]
@@ -56,41 +54,43 @@ impl Portfolio {
         Self { board: Blackboard::new(goal), methods: methods::all(), shares, winner: None }
     }
 
+    /// Goes on until the work count is `end`, at most.
     pub fn run<'m>(
         &mut self,
         team: &mut dyn AnyTeam<'m>,
-        effort: Effort,
-        observer: Observer<'_, 'm>,
+        mut end: u64,
+        judge: Judge<'_, 'm>,
     ) -> Result<Ending, Interrupt> {
-        let start = team.workspace().meter().work;
-        let (mut end, mut improved_at) = (effort.end, start);
+        let (start, limit) = (team.workspace().meter().work, end);
+        let (mut best, mut first_plan_at) = (None, None);
         loop {
-            let (now, best) = (team.workspace().meter().work, self.board.cost());
-            let mut turn_end = end;
-            if best.is_some() {
-                end = end.min(now.saturating_add(effort.after_plan));
-                turn_end = end.min((2 * improved_at - start).saturating_add(effort.patience));
+            let now = team.workspace().meter().work;
+            if let Some(plan) = self.board.best.as_ref().filter(|plan| Some(plan.1) != best) {
+                let Effort { work, patience } = judge(team.workspace(), plan, self.board.floor);
+                let spent_at = first_plan_at.get_or_insert(now).saturating_add(work);
+                (best, end) = (
+                    Some(plan.1),
+                    limit.min(spent_at).min((2 * now - start).saturating_add(patience)),
+                );
             }
             if self.board.is_optimal() {
                 return Ok(Ending::Optimal);
-            } else if now >= turn_end {
+            } else if now >= end {
                 return Ok(Ending::Unfinished);
             }
             team.workspace().meter().spend(0)?;
             let (seat, method) = self.next(team).ok_or(Interrupt::NoMethodLeft)?;
             let stage = team.workspace().ledger().enter(method.name, now);
-            let work = self.shares.turn(method).min(turn_end - now);
+            let work = self.shares.turn(method).min(end - now);
             let (turn, finder) = self.take_turn_beside_threads(seat, work, team);
             let (workspace, finder) = (team.workspace(), finder.unwrap_or(method));
             let work = workspace.meter().work - now;
             workspace.ledger().enter(stage, now + work);
             self.shares.charge(method, work);
-            if let Some((plan, _)) = self.board.best.as_ref().filter(|_| self.board.cost() != best)
-            {
-                (improved_at, self.winner) = (now + work, Some(finder));
+            if self.board.cost() != best {
+                self.winner = Some(finder);
                 self.shares.reward(finder, work);
                 workspace.ledger().credit(finder.name);
-                observer(workspace, plan, self.board.floor);
             } else if self.board.is_optimal() {
                 self.winner = Some(method);
             }

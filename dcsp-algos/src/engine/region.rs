@@ -13,6 +13,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+/// The work of taking in a member of a rule. Those of a soft rule that stay are only added up.
+const HARD_MEMBER: u64 = 100;
+const SOFT_MEMBER: u64 = 4;
+/// However dear its rules, a region near a change has this many variables for each seed.
+const LEAST_PER_SEED: usize = 4;
+
 /// The variables near some seeds, nearest first.
 #[derive(Debug)]
 pub struct Region {
@@ -31,11 +37,10 @@ pub enum Outside {
 }
 
 impl Region {
-    /// The seeds, and other variables up to `size` in all. A step through a wide rule is a long one.
+    /// The seeds, and other variables of hard rules up to `size` in all. A step through a wide rule is a long one.
     pub fn around(
         seeds: impl IntoIterator<Item = VarSlot>,
         size: usize,
-        through_soft_rules: bool,
         source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<Self, Interrupt> {
@@ -49,9 +54,6 @@ impl Region {
         loop {
             for &var in &vars[std::mem::replace(&mut done, vars.len())..] {
                 source.network.rules_on(var, &mut rules);
-                if through_soft_rules {
-                    source.network.soft_rules_on(var, &mut rules);
-                }
                 meter.spend(20 * rules.len() as u64)?;
                 for rule in rules.drain(..).filter(|&rule| met.insert(rule)) {
                     nearest.push(Reverse((
@@ -72,6 +74,45 @@ impl Region {
                 vars.push(var);
             }
         }
+    }
+
+    /// The seeds, and other variables up to `size` in all, for as long as taking in their rules is
+    /// less work than `load`. Of a wide rule it takes a stretch, which grows as the region does.
+    pub fn near_change(
+        seeds: Vec<VarSlot>,
+        size: usize,
+        load: u64,
+        source: &ProblemSource<'_>,
+        meter: &mut Meter<'_>,
+    ) -> Result<Self, Interrupt> {
+        let (mut inside, mut met) = (FxHashSet::default(), FxHashSet::default());
+        let (mut vars, mut rules, mut weight) = (Vec::new(), Vec::new(), 0);
+        let (least, mut stretches) = (LEAST_PER_SEED * seeds.len(), BinaryHeap::new());
+        let mut seeds = seeds.into_iter().map(|seed| (seed, 1));
+        while vars.len() < size && (vars.len() < least || weight < load) {
+            let Some((var, distance)) =
+                seeds.next().or_else(|| Stretch::extend_nearest(&mut stretches, source))
+            else {
+                return Ok(Self { vars, is_closed: true });
+            };
+            if !inside.insert(var) {
+                continue;
+            }
+            vars.push(var);
+            source.network.rules_on(var, &mut rules);
+            source.network.soft_rules_on(var, &mut rules);
+            meter.spend(20 * rules.len() as u64)?;
+            for rule in rules.drain(..).filter(|&rule| met.insert(rule)) {
+                let is_soft = source.costs.penalty(rule).is_some();
+                weight += source.scope(rule).len() as u64
+                    * if is_soft { SOFT_MEMBER } else { HARD_MEMBER };
+                let step = distance * if is_soft && !source.costs.is_unmet(rule) { 2 } else { 1 };
+                let middle = source.scope(rule).position(|member| member == var).unwrap_or(0);
+                let (distance, order) = (distance + step, met_order(rule));
+                stretches.push(Reverse(Stretch { distance, order, rule, step, middle, taken: 1 }));
+            }
+        }
+        Ok(Self { vars, is_closed: false })
     }
 
     /// The rules on its variables and the costs of `goal`, and apart from those the rules that are
@@ -129,6 +170,41 @@ impl Region {
                 .for_each(|var| _ = mention(var.slot(), &mut part.variables));
         }
         Ok((part, folded))
+    }
+}
+
+/// The members of a rule on both sides of the one by which a region reached it. They are often in
+/// the order of time, or of the same things in each rule.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Stretch {
+    /// Of the next member, which is a `step` beyond the one before.
+    distance: u64,
+    order: u32,
+    rule: ConstraintSlot,
+    step: u64,
+    middle: usize,
+    taken: usize,
+}
+
+impl Stretch {
+    /// The member that the nearest stretch takes next, and its distance.
+    fn extend_nearest(
+        stretches: &mut BinaryHeap<Reverse<Self>>,
+        source: &ProblemSource<'_>,
+    ) -> Option<(VarSlot, u64)> {
+        let Reverse(stretch @ Self { distance, rule, step, middle, taken, .. }) =
+            stretches.pop()?;
+        let members = source.network.members(rule);
+        if taken + 1 < members.len() {
+            stretches.push(Reverse(Self {
+                distance: distance + step,
+                taken: taken + 1,
+                ..stretch
+            }));
+        }
+        let offset = if taken % 2 == 1 { taken.div_ceil(2) } else { members.len() - taken / 2 };
+        // Distances multiply along a chain of rules, and must not overflow on a long one.
+        Some((members[(middle + offset) % members.len()].var, distance.min(u32::MAX.into())))
     }
 }
 

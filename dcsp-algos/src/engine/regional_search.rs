@@ -110,7 +110,7 @@ impl RegionalSearch {
         let (size, before) = ((GROWTH * self.size).max(FIRST_SIZE + goal.seeds.len()), meter.work);
         let region = match goal.free {
             Some(_) => Region { vars: goal.seeds.clone(), is_closed: true },
-            None => Region::around(goal.seeds.iter().copied(), size, false, &source, meter)?,
+            None => Region::around(goal.seeds.iter().copied(), size, &source, meter)?,
         };
         let (problem, _) = region.subproblem(goal, Outside::Held, &source, meter)?;
         let terms = problem

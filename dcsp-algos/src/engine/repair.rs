@@ -1,19 +1,26 @@
 //! What the default algorithm asks of the engines, and what they keep between solves.
 
 use super::goal::Goal;
-use super::levels;
+use super::levels::{self, Scope};
+use super::nearby::{self, Stakes};
 use super::portfolio::{Effort, Ending, Portfolio};
 use super::shares::Merits;
 use super::source::{Changes, Priced};
 use super::team::AnyTeam;
-use super::workspace::Workspace;
 use crate::score::Score;
 use crate::search::{Proof, Verdict};
 use dcsp_core::Interrupt;
 use std::any::Any;
 
-/// Under soft rules, the most work that goes into fewer moves before penalties count too.
+/// While a wish is not met, the most work that goes into fewer moves before penalties count too.
 const FEW_MOVES_FIRST: u64 = 5_000_000;
+
+/// What the search for the fewest moves came to.
+pub enum Repaired {
+    Verdict(Verdict),
+    /// The variables rest on a plan whose wishes may do better. No plan's moves cost less than this.
+    Unmet(i128),
+}
 
 /// Where the search for the fewest moves begins.
 #[derive(Debug)]
@@ -21,6 +28,8 @@ pub struct Start {
     pub goal: Goal,
     pub plan: Option<Priced>,
     pub floor: i128,
+    /// Whether the current values are a plan too, which only one with a lower score may replace.
+    pub is_valid: bool,
     /// The version of the problem, if a later solve of it would begin from the same values.
     pub version: Option<u64>,
 }
@@ -48,14 +57,9 @@ impl Memory {
         &mut self,
         team: &mut dyn AnyTeam<'_>,
         start: Start,
-    ) -> Result<Verdict, Interrupt> {
+    ) -> Result<Repaired, Interrupt> {
         let (source, meter) = team.workspace().split();
-        let (level, is_whole_score) = (source.costs.move_level, source.has_only_move_costs());
-        let most = if is_whole_score { u64::MAX } else { FEW_MOVES_FIRST };
-        let after_plan = meter.budget.repair_effort.min(most);
-        // A search for fewer moves mostly ends with a proof, so it is given longer than one on wishes.
-        let patience = meter.budget.stagnation().saturating_mul(2);
-        let effort = Effort { end: u64::MAX, after_plan, patience };
+        let (level, budget) = (source.costs.move_level, meter.budget);
         let kept = self.unfinished.take().filter(|kept| Some(kept.1) == start.version);
         let mut portfolio =
             match kept.and_then(|(portfolio, _)| portfolio.downcast::<Portfolio>().ok()) {
@@ -72,56 +76,65 @@ impl Memory {
                 }
             };
         portfolio.board.floor = portfolio.board.floor.max(Some(start.floor));
-        let mut observe =
-            |workspace: &mut dyn Workspace<'_>, plan: &Changes, floor: Option<i128>| {
-                if is_whole_score {
-                    workspace.announce(plan, floor.map(|floor| Score::of(level, floor)).as_ref());
-                }
-            };
-        if let Some((plan, cost)) = start.plan {
-            if cost > start.floor {
-                observe(team.workspace(), &plan, Some(start.floor));
+        start.plan.into_iter().for_each(|plan| _ = portfolio.board.offer(plan));
+        // The moves alone are a relaxation, whose best plan need not have the best score.
+        let mut best =
+            start.is_valid.then(|| (team.workspace().score(&Changes::new()), Changes::new()));
+        let mut are_wishes_met = false;
+        let ending = portfolio.run(team, u64::MAX, &mut |workspace, (plan, cost), floor| {
+            let (score, least) = (workspace.score(plan), workspace.least_penalties());
+            are_wishes_met = score <= least.clone() + Score::of(level, *cost);
+            if best.as_ref().is_none_or(|(best, _)| score < *best) {
+                workspace.announce(plan, &(least + Score::of(level, floor.unwrap_or(0))));
+                best = Some((score, plan.clone()));
             }
-            portfolio.board.offer((plan, cost));
-        }
-        let ending = portfolio.run(team, effort, &mut observe);
+            let most = if are_wishes_met { u64::MAX } else { FEW_MOVES_FIRST };
+            // A search for fewer moves mostly ends with a proof, so it is given longer than one on wishes.
+            Effort {
+                work: budget.repair_effort.min(most),
+                patience: budget.stagnation().saturating_mul(2),
+            }
+        });
         portfolio.finish(team.workspace(), &mut self.for_moves);
-        let Some((plan, cost)) = portfolio.board.best.take() else {
+        let Some(((_, plan), cost)) = best.zip(portfolio.board.cost()) else {
             self.was_refuted_by_search = portfolio.was_won_by_search();
             self.unfinished = start
                 .version
                 .filter(|_| matches!(ending, Err(why) if why != Interrupt::Memory))
                 .map(|version| (Box::new(portfolio) as _, version));
             return match ending? {
-                Ending::Refuted(rules) => Ok(Verdict::refuted_by(rules)),
+                Ending::Refuted(rules) => Ok(Repaired::Verdict(Verdict::refuted_by(rules))),
                 Ending::Optimal | Ending::Unfinished => Err(Interrupt::Work),
             };
         };
         team.workspace().apply(&plan);
         let floor = portfolio.board.floor.map_or(0, |floor| floor.min(cost));
-        drop(portfolio);
-        Ok(match is_whole_score {
-            true => Verdict::Solved(Proof::Bound(Score::of(level, floor))),
-            false => self.lower_penalties(team, floor),
+        let bound = team.workspace().least_penalties() + Score::of(level, floor);
+        Ok(match are_wishes_met {
+            true => Repaired::Verdict(Verdict::Solved(Proof::Bound(bound))),
+            false => Repaired::Unmet(floor),
         })
     }
 
-    /// Improves the valid plan that the variables rest on. No plan's moves cost less than `floor`.
-    pub fn lower_penalties(&mut self, team: &mut dyn AnyTeam<'_>, floor: i128) -> Verdict {
-        let workspace = team.workspace();
-        let costs = workspace.split().0.costs;
-        let least = (!costs.has_objectives()).then(|| Score::of(costs.move_level, floor));
-        workspace.announce(&Changes::new(), least.as_ref());
-        let proof = workspace
-            .meter()
-            .running()
-            .and_then(|()| levels::improve(team, &mut self.for_penalties));
-        Verdict::Solved(match proof.unwrap_or(Proof::None) {
-            Proof::Minimal => Proof::Minimal,
-            Proof::Bound(bound) => {
-                least.into_iter().chain([bound]).max().map_or(Proof::None, Proof::Bound)
-            }
-            Proof::None => least.map_or(Proof::None, Proof::Bound),
-        })
+    /// Improves the valid plan that the variables rest on, near the change if there are `stakes`.
+    /// No plan scores less than `bound`.
+    pub fn lower_score(
+        &mut self,
+        team: &mut dyn AnyTeam<'_>,
+        stakes: Option<Stakes>,
+        bound: Score,
+    ) -> Proof {
+        let (source, meter) = team.workspace().split();
+        if let Some(stakes) = stakes {
+            // The meter remembers an interrupt.
+            let _ = nearby::improve(team, &stakes, &bound, &mut self.for_penalties);
+            return Proof::Bound(bound);
+        }
+        let (budget, vars) = (meter.budget, source.network.vars());
+        let patience = &|_, _| budget.stagnation();
+        let scope =
+            Scope { vars, is_whole: true, end: meter.after(budget.repair_effort), patience };
+        let outcome = levels::improve(team, scope, &bound, &mut self.for_penalties);
+        if outcome.is_optimal { Proof::Minimal } else { Proof::Bound(outcome.bound) }
     }
 }

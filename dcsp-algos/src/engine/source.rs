@@ -168,10 +168,6 @@ impl ProblemSource<'_> {
         prices.fold(0, i128::saturating_add)
     }
 
-    pub fn has_only_move_costs(&self) -> bool {
-        self.costs.is_empty() && !self.vars.has_shift_costs()
-    }
-
     pub fn is_free_of_cost(&self, var: VarSlot) -> bool {
         let mut costs = Vec::new();
         self.move_costs(var, &mut costs);

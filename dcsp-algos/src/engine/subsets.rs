@@ -72,9 +72,8 @@ impl Tester {
         }
         let goal = Goal { seeds, ..Goal::default() };
         let mut portfolio = Portfolio::new(goal, self.merits.clone());
-        let effort =
-            Effort { end: team.workspace().meter().after(work), after_plan: 0, patience: 0 };
-        let ending = portfolio.run(team, effort, &mut |_, _, _| {})?;
+        let end = team.workspace().meter().after(work);
+        let ending = portfolio.run(team, end, &mut |_, _, _| Effort::default())?;
         portfolio.finish(team.workspace(), &mut self.merits);
         Ok(match (ending, portfolio.board.best) {
             (Ending::Refuted(rules), _) => Answer::Refuted(rules),

@@ -31,8 +31,18 @@ pub trait Workspace<'m> {
 
     fn apply(&mut self, changes: &Changes);
 
+    /// Of the plan that these changes make.
+    fn score(&mut self, changes: &Changes) -> Score;
+
+    /// As [`Costs`](crate::state::costs::Costs) has them, once the score of a plan has been taken.
+    fn least_penalties(&mut self) -> Score;
+    fn unharmed_penalties(&self) -> Score;
+
+    /// Keeps for later solves that the penalties of no plan are lower.
+    fn keep_bound(&mut self, bound: Score);
+
     /// Tells the caller of the plan that these changes make.
-    fn announce(&mut self, changes: &Changes, bound: Option<&Score>);
+    fn announce(&mut self, changes: &Changes, bound: &Score);
 
     /// Keeps the nogood that some variable takes one of the values beside it.
     fn remember(&mut self, nogood: &[(VarSlot, ValueSet)], justification: &[ConstraintSlot]);
@@ -69,7 +79,27 @@ impl<'m, C: Constraint> Workspace<'m> for Search<'m, C> {
         self.shifts.clear();
     }
 
-    fn announce(&mut self, changes: &Changes, bound: Option<&Score>) {
+    fn score(&mut self, changes: &Changes) -> Score {
+        let kept = self.shifts.len();
+        changes.iter().for_each(|&(var, value)| self.shift(var, Some(value)));
+        let score = self.score();
+        self.unshift(kept);
+        score
+    }
+
+    fn least_penalties(&mut self) -> Score {
+        self.costs.least_penalties(self.repair.network)
+    }
+
+    fn unharmed_penalties(&self) -> Score {
+        self.costs.unharmed_penalties(self.network, self.vars)
+    }
+
+    fn keep_bound(&mut self, bound: Score) {
+        self.costs.proved.raise(bound);
+    }
+
+    fn announce(&mut self, changes: &Changes, bound: &Score) {
         if self.listener.0.is_none() {
             return self.meter.note_better_plan();
         }
@@ -77,7 +107,7 @@ impl<'m, C: Constraint> Workspace<'m> for Search<'m, C> {
         let (work, kept) = (self.meter.work, self.shifts.len());
         changes.iter().for_each(|&(var, value)| self.shift(var, Some(value)));
         let score = self.score();
-        self.report(&score, bound);
+        self.report(&score, Some(bound));
         self.unshift(kept);
         self.meter.work = work;
     }

@@ -14,6 +14,7 @@ impl<C: Constraint> Problem<C> {
         vars.iter().take(2).for_each(|var| self.prefetch(var.slot()));
         let id = self.state.network.add(name, constraint, &vars)?;
         self.welcome(id.slot());
+        self.state.costs.proved.note_added(id.slot());
         self.journal.note(|| Undo::Added(id));
         Ok(id)
     }
@@ -128,6 +129,7 @@ impl<C: Constraint> Problem<C> {
     #[inline]
     pub(super) fn relax(&mut self, constraint: ConstraintSlot) {
         self.state.nogoods.relax(constraint);
+        self.state.costs.proved.note_relaxed(constraint);
         self.refutation.take_if(|known| known.constraints.binary_search(&constraint).is_ok());
         self.flags.relaxed = true;
         self.outdate();

@@ -112,6 +112,7 @@ impl<C: Constraint> Problem<C> {
         self.state.cells.by_var[slot].declare(self.state.network.declared(slot));
         let state = *self.state.vars.get(slot);
         self.write_state(slot, state);
+        self.state.costs.redeclare(&self.state.network, slot, narrowed);
         self.unsettle(slot);
         self.flags.start_changed = true;
         self.outdate();

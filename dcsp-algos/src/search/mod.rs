@@ -79,9 +79,9 @@ impl<'a, C: Constraint> Search<'a, C> {
         self.meter.tally()
     }
 
-    /// Books the work from now on to `stage`.
-    pub fn enter(&mut self, stage: &'static str) {
-        self.ledger.enter(stage, self.repair.meter.work);
+    /// Books the work from now on to `stage`, and returns the stage before.
+    pub fn enter(&mut self, stage: &'static str) -> &'static str {
+        self.ledger.enter(stage, self.repair.meter.work)
     }
 
     /// Lets the nogoods prune from now on.

@@ -24,7 +24,7 @@ impl fmt::Debug for Listener<'_> {
 impl<C: Constraint> Search<'_, C> {
     /// Whether `vars.cost` is the whole score: there is no soft rule, objective or shift cost.
     #[inline]
-    pub fn has_only_move_costs(&self) -> bool {
+    fn has_only_move_costs(&self) -> bool {
         self.costs.is_empty() && !self.repair.vars.has_shift_costs()
     }
 
@@ -33,6 +33,21 @@ impl<C: Constraint> Search<'_, C> {
     pub fn score(&mut self) -> Score {
         self.repair.vars.count_away_as_shifted();
         self.costs.score(self.repair.network, self.repair.vars)
+    }
+
+    /// The score of the current values, and one that no plan is below if none's moves cost less than `floor`.
+    pub fn score_and_bound(&mut self, floor: i128) -> (Score, Score) {
+        let (score, moves) = (self.score(), Score::of(self.costs.move_level, floor));
+        (score, self.costs.least_penalties(self.repair.network) + moves)
+    }
+
+    /// Whether only a plan with cheaper moves can score less than the current values.
+    #[inline]
+    pub fn are_wishes_met(&mut self) -> bool {
+        self.has_only_move_costs() || {
+            let (score, bound) = self.score_and_bound(self.vars.cost.into());
+            score <= bound
+        }
     }
 
     /// Tells of the current values, a plan that is better than those before it. That renews the patience, and the

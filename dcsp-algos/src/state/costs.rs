@@ -1,5 +1,6 @@
 //! The soft rules and objectives, and what each costs on the current values.
 
+use super::bound::ProvedBound;
 use super::var_state::VarStates;
 use crate::score::Score;
 use crate::sparse::{SparseMap, SparseSet};
@@ -14,6 +15,8 @@ const MAX_PAID: i128 = 1 << 98;
 struct SoftRule {
     penalty: Penalty,
     paid: i128,
+    /// It costs no less on any values of the domains.
+    least: i128,
 }
 
 #[derive(Debug, Default)]
@@ -25,11 +28,15 @@ pub struct Costs {
     /// The variables around which a cheaper plan may have become possible since the last plan.
     /// They are noted only while there are soft rules.
     pub disturbed: SparseSet<VarSlot>,
+    pub proved: ProvedBound,
     rules: SparseMap<ConstraintSlot, SoftRule>,
     /// The rules that may cost something else than is noted.
     stale: SparseSet<ConstraintSlot>,
-    /// The sum of what is noted.
+    /// The rules whose least cost has yet to be worked out.
+    unbounded: SparseSet<ConstraintSlot>,
+    /// The sums of what is noted.
     total: Score,
+    least: Score,
     objectives: usize,
     overflows: usize,
 }
@@ -54,6 +61,11 @@ impl Costs {
     /// What a rule cost, with its weight, when the score was last taken.
     pub fn paid(&self, constraint: ConstraintSlot) -> i128 {
         self.rules.get(constraint).map_or(0, |rule| rule.paid)
+    }
+
+    /// Whether a rule costs more than it must, as of the last [`least_penalties`](Self::least_penalties).
+    pub fn is_unmet(&self, constraint: ConstraintSlot) -> bool {
+        self.rules.get(constraint).is_some_and(|rule| rule.paid > rule.least)
     }
 
     /// What a rule costs on the current values.
@@ -84,6 +96,34 @@ impl Costs {
         ConstraintSlot::distinct(rules.collect()).into_iter().filter_map(priced).collect()
     }
 
+    /// The score of the current values less the penalties that are noted, if that is below `ceiling`.
+    pub fn rise_below<C: Constraint>(
+        &self,
+        ceiling: &Score,
+        network: &Network<C>,
+        vars: &VarStates,
+        work: &mut u64,
+    ) -> Option<Score> {
+        let listed = vars.shifted().map(|(var, _)| network.soft_constraints_on(var).count());
+        *work += (vars.origins.len() + 3 * listed.sum::<usize>()) as u64;
+        let rules = ConstraintSlot::distinct(affected(network, vars).collect());
+        let rules = || rules.iter().filter_map(|&slot| Some((slot, self.rules.get(slot)?)));
+        // It begins with the best that can happen, so that the first wishes that break can end it.
+        let mut rise = self.score_of_moves(vars);
+        for (_, rule) in rules().filter(|(_, rule)| rule.paid != rule.least) {
+            rise.charge(rule.penalty.level(), rule.least - rule.paid);
+        }
+        for (slot, &SoftRule { penalty, least, .. }) in rules() {
+            (rise < *ceiling).then_some(())?;
+            *work += 20 + 4 * network.members(slot).len() as u64;
+            rise.charge(
+                penalty.level(),
+                price(network, slot, penalty, &|var| vars.current(var)) - least,
+            );
+        }
+        (rise < *ceiling).then_some(rise)
+    }
+
     /// Whether a score may lie below 0.
     #[inline]
     pub fn has_objectives(&self) -> bool {
@@ -112,14 +152,18 @@ impl Costs {
         self.objectives += usize::from(penalty.is_some_and(is_objective));
         self.objectives -= usize::from(old.is_some_and(is_objective));
         self.note_paid(constraint, 0);
+        self.note_least(constraint, 0);
         match penalty {
             Some(penalty) => {
-                self.rules.or_insert(constraint, SoftRule { penalty, paid: 0 }).penalty = penalty
+                self.rules.or_insert(constraint, SoftRule { penalty, paid: 0, least: 0 }).penalty =
+                    penalty
             }
             None => self.rules.remove(constraint),
         }
         self.stale.set(constraint, penalty.is_some());
         self.changed.set(constraint, penalty.is_some());
+        self.unbounded.set(constraint, penalty.is_some());
+        self.proved.forget();
         old
     }
 
@@ -127,6 +171,21 @@ impl Costs {
     pub fn rescope(&mut self, constraint: ConstraintSlot) {
         self.stale.insert(constraint);
         self.changed.insert(constraint);
+        self.unbounded.insert(constraint);
+        self.proved.forget();
+    }
+
+    /// Notes that `var` has another domain.
+    pub fn redeclare<C: Constraint>(
+        &mut self,
+        network: &Network<C>,
+        var: VarSlot,
+        is_narrowed: bool,
+    ) {
+        network.soft_constraints_on(var).for_each(|constraint| self.unbounded.insert(constraint));
+        if !is_narrowed {
+            self.proved.forget();
+        }
     }
 
     /// Notes that `var` has another value or another domain.
@@ -156,6 +215,51 @@ impl Costs {
         Score::of(self.move_level, i128::from(vars.cost) + vars.shift_costs())
     }
 
+    /// What the penalties of every plan come to at least. The score must have been taken.
+    pub fn least_penalties<C: Constraint>(&mut self, network: &Network<C>) -> Score {
+        while let Some((constraint, ())) = self.unbounded.pop() {
+            let Some(&SoftRule { penalty, paid, .. }) = self.rules.get(constraint) else {
+                continue;
+            };
+            let low = || network.cost_term(constraint, penalty).bounds(network).low;
+            let units = match penalty.kind() {
+                PenaltyKind::Objective => low(),
+                _ if paid == 0 => 0,
+                _ => low().max(0),
+            };
+            self.note_least(constraint, weighted(units, penalty));
+        }
+        self.proved.score().map_or(&self.least, |proved| proved.max(&self.least)).clone()
+    }
+
+    /// What the penalties would come to if the rules that the search has touched cost what they did
+    /// before, and those that may have become cheaper cost their least. It follows
+    /// [`least_penalties`](Self::least_penalties).
+    pub fn unharmed_penalties<C: Constraint>(
+        &self,
+        network: &Network<C>,
+        vars: &VarStates,
+    ) -> Score {
+        let loosened = self.disturbed.keys().flat_map(|var| network.soft_constraints_on(var));
+        let loosened = ConstraintSlot::distinct(loosened.chain(self.changed.keys()).collect());
+        let origin = |var| vars.origins.get(var).copied().unwrap_or(vars.current(var));
+        let mut total = self.total.clone();
+        for constraint in
+            ConstraintSlot::distinct(affected(network, vars).chain(loosened.clone()).collect())
+        {
+            let Some(&SoftRule { penalty, paid, least }) = self.rules.get(constraint) else {
+                continue;
+            };
+            if paid > least {
+                let is_loosened = loosened.binary_search(&constraint).is_ok();
+                let hope =
+                    if is_loosened { least } else { price(network, constraint, penalty, &origin) };
+                total.charge(penalty.level(), hope.clamp(least, paid) - paid);
+            }
+        }
+        total
+    }
+
     /// The penalties of the plan in force. No search may be running.
     pub fn refresh<C: Constraint>(&mut self, network: &Network<C>, vars: &VarStates) -> Score {
         let total = self.penalties(network, vars);
@@ -180,6 +284,11 @@ impl Costs {
             self.note_paid(constraint, self.due(network, vars, constraint));
         }
         self.total.clone()
+    }
+
+    fn note_least(&mut self, constraint: ConstraintSlot, least: i128) {
+        let Some(rule) = self.rules.get_mut(constraint) else { return };
+        self.least.charge(rule.penalty.level(), least - std::mem::replace(&mut rule.least, least));
     }
 
     fn note_paid(&mut self, constraint: ConstraintSlot, paid: i128) {
@@ -230,5 +339,9 @@ fn price<C: Constraint>(
             network.cost_term(constraint, penalty).value(Evaluation { values, posted: &|_| false })
         }
     };
+    weighted(units, penalty)
+}
+
+fn weighted(units: i128, penalty: Penalty) -> i128 {
     units.saturating_mul(penalty.weight().into()).clamp(-MAX_PAID, MAX_PAID)
 }

@@ -2,6 +2,7 @@
 
 pub mod agenda;
 pub mod analysis;
+pub mod bound;
 pub mod cells;
 pub mod costs;
 pub mod justification;

@@ -5,48 +5,62 @@ use super::deepening::Deepening;
 use crate::score::Score;
 use crate::search::Search;
 use crate::search::repair::{Repair, Snapshot};
-use crate::state::costs::Costs;
 use dcsp_core::Constraint;
+use std::ops::ControlFlow;
 
 const NAME: &str = "small_repairs";
-const MAX_WORK: u64 = 1_000_000;
+const LEAST_WORK: u64 = 125_000;
+const MOST_WORK: u64 = 4_000_000;
 
-/// Goes from the repair that the variables rest on to the one with the least score that it finds.
-pub fn take_best_repair<'a, C: Constraint>(search: &mut Search<'a, C>, start: &Snapshot<'a>) {
-    let work = MAX_WORK.min(search.meter.budget.repair_effort / 2).min(search.meter.left() / 16);
-    if work == 0 {
-        return;
-    }
-    search.enter(NAME);
-    let mut best = Snapshot::of(search);
-    search.restore(start);
-    search.score();
-    search.restore(&best);
-    let Search { repair, costs, ledger, .. } = search;
-    let mut least = rise(repair, costs);
-    Deepening::new(repair).enumerate(repair, work, &mut |repair| {
-        let score = rise(repair, costs);
-        if score < least {
-            least = score;
-            repair.save(&mut best);
-            ledger.credit(NAME);
-        }
-    });
-    search.restore(&best);
+/// The work that it gets: more where the engines seldom beat it, and less where they often do.
+#[derive(Debug)]
+pub struct Comparing {
+    work: u64,
 }
 
-/// The score of the current values, less the penalties that were last noted.
-fn rise<C: Constraint>(repair: &mut Repair<'_, C>, costs: &Costs) -> Score {
-    let (network, vars) = (&*repair.network, &*repair.vars);
-    let mut score = costs.score_of_moves(vars);
-    let rules = vars.shifted().map(|(var, _)| network.soft_constraints_on(var).count());
-    repair.meter.work += (vars.origins.len() + 3 * rules.sum::<usize>()) as u64;
-    for (rule, price) in costs.repriced(network, vars) {
-        repair.meter.work += 20 + 4 * network.members(rule).len() as u64;
-        costs
-            .penalty(rule)
-            .into_iter()
-            .for_each(|penalty| score.charge(penalty.level(), price - costs.paid(rule)));
+impl Default for Comparing {
+    fn default() -> Self {
+        Self { work: MOST_WORK / 4 }
     }
-    score
+}
+
+impl Comparing {
+    /// Goes from the plan that the variables rest on to the repair of `start` with the least score
+    /// that it finds.
+    pub fn take_best_repair<'a, C: Constraint>(
+        &self,
+        search: &mut Search<'a, C>,
+        start: &Snapshot<'a>,
+    ) {
+        let work =
+            self.work.min(search.meter.budget.repair_effort / 2).min(search.meter.left() / 16);
+        let stage = search.enter(NAME);
+        let (mut best, first) = (Snapshot::of(search), search.score());
+        search.restore(start);
+        let penalties = search.score() - search.costs.score_of_moves(search.vars);
+        let (mut least, fewest) = (first.clone() - penalties, best.cost);
+        let Search { repair, costs, ledger, .. } = search;
+        Deepening::new(repair).enumerate(repair, work, &mut |repair| {
+            let Repair { network, vars, meter, .. } = repair;
+            if let Some(rise) = costs.rise_below(&least, network, vars, &mut meter.work) {
+                least = rise;
+                repair.save(&mut best);
+                ledger.credit(NAME);
+            }
+            // Dearer moves would only pay if the wishes did better than before the change.
+            let moves = Score::of(costs.move_level, repair.vars.cost.into());
+            if repair.vars.cost > fewest && moves >= least {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        });
+        search.restore(&best);
+        search.enter(stage);
+    }
+
+    pub fn note(&mut self, was_beaten: bool) {
+        self.work = if was_beaten { self.work / 2 } else { self.work + self.work / 2 }
+            .clamp(LEAST_WORK, MOST_WORK);
+    }
 }

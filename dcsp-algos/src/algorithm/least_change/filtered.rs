@@ -1,9 +1,11 @@
 //! The default algorithm with a user's filter, which gets turns beside the engines.
 
 use super::LeastChange;
+use super::bounding::branch_and_bound;
 use crate::algorithm::{LocalChanges, Solve};
 use crate::engine::blackboard::Blackboard;
 use crate::engine::method::{Method, Pace, Profile, Turn};
+use crate::engine::neighbourhoods::Appetite;
 use crate::engine::workspace::{Workspace, take_plan};
 use crate::filter::Filter;
 use crate::search::repair::Snapshot;
@@ -20,7 +22,8 @@ pub struct Filtered<F> {
 impl LeastChange {
     /// Lets `filter` help with hard changes. While neither a plan nor a conflict is known,
     /// [`LocalChanges`] with this filter takes turns with the other methods, and gets more of them
-    /// the more often it is first to answer. Its plans are improved like any other.
+    /// the more often it is first to answer. Once there is a plan, a branch and bound
+    /// with the filter looks for cheaper ones near it.
     ///
     /// ```
     /// use dcsp::{Solver, algorithm::LeastChange, filter::ArcConsistency};
@@ -37,7 +40,9 @@ impl<F: Filter> Solve for Filtered<F> {
     const LOWERS_COST: bool = true;
 
     fn solve<C: Constraint>(&mut self, search: &mut Search<'_, C>) -> Result<Verdict, Interrupt> {
-        self.least_change.solve_beside(search, Some(&mut self.local_changes))
+        let (local_changes, appetite) = (&mut self.local_changes, Appetite::default());
+        let mut method = FilterSearch { local_changes, appetite, has_seen_plan: false };
+        self.least_change.solve_beside(search, Some(&mut method))
     }
 
     fn shrink<C: Constraint>(&mut self, search: &mut Search<'_, C>, refutation: &mut Refutation) {
@@ -49,13 +54,21 @@ impl<F: Filter> Solve for Filtered<F> {
     }
 }
 
-impl<F: Filter, C: Constraint> Method<Search<'_, C>> for LocalChanges<F> {
+/// Looks for any plan by local changes, and then for cheaper ones in neighbourhoods of the best.
+struct FilterSearch<'f, F> {
+    local_changes: &'f mut LocalChanges<F>,
+    appetite: Appetite,
+    has_seen_plan: bool,
+}
+
+impl<F: Filter, C: Constraint> Method<Search<'_, C>> for FilterSearch<'_, F> {
     fn profile(&self) -> Profile {
-        Profile { name: "filter", share: 1.0, delay: 0.0, pace: Pace::Restarts(2), refutes: true }
+        let pace = if self.has_seen_plan { Pace::Resumes } else { Pace::Restarts(2) };
+        Profile { name: "filter", share: 1.0, delay: 0.0, pace, refutes: !self.has_seen_plan }
     }
 
     fn applies(&self, board: &Blackboard) -> bool {
-        board.best.is_none()
+        board.best.is_none() || board.has_neighbourhoods()
     }
 
     fn take_turn(
@@ -64,10 +77,26 @@ impl<F: Filter, C: Constraint> Method<Search<'_, C>> for LocalChanges<F> {
         board: &mut Blackboard,
         search: &mut Search<'_, C>,
     ) -> Result<Turn, Interrupt> {
+        self.has_seen_plan = board.best.is_some();
+        if self.has_seen_plan {
+            self.lower_cost(work, board, search)
+        } else {
+            Ok(self.find_plan(work, board, search))
+        }
+    }
+}
+
+impl<F: Filter> FilterSearch<'_, F> {
+    fn find_plan<C: Constraint>(
+        &mut self,
+        work: u64,
+        board: &mut Blackboard,
+        search: &mut Search<'_, C>,
+    ) -> Turn {
         let (start, limit) = (Snapshot::of(search), search.meter.begin_turn(work));
         search.shifts.clear();
-        self.forget_start();
-        let verdict = self.solve(search);
+        self.local_changes.forget_start();
+        let verdict = self.local_changes.solve(search);
         search.reset();
         search.meter.end_turn(limit);
         if let Ok(Verdict::Solved(_)) = verdict {
@@ -77,8 +106,29 @@ impl<F: Filter, C: Constraint> Method<Search<'_, C>> for LocalChanges<F> {
         }
         search.restore(&start);
         match verdict {
-            Ok(Verdict::Refuted(refutation)) => Ok(Turn::Refuted(refutation.constraints)),
-            _ => Ok(Turn::Paused),
+            Ok(Verdict::Refuted(refutation)) => Turn::Refuted(refutation.constraints),
+            _ => Turn::Paused,
         }
+    }
+
+    fn lower_cost<C: Constraint>(
+        &mut self,
+        work: u64,
+        board: &mut Blackboard,
+        search: &mut Search<'_, C>,
+    ) -> Result<Turn, Interrupt> {
+        let end = search.meter.after(work);
+        while let Some(mut part) = board.draw_neighbourhood(&self.appetite, search)? {
+            let is_exhausted = branch_and_bound(search, self.local_changes.filter_mut(), &mut part);
+            search.reset();
+            if let Some(better) = part.conclude(is_exhausted, &mut self.appetite, &search.split().0)
+            {
+                board.offer(better);
+            }
+            if search.meter.work >= end {
+                return Ok(Turn::Paused);
+            }
+        }
+        Ok(Turn::Retired)
     }
 }

@@ -6,6 +6,7 @@
 //! 3. [`comparing`] small repairs and then the engines lower what soft rules cost, or [`shrinking`]
 //!    makes a refutation minimal.
 
+mod bounding;
 mod comparing;
 mod construction;
 mod counting;
@@ -22,11 +23,13 @@ use super::Solve;
 use crate::engine::cliques::Cliques;
 use crate::engine::goal::Goal;
 use crate::engine::method::Method;
-use crate::engine::repair::{Memory, Start};
+use crate::engine::nearby::Stakes;
+use crate::engine::repair::{Memory, Repaired, Start};
 use crate::engine::team::Team;
 use crate::engine::workspace::take_plan;
 use crate::search::repair::Snapshot;
 use crate::search::{Proof, Refutation, Search, Verdict};
+use comparing::Comparing;
 use construction::any_blamed;
 use dcsp_core::{Constraint, Interrupt};
 use deepening::{Deepening, Outcome};
@@ -38,8 +41,8 @@ const FIRST_DEEPENING: u64 = 100_000;
 const LEAST_DEEPENING: u64 = 30_000;
 /// The most of that work that it can lose by failing again and again.
 const MAX_SETBACK: u64 = 85_000;
-/// With more open variables than this, deepening would not reach a plan in that much work.
-const MAX_OPEN_TO_DEEPEN: usize = 64;
+/// Beyond this many open variables, a greedy plan is the quicker one, and so goes first.
+const MANY_OPEN: usize = 64;
 
 /// Stages, as the statistics name them. The last is what the engines do between their turns.
 const GREEDY_START: &str = "greedy_start";
@@ -52,6 +55,7 @@ const SETUP: &str = "setup";
 #[derive(Debug, Default)]
 pub struct LeastChange {
     memory: Memory,
+    comparing: Comparing,
     /// The work that the first deepening has lost. Each success wins some back.
     setback: u64,
 }
@@ -90,67 +94,97 @@ impl LeastChange {
         let start = Snapshot::of(search);
         let mut best = Snapshot::new(search);
         // A valid plan that is not all at its reference values gives way only to a cheaper one.
-        if !search.vars.away.is_empty() && search.is_solved()? {
-            if !search.has_only_move_costs() {
-                return Ok(self.lower_penalties(search, 0));
+        let is_valid = !search.vars.away.is_empty() && search.is_solved()?;
+        if is_valid {
+            if !search.are_wishes_met() {
+                return Ok(self.lower_score(search, 0, None, filtered));
             }
             search.save(&mut best);
-        }
-        if search.vars.origins.len() + search.vars.open.len() > MAX_OPEN_TO_DEEPEN {
-            return self.use_engines(search, None, filtered, &start, &best);
         }
         // A small budget must leave room to find any plan at all.
         let share = (search.meter.left() / 2).clamp(LEAST_DEEPENING, FIRST_DEEPENING);
         let work = share.min(search.meter.budget.repair_effort).min(FIRST_DEEPENING - self.setback);
         let mut deepening = Deepening::new(search);
-        let outcome = deepening.run(search, &mut best, work);
-        self.setback = match outcome {
-            Outcome::Paused => self.setback.midpoint(MAX_SETBACK),
-            _ => self.setback - self.setback / 32,
-        };
-        match outcome {
-            Outcome::AtMinimum if search.has_only_move_costs() => {
-                Ok(Verdict::Solved(Proof::Minimal))
-            }
-            Outcome::AtMinimum => {
+        if search.vars.open.len() <= MANY_OPEN {
+            let outcome = deepening.run(search, &mut best, work);
+            self.setback = match outcome {
+                Outcome::Paused => self.setback.midpoint(MAX_SETBACK),
+                _ => self.setback - self.setback / 32,
+            };
+            if let Outcome::AtMinimum = outcome {
+                if search.are_wishes_met() {
+                    return Ok(Verdict::Solved(Proof::Minimal));
+                }
                 let floor = search.vars.cost.into();
-                comparing::take_best_repair(search, &start);
-                Ok(self.lower_penalties(search, floor))
+                if is_valid {
+                    prefer(search, &start);
+                }
+                return Ok(self.lower_score(search, floor, Some(&start), filtered));
             }
-            Outcome::Exhausted | Outcome::Paused => {
-                self.use_engines(search, Some(deepening), filtered, &start, &best)
-            }
+        } else if search.vars.open.len() < search.network.var_count() {
+            // With no work it still finds a floor, which may prove the greedy plan minimal.
+            deepening.run(search, &mut best, 0);
         }
+        let mut filtered = filtered;
+        let reborrowed = filtered.as_deref_mut().map(|method| method as &mut dyn Method<_>);
+        Ok(match self.use_engines(search, deepening, reborrowed, &start, &best, is_valid)? {
+            Repaired::Verdict(verdict) => verdict,
+            Repaired::Unmet(floor) => self.lower_score(search, floor, None, filtered),
+        })
     }
 
-    /// No plan's moves cost less than `floor`.
+    /// Improves a plan whose wishes are not met. No plan's moves cost less than `floor`.
     #[inline(never)]
-    fn lower_penalties<C: Constraint>(
+    fn lower_score<'a, C: Constraint>(
         &mut self,
-        search: &mut Search<'_, C>,
+        search: &mut Search<'a, C>,
         floor: i128,
+        start: Option<&Snapshot<'a>>,
+        filtered: Option<&mut dyn Method<Search<'a, C>>>,
     ) -> Verdict {
         search.enter(SETUP);
-        self.memory.lower_penalties(&mut Team { workspace: search, methods: Vec::new() }, floor)
+        let (score, bound) = search.score_and_bound(floor);
+        search.report(&score, Some(&bound));
+        if search.meter.budget.repair_effort == 0 || search.meter.running().is_err() {
+            return Verdict::Solved(Proof::Bound(bound));
+        }
+        let stakes = Stakes::of(search, floor);
+        if stakes.as_ref().is_some_and(|stakes| stakes.are_real(search) != Ok(true)) {
+            return Verdict::Solved(Proof::Bound(bound));
+        }
+        let compared = start.map(|start| {
+            self.comparing.take_best_repair(search, start);
+            let score = search.score();
+            search.report(&score, Some(&bound));
+            score
+        });
+        let methods = filtered.into_iter().map(|method| method as &mut dyn Method<_>).collect();
+        let proof =
+            self.memory.lower_score(&mut Team { workspace: search, methods }, stakes, bound);
+        compared.into_iter().for_each(|score| self.comparing.note(search.score() < score));
+        Verdict::Solved(proof)
     }
 
     #[inline(never)]
     fn use_engines<'a, C: Constraint>(
         &mut self,
         search: &mut Search<'a, C>,
-        mut deepening: Option<Deepening<'a>>,
+        mut deepening: Deepening<'a>,
         filtered: Option<&mut dyn Method<Search<'a, C>>>,
         start: &Snapshot<'a>,
         best: &Snapshot<'a>,
-    ) -> Result<Verdict, Interrupt> {
-        let floor = deepening.as_ref().map_or(0, |deepening| deepening.floor().into());
+        is_valid: bool,
+    ) -> Result<Repaired, Interrupt> {
+        let floor = deepening.floor().into();
         let mut plan = (best.cost < u64::MAX).then(|| {
             search.restore(best);
             take_plan(search, start)
         });
         search.restore(start);
         match search.clear_suspects(0, &mut any_blamed()) {
-            Ok(Some(hopeless)) => return Ok(Verdict::refuted_by(vec![hopeless])),
+            Ok(Some(hopeless)) => {
+                return Ok(Repaired::Verdict(Verdict::refuted_by(vec![hopeless])));
+            }
             Err(interrupt) if plan.is_none() => return Err(interrupt),
             _ => {}
         }
@@ -162,8 +196,8 @@ impl LeastChange {
         }
         search.enter(SETUP);
         match built {
-            Built::Whole if search.vars.cost == 0 && search.has_only_move_costs() => {
-                return Ok(Verdict::Solved(Proof::Minimal));
+            Built::Whole if search.vars.cost == 0 && search.are_wishes_met() => {
+                return Ok(Repaired::Verdict(Verdict::Solved(Proof::Minimal)));
             }
             Built::Whole => plan = Some(take_plan(search, start)),
             Built::Most => seeds = search.vars.open.keys().collect(),
@@ -173,12 +207,23 @@ impl LeastChange {
         seeds.extend(search.vars.origins.keys().filter(|&var| search.vars.get(var).cost() > 0));
         let suspects = if is_partial { Vec::new() } else { search.suspects.keys().collect() };
         let goal = Goal { seeds, suspects, counts_moves: true, ..Goal::default() };
-        let start = Start { goal, plan, floor, version: (!is_partial).then_some(search.version) };
+        let start =
+            Start { goal, plan, floor, is_valid, version: (!is_partial).then_some(search.version) };
         let mut cliques = Cliques::default();
         let mut methods: Vec<&mut dyn Method<_>> = Vec::new();
         methods.extend(filtered.map(|method| method as &mut dyn Method<_>));
         methods.push(&mut cliques);
-        methods.extend(deepening.as_mut().map(|method| method as &mut dyn Method<_>));
+        methods.push(&mut deepening);
         self.memory.repair(&mut Team { workspace: search, methods }, start)
+    }
+}
+
+/// Goes back to `other`, unless the plan that the variables rest on scores less.
+#[inline(never)]
+fn prefer<'a, C: Constraint>(search: &mut Search<'a, C>, other: &Snapshot<'a>) {
+    let (own, score) = (Snapshot::of(search), search.score());
+    search.restore(other);
+    if score < search.score() {
+        search.restore(&own);
     }
 }

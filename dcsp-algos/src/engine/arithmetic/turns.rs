@@ -64,8 +64,7 @@ impl Arithmetic {
             Some(whole) => (whole, true),
             None => {
                 let size = (work / WORK_PER_VARIABLE) as usize;
-                let region =
-                    Region::around(goal.seeds.iter().copied(), size, false, source, meter)?;
+                let region = Region::around(goal.seeds.iter().copied(), size, source, meter)?;
                 (region.subproblem(goal, Outside::Loose, source, meter)?, region.is_closed)
             }
         };

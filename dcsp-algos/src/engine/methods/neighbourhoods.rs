@@ -2,49 +2,19 @@
 //! find their cheapest values while all others stay.
 
 use crate::engine::blackboard::Blackboard;
-use crate::engine::goal::Goal;
 use crate::engine::learning::{Learner, RelationCache, Strategy};
 use crate::engine::method::{Method, Pace, Profile, Turn};
-use crate::engine::source::{Changes, Finding, ProblemSource};
-use crate::engine::subproblem::Subproblem;
+use crate::engine::neighbourhoods::{Appetite, Neighbourhood};
+use crate::engine::source::{Finding, ProblemSource};
 use crate::engine::workspace::AnyWorkspace;
 use crate::state::meter::Meter;
-use dcsp_core::expression::Term;
-use dcsp_core::{Interrupt, Rng, VarSlot};
-use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
-
-/// The work that one neighbourhood may take at first. It grows while none brings a better plan.
-const FIRST_WORK: f64 = 2e6;
-const WORK_GROWTH: f64 = 1.01;
-/// By how much a neighbourhood grows after it was searched to its end, and shrinks after it was not.
-const SIZE_GROWTH: f64 = 1.08;
-
-/// How many variables are looked at for one that costs something.
-const DRAWS: usize = 8;
-/// The most moved variables that are all freed together.
-const MAX_MOVED: usize = 200;
-
-/// How the variables are chosen.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Kind {
-    /// Whole rules that share variables, such as some days of a roster and a nurse who works on them.
-    Connected,
-    /// Whole rules from anywhere, of the size of the first, such as some nurses.
-    Alike,
-    /// Variables that are neighbours.
-    Nearby,
-    /// Variables whose values are close, such as the tasks in a window of time.
-    Window,
-    /// All that have moved, which may move again for nothing, and some in a window or rules near
-    /// one.
-    Moved,
-}
-
-const KINDS: [Kind; 5] = [Kind::Connected, Kind::Alike, Kind::Nearby, Kind::Window, Kind::Moved];
+use dcsp_core::Interrupt;
 
 #[derive(Default)]
-pub struct NeighbourhoodSearch(Option<Neighbourhoods>);
+pub struct NeighbourhoodSearch {
+    appetite: Appetite,
+    cache: RelationCache,
+}
 
 impl Method<AnyWorkspace<'_, '_>> for NeighbourhoodSearch {
     fn profile(&self) -> Profile {
@@ -58,7 +28,7 @@ impl Method<AnyWorkspace<'_, '_>> for NeighbourhoodSearch {
     }
 
     fn applies(&self, board: &Blackboard) -> bool {
-        board.best.is_some() && board.local_search.problem().is_some()
+        board.has_neighbourhoods()
     }
 
     fn take_turn(
@@ -67,209 +37,42 @@ impl Method<AnyWorkspace<'_, '_>> for NeighbourhoodSearch {
         board: &mut Blackboard,
         workspace: &mut AnyWorkspace<'_, '_>,
     ) -> Result<Turn, Interrupt> {
-        let seed = workspace.seed();
-        let (source, meter) = workspace.split();
-        let end = meter.after(work);
-        if let (None, Some(problem)) = (&self.0, board.local_search.problem()) {
-            self.0 = Some(Neighbourhoods::new(problem, &board.goal, seed, meter)?);
-        }
-        while let (Some(neighbourhoods), Some((plan, cost))) = (&mut self.0, &board.best) {
-            if let Some((plan, saving)) =
-                neighbourhoods.search(&board.goal, plan, &source, meter)?
-            {
-                board.offer((plan, cost - saving));
+        let end = workspace.meter().after(work);
+        while let Some(mut part) = board.draw_neighbourhood(&self.appetite, workspace)? {
+            let (source, meter) = workspace.split();
+            let is_exhausted = self.search(&mut part, &source, meter);
+            if let Some(better) = part.conclude(is_exhausted, &mut self.appetite, &source) {
+                board.offer(better);
             }
             if meter.work >= end {
-                break;
+                return Ok(Turn::Paused);
             }
         }
-        Ok(Turn::Paused)
+        Ok(Turn::Retired)
     }
 }
 
-struct Neighbourhoods {
-    vars: Vec<VarSlot>,
-    /// The movable variables of each cost and then of each rule, and for each variable those on it.
-    scopes: Vec<Vec<usize>>,
-    occurrences: Vec<Vec<usize>>,
-    /// The costs of the goal, which come first.
-    costs: usize,
-    sizes: [f64; KINDS.len()],
-    work: f64,
-    cache: RelationCache,
-    rng: Rng,
-}
-
-impl Neighbourhoods {
-    fn new(
-        problem: &Subproblem,
-        goal: &Goal,
-        seed: u64,
-        meter: &mut Meter<'_>,
-    ) -> Result<Self, Interrupt> {
-        let movable = problem.variables.iter().filter(|variable| variable.domain.live().size() > 1);
-        let vars = movable.map(|variable| variable.id.slot()).collect_vec();
-        let numbers: FxHashMap<VarSlot, usize> = vars.iter().copied().zip(0..).collect();
-        let (mut scopes, mut occurrences) = (Vec::new(), vec![Vec::new(); vars.len()]);
-        let rules = problem.rules.iter().filter(|(rule, _)| rule.is_some()).map(|(_, truth)| truth);
-        for term in goal.costs.iter().map(|(_, term)| term).chain(rules) {
-            let scope = term
-                .variables()
-                .iter()
-                .filter_map(|var| numbers.get(&var.slot()).copied())
-                .collect_vec();
-            meter.spend(200 + 50 * scope.len() as u64)?;
-            scope.iter().for_each(|&var| occurrences[var].push(scopes.len()));
-            scopes.push(scope);
-        }
-        let sizes = [(vars.len() as f64 / 10.0).clamp(2.0, 40.0); KINDS.len()];
-        Ok(Self {
-            vars,
-            scopes,
-            occurrences,
-            costs: goal.costs.len(),
-            sizes,
-            work: FIRST_WORK,
-            cache: RelationCache::default(),
-            rng: Rng::new(seed),
-        })
-    }
-
-    /// Searches one neighbourhood of `plan`. Returns a cheaper plan, with what it saves.
+impl NeighbourhoodSearch {
+    /// Returns whether it got to the end.
     fn search(
         &mut self,
-        goal: &Goal,
-        plan: &Changes,
+        part: &mut Neighbourhood,
         source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
-    ) -> Result<Option<(Changes, i128)>, Interrupt> {
-        let mut values: FxHashMap<_, _> = plan.iter().copied().collect();
-        meter.spend(1000 + 20 * plan.len() as u64)?;
-        let frees_moved = goal.counts_moves && plan.len() <= MAX_MOVED && self.rng.one_in(2);
-        let kind =
-            if frees_moved { Kind::Moved as usize } else { self.rng.below(Kind::Moved as usize) };
-        let around = ProblemSource { overlay: Some(&values), ..*source };
-        let Some(centre) = self.centre(goal, &around) else { return Ok(None) };
-        let free = match (KINDS[kind], self.sizes[kind] as usize) {
-            (Kind::Window, size) => self.window(centre, size, &around),
-            (Kind::Moved, size) => {
-                let others = if self.rng.one_in(2) {
-                    self.window(centre, size, &around)
-                } else {
-                    self.choose(Kind::Nearby, centre, size)
-                };
-                let moved = self.vars.iter().positions(|&var| has_moved(var, &around));
-                moved.chain(others).unique().collect()
-            }
-            (kind, size) => self.choose(kind, centre, size),
-        };
-        if matches!(KINDS[kind], Kind::Window | Kind::Moved) {
-            meter.work += 30 * self.vars.len() as u64;
-        }
-        let part = self.goal_within(&free, goal, &around, meter);
-        let (mut learner, before) = (Learner::new(&part), around.price(&part.costs));
-        let (mut best, end) = ((Changes::new(), before), meter.after(self.work as u64));
+    ) -> bool {
+        let (mut learner, end) = (Learner::new(&part.goal), meter.after(part.work));
         learner.swap_cache(&mut self.cache);
-        learner.beat(before, Some(&best.0));
+        learner.beat(part.best.1, Some(&part.best.0));
         let is_exhausted = loop {
+            let around = ProblemSource { overlay: Some(&part.values), ..*source };
             match learner.run(Strategy::BranchAndBound, &around, meter, end) {
                 Ok(Finding::Plan(changes)) => {
-                    let mut changed = values.clone();
-                    changed.extend(changes.iter().copied());
-                    meter.work += 10 * changed.len() as u64 + 100 * part.costs.len() as u64;
-                    let cost =
-                        ProblemSource { overlay: Some(&changed), ..*source }.price(&part.costs);
-                    learner.beat(cost, None);
-                    best = std::cmp::min_by_key(best, (changes, cost), |&(_, cost)| cost);
+                    learner.beat(part.offer(changes, source, meter), None)
                 }
                 finding => break matches!(finding, Ok(Finding::Exhausted)),
             }
         };
         learner.swap_cache(&mut self.cache);
-        let factor = if is_exhausted { SIZE_GROWTH } else { 1.0 / SIZE_GROWTH };
-        self.sizes[kind] = (self.sizes[kind] * factor).clamp(2.0, 2.0 + self.vars.len() as f64);
-        if best.1 == before {
-            self.work *= WORK_GROWTH;
-            return Ok(None);
-        }
-        values.extend(best.0);
-        let changed = values.into_iter().filter(|&(var, value)| source.current(var) != Some(value));
-        Ok(Some((changed.collect(), before - best.1)))
+        is_exhausted
     }
-
-    fn goal_within(
-        &self,
-        free: &[usize],
-        goal: &Goal,
-        source: &ProblemSource<'_>,
-        meter: &mut Meter<'_>,
-    ) -> Goal {
-        let touched =
-            free.iter().flat_map(|&var| &self.occurrences[var]).filter(|&&term| term < self.costs);
-        let mut costs: Vec<(i64, Term)> =
-            touched.sorted_unstable().dedup().map(|&term| goal.costs[term].clone()).collect();
-        let seeds = free.iter().map(|&var| self.vars[var]).collect_vec();
-        if goal.counts_moves {
-            seeds.iter().for_each(|&var| source.move_costs(var, &mut costs));
-        }
-        let free = Some(seeds.iter().copied().collect());
-        let part = Goal { seeds, free, limits: goal.limits.clone(), ..Goal::default() };
-        part.simplify(&mut costs, source, meter);
-        Goal { costs, ..part }
-    }
-
-    /// A variable to begin with: one that costs something, if a few draws find one.
-    fn centre(&mut self, goal: &Goal, source: &ProblemSource<'_>) -> Option<usize> {
-        let mut centre = None;
-        for _ in 0..DRAWS.min(self.vars.len()) {
-            let number = *centre.insert(self.rng.below(self.vars.len()));
-            let (var, terms) = (self.vars[number], &self.occurrences[number]);
-            let cost =
-                terms.get(self.rng.below(terms.len())).and_then(|&term| goal.costs.get(term));
-            if has_moved(var, source) || cost.is_some_and(|cost| source.price([cost]) > 0) {
-                break;
-            }
-        }
-        centre
-    }
-
-    fn window(&mut self, centre: usize, size: usize, source: &ProblemSource<'_>) -> Vec<usize> {
-        let value = |number: usize| source.current(self.vars[number]).unwrap_or_default();
-        let (middle, numbers) = (value(centre), 0..self.vars.len());
-        let ranked =
-            numbers.map(|number| (value(number).abs_diff(middle), self.rng.bits(), number));
-        ranked.k_smallest_relaxed(size).map(|(.., number)| number).collect()
-    }
-
-    fn choose(&mut self, kind: Kind, centre: usize, size: usize) -> Vec<usize> {
-        let (mut chosen, mut is_chosen, mut arity) = (Vec::new(), FxHashSet::default(), None);
-        for _ in 0..20 * size {
-            let anywhere = if chosen.is_empty() { centre } else { self.rng.below(self.vars.len()) };
-            let near = chosen.get(self.rng.below(chosen.len())).filter(|_| kind != Kind::Alike);
-            let var = near.copied().unwrap_or(anywhere);
-            let terms = &self.occurrences[var];
-            let own = [var];
-            let scope =
-                terms.get(self.rng.below(terms.len())).map_or(&own[..], |&term| &self.scopes[term]);
-            if kind == Kind::Alike
-                && scope.len().ilog2() != *arity.get_or_insert(scope.len().ilog2())
-            {
-                continue;
-            }
-            // Of a rule that is too wide, a stretch: its variables are often in the order of time.
-            let count = if kind == Kind::Nearby { 1 } else { scope.len().min(size / 2 + 1) };
-            let start = self.rng.below(scope.len() - count + 1);
-            chosen.extend(
-                scope[start..][..count].iter().chain([&var]).filter(|&&var| is_chosen.insert(var)),
-            );
-            if chosen.len() >= size {
-                break;
-            }
-        }
-        chosen
-    }
-}
-
-fn has_moved(var: VarSlot, source: &ProblemSource<'_>) -> bool {
-    source.current(var).is_some_and(|value| source.vars.get(var).cost_at(value) > 0)
 }

@@ -13,10 +13,11 @@ use crate::state::price::Candidate;
 use crate::state::var_state::VarStates;
 use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::{Constraint, ConstraintSlot, Interrupt, VarSlot};
+use std::ops::ControlFlow;
 
 const NEVER: u64 = u64::MAX;
 
-type Visit<'v, 'a, C> = &'v mut dyn FnMut(&mut Repair<'a, C>);
+type Visit<'v, 'a, C> = &'v mut dyn FnMut(&mut Repair<'a, C>) -> ControlFlow<()>;
 
 pub enum Outcome {
     /// The variables rest on a solution of the least cost.
@@ -65,6 +66,8 @@ pub struct Deepening<'a> {
     owed: u64,
     /// No solution costs less.
     floor: u64,
+    /// Whether it has been given any work.
+    has_searched: bool,
 
     /// The bound of the pass in hand, and the least cost that it cut off.
     limit: u64,
@@ -88,6 +91,7 @@ impl<'a> Deepening<'a> {
             displaced: repair.list(),
             owed: 0,
             floor: 0,
+            has_searched: false,
             limit: 0,
             least_cut: NEVER,
             least_untried: NEVER,
@@ -130,6 +134,7 @@ impl<'a> Deepening<'a> {
             return Outcome::Exhausted;
         }
         let end = repair.meter.after(work);
+        self.has_searched |= work > 0;
         self.return_to_reference(repair);
         let outcome = self.deepen(repair, best, end, visit).unwrap_or(Outcome::Paused);
         self.release(repair.vars, 0);
@@ -179,7 +184,11 @@ impl<'a> Deepening<'a> {
                     (false, _) => {}
                     // An earlier pass has been there.
                     (true, Some(_)) if repair.vars.cost < self.floor => {}
-                    (true, Some(visit)) => visit(repair),
+                    (true, Some(visit)) => {
+                        if visit(repair).is_break() {
+                            return Ok(Outcome::Paused);
+                        }
+                    }
                     (true, None) if repair.vars.cost <= self.floor => {
                         return Ok(Outcome::AtMinimum);
                     }
@@ -215,22 +224,18 @@ impl<'a> Deepening<'a> {
         }
         while let Some(&constraint) = self.unchecked.get(self.checked) {
             if repair.is_broken(constraint) {
-                if self.frames.is_empty() && self.floor == self.cost(repair.vars) {
-                    // Some variable must move, so there is no need for a pass that finds that out.
-                    let costs =
-                        repair.blamed.iter().map(|&var| repair.vars.get(var).leaving_cost());
-                    self.floor += if repair.vars.free_movers.is_empty() {
-                        1
-                    } else {
-                        costs.min().unwrap_or(1)
-                    };
-                    self.limit = self.limit.max(self.floor);
-                }
                 let next = self.blamed.len();
-                self.frames.push(self.frame(repair, Branch::Blamed { next }));
                 let movable =
                     repair.blamed.iter().filter(|&&var| !repair.vars.neighbour_cache[var].held);
+                let frame = self.frame(repair, Branch::Blamed { next });
                 self.blamed.extend(movable);
+                if !repair.vars.away.is_empty() {
+                    put_moved_first(&mut self.blamed[next..], repair.vars);
+                }
+                if self.frames.is_empty() && self.floor == self.cost(repair.vars) {
+                    self.count_broken_rules(repair);
+                }
+                self.frames.push(frame);
                 return false;
             }
             self.checked += 1;
@@ -240,6 +245,25 @@ impl<'a> Deepening<'a> {
         }
         self.branch_on_tightest(repair);
         false
+    }
+
+    /// Raises the floor by a move for each broken constraint that blames other variables than those
+    /// before it, so that no pass has to find that out. The first is the one in hand.
+    #[inline]
+    fn count_broken_rules<C: Constraint>(&mut self, repair: &mut Repair<'a, C>) {
+        for position in self.checked..self.unchecked.len() {
+            let is_broken = position == self.checked || repair.is_broken(self.unchecked[position]);
+            let (blamed, vars) = (&repair.blamed, &mut *repair.vars);
+            if is_broken && blamed.iter().all(|&var| !vars.neighbour_cache[var].held) {
+                let least = blamed.iter().map(|&var| vars.get(var).leaving_cost()).min();
+                self.floor += least.unwrap_or(1);
+                if least > Some(0) && position + 1 < self.unchecked.len() {
+                    blamed.iter().for_each(|&var| self.hold(vars, var));
+                }
+            }
+        }
+        self.release(repair.vars, 0);
+        self.limit = self.limit.max(self.floor);
     }
 
     #[inline]
@@ -297,4 +321,9 @@ impl<'a> Deepening<'a> {
         self.unchecked.truncate(frame.unchecked);
         (self.checked, self.owed) = (frame.checked, frame.owed);
     }
+}
+
+/// Under a published plan, those that have made way before are likely to do so again.
+fn put_moved_first(blamed: &mut [VarSlot], vars: &VarStates) {
+    blamed.sort_by_key(|&var| !vars.away.contains(var));
 }

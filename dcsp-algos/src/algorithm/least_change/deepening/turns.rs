@@ -13,7 +13,7 @@ impl<'a, C: Constraint> Method<Search<'a, C>> for Deepening<'a> {
         Profile {
             name: Self::NAME,
             share: 0.25,
-            delay: 4e5,
+            delay: if self.has_searched { 4e5 } else { 0.0 },
             pace: Pace::Restarts(2),
             refutes: false,
         }
