@@ -164,3 +164,47 @@ fn the_default_algorithm_gains_from_a_filter() {
     assert!(is_refuted(dcsp::algorithm::LeastChange::with_filter(Parity)));
     assert!(!is_refuted(dcsp::algorithm::LeastChange::default()));
 }
+
+/// Knows that the variables of a wide rule must all be equal.
+struct Unison;
+
+impl Filter for Unison {
+    fn filter(&mut self, problem: &mut impl Filtering) -> Result<(), Wipeout> {
+        while let Some(event) = problem.next_event()? {
+            let Event::Assigned(leader) = event else { continue };
+            let other_value = 1 - problem.domain(leader).min();
+            problem.for_each_constraint_on(leader, |problem, rule| {
+                let mut choir = problem.scope(rule).collect::<Vec<_>>().into_iter();
+                choir.try_for_each(|var| problem.remove_because(var, other_value, &[rule]))
+            })?;
+        }
+        Ok(())
+    }
+}
+
+#[test]
+fn a_filter_helps_to_lower_a_cost() {
+    use dcsp::algorithm::{Algorithm, LeastChange};
+    use dcsp::{Penalty, Score};
+
+    /// Two choirs would both rather sing 1, but a wish on a higher level keeps the second at 0.
+    fn best(algorithm: impl Algorithm) -> (Score, Option<&'static str>) {
+        let mut solver = Solver::<(), _>::with_algorithm(algorithm);
+        let leaders = [(); 2].map(|()| {
+            let choir: Vec<_> = (0..40).map(|_| solver.add_var(0..2_i64).unwrap()).collect();
+            choir.iter().for_each(|&var| solver.start_from(var, 0).unwrap());
+            solver.add_soft("high", choir[0].equals(1), Penalty::once(1000)).unwrap();
+            let leader = choir[0];
+            let in_unison = |notes: &[i64]| notes.iter().all(|&note| note == notes[0]);
+            solver
+                .add("unison", dcsp::builtin::satisfies(choir, move |notes| in_unison(&notes)))
+                .unwrap();
+            leader
+        });
+        solver.add_soft("low", leaders[1].equals(0), Penalty::once(1).at_level(1)).unwrap();
+        let outcome = solver.solve_within(Budget::new().until_minimal().work(40_000_000));
+        (outcome.into_plan().unwrap().score(), solver.stats().found_by)
+    }
+    assert_eq!(best(LeastChange::with_filter(Unison)), (Score::of(0, 1000 + 40), Some("filter")));
+    assert_eq!(best(LeastChange::default()).0, Score::of(0, 2000));
+}

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod brute_force;
+mod cliffs;
 mod clinic;
 mod filters;
 mod hard_cases;

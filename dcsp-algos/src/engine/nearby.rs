@@ -63,7 +63,9 @@ impl Stakes {
             return Ok(true);
         }
         let (source, meter) = workspace.split();
-        let load = self.patience(self.move_level, i128::MIN) / SEARCH_PER_LOAD;
+        // What was loosened may make room for wishes further away.
+        let is_loosened = !source.costs.disturbed.is_empty();
+        let load = if is_loosened { LEAST_PATIENCE / SEARCH_PER_LOAD } else { 0 };
         let region = Region::near_change(disturbed(&source), self.size, load, &source, meter)?;
         let mut wishes = Vec::new();
         region.vars.iter().for_each(|&var| source.network.soft_rules_on(var, &mut wishes));
