@@ -6,6 +6,7 @@ mod expressions;
 mod fixed_arity;
 mod graphs;
 mod kit;
+mod kit_globals;
 mod logic;
 mod packing;
 mod ranges;

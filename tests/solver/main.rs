@@ -4,6 +4,7 @@ mod arithmetic;
 mod brute_force;
 mod cliffs;
 mod clinic;
+mod extensions;
 mod filters;
 mod hard_cases;
 mod lifecycle;

@@ -217,3 +217,22 @@ fn a_variable_is_a_decision_again_without_its_definition() {
     drop(trial);
     assert_eq!(moves_for_a_later_end(&mut solver), [start.id()]);
 }
+
+#[test]
+fn runs_and_resources_are_charged_by_degree() {
+    use dcsp::builtin::{cumulative, runs};
+
+    let mut solver: Solver = Solver::new();
+    let mut fixed = |value: i64| solver.add_var([value]).unwrap();
+    let days = [1, 1, 1, 1, 1, 1, 1, 0, 1, 0].map(&mut fixed);
+    let tasks = [(fixed(0), 5, 3), (fixed(2), 6, 4)];
+    let rules = [
+        runs(days, [1]).of_length(..=4),
+        runs(days, [1]).of_length(2..),
+        cumulative(tasks).at_most(5),
+    ];
+    let wishes = rules.map(|rule| solver.add_soft("wish", rule, Penalty::per_unit(1)).unwrap());
+    let plan = solver.solve().into_plan().unwrap();
+    // Three days too many, one run too short, and two too much for three steps.
+    assert_eq!(wishes.map(|wish| plan.penalty(wish).unwrap()), [3, 1, 2 * 3]);
+}
