@@ -7,7 +7,7 @@ use dcsp::{Builtin, Model, Rng, Solver, Var};
 use itertools::Itertools;
 
 #[derive(Model)]
-#[constraint(idle if has_condition: value + 1 <= 1_000_000)]
+#[constraint(idle if has_condition: value + 2 <= 1_000_000)]
 pub struct Decision {
     values: i64,
     has_condition: bool,

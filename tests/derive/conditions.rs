@@ -76,7 +76,7 @@ macro_rules! cases {
 }
 
 cases! { |x, y, z, room, table, name|
-    sum true: x + z + 1 <= LIMIT;
+    sum true: x + z + 2 <= LIMIT;
     products true: i32::from(x) * i32::from(y) - 3 * z as i32 > -20;
     toward_zero true: (30 - x as i8) / 4 == y || (30 - x as i8) % 4 == y;
     guarded_division true: y != 0 && x as i8 / y > 9;
@@ -84,11 +84,11 @@ cases! { |x, y, z, room, table, name|
     guarded_predecessor true: x > 0 && x - 1 == z;
     guarded_index true: x < 4 && table[usize::from(x)] > z;
     skipped_constant true: (table.len() < 9 || table[8] > x) && x != z;
-    magnitudes true: x.abs_diff(z) < y.unsigned_abs() + (-y).abs() as u8;
+    magnitudes true: x.abs_diff(z) < y.unsigned_abs() + ((-y).abs() + 1) as u8;
     extremes true: x.min(z).max(3).pow(1) + 1 > y.pow(2) as u8;
     saturating true: x.saturating_sub(z) == 0 || x.saturating_add(200) == 255;
     branches true: x > if y < 0 { z } else if y == 0 { 60 } else { table[1] };
-    truths true: ((x > z) ^ (y < 0) | !(x < 60)) & (u8::from(x > 9) + u8::from(z > 1) == 1);
+    truths true: ((x > z) ^ (y < 0) | !(x < 60 || y == 1)) & (u8::from(x > 9) + u8::from(z > 1) == 1);
     ranges true: (z..z + 5).contains(&x) || !(-1..=1).contains(&y);
     inferred true: { let wide: u64 = 3_000_000_000; wide } > u64::from(x) * 50_000_000;
     converted true: i64::max(0, 40) > x.into();

@@ -168,7 +168,8 @@ fn the_greedy_start_makes_room_in_a_rule_of_any_kind() {
 #[test]
 fn a_large_solve_stops_soon_after_its_limit() {
     const SIZE: i64 = 4000;
-    let rules: [fn(&[Var<i64>]) -> Builtin; 2] = [in_a_row, |vars| all_different(vars)];
+    type Rule = fn(&[Var<i64>]) -> Builtin;
+    let rules: [Rule; 2] = [in_a_row, |vars| all_different(vars)];
     for rule in rules {
         let mut solver: Solver = Solver::new();
         let vars = add_vars(&mut solver, SIZE, 6 * SIZE);

@@ -26,7 +26,7 @@ const COMPARISONS: [(&str, &str); 8] = [
 ];
 
 /// A sum that is compared with 0.
-struct Linear<'a> {
+struct FractionalSum<'a> {
     addends: Vec<(Fraction, Value<'a>)>,
     predicate: &'static str,
     /// The truth of a reified one.
@@ -62,9 +62,10 @@ pub fn scale(program: &mut Program, text: &str) -> Result<()> {
 }
 
 /// The sums that a constraint on floats compares with 0, if it is linear.
-fn linear<'a>(constraint: &Constraint<'a>) -> Result<Option<Vec<Linear<'a>>>> {
+fn linear<'a>(constraint: &Constraint<'a>) -> Result<Option<Vec<FractionalSum<'a>>>> {
     let Constraint { predicate, ref arguments, defines, offset } = *constraint;
-    let sum = |addends, predicate, result| Linear { addends, predicate, result, defines, offset };
+    let sum =
+        |addends, predicate, result| FractionalSum { addends, predicate, result, defines, offset };
     let equation = |addends| Ok(Some(vec![sum(addends, "int_lin_eq", None)]));
     let difference = |a: &Value<'a>, b: &Value<'a>| vec![(ONE, a.clone()), (MINUS_ONE, b.clone())];
     match (predicate, &arguments[..]) {
@@ -125,7 +126,7 @@ struct Scaler<'p, 'a> {
 
 impl<'a> Scaler<'_, 'a> {
     /// Returns false if `sum` has to wait until more of its variables are known.
-    fn enter(&mut self, sum: &Linear<'a>) -> Result<bool> {
+    fn enter(&mut self, sum: &FractionalSum<'a>) -> Result<bool> {
         let (mut coefficients, mut items, mut unknown) = (Vec::new(), Vec::new(), None);
         for (times, item) in sum.addends.iter().filter(|(times, _)| times.numerator != 0) {
             let (factor, integer) = match *item {
@@ -157,7 +158,7 @@ impl<'a> Scaler<'_, 'a> {
         let coefficients = Value::Array(coefficients.into_iter().map(Value::Integer).collect());
         let operands = [coefficients, Value::Array(items.into()), Value::Integer(0)];
         let arguments = operands.into_iter().chain(sum.result.clone()).collect();
-        let Linear { predicate, offset, .. } = *sum;
+        let FractionalSum { predicate, offset, .. } = *sum;
         self.program.constraints.push(Constraint { predicate, arguments, defines, offset });
         Ok(true)
     }

@@ -53,29 +53,40 @@ impl<'a> Session<'a> {
         let is_scored = self.is_scored || entries(&request.soft).next().is_some();
         let prepare = |session: &mut Self, model: &mut Model| {
             session.apply(request, model)?;
-            Ok(Task { request, questions: questions::read(request, model)?, is_scored, began })
+            Ok(AppliedRequest {
+                request,
+                questions: questions::read(request, model)?,
+                is_scored,
+                began,
+            })
         };
         if request.what_if == Some(true) {
-            return model
-                .what_if(|model| prepare(self, model).map(|task| self.reply(model, &task, out)));
+            return model.what_if(|model| {
+                prepare(self, model).map(|applied| self.reply(model, &applied, out))
+            });
         }
         // The solve stays outside the trial, which would have to record each of its moves.
-        let task = model.all_or_nothing(|model| prepare(self, model))?;
+        let applied = model.all_or_nothing(|model| prepare(self, model))?;
         self.is_scored = is_scored;
-        Ok(self.reply(model, &task, out))
+        Ok(self.reply(model, &applied, out))
     }
 
-    fn reply(&self, model: &mut Model, task: &Task, out: &mut impl Write) -> io::Result<()> {
+    fn reply(
+        &self,
+        model: &mut Model,
+        applied: &AppliedRequest,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
         let (solver, names) = (&mut *model.solver, &*model.names);
-        self.watch.begin_solving(task.began);
-        let verdict = match solver.plan().filter(|_| task.only_asks()) {
-            Some(plan) => self.solved(plan, Object(Vec::new()), 0, task),
-            None => self.solve(solver, names, task),
+        self.watch.begin_solving(applied.began);
+        let verdict = match solver.plan().filter(|_| applied.only_asks()) {
+            Some(plan) => self.solved(plan, Object(Vec::new()), 0, applied),
+            None => self.solve(solver, names, applied),
         };
         let stats = self.options.stats.then(|| solver.statistics());
-        let answers = self.answers(solver, names, &task.questions);
-        let micros = task.began.elapsed().as_micros();
-        let values = (task.request.plan == Some(true)).then(|| {
+        let answers = self.answers(solver, names, &applied.questions);
+        let micros = applied.began.elapsed().as_micros();
+        let values = (applied.request.plan == Some(true)).then(|| {
             let vars = names.variables().map(|variable| variable.var);
             shown(vars.filter_map(|var| Some((var.id(), solver.last_value(var)?))), names)
         });
@@ -86,8 +97,13 @@ impl<'a> Session<'a> {
         write_line(out, &Reply { verdict, values, answers, micros, stats })
     }
 
-    fn solve<'m>(&self, solver: &mut dyn AnySolver, names: &'m Names, task: &Task) -> Verdict<'m> {
-        let optimises = task.is_scored && self.options.time_limit.is_some();
+    fn solve<'m>(
+        &self,
+        solver: &mut dyn AnySolver,
+        names: &'m Names,
+        applied: &AppliedRequest,
+    ) -> Verdict<'m> {
+        let optimises = applied.is_scored && self.options.time_limit.is_some();
         let budget = self.options.budget(Duration::ZERO, optimises);
         let outcome = if self.watch.is_on_terminal() {
             solver.solve_with(budget, &mut |best| self.watch.show_best(&self.goal, best))
@@ -97,7 +113,7 @@ impl<'a> Session<'a> {
         match outcome {
             Outcome::Solved(plan) => {
                 let changed = shown(plan.changes().map(|change| (change.var, change.to)), names);
-                self.solved(plan, changed, plan.moves().len(), task)
+                self.solved(plan, changed, plan.moves().len(), applied)
             }
             Outcome::Infeasible(conflict) => Verdict::Infeasible((&conflict).into()),
             Outcome::Unknown(why) => {
@@ -111,14 +127,14 @@ impl<'a> Session<'a> {
         plan: Plan,
         changed: Values<'m>,
         moved: usize,
-        task: &Task,
+        applied: &AppliedRequest,
     ) -> Verdict<'m> {
-        let wants_penalties = task.request.penalties == Some(true);
+        let wants_penalties = applied.request.penalties == Some(true);
         Verdict::Solved {
             changed,
             moved,
-            objective: task.is_scored.then(|| self.goal.value(&plan.score(), plan.cost())),
-            minimal: plan.is_minimal() || moved == 0 && !task.is_scored,
+            objective: applied.is_scored.then(|| self.goal.value(&plan.score(), plan.cost())),
+            minimal: plan.is_minimal() || moved == 0 && !applied.is_scored,
             penalties: wants_penalties.then(|| charges(&plan.penalties(), &self.goal)),
         }
     }
@@ -139,14 +155,14 @@ impl<'a> Session<'a> {
 }
 
 /// A request whose changes are made.
-struct Task<'a> {
+struct AppliedRequest<'a> {
     request: &'a Request<'a>,
     questions: Vec<Question>,
     is_scored: bool,
     began: Instant,
 }
 
-impl Task<'_> {
+impl AppliedRequest<'_> {
     /// Whether it is only about the plan as it stands, which is then not solved again.
     fn only_asks(&self) -> bool {
         let Request { plan, penalties, .. } = *self.request;

@@ -19,7 +19,7 @@ pub fn read_all(reader: &mut Reader, section: Element) -> Result<(Vec<Objective>
             ));
         }
     }
-    let (mut objectives, mut provisos) = (Vec::new(), Vec::new());
+    let (mut objectives, mut conditions) = (Vec::new(), Vec::new());
     for element in section.children() {
         let is_maximized = match element.name() {
             "minimize" => false,
@@ -33,10 +33,10 @@ pub fn read_all(reader: &mut Reader, section: Element) -> Result<(Vec<Objective>
                 return Err(element.blame(Fault::unsupported(what)));
             }
             objectives.push(Objective { term, is_maximized });
-            provisos.push(reader.terms.proviso(id));
+            conditions.push(reader.terms.definedness(id));
         }
     }
-    Ok((objectives, Term::all(provisos)))
+    Ok((objectives, Term::all(conditions)))
 }
 
 /// One term, or several for `lex`.

@@ -104,7 +104,7 @@ impl Terms {
             }
             // As a square it is known not to be negative.
             _ if self.term(left) == self.term(right)
-                && self.proviso(left) == self.proviso(right) =>
+                && self.definedness(left) == self.definedness(right) =>
             {
                 let two = self.constant(2);
                 self.apply(Op::Power, &[left, two])

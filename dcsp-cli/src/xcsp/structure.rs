@@ -51,9 +51,10 @@ impl Loader {
         section: Element,
         model: &mut Model,
     ) -> Result<Vec<Objective>> {
-        let (objectives, proviso) = objectives::read_all(&mut self.reader(model.names), section)?;
-        if proviso != Term::TRUE {
-            model.post(&OBJECTIVES.into(), proviso.lower(model.names))?;
+        let (objectives, definedness) =
+            objectives::read_all(&mut self.reader(model.names), section)?;
+        if definedness != Term::TRUE {
+            model.post(&OBJECTIVES.into(), definedness.lower(model.names))?;
         }
         Ok(objectives)
     }

@@ -23,7 +23,7 @@ const MODEST: i128 = 1 << 40;
 struct Entry {
     term: Term,
     /// The truth that it has a value: no divisor is 0, and no index lies outside its list.
-    proviso: Term,
+    definedness: Term,
     /// Within the declared domains.
     bounds: Bounds,
     is_symbolic: bool,
@@ -49,13 +49,13 @@ impl Terms {
         if self.is_vast { term } else { term.flattened() }
     }
 
-    pub fn proviso(&self, id: Id) -> Term {
-        self.entry(id).proviso.clone().flattened()
+    pub fn definedness(&self, id: Id) -> Term {
+        self.entry(id).definedness.clone().flattened()
     }
 
     /// Whether it always has a value.
     pub fn is_total(&self, id: Id) -> bool {
-        self.entry(id).proviso == Term::TRUE
+        self.entry(id).definedness == Term::TRUE
     }
 
     pub fn bounds(&self, id: Id) -> Bounds {
@@ -72,7 +72,7 @@ impl Terms {
 
     pub fn as_constant(&self, id: Id) -> Option<i64> {
         let entry = self.entry(id);
-        if let (&Term::Constant(value), Term::Constant(1)) = (&entry.term, &entry.proviso) {
+        if let (&Term::Constant(value), Term::Constant(1)) = (&entry.term, &entry.definedness) {
             Some(value)
         } else {
             None
@@ -80,7 +80,7 @@ impl Terms {
     }
 
     pub fn as_operand(&self, id: Id) -> Option<Operand<i64>> {
-        match (&self.entry(id).term, &self.entry(id).proviso) {
+        match (&self.entry(id).term, &self.entry(id).definedness) {
             (&Term::Variable(var), Term::Constant(1)) => Some(Var::<i64>::from_id(var).into()),
             _ => self.as_constant(id).map(Operand::from),
         }
@@ -129,7 +129,7 @@ impl Terms {
 
     fn leaf(&mut self, term: Term, bounds: Bounds) -> Id {
         let is_symbolic = bounds.low > MAX_INTEGER.into();
-        self.push(Entry { term, proviso: Term::TRUE, bounds, is_symbolic })
+        self.push(Entry { term, definedness: Term::TRUE, bounds, is_symbolic })
     }
 
     fn push(&mut self, entry: Entry) -> Id {
@@ -152,7 +152,7 @@ impl Terms {
         if !stays_exact(&op, &known) {
             return Err(Fault::unsupported("arithmetic on values that may pass 2^126"));
         }
-        let (mut bounds, mut proviso) = (op.bounds(&known), self.proviso_of(&op, operands));
+        let (mut bounds, mut definedness) = (op.bounds(&known), self.definedness_of(&op, operands));
         let is_constant = operands.iter().all(|&id| self.as_constant(id).is_some());
         let is_truth = op.is_truth();
         let mut term = match bounds.fixed() {
@@ -161,11 +161,11 @@ impl Terms {
             }
             _ => self.joined(op, operands),
         };
-        if is_truth && proviso != Term::TRUE {
-            term = Term::all([std::mem::replace(&mut proviso, Term::TRUE), term]);
+        if is_truth && definedness != Term::TRUE {
+            term = Term::all([std::mem::replace(&mut definedness, Term::TRUE), term]);
             bounds.low = 0;
         }
-        Ok(self.push(Entry { term, proviso, bounds, is_symbolic }))
+        Ok(self.push(Entry { term, definedness, bounds, is_symbolic }))
     }
 
     /// Whether `id` is other than 0.
@@ -216,9 +216,9 @@ impl Terms {
         }
     }
 
-    fn proviso_of(&self, op: &Op, operands: &[Id]) -> Term {
+    fn definedness_of(&self, op: &Op, operands: &[Id]) -> Term {
         let inherited =
-            |list: &[Id]| Term::all(list.iter().map(|&id| self.entry(id).proviso.clone()));
+            |list: &[Id]| Term::all(list.iter().map(|&id| self.entry(id).definedness.clone()));
         let is_nonzero = |id| {
             if self.bounds(id).contains(0) { self.term(id).truth() } else { Term::TRUE }
         };
@@ -238,7 +238,10 @@ impl Terms {
                     if is_listed { Term::TRUE } else { lies_in(self.term(index), listed) };
                 let picked = match inherited(entries) {
                     Term::Constant(1) => Term::TRUE,
-                    _ => self.term(index).pick(entries.iter().map(|&id| self.proviso(id))).truth(),
+                    _ => self
+                        .term(index)
+                        .pick(entries.iter().map(|&id| self.definedness(id)))
+                        .truth(),
                 };
                 Term::all([inherited(&[index]), in_list, picked])
             }

@@ -147,7 +147,8 @@ fn random_repairs_are_the_cheapest() {
 #[test]
 fn set_variables_have_the_solutions_of_brute_force() {
     type Set = BTreeSet<i64>;
-    let cases: [(&str, fn(&Set, &Set, &Set) -> bool); 13] = [
+    type Meaning = fn(&Set, &Set, &Set) -> bool;
+    let cases: [(&str, Meaning); 13] = [
         ("set_subset(a,b)", |a, b, _| a.is_subset(b)),
         ("set_superset(a,c)", |a, _, c| a.is_superset(c)),
         ("set_eq(a,b)", |a, b, _| a == b),
@@ -312,7 +313,8 @@ fn a_start_counts_for_variables_that_a_let_has_made() {
 
 #[test]
 fn a_half_reified_constraint_binds_one_way() {
-    let cases: [(&str, fn(i64, i64) -> bool); 5] = [
+    type Meaning = fn(i64, i64) -> bool;
+    let cases: [(&str, Meaning); 5] = [
         ("int_lt_imp(x[1],x[2],p)", |a, b| a < b),
         ("int_lin_eq_imp([2,1],x,2,p)", |a, b| 2 * a + b == 2),
         ("set_in_imp(x[1],{0,2},p)", |a, _| a != 1),

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 /// A constant, plus multiples of terms.
 #[derive(Debug, Default)]
-pub(crate) struct Linear {
+pub(crate) struct FlatSum {
     pub addends: SmallVec<[(i64, Term); 4]>,
     pub constant: i64,
 }
@@ -23,7 +23,7 @@ impl Opened {
     }
 }
 
-impl Linear {
+impl FlatSum {
     /// The sum of these multiples, with sums and constant factors written out as far as the
     /// coefficients fit.
     pub fn new<const N: usize>(multiples: [(i64, &Term); N]) -> Self {
@@ -58,8 +58,8 @@ impl Linear {
     }
 }
 
-impl From<Linear> for Term {
-    fn from(Linear { addends, constant }: Linear) -> Self {
+impl From<FlatSum> for Term {
+    fn from(FlatSum { addends, constant }: FlatSum) -> Self {
         match (&addends[..], constant) {
             ([], _) => Self::Constant(constant),
             ([(1, only)], 0) => only.clone(),
@@ -75,7 +75,7 @@ impl Term {
     pub fn flattened(self) -> Self {
         match self.op() {
             Some(Op::Sum { .. }) if self.is_sum_of_variables() => self,
-            Some(Op::Sum { .. }) => Linear::new([(1, &self)]).into(),
+            Some(Op::Sum { .. }) => FlatSum::new([(1, &self)]).into(),
             Some(op @ (Op::And | Op::Or | Op::Min | Op::Max))
                 if self.operands().iter().any(|operand| operand.op() == Some(op)) =>
             {

@@ -13,7 +13,7 @@ mod walk;
 
 pub use crate::builtin::api::expr::{Comparand, Expr, IntoExpr, IntoNumber, Number, if_else};
 pub use crate::values::{Bounds, ValueSet};
-pub(crate) use flatten::Linear;
+pub(crate) use flatten::FlatSum;
 pub use op::Op;
 pub(crate) use op::product;
 pub use shapes::{Bins, Opaque, Rows, Shared, Transitions};

@@ -6,7 +6,7 @@
 
 use super::Strategy;
 use super::cdcl::{Assuming, Cdcl, Status};
-use super::encoding::{Encoder, Linear};
+use super::encoding::{Encoder, SignedSum};
 use super::proof::Origin;
 use super::propagators::Sum;
 use crate::engine::source::ProblemSource;
@@ -46,7 +46,7 @@ struct Ceiling {
 #[derive(Debug, Default)]
 pub struct Objective {
     /// The cost as it was given. It lacks what is too wide to be counted.
-    given: Linear,
+    given: SignedSum,
     is_partial: bool,
     /// The same cost, with cores replaced by their sums.
     addends: Vec<Addend>,
@@ -65,7 +65,7 @@ pub struct Objective {
 impl Objective {
     pub fn add(&mut self, weight: i64, term: &Term, encoder: &mut Encoder<'_>) {
         let sum = encoder.cost(weight, term).ok();
-        let fits = |sum: &Linear| {
+        let fits = |sum: &SignedSum| {
             let range = sum.range(&encoder.cdcl.trail);
             range.low.abs().max(range.high.abs()) < 1 << 98
         };

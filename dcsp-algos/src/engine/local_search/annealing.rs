@@ -5,7 +5,8 @@ use super::graph::Graph;
 use super::graph::blame::Proposal;
 use super::graph::node::NodeId;
 use super::moves::Mover;
-use super::temperature::{Scale, exponential};
+use super::temperature::Scale;
+use super::variates::exponential;
 use crate::engine::subproblem::Checker;
 
 /// The weights change this many times in one cooling.

@@ -67,7 +67,7 @@ impl Incumbent {
         Some(costs.fold(0, i128::saturating_add))
     }
 
-    /// Whether some part of a term can be so large that the graph is excused for getting it wrong.
+    /// Whether some part of a term can be so large that the graph may get it wrong.
     fn may_overflow(&self) -> bool {
         let costs = self.problem.costs.iter().map(|(weight, term)| (*weight, term));
         let rules = self.problem.rules.iter().map(|(_, rule)| (1, rule));

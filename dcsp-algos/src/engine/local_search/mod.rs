@@ -18,6 +18,7 @@ mod sequencing;
 mod temperature;
 #[cfg(test)]
 pub mod tests;
+mod variates;
 mod weighting;
 
 use super::subproblem::{Checker, Subproblem};

@@ -1,13 +1,12 @@
-//! Temperatures, taken from the costs themselves, in arithmetic that is the same on every machine.
+//! Temperatures, taken from the costs themselves.
 
 use super::graph::Graph;
 use super::graph::blame::Proposal;
 use super::graph::node::Formula;
 use super::moves::{MoveKind, Mover};
+use super::variates::{exp2, log2};
 use crate::engine::subproblem::Checker;
-use dcsp_core::Rng;
 use itertools::Itertools;
-use std::f64::consts::LN_2;
 
 /// The first temperature in large steps of cost, and the last in small ones.
 const HOT: f64 = 0.3;
@@ -81,25 +80,4 @@ impl Scale {
 fn percentile(mut numbers: Vec<f64>, percent: usize) -> Option<f64> {
     let rank = (numbers.len().checked_sub(1)? * percent + 50) / 100;
     Some(*numbers.select_nth_unstable_by(rank, f64::total_cmp).1)
-}
-
-/// Close to an exponential variate.
-pub fn exponential(rng: &mut Rng) -> f64 {
-    LN_2 * (53.0 - log2(((rng.bits() >> 11) + 1) as f64)) + 1e-9
-}
-
-/// Close to a Gumbel variate. The least of some costs, each less one of these, is a draw from their
-/// Boltzmann distribution.
-pub fn gumbel(rng: &mut Rng) -> f64 {
-    -LN_2 * log2(exponential(rng))
-}
-
-/// A logarithm that is exact at powers of 2, and straight between them.
-fn log2(number: f64) -> f64 {
-    (number.to_bits() as i64 - 1.0_f64.to_bits() as i64) as f64 / (1_u64 << 52) as f64
-}
-
-/// Its inverse.
-fn exp2(exponent: f64) -> f64 {
-    f64::from_bits((1.0_f64.to_bits() as i64 + (exponent * (1_u64 << 52) as f64) as i64) as u64)
 }

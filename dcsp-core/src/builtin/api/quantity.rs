@@ -12,7 +12,7 @@ use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::limit::Limit;
 use crate::builtin::rules::distinct_values::rule::DistinctValues;
 use crate::builtin::rules::sum::Weight;
-use crate::expression::{Linear, Op, Term};
+use crate::expression::{FlatSum, Op, Term};
 use crate::values::Span;
 use crate::{Domain, Error, Numeric, Values, VarType};
 use itertools::Itertools;
@@ -92,9 +92,9 @@ impl Quantity {
     /// A sum whose addends each depend on one variable is a built-in one, which members can join.
     fn gathered(sum: Result<Parts, Error>) -> Self {
         Self(sum.map(|parts| {
-            let Linear { addends: mut multiples, constant } = Linear::new([(1, &parts.term)]);
+            let FlatSum { addends: mut multiples, constant } = FlatSum::new([(1, &parts.term)]);
             multiples.extend((constant != 0).then_some((1, Term::Constant(constant))));
-            let addends = addends(&multiples, &Unknown).filter(|_| parts.proviso == Term::TRUE);
+            let addends = addends(&multiples, &Unknown).filter(|_| parts.definedness == Term::TRUE);
             addends.map_or(Counted::Formula(parts), Counted::Sum)
         }))
     }

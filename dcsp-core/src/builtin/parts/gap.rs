@@ -175,6 +175,18 @@ impl Gap {
     }
 }
 
+/// The truth that `gap` holds from each placed atom to the next placed one.
+pub fn chain(atoms: &[Atom], gap: Gap, declared: &dyn View) -> Term {
+    let own = atoms.iter().map(|atom| (atom.unplaced(declared), atom.term())).collect();
+    let last_placed = prefixes(own, &|early: &(Term, Term), late| {
+        let value = late.0.clone().pick([late.1.clone(), early.1.clone()]);
+        (Term::all([early.0.clone(), late.0.clone()]), value)
+    });
+    all(last_placed.into_iter().zip(atoms.iter().skip(1)).map(|((is_none, last), next)| {
+        any([is_none, next.unplaced(declared), gap.describe(last, next.term())])
+    }))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -201,16 +213,4 @@ mod tests {
             }
         }
     }
-}
-
-/// The truth that `gap` holds from each placed atom to the next placed one.
-pub fn chain(atoms: &[Atom], gap: Gap, declared: &dyn View) -> Term {
-    let own = atoms.iter().map(|atom| (atom.unplaced(declared), atom.term())).collect();
-    let last_placed = prefixes(own, &|early: &(Term, Term), late| {
-        let value = late.0.clone().pick([late.1.clone(), early.1.clone()]);
-        (Term::all([early.0.clone(), late.0.clone()]), value)
-    });
-    all(last_placed.into_iter().zip(atoms.iter().skip(1)).map(|((is_none, last), next)| {
-        any([is_none, next.unplaced(declared), gap.describe(last, next.term())])
-    }))
 }

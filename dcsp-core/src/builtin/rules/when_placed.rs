@@ -88,7 +88,7 @@ impl<C: Refute> Constraint for WhenPlaced<C> {
     }
 }
 
-/// A short table of forbidden rows needs no excuse, and the engines are faster on it without one.
+/// A short table of forbidden rows needs no test for unplaced variables, and the engines are faster on it without one.
 fn forbids_only_placed_values(rule: &Term) -> bool {
     let (Some(Op::Not), [matches]) = (rule.op(), rule.operands()) else { return false };
     let Some(Op::Table(rows)) = matches.op() else { return false };

@@ -3,7 +3,7 @@
 use crate::VarId;
 use crate::builtin::Comparison;
 use crate::constraint::View;
-use crate::expression::{Bounds, Linear, Op, Term};
+use crate::expression::{Bounds, FlatSum, Op, Term};
 use itertools::Itertools;
 
 /// Truths, each with whether it holds.
@@ -49,7 +49,7 @@ impl Guards {
             let whole = Term::sum([(1, left.clone()), (-1, right.clone())], 0);
             let gap = comparing(whole.bounds(domains), how, Bounds::one(0));
             [1, -1].into_iter().fold(bounds, |bounds, sign| {
-                let rest = merged(Linear::new([(1, term), (-sign, &whole)])).bounds(domains);
+                let rest = merged(FlatSum::new([(1, term), (-sign, &whole)])).bounds(domains);
                 let sum = Op::Sum { coefficients: [1, sign].into(), constant: 0 };
                 bounds.intersection(sum.bounds(&[rest, gap]))
             })
@@ -80,7 +80,7 @@ fn comparing(bounds: Bounds, how: Comparison, other: Bounds) -> Bounds {
 }
 
 /// The sum without the addends that cancel.
-fn merged(Linear { addends, constant }: Linear) -> Term {
+fn merged(FlatSum { addends, constant }: FlatSum) -> Term {
     let mut kept: Vec<(i64, Term)> = Vec::new();
     for (times, term) in addends {
         let cancels =

@@ -1,6 +1,6 @@
 //! Posting the built-in rule that a condition describes, in place of its check.
 
-use crate::builtin::api::lowering::excused;
+use crate::builtin::api::lowering::unless_unplaced;
 use crate::constraint::View;
 use crate::expression::{Op, Term};
 use crate::network::Network;
@@ -65,6 +65,6 @@ pub fn lower<C: Constraint + From<Builtin>>(
 fn built_in(description: &Term) -> Builtin {
     let is_unplacement = |part: &Term| matches!(part.operands(), &[Term::Variable(var)] if *part == Term::unplaced(var));
     let parts = description.joined_by(&Op::Or).into_iter().cloned();
-    let (excuses, claims): (Vec<_>, Vec<_>) = parts.partition(is_unplacement);
-    excused(Term::any(claims), Term::any(excuses))
+    let (unplacements, claims): (Vec<_>, Vec<_>) = parts.partition(is_unplacement);
+    unless_unplaced(Term::any(claims), Term::any(unplacements))
 }

@@ -1,6 +1,6 @@
 //! Conditions that say the same with their subjects swapped.
 
-use crate::expression::{Linear, Op, Term};
+use crate::expression::{FlatSum, Op, Term};
 use itertools::Itertools;
 use std::collections::HashMap;
 
@@ -30,6 +30,6 @@ pub fn is_alike(a: &Term, b: &Term) -> bool {
 
 /// The parts of `times * term` as a sum, whatever their order.
 fn addends(term: &Term, times: i64) -> (HashMap<(i64, Term), usize>, i64) {
-    let Linear { addends, constant } = Linear::new([(times, term)]);
+    let FlatSum { addends, constant } = FlatSum::new([(times, term)]);
     (addends.into_iter().counts(), constant)
 }

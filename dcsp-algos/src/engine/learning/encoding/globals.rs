@@ -1,6 +1,6 @@
 //! Lets a global encode itself.
 
-use super::{Encoder, Linear};
+use super::{Encoder, SignedSum};
 use crate::engine::learning::propagators::Queued;
 use dcsp_core::Value;
 use dcsp_core::expression::{Bounds, Op, Term};
@@ -34,7 +34,7 @@ impl Encoder<'_> {
         op: &Op,
         operands: &[Term],
         side: Side,
-    ) -> Option<Linear> {
+    ) -> Option<SignedSum> {
         let global = op.global()?;
         let addends =
             self.for_global(op, |encoder| global.encode_value(operands, side, encoder))?;
@@ -62,8 +62,8 @@ impl Encoder<'_> {
         encode(&mut ForGlobal { encoder: self, op })
     }
 
-    fn sum_of(&self, addends: &[(i64, Affine)]) -> Option<Linear> {
-        let mut sum = Linear::default();
+    fn sum_of(&self, addends: &[(i64, Affine)]) -> Option<SignedSum> {
+        let mut sum = SignedSum::default();
         addends.iter().try_for_each(|&(times, number)| sum.add(times.into(), number)).ok()?;
         sum.normalised(&self.cdcl.trail).ok()
     }

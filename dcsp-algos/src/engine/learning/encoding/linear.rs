@@ -14,13 +14,13 @@ use smallvec::SmallVec;
 const MAX_MAGNITUDE: i128 = 1 << 122;
 
 #[derive(Clone, Debug, Default)]
-pub struct Linear {
+pub struct SignedSum {
     /// Once normalised, the coefficients are positive, fit in 64 bits, and no variable comes twice.
     pub terms: Vec<(i128, Signed)>,
     pub constant: i128,
 }
 
-impl From<Affine> for Linear {
+impl From<Affine> for SignedSum {
     fn from(Affine { var, offset }: Affine) -> Self {
         Self {
             terms: if var.variable() == 0 { Vec::new() } else { vec![(1, var)] },
@@ -29,7 +29,7 @@ impl From<Affine> for Linear {
     }
 }
 
-impl Linear {
+impl SignedSum {
     pub fn add(&mut self, coefficient: i128, number: Affine) -> Result<(), TooWide> {
         let addend = coefficient.checked_mul(number.offset).ok_or(TooWide)?;
         self.constant = self.constant.checked_add(addend).ok_or(TooWide)?;
@@ -110,7 +110,7 @@ impl Linear {
 
 impl Encoder<'_> {
     /// If `condition`, then the normalised sum is at most 0.
-    pub fn require_at_most_zero(&mut self, condition: Literal, sum: &Linear) {
+    pub fn require_at_most_zero(&mut self, condition: Literal, sum: &SignedSum) {
         let trail = &self.cdcl.trail;
         if condition == Literal::FALSE {
             return;
@@ -149,7 +149,7 @@ impl Encoder<'_> {
     }
 
     /// A literal that implies that the normalised sum is at most 0, and can be true if it is.
-    pub(super) fn at_most_zero(&mut self, sum: &Linear) -> Literal {
+    pub(super) fn at_most_zero(&mut self, sum: &SignedSum) -> Literal {
         sum.as_literal(&self.cdcl.trail).unwrap_or_else(|| {
             let literal = self.cdcl.add_boolean();
             self.define(|this| this.require_at_most_zero(literal, sum));
@@ -158,7 +158,7 @@ impl Encoder<'_> {
     }
 
     /// If `condition`, then one of two normalised sums is at most 0.
-    pub(super) fn require_either(&mut self, condition: Literal, sums: [&Linear; 2]) {
+    pub(super) fn require_either(&mut self, condition: Literal, sums: [&SignedSum; 2]) {
         let trail = &self.cdcl.trail;
         if condition == Literal::TRUE && sums.iter().all(|sum| sum.as_literal(trail).is_none()) {
             let first = self.cdcl.add_boolean();
@@ -184,7 +184,7 @@ impl Encoder<'_> {
         condition: Literal,
         var: Signed,
         side: Side,
-        sum: &Linear,
+        sum: &SignedSum,
     ) {
         for part in side.parts() {
             let excess = sum.clone().minus(var);
@@ -201,7 +201,7 @@ impl Encoder<'_> {
     }
 
     /// One integer that equals the normalised sum.
-    pub(super) fn as_affine(&mut self, sum: &Linear) -> Result<Affine, TooWide> {
+    pub(super) fn as_affine(&mut self, sum: &SignedSum) -> Result<Affine, TooWide> {
         match sum.terms[..] {
             [] => Ok(Affine::constant(sum.constant)),
             [(1, var)] => Ok(Affine { var, offset: sum.constant }),

@@ -17,7 +17,7 @@ mod variables;
 
 pub use cache::RelationCache;
 pub use dcsp_core::global::{Integer, Side};
-pub use linear::Linear;
+pub use linear::SignedSum;
 
 use super::cdcl::Cdcl;
 use super::proof::Origin;

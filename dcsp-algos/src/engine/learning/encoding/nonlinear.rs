@@ -1,7 +1,7 @@
 //! Numbers that are no sums: each gets a variable, which clauses or a propagator tie to its term.
 
 use super::numbers::are_constants;
-use super::{Encoder, Linear, Side, TooWide};
+use super::{Encoder, Side, SignedSum, TooWide};
 use crate::engine::learning::propagators::{Function, Queued, Tree};
 use dcsp_core::UNPLACED;
 use dcsp_core::expression::{Bounds, Op, Term};
@@ -17,7 +17,7 @@ pub struct Known {
 }
 
 impl Encoder<'_> {
-    pub(super) fn nonlinear(&mut self, term: &Term, side: Side) -> Result<Linear, TooWide> {
+    pub(super) fn nonlinear(&mut self, term: &Term, side: Side) -> Result<SignedSum, TooWide> {
         let (Some(op), operands) = (term.op(), term.operands()) else {
             return self.linear(&[(1, term)], side);
         };
@@ -34,9 +34,9 @@ impl Encoder<'_> {
                 };
                 Ok(self.as_number(literal).into())
             }
-            (Op::Lookup(_), _) => self.affine(term).map(Linear::from),
+            (Op::Lookup(_), _) => self.affine(term).map(SignedSum::from),
             (Op::Element, [_, entries @ ..]) if are_constants(entries) => {
-                self.affine(term).map(Linear::from)
+                self.affine(term).map(SignedSum::from)
             }
             (Op::Element, [index, entries @ ..]) => self.element(term, index, entries, side),
             (Op::Max, [_, ..]) => self.maximum(term, signed(1), side),
@@ -64,16 +64,16 @@ impl Encoder<'_> {
         }
     }
 
-    fn by_intervals(&mut self, term: &Term) -> Result<Linear, TooWide> {
+    fn by_intervals(&mut self, term: &Term) -> Result<SignedSum, TooWide> {
         self.function(term).map(|var| self.remember(term, var, Side::Exact))
     }
 
-    fn recall(&self, term: &Term, side: Side) -> Option<Linear> {
+    fn recall(&self, term: &Term, side: Side) -> Option<SignedSum> {
         let known = self.known.numbers.get(term)?;
         (known.side == side || known.side == Side::Exact).then(|| Affine::from(known.var).into())
     }
 
-    fn remember(&mut self, term: &Term, var: Signed, side: Side) -> Linear {
+    fn remember(&mut self, term: &Term, var: Signed, side: Side) -> SignedSum {
         let is_second = self.known.numbers.get(term).is_some_and(|known| known.var == var);
         let side = if is_second { Side::Exact } else { side };
         self.known.numbers.insert(term.clone(), Known { var, side });
@@ -94,9 +94,9 @@ impl Encoder<'_> {
         term: &Term,
         negated: impl Iterator<Item = (i128, &'t Term)>,
         side: Side,
-    ) -> Result<Linear, TooWide> {
+    ) -> Result<SignedSum, TooWide> {
         let key = Term::sum([(-1, term.clone())], 0);
-        self.maximum(&key, negated, side.times(-1)).map(Linear::negated)
+        self.maximum(&key, negated, side.times(-1)).map(SignedSum::negated)
     }
 
     pub(super) fn maximum<'t>(
@@ -104,11 +104,11 @@ impl Encoder<'_> {
         term: &Term,
         operands: impl Iterator<Item = (i128, &'t Term)>,
         side: Side,
-    ) -> Result<Linear, TooWide> {
+    ) -> Result<SignedSum, TooWide> {
         if let Some(known) = self.recall(term, side) {
             return Ok(known);
         }
-        let sums: Vec<Linear> =
+        let sums: Vec<SignedSum> =
             operands.map(|addend| self.linear(&[addend], side)).try_collect()?;
         let ranges = sums.iter().map(|sum| sum.range(&self.cdcl.trail)).collect_vec();
         let (first, low) = ranges
@@ -145,7 +145,7 @@ impl Encoder<'_> {
         index: &Term,
         entries: &[Term],
         side: Side,
-    ) -> Result<Linear, TooWide> {
+    ) -> Result<SignedSum, TooWide> {
         let mut cases = Vec::new();
         for (literal, entry) in self.element_cases(index, entries)? {
             cases.push((literal, self.linear(&[(1, entry)], side)?));

@@ -1,7 +1,7 @@
 //! Terms as sums, and as integers whose values can be asked for.
 
 use super::integers::Encoded;
-use super::{Encoder, Integer, Linear, Side, TooWide};
+use super::{Encoder, Integer, Side, SignedSum, TooWide};
 use dcsp_core::expression::{Op, Term};
 use dcsp_core::global::{Affine, Literal};
 use dcsp_core::values::{Span, ValueSet, common_divisor};
@@ -12,13 +12,13 @@ use itertools::Itertools;
 /// of its values can be taken.
 #[derive(Default)]
 struct Gathered<'t> {
-    sum: Linear,
+    sum: SignedSum,
     unary: Vec<(Integer, i128, &'t Term)>,
 }
 
 impl Encoder<'_> {
     /// The normalised sum of these multiples of terms.
-    pub fn linear(&mut self, addends: &[(i128, &Term)], side: Side) -> Result<Linear, TooWide> {
+    pub fn linear(&mut self, addends: &[(i128, &Term)], side: Side) -> Result<SignedSum, TooWide> {
         let mut gathered = Gathered::default();
         for &(coefficient, term) in addends {
             self.gather(&mut gathered, coefficient, term, side)?;
@@ -33,10 +33,10 @@ impl Encoder<'_> {
     }
 
     /// A sum that is at least this multiple of a term, and can equal it.
-    pub fn cost(&mut self, weight: i64, term: &Term) -> Result<Linear, TooWide> {
+    pub fn cost(&mut self, weight: i64, term: &Term) -> Result<SignedSum, TooWide> {
         self.linear(&[(weight.into(), term)], Side::Above).or_else(|TooWide| {
             // A narrow cost may have parts that are too wide for a variable.
-            let (whole, mut sum) = (self.function(term)?, Linear::default());
+            let (whole, mut sum) = (self.function(term)?, SignedSum::default());
             sum.add(weight.into(), whole.into())?;
             sum.normalised(&self.cdcl.trail)
         })
@@ -131,7 +131,7 @@ impl Encoder<'_> {
 
     fn add_unary(
         &mut self,
-        sum: &mut Linear,
+        sum: &mut SignedSum,
         group: &[(Integer, i128, &Term)],
         side: Side,
     ) -> Result<(), TooWide> {

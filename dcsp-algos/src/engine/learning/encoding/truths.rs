@@ -1,7 +1,7 @@
 //! Terms as truths.
 
 use super::numbers::is_plain;
-use super::{Encoder, Linear, Side, TooWide};
+use super::{Encoder, Side, SignedSum, TooWide};
 use crate::engine::learning::propagators::{Member, Queued, Undescribed};
 use crate::engine::membership::{membership, satisfying};
 use dcsp_core::builtin::Comparison;
@@ -123,7 +123,7 @@ impl Encoder<'_> {
     }
 
     /// A sum that is at most 0 if the term, an inequality of plain sums, is `wanted`.
-    fn inequality(&mut self, term: &Term, wanted: bool) -> Option<Linear> {
+    fn inequality(&mut self, term: &Term, wanted: bool) -> Option<SignedSum> {
         let (&Op::Compare(how), [left, right]) = (term.op()?, term.operands()) else { return None };
         let how = if wanted { how } else { how.negated() };
         let is_plain =
@@ -132,7 +132,12 @@ impl Encoder<'_> {
     }
 
     /// A sum that is at most 0 if the inequality holds.
-    fn excess_of(&mut self, how: Comparison, left: &Term, right: &Term) -> Result<Linear, TooWide> {
+    fn excess_of(
+        &mut self,
+        how: Comparison,
+        left: &Term,
+        right: &Term,
+    ) -> Result<SignedSum, TooWide> {
         let sign = if how.holds(0, 1) { 1 } else { -1 };
         let sum = self.linear(&[(sign, left), (-sign, right)], Side::Above)?;
         Ok(sum.plus((!how.holds(0, 0)).into()))

@@ -1,13 +1,13 @@
 //! Costs become the prices of nodes.
 
 use super::Compiler;
-use super::linear::Linear;
+use super::linear::NodeSum;
 use dcsp_core::expression::{Op, Term};
 use dcsp_core::global::Shape;
 
 impl Compiler<'_> {
     /// Adds `weight` times the term to the cost.
-    pub fn charge(&mut self, cost: &mut Linear, weight: i64, term: &Term) {
+    pub fn charge(&mut self, cost: &mut NodeSum, weight: i64, term: &Term) {
         match (term.op(), term.operands()) {
             (Some(Op::Sum { coefficients, constant }), operands) if self.may_expand(term) => {
                 cost.add_constant(weight, *constant);
@@ -25,11 +25,11 @@ impl Compiler<'_> {
     }
 
     /// Each variable's literals become one node, so that a search can see that it is costly.
-    pub fn put_prices(&mut self, mut cost: Linear) {
+    pub fn put_prices(&mut self, mut cost: NodeSum) {
         cost.tidy();
         self.graph.cost = cost.constant.into();
         for group in cost.literals.chunk_by(|a, b| a.var == b.var) {
-            let own = Linear { literals: group.to_vec(), ..Linear::default() };
+            let own = NodeSum { literals: group.to_vec(), ..NodeSum::default() };
             cost.addends.push((1, self.node(own, Shape::Same)));
         }
         for (price, id) in cost.addends {

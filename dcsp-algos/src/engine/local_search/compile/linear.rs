@@ -19,13 +19,13 @@ const MAX_WIDE_LITERALS: u64 = 8;
 const FEW_VALUES: u64 = 3;
 
 #[derive(Debug, Default)]
-pub struct Linear {
+pub struct NodeSum {
     pub constant: i64,
     pub literals: Vec<Literal>,
     pub addends: Vec<(i64, NodeId)>,
 }
 
-impl Linear {
+impl NodeSum {
     pub fn add_constant(&mut self, times: i64, number: i64) {
         self.constant = self.constant.wrapping_add(times.wrapping_mul(number));
     }
@@ -49,14 +49,14 @@ impl Linear {
 }
 
 impl Compiler<'_> {
-    pub fn linear(&mut self, term: &Term) -> Linear {
-        let mut sum = Linear::default();
+    pub fn linear(&mut self, term: &Term) -> NodeSum {
+        let mut sum = NodeSum::default();
         self.add(&mut sum, 1, term);
         sum
     }
 
     /// Adds `times` the term to `sum`.
-    pub fn add(&mut self, sum: &mut Linear, times: i64, term: &Term) {
+    pub fn add(&mut self, sum: &mut NodeSum, times: i64, term: &Term) {
         if self.may_expand(term) {
             self.expand(sum, times, term);
         } else {
@@ -75,7 +75,7 @@ impl Compiler<'_> {
         *uses <= MAX_EXPANSIONS
     }
 
-    pub fn expand(&mut self, sum: &mut Linear, times: i64, term: &Term) {
+    pub fn expand(&mut self, sum: &mut NodeSum, times: i64, term: &Term) {
         self.graph.state.work += 4;
         let op = match term {
             Term::Constant(number) => return sum.add_constant(times, *number),
@@ -129,7 +129,7 @@ impl Compiler<'_> {
         }
     }
 
-    fn add_whole(&mut self, sum: &mut Linear, times: i64, term: &Term) {
+    fn add_whole(&mut self, sum: &mut NodeSum, times: i64, term: &Term) {
         match self.unfixed(term) {
             Some(Unfixed::None) => sum.add_constant(times, self.grid(term, &[])[0]),
             Some(Unfixed::One(var)) if !self.graph.domain(var).is_wide() => {
@@ -139,7 +139,7 @@ impl Compiler<'_> {
         }
     }
 
-    pub fn add_node(&mut self, sum: &mut Linear, times: i64, node: NodeId) {
+    pub fn add_node(&mut self, sum: &mut NodeSum, times: i64, node: NodeId) {
         match self.bounds(node) {
             Span { low, high } if low == high => sum.add_constant(times, low),
             _ => sum.addends.push((times, node)),
@@ -147,7 +147,7 @@ impl Compiler<'_> {
     }
 
     /// Adds `times` whether `operand` lies in one of `spans`.
-    fn add_test(&mut self, sum: &mut Linear, times: i64, operand: &Term, spans: &[Span]) {
+    fn add_test(&mut self, sum: &mut NodeSum, times: i64, operand: &Term, spans: &[Span]) {
         self.graph.state.work += 2;
         let set = || spans.iter().copied().collect::<ValueSet>();
         if let Some(value) = self.constant(operand) {
@@ -197,7 +197,7 @@ impl Compiler<'_> {
     }
 
     /// Adds a term of one variable as a literal for each value, except where it has its commonest result.
-    fn tabulate(&mut self, sum: &mut Linear, times: i64, var: NodeId, term: &Term) {
+    fn tabulate(&mut self, sum: &mut NodeSum, times: i64, var: NodeId, term: &Term) {
         let column = self.grid(term, &[var]);
         let counts = column.iter().sorted_unstable().dedup_with_count();
         let usual = counts.min_by_key(|run| std::cmp::Reverse(run.0)).map_or(0, |run| *run.1);
@@ -210,9 +210,9 @@ impl Compiler<'_> {
     }
 
     /// A node whose value is `sum` passed through `shape`.
-    pub fn node(&mut self, mut sum: Linear, shape: Shape) -> NodeId {
+    pub fn node(&mut self, mut sum: NodeSum, shape: Shape) -> NodeId {
         sum.tidy();
-        let Linear { constant, literals, addends } = sum;
+        let NodeSum { constant, literals, addends } = sum;
         if let (Shape::Same, 0, [], &[(1, node)]) = (shape, constant, &*literals, &*addends) {
             return node;
         }

@@ -24,7 +24,7 @@ use dcsp_core::global::Shape;
 use dcsp_core::values::{Live, Span, ValueSet};
 use dcsp_core::{Interrupt, Rng, UNPLACED, Value, VarId};
 pub use definitions::{Definition, other_rules};
-use linear::Linear;
+use linear::NodeSum;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The graph of `problem`, and the variables that follow their terms, each after those it needs.
@@ -54,7 +54,7 @@ pub fn compile(
             compiler.pay(meter)?;
         }
     }
-    let mut cost = Linear::default();
+    let mut cost = NodeSum::default();
     for (weight, term) in &problem.costs {
         compiler.charge(&mut cost, *weight, term);
         compiler.pay(meter)?;

@@ -1,7 +1,7 @@
 //! Terms of two variables become bands or matrices.
 
 use super::Compiler;
-use super::linear::Linear;
+use super::linear::NodeSum;
 use crate::engine::local_search::graph::node::{Formula, NodeId, NodeInfo, Pair};
 use crate::engine::local_search::graph::pairs::{Band, Matrix, Tie};
 use crate::engine::local_search::graph::{Graph, node::saturate};
@@ -78,7 +78,7 @@ impl Compiler<'_> {
     }
 
     /// Takes a cost on two variables, if it can.
-    pub fn charge_pair(&mut self, cost: &mut Linear, weight: i64, term: &Term) -> bool {
+    pub fn charge_pair(&mut self, cost: &mut NodeSum, weight: i64, term: &Term) -> bool {
         let Some(Unfixed::Two(vars)) = self.unfixed(term) else { return false };
         let is_reward = weight < 0 && term.op().is_some_and(Op::is_truth);
         let measure = if is_reward { Measure::Falsehood } else { Measure::Value };

@@ -1,7 +1,7 @@
 //! Rules become nodes of violation with weights.
 
 use super::Compiler;
-use super::linear::Linear;
+use super::linear::NodeSum;
 use crate::engine::local_search::graph::MAX_BLAMES;
 use crate::engine::local_search::graph::node::{Formula, NodeId};
 use dcsp_core::expression::{Op, Opaque, Term};
@@ -55,7 +55,7 @@ impl Compiler<'_> {
             parts.for_each(|part| self.weigh(part));
         } else {
             let total =
-                Linear { addends: parts.map(|part| (1, part)).collect(), ..Linear::default() };
+                NodeSum { addends: parts.map(|part| (1, part)).collect(), ..NodeSum::default() };
             let node = self.node(total, Shape::Distance(Span::one(0)));
             self.weigh(node);
         }

@@ -1,7 +1,7 @@
 //! The nodes that hold the values of terms.
 
 use super::Compiler;
-use super::linear::Linear;
+use super::linear::NodeSum;
 use crate::engine::local_search::graph::node::saturate;
 use crate::engine::local_search::graph::node::{Formula, NodeId, NodeInfo, Reader};
 use dcsp_core::builtin::Comparison;
@@ -26,7 +26,7 @@ impl Compiler<'_> {
         if let Some(&node) = self.tables.values.get(term) {
             return node;
         }
-        let mut sum = Linear::default();
+        let mut sum = NodeSum::default();
         self.expand(&mut sum, 1, term);
         let node = self.node(sum, Shape::Same);
         self.tables.values.insert(term.clone(), node);
@@ -38,7 +38,7 @@ impl Compiler<'_> {
     }
 
     /// Adds a term that is no sum of its operands.
-    pub fn add_compound(&mut self, sum: &mut Linear, times: i64, term: &Term) {
+    pub fn add_compound(&mut self, sum: &mut NodeSum, times: i64, term: &Term) {
         match (term.op(), term.operands()) {
             (
                 Some(op @ (Op::Max | Op::Min)),
@@ -75,7 +75,7 @@ impl Compiler<'_> {
         let (sum, shape) = match (self.test(term), term.op()) {
             (Some(Test { quantity, span, is_inside }), _) => {
                 // Only the variable's own node tells that it is unplaced.
-                let mut sum = Linear::default();
+                let mut sum = NodeSum::default();
                 match self.variable(&quantity) {
                     Some(var) => sum.addends.push((1, var)),
                     None => self.add(&mut sum, 1, &quantity),
@@ -87,7 +87,7 @@ impl Compiler<'_> {
             (_, Some(Op::Or)) => (self.count(operands, true), Shape::Inside(Span::above(0))),
             (_, Some(op)) if op.global().is_some() => {
                 let addends = self.parts(op, operands).map(|part| (1, part)).collect();
-                (Linear { addends, ..Linear::default() }, Shape::Inside(Span::one(0)))
+                (NodeSum { addends, ..NodeSum::default() }, Shape::Inside(Span::one(0)))
             }
             (_, op) => {
                 let operands = self.values(operands);
@@ -106,8 +106,8 @@ impl Compiler<'_> {
     }
 
     /// How many of the truths are as `wanted`.
-    pub fn count(&mut self, truths: &[Term], wanted: bool) -> Linear {
-        let mut sum = Linear::default();
+    pub fn count(&mut self, truths: &[Term], wanted: bool) -> NodeSum {
+        let mut sum = NodeSum::default();
         sum.add_constant(truths.len() as i64, (!wanted).into());
         truths.iter().for_each(|truth| self.add(&mut sum, if wanted { 1 } else { -1 }, truth));
         sum

@@ -10,7 +10,7 @@ use super::graph::blame::Proposal;
 use super::graph::node::NodeId;
 use super::graph::state::Mark;
 use super::rows::Rows;
-use super::temperature::gumbel;
+use super::variates::gumbel;
 use crate::engine::subproblem::Checker;
 use chains::Ejected;
 use dcsp_core::{Rng, UNPLACED, Value};

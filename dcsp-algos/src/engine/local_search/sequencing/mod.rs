@@ -8,7 +8,7 @@ mod reading;
 
 use super::compile::Definition;
 use super::graph::node::NodeId;
-use super::temperature::exponential;
+use super::variates::exponential;
 use crate::engine::subproblem::Subproblem;
 use crate::schedule::builder::ScheduleBuilder;
 use crate::schedule::project::{TIMES, Time};

@@ -21,11 +21,11 @@ impl Form {
 }
 
 impl Parts {
-    /// A quantity that `total` works out from `members`, and that is never excused.
+    /// A quantity that `total` works out from `members`, and that is never unplaced.
     fn of_list(members: Vec<Form>, total: impl FnOnce(Vec<Self>) -> Term) -> Result<Self, Error> {
         let members: Vec<_> = members.into_iter().map(Form::parts).try_collect()?;
-        let proviso = Term::all(members.iter().map(Self::proviso_as_member));
-        Ok(Self { proviso, ..total(members).into() })
+        let definedness = Term::all(members.iter().map(Self::definedness_as_member));
+        Ok(Self { definedness, ..total(members).into() })
     }
 
     pub fn sum(coefficients: Vec<i64>, members: Vec<Form>) -> Result<Self, Error> {
@@ -43,7 +43,7 @@ impl Parts {
         Self::of_list(members, |members| {
             // Members that are skipped stand for a value that no variable has, which counts once.
             let nothing = Term::Constant(MIN_VALUE - 1);
-            let skips = members.iter().any(|member| member.excuse != Term::FALSE);
+            let skips = members.iter().any(|member| member.unplacement != Term::FALSE);
             let terms = members.into_iter().map(|member| member.or(nothing.clone()));
             let distinct = Term::apply(Op::Distinct, terms.chain(skips.then(|| nothing.clone())));
             Term::sum([(1, distinct)], -Value::from(skips)).flattened()
@@ -52,15 +52,15 @@ impl Parts {
 
     pub fn extremum(members: Vec<Form>, is_maximum: bool) -> Result<Self, Error> {
         let (op, neutral) = if is_maximum { (Op::Max, MIN_VALUE) } else { (Op::Min, MAX_VALUE) };
-        let mut excuse = Term::FALSE;
+        let mut unplacement = Term::FALSE;
         let extremum = Self::of_list(members, |members| {
-            excuse = Term::all(members.iter().map(|member| member.excuse.clone()));
+            unplacement = Term::all(members.iter().map(|member| member.unplacement.clone()));
             Term::apply(op, members.into_iter().map(|member| member.or(Term::Constant(neutral))))
         });
-        Ok(Self { excuse, ..extremum? })
+        Ok(Self { unplacement, ..extremum? })
     }
 
-    /// The entry at `index`, counted from 0. Only its own excuse and proviso count.
+    /// The entry at `index`, counted from 0. The others may be unplaced or undefined.
     pub fn element(entries: Vec<Form>, index: Form, is_in_range: bool) -> Result<Self, Error> {
         let entries: Vec<_> = entries.into_iter().map(Form::parts).try_collect()?;
         let listed = Span::new(0, entries.len() as Value - 1);
@@ -76,13 +76,13 @@ impl Parts {
         };
         Ok(Self {
             term: picked(|entry| &entry.term),
-            excuse: Term::any([
-                index.excuse.clone(),
-                picked_truth(|entry| &entry.excuse, Term::FALSE),
+            unplacement: Term::any([
+                index.unplacement.clone(),
+                picked_truth(|entry| &entry.unplacement, Term::FALSE),
             ]),
-            proviso: Term::all([
-                index.proviso.clone(),
-                picked_truth(|entry| &entry.proviso, Term::TRUE),
+            definedness: Term::all([
+                index.definedness.clone(),
+                picked_truth(|entry| &entry.definedness, Term::TRUE),
             ]),
         })
     }

@@ -1,8 +1,8 @@
 //! What an expression is made of, whatever its type.
 
-use crate::builtin::api::lowering::excused;
+use crate::builtin::api::lowering::unless_unplaced;
 use crate::builtin::{Builtin, Comparison, Operand};
-use crate::expression::{Linear, Op, Term};
+use crate::expression::{FlatSum, Op, Term};
 use crate::values::{Bounds, ENDLESS};
 use crate::{Domain, Error, UNPLACED, Value, Values};
 
@@ -17,9 +17,9 @@ pub enum Form {
 pub struct Parts {
     pub term: Term,
     /// That a variable is unplaced, so that rules hold and lists skip it.
-    pub excuse: Term,
+    pub unplacement: Term,
     /// That no divisor is 0 and no index outside its list, without which rules are broken.
-    pub proviso: Term,
+    pub definedness: Term,
 }
 
 impl From<Result<Parts, Error>> for Form {
@@ -30,7 +30,7 @@ impl From<Result<Parts, Error>> for Form {
 
 impl From<Term> for Parts {
     fn from(term: Term) -> Self {
-        Self { term, excuse: Term::FALSE, proviso: Term::TRUE }
+        Self { term, unplacement: Term::FALSE, definedness: Term::TRUE }
     }
 }
 
@@ -40,9 +40,9 @@ impl Form {
             Self::Compound(parts) => parts,
             Self::Plain(operand) => {
                 let atom = operand.atom()?;
-                let excuse =
+                let unplacement =
                     atom.var().filter(|_| operand.optional).map_or(Term::FALSE, Term::unplaced);
-                Ok(Parts { excuse, ..atom.term().into() })
+                Ok(Parts { unplacement, ..atom.term().into() })
             }
         }
     }
@@ -55,17 +55,17 @@ impl Form {
         let both = self.parts().and_then(|a| Ok((a, other.parts()?)));
         let parts = both.map(|(a, b)| Parts {
             term: join(a.term, b.term),
-            excuse: Term::any([a.excuse, b.excuse]),
-            proviso: Term::all([a.proviso, b.proviso]),
+            unplacement: Term::any([a.unplacement, b.unplacement]),
+            definedness: Term::all([a.definedness, b.definedness]),
         });
         parts.into()
     }
 
     /// The same, with no value unless it passes `test`.
     pub fn provided(self, test: impl FnOnce(Term) -> Term) -> Self {
-        let parts = self.parts().map(|Parts { term, excuse, proviso }| {
+        let parts = self.parts().map(|Parts { term, unplacement, definedness }| {
             let term = term.flattened();
-            Parts { proviso: Term::all([proviso, test(term.clone())]), term, excuse }
+            Parts { definedness: Term::all([definedness, test(term.clone())]), term, unplacement }
         });
         parts.into()
     }
@@ -95,32 +95,32 @@ impl Form {
     /// The rule that this passes `test`.
     pub fn rule(self, test: impl FnOnce(Term) -> Term) -> Builtin {
         Builtin::build(|| {
-            let Parts { term, excuse, proviso } = self.parts()?;
-            let claim = Term::all([proviso, test(term).flattened()]);
-            Ok(excused(claim.flattened(), excuse.flattened()).0)
+            let Parts { term, unplacement, definedness } = self.parts()?;
+            let claim = Term::all([definedness, test(term).flattened()]);
+            Ok(unless_unplaced(claim.flattened(), unplacement.flattened()).0)
         })
     }
 }
 
 impl Parts {
-    /// The term, or `otherwise` while it is excused.
+    /// The term, or `otherwise` while it is unplaced.
     pub fn or(self, otherwise: Term) -> Term {
-        self.excuse.flattened().pick([self.term.flattened(), otherwise])
+        self.unplacement.flattened().pick([self.term.flattened(), otherwise])
     }
 
     /// As [`or`](Self::or) with 0, in a form that a built-in sum can take.
     pub fn or_zero(self) -> Term {
-        if self.excuse == Term::FALSE {
+        if self.unplacement == Term::FALSE {
             return self.term;
         }
-        let Linear { addends, constant } = Linear::new([(1, &self.term)]);
+        let FlatSum { addends, constant } = FlatSum::new([(1, &self.term)]);
         let (times, term) = match &addends[..] {
             [only] if constant == 0 => only.clone(),
             _ => (1, self.term),
         };
         let is_zero_already = match (term.op(), term.operands()) {
             (Some(op @ (Op::In(_) | Op::Lookup(_))), &[Term::Variable(var)]) => {
-                self.excuse == Term::unplaced(var) && op.value(&[UNPLACED.into()]) == Some(0)
+                self.unplacement == Term::unplaced(var) && op.value(&[UNPLACED.into()]) == Some(0)
             }
             _ => false,
         };
@@ -128,8 +128,8 @@ impl Parts {
         Term::sum([(times, term)], 0)
     }
 
-    /// The proviso, which asks nothing of a member that is skipped.
-    pub fn proviso_as_member(&self) -> Term {
-        Term::any([self.proviso.clone(), self.excuse.clone()])
+    /// Its definedness, which asks nothing of a member that is skipped.
+    pub fn definedness_as_member(&self) -> Term {
+        Term::any([self.definedness.clone(), self.unplacement.clone()])
     }
 }

@@ -3,7 +3,7 @@
 use super::{Lowering, addends, operand, operands};
 use crate::builtin::parts::limit::Limit;
 use crate::builtin::{Builtin, Comparison, all_different, element, maximum, minimum, n_values};
-use crate::expression::{Bounds, Linear, Op, Term};
+use crate::expression::{Bounds, FlatSum, Op, Term};
 use crate::limits::MIN_VALUE;
 use crate::values::Span;
 use crate::{UNPLACED, Var, VarId};
@@ -12,7 +12,7 @@ impl Lowering<'_> {
     pub(super) fn comparison(&self, left: &Term, how: Comparison, right: &Term) -> Option<Builtin> {
         self.against(left, how, right)
             .or_else(|| self.against(right, how.mirrored(), left))
-            .or_else(|| self.linear(Linear::new([(1, left), (-1, right)]), how))
+            .or_else(|| self.linear(FlatSum::new([(1, left), (-1, right)]), how))
     }
 
     /// The rule that `term`, which is not a sum, compares so with a variable or a constant.
@@ -33,7 +33,7 @@ impl Lowering<'_> {
             }
             (Op::Distinct, ..) => n_values(operands(all)?).compare(how, right),
             (Op::Element, [index, entries @ ..], _) => {
-                let Linear { addends, constant } = Linear::new([(1, index)]);
+                let FlatSum { addends, constant } = FlatSum::new([(1, index)]);
                 let [(1, Term::Variable(var))] = addends[..] else { return None };
                 // Outside the list the term is 0, whereas the built-in rule is broken.
                 let listed = Bounds::new(
@@ -48,7 +48,7 @@ impl Lowering<'_> {
                 element(operands(entries)?, number(var).plus(constant)).compare(how, right)
             }
             (Op::Abs, [difference], &Term::Constant(distance)) => {
-                let difference = Linear::new([(1, difference)]);
+                let difference = FlatSum::new([(1, difference)]);
                 let [x, y] = as_difference(&difference).filter(|_| difference.constant == 0)?;
                 x.distance(y).compare(how, distance)
             }
@@ -58,7 +58,7 @@ impl Lowering<'_> {
 
     /// The rule that a sum lies in `span`, unless two gaps between variables say it better.
     pub(super) fn sum_within(&self, term: &Term, span: Span) -> Option<Builtin> {
-        let sum = Some(Linear::new([(1, term)])).filter(|sum| as_difference(sum).is_none())?;
+        let sum = Some(FlatSum::new([(1, term)])).filter(|sum| as_difference(sum).is_none())?;
         let [low, high] = [span.low, span.high]
             .map(|end| end.checked_sub(sum.constant).filter(|&end| end >= MIN_VALUE));
         let limit = Limit::within(Span::new(low?, high?).into());
@@ -71,7 +71,7 @@ impl Lowering<'_> {
     }
 
     /// The rule that `sum` compares so with 0.
-    fn linear(&self, sum: Linear, how: Comparison) -> Option<Builtin> {
+    fn linear(&self, sum: FlatSum, how: Comparison) -> Option<Builtin> {
         let right = sum.constant.checked_neg()?;
         if let Some([x, y]) = as_difference(&sum) {
             return Some(x.plus(sum.constant).compare(how, y));
@@ -101,7 +101,7 @@ fn number(var: VarId) -> Var<i64> {
 }
 
 /// The two variables of `x - y`, plus any constant.
-fn as_difference(sum: &Linear) -> Option<[Var<i64>; 2]> {
+fn as_difference(sum: &FlatSum) -> Option<[Var<i64>; 2]> {
     let ([(1, x), (-1, y)] | [(-1, y), (1, x)]) = &sum.addends[..] else { return None };
     Some([x.as_variable()?, y.as_variable()?].map(number))
 }

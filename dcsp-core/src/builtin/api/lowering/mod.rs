@@ -85,20 +85,20 @@ impl From<Builtin> for Term {
     }
 }
 
-/// The rule that `claim` holds, which asks nothing where `excuse` does, and nor does its opposite.
-pub(crate) fn excused(claim: Term, excuse: Term) -> Builtin {
+/// The rule that `claim` holds, which asks nothing where `unplacement` does, and nor does its opposite.
+pub(crate) fn unless_unplaced(claim: Term, unplacement: Term) -> Builtin {
     match Builtin::from(claim.clone()) {
-        rule if excuse == Term::FALSE => rule,
-        // A pair is excused by its own variables.
-        Builtin(Kind::Pair(pair)) if is_unplacement(&excuse, &pair.vars) => {
+        rule if unplacement == Term::FALSE => rule,
+        // A pair already holds while one of its own variables is unplaced.
+        Builtin(Kind::Pair(pair)) if is_unplacement(&unplacement, &pair.vars) => {
             Builtin(Kind::Pair(pair))
         }
-        _ => formula(claim, excuse),
+        _ => formula(claim, unplacement),
     }
 }
 
-fn formula(claim: Term, excuse: Term) -> Builtin {
-    Builtin(Kind::Formula(Box::new(Formula::new(claim, excuse))))
+fn formula(claim: Term, unplacement: Term) -> Builtin {
+    Builtin(Kind::Formula(Box::new(Formula::new(claim, unplacement))))
 }
 
 /// Whether `truth` says just that one of some of `vars` is unplaced.

@@ -21,26 +21,26 @@ const FEW: u64 = 16;
 /// The most work that may go into checks at once, which the budget counts as one each.
 const MAX_CHECKING: u64 = 1 << 18;
 
-/// Holds where its claim is true, or its excuse is.
+/// Holds where its claim is true, or a variable that it needs is unplaced.
 pub struct Formula {
     claim: Term,
     /// That a variable is unplaced, for which the opposite rule holds too.
-    excuse: Term,
+    unplacement: Term,
     program: Program,
 }
 
 impl Formula {
-    pub fn new(claim: Term, excuse: Term) -> Self {
-        let program = Program::new(&Term::any([excuse.clone(), claim.clone()]));
-        Self { claim, excuse, program }
+    pub fn new(claim: Term, unplacement: Term) -> Self {
+        let program = Program::new(&Term::any([unplacement.clone(), claim.clone()]));
+        Self { claim, unplacement, program }
     }
 
     pub fn negate(&mut self) {
-        *self = Self::new(self.claim.clone().negated(), self.excuse.clone());
+        *self = Self::new(self.claim.clone().negated(), self.unplacement.clone());
     }
 
     pub fn term(&self) -> Term {
-        Term::any([self.excuse.clone(), self.claim.clone()])
+        Term::any([self.unplacement.clone(), self.claim.clone()])
     }
 
     /// Shaves the variables in `shaved`, and narrows all.

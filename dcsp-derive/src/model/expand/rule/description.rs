@@ -36,7 +36,7 @@ impl Expander<'_> {
         {
             return None;
         }
-        let bind = quote!(let (#(#names,)*) = __names(); #(let _ = &#names;)*);
+        let bind = quote!(let (#(#names,)* _,) = __names(); #(let _ = &#names;)*);
         let mut parts = Parts { expander: self, bind, types: Vec::new() };
         let Node { shape, part, is_leaf } = parts.node(&rule.body);
         let (private, recall, Parts { bind, types, .. }) = (&context.private, self.recall(), parts);
@@ -44,7 +44,8 @@ impl Expander<'_> {
         (is_field || !is_leaf).then(|| {
             quote! {
                 use #private::{probes::*};
-                let __names = || { #recall (#(#names,)*) };
+                // It ends with a unit, since an empty tuple would trip a lint.
+                let __names = || { #recall (#(#names,)* (),) };
                 #(let #types = #private::TypeOf::UNKNOWN;)*
                 // What is never reached is not borrow-checked, so it may move out of references.
                 #[allow(unreachable_code, reason = "it is only there for its types")]
