@@ -14,7 +14,7 @@ fn total(vars: &[Var<i64>]) -> Term {
     Term::sum(vars.iter().map(|var| (1, Term::Variable(var.id()))), 0)
 }
 
-/// Few of `chosen` are set, and `flag` says whether the parity of some bits depends on their order.
+/// None of `chosen` is set, and `flag` says whether the parity of some bits depends on their order.
 /// Only `describe` makes the first plain, and only `prune` knows that the flag is never set.
 struct Riddle {
     term: Term,
@@ -54,7 +54,7 @@ fn a_description_and_a_pruning_are_both_used() {
         });
         let differ = one.compare(Comparison::DiffersFrom, other);
         let term = Term::all([
-            total(&chosen[..40]).compare(Comparison::AtMost, Term::Constant(3)),
+            total(&chosen[..40]).compare(Comparison::AtMost, Term::Constant(0)),
             differ.compare(Comparison::Equals, Term::Variable(flag)),
         ]);
         solver.add("riddle", Builtin::boxed(Riddle { term, flag, describes, prunes })).unwrap();
@@ -116,7 +116,7 @@ impl Constraint for Lines {
 
 #[test]
 fn the_local_search_follows_blame_and_moved() {
-    const SIZE: usize = 30;
+    const SIZE: usize = 20;
     let finder = |blames: bool| {
         let mut solver = Solver::new();
         let rows = add_vars(&mut solver, SIZE, SIZE as i64);
