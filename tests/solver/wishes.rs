@@ -236,3 +236,14 @@ fn runs_and_resources_are_charged_by_degree() {
     // Three days too many, one run too short, and two too much for three steps.
     assert_eq!(wishes.map(|wish| plan.penalty(wish).unwrap()), [3, 1, 2 * 3]);
 }
+
+#[test]
+fn an_overload_of_an_optional_capacity_is_proved_least() {
+    let mut solver: Solver = Solver::new();
+    let capacity = solver.add_optional_var(0..3_i64, 100).unwrap();
+    let tasks = [3, 4].map(|length| (solver.add_var(0..3_i64).unwrap(), length, 2));
+    let rule = dcsp::builtin::cumulative(tasks).at_most(capacity);
+    solver.add_soft("wish", rule, Penalty::per_unit(1)).unwrap();
+    let plan = solver.solve().into_plan().unwrap();
+    assert_eq!((plan.score().total(), plan.is_minimal()), (2, true));
+}

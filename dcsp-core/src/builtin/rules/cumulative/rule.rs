@@ -7,7 +7,7 @@ use crate::builtin::parts::limit::Limit;
 use crate::builtin::parts::members::{Member, Members, has_parts};
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
 use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
-use crate::expression::Term;
+use crate::expression::{Op, Term};
 use crate::values::{Bounds, ENDLESS, Live, PLACED};
 use crate::{UNPLACED, VarId};
 use itertools::Itertools;
@@ -276,7 +276,12 @@ impl Constraint for Cumulative {
     }
 
     fn describe(&self, declared: &dyn View) -> Option<Term> {
-        let capacity = plus(self.limit.atom.term(), -i64::from(!self.limit.comparison.holds(0, 0)));
+        let mut limit = self.limit.atom.term();
+        if !self.limit.atom.is_placed(declared) {
+            // The code of an unplaced limit would make the overload too wide for a proof.
+            limit = Term::apply(Op::Max, [limit, Term::Constant(-1)]);
+        }
+        let capacity = plus(limit, -i64::from(!self.limit.comparison.holds(0, 0)));
         let fits = describe_tasks(capacity, self.tasks(), declared);
         Some(when_placed([self.limit.atom], fits, declared))
     }
