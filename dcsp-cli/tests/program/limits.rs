@@ -1,14 +1,10 @@
 //! Large and deep models, and the memory that the program may take.
 
+use crate::objectives::with_objective;
 use crate::support::{Ending, File, instance, solve, solve_json};
 
-fn optimisation(variables: &str, constraints: &str, objective: &str) -> String {
-    let objectives = format!("<objectives>{objective}</objectives></instance>");
-    instance(variables, constraints).replace("CSP", "COP").replace("</instance>", &objectives)
-}
-
 fn chain(length: usize) -> String {
-    optimisation(
+    with_objective(
         &format!("<array id='x' size='[{length}]'>0..9</array>"),
         "<slide><list>x[]</list><intension>ne(%0,%1)</intension></slide>",
         "<minimize type='sum'>x[]</minimize>",
@@ -63,6 +59,6 @@ fn long_rules_take_work_in_step_with_their_length() {
 fn an_objective_may_be_of_any_depth() {
     let deep = format!("<maximize>{}x{}</maximize>", "dist(".repeat(999), ",y)".repeat(999));
     let answer =
-        solve_json(&optimisation("<var id='x'>0..5</var><var id='y'>2 3</var>", "", &deep), &[]);
+        solve_json(&with_objective("<var id='x'>0..5</var><var id='y'>2 3</var>", "", &deep), &[]);
     assert_eq!((&answer["objective"], &answer["optimal"]), (&3.into(), &true.into()));
 }
