@@ -116,14 +116,14 @@ impl Constraint for Lines {
 
 #[test]
 fn the_local_search_follows_blame_and_moved() {
-    const SIZE: usize = 20;
+    const SIZE: usize = 30;
     let finder = |blames: bool| {
         let mut solver = Solver::new();
-        let rows = add_vars(&mut solver, SIZE, SIZE as i64);
+        let rows = add_vars(&mut solver, SIZE, 2 * SIZE as i64);
         rows.iter().for_each(|&row| solver.start_from(row, 0).unwrap());
         for slope in -1..=1 {
             let queens = rows.iter().map(|row| row.id()).collect();
-            let standing = blames.then(|| vec![Vec::new(); 3 * SIZE]);
+            let standing = blames.then(|| vec![Vec::new(); 4 * SIZE]);
             solver.add("lines", Builtin::boxed(Lines { queens, slope, standing })).unwrap();
         }
         solver.solve_within(Budget::new().repair_effort(0).work(20_000_000));

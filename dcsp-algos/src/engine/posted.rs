@@ -83,12 +83,10 @@ impl PostedRules for BorrowedRules<'_> {
             if !network.constraint(rule).dyn_blame(&resting, &mut note) {
                 break;
             }
-            let (gone, is_everyone) = (blamed.first().copied(), blamed.len() >= heard.vars.len());
-            if blame.depth == 0 {
-                blame.first = blamed;
-            }
+            let gone = blamed.first().copied();
+            blame.positions.append(&mut blamed);
             blame.depth += 1;
-            let Some(gone) = gone.filter(|_| !is_everyone && blame.depth < most) else { break };
+            let Some(gone) = gone.filter(|_| blame.depth < most) else { break };
             heard.tell(rule, gone, None, *network);
         }
         blame

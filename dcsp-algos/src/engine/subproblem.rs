@@ -31,8 +31,8 @@ impl PostedRules for () {
 pub struct Blame {
     /// How many variables had to go until the rule was no longer broken.
     pub depth: usize,
-    /// The positions of those that it blamed at first.
-    pub first: Vec<usize>,
+    /// The positions of all that it blamed on the way.
+    pub positions: Vec<usize>,
 }
 
 #[derive(Clone, Debug)]

@@ -1,7 +1,7 @@
 //! Walks down from a node, at random, to a variable that could change it as wanted.
 
-use super::Graph;
 use super::node::{Formula, NodeId};
+use super::{Graph, MAX_BLAMES};
 use crate::engine::subproblem::Checker;
 use dcsp_core::expression::Op;
 use dcsp_core::global::Shape;
@@ -93,9 +93,9 @@ impl Graph {
             }
             Formula::Posted(rule, operands) => {
                 let values = operands.iter().map(|&operand| self.state.value(operand));
-                let blamed = checker.blame(*rule, &values.collect::<Vec<_>>(), 1);
-                scanned = 6 * operands.len();
-                rng.choose(&blamed.first).map(|position| Continue((operands[position], 0)))
+                let blamed = checker.blame(*rule, &values.collect::<Vec<_>>(), MAX_BLAMES);
+                scanned = 3 * (1 + blamed.depth) * operands.len();
+                rng.choose(&blamed.positions).map(|position| Continue((operands[position], 0)))
             }
             Formula::Opaque(_, operands) => rng.choose(operands).map(|node| Continue((node, 0))),
         };
