@@ -7,6 +7,7 @@
 //! | --- | --- | --- |
 //! | Clause learning | [`encode`](Global::encode) | clauses, sums, and a [`Propagator`] that gives its reasons |
 //! | Local search | [`track`](Global::track), [`moves`](Global::moves) | a [`Tracker`] that follows changes, and [`Move`]s |
+//! | Search on orders | [`resource`](Global::resource) | its role as a [`Resource`] |
 //! | Proofs by arithmetic | [`relax`](Global::relax) | linear [`Cuts`] |
 //!
 //! `Term::apply(Op::from(global), operands)` is a term like any other: a
@@ -19,6 +20,7 @@ mod encoder;
 mod literal;
 mod moves;
 mod propagator;
+mod resource;
 mod shape;
 mod tracker;
 mod worksheet;
@@ -29,6 +31,7 @@ pub use encoder::{Encoder, Integer, Side};
 pub use literal::{Affine, Literal, Signed};
 pub use moves::{Draft, Move};
 pub use propagator::{Inference, Propagator};
+pub use resource::{Breaks, Changeovers, Resource};
 pub use shape::Shape;
 pub use tracker::Tracker;
 pub use worksheet::{Part, Window, Worksheet};
@@ -151,6 +154,11 @@ pub trait Global: Any + Debug + Send + Sync {
     /// fills, turns and trades blocks of them.
     fn is_row(&self) -> bool {
         false
+    }
+
+    /// Its role in a schedule, if it has one. The search on orders then keeps it by construction.
+    fn resource(&self) -> Option<Resource<'_>> {
+        None
     }
 
     /// Adds linear truths that hold whenever the value is `allowed`. `None` says that it stopped early.

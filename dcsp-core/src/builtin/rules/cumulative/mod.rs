@@ -14,7 +14,7 @@ pub use encoding::share_resource;
 pub use resource::Task;
 
 use crate::expression::{Bounds, Op, Term};
-use crate::global::{Cuts, Encoder, Global, Literal, Tracker, Worksheet};
+use crate::global::{Cuts, Encoder, Global, Literal, Resource, Tracker, Worksheet};
 use crate::values::{Span, ValueSet};
 use itertools::Itertools;
 use std::sync::LazyLock;
@@ -49,6 +49,10 @@ impl Global for Cumulative {
 
     fn track(&self, domains: &[ValueSet], sheet: &mut Worksheet) -> Option<Box<dyn Tracker>> {
         Some(Box::new(tracker::Resource::new(domains, sheet)))
+    }
+
+    fn resource(&self) -> Option<Resource<'_>> {
+        Some(Resource::Shared)
     }
 
     fn relax(&self, operands: &[Term], allowed: Span, cuts: &mut dyn Cuts) -> Option<()> {
