@@ -41,10 +41,10 @@ pub use dcsp_algos::{
 };
 pub use dcsp_algos::{Charge, MethodStats, Penalties, Progress, Score};
 pub use dcsp_core::model::{AsKey, Choice, Code, Entity, EntityKind, Holds, Keyed, Synced};
+pub use dcsp_core::{BadData, EntityId, Penalty};
 pub use dcsp_core::{
     Builtin, Constraint, ConstraintId, Domain, Error, Expr, Interrupt, Model, Numeric,
 };
-pub use dcsp_core::{EntityId, Penalty};
 pub use dcsp_core::{Rng, Value, Values, Var, VarId, VarType, builtin, expression, limits};
 pub use dcsp_derive::{Domain, Model};
 
@@ -65,7 +65,7 @@ pub mod constraint {
 /// Start at [`Global`](global::Global).
 pub mod global {
     pub use dcsp_core::global::{Affine, BoundStore, Literal, Signed};
-    pub use dcsp_core::global::{Cuts, Global};
+    pub use dcsp_core::global::{Cuts, Global, Resource};
     pub use dcsp_core::global::{Draft, Move, Part, Shape, Tracker, Worksheet};
     pub use dcsp_core::global::{Encoder, Inference, Integer, Propagator, Side};
 }

@@ -40,6 +40,8 @@ pub enum Error {
     NoFacts(&'static str),
     /// A variable indexes a table that lacks an entry for one of its values. The text names them.
     NoEntry(Box<str>),
+    /// A task, a changeover, a break or a capacity makes no sense.
+    BadData(Box<BadData>),
     /// A solve that the query needs was stopped.
     Interrupted(Interrupt),
     /// User code panicked inside the solver, which can no longer vouch for its state.
@@ -65,6 +67,7 @@ impl fmt::Display for Error {
                 "no facts of type `{name}`: name it in `#[model(facts = ..)]` and call `set_facts` first"
             ),
             Self::NoEntry(text) => f.write_str(text),
+            Self::BadData(bad) => bad.fmt(f),
             Self::Interrupted(why) => why.fmt(f),
             Self::Poisoned => f.write_str("the solver is unusable after a panic inside it"),
         }
@@ -72,3 +75,29 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// Where data makes no sense, and why.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BadData {
+    /// Whose data it is: the label of an entity, a resource or a row. A task that is built at run
+    /// time is nobody's.
+    pub entity: Option<String>,
+    /// Which part of it. In a derived model, that is what the rule has in its place.
+    pub field: &'static str,
+    /// What is wrong with that.
+    pub fault: String,
+}
+
+impl Error {
+    pub(crate) fn bad_data(entity: Option<String>, field: &'static str, fault: String) -> Self {
+        Self::BadData(Box::new(BadData { entity, field, fault }))
+    }
+}
+
+impl fmt::Display for BadData {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.entity.iter().try_for_each(|entity| write!(f, "{entity}: "))?;
+        write!(f, "`{}` {}", self.field, self.fault)
+    }
+}

@@ -22,7 +22,7 @@ pub mod values;
 pub use builtin::Builtin;
 pub use constraint::Constraint;
 pub use domain::{Domain, Numeric, Values, VarType};
-pub use error::Error;
+pub use error::{BadData, Error};
 pub use expression::Expr;
 pub use handle::{ConstraintId, ConstraintSlot, EntityId, Var, VarId, VarSlot};
 pub use interrupt::Interrupt;

@@ -2,6 +2,7 @@
 
 #![allow(dead_code, reason = "each example uses only some of it")]
 
+pub mod gantt;
 pub mod html;
 pub mod solving;
 

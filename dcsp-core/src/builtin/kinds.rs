@@ -2,13 +2,15 @@
 
 use super::parts::refute::{Evidence, Refute};
 use super::rules::logic::{AllOf, AnyOf, Not};
+use super::rules::sequence::rule::Sequence;
 use super::rules::{all_equal::AllEqual, cumulative::rule::Cumulative};
+use super::rules::{calendar::rule::Calendar, cumulative::grouped::GroupedCumulative};
 use super::rules::{channel::Channel, circuit::Circuit, packing::rule::BinPacking};
 use super::rules::{distinct_values::rule::DistinctValues, table::rule::Extension};
 use super::rules::{element::Element, extremum::Extremum, formula::Formula, invalid::Invalid};
 use super::rules::{lexicographic::Lexicographic, no_overlap::NoOverlap, occurrences::Occurrences};
 use super::rules::{ordered::Ordered, pair::Pair, regular::rule::Regular, sum::Sum};
-use super::rules::{owned::Owned, precedence::Precedence, sequence::Sequence};
+use super::rules::{owned::Owned, precedence::Precedence, runs::RunLimits};
 use super::rules::{unary::Unary, when_placed::WhenPlaced};
 use crate::constraint::erased::Erased;
 use crate::constraint::{Boxed, Constraint, View, has_own_prune};
@@ -58,8 +60,11 @@ kinds! {
     Regular(Box<Regular>),
     NoOverlap(Box<NoOverlap>),
     Cumulative(Box<Cumulative>),
-    BinPacking(Box<BinPacking>),
+    GroupedCumulative(Box<GroupedCumulative>),
     Sequence(Box<Sequence>),
+    Calendar(Box<Calendar>),
+    BinPacking(Box<BinPacking>),
+    RunLimits(Box<RunLimits>),
     Precedence(Box<Precedence>),
     Circuit(Box<Circuit>),
     Channel(Box<Channel>),

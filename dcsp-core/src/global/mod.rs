@@ -15,6 +15,9 @@
 //! All threads share a global, and take no lock.
 
 mod bound_store;
+mod breaks;
+mod capacities;
+mod changeovers;
 mod cuts;
 mod encoder;
 mod literal;
@@ -26,12 +29,15 @@ mod tracker;
 mod worksheet;
 
 pub use bound_store::BoundStore;
+pub use breaks::Breaks;
+pub use capacities::Capacities;
+pub use changeovers::Changeovers;
 pub use cuts::Cuts;
 pub use encoder::{Encoder, Integer, Side};
 pub use literal::{Affine, Literal, Signed};
 pub use moves::{Draft, Move};
 pub use propagator::{Inference, Propagator};
-pub use resource::{Breaks, Changeovers, Resource};
+pub use resource::Resource;
 pub use shape::Shape;
 pub use tracker::Tracker;
 pub use worksheet::{Part, Window, Worksheet};

@@ -125,6 +125,11 @@ impl<C: 'static> Schema<C> {
     pub fn has_lookups(&mut self) {
         self.rules.last_mut().expect("a rule comes before its notes").has_lookups = true;
     }
+
+    /// Notes how the rule that was declared last writes each part of a task.
+    pub fn has_task(&mut self, parts: &'static [(&'static str, &'static str)]) {
+        self.rules.last_mut().expect("a rule comes before its notes").task_parts = parts;
+    }
 }
 
 const OF_ITS_KIND: &str = "a rule is handed only entities of its kind";

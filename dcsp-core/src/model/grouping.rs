@@ -18,6 +18,7 @@ impl<C: Constraint + From<Builtin>> Poster<'_, C> {
         {
             let key = key.map(Arc::new);
             for (indices, part) in self.parts(entity, rule) {
+                self.ensure_sound_task(&[entity], rule, &part)?;
                 let group = GroupKey { rule, key: key.clone(), indices };
                 let Some(group) = self.registry.add_member(entity, group, 0) else { continue };
                 match self.registry.constraint_of(&group) {
@@ -109,6 +110,7 @@ impl<C: Constraint + From<Builtin>> Poster<'_, C> {
                 };
                 let built =
                     (whole.build)(&members, &group.indices, self.registry.facts(), &describe)?;
+                self.ensure_sound_members(&group, &built)?;
                 self.add_for_group(group, built)?;
             }
         }

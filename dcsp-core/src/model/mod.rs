@@ -6,6 +6,7 @@
 
 mod access;
 mod any_record;
+mod bad_data;
 mod batch;
 mod builder;
 mod built;

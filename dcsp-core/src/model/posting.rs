@@ -102,6 +102,7 @@ impl<C: Constraint + From<Builtin>> Poster<'_, C> {
         indices: &[usize],
         mut built: Built<C>,
     ) -> Result<(), Error> {
+        self.ensure_sound_task(&entities, rule, &built)?;
         let mut premise = None;
         if built.is_condition {
             (built.constraint, premise) = lower(built.constraint, self.host.network());

@@ -126,6 +126,8 @@ pub(super) struct Declaration<C> {
     pub readings: Vec<Reading>,
     /// Whether a variable indexes a table in it.
     pub has_lookups: bool,
+    /// How it writes each part of a task, by the name of that part.
+    pub task_parts: &'static [(&'static str, &'static str)],
     /// The model that declares it.
     origin: TypeId,
     pub build: Build<C>,
@@ -173,13 +175,23 @@ impl<C: 'static> Schema<C> {
         let known: Vec<TypeId> = self.rules.iter().map(|rule| rule.origin).collect();
         let held = held.rules.into_iter().filter(|rule| !known.contains(&rule.origin));
         self.rules.extend(held.map(
-            |Declaration { name, reach, sides, readings, has_lookups, origin, build }| {
+            |Declaration {
+                 name,
+                 reach,
+                 sides,
+                 readings,
+                 has_lookups,
+                 task_parts,
+                 origin,
+                 build,
+             }| {
                 Declaration {
                     name,
                     reach,
                     sides,
                     readings,
                     has_lookups,
+                    task_parts,
                     origin,
                     build: build.lifted(lift),
                 }
@@ -195,7 +207,16 @@ impl<C: 'static> Schema<C> {
         build: Build<C>,
     ) {
         let (readings, has_lookups, origin) = (Vec::new(), false, self.model);
-        self.rules.push(Declaration { name, reach, sides, readings, has_lookups, origin, build });
+        self.rules.push(Declaration {
+            name,
+            reach,
+            sides,
+            readings,
+            has_lookups,
+            task_parts: &[],
+            origin,
+            build,
+        });
     }
 }
 

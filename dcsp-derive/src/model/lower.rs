@@ -51,7 +51,8 @@ fn group_by_variable(model: &Model<'_>, rule: &mut Rule, errors: &mut Errors) {
         rule.by.insert(by).keys[0].expr = parse_quote!((#(#plain),*));
     }
     let Some((sum, size, limit)) = capacity_rule(&rule.body).filter(|_| !rule.is_boolean) else {
-        let mend = "a group by a variable takes a rule of the form `= sum([size]).at_most(limit)`";
+        let mend = "a group by a variable takes `= sum([size]).at_most(limit)`; for tasks, \
+                    drop the `by` and write `sequence([task(machine, start, length)])`";
         return errors.at(&rule.body, mend);
     };
     for variable in [size, limit].into_iter().filter(|part| reads_variable(model, part)) {

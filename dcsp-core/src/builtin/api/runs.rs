@@ -4,7 +4,7 @@ use super::Between;
 use super::operand::{List, Operand};
 use crate::builtin::kinds::{Builtin, Kind};
 use crate::builtin::parts::atom::Atom;
-use crate::builtin::rules::sequence::{Sequence, ShortestRun, Window};
+use crate::builtin::rules::runs::{RunLimits, ShortestRun, Window};
 use crate::limits::{self, MAX_UNROLLED_STATES};
 use crate::values::{Bounds, ENDLESS, ValueSet};
 use crate::{Domain, Error, Numeric, Values};
@@ -24,10 +24,10 @@ impl Marked {
     fn rule(self, windows: Vec<Window>, shortest: Option<ShortestRun>) -> Result<Kind, Error> {
         let (atoms, values) = self.0?;
         let length = atoms.len();
-        let rule = Sequence::new(atoms, values, windows, shortest);
+        let rule = RunLimits::new(atoms, values, windows, shortest);
         let size = length.saturating_mul(rule.reach());
         limits::ensure("members times the length of a run or a window", size, MAX_UNROLLED_STATES)?;
-        Ok(Kind::Sequence(Box::new(rule)))
+        Ok(Kind::RunLimits(Box::new(rule)))
     }
 }
 

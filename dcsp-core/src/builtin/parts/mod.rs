@@ -10,3 +10,4 @@ pub mod limit;
 pub mod members;
 pub mod named;
 pub mod refute;
+pub mod task;

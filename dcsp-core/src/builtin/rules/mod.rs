@@ -5,6 +5,7 @@
 //! propagator, its tracker and moves, and its relaxation.
 
 pub mod all_equal;
+pub mod calendar;
 pub mod channel;
 pub mod circuit;
 pub mod cumulative;
@@ -23,6 +24,7 @@ pub mod packing;
 pub mod pair;
 pub mod precedence;
 pub mod regular;
+pub mod runs;
 pub mod sequence;
 pub mod sum;
 pub mod table;

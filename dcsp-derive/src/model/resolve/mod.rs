@@ -45,6 +45,8 @@ pub struct Reads {
     pub facts: Vec<Reading>,
     /// A table, at a variable.
     pub lookups: bool,
+    /// The parts of its tasks, each with what is written for it.
+    pub task_parts: Vec<(&'static str, String)>,
     /// Something that is not known when the rule is posted.
     unknowns: bool,
 }

@@ -1,18 +1,29 @@
-//! Expressions where a task takes only variables and constants.
+//! The tasks of built-in rules: what stands for their parts, and what may not.
 
 use super::{Mode, Resolver};
-use syn::{Expr, ExprCall};
+use quote::ToTokens;
+use syn::{Expr, ExprCall, Ident};
 
 impl Resolver<'_> {
+    /// Notes the arguments of `task(..)` and its methods, for an error about their data to name.
+    pub(super) fn note_task(&mut self, expr: &Expr) {
+        let (parts, arguments): (&[_], _) = match expr {
+            Expr::Call(call) if function_name(call).is_some_and(|name| name == "task") => {
+                (&["resource", "start", "length"], &call.args)
+            }
+            Expr::MethodCall(call) if call.method == "of_kind" => (&["kind"], &call.args),
+            Expr::MethodCall(call) if call.method == "with_height" => (&["height"], &call.args),
+            _ => return,
+        };
+        let texts = arguments.iter().map(|it| it.to_token_stream().to_string().replace(' ', ""));
+        self.reads.task_parts.extend(parts.iter().copied().zip(texts));
+    }
+
     /// Reports each expression among the tasks of a built-in rule, which the compiler would word
     /// as a missing conversion.
     pub(super) fn refuses_tasks(&mut self, call: &ExprCall) -> bool {
-        let (Expr::Path(function), Some(Expr::Array(tasks))) = (&*call.func, call.args.first())
-        else {
-            return false;
-        };
-        let name = function.path.segments.last().map(|last| last.ident.to_string());
-        if !matches!(name.as_deref(), Some("no_overlap" | "cumulative")) {
+        let Some(Expr::Array(tasks)) = call.args.first() else { return false };
+        if !function_name(call).is_some_and(|name| name == "no_overlap" || name == "cumulative") {
             return false;
         }
         let tuples = tasks.elems.iter().filter_map(|task| match task {
@@ -41,4 +52,9 @@ impl Resolver<'_> {
             _ => self.cut_at_first_variable(&mut expr.clone()).is_some(),
         }
     }
+}
+
+fn function_name(call: &ExprCall) -> Option<&Ident> {
+    let Expr::Path(function) = &*call.func else { return None };
+    function.path.segments.last().map(|last| &last.ident)
 }

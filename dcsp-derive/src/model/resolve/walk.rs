@@ -30,6 +30,7 @@ impl Resolver<'_> {
         if let Some(name) = bare_name(expr) {
             return self.meet_name(name);
         }
+        self.note_task(expr);
         match expr {
             Expr::Paren(inner) => self.visit_used(&mut inner.expr, is_moved),
             Expr::Reference(reference) => self.visit_borrowed(&mut reference.expr),

@@ -40,6 +40,25 @@ pub fn share_resource(
             is_ordered &= order([first, second], capacity, condition, encoder)?;
         }
     }
+    post(tasks, capacity, condition, is_ordered, encoder);
+    Some(())
+}
+
+/// Looks for windows with more work than fits, among tasks that something else keeps apart.
+pub fn check_overload(tasks: Vec<Task>, condition: Literal, encoder: &mut dyn Encoder) {
+    let capacity = Affine::constant(1);
+    if Cumulative::can_count(&tasks, capacity, encoder.bounds()) {
+        post(tasks, capacity, condition, true, encoder);
+    }
+}
+
+fn post(
+    tasks: Vec<Task>,
+    capacity: Affine,
+    condition: Literal,
+    is_ordered: bool,
+    encoder: &mut dyn Encoder,
+) {
     let starts = tasks.iter().flat_map(|task| [task.start.var, -task.start.var]);
     let sizes = tasks.iter().flat_map(|task| [task.length.var, task.height.var]);
     let vars = starts.chain(sizes).chain([-capacity.var, condition.var]);
@@ -49,7 +68,6 @@ pub fn share_resource(
     }
     let propagator = Cumulative::new(tasks, capacity, condition, !is_ordered);
     encoder.post(Box::new(propagator), &subscriptions);
-    Some(())
 }
 
 /// Makes one task end before the other starts, if they are too tall to overlap while both take

@@ -1,6 +1,7 @@
 //! Tasks that share a resource.
 
 mod encoding;
+pub mod grouped;
 mod overload;
 mod propagator;
 mod relaxation;
@@ -9,8 +10,9 @@ pub mod rule;
 pub mod tasks;
 mod timetable;
 mod tracker;
+mod vacancy;
 
-pub use encoding::share_resource;
+pub use encoding::{check_overload, share_resource};
 pub use resource::Task;
 
 use crate::expression::{Bounds, Op, Term};

@@ -59,7 +59,9 @@ pub fn expand(context: &Context<'_>, number: usize, rule: &Rule, errors: &mut Er
     let declaration = expander.declaration(&closures, errors);
     let readings = facts::notes(context, &expander.reads.facts);
     let lookups = expander.reads.lookups.then(|| quote!(__schema.has_lookups();));
-    Expanded { declaration: quote!(#declaration #readings #lookups), variant, items }
+    let parts = expander.reads.task_parts.iter().map(|(part, text)| quote!((#part, #text)));
+    let task = (parts.len() > 0).then(|| quote!(__schema.has_task(&[#(#parts),*]);));
+    Expanded { declaration: quote!(#declaration #readings #lookups #task), variant, items }
 }
 
 impl<'a> Expander<'a> {

@@ -39,7 +39,7 @@ pub struct ShortestRun {
 }
 
 #[derive(Debug)]
-pub struct Sequence {
+pub struct RunLimits {
     atoms: Vec<Atom>,
     /// The values of a member that is not marked, and of one that is.
     values: [ValueSet; 2],
@@ -47,7 +47,7 @@ pub struct Sequence {
     shortest: Option<ShortestRun>,
 }
 
-impl Sequence {
+impl RunLimits {
     pub fn new(
         atoms: Vec<Atom>,
         marked: ValueSet,
@@ -132,7 +132,7 @@ impl Sequence {
     }
 }
 
-impl Constraint for Sequence {
+impl Constraint for RunLimits {
     by_refuting!(explain, blame);
 
     fn scope(&self, scope: &mut impl Scope) {
@@ -181,7 +181,7 @@ impl Constraint for Sequence {
     }
 }
 
-impl Refute for Sequence {
+impl Refute for RunLimits {
     fn refute(&self, evidence: &mut dyn Evidence) -> bool {
         let mark =
             |at| [false, true].into_iter().find(|&marked| self.is_certain((at, marked), evidence));

@@ -1,0 +1,186 @@
+//! Literals for the order of any two tasks that may meet, or a propagator if those are too many.
+
+use super::propagator::{Gaps, Job, Precedences};
+use crate::Value;
+use crate::builtin::parts::task::is_present;
+use crate::builtin::rules::cumulative::{self, check_overload};
+use crate::expression::{Op, Term};
+use crate::global::{Changeovers, Encoder, Integer, Literal};
+use itertools::Itertools;
+use std::collections::BTreeMap;
+
+/// With more pairs on all resources than this, they get no literals.
+const MAX_PAIRS: usize = 1 << 16;
+const WORK_PER_PAIR: u64 = 300;
+
+/// The tasks that may run on each resource, of which those that can move come first.
+type Lanes = BTreeMap<Value, Vec<usize>>;
+
+/// `None` also if what it adds is not the whole rule.
+pub fn encode(
+    operands: &[Term],
+    changeovers: &Changeovers,
+    condition: Literal,
+    encoder: &mut dyn Encoder,
+) -> Option<()> {
+    let (mut jobs, mut resources) = (Vec::new(), Vec::new());
+    for task in operands.as_chunks().0 {
+        let (job, resource) = read(task, changeovers, condition, encoder)?;
+        if job.is_present != Literal::FALSE {
+            jobs.push(job);
+            resources.push(resource);
+        }
+    }
+    let bounds = encoder.bounds();
+    let least_length = jobs.iter().map(|job| bounds.initial_min(job.length).max(0)).min();
+    let gaps = Gaps { changeovers: changeovers.clone(), least_length: least_length.unwrap_or(0) };
+    let is_whole = is_pairwise(&jobs, &gaps, encoder);
+
+    let mut pairs = Pairs { jobs: &jobs, resources: &resources, gaps: &gaps, encoder };
+    match pairs.lanes() {
+        Some(lanes) => pairs.order_all(&lanes)?,
+        None => Precedences::post(jobs, &resources, gaps, encoder),
+    }
+    is_whole.then_some(())
+}
+
+fn read(
+    [resource, start, length, kind]: &[Term; 4],
+    changeovers: &Changeovers,
+    condition: Literal,
+    encoder: &mut dyn Encoder,
+) -> Option<(Job, Integer)> {
+    let &Term::Constant(kind) = kind else { return None };
+    let kind = usize::try_from(kind).ok().filter(|&kind| kind < changeovers.kinds().max(1))?;
+    let integers = [encoder.integer(resource)?, encoder.integer(start)?, encoder.integer(length)?];
+    let lengths = encoder.domain(integers[2]).live().placed();
+    let length = match lengths.is_empty() || lengths.min() >= 0 {
+        true => length.clone(),
+        false => Term::apply(Op::Max, [Term::Constant(0), length.clone()]),
+    };
+    let is_present = is_present(integers, condition, encoder);
+    let (from, lasts) = (encoder.affine(integers[1]), encoder.number(&length)?);
+    let end = match encoder.bounds().initial_min(lasts) {
+        least if least == encoder.bounds().initial_max(lasts) => from.plus(least),
+        _ => encoder.number(&Term::sum([(1, start.clone()), (1, length)], 0))?,
+    };
+    Some((Job { is_present, start: from, length: lasts, end, kind }, integers[0]))
+}
+
+/// Whether the rule holds once any two tasks keep their gap in one order or the other. It may not if
+/// a third can shorten a changeover, or if two of no length fit only against the rule for ties.
+fn is_pairwise(jobs: &[Job], gaps: &Gaps, encoder: &mut dyn Encoder) -> bool {
+    let mut kinds = BTreeMap::<usize, bool>::new();
+    for job in jobs {
+        *kinds.entry(job.kind).or_default() |= encoder.bounds().initial_min(job.length) <= 0;
+    }
+    encoder.spend(kinds.len().pow(2) as u64);
+    kinds.iter().cartesian_product(&kinds).all(|((&a, &a_is_short), (&b, &b_is_short))| {
+        let [there, back] = [(a, b), (b, a)].map(|(from, to)| gaps.changeovers.between(from, to));
+        gaps.of(a, b) == there.into()
+            && !(a_is_short && b_is_short && a < b && there > 0 && back == 0)
+    })
+}
+
+struct Pairs<'a> {
+    jobs: &'a [Job],
+    resources: &'a [Integer],
+    gaps: &'a Gaps,
+    encoder: &'a mut dyn Encoder,
+}
+
+impl Pairs<'_> {
+    fn is_settled(&self, task: usize) -> bool {
+        let (job, bounds) = (&self.jobs[task], self.encoder.bounds());
+        self.encoder.size(self.resources[task]) == 1
+            && job.is_present == Literal::TRUE
+            && [job.start, job.end]
+                .iter()
+                .all(|&it| bounds.initial_min(it) == bounds.initial_max(it))
+    }
+
+    /// The lanes, unless they have too many pairs with a task that can move.
+    fn lanes(&self) -> Option<Lanes> {
+        let mut left = MAX_PAIRS.min((self.encoder.work_left() / WORK_PER_PAIR).try_into().ok()?);
+        let (settled, movable): (Vec<_>, Vec<_>) =
+            (0..self.jobs.len()).partition(|&task| self.is_settled(task));
+        let (mut lanes, mut movers) = (Lanes::new(), BTreeMap::<Value, usize>::new());
+        for task in movable {
+            for resource in self.encoder.domain(self.resources[task]).live().placed() {
+                let lane = lanes.entry(resource).or_default();
+                lane.push(task);
+                movers.insert(resource, lane.len());
+                left = left.checked_sub(lane.len())?;
+            }
+        }
+        let bounds = self.encoder.bounds();
+        let times = |&task: &usize| {
+            [self.jobs[task].start, self.jobs[task].end].map(|it| bounds.initial_min(it))
+        };
+        for task in settled.into_iter().sorted_by_key(|task| (times(task), self.jobs[*task].kind)) {
+            let resource = self.encoder.domain(self.resources[task]).live().min();
+            lanes.entry(resource).or_default().push(task);
+            left = left.checked_sub(movers.get(&resource).copied().unwrap_or(0))?;
+        }
+        Some(lanes)
+    }
+
+    fn order_all(&mut self, lanes: &Lanes) -> Option<()> {
+        let mut meetings = Vec::new();
+        for (&resource, lane) in lanes {
+            let movers = lane.partition_point(|&task| !self.is_settled(task));
+            for (at, &a) in lane.iter().enumerate() {
+                // Of those that are settled, only neighbours can be the first to clash.
+                let others = lane[at + 1..].iter().take(if at < movers { usize::MAX } else { 1 });
+                meetings
+                    .extend(others.filter(|&&b| self.may_meet(a, b)).map(|&b| (a, b, resource)));
+            }
+            self.encoder.spend((4 * (movers + 1) * lane.len()) as u64);
+            if movers > 2 {
+                self.check_overload(resource, lane);
+            }
+        }
+        meetings.sort_unstable();
+        meetings.chunk_by(|x, y| (x.0, x.1) == (y.0, y.1)).try_for_each(|pair| {
+            self.order([pair[0].0, pair[0].1], pair.iter().map(|&(.., resource)| resource))
+        })
+    }
+
+    fn may_meet(&self, a: usize, b: usize) -> bool {
+        let bounds = self.encoder.bounds();
+        [(a, b), (b, a)].map(|(a, b)| (&self.jobs[a], &self.jobs[b])).iter().all(|(a, b)| {
+            bounds.initial_max(a.end) + self.gaps.of(a.kind, b.kind) > bounds.initial_min(b.start)
+        })
+    }
+
+    /// One of two tasks comes first, if both are on one of `shared`.
+    fn order(
+        &mut self,
+        tasks: [usize; 2],
+        shared: impl ExactSizeIterator<Item = Value>,
+    ) -> Option<()> {
+        let ([a, b], is_one) = (tasks.map(|task| &self.jobs[task]), shared.len() == 1);
+        let mut meet = if is_one { Literal::FALSE } else { self.encoder.add_boolean() };
+        for resource in shared {
+            let [x, y] = tasks.map(|task| self.encoder.equals(self.resources[task], resource));
+            if is_one {
+                meet = self.encoder.conjunction([x, y, a.is_present, b.is_present]);
+            } else {
+                self.encoder.clause([!x, !y, !a.is_present, !b.is_present, meet]);
+            }
+        }
+        let before =
+            |a: &Job, b: &Job| [(1, a.end.plus(self.gaps.of(a.kind, b.kind))), (-1, b.start)];
+        self.encoder.add_either(meet, [&before(a, b), &before(b, a)])
+    }
+
+    fn check_overload(&mut self, resource: Value, lane: &[usize]) {
+        let tasks = lane.iter().map(|&task| {
+            let Job { is_present, start, length, .. } = self.jobs[task];
+            let is_here = self.encoder.equals(self.resources[task], resource);
+            let is_here = self.encoder.conjunction([is_here, is_present]);
+            cumulative::Task { start, length, height: self.encoder.as_number(is_here) }
+        });
+        check_overload(tasks.collect(), Literal::TRUE, self.encoder);
+    }
+}
