@@ -10,6 +10,7 @@ mod kit_globals;
 mod logic;
 mod packing;
 mod ranges;
+mod resources;
 #[path = "../support/seeds.rs"]
 mod seeds;
 mod sequences;

@@ -117,6 +117,11 @@ impl Task {
             let (first, second) = (self.0?, other.0?);
             let ([here, start, length], [there, next, _]) =
                 (first.member.terms(), second.member.terms());
+            let length = match length.op() {
+                Some(Op::Lookup(_) | Op::In(_)) => length,
+                None if length.as_variable().is_none() => length,
+                _ => Term::apply(Op::Max, [Term::Constant(0), length]),
+            };
             let end = Term::sum([(1, start), (1, length)], 0).flattened();
             let is_apart = match (here, there) {
                 (Term::Constant(here), Term::Constant(there)) => {

@@ -78,10 +78,12 @@ impl Global for Neighbours {
         let known = Bounds::new(0, self.changeovers.kinds() as i128 - 1);
         let knows_kinds = tasks.iter().all(|task| known.covers(task[3]));
         let fixed = tasks.iter().filter(|task| task.iter().all(|it| it.low == it.high));
-        let least = self
-            .total(fixed.filter_map(|task| Slot::of_operands(task.map(|it| it.low), 0)), |a, b| {
+        let least = self.total(
+            fixed.filter_map(|task| Slot::of_operands(task.map(|it| it.low), 0)),
+            |a, b| {
                 if knows_kinds { self.changeovers.least_between(a, b) } else { 0 }
-            });
+            },
+        );
         let pairs = tasks.len() as i128 - 1;
         match self.measure {
             _ if self.is_truth => Bounds::new(0, (least == 0).into()),
