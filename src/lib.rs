@@ -89,6 +89,8 @@ mod manual {
     struct Modelling;
     #[doc = include_str!("../docs/questions.md")]
     struct Questions;
+    #[doc = include_str!("../docs/scheduling.md")]
+    struct Scheduling;
     #[doc = include_str!("../docs/solving.md")]
     struct Solving;
     #[doc = include_str!("../docs/writing-constraints.md")]

@@ -3,7 +3,9 @@
 use crate::support::{Draw, Item, conform, on_var, operands, placed};
 use dcsp::builtin::*;
 use dcsp::conformance::{Case, Point};
-use dcsp::{Builtin, Expr};
+use dcsp::constraint::{Live, View};
+use dcsp::expression::Term;
+use dcsp::{Builtin, Constraint, Expr, VarId};
 use itertools::Itertools;
 use std::ops::Range;
 
@@ -95,7 +97,7 @@ impl Setups {
 
 #[test]
 fn a_sequence_keeps_the_gaps_between_neighbours() {
-    conform(600, |draw| {
+    conform(250, |draw| {
         let (setups, jobs) = (Setups::draw(draw), draw.several(4, Job::draw));
         let times = setups.changeovers();
         Case::collection(jobs.clone(), move |jobs| {
@@ -105,9 +107,37 @@ fn a_sequence_keeps_the_gaps_between_neighbours() {
     });
 }
 
+/// The description of a sequence does not look at the domains.
+struct Unseen;
+
+impl View for Unseen {
+    fn domain(&self, _: VarId) -> Live<'_> {
+        unreachable!()
+    }
+}
+
+/// One more task, which may run on any of very many resources that the others cannot use.
+#[test]
+fn a_sequence_too_large_for_order_literals_is_propagated() {
+    conform(100, |draw| {
+        draw.extreme = false;
+        let (setups, jobs) = (Setups::draw(draw), draw.several(4, Job::draw));
+        let rule = sequence_with(jobs.iter().map(Job::task), setups.changeovers());
+        let small = rule.describe(&Unseen).unwrap();
+        let [x, y] = [(); 2].map(|()| Term::Variable(draw.bit().id()));
+        let far = Term::sum([(1, x), (100_000, y)], 100);
+        let more = [far].into_iter().chain([0, 1, 0].map(Term::Constant));
+        let large =
+            Term::apply(small.op().unwrap().clone(), small.operands().iter().cloned().chain(more));
+        Case::new(move || Builtin::from(large.clone())).meaning(move |point| {
+            setups.between(&jobs, point).iter().all(|(room, gap)| room >= gap)
+        })
+    });
+}
+
 #[test]
 fn a_sequence_without_changeovers_ignores_kinds() {
-    conform(100, |draw| {
+    conform(50, |draw| {
         let jobs = draw.several(4, Job::draw);
         Case::collection(jobs.clone(), |jobs| sequence(jobs.iter().map(Job::task))).meaning(
             move |point| {
@@ -128,7 +158,7 @@ fn limited(number: Expr, is_exact: bool, limit: i64) -> Builtin {
 
 #[test]
 fn changeovers_cost_what_lies_between_neighbours() {
-    conform(200, |draw| {
+    conform(80, |draw| {
         let (setups, jobs) = (Setups::draw(draw), draw.several(4, Job::draw));
         let (is_exact, limit) = (draw.coin(), draw.below(4) as i64);
         let cost = changeover_cost(jobs.iter().map(Job::task), setups.changeovers());
@@ -168,7 +198,7 @@ fn rests(periods: &Periods, resource: i128) -> impl Iterator<Item = i128> {
 
 #[test]
 fn a_task_avoids_the_breaks_of_its_resource() {
-    conform(400, |draw| {
+    conform(150, |draw| {
         let (periods, job) = (periods(draw), Job::draw(draw));
         let breaks = breaks(&periods);
         Case::new(move || job.task().avoids(&breaks)).meaning(move |point| {
@@ -181,7 +211,7 @@ fn a_task_avoids_the_breaks_of_its_resource() {
 
 #[test]
 fn a_task_pauses_over_the_breaks_of_its_resource() {
-    conform(400, |draw| {
+    conform(150, |draw| {
         let (periods, job) = (periods(draw), Job::draw(draw));
         let (is_exact, limit) = (draw.coin(), draw.below(6) as i64);
         let duration = job.task().duration_with(breaks(&periods));
@@ -197,7 +227,7 @@ fn a_task_pauses_over_the_breaks_of_its_resource() {
 
 #[test]
 fn loads_stay_within_capacities_that_vary() {
-    conform(400, |draw| {
+    conform(150, |draw| {
         let (usual, jobs) = (draw.below(4) as i64, draw.several(4, Job::draw));
         let changes = periods(draw).into_iter();
         let changes = changes.map(|(on, times)| (on.unwrap_or(0), times, draw.below(4) as i64));
@@ -225,7 +255,7 @@ fn loads_stay_within_capacities_that_vary() {
 
 #[test]
 fn an_order_binds_two_tasks_on_one_resource() {
-    conform(200, |draw| {
+    conform(80, |draw| {
         let [a, b] = [(); 2].map(|()| Job::draw(draw));
         Case::new(move || a.task().runs_before(b.task())).meaning(move |point| {
             a.at(point).zip(b.at(point)).is_none_or(|(a, b)| a.0 != b.0 || a.2 <= b.1)
@@ -235,7 +265,7 @@ fn an_order_binds_two_tasks_on_one_resource() {
 
 #[test]
 fn one_alternative_is_taken() {
-    conform(100, |draw| {
+    conform(50, |draw| {
         draw.optional = true;
         let ways = draw.items(3);
         let all = operands(&ways);

@@ -161,6 +161,11 @@ impl<'a, 'b> Draw<'a, 'b> {
         var
     }
 
+    /// A new variable that is 0 or 1, however large the case has grown.
+    pub fn bit(&mut self) -> Var<i64> {
+        self.source.var(0..2)
+    }
+
     pub fn item(&mut self) -> Item {
         if self.below(5) == 0 { Item::Constant(self.value()) } else { self.var() }
     }

@@ -11,6 +11,7 @@ mod optional;
 #[path = "../support/seeds.rs"]
 mod seeds;
 mod shapes;
+mod tasks;
 
 #[test]
 fn misuse_does_not_compile() {
