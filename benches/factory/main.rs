@@ -51,7 +51,7 @@ fn main() -> Result<()> {
         let job = rng.below(factory.jobs.len());
         let id = (job, rng.below(factory.jobs[job].steps.len()));
         let entity = solver.find::<Operation>(&id).ok_or("no such operation")?;
-        let (hit, began) = (solver.last_known(&entity)?, Instant::now());
+        let (hit, began) = (solver.last_known(entity)?, Instant::now());
         match kind {
             0 => solver
                 .edit(entity, |it| it.release = hit.start + 1 + rng.below(30) as u32)

@@ -78,7 +78,7 @@ impl Server {
 
         let mut vars = BTreeMap::new();
         for operation in solver.entities::<Operation>().collect::<Vec<_>>() {
-            let (job, position) = solver.last_known(&operation)?.id;
+            let (job, position) = solver.last_known(operation)?.id;
             let step = &jobs[job].operations[position];
             for (name, var) in [(&step.start, operation.start), (&step.machine, operation.machine)]
             {
