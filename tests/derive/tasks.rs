@@ -6,7 +6,7 @@ use dcsp::builtin::{alternative, changeover_cost, loads, sequence, sequence_with
 use dcsp::question::WhyNot;
 use dcsp::{Budget, Conflict, Error, Model, NoPlan, Rng, Solver};
 use itertools::{Itertools, iproduct};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 #[derive(Clone, Default)]
 struct Plant {
@@ -87,6 +87,39 @@ fn a_failure_is_one_edit_and_a_conflict_names_it() -> Result<(), Error> {
     );
     solver.edit_facts(|plant: &mut Plant| plant.breaks.reset(1))?;
     assert_eq!(solver.solve().into_plan().unwrap().moves().len(), 0);
+    Ok(())
+}
+
+#[test]
+fn a_failure_leaves_the_rules_alone_that_it_cannot_reach() -> Result<(), Error> {
+    let mut solver = paint_shop();
+    let [white, grey] = ["white", "grey"].map(|name| solver.find::<Batch>(&name).unwrap());
+    let rules = |solver: &Solver<Batch>| {
+        [white, grey].map(|it| solver.constraints_on(it.start).unwrap().collect::<HashSet<_>>())
+    };
+    let before = rules(&solver);
+    solver.edit_facts(|plant: &mut Plant| plant.breaks.add(1, 500..600).unwrap())?;
+    let after = rules(&solver);
+    assert!(before[0] == after[0] && before[1] != after[1]);
+    Ok(())
+}
+
+#[derive(Model)]
+#[model(facts = Breaks)]
+#[constraint(in_hours = task(machine, 0, 10).avoids(facts))]
+struct Trial {
+    #[var(0..1)]
+    machine: u8,
+}
+
+#[test]
+fn a_machine_that_comes_within_reach_brings_its_latest_breaks() -> Result<(), Error> {
+    let mut solver = Solver::<Trial>::new();
+    solver.set_facts(Breaks::new())?;
+    let trial = solver.insert(Trial { machine: 0 })?;
+    solver.edit_facts(|breaks: &mut Breaks| breaks.add(1, 5..6).unwrap())?;
+    solver.set_domain(trial.machine, 0..3)?;
+    assert_eq!(solver.possible_values(trial.machine)?, [0, 2]);
     Ok(())
 }
 

@@ -1,6 +1,6 @@
 //! The calendars of resources.
 
-use crate::values::Span;
+use crate::values::{Span, ValueSet};
 use crate::{Domain, Error, Numeric, Value, VarType};
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -61,6 +61,15 @@ impl Breaks {
     #[inline]
     pub fn of(&self, resource: Value) -> &Arc<[Span]> {
         self.own.get(&resource).unwrap_or(&self.common)
+    }
+
+    /// A set that holds each resource for which `other` has other breaks.
+    pub(crate) fn differences(&self, other: &Self) -> ValueSet {
+        if self.common != other.common {
+            return Span::ALL.into();
+        }
+        let listed = self.own.keys().chain(other.own.keys()).copied();
+        listed.filter(|&resource| self.of(resource) != other.of(resource)).collect()
     }
 
     /// Those of a resource that has none of its own.

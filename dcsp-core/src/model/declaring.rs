@@ -9,8 +9,9 @@ use super::facts::Facts;
 use super::key::Key;
 use super::kind::{EntityKind, Model};
 use super::schema::{Build, Emit, EmitIndices, IsSameFor, ListKeys, Reach, Reading};
-use super::schema::{Schema, Side, WholeRule};
-use crate::Error;
+use super::schema::{CalendarReading, Schema, Side, WholeRule};
+use crate::global::Breaks;
+use crate::{Error, VarId};
 use std::any::{Any, TypeId, type_name};
 use std::sync::Arc;
 
@@ -103,9 +104,6 @@ impl<C: 'static> Schema<C> {
         is_same: fn(&F, &F) -> bool,
         is_same_for: Option<fn(&E, &F, &F) -> bool>,
     ) {
-        fn both<F: Any>([old, new]: [&Facts; 2]) -> Option<(&F, &F)> {
-            old.get().ok().zip(new.get().ok())
-        }
         let erase = |is_same_for: fn(&E, &F, &F) -> bool| -> IsSameFor {
             Box::new(move |record, facts| {
                 let known = record.of_kind::<E>().zip(both(facts));
@@ -117,8 +115,26 @@ impl<C: 'static> Schema<C> {
             name: type_name::<F>(),
             is_same: Box::new(move |facts| both(facts).is_none_or(|(old, new)| is_same(old, new))),
             is_same_for: is_same_for.map(erase),
+            calendar: None,
         };
         self.rules.last_mut().expect("a rule comes before its notes").readings.push(reading);
+    }
+
+    /// Notes that the `part` which was read last is the calendar of a task on `resource`.
+    pub fn reads_calendar<F: Any, E: EntityKind>(
+        &mut self,
+        part: fn(&F) -> &dyn Any,
+        resource: fn(&Record<E>) -> VarId,
+    ) {
+        let changed = move |facts: [&Facts; 2]| {
+            let (old, new) = both(facts)?;
+            Some(part(old).downcast_ref::<Breaks>()?.differences(part(new).downcast_ref()?))
+        };
+        let resource = move |record: &dyn AnyRecord| record.of_kind().map(resource);
+        self.has_lookups();
+        let reading = self.rules.last_mut().and_then(|rule| rule.readings.last_mut());
+        reading.expect("a reading comes before its notes").calendar =
+            Some(CalendarReading { changed: Box::new(changed), resource: Box::new(resource) });
     }
 
     /// Notes that a variable indexes a table in the rule that was declared last.
@@ -133,6 +149,10 @@ impl<C: 'static> Schema<C> {
 }
 
 const OF_ITS_KIND: &str = "a rule is handed only entities of its kind";
+
+fn both<F: Any>([old, new]: [&Facts; 2]) -> Option<(&F, &F)> {
+    old.get().ok().zip(new.get().ok())
+}
 
 fn side<E: EntityKind>(keys: Keys<E>) -> Side {
     let erase = |keys: fn(&Record<E>, &Facts, &mut Vec<Key>)| -> ListKeys {

@@ -6,6 +6,7 @@ use super::posting::Rules;
 use super::registry::Subjects;
 use super::schema::{Build, Reach};
 use crate::handle::EntitySlot;
+use crate::values::ValueSet;
 use crate::{Builtin, Constraint, Error, VarId};
 use itertools::Itertools;
 use std::any::{Any, TypeId};
@@ -76,14 +77,24 @@ impl<C: Constraint + From<Builtin>> Batch<'_, C> {
             let readings = rule.readings.iter().filter(|it| it.facts == TypeId::of::<F>());
             for reading in readings.filter(|reading| !(reading.is_same)(facts)) {
                 let subjects = rule.sides.iter().flat_map(|side| registry.slots_of(side.kind));
+                let calendar = reading.calendar.as_ref();
+                let calendar = calendar.and_then(|it| Some(((it.changed)(facts)?, &it.resource)));
                 let readers = subjects.filter(|&entity| {
                     let record = &**registry.record_at(entity);
                     reading.is_same_for.as_ref().is_none_or(|is_same| !is_same(record, facts))
+                        && calendar.as_ref().is_none_or(|(changed, resource)| {
+                            resource(record).is_none_or(|var| self.can_take_one(var, changed))
+                        })
                 });
                 uses.extend(readers.map(|entity| (entity, number)));
             }
         }
         uses
+    }
+
+    fn can_take_one(&self, var: VarId, values: &ValueSet) -> bool {
+        let domain = self.poster.host.network().declared(var.slot()).live();
+        values.spans().iter().any(|&span| domain.intersects(span))
     }
 
     /// Retracts each rule from its entity, to be posted again at the end.

@@ -6,8 +6,9 @@ use super::built::Built;
 use super::compact::Describe;
 use super::facts::Facts;
 use super::key::Key;
-use crate::Error;
 use crate::network::Name;
+use crate::values::ValueSet;
+use crate::{Error, VarId};
 use smallvec::SmallVec;
 use std::any::TypeId;
 use std::fmt;
@@ -57,6 +58,17 @@ pub(super) struct Reading {
     pub is_same: IsSame,
     /// Of a table, each entity may read only one entry.
     pub is_same_for: Option<IsSameFor>,
+    /// Of breaks, each entity may read only those of the resources that it can take.
+    pub calendar: Option<CalendarReading>,
+}
+
+type ChangedResources = Box<dyn Fn([&Facts; 2]) -> Option<ValueSet> + Send + Sync>;
+type ResourceOf = Box<dyn Fn(&dyn AnyRecord) -> Option<VarId> + Send + Sync>;
+
+pub(super) struct CalendarReading {
+    /// The resources whose breaks differ between old and new facts, if that can be told.
+    pub changed: ChangedResources,
+    pub resource: ResourceOf,
 }
 
 /// Who takes part in a rule, and in which groups.
@@ -124,7 +136,7 @@ pub(super) struct Declaration<C> {
     pub reach: Reach,
     pub sides: Vec<Side>,
     pub readings: Vec<Reading>,
-    /// Whether a variable indexes a table in it.
+    /// Whether a variable indexes a table in it, or picks a calendar.
     pub has_lookups: bool,
     /// How it writes each part of a task, by the name of that part.
     pub task_parts: &'static [(&'static str, &'static str)],

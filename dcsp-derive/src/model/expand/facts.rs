@@ -9,7 +9,7 @@ use quote::quote;
 /// Statements that note `readings` for what was entered in `__schema` last.
 pub fn notes(context: &Context<'_>, readings: &[Reading]) -> TokenStream {
     let (private, facts) = (&context.private, &context.model.facts);
-    let each = readings.iter().map(|Reading { path, index }| {
+    let each = readings.iter().map(|Reading { path, index, resource }| {
         let [old, new] = [quote!(__old), quote!(__new)].map(|facts| quote!(&(*#facts) #path));
         let is_same_for = match index {
             Some(index) => quote! {
@@ -17,12 +17,18 @@ pub fn notes(context: &Context<'_>, readings: &[Reading]) -> TokenStream {
             },
             None => quote!(None),
         };
+        let calendar = resource.as_ref().map(|field| {
+            quote! {
+                __schema.reads_calendar::<#facts, Self>(|__it| &(*__it) #path, |__a| __a.entity.#field.id());
+            }
+        });
         quote!({
             use #private::{probes::*};
             __schema.reads::<#facts, Self>(
                 |__old, __new| (&&#private::Probe(#old)).probe_equals(#new),
                 ::core::option::Option::#is_same_for,
             );
+            #calendar
         })
     });
     each.filter(first_sightings()).collect()

@@ -14,6 +14,8 @@ pub struct Reading {
     pub path: TokenStream,
     /// The index of the only entry of it that is read, over the data of a subject in `__this`.
     pub index: Option<Expr>,
+    /// The variable field that is the resource of a task, if this is its calendar.
+    pub resource: Option<Ident>,
 }
 
 impl Resolver<'_> {
@@ -28,7 +30,7 @@ impl Resolver<'_> {
             Some(Step::Index(index)) => self.over_own_data(index),
             _ => None,
         };
-        self.reads.facts.push(Reading { path: quote!(#(.#fields)*), index });
+        self.reads.facts.push(Reading { path: quote!(#(.#fields)*), index, resource: None });
 
         self.resolve_indices(&mut place);
         self.note_data();
@@ -46,7 +48,11 @@ impl Resolver<'_> {
     pub(super) fn measured_facts(&mut self, expr: &Expr, method: &Ident) -> Option<TokenStream> {
         let place = self.place(expr).filter(|place| place.target == Target::Facts)?;
         let fields = Some(leading_fields(&place)).filter(|all| all.len() == place.steps.len())?;
-        self.reads.facts.push(Reading { path: quote!(#(.#fields)*.#method()), index: None });
+        self.reads.facts.push(Reading {
+            path: quote!(#(.#fields)*.#method()),
+            index: None,
+            resource: None,
+        });
         self.note_data();
         Some(place.data(generated(expr)))
     }
@@ -62,7 +68,7 @@ impl Resolver<'_> {
     }
 }
 
-fn leading_fields(place: &Place) -> Vec<&Ident> {
+pub(super) fn leading_fields(place: &Place) -> Vec<&Ident> {
     place
         .steps
         .iter()

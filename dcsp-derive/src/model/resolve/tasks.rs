@@ -1,8 +1,10 @@
 //! The tasks of built-in rules: what stands for their parts, and what may not.
 
-use super::{Mode, Resolver};
+use super::facts::leading_fields;
+use super::place::{Step, Target};
+use super::{Mode, Resolver, unwrapped};
 use quote::ToTokens;
-use syn::{Expr, ExprCall, Ident};
+use syn::{Expr, ExprCall, ExprMethodCall, Ident};
 
 impl Resolver<'_> {
     /// Notes the arguments of `task(..)` and its methods, for an error about their data to name.
@@ -17,6 +19,23 @@ impl Resolver<'_> {
         };
         let texts = arguments.iter().map(|it| it.to_token_stream().to_string().replace(' ', ""));
         self.reads.task_parts.extend(parts.iter().copied().zip(texts));
+    }
+
+    /// The field `machine`, if `call` is like `task(machine, ..).avoids(&facts.breaks)`.
+    pub(super) fn resource_with_calendar(&self, call: &ExprMethodCall) -> Option<Ident> {
+        let ("avoids" | "duration_with", 1) = (&*call.method.to_string(), call.args.len()) else {
+            return None;
+        };
+        let breaks =
+            self.place(unwrapped(&call.args[0])).filter(|it| it.target == Target::Facts)?;
+        let Expr::Call(task) = &*call.receiver else { return None };
+        let resource = self.place(task.args.first()?).filter(|it| it.root.is_implicit)?;
+        let fits =
+            function_name(task)? == "task" && leading_fields(&breaks).len() == breaks.steps.len();
+        match (resource.target, &resource.steps[..]) {
+            (Target::Var { lists: 0, .. }, [Step::Field(name)]) if fits => Some(name.clone()),
+            _ => None,
+        }
     }
 
     /// Reports each expression among the tasks of a built-in rule, which the compiler would word

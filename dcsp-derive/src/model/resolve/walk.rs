@@ -44,6 +44,7 @@ impl Resolver<'_> {
                 self.visit_borrowed(&mut binary.right);
             }
             Expr::MethodCall(call) => {
+                let resource = self.resource_with_calendar(call);
                 let measures = call.method == "len" || call.method == "is_empty";
                 let list = (measures && call.args.is_empty()).then(|| {
                     self.measured_facts(&call.receiver, &call.method)
@@ -54,6 +55,9 @@ impl Resolver<'_> {
                     None => self.visit_borrowed(&mut call.receiver),
                 }
                 call.args.iter_mut().for_each(|argument| self.visit_expr_mut(argument));
+                if let Some(calendar) = self.reads.facts.last_mut().filter(|_| resource.is_some()) {
+                    calendar.resource = resource;
+                }
             }
             Expr::Macro(call) if self.mode == Mode::Shared && call.mac.path.is_ident("all") => {
                 *expr = self.list_members(&call.mac);
