@@ -124,6 +124,23 @@ fn a_machine_that_comes_within_reach_brings_its_latest_breaks() -> Result<(), Er
 }
 
 #[test]
+fn a_repair_keeps_the_whole_gap_where_a_detour_would_be_shorter() -> Result<(), Error> {
+    let mut solver = Solver::<Batch>::new();
+    let setups = Changeovers::new([[0, 1, 50], [1, 0, 1], [50, 1, 0]])?;
+    solver.set_facts(Plant { setups, ..Plant::default() })?;
+    let white = solver.restore(batch("white", &[(0, 60)], 0, 60))?;
+    let black = solver.insert(batch("black", &[(0, 40)], 2, 900))?;
+    let plan = solver.solve().into_plan().unwrap();
+    assert_eq!([plan.value(white.start)?, plan.value(black.start)?], [0, 110]);
+
+    let grey = solver.insert(batch("grey", &[(0, 5)], 1, 900))?;
+    solver.edit(black, |black| black.deadline = 107)?;
+    let plan = solver.solve().into_plan().unwrap();
+    assert_eq!([plan.value(grey.start)?, plan.value(black.start)?], [61, 67]);
+    Ok(())
+}
+
+#[test]
 fn bad_data_names_the_entity_and_the_field_and_changes_nothing() {
     let mut solver = paint_shop();
     let size = |solver: &Solver<Batch>| (solver.var_count(), solver.constraint_count());

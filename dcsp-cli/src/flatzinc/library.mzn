@@ -152,6 +152,40 @@ predicate dcsp_disjunctive_strict(array[int] of var int: s, array[int] of var in
 predicate fzn_disjunctive_strict(array[int] of var int: s, array[int] of var int: d) =
   forall(duration in d)(duration >= 0) /\ dcsp_disjunctive_strict(s, d);
 
+%% fzn_cumulative_opt.mzn
+predicate dcsp_cumulative_opt(array[int] of var int: s, array[int] of var int: d,
+  array[int] of var int: heights, var int: b, array[int] of var bool: occur);
+predicate fzn_cumulative_opt(array[int] of var opt int: s, array[int] of var int: d,
+  array[int] of var int: r, var int: b) =
+  dcsp_cumulative_opt([deopt(x) | x in s], d, [occurs(s[i]) * r[i] | i in index_set(s)], b,
+    [occurs(x) | x in s]);
+
+%% fzn_disjunctive_opt.mzn
+include "fzn_cumulative_opt.mzn";
+predicate fzn_disjunctive_opt(array[int] of var opt int: s, array[int] of var int: d) =
+  forall(duration in d)(duration >= 0) /\
+  fzn_cumulative_opt(array1d(s), array1d(d), [1 | i in index_set(s)], 1);
+
+%% fzn_disjunctive_strict_opt.mzn
+% A cumulative lets a task of no length lie anywhere, so each that may have none is kept out by hand.
+include "fzn_disjunctive_opt.mzn";
+predicate fzn_disjunctive_strict_opt(array[int] of var opt int: s, array[int] of var int: d) =
+  fzn_disjunctive_opt(s, d) /\
+  forall(i, j in index_set(s) where i < j /\ min(lb(d[i]), lb(d[j])) <= 0)(
+    absent(s[i]) \/ absent(s[j]) \/
+    deopt(s[i]) + d[i] <= deopt(s[j]) \/ deopt(s[j]) + d[j] <= deopt(s[i])
+  );
+
+%% fzn_alternative.mzn
+% The choice is the position of the option that occurs, or 0 for none.
+predicate dcsp_alternative(var int: s0, var int: choice, array[int] of var int: s,
+  array[int] of var bool: occur);
+predicate fzn_alternative(var opt int: s0, var int: d0, array[int] of var opt int: s,
+  array[int] of var int: d) =
+  let { var 0..length(s): choice; } in
+  occurs(s0) = (choice > 0) /\ d0 = array1d(0..length(d), [0] ++ array1d(d))[choice] /\
+  dcsp_alternative(deopt(s0), choice, [deopt(x) | x in s], [occurs(x) | x in s]);
+
 %% fzn_diffn.mzn
 predicate dcsp_diffn_strict(array[int] of var int: x, array[int] of var int: y,
   array[int] of var int: dx, array[int] of var int: dy);

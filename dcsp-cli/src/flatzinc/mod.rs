@@ -1,6 +1,7 @@
 //! `dcsp flatzinc`: the solver that MiniZinc calls. The language is specified in the chapter
 //! "Interfacing Solvers to FlatZinc" of the MiniZinc Handbook.
 
+mod alternatives;
 mod declarations;
 mod definitions;
 mod expressions;
@@ -53,6 +54,7 @@ pub fn run(options: &FlatZincOptions) -> std::result::Result<(), Failure> {
             None => items::read(text)?,
         };
         scaling::scale(&mut program, text)?;
+        alternatives::merge(&mut program, text)?;
         narrowing::narrow(&mut program);
         let program = &program;
         let store = &loading::load(program, text, solver)?;

@@ -78,6 +78,10 @@ impl Task {
         self.interval_by(|at| self.atoms[at].domain(view).fixed())
     }
 
+    pub fn rests(&self) -> bool {
+        !self.resting.contains(&None)
+    }
+
     pub fn is_fixed(&self, view: &(impl View + ?Sized)) -> bool {
         self.atoms.iter().all(|atom| atom.domain(view).fixed().is_some())
     }

@@ -31,9 +31,8 @@ pub fn encode(
             resources.push(resource);
         }
     }
-    let bounds = encoder.bounds();
-    let least_length = jobs.iter().map(|job| bounds.initial_min(job.length).max(0)).min();
-    let gaps = Gaps { changeovers: changeovers.clone(), least_length: least_length.unwrap_or(0) };
+    let least_length = least_length_between(&jobs, &resources, encoder);
+    let gaps = Gaps { changeovers: changeovers.clone(), least_length };
     let is_whole = is_pairwise(&jobs, &gaps, encoder);
 
     let mut pairs = Pairs { jobs: &jobs, resources: &resources, gaps: &gaps, encoder };
@@ -65,6 +64,21 @@ fn read(
         _ => encoder.number(&Term::sum([(1, start.clone()), (1, length)], 0))?,
     };
     Some((Job { is_present, start: from, length: lasts, end, kind }, integers[0]))
+}
+
+/// The least length of a task that can come between two others. One that only says what its resource
+/// starts on cannot.
+fn least_length_between(jobs: &[Job], resources: &[Integer], encoder: &dyn Encoder) -> i128 {
+    let bounds = encoder.bounds();
+    let (marks, others): (Vec<_>, Vec<_>) =
+        jobs.iter().zip(resources).partition(|&(job, &resource)| {
+            bounds.initial_max(job.length) <= 0 && encoder.size(resource) == 1
+        });
+    let first_end = others.iter().map(|(job, _)| bounds.initial_min(job.end)).min();
+    let come_first = marks.iter().all(|(mark, _)| Some(bounds.initial_max(mark.start)) < first_end)
+        && marks.iter().map(|&(_, &resource)| encoder.domain(resource)).all_unique();
+    let least = others.iter().map(|(job, _)| bounds.initial_min(job.length).max(0)).min();
+    least.filter(|_| come_first).unwrap_or(0)
 }
 
 /// Whether the rule holds once any two tasks keep their gap in one order or the other. It may not if

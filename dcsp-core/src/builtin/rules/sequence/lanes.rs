@@ -18,11 +18,13 @@ pub struct Lanes {
     /// A resource without a member has no lane, though it may have an initial slot.
     lanes: FxHashMap<Value, Vec<Slot>>,
     clashes: BTreeSet<[Slot; 2]>,
+    /// How many tasks are not known to be here or absent.
+    pub open: usize,
 }
 
 impl Lanes {
     pub fn new(changeovers: Changeovers) -> Self {
-        Self { changeovers, lanes: FxHashMap::default(), clashes: BTreeSet::new() }
+        Self { changeovers, lanes: FxHashMap::default(), clashes: BTreeSet::new(), open: 0 }
     }
 
     /// The lanes of those tasks that have an interval.
@@ -44,7 +46,7 @@ impl Lanes {
         a.room_before(b) < self.changeovers.least_between(a.kind, b.kind).into()
     }
 
-    /// The starts around `window` at which a task would clash, whatever others do that are not here.
+    /// The starts around `window` at which a task would clash, wherever the open tasks go.
     pub fn blocked(
         &self,
         resource: Value,
@@ -54,17 +56,31 @@ impl Lanes {
         let lane = self.lanes.get(&resource).map_or(&[][..], |lane| lane);
         let first = lane.partition_point(|slot| slot.at.start < window.low).saturating_sub(1);
         let last = lane.partition_point(|slot| slot.at.start <= window.high + length);
-        let near = lane[first..lane.len().min(last + 1)].iter().copied();
+        let near = (first..lane.len().min(last + 1)).map(|at| {
+            let [before, after] = [at.wrapping_sub(1), at + 1].map(|at| lane.get(at));
+            (before.map(|it| it.at.start), lane[at], after.map(|it| it.at.start))
+        });
         let alone = lane.is_empty().then(|| initial(&self.changeovers, resource)).flatten();
-        near.chain(alone).map(move |other| {
-            let [before, after] = [(kind, other.kind), (other.kind, kind)]
-                .map(|(from, to)| i128::from(self.changeovers.least_between(from, to)));
-            Bounds::new(other.at.start - before - length + 1, other.at.end + after - 1)
+        let near = near.chain(alone.map(|slot| (None, slot, None)));
+        near.flat_map(move |(previous, Slot { at, kind: other, .. }, next)| {
+            let around = |gap: fn(&Changeovers, usize, usize) -> i64| {
+                let [before, after] = [(kind, other), (other, kind)]
+                    .map(|(from, to)| i128::from(gap(&self.changeovers, from, to)));
+                Bounds::new(at.start - before - length + 1, at.end + after - 1)
+            };
+            let sure = around(Changeovers::least_between);
+            // If no other task can come between, a neighbour needs its whole gap.
+            let whole = if self.open > 1 { sure } else { around(Changeovers::between) };
+            let from = previous.map_or(whole.low, |start| whole.low.max(start + 1));
+            let until = next.map_or(whole.high, |start| whole.high.min(start - 1));
+            let earlier = Bounds::new(from, sure.low.min(at.start) - 1);
+            let later = Bounds::new(sure.high.max(at.start) + 1, until);
+            [earlier, sure, later].into_iter().filter(|starts| !starts.is_empty())
         })
     }
 
     fn insert(&mut self, slot: Slot) {
-        let Self { changeovers, lanes, clashes } = self;
+        let Self { changeovers, lanes, clashes, .. } = self;
         let resource = slot.at.resource;
         let lane =
             lanes.entry(resource).or_insert_with(|| Vec::from_iter(initial(changeovers, resource)));
@@ -76,7 +92,7 @@ impl Lanes {
     }
 
     fn take_out(&mut self, slot: Slot) {
-        let Self { changeovers, lanes, clashes } = self;
+        let Self { changeovers, lanes, clashes, .. } = self;
         let Some(lane) = lanes.get_mut(&slot.at.resource) else { return };
         let Ok(at) = lane.binary_search(&slot) else { return };
         let [beside @ .., across] = pairs_around(lane, at, changeovers);
@@ -110,10 +126,12 @@ fn slot(tasks: &[Task], task: usize, interval: impl Fn(&Task) -> Option<Interval
 
 impl Tally<TaskData> for Lanes {
     fn add(&mut self, tasks: &[Task], index: usize) {
+        self.open += usize::from(!tasks[index].rests());
         slot(tasks, index, Task::resting_interval).into_iter().for_each(|slot| self.insert(slot));
     }
 
     fn remove(&mut self, tasks: &[Task], index: usize) {
+        self.open -= usize::from(!tasks[index].rests());
         slot(tasks, index, Task::resting_interval).into_iter().for_each(|slot| self.take_out(slot));
     }
 }

@@ -71,8 +71,9 @@ impl Constraint for Sequence {
 
     fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
         domains.spend(4 * self.members.all().len() as u64)?;
-        let (lanes, mut open) = (self.fixed_lanes(domains), Vec::new());
+        let (mut lanes, mut open) = (self.fixed_lanes(domains), Vec::new());
         open.extend(self.members.all().iter().filter(|task| !task.is_fixed(domains)));
+        lanes.open = open.len();
         if lanes.clashes().any(|clash| open.is_empty() || lanes.is_hopeless(clash)) {
             return Err(Wipeout);
         }
@@ -86,8 +87,7 @@ impl Constraint for Sequence {
             self.tasks_of(clash).for_each(blame);
             return true;
         }
-        let rests = |task: &Task| !task.resting.contains(&None);
-        let settled = lanes.clashes().find(|clash| self.bridges(clash, resting).all(rests));
+        let settled = lanes.clashes().find(|clash| self.bridges(clash, resting).all(Task::rests));
         let Some(clash) = settled else { return false };
         self.tasks_of(clash).chain(self.bridges(clash, resting)).for_each(&mut blame);
         true
