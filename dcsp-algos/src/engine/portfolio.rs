@@ -3,7 +3,8 @@
 use super::blackboard::Blackboard;
 use super::goal::Goal;
 use super::method::{Pace, Profile, Turn};
-use super::methods::{self, AnyMethod, LOCAL_SEARCH};
+use super::methods::{self, AnyMethod, LOCAL_SEARCH, ORDERS};
+use super::regional_search::Space;
 use super::shares::{Merits, Shares};
 use super::source::Priced;
 use super::team::AnyTeam;
@@ -50,8 +51,8 @@ pub struct Portfolio {
 
 impl Portfolio {
     pub fn new(goal: Goal, merits: Merits) -> Self {
-        let shares = Shares::new(merits, &goal);
-        Self { board: Blackboard::new(goal), methods: methods::all(), shares, winner: None }
+        let (methods, shares) = (methods::all(&goal), Shares::new(merits, &goal));
+        Self { board: Blackboard::new(goal), methods, shares, winner: None }
     }
 
     /// Goes on until the work count is `end`, at most.
@@ -151,9 +152,10 @@ impl Portfolio {
         let (mut lent, floor) = (local_search.lend(best.as_ref()), *floor);
         let meter = team.workspace().meter().clone();
         let (turn, plans) = lent.run_beside(&meter, floor, || self.take_turn(seat, work, team));
+        let finder = if lent.space == Space::Orders { ORDERS } else { LOCAL_SEARCH };
         self.board.local_search.take_back(lent);
         let best = plans.into_iter().min_by_key(|&(_, cost)| cost);
-        (turn, best.is_some_and(|best| self.board.offer(best)).then_some(LOCAL_SEARCH))
+        (turn, best.is_some_and(|best| self.board.offer(best)).then_some(finder))
     }
 
     fn take_turn(

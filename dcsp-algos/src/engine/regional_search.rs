@@ -1,8 +1,9 @@
-//! The local search on a region of the problem, which grows as the search goes on. Each
-//! further thread runs one more, with another seed.
+//! The local searches on a region of the problem, which grows as they go on. Each further thread
+//! runs one more, with another seed.
 
 use super::goal::Goal;
-use super::local_search::LocalSearch;
+use super::local_search::orders::OrderSearch;
+use super::local_search::{LocalSearch, Search};
 use super::region::{Outside, Region};
 use super::source::{Changes, Priced};
 use super::subproblem::{Checker, NONE_POSTED, Subproblem, Variable};
@@ -24,10 +25,25 @@ const PATIENCE: u64 = 50;
 /// A thread is started only after this much work of the local search, so short solves have none.
 const WORK_BEFORE_THREADS: u64 = 1_000_000;
 
+/// What a local search changes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Space {
+    #[default]
+    Values,
+    Orders,
+}
+
 #[derive(Debug, Default)]
 pub struct RegionalSearch {
     problem: Option<Arc<Subproblem>>,
-    searches: Vec<LocalSearch>,
+    /// Each is built for its first turn. Not every region has orders.
+    of_values: Option<LocalSearch>,
+    of_orders: Option<Option<OrderSearch>>,
+    /// Those of the further threads, which search on orders once that has had a success.
+    further: Vec<Box<dyn Search>>,
+    further_space: Space,
+    are_lent: bool,
+    seed: u64,
     /// The position of each variable in the subproblem.
     numbers: FxHashMap<VarSlot, usize>,
     size: usize,
@@ -46,12 +62,17 @@ impl RegionalSearch {
     }
 
     pub fn has_own_threads(&self) -> bool {
-        self.can_use_threads && self.spent >= WORK_BEFORE_THREADS && self.until_growth != Some(0)
+        !self.further.is_empty() && self.until_growth != Some(0)
+    }
+
+    /// Whether the region is known to have no tasks to reorder.
+    pub fn lacks_orders(&self) -> bool {
+        matches!(self.of_orders, Some(None))
     }
 
     /// Where the search stands, which may break rules.
     pub fn attempt(&self) -> Option<Changes> {
-        let (variables, search) = (&self.problem.as_ref()?.variables, self.searches.first()?);
+        let (variables, search) = (&self.problem.as_ref()?.variables, self.of_values.as_ref()?);
         let value = |variable: &Variable| {
             let (value, domain) = (search.value(variable.id), variable.domain.live());
             // A defined variable may have followed its term out of its domain.
@@ -67,36 +88,49 @@ impl RegionalSearch {
     /// A turn on this thread. Returns its best plan, which without `best` is its first.
     pub fn run(
         &mut self,
+        space: Space,
         goal: &Goal,
-        best: Option<&Priced>,
-        floor: Option<i128>,
+        (best, floor): (Option<&Priced>, Option<i128>),
         work: u64,
         workspace: &mut dyn Workspace<'_>,
     ) -> Result<Option<Priced>, Interrupt> {
         if self.problem.is_none() || self.until_growth == Some(0) {
             self.grow(goal, workspace)?;
         }
+        self.prepare(space, workspace)?;
         self.catch_up(best);
-        self.spend(work);
-        let (rules, meter) = workspace.lend_rules();
-        let (Some(problem), [search, ..]) = (&self.problem, &mut self.searches[..]) else {
-            return Ok(None);
+        let search: &mut dyn Search = match (space, &mut self.of_values, &mut self.of_orders) {
+            (Space::Values, Some(search), _) => search,
+            (Space::Orders, _, Some(Some(search))) => search,
+            _ => return Ok(None),
         };
-        let turn = Turn { problem, work, floor, goes_on: best.is_some() };
-        Ok(turn.take(search, &rules, meter))
+        let (problem, (rules, meter)) =
+            (self.problem.clone().unwrap_or_default(), workspace.lend_rules());
+        let found = Turn { problem: &problem, work, floor, goes_on: best.is_some() }
+            .take(search, &rules, meter);
+        if found.is_some() && space == Space::Orders && self.further_space != space {
+            (self.further, self.further_space) = (Vec::new(), space);
+        }
+        self.spend(work);
+        Ok(found)
     }
 
-    /// Hands out all searches but the first, for a turn on other threads.
+    /// Hands out the searches of the further threads, for a turn.
     pub fn lend(&mut self, best: Option<&Priced>) -> Lent {
         self.catch_up(best);
+        self.are_lent = true;
         let (problem, searches) =
-            (self.problem.clone().unwrap_or_default(), self.searches.split_off(1));
-        Lent { problem, searches, goes_on: best.is_some(), work: 0 }
+            (self.problem.clone().unwrap_or_default(), std::mem::take(&mut self.further));
+        Lent { problem, searches, space: self.further_space, goes_on: best.is_some(), work: 0 }
     }
 
     pub fn take_back(&mut self, lent: Lent) {
         self.spend(lent.work);
-        self.searches.extend(lent.searches);
+        let is_current = self.problem.as_ref().is_some_and(|it| Arc::ptr_eq(it, &lent.problem));
+        if is_current && lent.space == self.further_space {
+            self.further = lent.searches;
+        }
+        self.are_lent = false;
     }
 
     fn spend(&mut self, work: u64) {
@@ -113,28 +147,63 @@ impl RegionalSearch {
             None => Region::around(goal.seeds.iter().copied(), size, &source, meter)?,
         };
         let (problem, _) = region.subproblem(goal, Outside::Held, &source, meter)?;
-        let terms = problem
+        let mut terms = problem
             .rules
             .iter()
             .map(|(_, rule)| rule)
             .chain(problem.costs.iter().map(|(_, cost)| cost));
-        let can_use_threads = threads > 1 && !terms.into_iter().any(asks_the_solver);
-        let (rules, meter) = workspace.lend_rules();
-        let seeds = (0..if can_use_threads { threads as u64 } else { 1 })
-            .map(|number| seed.wrapping_add(number));
         *self = Self {
-            searches: seeds
-                .map(|seed| LocalSearch::new(&problem, seed, &rules, meter))
-                .try_collect()?,
+            can_use_threads: threads > 1 && !terms.any(asks_the_solver),
             numbers: problem.variables.iter().map(|variable| variable.id.slot()).zip(0..).collect(),
             problem: Some(Arc::new(problem)),
-            size,
             until_growth: (!region.is_closed).then(|| PATIENCE * (meter.work - before)),
             spent: self.spent,
-            can_use_threads,
-            is_behind: true,
+            are_lent: self.are_lent,
+            size,
+            seed,
+            ..Self::default()
         };
-        self.searches[1..].iter_mut().for_each(LocalSearch::take_time);
+        Ok(())
+    }
+
+    /// Builds the searches that are due.
+    fn prepare(
+        &mut self,
+        space: Space,
+        workspace: &mut dyn Workspace<'_>,
+    ) -> Result<(), Interrupt> {
+        let (threads, problem) =
+            (workspace.threads() as u64, self.problem.clone().unwrap_or_default());
+        let (rules, meter) = workspace.lend_rules();
+        let before = meter.work;
+        match space {
+            Space::Values if self.of_values.is_none() => {
+                self.of_values = Some(LocalSearch::new(&problem, self.seed, &rules, meter)?)
+            }
+            Space::Orders if self.of_orders.is_none() => {
+                self.of_orders = Some(OrderSearch::new(&problem, self.seed, &rules, meter)?)
+            }
+            _ if self.can_use_threads
+                && self.spent >= WORK_BEFORE_THREADS
+                && self.further.is_empty()
+                && !self.are_lent =>
+            {
+                for seed in (1..threads).map(|number| self.seed.wrapping_add(number)) {
+                    self.further.extend(match self.further_space {
+                        Space::Values => {
+                            Some(Box::new(LocalSearch::new(&problem, seed, &rules, meter)?)
+                                as Box<dyn Search>)
+                        }
+                        Space::Orders => OrderSearch::new(&problem, seed, &rules, meter)?
+                            .map(|it| Box::new(it) as _),
+                    });
+                }
+                self.further.iter_mut().for_each(|search| search.take_time());
+            }
+            _ => return Ok(()),
+        }
+        self.until_growth = self.until_growth.map(|left| left + PATIENCE * (meter.work - before));
+        self.is_behind = true;
         Ok(())
     }
 
@@ -155,7 +224,9 @@ impl RegionalSearch {
             let Some(&number) = self.numbers.get(&var).filter(fits) else { return };
             values[number] = value;
         }
-        self.searches.iter_mut().for_each(|search| search.adopt(&values, *cost));
+        self.of_values.iter_mut().for_each(|search| search.adopt(&values, *cost));
+        self.of_orders.iter_mut().flatten().for_each(|search| search.adopt(&values, *cost));
+        self.further.iter_mut().for_each(|search| search.adopt(&values, *cost));
     }
 }
 
@@ -175,7 +246,8 @@ fn asks_the_solver(term: &Term) -> bool {
 #[derive(Debug)]
 pub struct Lent {
     problem: Arc<Subproblem>,
-    searches: Vec<LocalSearch>,
+    searches: Vec<Box<dyn Search>>,
+    pub space: Space,
     goes_on: bool,
     work: u64,
 }
@@ -203,7 +275,7 @@ impl Lent {
             let stop = Stop(&handles);
             let threads = self.searches.iter_mut().zip(&handles).filter_map(|(search, handle)| {
                 let mut own = meter.fork(handle);
-                let run = move || (turn.take(search, NONE_POSTED, &mut own), own.work);
+                let run = move || (turn.take(&mut **search, NONE_POSTED, &mut own), own.work);
                 // If the system has no thread to give, the other methods go on alone.
                 std::thread::Builder::new().spawn_scoped(scope, run).ok()
             });
@@ -230,7 +302,7 @@ struct Turn<'a> {
 impl Turn<'_> {
     fn take(
         &self,
-        search: &mut LocalSearch,
+        search: &mut dyn Search,
         checker: Checker<'_>,
         meter: &mut Meter<'_>,
     ) -> Option<Priced> {

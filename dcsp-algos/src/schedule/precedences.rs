@@ -6,9 +6,6 @@ use dcsp_core::values::Span;
 use dcsp_core::{Value, VarId};
 use smallvec::SmallVec;
 
-/// The most operators and leaves that are read for one inequality.
-const MAX_PARTS: usize = 32;
-
 /// `later` exceeds `earlier` by at least `gap`, which may be negative.
 #[derive(Clone, Copy, Debug)]
 pub struct Precedence {
@@ -43,10 +40,12 @@ impl Precedence {
     }
 }
 
-/// What the reader takes a variable for.
+/// What the reader takes a variable or an operator for.
 pub enum Meaning<'a> {
     Fixed(Value),
     Defined(&'a Term),
+    /// It is worth its operand at this position.
+    Operand(usize),
     /// It has this number, and lies within this span.
     Free(u32, Span),
 }
@@ -66,9 +65,20 @@ impl ShortSum {
 }
 
 #[derive(Clone, Copy)]
-pub struct SumReader<'a>(pub &'a dyn Fn(VarId) -> Meaning<'a>);
+pub struct SumReader<'a> {
+    pub variable: &'a dyn Fn(VarId) -> Meaning<'a>,
+    /// It is asked about every operator but a sum.
+    pub operator: &'a dyn Fn(&Term) -> Option<Meaning<'a>>,
+    /// The most operators and leaves that are read for one inequality.
+    pub max_parts: usize,
+}
 
-impl SumReader<'_> {
+impl<'a> SumReader<'a> {
+    /// A reader of short sums of variables.
+    pub fn new(variable: &'a dyn Fn(VarId) -> Meaning<'a>) -> Self {
+        Self { variable, operator: &|_| None, max_parts: 32 }
+    }
+
     /// Reports sums that are not negative if `truth` holds. Returns whether it says no more.
     pub fn inequalities(self, truth: &Term, report: &mut dyn FnMut(ShortSum)) -> bool {
         match (truth.op(), truth.operands()) {
@@ -91,7 +101,7 @@ impl SumReader<'_> {
         }
     }
 
-    fn comparison(
+    pub fn comparison(
         self,
         left: &Term,
         how: Comparison,
@@ -110,7 +120,9 @@ impl SumReader<'_> {
             self.sum(&[(-sign, low), (1, high)], -gap).map(&mut *report).is_some()
         };
         match (low.op(), low.operands(), high.op(), high.operands()) {
-            (Some(Op::Max), lows @ [_, ..], ..) => all(lows.iter().map(|low| read(1, low, high))),
+            (Some(Op::Max), lows @ [_, ..], ..) if (self.operator)(low).is_none() => {
+                all(lows.iter().map(|low| read(1, low, high)))
+            }
             (Some(Op::Abs), [inner], ..) => all([1, -1].map(|sign| read(sign, inner, high))),
             (.., Some(Op::Min), highs @ [_, ..]) => {
                 all(highs.iter().map(|high| read(1, low, high)))
@@ -123,38 +135,38 @@ impl SumReader<'_> {
     pub fn sum(self, multiples: &[(i128, &Term)], constant: i128) -> Option<ShortSum> {
         let (mut sum, mut pending) =
             (ShortSum { addends: SmallVec::new(), constant }, SmallVec::<[_; 8]>::from(multiples));
-        for _ in 0..MAX_PARTS {
+        for _ in 0..self.max_parts {
             let Some((times, term)) = pending.pop() else { break };
-            let value = match (term, term.op()) {
-                (&Term::Constant(value), _) => value,
-                (&Term::Variable(var), _) => match self.0(var) {
-                    Meaning::Fixed(value) => value,
-                    Meaning::Defined(definition) => {
-                        pending.push((times, definition));
-                        continue;
-                    }
-                    Meaning::Free(var, Span { low, high }) => {
-                        match sum.addends.iter_mut().find(|addend| addend.var == var) {
-                            Some(addend) => addend.times += times,
-                            None => sum.addends.push(Addend {
-                                var,
-                                times,
-                                range: [low.into(), high.into()],
-                            }),
-                        }
-                        continue;
-                    }
-                },
-                (_, Some(Op::Sum { coefficients, constant })) if coefficients.len() < MAX_PARTS => {
+            let meaning = match (term, term.op()) {
+                (&Term::Constant(value), _) => Meaning::Fixed(value),
+                (&Term::Variable(var), _) => (self.variable)(var),
+                (_, Some(Op::Sum { coefficients, constant })) => {
+                    (coefficients.len() < self.max_parts).then_some(())?;
                     for (&coefficient, operand) in coefficients.iter().zip(term.operands()) {
                         let times = i64::try_from(times * i128::from(coefficient)).ok()?;
                         pending.push((times.into(), operand));
                     }
-                    *constant
+                    Meaning::Fixed(*constant)
                 }
-                _ => return None,
+                _ => (self.operator)(term)?,
             };
-            sum.constant = sum.constant.checked_add(times * i128::from(value))?;
+            match meaning {
+                Meaning::Fixed(value) => {
+                    sum.constant = sum.constant.checked_add(times * i128::from(value))?;
+                }
+                Meaning::Defined(definition) => pending.push((times, definition)),
+                Meaning::Operand(position) => pending.push((times, &term.operands()[position])),
+                Meaning::Free(var, Span { low, high }) => {
+                    match sum.addends.iter_mut().find(|addend| addend.var == var) {
+                        Some(addend) => addend.times += times,
+                        None => sum.addends.push(Addend {
+                            var,
+                            times,
+                            range: [low.into(), high.into()],
+                        }),
+                    }
+                }
+            }
         }
         pending.is_empty().then_some(sum)
     }

@@ -2,6 +2,7 @@
 
 use super::precedences::{Addend, Meaning, Precedence, ShortSum, SumReader};
 use dcsp_core::expression::{Evaluation, Op, Term};
+use dcsp_core::global::Resource;
 use dcsp_core::values::{Span, ValueSet};
 use dcsp_core::{UNPLACED, VarId};
 use itertools::Itertools;
@@ -56,7 +57,7 @@ impl Project {
     pub fn read(&mut self, truth: &Term, reader: SumReader<'_>) {
         let is_exact = match (truth.op(), truth.operands()) {
             (Some(Op::And), parts) => return parts.iter().for_each(|part| self.read(part, reader)),
-            (Some(Op::Cumulative), [capacity, tasks @ ..]) => {
+            (_, [capacity, tasks @ ..]) if matches!(resource_of(truth), Some(Resource::Shared)) => {
                 self.read_resource(capacity, tasks, reader).is_some()
             }
             (Some(Op::Or), parts) => {
@@ -149,8 +150,9 @@ impl Project {
         if let Some(Time { task: None, offset }) = Time::read(term, reader) {
             return Some(offset);
         }
-        let fixed =
-            |var| if let Meaning::Fixed(value) = reader.0(var) { Some(value) } else { None };
+        let fixed = |var| {
+            if let Meaning::Fixed(value) = (reader.variable)(var) { Some(value) } else { None }
+        };
         let unknown =
             term.variables().into_iter().filter(|&var| fixed(var).is_none()).collect_vec();
         self.is_inexact = true;
@@ -168,6 +170,11 @@ impl Project {
             }
         }
     }
+}
+
+/// The role of a term's operator in a schedule.
+pub fn resource_of(term: &Term) -> Option<Resource<'_>> {
+    term.op()?.global()?.resource()
 }
 
 /// Whether `truth` says that a variable is unplaced.

@@ -32,7 +32,7 @@ impl<C: Constraint> Search<'_, C> {
                 seen.insert(rule);
                 meter.work += 10 * network.members(rule).len() as u64;
                 let Some(truth) = network.description(rule) else { continue };
-                SumReader(&meaning)
+                SumReader::new(&meaning)
                     .inequalities(&truth, &mut |sum| precedences.extend(sum.precedence()));
                 rules.resize(precedences.len(), rule);
             }

@@ -98,7 +98,7 @@ fn read(
     let mut project = Project { domains: domains.collect(), ..Project::default() };
     for &rule in rules {
         meter.spend(40 * network.members(rule).len() as u64)?;
-        network.description(rule).inspect(|truth| project.read(truth, SumReader(&meaning)));
+        network.description(rule).inspect(|truth| project.read(truth, SumReader::new(&meaning)));
     }
     project.precedences.retain(|precedence| precedence.gap >= 0);
     let mut is_task = vec![false; vars.len()];

@@ -12,6 +12,7 @@ mod graph;
 mod incumbent;
 mod lists;
 mod moves;
+pub mod orders;
 mod rounds;
 mod rows;
 mod sequencing;
@@ -19,6 +20,7 @@ mod temperature;
 #[cfg(test)]
 pub mod tests;
 mod variates;
+mod verifier;
 mod weighting;
 
 use super::subproblem::{Checker, Subproblem};
@@ -29,17 +31,21 @@ use graph::blame::Proposal;
 use graph::node::NodeId;
 use incumbent::Incumbent;
 use moves::{MoveKind, Mover};
-use rounds::{Method, Rounds};
+use rounds::{Method, Mix, Rounds};
 use rows::Rows;
 use sequencing::Sequencing;
+use std::fmt::Debug;
 use std::ops::ControlFlow;
 use temperature::Scale;
+use verifier::Verifier;
 use weighting::Weighting;
 
 /// What a unit of the graph's work, about one update of a node, counts for on the meter.
 const WORK_UNIT: u64 = 8;
 /// The graph's work between two looks at the meter and the rounds.
 const STRIDE: u64 = 400;
+
+const MIX: Mix = Mix { shares: [0.03, 4.0], retries: 3 };
 
 /// What a large step of cost counts for at first, where a step of violation counts for 1.
 const WEIGHTING_RATE: f64 = 0.5;
@@ -51,6 +57,26 @@ const SEQUENCING_HEATS: [f64; 2] = [0.05, 0.4];
 
 /// Hears of a better plan and its cost, and may end the turn.
 pub type Listener<'a> = &'a mut dyn FnMut(&[Value], i128) -> ControlFlow<()>;
+
+/// A search over the values of a subproblem.
+pub trait Search: Debug + Send {
+    /// Lets it spend nearly all of a limited budget on one annealing, which shows nothing until its end.
+    fn take_time(&mut self);
+
+    /// Goes on from a plan that was found elsewhere, if it is the best so far.
+    fn adopt(&mut self, values: &[Value], cost: i128);
+
+    /// Searches for about `work`, or until a plan costs `floor` or less. While plans improve fast
+    /// it tells of only some, but it goes on until it has told of the best.
+    fn run(
+        &mut self,
+        work: u64,
+        floor: i128,
+        checker: Checker<'_>,
+        meter: &mut Meter<'_>,
+        better: Listener<'_>,
+    ) -> Result<(), Interrupt>;
+}
 
 #[derive(Debug)]
 pub struct LocalSearch {
@@ -86,7 +112,8 @@ impl LocalSearch {
         let free: Vec<NodeId> = free.map(|(var, _)| var).collect();
         let sequencing = Sequencing::new(problem, &definitions, meter);
         meter.running()?;
-        let (scale, best) = (Scale::of(&graph), Incumbent::new(problem, definitions, &graph));
+        let (scale, best) =
+            (Scale::of(&graph), Incumbent::new(Verifier::new(problem, definitions), &graph));
         let rows = Rows::find(problem, &graph);
         let mover = Mover::new(graph, rows, free, rng);
         let mut search = Self {
@@ -94,7 +121,7 @@ impl LocalSearch {
             annealing: Annealing::new(&mover, scale),
             sequencing,
             until_report: 0,
-            rounds: Rounds::new(mover.free.len()),
+            rounds: Rounds::new(mover.free.len(), MIX),
             size: (meter.work - before) / 4,
             is_behind: false,
             mover,
@@ -125,56 +152,10 @@ impl LocalSearch {
         Ok(())
     }
 
-    /// Lets it spend nearly all of a limited budget on one annealing, which shows nothing until its end.
-    pub fn take_time(&mut self) {
-        self.rounds.is_unhurried = true;
-    }
-
     /// Where a variable stands now, whether or not that is in a plan.
     pub fn value(&self, var: VarId) -> Value {
         let (state, node) = (&self.mover.graph.state, self.mover.graph.numbers[&var]);
         state.vars.get(node as usize).map_or_else(|| state.value(node), |var| var.value)
-    }
-
-    /// Goes on from a plan that was found elsewhere, if it is the best so far.
-    pub fn adopt(&mut self, values: &[Value], cost: i128) {
-        if self.best.cost.is_none_or(|best| cost < best) {
-            self.best.values.copy_from_slice(values);
-            (self.best.cost, self.best.known) = (Some(cost), Some(cost));
-            self.mover.free.iter().for_each(|&var| self.mover.graph.changed.set(var, true));
-            self.is_behind = true;
-        }
-    }
-
-    /// Searches for about `work`, or until a plan costs `floor` or less. While plans improve fast
-    /// it tells of only some, but it goes on until it has told of the best.
-    pub fn run(
-        &mut self,
-        work: u64,
-        floor: i128,
-        checker: Checker<'_>,
-        meter: &mut Meter<'_>,
-        better: Listener<'_>,
-    ) -> Result<(), Interrupt> {
-        let end = meter.after(work);
-        loop {
-            self.best.follow(&mut self.mover.graph);
-            let outcome = self.pay(meter);
-            let must_end = |search: &Self| outcome.is_err() || search.is_done(floor);
-            if self.best.has_news() && (self.until_report == 0 || must_end(self)) {
-                meter.work += self.size;
-                self.until_report = (self.rounds.work * WORK_UNIT / 2).min(8 * self.size);
-                if let Some(cost) = self.best.confirm(checker)
-                    && better(&self.best.values, cost).is_break()
-                {
-                    return outcome;
-                }
-            }
-            if must_end(self) || (meter.work >= end && !self.best.has_news()) {
-                return outcome;
-            }
-            self.stride(floor, checker, meter);
-        }
     }
 
     /// Whether no plan can be better than the best.
@@ -204,13 +185,13 @@ impl LocalSearch {
             return self.resequence(checker, meter);
         }
         match method {
-            Method::Weighting if self.is_behind => self.go_to_best(checker),
-            Method::Weighting => {}
+            Method::Descent if self.is_behind => self.go_to_best(checker),
+            Method::Descent => {}
             Method::Annealing => self.annealing.cool(&mut self.mover, self.rounds.progress),
         }
         while self.mover.graph.state.work < STRIDE {
             match method {
-                Method::Weighting => self.weighting.step(&mut self.mover, self.best.cost, checker),
+                Method::Descent => self.weighting.step(&mut self.mover, self.best.cost, checker),
                 Method::Annealing => self.annealing.step(&mut self.mover, checker),
             }
             if self.best.follow(&mut self.mover.graph) && self.is_done(floor) {
@@ -240,7 +221,7 @@ impl LocalSearch {
         self.annealing = Annealing::new(&self.mover, scale);
         self.mover.temperature = 0.0;
         self.mover.rate = match self.rounds.method {
-            Method::Weighting => WEIGHTING_RATE / scale.large,
+            Method::Descent => WEIGHTING_RATE / scale.large,
             Method::Annealing => ANNEALING_RATE / scale.large,
         };
     }
@@ -252,5 +233,49 @@ impl LocalSearch {
         self.mover.graph.changed.clear();
         self.sequencing.iter_mut().for_each(|sequencing| sequencing.start_from(&self.best.values));
         self.is_behind = false;
+    }
+}
+
+impl Search for LocalSearch {
+    fn take_time(&mut self) {
+        self.rounds.is_unhurried = true;
+    }
+
+    fn adopt(&mut self, values: &[Value], cost: i128) {
+        if self.best.cost.is_none_or(|best| cost < best) {
+            self.best.values.copy_from_slice(values);
+            (self.best.cost, self.best.known) = (Some(cost), Some(cost));
+            self.mover.free.iter().for_each(|&var| self.mover.graph.changed.set(var, true));
+            self.is_behind = true;
+        }
+    }
+
+    fn run(
+        &mut self,
+        work: u64,
+        floor: i128,
+        checker: Checker<'_>,
+        meter: &mut Meter<'_>,
+        better: Listener<'_>,
+    ) -> Result<(), Interrupt> {
+        let end = meter.after(work);
+        loop {
+            self.best.follow(&mut self.mover.graph);
+            let outcome = self.pay(meter);
+            let must_end = |search: &Self| outcome.is_err() || search.is_done(floor);
+            if self.best.has_news() && (self.until_report == 0 || must_end(self)) {
+                meter.work += self.size;
+                self.until_report = (self.rounds.work * WORK_UNIT / 2).min(8 * self.size);
+                if let Some(cost) = self.best.confirm(checker)
+                    && better(&self.best.values, cost).is_break()
+                {
+                    return outcome;
+                }
+            }
+            if must_end(self) || (meter.work >= end && !self.best.has_news()) {
+                return outcome;
+            }
+            self.stride(floor, checker, meter);
+        }
     }
 }

@@ -1,17 +1,12 @@
 //! Which method runs for how long.
 //!
-//! Weighting and annealing take turns, in rounds that grow longer. If the budget has an end, the
+//! A descent, which is constraint weighting or tabu search, and annealing take turns, in rounds that grow longer. If the budget has an end, the
 //! last annealing is stretched or squeezed to fit it.
 
 /// The length of the first annealing is this much for each variable, and this much more.
 const WORK_PER_VARIABLE: u64 = 100;
 const LEAST_WORK: u64 = 20_000;
 const GROWTH: f64 = 3.0;
-/// An annealing that finds nothing is run again this often at its length, to cool into other valleys.
-const RETRIES: u32 = 3;
-/// The limits on the length of a weighting, as parts of the annealing's.
-const LEAST_SHARE: f64 = 0.03;
-const MOST_SHARE: f64 = 4.0;
 /// An annealing ends by the time that this part of the budget is spent.
 const DEADLINE: f64 = 0.96;
 /// A search that need not show early results begins its last annealing when this part is spent.
@@ -19,8 +14,17 @@ const WARM_UP: f64 = 0.04;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
-    Weighting,
+    Descent,
     Annealing,
+}
+
+/// How a search likes its rounds.
+#[derive(Clone, Copy, Debug)]
+pub struct Mix {
+    /// The limits on the length of a descent, as parts of the annealing's.
+    pub shares: [f64; 2],
+    /// An annealing that finds nothing is run again this often at its length, to cool into other valleys.
+    pub retries: u32,
 }
 
 /// A point of the search.
@@ -46,17 +50,18 @@ pub struct Rounds {
     began: Moment,
     /// The round ends after this much work, or when this part of the budget is spent.
     limits: (f64, f64),
-    /// The length of the next annealing, and the weighting's part of that.
+    /// The length of the next annealing, and the descent's part of that.
     length: f64,
     share: f64,
     /// How many annealings of that length have been in vain.
     failures: u32,
+    mix: Mix,
 }
 
 impl Rounds {
-    pub fn new(variables: usize) -> Self {
+    pub fn new(variables: usize, mix: Mix) -> Self {
         Self {
-            method: Method::Weighting,
+            method: Method::Descent,
             progress: 0.0,
             is_unhurried: false,
             work: 0,
@@ -64,8 +69,9 @@ impl Rounds {
             began: Moment::default(),
             limits: (f64::INFINITY, f64::INFINITY),
             length: (LEAST_WORK + WORK_PER_VARIABLE * variables as u64) as f64,
-            share: 1.0,
+            share: 1.0_f64.clamp(mix.shares[0], mix.shares[1]),
             failures: 0,
+            mix,
         }
     }
 
@@ -78,17 +84,18 @@ impl Rounds {
         match (self.first, self.method) {
             (None, _) if best.is_some() => {
                 self.first = Some(now);
-                self.begin_weighting();
+                self.begin_descent();
             }
-            (Some(first), Method::Weighting) if self.progress >= 1.0 => {
+            (Some(first), Method::Descent) if self.progress >= 1.0 => {
                 self.scale_share(if has_improved { 1.3 } else { 0.5 });
                 self.begin_annealing(first, now);
             }
             (Some(_), Method::Annealing) if self.progress >= 1.0 => {
                 self.scale_share(if has_improved { 0.25 } else { 1.5 });
-                self.failures = if has_improved { 0 } else { (self.failures + 1) % (RETRIES + 1) };
+                self.failures =
+                    if has_improved { 0 } else { (self.failures + 1) % (self.mix.retries + 1) };
                 self.length *= self.growth();
-                self.begin_weighting();
+                self.begin_descent();
             }
             _ => return false,
         }
@@ -102,11 +109,11 @@ impl Rounds {
     }
 
     fn scale_share(&mut self, factor: f64) {
-        self.share = (self.share * factor).clamp(LEAST_SHARE, MOST_SHARE);
+        self.share = (self.share * factor).clamp(self.mix.shares[0], self.mix.shares[1]);
     }
 
-    fn begin_weighting(&mut self) {
-        self.method = Method::Weighting;
+    fn begin_descent(&mut self) {
+        self.method = Method::Descent;
         self.limits = (self.length * self.share, f64::INFINITY);
     }
 

@@ -2,6 +2,7 @@
 
 use crate::engine::blackboard::Blackboard;
 use crate::engine::method::{Method, Pace, Profile, Turn};
+use crate::engine::regional_search::Space;
 use crate::engine::workspace::AnyWorkspace;
 use dcsp_core::Interrupt;
 
@@ -26,7 +27,9 @@ impl Method<AnyWorkspace<'_, '_>> for LocalSearch {
         workspace: &mut AnyWorkspace<'_, '_>,
     ) -> Result<Turn, Interrupt> {
         let Blackboard { goal, best, floor, local_search, .. } = board;
-        if let Some(found) = local_search.run(goal, best.as_ref(), *floor, work, workspace)? {
+        if let Some(found) =
+            local_search.run(Space::Values, goal, (best.as_ref(), *floor), work, workspace)?
+        {
             board.offer(found);
         }
         Ok(Turn::Paused)

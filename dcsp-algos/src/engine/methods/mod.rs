@@ -4,18 +4,22 @@ mod arithmetic;
 mod learning;
 mod local_search;
 mod neighbourhoods;
+mod orders;
 mod pairwise;
 
 pub use local_search::LOCAL_SEARCH;
+pub use orders::ORDERS;
 
+use super::goal::Goal;
 use super::method::Method;
 use super::workspace::AnyWorkspace;
 
 pub type AnyMethod = Box<dyn for<'w, 'm> Method<AnyWorkspace<'w, 'm>> + Send>;
 
 /// Of two that are equally due, the earlier goes first.
-pub fn all() -> Vec<AnyMethod> {
+pub fn all(goal: &Goal) -> Vec<AnyMethod> {
     vec![
+        Box::new(orders::Orders::new(goal)),
         Box::<super::pairwise::Pairwise>::default(),
         Box::new(learning::CORES),
         Box::new(learning::BRANCH_AND_BOUND),

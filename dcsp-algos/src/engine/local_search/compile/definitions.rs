@@ -16,9 +16,17 @@ pub struct Definition {
     pub term: Term,
 }
 
+impl Definition {
+    /// The truth that the variable keeps to its domain.
+    pub fn domain_rule(&self, problem: &Subproblem) -> Term {
+        let variable = &problem.variables[self.var];
+        Term::Variable(variable.id).is_in(variable.domain.clone())
+    }
+}
+
 /// At most one definition for each variable, after those of the variables in its term. Definitions
 /// that rest on a cycle are left out.
-pub fn find(
+pub fn find_definitions(
     problem: &Subproblem,
     numbers: &FxHashMap<VarId, NodeId>,
     meter: &mut Meter<'_>,

@@ -23,7 +23,7 @@ use dcsp_core::expression::{Op, Term};
 use dcsp_core::global::Shape;
 use dcsp_core::values::{Live, Span, ValueSet};
 use dcsp_core::{Interrupt, Rng, UNPLACED, Value, VarId};
-pub use definitions::{Definition, other_rules};
+pub use definitions::{Definition, find_definitions, other_rules};
 use linear::NodeSum;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -41,7 +41,7 @@ pub fn compile(
         compiler.declare(variable, rng);
         compiler.pay(meter)?;
     }
-    let definitions = definitions::find(problem, &compiler.graph.numbers, meter)?;
+    let definitions = find_definitions(problem, &compiler.graph.numbers, meter)?;
     for definition in &definitions {
         compiler.tables.defined.insert(problem.variables[definition.var].id, definition.var);
         compiler.define(&problem.variables[definition.var], &definition.term);

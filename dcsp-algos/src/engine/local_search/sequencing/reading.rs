@@ -27,7 +27,7 @@ pub fn read(problem: &Subproblem, definitions: &[Definition]) -> Option<(Project
             .or(terms.get(&number).map(|&term| Meaning::Defined(term)));
         known.unwrap_or(Meaning::Free(number, Span::new(domain.min(), domain.max())))
     };
-    let (reader, mut project) = (SumReader(&meaning), Project::default());
+    let (reader, mut project) = (SumReader::new(&meaning), Project::default());
     let costs = problem.costs.iter().map(|(weight, term)| {
         let ends = latest_of(term, reader)?;
         (*weight > 0 || ends.iter().all(|end| end.task.is_none())).then_some((*weight, ends))
@@ -58,7 +58,7 @@ pub fn read(problem: &Subproblem, definitions: &[Definition]) -> Option<(Project
 
 /// The times of which `term` is the latest.
 fn latest_of(term: &Term, reader: SumReader<'_>) -> Option<Vec<Time>> {
-    let term = match term.as_variable().map(reader.0) {
+    let term = match term.as_variable().map(reader.variable) {
         Some(Meaning::Defined(definition)) => definition,
         _ => term,
     };

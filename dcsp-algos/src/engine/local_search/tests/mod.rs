@@ -2,9 +2,9 @@
 
 pub mod random;
 
-use super::LocalSearch;
 use super::audit::Standing;
 use super::rows::Rows;
+use super::{LocalSearch, Search};
 use crate::budget::{Budget, CancelHandle};
 use crate::engine::subproblem::{NONE_POSTED, Subproblem, Variable};
 use crate::state::meter::Meter;
@@ -17,7 +17,7 @@ use random::{Domains, Generator};
 use std::ops::ControlFlow;
 
 /// The cost of `values`, and whether they are a plan.
-fn judge(problem: &Subproblem, values: &[Value]) -> (i128, bool) {
+pub fn judge(problem: &Subproblem, values: &[Value]) -> (i128, bool) {
     let of = |id| values[problem.variables.iter().position(|variable| variable.id == id).unwrap()];
     let value = |term: &Term| term.value(Evaluation { values: &of, posted: &|_| false });
     let costs = problem.costs.iter().map(|(weight, t)| value(t).saturating_mul((*weight).into()));
@@ -31,6 +31,18 @@ fn reports(problem: &Subproblem, seed: u64, floor: i128, work: u64) -> Vec<(Vec<
     let cancel = CancelHandle::new();
     let meter = &mut Meter::start(Budget::new(), &cancel);
     let mut search = LocalSearch::new(problem, seed, NONE_POSTED, meter).unwrap();
+    reports_of(&mut search, problem, seed, floor, work)
+}
+
+pub fn reports_of(
+    search: &mut dyn Search,
+    problem: &Subproblem,
+    seed: u64,
+    floor: i128,
+    work: u64,
+) -> Vec<(Vec<Value>, i128)> {
+    let cancel = CancelHandle::new();
+    let meter = &mut Meter::start(Budget::new(), &cancel);
     let mut plans: Vec<(Vec<Value>, i128)> = Vec::new();
     for _ in 0..4 {
         let mut note = |values: &[Value], cost| {
