@@ -10,6 +10,10 @@ use super::team::AnyTeam;
 use super::workspace::Workspace;
 use dcsp_core::{ConstraintSlot, Interrupt};
 
+/// Every rule of a conflict matters. So with fewer pairs than this for each other rule, the search on
+/// pairs would spend each test on checks before it gave up.
+const PAIRS_PER_OTHER: usize = 16;
+
 /// One search that is kept from test to test, and a fresh portfolio for where that is slow.
 #[derive(Debug, Default)]
 pub struct Tester {
@@ -25,7 +29,7 @@ impl Tester {
         task(&mut Self::default());
     }
 
-    /// Tests the only rules that are shown, if they are all on one or two small variables.
+    /// Tests the only rules that are shown, if nearly all are on one or two small variables.
     pub fn search_pairwise(
         &mut self,
         rules: &[ConstraintSlot],
@@ -33,6 +37,12 @@ impl Tester {
         workspace: &mut dyn Workspace<'_>,
     ) -> Result<Answer, Interrupt> {
         let (source, meter) = workspace.split();
+        let joint = rules.iter().filter(|&&rule| source.scope(rule).len() > 1);
+        let (pairs, others): (Vec<&ConstraintSlot>, Vec<_>) =
+            joint.partition(|&&rule| source.network.compiled(rule).is_some());
+        if pairs.len() < PAIRS_PER_OTHER * others.len() {
+            return Ok(Answer::Undecided);
+        }
         let goal = Goal {
             seeds: source.vars.open.keys().collect(),
             suspects: rules.to_vec(),

@@ -22,7 +22,6 @@ var opt 0..2: maybe;
 array[1..2] of var opt 0..2: os;
 array[0..1] of var opt 1..2: ts;
 var set of 2..4: t;
-var opt 1..3: maybe;
 var int: unbounded;
 
 % Comparisons and sums
