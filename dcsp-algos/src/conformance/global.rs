@@ -108,10 +108,27 @@ impl<'a> Examination<'a> {
     fn is_settled(&self, values: &[Value]) -> bool {
         let is_meant =
             |it: &Term| it.op().is_none() && matches!(self.term.op(), Some(Op::Holds(_)));
-        self.term
-            .operands()
-            .iter()
-            .all(|it| self.value(it, values).abs() < Value::MAX as i128 / 4 || is_meant(it))
+        self.term.operands().iter().all(|it| is_meant(it) || self.is_definite(it, values))
+    }
+
+    /// Whether a number is modest, and is the same whatever an unplaced variable reads as.
+    fn is_definite(&self, term: &Term, values: &[Value]) -> bool {
+        let is_definite = |term| self.is_definite(term, values);
+        let decides = |truth| {
+            let mut parts = term.operands().iter();
+            parts.any(|it| self.value(it, values) == truth && is_definite(it))
+        };
+        let has_definite_parts = match (term.op(), term.operands()) {
+            (Some(Op::In(_) | Op::Lookup(_)), [Term::Variable(_)]) => true,
+            (Some(Op::And), _) if decides(0) => true,
+            (Some(Op::Or), _) if decides(1) => true,
+            (Some(Op::Element), [index, entries @ ..]) => {
+                let picked = usize::try_from(self.value(index, values)).ok();
+                is_definite(index) && picked.and_then(|at| entries.get(at)).is_none_or(is_definite)
+            }
+            (_, operands) => operands.iter().all(is_definite),
+        };
+        has_definite_parts && self.value(term, values).abs() < i128::from(Value::MAX / 4)
     }
 
     fn run(&mut self, moves_keep_the_rule: bool) -> Result<(), Failure> {
