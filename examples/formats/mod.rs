@@ -12,6 +12,7 @@ pub mod nurse;
 pub mod psplib;
 pub mod spot;
 mod text;
+pub mod vrplib;
 
 pub use text::Source;
 

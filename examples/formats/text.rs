@@ -41,6 +41,7 @@ impl Source {
     }
 }
 
+#[derive(Clone)]
 pub struct Lines<'a> {
     file: &'a str,
     rest: std::str::Lines<'a>,

@@ -68,7 +68,7 @@ pub fn improve(
         let outside = if is_whole { 0 } else { score.at_level(level).saturating_sub(cost) };
         let is_tight = (score - bound.clone()).levels().all(|(other, _)| other <= level);
         let floor = is_tight.then(|| bound.at_level(level).saturating_sub(outside));
-        let mut portfolio = Portfolio::new(goal.clone(), merits.clone());
+        let mut portfolio = Portfolio::new(goal.clone(), merits.clone(), &source);
         portfolio.board.offer((Changes::new(), cost));
         portfolio.board.raise_floor(floor.max(Some(floors[done].1)));
         let ending = portfolio.run(team, u64::MAX, &mut |workspace, (plan, found), floor| {

@@ -6,7 +6,7 @@ use super::method::{Pace, Profile, Turn};
 use super::methods::{self, AnyMethod, LOCAL_SEARCH, ORDERS};
 use super::regional_search::Space;
 use super::shares::{Merits, Shares};
-use super::source::Priced;
+use super::source::{Priced, ProblemSource};
 use super::team::AnyTeam;
 use super::workspace::Workspace;
 use dcsp_core::{ConstraintSlot, Interrupt};
@@ -50,8 +50,8 @@ pub struct Portfolio {
 }
 
 impl Portfolio {
-    pub fn new(goal: Goal, merits: Merits) -> Self {
-        let (methods, shares) = (methods::all(&goal), Shares::new(merits, &goal));
+    pub fn new(goal: Goal, merits: Merits, source: &ProblemSource<'_>) -> Self {
+        let (methods, shares) = (methods::all(&goal, source), Shares::new(merits, &goal));
         Self { board: Blackboard::new(goal), methods, shares, winner: None }
     }
 
@@ -62,7 +62,7 @@ impl Portfolio {
         mut end: u64,
         judge: Judge<'_, 'm>,
     ) -> Result<Ending, Interrupt> {
-        let (start, limit) = (team.workspace().meter().work, end);
+        let (start, mut limit) = (team.workspace().meter().work, end);
         let (mut best, mut first_plan_at) = (None, None);
         loop {
             let now = team.workspace().meter().work;
@@ -76,7 +76,7 @@ impl Portfolio {
             }
             if self.board.is_optimal() {
                 return Ok(Ending::Optimal);
-            } else if now >= end {
+            } else if now >= end.min(limit) {
                 return Ok(Ending::Unfinished);
             }
             team.workspace().meter().spend(0)?;
@@ -98,6 +98,7 @@ impl Portfolio {
             match turn? {
                 Turn::Paused => {}
                 Turn::Postponed(times) => self.shares.postpone(method, times * work),
+                Turn::Settled => limit = 0,
                 Turn::Retired => self.shares.retire(method),
                 Turn::Refuted(rules) => {
                     self.winner = Some(method);

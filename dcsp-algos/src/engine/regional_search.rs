@@ -70,6 +70,16 @@ impl RegionalSearch {
         matches!(self.of_orders, Some(None))
     }
 
+    /// The search on orders, once it is built.
+    pub fn orders(
+        &mut self,
+        goal: &Goal,
+        workspace: &mut dyn Workspace<'_>,
+    ) -> Result<Option<&mut OrderSearch>, Interrupt> {
+        self.prepare(Space::Orders, goal, workspace)?;
+        Ok(self.of_orders.as_mut().and_then(Option::as_mut))
+    }
+
     /// Where the search stands, which may break rules.
     pub fn attempt(&self) -> Option<Changes> {
         let (variables, search) = (&self.problem.as_ref()?.variables, self.of_values.as_ref()?);
@@ -94,10 +104,7 @@ impl RegionalSearch {
         work: u64,
         workspace: &mut dyn Workspace<'_>,
     ) -> Result<Option<Priced>, Interrupt> {
-        if self.problem.is_none() || self.until_growth == Some(0) {
-            self.grow(goal, workspace)?;
-        }
-        self.prepare(space, workspace)?;
+        self.prepare(space, goal, workspace)?;
         self.catch_up(best);
         let search: &mut dyn Search = match (space, &mut self.of_values, &mut self.of_orders) {
             (Space::Values, Some(search), _) => search,
@@ -170,8 +177,12 @@ impl RegionalSearch {
     fn prepare(
         &mut self,
         space: Space,
+        goal: &Goal,
         workspace: &mut dyn Workspace<'_>,
     ) -> Result<(), Interrupt> {
+        if self.problem.is_none() || self.until_growth == Some(0) {
+            self.grow(goal, workspace)?;
+        }
         let (threads, problem) =
             (workspace.threads() as u64, self.problem.clone().unwrap_or_default());
         let (rules, meter) = workspace.lend_rules();

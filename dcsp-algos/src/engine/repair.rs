@@ -72,6 +72,7 @@ impl Memory {
                     Portfolio::new(
                         goal,
                         if is_first { Merits::default() } else { self.for_moves.clone() },
+                        &source,
                     )
                 }
             };

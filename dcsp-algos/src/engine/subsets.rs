@@ -81,7 +81,7 @@ impl Tester {
             return Ok(Answer::Undecided);
         }
         let goal = Goal { seeds, ..Goal::default() };
-        let mut portfolio = Portfolio::new(goal, self.merits.clone());
+        let mut portfolio = Portfolio::new(goal, self.merits.clone(), &team.workspace().split().0);
         let end = team.workspace().meter().after(work);
         let ending = portfolio.run(team, end, &mut |_, _, _| Effort::default())?;
         portfolio.finish(team.workspace(), &mut self.merits);

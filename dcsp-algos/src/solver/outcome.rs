@@ -3,8 +3,9 @@
 use super::Conflict;
 use crate::problem::{Change, Problem};
 use crate::score::Score;
+use dcsp_core::builtin::{Route, Routes};
 use dcsp_core::model::Registry;
-use dcsp_core::{Error, Interrupt, Model, Var, VarId, VarType};
+use dcsp_core::{Domain, Error, Interrupt, Model, Var, VarId, VarType};
 use std::fmt;
 
 /// How a solve ended.
@@ -95,6 +96,15 @@ impl<'s, M: Model> Plan<'s, M> {
     #[inline]
     pub fn value<T: VarType>(&self, var: Var<T>) -> Result<T, Error> {
         self.problem.value(var)
+    }
+
+    /// What each vehicle does that has a task, ascending by vehicle.
+    ///
+    /// # Errors
+    /// If a handle is stale or foreign, a task has bad data, or a vehicle is no `V`.
+    pub fn routes<V: Domain>(&self, routes: &Routes) -> Result<Vec<Route<V>>, Error> {
+        let (network, vars) = (self.problem.network(), &self.problem.state.vars);
+        routes.read(|var| vars.current(network.find_var(var)?).ok_or(Error::NoValue))
     }
 
     /// The [name](crate::Solver::var_name) of a variable, such as one that moved.

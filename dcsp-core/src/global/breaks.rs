@@ -94,7 +94,7 @@ fn with(spans: &[Span], more: Span) -> Arc<[Span]> {
 }
 
 /// The ticks of `times`, which are the `field` of one resource or of all.
-pub(super) fn ticks<T: Numeric>(
+pub(crate) fn ticks<T: Numeric>(
     times: Range<T>,
     resource: Option<Value>,
     field: &'static str,

@@ -1,12 +1,14 @@
-//! What it takes to change a resource over from one kind of task to another.
+//! What it takes to change a resource over from one kind of task to another, or to drive from one
+//! place to another.
 
+use super::breaks::owner;
+use super::matrix::Matrix;
 use crate::{Domain, Error, Numeric, Value, VarType};
 use std::collections::BTreeMap;
-use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-/// A time or a cost between any two kinds of task, and the kind that each resource starts on.
-/// A clone shares them.
+/// A time or a cost between any two kinds of task, and how each resource starts and ends. For a
+/// vehicle, the kinds are places. A clone shares them.
 ///
 /// ```
 /// use dcsp::builtin::Changeovers;
@@ -20,15 +22,30 @@ use std::sync::{Arc, OnceLock};
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Changeovers {
     matrix: Arc<Matrix>,
-    initial: Arc<BTreeMap<Value, (Value, usize)>>,
+    shifts: Arc<BTreeMap<Value, Shift>>,
 }
 
-#[derive(Default)]
-struct Matrix {
-    amounts: Box<[i64]>,
-    largest: i64,
-    /// For each kind, once it is asked for, the shortest paths to all.
-    shortest: Box<[OnceLock<Box<[i64]>>]>,
+/// How one resource starts and ends.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Shift {
+    /// What comes before all its tasks.
+    pub start: Option<Terminus>,
+    /// What comes after them.
+    pub end: Option<Terminus>,
+    /// What it costs to use it at all.
+    pub price: i64,
+    /// What it costs if it has no task.
+    pub idle_cost: i64,
+}
+
+/// One end of a [`Shift`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Terminus {
+    /// When the resource is ready, or must be back.
+    pub time: Value,
+    /// Its kind or place then. If any will do, this is beyond all kinds.
+    pub kind: usize,
 }
 
 impl Changeovers {
@@ -54,62 +71,136 @@ impl Changeovers {
         Ok(Self::from_fn(rows.len(), |before, after| rows[before][after]))
     }
 
-    /// The amounts between so many kinds, by the kind before and the kind after. One below 0 is 0.
+    /// The amounts between so many kinds, by the kind before and the kind after. It asks for each
+    /// once, and holds them all. One below 0 is 0.
     pub fn from_fn(kinds: usize, amount: impl Fn(usize, usize) -> i64) -> Self {
-        let pairs = itertools::iproduct!(0..kinds, 0..kinds);
-        let amounts: Box<[_]> = pairs.map(|(before, after)| amount(before, after).max(0)).collect();
-        let largest = amounts.iter().copied().max().unwrap_or(0);
-        let matrix = Matrix { amounts, largest, shortest: vec![OnceLock::new(); kinds].into() };
-        Self { matrix: Arc::new(matrix), initial: Arc::default() }
+        Self { matrix: Arc::new(Matrix::stored(kinds, amount)), shifts: Arc::default() }
     }
 
-    /// Says that `resource` is set up for `kind` at `time`, as by a task of no length.
+    /// As [`from_fn`](Self::from_fn), but it holds no amount, and asks each time. Use it for
+    /// thousands of places. The function must always give the same answers.
+    pub fn on_demand(
+        kinds: usize,
+        amount: impl Fn(usize, usize) -> u32 + Send + Sync + 'static,
+    ) -> Self {
+        Self { matrix: Arc::new(Matrix::computed(kinds, Box::new(amount))), shifts: Arc::default() }
+    }
+
+    /// Says that `resource` is set up for `kind` at `time`, or leaves that place no sooner. No task
+    /// comes before that.
     ///
     /// # Errors
-    /// [`Error::BadData`] if there is no such kind.
+    /// [`Error::BadData`] if there is no such kind, or if the shift would end before it starts.
     pub fn start_on(
         &mut self,
         resource: impl Domain,
         time: impl Numeric,
         kind: impl Domain,
     ) -> Result<(), Error> {
-        let codes = resource.to_value().zip(time.to_value()).zip(kind.to_value());
-        let ((resource, time), kind) = codes.ok_or(Error::ValueOutOfRange)?;
-        let kind = self.row_of(kind, || Some(format!("resource {resource}")))?;
-        Arc::make_mut(&mut self.initial).insert(resource, (time, kind));
-        Ok(())
+        let resource = code(resource)?;
+        let start = Some(self.terminus(resource, code(time)?, code(kind)?)?);
+        self.set(resource, Shift { start, ..self.shift(resource) })
+    }
+
+    /// Says that after its last task, `resource` must be set up for `kind` by `time`, or be back at
+    /// that place.
+    ///
+    /// # Errors
+    /// As for [`start_on`](Self::start_on).
+    pub fn end_on(
+        &mut self,
+        resource: impl Domain,
+        time: impl Numeric,
+        kind: impl Domain,
+    ) -> Result<(), Error> {
+        let resource = code(resource)?;
+        let end = Some(self.terminus(resource, code(time)?, code(kind)?)?);
+        self.set(resource, Shift { end, ..self.shift(resource) })
+    }
+
+    /// Says that the last task of `resource` ends by `time`, wherever that is.
+    ///
+    /// # Errors
+    /// [`Error::BadData`] if the shift would end before it starts.
+    pub fn end_by(&mut self, resource: impl Domain, time: impl Numeric) -> Result<(), Error> {
+        let (resource, end) = (code(resource)?, Terminus { time: code(time)?, kind: usize::MAX });
+        self.set(resource, Shift { end: Some(end), ..self.shift(resource) })
+    }
+
+    /// Adds `price` to the [cost](crate::builtin::changeover_cost) if `resource` has a task.
+    ///
+    /// # Errors
+    /// [`Error::BadData`] if it is negative.
+    pub fn charge_use(&mut self, resource: impl Domain, price: impl Numeric) -> Result<(), Error> {
+        let (resource, price) = (code(resource)?, code(price)?);
+        self.set(resource, Shift { price, ..self.shift(resource) })
+    }
+
+    /// Adds `cost` to the [cost](crate::builtin::changeover_cost) if `resource` has no task, as for a
+    /// van that is out and must still drive home.
+    ///
+    /// # Errors
+    /// [`Error::BadData`] if it is negative.
+    pub fn charge_idle(&mut self, resource: impl Domain, cost: impl Numeric) -> Result<(), Error> {
+        let (resource, idle_cost) = (code(resource)?, code(cost)?);
+        self.set(resource, Shift { idle_cost, ..self.shift(resource) })
+    }
+
+    /// Takes back all that was said of how `resource` starts and ends, and what it is charged.
+    pub fn reset(&mut self, resource: impl Domain) {
+        if let Some(resource) = resource.to_value() {
+            Arc::make_mut(&mut self.shifts).remove(&resource);
+        }
     }
 
     /// How many kinds there are. With none, every amount is 0.
     #[inline]
     pub fn kinds(&self) -> usize {
-        self.matrix.shortest.len()
+        self.matrix.kinds()
     }
 
     /// The amount between two kinds, and 0 where one is unknown.
     #[inline]
     pub fn between(&self, before: usize, after: usize) -> i64 {
-        let kinds = self.kinds();
-        if before.max(after) < kinds { self.matrix.amounts[before * kinds + after] } else { 0 }
+        self.matrix.between(before, after)
     }
 
-    /// The least that the amounts from one kind to another add up to, with any known kinds between.
+    /// No amounts from one kind to another add up to less, with any known kinds between. For up to
+    /// 256 kinds it is the shortest path.
     #[inline]
     pub fn least_between(&self, before: usize, after: usize) -> i64 {
-        if before.max(after) >= self.kinds() {
-            return 0;
-        }
-        self.matrix.shortest[before].get_or_init(|| self.shortest_paths(before))[after]
+        self.matrix.least_between(before, after)
     }
 
-    /// The greatest amount.
+    /// No amount is greater.
     pub fn largest(&self) -> i64 {
-        self.matrix.largest
+        self.matrix.largest()
     }
 
-    /// For each resource that starts on a kind, the time and that kind.
-    pub(crate) fn initial(&self) -> &BTreeMap<Value, (Value, usize)> {
-        &self.initial
+    /// The mean of a sample of the amounts that are not 0.
+    pub fn typical(&self) -> f64 {
+        self.matrix.typical()
+    }
+
+    /// Whether it is known that each amount is the same both ways.
+    pub fn is_symmetric(&self) -> bool {
+        self.matrix.is_symmetric()
+    }
+
+    /// Whether it has the very amounts of `other`, as a clone does.
+    pub fn shares_amounts_with(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.matrix, &other.matrix)
+    }
+
+    /// The shift of the resource that has this solver value.
+    #[inline]
+    pub fn shift(&self, resource: Value) -> Shift {
+        self.shifts.get(&resource).copied().unwrap_or_default()
+    }
+
+    /// The resources of which something was said, ascending, each with its shift.
+    pub fn shifts(&self) -> impl Iterator<Item = (Value, Shift)> + Clone {
+        self.shifts.iter().map(|(&resource, &shift)| (resource, shift))
     }
 
     /// The number of a kind, or an error about its `owner`.
@@ -124,30 +215,25 @@ impl Changeovers {
         })
     }
 
-    /// Dijkstra's algorithm, on paths of at least one step.
-    fn shortest_paths(&self, from: usize) -> Box<[i64]> {
-        let mut pending: Vec<_> = (0..self.kinds()).collect();
-        let mut least: Box<[_]> = pending.iter().map(|&to| self.between(from, to)).collect();
-        while let Some(nearest) = (0..pending.len()).min_by_key(|&at| least[pending[at]]) {
-            let via = pending.swap_remove(nearest);
-            for &to in &pending {
-                least[to] = least[to].min(least[via].saturating_add(self.between(via, to)));
+    fn terminus(&self, resource: Value, time: Value, kind: Value) -> Result<Terminus, Error> {
+        Ok(Terminus { time, kind: self.row_of(kind, || Some(owner(Some(resource))))? })
+    }
+
+    fn set(&mut self, resource: Value, shift: Shift) -> Result<(), Error> {
+        let (field, fault) = match (shift.start.zip(shift.end), shift.price.min(shift.idle_cost)) {
+            (Some((start, end)), _) if end.time < start.time => {
+                ("shift", format!("ends at {}, before it starts at {}", end.time, start.time))
             }
-        }
-        least
+            (_, charge @ ..0) => ("charge", format!("is {charge}, which is negative")),
+            _ => {
+                Arc::make_mut(&mut self.shifts).insert(resource, shift);
+                return Ok(());
+            }
+        };
+        Err(Error::bad_data(Some(owner(Some(resource))), field, fault))
     }
 }
 
-impl PartialEq for Matrix {
-    fn eq(&self, other: &Self) -> bool {
-        self.amounts == other.amounts
-    }
-}
-
-impl Eq for Matrix {}
-
-impl fmt::Debug for Matrix {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.amounts.chunks(self.shortest.len().max(1))).finish()
-    }
+fn code(value: impl Domain) -> Result<Value, Error> {
+    value.to_value().ok_or(Error::ValueOutOfRange)
 }

@@ -1,6 +1,6 @@
 //! What a global says of tasks in time, for the search that reorders them.
 
-use super::{Breaks, Changeovers};
+use super::{Breaks, Changeovers, RouteRule};
 
 /// The role of a [`Global`](super::Global) in a schedule, and the meaning of its operands.
 ///
@@ -13,10 +13,13 @@ pub enum Resource<'a> {
     Shared,
     /// A truth: each resource does one task at a time, with a gap between neighbours by their kinds.
     /// The operands are each task's resource, start, length and kind. The order is by start, then by
-    /// end, then by kind.
+    /// end, then by kind, and lies within the shift of the resource.
     Sequence(&'a Changeovers),
-    /// A number: the sum of the amounts between neighbours, with the operands of a sequence.
+    /// A number: the sum of the amounts between neighbours, and of the charges. The operands are
+    /// those of a sequence.
     ChangeoverCost(&'a Changeovers),
+    /// A truth about the whole route of each resource, with the operands of a sequence.
+    EachRoute(&'a RouteRule),
     /// A truth: a task runs into no break. The operands are its resource, start and length.
     AvoidsBreaks(&'a Breaks),
     /// A number: how long a task takes if it pauses over each break. The operands are its resource,

@@ -55,7 +55,7 @@ pub struct Rounds {
     share: f64,
     /// How many annealings of that length have been in vain.
     failures: u32,
-    mix: Mix,
+    pub mix: Mix,
 }
 
 impl Rounds {

@@ -12,14 +12,15 @@ pub use orders::ORDERS;
 
 use super::goal::Goal;
 use super::method::Method;
+use super::source::ProblemSource;
 use super::workspace::AnyWorkspace;
 
 pub type AnyMethod = Box<dyn for<'w, 'm> Method<AnyWorkspace<'w, 'm>> + Send>;
 
 /// Of two that are equally due, the earlier goes first.
-pub fn all(goal: &Goal) -> Vec<AnyMethod> {
+pub fn all(goal: &Goal, source: &ProblemSource<'_>) -> Vec<AnyMethod> {
     vec![
-        Box::new(orders::Orders::new(goal)),
+        Box::new(orders::Orders::new(goal, source)),
         Box::<super::pairwise::Pairwise>::default(),
         Box::new(learning::CORES),
         Box::new(learning::BRANCH_AND_BOUND),

@@ -44,6 +44,7 @@ pub fn sequence_with(
 }
 
 /// The sum of the costs between neighbours on all resources, in the order of [`sequence_with`].
+/// A resource with a task also pays from its start, to its end, and for its use.
 pub fn changeover_cost(
     tasks: impl IntoIterator<Item = Task>,
     costs: impl Borrow<Changeovers>,
@@ -53,7 +54,7 @@ pub fn changeover_cost(
 }
 
 /// Without changeovers, all tasks are of one kind.
-fn of_known_kinds(
+pub(super) fn of_known_kinds(
     tasks: impl IntoIterator<Item = Task>,
     changeovers: &Changeovers,
 ) -> Result<Vec<task::Task>, Error> {

@@ -9,7 +9,7 @@ use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::task::{self, TaskData};
 use crate::builtin::rules::calendar::{self, rule::Calendar};
 use crate::expression::{Op, Term};
-use crate::global::Breaks;
+use crate::global::{Breaks, Cargo};
 use crate::{Domain, Error, Numeric, Value};
 use std::borrow::Borrow;
 
@@ -44,6 +44,7 @@ struct Checked {
     member: task::Task,
     /// That it takes no part.
     is_absent: Term,
+    cargo: Cargo,
 }
 
 impl Checked {
@@ -72,11 +73,12 @@ impl Checked {
         Ok(Self {
             is_absent: Term::any([there?.unplacement, then?.unplacement, lacks_length]),
             member: task::Task::new([resource.atom()?, start.atom()?, key], data),
+            cargo: Cargo::default(),
         })
     }
 }
 
-fn natural(field: &'static str, number: Value) -> Result<Value, Error> {
+pub(super) fn natural(field: &'static str, number: Value) -> Result<Value, Error> {
     let negative = || Error::bad_data(None, field, format!("is {number}, which is negative"));
     if number < 0 { Err(negative()) } else { Ok(number) }
 }
@@ -96,6 +98,35 @@ impl Task {
         self.with(|data| height.map(|height| data.height = height))
     }
 
+    /// Says that its vehicle brings so much from its start, for the [cargo](super::Routes::cargo).
+    pub fn delivers<N: Numeric>(self, amount: impl Into<Operand<N>>) -> Self {
+        self.carries(amount.into(), Cargo { from_start: 1, change: -1 })
+    }
+
+    /// Says that so much comes on board here.
+    pub fn picks_up<N: Numeric>(self, amount: impl Into<Operand<N>>) -> Self {
+        self.carries(amount.into(), Cargo { from_start: 0, change: 1 })
+    }
+
+    /// Says that so much goes off here, which an earlier task [picked up](Self::picks_up).
+    pub fn drops<N: Numeric>(self, amount: impl Into<Operand<N>>) -> Self {
+        self.carries(amount.into(), Cargo { from_start: 0, change: -1 })
+    }
+
+    fn carries<N>(self, amount: Operand<N>, each: Cargo) -> Self {
+        Self(self.0.and_then(|task| {
+            let amount = natural("cargo", amount.constant()?)?;
+            let add = |sum: i64, each: i64| sum.checked_add(each * amount).ok_or(Error::ValueOutOfRange);
+            let from_start = add(task.cargo.from_start, each.from_start)?;
+            let cargo = Cargo { from_start, change: add(task.cargo.change, each.change)? };
+            Ok(Checked { cargo, ..task })
+        }))
+    }
+
+    pub(super) fn cargo(&self) -> Cargo {
+        self.0.as_ref().map_or(Cargo::default(), |task| task.cargo)
+    }
+
     /// The rule that it runs into no break of its resource. A task of no length never does.
     pub fn avoids(self, breaks: impl Borrow<Breaks>) -> Builtin {
         let breaks = breaks.borrow().clone();
@@ -105,7 +136,7 @@ impl Task {
     /// How long it takes if it pauses over each break of its resource. One that starts in a break
     /// first waits for its end.
     pub fn duration_with(self, breaks: impl Borrow<Breaks>) -> Expr {
-        Expr::new(self.0.map(|Checked { member, is_absent }| Parts {
+        Expr::new(self.0.map(|Checked { member, is_absent, .. }| Parts {
             unplacement: is_absent,
             ..calendar::duration(&member, breaks.borrow()).into()
         }))

@@ -6,6 +6,8 @@ use super::{Mode, Resolver, unwrapped};
 use quote::ToTokens;
 use syn::{Expr, ExprCall, ExprMethodCall, Ident};
 
+const CARGO_METHODS: [&str; 3] = ["delivers", "picks_up", "drops"];
+
 impl Resolver<'_> {
     /// Notes the arguments of `task(..)` and its methods, for an error about their data to name.
     pub(super) fn note_task(&mut self, expr: &Expr) {
@@ -15,6 +17,9 @@ impl Resolver<'_> {
             }
             Expr::MethodCall(call) if call.method == "of_kind" => (&["kind"], &call.args),
             Expr::MethodCall(call) if call.method == "with_height" => (&["height"], &call.args),
+            Expr::MethodCall(call) if CARGO_METHODS.iter().any(|it| call.method == it) => {
+                (&["cargo"], &call.args)
+            }
             _ => return,
         };
         let texts = arguments.iter().map(|it| it.to_token_stream().to_string().replace(' ', ""));

@@ -1,59 +1,55 @@
 //! Local search on the order of tasks and on their modes, from which their starts follow.
 //!
-//! The subproblem is [read](reading) as a [`shop`], whose rules every schedule keeps. The [`rest`]
-//! judges each move by all other rules, so none of them switches the search off.
+//! The subproblem is [read](reading) as a [`shop`] or as a [`fleet`], whose rules every [`walk`] over
+//! it keeps. The [`rest`] judges each move by all other rules, so none of them switches the search off.
 
+mod fleet;
 mod layout;
 mod reading;
 mod rest;
 mod shop;
 #[cfg(test)]
 mod tests;
+mod walk;
 
-pub use reading::suggests_tasks;
+pub use fleet::search::knob;
+pub use reading::{has_places, suggests_tasks};
 
 use super::compile::Definition;
-use super::rounds::{Method, Mix, Rounds};
+use super::rounds::{Method, Rounds};
 use super::variates::exponential;
 use super::verifier::Verifier;
 use super::{Listener, Search, WORK_UNIT};
 use crate::engine::subproblem::{Checker, Subproblem};
 use crate::state::meter::Meter;
 use dcsp_core::{Interrupt, Rng, Value};
+use fleet::search::FleetSearch;
 use itertools::Itertools;
 use layout::Layout;
-use reading::Reading;
+use reading::{Model, Reading};
 use rest::{Rest, Sitting};
-use shop::annealing::{Annealing, Judge};
-use shop::dispatch::{Standing, dispatch};
 use shop::model::Shop;
-use shop::moves::Watched;
-use shop::schedule::Schedule;
-use shop::tabu::Tabu;
-use std::sync::Arc;
+use shop::search::ShopSearch;
+use walk::{Phase, Standing, Walk};
 
 /// The work between two looks at the meter and the rounds.
 const STRIDE: u64 = 2000;
 /// For the length of the rounds, as a move of a task does as much as this many moves of a variable.
 const VARIABLES_PER_TASK: usize = 4;
-/// A cold annealing only polishes, while tabu search may well be the better of the two.
-const WITHOUT_TABU: Mix = Mix { shares: [0.03; 2], retries: 0 };
-const WITH_TABU: Mix = Mix { shares: [0.03, 8.0], retries: 0 };
-const ONLY_TABU: Mix = Mix { shares: [8.0, 16.0], retries: 0 };
 
 #[derive(Debug)]
 pub struct OrderSearch {
     layout: Layout,
     definitions: Vec<Definition>,
     verifier: Verifier,
-    schedule: Schedule,
+    walk: Box<dyn Walk>,
+    is_on_routes: bool,
     rest: Rest,
-    annealing: Annealing,
-    /// For a makespan, it takes the place of a descent.
-    tabu: Option<Tabu>,
     rounds: Rounds,
+    /// The work that its rounds must fit into.
+    allowance: Option<u64>,
     rng: Rng,
-    /// The best plan so far, and what the shop and the rest make of it if it keeps their rules.
+    /// The best plan so far, and what the walk and the rest make of it if it keeps their rules.
     values: Vec<Value>,
     cost: Option<f64>,
     has_news: bool,
@@ -71,105 +67,84 @@ impl OrderSearch {
         checker: Checker<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<Option<Self>, Interrupt> {
-        let Some(Reading { shop, layout, definitions, rules, costs }) =
+        let Some(Reading { model, layout, definitions, rules, costs }) =
             reading::read(problem, checker, meter)?
         else {
             return Ok(None);
         };
-        let (shop, mut rng) = (Arc::new(shop), Rng::new(seed));
-        let current = |var: u32| {
-            let variable = &problem.variables[var as usize];
-            variable.current.or(variable.reference).or(variable.hint)
-        };
-        let mut schedule = schedule_at(&shop, &layout, &current, &|_| false);
-        // Where no start has a reference, the present ones are worth no more than a fresh schedule.
-        if layout
-            .starts
-            .iter()
-            .flatten()
-            .all(|&var| problem.variables[var as usize].reference.is_none())
-        {
-            schedule = schedule.or_better(schedule_at(&shop, &layout, &|_| None, &|_| false));
-        }
-        let tabu = Tabu::new(&shop);
-        let mix = if tabu.is_some() {
-            if rules.is_empty() && costs.is_empty() && Tabu::is_exact(&shop) {
-                ONLY_TABU
-            } else {
-                WITH_TABU
-            }
-        } else {
-            WITHOUT_TABU
-        };
-        let rest = Rest::new(
-            problem,
-            (rules, costs),
-            &definitions,
-            (&layout, &schedule),
-            Rng::new(rng.bits()),
-            checker,
-            meter,
-        )?;
+        let (is_on_routes, mut rng) = (matches!(model, Model::Fleet(_)), Rng::new(seed));
+        let mut walk = begin(model, &layout, problem, &mut rng);
+        let (tasks, own_rng) = ((&layout, walk.shop()), Rng::new(rng.bits()));
+        let rest = Rest::new(problem, (rules, costs), &definitions, tasks, own_rng, checker, meter)?;
         let in_domain = |var: u32| {
             let domain = problem.variables[var as usize].domain.live();
-            current(var).filter(|&value| domain.contains(value)).unwrap_or(domain.min())
+            current(problem, var).filter(|&value| domain.contains(value)).unwrap_or(domain.min())
         };
         let mut values = (0..problem.variables.len() as u32).map(in_domain).collect_vec();
         layout.fixed.iter().for_each(|&(var, value)| values[var as usize] = value);
+        let mix = walk.attune(rest.watched(&layout, walk.shop()));
         let mut search = Self {
             verifier: Verifier::new(problem, definitions.clone()),
-            annealing: Annealing::new(&schedule, rest.step, Watched::default()),
-            tabu,
-            rounds: Rounds::new(VARIABLES_PER_TASK * shop.tasks.len(), mix),
+            rounds: Rounds::new(VARIABLES_PER_TASK * layout.starts.len(), mix),
+            allowance: None,
             cost: None,
             has_news: false,
             known: None,
             adopted: None,
             layout,
             definitions,
-            schedule,
+            walk,
+            is_on_routes,
             rest,
             rng,
             values,
         };
-        search.settle_in(&current, checker);
+        search.settle_in(&|var| current(problem, var), checker);
         Ok(Some(search))
     }
 
+    pub fn is_on_routes(&self) -> bool {
+        self.is_on_routes
+    }
+
+    /// Begins its rounds anew, and has them end after this much work.
+    pub fn fit_into(&mut self, work: u64) {
+        self.rounds = Rounds::new(VARIABLES_PER_TASK * self.layout.starts.len(), self.rounds.mix);
+        self.allowance = Some((work / WORK_UNIT).max(1));
+    }
+
     fn go_to(&mut self, values: &[Value], checker: Checker<'_>) {
-        let (value, work) = (|var: u32| Some(values[var as usize]), self.schedule.work);
-        self.schedule =
-            schedule_at(&self.schedule.shop, &self.layout, &value, &|var| self.rest.watches(var));
-        self.schedule.work += work;
+        let (value, layout) = (|var: u32| Some(values[var as usize]), &self.layout);
+        let standing = |task| Standing {
+            is_watched: layout.starts[task as usize].is_some_and(|var| self.rest.watches(var)),
+            ..layout.standing(task, self.walk.shop(), value)
+        };
+        let standings = self.walk.shop().task_ids().map(standing).collect_vec();
+        self.walk.go_to(&standings);
+        self.walk.attune(self.rest.watched(layout, self.walk.shop()));
         self.settle_in(&value, checker);
     }
 
-    /// Brings the rest and the annealing to a new schedule.
+    /// Brings the rest to where the walk is.
     fn settle_in(&mut self, value: &dyn Fn(u32) -> Option<Value>, checker: Checker<'_>) {
-        self.rest.start_from(&self.schedule, &self.layout, value, checker);
-        self.schedule.shop.task_ids().for_each(|task| self.schedule.changed.set(task, true));
-        let watched = self.rest.watched(&self.layout, &self.schedule.shop);
-        self.annealing = Annealing::new(&self.schedule, self.rest.step, watched);
+        self.rest.start_from(&*self.walk, &self.layout, value, checker);
         self.follow();
     }
 
     fn is_feasible(&self) -> bool {
-        self.schedule.totals.overrun == 0.0 && self.rest.is_feasible()
+        self.walk.cost().is_some() && self.rest.is_feasible()
     }
 
-    /// Takes the schedule if it is the best so far.
+    /// Takes the plan that the walk is at, if it is the best so far.
     #[inline]
     fn follow(&mut self) {
-        let cost = self.schedule.totals.cost + self.rest.cost();
-        if self.cost.is_none_or(|best| cost < best) && self.is_feasible() {
+        let Some(cost) = self.walk.cost().map(|cost| cost + self.rest.cost()) else { return };
+        if self.cost.is_none_or(|best| cost < best) && self.rest.is_feasible() {
             (self.cost, self.has_news) = (Some(cost), true);
-            for &task in self.schedule.changed.members() {
-                self.layout
-                    .values(task, &self.schedule)
-                    .for_each(|(var, value)| self.values[var as usize] = value);
-            }
-            self.schedule.work += self.schedule.changed.members().len() as u64 / 2;
-            self.schedule.changed.clear();
+            self.walk.each_changed(&mut |task, placement| {
+                let values = self.layout.values(task, placement);
+                values.for_each(|(var, value)| self.values[var as usize] = value);
+            });
             self.rest.write_others(&mut self.values);
         }
     }
@@ -194,80 +169,52 @@ impl OrderSearch {
         let (mut rules, costs) = (self.rest.rules.clone(), self.rest.costs.clone());
         rules.extend(broken.into_iter().filter(|rule| !self.rest.rules.contains(rule)));
         let (problem, rng) = (self.verifier.problem(), Rng::new(self.rng.bits()));
+        let tasks = (&self.layout, self.walk.shop());
         self.cost = None;
-        self.rest = Rest::new(
-            problem,
-            (rules, costs),
-            &self.definitions,
-            (&self.layout, &self.schedule),
-            rng,
-            checker,
-            meter,
-        )?;
+        self.rest = Rest::new(problem, (rules, costs), &self.definitions, tasks, rng, checker, meter)?;
         self.go_to(&self.values.clone(), checker);
         Ok(None)
     }
 
     fn pay(&mut self, meter: &mut Meter<'_>) -> Result<(), Interrupt> {
-        let work = std::mem::take(&mut self.schedule.work)
-            + std::mem::take(&mut self.rest.graph().state.work);
+        let work = std::mem::take(self.walk.work()) + std::mem::take(&mut self.rest.graph().state.work);
         self.rounds.work += work;
         meter.spend(WORK_UNIT * work)
     }
 
     fn is_cheapest(&self) -> bool {
         self.cost.is_some()
-            && self.is_feasible()
-            && self.schedule.totals.cost == 0.0
+            && self.walk.cost() == Some(0.0)
+            && self.rest.is_feasible()
             && self.rest.is_cheapest()
     }
 
     fn stride(&mut self, checker: Checker<'_>, meter: &Meter<'_>) {
         let best = self.cost.map(|cost| cost as i128).or(self.known.map(|_| i128::MAX));
-        let is_new_round = self.rounds.revise(best, meter.share_spent());
+        let own_share = self.allowance.map_or(0.0, |it| self.rounds.work as f64 / it as f64);
+        let is_unfinished = self.walk.is_unfinished();
+        let is_new_round = !is_unfinished && self.rounds.revise(best, meter.share_spent().max(own_share));
         let is_annealing = self.rounds.method == Method::Annealing;
-        if (is_new_round || !is_annealing)
-            && let Some(values) = self.adopted.take()
-        {
+        if let Some(values) = self.adopted.take_if(|_| is_new_round || !is_annealing && !is_unfinished) {
             self.cost = None;
             self.go_to(&values, checker);
         } else if is_new_round && self.cost.is_some() {
             self.go_to(&self.values.clone(), checker);
         }
-        match self.cost.is_some() || self.known.is_some() {
-            true => self
-                .annealing
-                .cool(if is_annealing { self.rounds.progress } else { 1.0 }, self.is_feasible()),
-            false => self.annealing.heat_for_first_plan(),
-        }
-        let (had_plan, others) =
-            (self.cost.is_some(), self.rest.share_of_others(self.schedule.order.len()));
-        while self.schedule.work + self.rest.graph().state.work < STRIDE
-            && had_plan == self.cost.is_some()
-        {
-            let (annealing, uses_tabu) =
-                (&mut self.annealing, !is_annealing && self.schedule.totals.overrun == 0.0);
-            let mut judge = Sitting { rest: &mut self.rest, layout: &self.layout, checker };
+        let phase = match best {
+            None => Phase::AnyPlan,
+            Some(_) if is_annealing => Phase::Annealing(self.rounds.progress),
+            Some(_) => Phase::Descent,
+        };
+        self.walk.set_phase(phase, self.is_feasible());
+        let (had_plan, climate) = (self.cost.is_some(), self.walk.climate());
+        let others = self.rest.share_of_others(self.layout.starts.len());
+        while *self.walk.work() + self.rest.graph().state.work < STRIDE && had_plan == self.cost.is_some() {
             if others > 0.0 && (self.rng.below(1024) as f64) < 1024.0 * others {
-                judge.rest.step(
-                    annealing.temperature * exponential(&mut self.rng),
-                    annealing.fine(),
-                    checker,
-                );
-            } else if let Some(tabu) =
-                self.tabu.as_mut().filter(|_| uses_tabu && judge.rest.is_feasible())
-            {
-                let is_made = tabu.step(&mut self.schedule, &mut self.rng).is_some()
-                    && self.schedule.totals.overrun == 0.0;
-                match is_made
-                    .then(|| judge.accept(&self.schedule, annealing.temperature, annealing.fine()))
-                    .flatten()
-                {
-                    Some(_) => self.schedule.commit(),
-                    None => self.schedule.undo(),
-                }
+                self.rest.step(climate.temperature * exponential(&mut self.rng), climate.fine(), checker);
             } else {
-                annealing.step(&mut self.schedule, &mut judge, &mut self.rng);
+                let judge = &mut Sitting { rest: &mut self.rest, layout: &self.layout, checker };
+                self.walk.step(judge, &mut self.rng);
             }
             self.follow();
         }
@@ -297,9 +244,11 @@ impl Search for OrderSearch {
         loop {
             let is_first = self.rounds.work == 0;
             let outcome = self.pay(meter);
-            let must_end = outcome.is_err() || meter.work >= end || self.is_cheapest();
+            let is_spent = meter.work >= end && !self.walk.is_unfinished();
+            let must_end = outcome.is_err() || is_spent || self.is_cheapest();
             let is_due = self.known.is_none()
                 || is_first
+                || self.adopted.is_some() && self.rounds.method == Method::Descent
                 || meter.work - checked_at > 32 * self.verifier.work().max(STRIDE);
             if self.has_news && (must_end || is_due) {
                 let cost = self.confirm(checker, meter)?;
@@ -316,16 +265,33 @@ impl Search for OrderSearch {
     }
 }
 
-/// The schedule that keeps to these values as far as it can.
-fn schedule_at(
-    shop: &Arc<Shop>,
-    layout: &Layout,
-    value: &dyn Fn(u32) -> Option<Value>,
-    is_watched: &dyn Fn(u32) -> bool,
-) -> Schedule {
-    let standing = |task| Standing {
-        is_watched: layout.starts[task as usize].is_some_and(is_watched),
-        ..layout.standing(task, shop, value)
+fn current(problem: &Subproblem, var: u32) -> Option<Value> {
+    let variable = &problem.variables[var as usize];
+    variable.current.or(variable.reference).or(variable.hint)
+}
+
+/// The walk from the current values. Where no start has a reference, those are worth no more than a
+/// fresh beginning.
+fn begin(model: Model, layout: &Layout, problem: &Subproblem, rng: &mut Rng) -> Box<dyn Walk> {
+    let reference = |var: u32| problem.variables[var as usize].reference;
+    let standings = |shop: &Shop, value: &dyn Fn(u32) -> Option<Value>| {
+        let standing = |task| Standing {
+            is_disturbed: layout.variables(task, shop).any(|var| value(var) != reference(var)),
+            ..layout.standing(task, shop, value)
+        };
+        shop.task_ids().map(standing).collect_vec()
     };
-    dispatch(shop, &shop.task_ids().map(standing).collect_vec())
+    let kept = |shop: &Shop| standings(shop, &|var| current(problem, var));
+    let is_first = layout.starts.iter().flatten().all(|&var| reference(var).is_none());
+    let fresh = |shop: &Shop| is_first.then(|| standings(shop, &|_| None));
+    match model {
+        Model::Shop(shop) => {
+            let beginnings = [kept(&shop)].into_iter().chain(fresh(&shop)).collect_vec();
+            Box::new(ShopSearch::new(shop, &beginnings))
+        }
+        Model::Fleet(fleet) => {
+            let standings = fresh(&fleet.shop).unwrap_or_else(|| kept(&fleet.shop));
+            Box::new(FleetSearch::new(fleet, &standings, rng))
+        }
+    }
 }

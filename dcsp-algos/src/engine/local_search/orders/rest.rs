@@ -2,10 +2,9 @@
 //! move that the shop would accept.
 
 use super::layout::Layout;
-use super::shop::annealing::Judge;
 use super::shop::model::{NONE, Shop, TaskId};
-use super::shop::moves::Watched;
 use super::shop::schedule::Schedule;
+use super::walk::{Judge, OpenMove, Placement, Walk, Watched};
 use crate::engine::local_search::compile::{Definition, compile};
 use crate::engine::local_search::graph::Graph;
 use crate::engine::local_search::graph::blame::Proposal;
@@ -36,7 +35,7 @@ pub struct Rest {
     /// For each variable of the graph, its number in the whole and its task, if it has one.
     owners: Vec<(u32, TaskId)>,
     /// A large step of its costs.
-    pub step: f64,
+    step: f64,
 }
 
 impl Rest {
@@ -44,7 +43,7 @@ impl Rest {
         whole: &Subproblem,
         (rules, costs): (Vec<Term>, Vec<(i64, Term)>),
         definitions: &[Definition],
-        (layout, schedule): (&Layout, &Schedule),
+        (layout, shop): (&Layout, &Shop),
         mut rng: Rng,
         checker: Checker<'_>,
         meter: &mut Meter<'_>,
@@ -60,8 +59,8 @@ impl Rest {
             nodes[var as usize] = node;
             owners.push((var, NONE));
         }
-        for task in schedule.shop.task_ids() {
-            for (var, _) in layout.values(task, schedule) {
+        for task in shop.task_ids() {
+            for var in layout.variables(task, shop) {
                 owners
                     .get_mut(nodes[var as usize] as usize)
                     .into_iter()
@@ -108,10 +107,9 @@ impl Rest {
     pub fn watched(&self, layout: &Layout, shop: &Shop) -> Watched {
         let of_tasks = self.owners.iter().filter(|owner| owner.1 != NONE);
         let starts = of_tasks.clone().any(|&(var, task)| layout.starts[task as usize] == Some(var));
-        Watched {
-            starts,
-            modes: of_tasks.into_iter().any(|&(_, task)| shop.modes_of(task).len() > 1),
-        }
+        let has_choice = |task| shop.modes_of(task).len() > 1 || layout.vehicles[task as usize].is_some();
+        let modes = of_tasks.into_iter().any(|&(_, task)| has_choice(task));
+        Watched { starts, modes, step: self.step }
     }
 
     /// The part of its variables that belong to no task.
@@ -130,15 +128,15 @@ impl Rest {
         graph.changed.clear();
     }
 
-    /// Goes to a schedule, and to these values of the other variables.
+    /// Goes to where a walk is, and to these values of the other variables.
     pub fn start_from(
         &mut self,
-        schedule: &Schedule,
+        walk: &dyn Walk,
         layout: &Layout,
         value: impl Fn(u32) -> Option<Value>,
         checker: Checker<'_>,
     ) {
-        self.follow(schedule.shop.task_ids(), schedule, layout);
+        walk.each(&mut |task, placement| self.follow(task, placement, layout));
         let others = self
             .mover
             .free
@@ -168,14 +166,9 @@ impl Rest {
     }
 
     /// A start past its domain counts as the last one in it.
-    fn follow(
-        &mut self,
-        tasks: impl Iterator<Item = TaskId>,
-        schedule: &Schedule,
-        layout: &Layout,
-    ) {
+    fn follow(&mut self, task: TaskId, placement: Placement, layout: &Layout) {
         let graph = &mut self.mover.graph;
-        for (var, value) in tasks.flat_map(|task| layout.values(task, schedule)) {
+        for (var, value) in layout.values(task, placement) {
             let node = self.nodes[var as usize];
             if node != NONE && graph.set(node, value).is_none() && value != UNPLACED {
                 graph.set(node, graph.domain(node).nearest(value));
@@ -225,17 +218,21 @@ pub struct Sitting<'a> {
 }
 
 impl Judge for Sitting<'_> {
+    fn is_content(&self) -> bool {
+        self.rest.is_feasible()
+    }
+
     fn stake(&self, fine: f64) -> f64 {
         let graph = &self.rest.mover.graph;
         fine * 2.0 * graph.violated.members().len().min(2) as f64
             + self.rest.step * graph.costly.members().len().min(2) as f64
     }
 
-    fn accept(&mut self, schedule: &Schedule, limit: f64, fine: f64) -> Option<f64> {
+    fn accept(&mut self, open: &dyn OpenMove, limit: f64, fine: f64) -> Option<f64> {
         if self.rest.owners.is_empty() {
             return (limit > 0.0).then_some(0.0);
         }
-        self.rest.follow(schedule.moved(), schedule, self.layout);
+        open.each_moved(&mut |task, placement| self.rest.follow(task, placement, self.layout));
         let mover = &mut self.rest.mover;
         mover.graph.settle(self.checker);
         mover.rate = 1.0 / fine;
@@ -255,7 +252,7 @@ impl Judge for Sitting<'_> {
     }
 
     fn objection(&mut self, schedule: &Schedule, rng: &mut Rng) -> Option<(TaskId, Option<u32>)> {
-        self.rest.follow(schedule.moved(), schedule, self.layout);
+        schedule.each_moved(&mut |task, placement| self.rest.follow(task, placement, self.layout));
         let Rest { mover, owners, .. } = &mut *self.rest;
         mover.graph.settle(self.checker);
         let state = &mover.graph.state;
@@ -279,7 +276,7 @@ impl Judge for Sitting<'_> {
             let fits = |&mode: &u32| {
                 mode != own
                     && value.is_some_and(|value| {
-                        self.layout.allows(task, mode, &schedule.shop, (var, value))
+                        self.layout.allows(task, mode, (var, value))
                     })
             };
             Some((task, rng.round(modes.len()).map(|at| modes.start + at as u32).find(fits)))

@@ -5,7 +5,7 @@ use crate::Value;
 use crate::builtin::parts::task::is_present;
 use crate::builtin::rules::cumulative::{self, check_overload};
 use crate::expression::{Op, Term};
-use crate::global::{Changeovers, Encoder, Integer, Literal};
+use crate::global::{Affine, Changeovers, Encoder, Integer, Literal};
 use itertools::Itertools;
 use std::collections::BTreeMap;
 
@@ -31,9 +31,12 @@ pub fn encode(
             resources.push(resource);
         }
     }
-    let least_length = least_length_between(&jobs, &resources, encoder);
-    let gaps = Gaps { changeovers: changeovers.clone(), least_length };
-    let is_whole = is_pairwise(&jobs, &gaps, encoder);
+    let lengths = jobs.iter().map(|job| encoder.bounds().initial_min(job.length).max(0));
+    let gaps = Gaps { changeovers: changeovers.clone(), least_length: lengths.min().unwrap_or(0) };
+    let mut is_whole = is_pairwise(&jobs, &gaps, encoder);
+    for (job, &resource) in jobs.iter().zip(&resources) {
+        is_whole &= keep_within_shifts(job, resource, &gaps, encoder)?;
+    }
 
     let mut pairs = Pairs { jobs: &jobs, resources: &resources, gaps: &gaps, encoder };
     match pairs.lanes() {
@@ -66,19 +69,37 @@ fn read(
     Some((Job { is_present, start: from, length: lasts, end, kind }, integers[0]))
 }
 
-/// The least length of a task that can come between two others. One that only says what its resource
-/// starts on cannot.
-fn least_length_between(jobs: &[Job], resources: &[Integer], encoder: &dyn Encoder) -> i128 {
-    let bounds = encoder.bounds();
-    let (marks, others): (Vec<_>, Vec<_>) =
-        jobs.iter().zip(resources).partition(|&(job, &resource)| {
-            bounds.initial_max(job.length) <= 0 && encoder.size(resource) == 1
-        });
-    let first_end = others.iter().map(|(job, _)| bounds.initial_min(job.end)).min();
-    let come_first = marks.iter().all(|(mark, _)| Some(bounds.initial_max(mark.start)) < first_end)
-        && marks.iter().map(|&(_, &resource)| encoder.domain(resource)).all_unique();
-    let least = others.iter().map(|(job, _)| bounds.initial_min(job.length).max(0)).min();
-    least.filter(|_| come_first).unwrap_or(0)
+/// Returns whether no other task can shorten its way from the start of a shift, or to the end.
+fn keep_within_shifts(
+    job: &Job,
+    resource: Integer,
+    gaps: &Gaps,
+    encoder: &mut dyn Encoder,
+) -> Option<bool> {
+    let (mut limits, mut is_whole) = (BTreeMap::<_, Vec<Value>>::new(), true);
+    let (changeovers, domain) = (&gaps.changeovers, encoder.domain(resource).clone());
+    let mut gap = |before, after| {
+        is_whole &= gaps.of(before, after) == changeovers.between(before, after).into();
+        gaps.of(before, after)
+    };
+    for (code, shift) in changeovers.shifts().filter(|it| domain.live().contains(it.0)) {
+        let first = shift.start.map(|it| i128::from(it.time) + gap(it.kind, job.kind));
+        let last = shift.end.map(|it| i128::from(it.time) - gap(job.kind, it.kind));
+        limits.entry((first, last)).or_default().push(code);
+        encoder.spend(16);
+    }
+    for ((first, last), codes) in limits {
+        let first = first.filter(|&first| first > encoder.bounds().initial_min(job.start));
+        let last = last.filter(|&last| last < encoder.bounds().initial_max(job.end));
+        let early = first.map(|first| [(1, Affine::constant(first)), (-1, job.start)]);
+        let late = last.map(|last| [(1, job.end), (-1, Affine::constant(last))]);
+        for sum in early.into_iter().chain(late) {
+            let is_here = encoder.is_among(resource, &codes);
+            let is_here = encoder.conjunction([is_here, job.is_present]);
+            encoder.add_sum(is_here, &sum)?;
+        }
+    }
+    Some(is_whole)
 }
 
 /// Whether the rule holds once any two tasks keep their gap in one order or the other. It may not if
@@ -88,8 +109,8 @@ fn is_pairwise(jobs: &[Job], gaps: &Gaps, encoder: &mut dyn Encoder) -> bool {
     for job in jobs {
         *kinds.entry(job.kind).or_default() |= encoder.bounds().initial_min(job.length) <= 0;
     }
-    encoder.spend(kinds.len().pow(2) as u64);
     kinds.iter().cartesian_product(&kinds).all(|((&a, &a_is_short), (&b, &b_is_short))| {
+        encoder.spend(1);
         let [there, back] = [(a, b), (b, a)].map(|(from, to)| gaps.changeovers.between(from, to));
         gaps.of(a, b) == there.into()
             && !(a_is_short && b_is_short && a < b && there > 0 && back == 0)

@@ -1,6 +1,6 @@
 //! The tasks on each resource in their order, and the neighbours that are too close.
 
-use super::slot::Slot;
+use super::slot::{OFF_SHIFT, Slot};
 use crate::Value;
 use crate::builtin::parts::members::Tally;
 use crate::builtin::parts::task::{Interval, Task, TaskData};
@@ -9,13 +9,10 @@ use crate::global::Changeovers;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
-/// In place of a member: the kind that a resource starts on.
-const INITIAL: usize = usize::MAX;
-
 #[derive(Debug)]
 pub struct Lanes {
     pub changeovers: Changeovers,
-    /// A resource without a member has no lane, though it may have an initial slot.
+    /// A resource without a member has no lane, though it may have a shift.
     lanes: FxHashMap<Value, Vec<Slot>>,
     clashes: BTreeSet<[Slot; 2]>,
     /// How many tasks are not known to be here or absent.
@@ -60,8 +57,8 @@ impl Lanes {
             let [before, after] = [at.wrapping_sub(1), at + 1].map(|at| lane.get(at));
             (before.map(|it| it.at.start), lane[at], after.map(|it| it.at.start))
         });
-        let alone = lane.is_empty().then(|| initial(&self.changeovers, resource)).flatten();
-        let near = near.chain(alone.map(|slot| (None, slot, None)));
+        let alone = lane.is_empty().then(|| off_shift(&self.changeovers, resource));
+        let near = near.chain(alone.into_iter().flatten().map(|slot| (None, slot, None)));
         near.flat_map(move |(previous, Slot { at, kind: other, .. }, next)| {
             let around = |gap: fn(&Changeovers, usize, usize) -> i64| {
                 let [before, after] = [(kind, other), (other, kind)]
@@ -83,7 +80,7 @@ impl Lanes {
         let Self { changeovers, lanes, clashes, .. } = self;
         let resource = slot.at.resource;
         let lane =
-            lanes.entry(resource).or_insert_with(|| Vec::from_iter(initial(changeovers, resource)));
+            lanes.entry(resource).or_insert_with(|| off_shift(changeovers, resource).collect());
         let at = lane.partition_point(|other| *other < slot);
         lane.insert(at, slot);
         let [beside @ .., across] = pairs_around(lane, at, changeovers);
@@ -99,7 +96,7 @@ impl Lanes {
         beside.iter().flatten().for_each(|pair| _ = clashes.remove(pair));
         clashes.extend(across);
         lane.remove(at);
-        if lane.iter().all(|slot| slot.task == INITIAL) {
+        if lane.iter().all(|slot| slot.task == OFF_SHIFT) {
             lanes.remove(&slot.at.resource);
         }
     }
@@ -109,15 +106,13 @@ impl Lanes {
 fn pairs_around(lane: &[Slot], at: usize, changeovers: &Changeovers) -> [Option<[Slot; 2]>; 3] {
     let [before, own, after] = [at.wrapping_sub(1), at, at + 1].map(|at| lane.get(at));
     [(before, own), (own, after), (before, after)].map(|(a, b)| {
-        let (a, b) = a.zip(b)?;
+        let (a, b) = a.zip(b).filter(|(a, b)| [a.task, b.task] != [OFF_SHIFT; 2])?;
         (a.room_before(b) < changeovers.between(a.kind, b.kind).into()).then_some([*a, *b])
     })
 }
 
-fn initial(changeovers: &Changeovers, resource: Value) -> Option<Slot> {
-    let &(time, kind) = changeovers.initial().get(&resource)?;
-    let at = Interval { resource, start: time.into(), end: time.into() };
-    Some(Slot { at, kind, task: INITIAL })
+fn off_shift(changeovers: &Changeovers, resource: Value) -> impl Iterator<Item = Slot> + use<> {
+    Slot::off_shift(resource, changeovers.shift(resource)).into_iter().flatten()
 }
 
 fn slot(tasks: &[Task], task: usize, interval: impl Fn(&Task) -> Option<Interval>) -> Option<Slot> {

@@ -6,15 +6,18 @@
 mod encoding;
 mod lanes;
 mod propagator;
+pub mod route;
+pub mod route_rules;
 pub mod rule;
-mod slot;
+pub mod slot;
 mod tracker;
 
 use crate::builtin::parts::task::Task;
 use crate::expression::{Bounds, Op, Term};
 use crate::global::{Changeovers, Encoder, Global, Literal, Resource, Tracker, Worksheet};
 use crate::values::{Span, ValueSet};
-use slot::{MAX_SHORTFALL, Measure, Slot, neighbours};
+use itertools::{Itertools, chain};
+use slot::{Measure, Slot};
 
 /// The operands are each task's resource, start, length and kind.
 #[derive(Debug)]
@@ -31,33 +34,30 @@ pub fn changeover_cost(tasks: &[Task], changeovers: &Changeovers) -> Term {
     Neighbours { changeovers, measure: Measure::Cost, is_truth: false }.on(tasks)
 }
 
+pub fn operands(tasks: &[Task]) -> impl Iterator<Item = Term> {
+    tasks.iter().flat_map(|task| chain!(task.terms(), [Term::Constant(task.data.kind)]))
+}
+
 impl Neighbours {
     fn keeping_gaps(changeovers: &Changeovers, is_truth: bool) -> Self {
         Self { changeovers: changeovers.clone(), measure: Measure::Shortfall, is_truth }
     }
 
     fn on(self, tasks: &[Task]) -> Term {
-        let mut operands = Vec::with_capacity(4 * tasks.len());
-        for task in tasks {
-            operands.extend(task.terms().into_iter().chain([Term::Constant(task.data.kind)]));
-        }
-        for (&resource, &(time, kind)) in self.changeovers.initial() {
-            operands.extend([resource, time, 0, kind as i64].map(Term::Constant));
-        }
-        Term::apply(Op::from(self), operands)
+        Term::apply(Op::from(self), operands(tasks))
     }
 
-    fn total(&self, slots: impl Iterator<Item = Slot>, gap: impl Fn(usize, usize) -> i64) -> i128 {
-        neighbours(slots)
-            .map(|(a, b)| i128::from(self.measure.of(&a, &b, gap(a.kind, b.kind))))
-            .sum()
+    /// The `slots` are in order. Idle resources are not counted, but taken off those in use.
+    fn total(&self, slots: &[Slot], gap: impl Fn(usize, usize) -> i64) -> i128 {
+        let pairs = chain!([None], slots.iter().map(Some), [None]).tuple_windows();
+        pairs.map(|(a, b)| self.measure.across([a, b], &self.changeovers, &gap)).sum()
     }
 }
 
 impl Global for Neighbours {
     fn value(&self, operands: &[i128]) -> i128 {
-        let slots = operands.as_chunks().0.iter().filter_map(|&task| Slot::of_operands(task, 0));
-        let total = self.total(slots, |a, b| self.changeovers.between(a, b));
+        let total = self.total(&Slot::sorted(operands), |a, b| self.changeovers.between(a, b))
+            + self.measure.when_idle(&self.changeovers);
         if self.is_truth { (total == 0).into() } else { total }
     }
 
@@ -78,17 +78,19 @@ impl Global for Neighbours {
         let known = Bounds::new(0, self.changeovers.kinds() as i128 - 1);
         let knows_kinds = tasks.iter().all(|task| known.covers(task[3]));
         let fixed = tasks.iter().filter(|task| task.iter().all(|it| it.low == it.high));
-        let least = self.total(
-            fixed.filter_map(|task| Slot::of_operands(task.map(|it| it.low), 0)),
-            |a, b| {
-                if knows_kinds { self.changeovers.least_between(a, b) } else { 0 }
-            },
-        );
-        let pairs = tasks.len() as i128 - 1;
+        let slots = Slot::sorted(&fixed.flatten().map(|it| it.low).collect_vec());
+        let least = self.total(&slots, |a, b| {
+            if knows_kinds { self.changeovers.least_between(a, b) } else { 0 }
+        });
+        let most = self.measure.most(tasks.len(), &self.changeovers);
         match self.measure {
             _ if self.is_truth => Bounds::new(0, (least == 0).into()),
-            Measure::Shortfall => Bounds::new(least.min(1), pairs * i128::from(MAX_SHORTFALL)),
-            Measure::Cost => Bounds::new(least, pairs * i128::from(self.changeovers.largest())),
+            Measure::Shortfall => Bounds::new(least.min(1), most),
+            Measure::Cost => {
+                let in_use = slots.iter().map(|slot| slot.at.resource).dedup();
+                let spared = in_use.map(|it| i128::from(self.changeovers.shift(it).idle_cost));
+                Bounds::new(least + spared.sum::<i128>(), most)
+            }
         }
     }
 

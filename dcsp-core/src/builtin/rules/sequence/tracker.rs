@@ -52,6 +52,7 @@ impl Lists {
         let mut cells = vec![[NOWHERE, NOWHERE, 0, NOWHERE]; tasks];
         cells.extend((tasks..tasks + this.lists).map(|head| [head as i64, head as i64, 0, 0]));
         let mut loads = vec![0_i64; this.lists];
+        loads[0] = clamped(measure.when_idle(&this.changeovers));
         for slot in &slots {
             let (list, task) = (this.list_of(slot), slot.task as i64);
             let (head, last) = (tasks + list, cells[tasks + list][PREVIOUS] as usize);
@@ -60,19 +61,23 @@ impl Lists {
             (cells[last][NEXT], cells[last][AMOUNT], cells[head][PREVIOUS]) = (task, amount, task);
             loads[list] = loads[list].wrapping_add(amount);
         }
+        for (head, load) in (tasks..).zip(&mut loads) {
+            let last = cells[head][PREVIOUS] as usize;
+            cells[last][AMOUNT] = this.amount(last, head, sheet);
+            *load = load.wrapping_add(cells[last][AMOUNT]);
+        }
         cells.into_iter().flatten().for_each(|content| sheet.add_cells(1, content));
 
         let lengths = slots.iter().map(|slot| slot.at.length() as f64).sum::<f64>();
-        let largest = this.changeovers.largest();
+        let [saved, most] =
+            [measure.when_idle(&this.changeovers), measure.most(tasks, &this.changeovers)];
+        let (costs, step) = (Span::new(clamped(-saved), clamped(most)), this.changeovers.typical());
         for load in loads {
             sheet.add_part(match measure {
                 Measure::Shortfall => Part::new(load, Span::above(-1))
                     .with_shape(Shape::Distance(Span::one(0)))
                     .with_step(lengths / slots.len().max(1) as f64),
-                Measure::Cost => {
-                    Part::new(load, Span::new(0, largest.saturating_mul(tasks as i64)))
-                        .with_step(largest as f64 / 2.0)
-                }
+                Measure::Cost => Part::new(load, costs).with_step(step),
             });
         }
         this
@@ -90,12 +95,9 @@ impl Lists {
     }
 
     fn amount(&self, first: usize, second: usize, sheet: &Worksheet) -> i64 {
-        match (self.slot(first, sheet), self.slot(second, sheet)) {
-            (Some(a), Some(b)) if a.at.resource == b.at.resource => {
-                self.measure.of(&a, &b, self.changeovers.between(a.kind, b.kind))
-            }
-            _ => 0,
-        }
+        let (slots, changeovers) = ([first, second].map(|it| self.slot(it, sheet)), &self.changeovers);
+        let pair = slots.each_ref().map(Option::as_ref);
+        clamped(self.measure.across(pair, changeovers, |a, b| changeovers.between(a, b)))
     }
 
     fn link(&self, first: usize, second: usize, list: usize, sheet: &mut Worksheet) {
@@ -108,7 +110,7 @@ impl Lists {
         let old = sheet.get(4 * node + AMOUNT);
         if amount != old {
             sheet.set(4 * node + AMOUNT, amount);
-            sheet.add(list, amount - old);
+            sheet.add(list, amount.wrapping_sub(old));
         }
     }
 
@@ -153,21 +155,25 @@ impl Tracker for Lists {
         rng: &mut Rng,
         changes: &mut Vec<(usize, i64)>,
     ) {
-        let (mut node, mut seen, mut chosen) = (get(sheet, self.tasks + list, NEXT), 0, None);
-        while node < self.tasks {
+        let (mut node, mut seen, mut chosen) = (self.tasks + list, 0, None);
+        loop {
             if sheet.get(4 * node + AMOUNT) > 0 {
                 seen += 1;
                 chosen = if rng.one_in(seen) { Some(node) } else { chosen };
             }
             node = get(sheet, node, NEXT);
             sheet.spend(1);
+            if node >= self.tasks {
+                break;
+            }
         }
         let Some(first) = chosen else {
             return changes.extend(rng.round(4 * self.tasks).take(8).map(|operand| (operand, 0)));
         };
         let [a, b] = [first, get(sheet, first, NEXT)].map(|task| 4 * task);
         let shift = if self.measure == Measure::Shortfall { sheet.get(a + AMOUNT) } else { 0 };
-        changes.extend([(b + 1, shift), (a + 1, -shift), (a + 2, -shift), (a, 0), (b, 0)]);
+        let ways = [(b + 1, shift), (a + 1, -shift), (a + 2, -shift), (a, 0), (b, 0)];
+        changes.extend(ways.into_iter().filter(|way| way.0 < 4 * self.tasks));
     }
 
     /// The two tasks on either side.

@@ -3,7 +3,7 @@
 use super::super::shop::model::TaskId;
 use super::super::shop::tariff::{Piece, Tariff};
 use super::Reader;
-use super::curves::Line;
+use super::curves::{Curve, Line};
 use crate::schedule::project::resource_of;
 use crate::state::meter::Meter;
 use dcsp_core::Interrupt;
@@ -20,7 +20,7 @@ const ADDENDS_PER_PART: usize = 16;
 pub struct SortedCosts {
     of_tasks: BTreeMap<TaskId, TaskCosts>,
     pub changeovers: Vec<(i64, Term)>,
-    rest: Vec<(i64, Term)>,
+    pub rest: Vec<(i64, Term)>,
 }
 
 #[derive(Default)]
@@ -94,33 +94,49 @@ impl Reader<'_> {
 
     /// Charges all modes of a task, or none.
     fn charge(&mut self, task: TaskId, cost: &Term, has_choices: bool) -> Option<()> {
-        let (mut charges, mut shared) = (Vec::new(), None::<(Option<Arc<Tariff>>, f64)>);
+        let (mut charges, mut shared) = (Vec::new(), None::<Charge>);
         for mode in self.shop.modes_of(task) {
             self.assume_mode(task, mode);
-            charges.push(match (self.bounds(cost, 0).fixed(), &shared) {
-                (Some(value), _) => (None, value as f64),
-                _ if self.shop.modes[mode as usize].is_absent => return None,
-                (None, Some(charge)) if !has_choices => charge.clone(),
-                (None, _) => {
-                    let curve = self.curve(cost, task)?;
-                    let piece = |line: &Line| Piece {
-                        from: line.from,
-                        cost: line.value as f64,
-                        slope: line.slope as f64,
-                    };
-                    let (tariff, least) =
-                        Tariff::new(curve.lines.iter().map(piece).collect(), curve.end);
-                    (tariff.aims.is_empty() || !self.tasks[task as usize].is_maximum)
-                        .then_some(())?;
-                    shared.insert(((!tariff.is_free()).then(|| Arc::new(tariff)), least)).clone()
+            let (value, mode) = (self.bounds(cost, 0).fixed(), &self.shop.modes[mode as usize]);
+            let by_vehicle = value.is_none().then(|| self.curve_by_vehicle(cost, task)).flatten();
+            charges.push(match (value, by_vehicle, &shared) {
+                (Some(value), ..) => Charge { least: value as f64, ..Charge::default() },
+                (_, Some(_), _) if mode.access.iter().any(|it| it.fees.is_some()) => return None,
+                (_, Some(curve), _) => {
+                    let (fees, least) = tariff(&curve);
+                    Charge { fees, least, tariff: None }
+                }
+                _ if mode.is_absent => return None,
+                (.., Some(charge)) if !has_choices => charge.clone(),
+                _ => {
+                    let (tariff, least) = tariff(&self.curve(cost, task)?);
+                    let has_aims = tariff.iter().any(|it| !it.aims.is_empty());
+                    (!has_aims || !self.tasks[task as usize].is_maximum).then_some(())?;
+                    shared.insert(Charge { tariff, least, fees: None }).clone()
                 }
             });
         }
-        for (mode, (tariff, least)) in self.shop.modes_of(task).zip(charges) {
+        for (mode, Charge { least, tariff, fees }) in self.shop.modes_of(task).zip(charges) {
             let mode = &mut self.shop.modes[mode as usize];
             mode.cost += least;
             mode.tariff = tariff.or(mode.tariff.take());
+            mode.access.iter_mut().for_each(|it| it.fees = fees.clone().or(it.fees.take()));
         }
         Some(())
     }
+}
+
+/// What a cost is to one mode: its least, and what each start and each vehicle adds.
+#[derive(Clone, Default)]
+struct Charge {
+    least: f64,
+    tariff: Option<Arc<Tariff>>,
+    fees: Option<Arc<Tariff>>,
+}
+
+/// What a curve adds to its least value, if anything, and that value.
+fn tariff(curve: &Curve) -> (Option<Arc<Tariff>>, f64) {
+    let piece = |it: &Line| Piece { from: it.from, cost: it.value as f64, slope: it.slope as f64 };
+    let (tariff, least) = Tariff::new(curve.lines.iter().map(piece).collect(), curve.end);
+    ((!tariff.is_free()).then(|| Arc::new(tariff)), least)
 }

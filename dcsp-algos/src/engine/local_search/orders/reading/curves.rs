@@ -2,7 +2,7 @@
 //!
 //! All that is known here of an operator is where it may bend or jump. Its own value gives the rest.
 
-use super::super::shop::model::TaskId;
+use super::super::shop::model::{TIMES, TaskId};
 use super::Reader;
 use crate::schedule::project::resource_of;
 use dcsp_core::expression::{Op, Term};
@@ -89,6 +89,14 @@ impl Reader<'_> {
         self.curve_within(term, self.tasks[task as usize].start, self.span(task), 0)
     }
 
+    /// Over all vehicles of a task, if the mode that is assumed leaves that open and its start does not matter.
+    pub(super) fn curve_by_vehicle(&self, term: &Term, task: TaskId) -> Option<Curve> {
+        let var = self.open_vehicle(task)?;
+        let span = Some(self.placed_span(var)).filter(|it| TIMES.intersection(*it) == *it)?;
+        self.refuel();
+        self.curve_within(term, var, span, 0)
+    }
+
     fn curve_within(&self, term: &Term, start: u32, span: Span, depth: u32) -> Option<Curve> {
         let term = self.resolved(term);
         let line = |value, slope| {
@@ -110,7 +118,10 @@ impl Reader<'_> {
             .operands()
             .iter()
             .map(|operand| self.curve_within(operand, start, span, depth + 1));
-        let operands: SmallVec<[Curve; 2]> = operands.collect::<Option<_>>()?;
+        let Some(operands) = operands.collect::<Option<SmallVec<[Curve; 2]>>>() else {
+            // What is not known of another variable may make no difference.
+            return line(self.bounds(term, depth).fixed()?, 0);
+        };
         let (mut curve, mut from) = (Curve { lines: SmallVec::new(), end: span.high }, span.low);
         while from <= span.high {
             let mut last = span.high;

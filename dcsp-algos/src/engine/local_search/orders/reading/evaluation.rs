@@ -28,12 +28,28 @@ impl Reader<'_> {
             starts
         });
         for (&var, &value) in variables.choices.iter().zip(&self.settings[mode as usize]) {
-            self.ranges[var as usize].set(Span::one(value));
+            self.ranges[var as usize].set(self.range_of(var, value));
         }
         self.refuel();
     }
 
-    /// The same, with any start of its domain.
+    /// What the setting of a choice stands for.
+    pub(super) fn range_of(&self, var: u32, setting: Value) -> Span {
+        let is_open = self.is_open[var as usize] && setting != UNPLACED;
+        if is_open { self.placed_span(var) } else { Span::one(setting) }
+    }
+
+    pub(super) fn placed_span(&self, var: u32) -> Span {
+        let placed = self.problem.variables[var as usize].domain.live().placed();
+        Span::new(placed.min(), placed.max())
+    }
+
+    /// The vehicle of a task, if the mode that is assumed leaves it several values.
+    pub(super) fn open_vehicle(&self, task: TaskId) -> Option<u32> {
+        self.tasks[task as usize].vehicle.filter(|&var| self.ranges[var as usize].get().size() > 1)
+    }
+
+    /// As [`assume`](Self::assume), with any start of its domain.
     pub(super) fn assume_mode(&self, task: TaskId, mode: u32) {
         self.assume(task, mode, self.span(task));
     }

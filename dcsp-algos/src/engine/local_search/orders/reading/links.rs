@@ -108,7 +108,7 @@ impl Reader<'_> {
     }
 
     /// Adds the lags and the disjunctions. `None` if the relations say more than those.
-    fn link(
+    pub(super) fn link(
         &mut self,
         pair: [TaskId; 2],
         relations: &Relations,

@@ -1,4 +1,4 @@
-//! Reads a subproblem as a [`Shop`], and the rest.
+//! Reads a subproblem as a [`Shop`] or a [`Fleet`], and the rest.
 //!
 //! It goes by what a term is worth and not by how it is written. A task's modes are the values of
 //! its choices. In each mode, a rule or a cost on one task is a function of its start, and a rule on
@@ -8,16 +8,22 @@ mod costs;
 mod curves;
 mod disjunctions;
 mod evaluation;
+mod fleet;
 mod links;
 mod modes;
 mod resources;
 mod roles;
+mod route_rules;
 mod support;
+mod ties;
 
+pub use fleet::has_places;
 pub use roles::suggests_tasks;
 
+use super::fleet::model::Fleet;
 use super::layout::Layout;
 use super::shop::model::{Shop, TaskId};
+use crate::adjacency::Lists;
 use crate::engine::local_search::WORK_UNIT;
 use crate::engine::local_search::compile::{Definition, other_rules};
 use crate::engine::subproblem::{Checker, Subproblem};
@@ -38,8 +44,14 @@ use support::Support;
 const MAX_TABULATED: u64 = 4_000_000;
 
 #[derive(Debug)]
+pub enum Model {
+    Shop(Shop),
+    Fleet(Fleet),
+}
+
+#[derive(Debug)]
 pub struct Reading {
-    pub shop: Shop,
+    pub model: Model,
     pub layout: Layout,
     pub definitions: Vec<Definition>,
     /// What the shop does not stand for.
@@ -63,6 +75,8 @@ struct TaskVariables {
     /// That of a task which the reader has made up comes after those of the problem.
     start: u32,
     choices: Vec<u32>,
+    /// In a fleet, the one of those that is its vehicle. Several tasks may share it.
+    vehicle: Option<u32>,
     /// From its first placed start to its last.
     span: Option<Span>,
     /// How long it takes with its pauses, if it has any.
@@ -75,7 +89,11 @@ struct Reader<'a> {
     problem: &'a Subproblem,
     checker: Checker<'a>,
     numbers: FxHashMap<VarId, u32>,
+    definitions: Vec<Definition>,
     roles: Vec<Role>,
+    is_fleet: bool,
+    /// For each variable, whether it is a vehicle of which modes only say if it is placed.
+    is_open: Vec<bool>,
     tasks: Vec<TaskVariables>,
     /// The values of the choices in each mode.
     settings: Vec<SmallVec<[Value; 2]>>,
@@ -101,58 +119,88 @@ pub fn read(
     checker: Checker<'_>,
     meter: &mut Meter<'_>,
 ) -> Result<Option<Reading>, Interrupt> {
-    let mut reader = Reader {
-        problem,
-        checker,
-        numbers: problem.variables.iter().map(|variable| variable.id).zip(0..).collect(),
-        roles: Vec::new(),
-        tasks: Vec::new(),
-        settings: Vec::new(),
-        maxima: FxHashMap::default(),
-        shop: Shop::default(),
-        links: Vec::new(),
-        lags_to_maxima: Vec::new(),
-        disjunctions: Disjunctions::default(),
-        rest: Vec::new(),
-        ranges: Vec::new(),
-        fuel: Cell::new(0),
-        trials: Cell::new(MAX_TABULATED),
-        work: Cell::new(0),
+    let reader = Reader::new(problem, checker, meter)?;
+    let rules = conjuncts(other_rules(problem, &reader.definitions)).collect_vec();
+    let is_priced = |rule: &Term| {
+        let is_travel = |cost: &Term| matches!(resource_of(cost), Some(Resource::ChangeoverCost(_)));
+        matches!(resource_of(rule), Some(Resource::Sequence(_)))
+            && problem.costs.iter().any(|(_, cost)| is_travel(cost))
+            && !rules.iter().any(|&rule| is_shared(rule))
     };
-    let definitions = reader.find_definitions(meter)?;
-    let (resources, rules): (Vec<_>, Vec<_>) =
-        conjuncts(other_rules(problem, &definitions)).partition(|rule| is_resource(rule));
-    reader.assign_roles(&resources, &rules, meter)?;
-    if reader.tasks.is_empty() {
-        return Ok(None);
+    let routes = rules.iter().filter(|rule| has_places(rule) || is_priced(rule));
+    let Some(sequence) = routes.max_by_key(|rule| rule.operands().len()) else {
+        return reader.read_shop(&rules, meter);
+    };
+    match reader.read_fleet(sequence, &rules, meter)? {
+        None => Reader::new(problem, checker, meter)?.read_shop(&rules, meter),
+        fleet => Ok(fleet),
     }
-    reader.list_modes(&rules, meter)?;
-    for &rule in &rules {
-        if reader.read_rule(rule).is_none() {
-            reader.rest.push(rule.clone());
-        }
-        reader.pay(meter)?;
-    }
-    // The domain of a total is seldom a real limit. If it is, the rest takes it in when it is broken.
-    for definition in &definitions {
-        reader.read_rule(&definition.domain_rule(problem));
-        reader.pay(meter)?;
-    }
-    let mut costs = reader.sort_costs(meter)?;
-    reader.read_resources(&resources, &mut costs.changeovers, meter)?;
-    if reader.drop_dead_modes().is_none() {
-        return Ok(None);
-    }
-    reader.read_links(meter)?;
-    reader.read_disjunctions(meter)?;
-    let (costs, layout) = (reader.read_costs(costs, meter)?, reader.layout());
-    let Reader { mut shop, rest, .. } = reader;
-    shop.index_lags();
-    let competes = !shop.machines.is_empty() || !shop.pools.is_empty();
-    Ok(competes.then_some(Reading { shop, layout, definitions, rules: rest, costs }))
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    fn new(problem: &'a Subproblem, checker: Checker<'a>, meter: &mut Meter<'_>) -> Result<Self, Interrupt> {
+        let mut reader = Self {
+            problem,
+            checker,
+            numbers: problem.variables.iter().map(|variable| variable.id).zip(0..).collect(),
+            definitions: Vec::new(),
+            roles: Vec::new(),
+            is_fleet: false,
+            is_open: vec![false; problem.variables.len()],
+            tasks: Vec::new(),
+            settings: Vec::new(),
+            maxima: FxHashMap::default(),
+            shop: Shop::default(),
+            links: Vec::new(),
+            lags_to_maxima: Vec::new(),
+            disjunctions: Disjunctions::default(),
+            rest: Vec::new(),
+            ranges: Vec::new(),
+            fuel: Cell::new(0),
+            trials: Cell::new(MAX_TABULATED),
+            work: Cell::new(0),
+        };
+        reader.definitions = reader.find_definitions(meter)?;
+        Ok(reader)
+    }
+
+    fn read_shop(mut self, rules: &[&Term], meter: &mut Meter<'_>) -> Result<Option<Reading>, Interrupt> {
+        let (resources, rules): (Vec<_>, Vec<_>) = rules.iter().copied().partition(|rule| is_resource(rule));
+        self.assign_roles(&resources, &rules, meter)?;
+        if self.tasks.is_empty() {
+            return Ok(None);
+        }
+        self.list_modes(&rules, meter)?;
+        for &rule in &rules {
+            if self.read_rule(rule).is_none() {
+                self.rest.push(rule.clone());
+            }
+            self.pay(meter)?;
+        }
+        self.read_definitions(meter)?;
+        let mut costs = self.sort_costs(meter)?;
+        self.read_resources(&resources, &mut costs.changeovers, meter)?;
+        if self.drop_dead_modes().is_none() {
+            return Ok(None);
+        }
+        self.read_links(meter)?;
+        self.read_disjunctions(meter)?;
+        let (costs, layout) = (self.read_costs(costs, meter)?, self.layout());
+        let Self { mut shop, rest: rules, definitions, .. } = self;
+        shop.index_lags();
+        let competes = !shop.machines.is_empty() || !shop.pools.is_empty();
+        Ok(competes.then_some(Reading { model: Model::Shop(shop), layout, definitions, rules, costs }))
+    }
+
+    /// The domain of a total is seldom a real limit. If it is, the rest takes it in when it is broken.
+    fn read_definitions(&mut self, meter: &mut Meter<'_>) -> Result<(), Interrupt> {
+        for at in 0..self.definitions.len() {
+            self.read_rule(&self.definitions[at].domain_rule(self.problem));
+            self.pay(meter)?;
+        }
+        Ok(())
+    }
+
     fn pay(&self, meter: &mut Meter<'_>) -> Result<(), Interrupt> {
         meter.spend(WORK_UNIT * (1 + self.work.take()))
     }
@@ -170,7 +218,7 @@ impl Reader<'_> {
                 (self.value(rule)? != 0).then_some(())
             }
             [task] => self.confine(task, rule),
-            _ => support.is_timed.then(|| self.links.push((rule.clone(), support))),
+            _ => (support.is_timed || self.is_fleet).then(|| self.links.push((rule.clone(), support))),
         }
     }
 
@@ -189,13 +237,15 @@ impl Reader<'_> {
         });
         let starts = self.tasks.iter().map(|task| Some(task.start).filter(|&var| var < count));
         let others = roles.filter(|(_, role)| **role == Role::Other).map(|(var, _)| var);
-        Layout::new(
-            starts.collect(),
-            self.shop.modes.len(),
-            &settings,
-            fixed.collect(),
-            others.collect(),
-        )
+        let vehicles = self.tasks.iter().map(|it| it.vehicle.filter(|&var| self.is_open[var as usize]));
+        Layout {
+            starts: starts.collect(),
+            vehicles: vehicles.collect(),
+            settings: Lists::new(self.shop.modes.len(), &settings),
+            is_absent: self.shop.modes.iter().map(|mode| mode.is_absent).collect(),
+            fixed: fixed.collect(),
+            others: others.collect(),
+        }
     }
 }
 

@@ -27,7 +27,8 @@ impl Reader<'_> {
         let own_rules = self.rules_on_several_choices(rules, meter)?;
         for task in 0..self.tasks.len() as TaskId {
             let (variables, first) = (&self.tasks[task as usize], self.shop.modes.len() as u32);
-            let domain = &self.problem.variables[variables.start as usize].domain;
+            let declared = self.problem.variables.get(variables.start as usize);
+            let domain = declared.map_or_else(|| self.span(task).into(), |it| it.domain.clone());
             let starts = if domain.live().min() < TIMES.low || domain.live().max() > TIMES.high {
                 domain.intersection(&TIMES.into())
             } else {
@@ -82,11 +83,14 @@ impl Reader<'_> {
     /// The values of a task's choices that `rules` do not rule out, by backtracking. `None` if they are too many.
     fn settings_of(&self, task: TaskId, starts: Span, rules: &[&Term]) -> Option<Vec<Setting>> {
         let variables = &self.tasks[task as usize];
-        let domain =
-            |position: usize| &self.problem.variables[variables.choices[position] as usize].domain;
+        let domains: SmallVec<[_; 2]> = variables.choices.iter().map(|&var| self.settings_of_choice(var)).collect();
+        let domain = |position: usize| &domains[position];
         let assume =
             |position: usize, range| self.ranges[variables.choices[position] as usize].set(range);
-        (0..variables.choices.len()).for_each(|position| assume(position, hull(domain(position))));
+        let forget = |position: usize| {
+            assume(position, hull(&self.problem.variables[variables.choices[position] as usize].domain));
+        };
+        (0..variables.choices.len()).for_each(forget);
         self.ranges[variables.start as usize].set(starts);
         let may_hold = |rule: &&Term| {
             self.refuel();
@@ -105,7 +109,7 @@ impl Reader<'_> {
                         return (found.len() <= MAX_MODES).then_some(found);
                     };
                     let values = domain(setting.len());
-                    assume(setting.len(), hull(values));
+                    forget(setting.len());
                     if let Some(next) =
                         value.checked_add(1).and_then(|next| values.live().at_least(next))
                     {
@@ -113,9 +117,19 @@ impl Reader<'_> {
                     }
                 }
             }
-            assume(setting.len() - 1, Span::one(setting[setting.len() - 1]));
+            let last = setting.len() - 1;
+            assume(last, self.range_of(variables.choices[last], setting[last]));
         }
         None
+    }
+
+    /// The least placed value of an open vehicle stands for all.
+    fn settings_of_choice(&self, var: u32) -> ValueSet {
+        let domain = &self.problem.variables[var as usize].domain;
+        match self.is_open[var as usize] {
+            true => [domain.live().min(), domain.live().placed().min()].into_iter().collect(),
+            false => domain.clone(),
+        }
     }
 
     /// Keeps a task to the modes and starts that a rule on it alone allows. `None` if that cannot be told.
@@ -137,7 +151,15 @@ impl Reader<'_> {
                 self.shop.modes[number as usize].calendar = Some(calendar);
                 continue;
             }
-            let allowed = match (self.value(rule), &shared) {
+            let value = self.value(rule);
+            if let Some(curve) = value.is_none().then(|| self.curve_by_vehicle(rule, task)).flatten() {
+                let mode = &mut self.shop.modes[number as usize];
+                let vehicles = &mut mode.access.as_mut()?.vehicles;
+                *vehicles = vehicles.intersection(&curve.nonzero());
+                mode.starts = if vehicles.live().is_empty() { vehicles } else { &mode.starts }.clone();
+                continue;
+            }
+            let allowed = match (value, &shared) {
                 (Some(0), _) => ValueSet::default(),
                 (Some(_), _) => continue,
                 (None, _) if mode.is_absent => return None,

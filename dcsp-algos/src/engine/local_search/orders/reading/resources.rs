@@ -8,7 +8,7 @@ use super::{Reader, entries, is_shared};
 use crate::schedule::project::resource_of;
 use crate::state::meter::Meter;
 use dcsp_core::expression::Term;
-use dcsp_core::global::{Changeovers, Resource};
+use dcsp_core::global::{Changeovers, Resource, Shift, Terminus};
 use dcsp_core::values::{Span, ValueSet, common_divisor};
 use dcsp_core::{Interrupt, UNPLACED, Value};
 use itertools::Itertools;
@@ -71,11 +71,12 @@ impl Reader<'_> {
                         machine.costs = costs.clone();
                         machine.weight = priced.swap_remove(at).1 as f64;
                     }
-                    amount(gaps.largest().into()).is_some()
-                        && loads
-                            .lanes
-                            .values()
-                            .all(|lane| self.add_unary(lane, machine.clone()).is_some())
+                    let lanes = loads.lanes.iter().map(|(&code, lane)| {
+                        let lane = self.within_shift(lane, gaps.shift(code))?;
+                        self.add_unary(&lane, machine.clone())?;
+                        are_fixed_loads_apart(&lane, &machine).then_some(())
+                    });
+                    amount(gaps.largest().into()).is_some() && lanes.flatten().count() == loads.lanes.len()
                 }
                 _ => loads
                     .lanes
@@ -125,7 +126,7 @@ impl Reader<'_> {
     }
 
     /// The resource that an entry takes in the mode that is assumed, if any, and how.
-    fn load(
+    pub(super) fn load(
         &self,
         entry: &[Term],
         task: Option<TaskId>,
@@ -166,6 +167,22 @@ impl Reader<'_> {
             code,
             Load { mode, offset: amount(start.constant)?, length: length.max(0), height, kind },
         )))
+    }
+
+    /// Keeps the loads within a shift, and adds its ends as loads of no length.
+    fn within_shift(&mut self, loads: &[Load], shift: Shift) -> Option<Vec<Load>> {
+        let mut all = loads.to_vec();
+        for Terminus { time, kind } in shift.start.into_iter().chain(shift.end) {
+            let (offset, kind) = (amount(time.into())?, kind.try_into().unwrap_or(NONE));
+            all.push(Load { mode: NONE, offset, length: 0, height: 1, kind });
+        }
+        for load in loads.iter().filter(|load| load.mode != NONE && all.len() > loads.len()) {
+            let first = shift.start.map_or(TIMES.low, |it| it.time - load.offset);
+            let last = shift.end.map_or(TIMES.high, |it| it.time - load.offset - load.length);
+            let starts = &mut self.shop.modes[load.mode as usize].starts;
+            *starts = starts.intersection(&Span::new(first, last).into());
+        }
+        Some(all)
     }
 
     /// Whether the modes can all go on a new machine.
@@ -295,6 +312,13 @@ impl Reader<'_> {
         let task = self.add_task(Mode::new(Span::one(fixed.offset).into()));
         Load { mode: self.shop.modes_of(task).start, offset: 0, ..fixed }
     }
+}
+
+/// If they are not, only a task between them can help, of which the shop knows nothing.
+fn are_fixed_loads_apart(loads: &[Load], machine: &Machine) -> bool {
+    let fixed = loads.iter().filter(|load| load.mode == NONE);
+    let mut neighbours = fixed.sorted_by_key(|it| (it.offset, it.length, it.kind)).tuple_windows();
+    neighbours.all(|(a, b)| a.offset + a.length + machine.gap(a.kind, b.kind) <= b.offset)
 }
 
 fn longest_gap(gaps: &Changeovers, kind: u32) -> i64 {

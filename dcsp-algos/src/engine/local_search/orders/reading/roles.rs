@@ -148,7 +148,7 @@ impl Reader<'_> {
         self.ranges[var as usize].set(Span::one(value));
     }
 
-    fn make_start(&mut self, var: u32) -> TaskId {
+    pub(super) fn make_start(&mut self, var: u32) -> TaskId {
         if let Role::Start(task) = self.roles[var as usize] {
             return task;
         }

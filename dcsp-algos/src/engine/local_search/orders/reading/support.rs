@@ -55,7 +55,7 @@ impl Reader<'_> {
         self.refuel();
         let is_whole = self.gather(term, 0, &mut parts).is_some();
         let is_local = is_whole && parts.vars.iter().map(|&var| self.owner(var)).all_equal();
-        if !is_local && !parts.maxima.is_empty() && nesting < MAX_NESTING {
+        if !is_local && !self.is_fleet && !parts.maxima.is_empty() && nesting < MAX_NESTING {
             for maximum in parts.maxima {
                 if !self.maxima.contains_key(&maximum) {
                     self.maxima.insert(maximum.clone(), None);
@@ -65,9 +65,15 @@ impl Reader<'_> {
             return self.support_within(term, nesting + 1);
         }
         let mut support = is_whole.then(Support::default)?;
+        let is_start = |var: u32| matches!(self.roles[var as usize], Role::Start(_));
+        if self.is_fleet {
+            parts.vars.sort_by_key(|&var| !is_start(var));
+        }
         for var in parts.vars {
-            let (task, is_start) =
-                (self.owner(var)?, matches!(self.roles[var as usize], Role::Start(_)));
+            // A vehicle that several tasks share belongs to the one whose start is at issue.
+            let mut mentioned = support.tasks.iter().map(|it| it.task);
+            let sharer = mentioned.find(|&it| self.tasks[it as usize].vehicle == Some(var));
+            let (task, is_start) = (sharer.or(self.owner(var))?, is_start(var));
             match support.tasks.iter_mut().find(|it| it.task == task) {
                 Some(mention) => mention.has_choices |= !is_start,
                 None => support.tasks.push(Mention { task, has_choices: !is_start }),
@@ -158,20 +164,21 @@ impl Reader<'_> {
         Some(())
     }
 
-    /// Makes up a task with one mode, and a variable for its start.
+    /// Makes up a task with one mode.
     pub(super) fn add_task(&mut self, mode: Mode) -> TaskId {
-        let (task, first) = (self.tasks.len() as TaskId, self.shop.modes.len() as u32);
-        let span = hull(&mode.starts);
-        self.tasks.push(TaskVariables {
-            start: self.roles.len() as u32,
-            span: Some(span),
-            ..TaskVariables::default()
-        });
-        self.roles.push(Role::Start(task));
-        self.ranges.push(Cell::new(span));
+        let (task, first) = (self.add_start(hull(&mode.starts)), self.shop.modes.len() as u32);
         self.settings.push(SmallVec::new());
         self.shop.modes.push(mode);
         self.shop.tasks.push(first..first + 1);
+        task
+    }
+
+    /// Makes up a variable that is the start of a new task.
+    pub(super) fn add_start(&mut self, span: Span) -> TaskId {
+        let (task, start) = (self.tasks.len() as TaskId, self.roles.len() as u32);
+        self.tasks.push(TaskVariables { start, span: Some(span), ..TaskVariables::default() });
+        self.roles.push(Role::Start(task));
+        self.ranges.push(Cell::new(span));
         task
     }
 }

@@ -1,11 +1,12 @@
 //! Simulated annealing over orders and modes. Most moves start on a chain of tasks that hold up a costly one.
 
 use super::model::{NONE, TaskId};
-use super::moves::{Move, Watched};
+use super::moves::Move;
 use super::scale::Scale;
 use super::schedule::Schedule;
 use super::timing::Limits;
 use crate::engine::local_search::bandit::Bandit;
+use crate::engine::local_search::orders::walk::{Climate, Judge, Phase, Watched};
 use crate::engine::local_search::variates::exponential;
 use dcsp_core::Rng;
 
@@ -18,8 +19,6 @@ const MARGIN: f64 = 0.5;
 const MAX_CHAIN: usize = 8;
 /// The temperature while there is no plan, as a part of the fine.
 const FIRST_HEAT: f64 = 0.05;
-/// The limits on the factor by which a breach of a rule counts for more than at first.
-const STRICTNESS: [f64; 2] = [0.25, 1e4];
 
 /// Where a move starts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,26 +32,10 @@ enum Focus {
 
 const FOCUSES: [Focus; 3] = [Focus::Anywhere, Focus::Critical, Focus::Costly];
 
-/// Judges the rules and costs that are no part of the shop. A step of violation costs `fine`.
-pub trait Judge {
-    /// The most that a move is likely to gain there.
-    fn stake(&self, fine: f64) -> f64;
-
-    /// What the open move adds there, if that is less than `limit`. It is then final.
-    fn accept(&mut self, schedule: &Schedule, limit: f64, fine: f64) -> Option<f64>;
-
-    /// A task that has a part in what is broken or costly there.
-    fn blame(&mut self, rng: &mut Rng) -> Option<TaskId>;
-
-    /// Another task that could make up for what the open move's modes do there, and a mode for it.
-    fn objection(&mut self, schedule: &Schedule, rng: &mut Rng) -> Option<(TaskId, Option<u32>)>;
-}
-
 #[derive(Debug)]
 pub struct Annealing {
     scale: Scale,
-    pub temperature: f64,
-    strictness: f64,
+    pub climate: Climate,
     repertoire: Vec<Move>,
     arms: Bandit,
     /// Tasks that cost something or hold up one that does, as of a few moves ago.
@@ -64,15 +47,15 @@ pub struct Annealing {
 }
 
 impl Annealing {
-    /// The judge has costs with a typical `step`.
-    pub fn new(schedule: &Schedule, step: f64, watched: Watched) -> Self {
-        let (scale, repertoire) = (Scale::of(&schedule.shop, step), schedule.repertoire(watched));
+    pub fn new(schedule: &Schedule, watched: Watched) -> Self {
+        let (scale, repertoire) = (Scale::of(&schedule.shop, watched.step), schedule.repertoire(watched));
         let (arms, (costly, critical)) =
             (Bandit::new(FOCUSES.len() * repertoire.len()), Default::default());
+        // A step of violation costs as much as an overrun by half a typical task.
+        let first_fine = scale.overrun * scale.unit / 2.0;
         Self {
             scale,
-            temperature: scale.cold,
-            strictness: 1.0,
+            climate: Climate { temperature: scale.cold, strictness: 1.0, first_fine },
             repertoire,
             arms,
             costly,
@@ -82,23 +65,16 @@ impl Annealing {
         }
     }
 
-    /// Sets the temperature for when the cooling has come this far, from 0 to 1. Breaches get dearer
-    /// while there are some.
-    pub fn cool(&mut self, progress: f64, is_feasible: bool) {
-        self.temperature = self.scale.temperature(progress);
-        let factor = if is_feasible { 0.998 } else { 1.002 };
-        self.strictness = (self.strictness * factor).clamp(STRICTNESS[0], STRICTNESS[1]);
-    }
-
-    /// Sets the temperature for finding any plan at all.
-    pub fn heat_for_first_plan(&mut self) {
-        self.strictness = 1.0;
-        self.temperature = FIRST_HEAT * self.fine();
-    }
-
-    /// What a step of violation costs, as does an overrun by half a typical task.
-    pub fn fine(&self) -> f64 {
-        self.strictness * self.scale.overrun * self.scale.unit / 2.0
+    pub fn set_phase(&mut self, phase: Phase, is_feasible: bool) {
+        self.climate.note(is_feasible);
+        self.climate.temperature = match phase {
+            Phase::Annealing(progress) => self.scale.temperature(progress),
+            Phase::Descent => self.scale.cold,
+            Phase::AnyPlan => {
+                self.climate.strictness = 1.0;
+                FIRST_HEAT * self.climate.fine()
+            }
+        };
     }
 
     /// Tries one move.
@@ -127,7 +103,7 @@ impl Annealing {
             Some(_) => schedule.commit(),
             None => schedule.undo(),
         }
-        let gain = rise.filter(|_| is_change).map(|rise| -rise / self.temperature);
+        let gain = rise.filter(|_| is_change).map(|rise| -rise / self.climate.temperature);
         self.arms.note(
             arm,
             schedule.work - work,
@@ -147,20 +123,20 @@ impl Annealing {
         rng: &mut Rng,
     ) -> Option<f64> {
         let (before, allowance, stake) =
-            (schedule.totals, self.temperature * exponential(rng), judge.stake(self.fine()));
-        let overrun = self.strictness * self.scale.overrun;
+            (schedule.totals, self.climate.temperature * exponential(rng), judge.stake(self.climate.fine()));
+        let overrun = self.climate.strictness * self.scale.overrun;
         let most = allowance + stake + overrun * self.scale.breach(&before);
         let limits = Limits {
             cost: before.cost + most,
             overrun: (before.cost + most) / overrun,
-            rise: most + MARGIN * self.temperature,
+            rise: most + MARGIN * self.climate.temperature,
             holds: 1,
         };
         schedule.retime(limits).then_some(())?;
-        let rise = self.scale.score(&schedule.totals, self.strictness)
-            - self.scale.score(&before, self.strictness);
+        let rise = self.scale.score(&schedule.totals, self.climate.strictness)
+            - self.scale.score(&before, self.climate.strictness);
         (rise < allowance + stake).then_some(())?;
-        Some(rise + judge.accept(schedule, allowance - rise, self.fine())?)
+        Some(rise + judge.accept(schedule, allowance - rise, self.climate.fine())?)
     }
 
     fn keep_sorted(&mut self, schedule: &mut Schedule, judge: &mut dyn Judge) {
@@ -175,10 +151,10 @@ impl Annealing {
         let changed =
             schedule.shop.task_ids().filter(|&task| sorted.start(task) != schedule.start(task));
         sorted.retimed = changed.map(|task| (task, schedule.timings[task as usize])).collect();
-        let rise = self.scale.score(&sorted.totals, self.strictness)
-            - self.scale.score(&schedule.totals, self.strictness);
-        if rise < self.temperature
-            && judge.accept(&sorted, self.temperature - rise, self.fine()).is_some()
+        let rise = self.scale.score(&sorted.totals, self.climate.strictness)
+            - self.scale.score(&schedule.totals, self.climate.strictness);
+        if rise < self.climate.temperature
+            && judge.accept(&sorted, self.climate.temperature - rise, self.climate.fine()).is_some()
         {
             sorted.changed = std::mem::take(&mut schedule.changed);
             sorted.commit();

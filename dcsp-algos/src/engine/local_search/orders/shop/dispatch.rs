@@ -3,6 +3,7 @@
 use super::model::{Mode, NEVER, NONE, Shop, TIMES, TaskId};
 use super::pools::Pools;
 use super::schedule::{Choice, Schedule};
+use crate::engine::local_search::orders::walk::Standing;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
@@ -11,15 +12,6 @@ use std::sync::Arc;
 const EAGERNESS: [f64; 4] = [0.0, 1.0, 4.0, 32.0];
 /// How often a task that has to wait for its machine lets others go first.
 const MAX_POSTPONEMENTS: u8 = 16;
-
-/// Where a task stands in a plan that is to be repaired, as far as that is known.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Standing {
-    pub mode: Option<u32>,
-    pub start: Option<i64>,
-    /// Whether it keeps that start even if the shop knows no reason to.
-    pub is_watched: bool,
-}
 
 /// The best of a few rules of priority, unless most tasks have a start, whose order they then keep.
 pub fn dispatch(shop: &Arc<Shop>, standings: &[Standing]) -> Schedule {
@@ -175,12 +167,7 @@ impl<'a> Dispatcher<'a> {
     fn append(&mut self, task: TaskId, number: u32, start: i64) {
         let mode = &self.shop.modes[number as usize];
         let (pause, standing) = (mode.pause_at(start), self.standings[task as usize]);
-        let release = standing.start.map_or(NEVER, |kept| match &mode.tariff {
-            _ if standing.is_watched => kept,
-            Some(tariff) if tariff.slope(kept) < 0.0 => kept,
-            Some(tariff) => tariff.aim_before(kept),
-            None => NEVER,
-        });
+        let release = standing.start.map_or(NEVER, |it| mode.release_near(it, standing.is_watched));
         self.order.push(task);
         self.choices[task as usize] = Choice { mode: number, release };
         self.times[task as usize] = (start, pause);

@@ -2,6 +2,7 @@
 
 use super::tariff::Tariff;
 use crate::adjacency::Lists;
+use dcsp_core::Value;
 use dcsp_core::global::Changeovers;
 use dcsp_core::values::{Span, ValueSet};
 use smallvec::SmallVec;
@@ -17,7 +18,7 @@ pub const NEVER: i64 = -1 << 60;
 /// Allowed starts, lengths and lags lie within this span.
 pub const TIMES: Span = Span::new(-1 << 52, 1 << 52);
 /// No task is pushed further than this, so that no time overflows.
-const LATEST: i64 = 1 << 56;
+pub const LATEST: i64 = 1 << 56;
 
 #[derive(Debug, Default)]
 pub struct Shop {
@@ -51,6 +52,24 @@ pub struct Mode {
     /// The cheapest mode of a task costs 0.
     pub cost: f64,
     pub tariff: Option<Arc<Tariff>>,
+    /// In a fleet, the vehicles that can do it.
+    pub access: Option<Box<Access>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Access {
+    pub vehicles: ValueSet,
+    /// What each costs, by its code.
+    pub fees: Option<Arc<Tariff>>,
+}
+
+impl Access {
+    /// `None` for a vehicle that cannot do it.
+    #[inline]
+    pub fn fee(&self, vehicle: Value) -> Option<f64> {
+        let fee = || self.fees.as_ref().map_or(0.0, |fees| fees.cost(vehicle));
+        self.vehicles.live().contains(vehicle).then(fee)
+    }
 }
 
 /// So many units of a pool, from some time after the start of a task.
@@ -135,7 +154,7 @@ impl Calendar {
 
 impl Mode {
     pub fn new(starts: ValueSet) -> Self {
-        let (demands, calendar, tariff) = Default::default();
+        let (demands, calendar, tariff, access) = Default::default();
         Self {
             is_absent: false,
             machine: NONE,
@@ -146,6 +165,7 @@ impl Mode {
             calendar,
             cost: 0.0,
             tariff,
+            access,
         }
     }
 
@@ -198,6 +218,16 @@ impl Mode {
     /// The starts that are worth waiting for.
     pub fn aims(&self) -> &[i64] {
         self.tariff.as_ref().map_or(&[], |tariff| &tariff.aims)
+    }
+
+    /// What a task waits for in order to start as it has: at just that time if it `keeps_start`.
+    pub fn release_near(&self, start: i64, keeps_start: bool) -> i64 {
+        match &self.tariff {
+            _ if keeps_start => start,
+            Some(tariff) if tariff.slope(start) < 0.0 => start,
+            Some(tariff) => tariff.aim_before(start),
+            None => NEVER,
+        }
     }
 
     pub fn takes_nothing(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use super::model::{Mode, NEVER, NONE, TaskId};
 use super::schedule::{Choice, Schedule};
+use crate::engine::local_search::orders::walk::Watched;
 use dcsp_core::Rng;
 use smallvec::SmallVec;
 
@@ -30,13 +31,6 @@ pub enum Move {
     Release,
     /// It waits a little longer, or less long.
     Delay,
-}
-
-/// What the rules outside the shop look at.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Watched {
-    pub starts: bool,
-    pub modes: bool,
 }
 
 impl Schedule {

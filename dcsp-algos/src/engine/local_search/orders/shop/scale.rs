@@ -90,7 +90,7 @@ fn typical_length(shop: &Shop) -> f64 {
 }
 
 /// The number of the positive amounts, and their mean.
-fn mean(amounts: impl Iterator<Item = f64>) -> (f64, f64) {
+pub fn mean(amounts: impl Iterator<Item = f64>) -> (f64, f64) {
     let (count, total) = amounts
         .filter(|&it| it > 0.0)
         .fold((0.0, 0.0), |(count, total), it| (count + 1.0, total + it));
