@@ -15,7 +15,7 @@ mod levels;
 pub mod local_search;
 mod membership;
 pub mod method;
-mod methods;
+pub mod methods;
 pub mod nearby;
 pub mod neighbourhoods;
 mod pairwise;

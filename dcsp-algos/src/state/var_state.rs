@@ -134,6 +134,11 @@ impl VarStates {
         self.states[var].current
     }
 
+    /// The value on which the running search found `var`.
+    pub fn origin(&self, var: VarSlot) -> Option<Value> {
+        self.origins.get(var).map_or(self.current(var), |origin| *origin)
+    }
+
     /// The variables that the running search has left elsewhere than it found them, and where that
     /// was.
     pub fn shifted(&self) -> impl Iterator<Item = (VarSlot, Option<Value>)> {

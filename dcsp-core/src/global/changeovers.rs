@@ -165,6 +165,12 @@ impl Changeovers {
         self.matrix.between(before, after)
     }
 
+    /// The amounts from one kind to each, if they are held.
+    #[inline]
+    pub fn row(&self, before: usize) -> Option<&[i64]> {
+        self.matrix.row(before)
+    }
+
     /// No amounts from one kind to another add up to less, with any known kinds between. For up to
     /// 256 kinds it is the shortest path.
     #[inline]
@@ -183,6 +189,7 @@ impl Changeovers {
     }
 
     /// Whether it is known that each amount is the same both ways.
+    #[inline]
     pub fn is_symmetric(&self) -> bool {
         self.matrix.is_symmetric()
     }

@@ -54,6 +54,7 @@ impl Matrix {
         self.largest
     }
 
+    #[inline]
     pub fn is_symmetric(&self) -> bool {
         self.is_symmetric
     }
@@ -65,6 +66,11 @@ impl Matrix {
             Some(function) => function(before, after).into(),
             None => self.amounts[before * self.kinds + after],
         }
+    }
+
+    #[inline]
+    pub fn row(&self, before: usize) -> Option<&[i64]> {
+        self.amounts.get(before.checked_mul(self.kinds)?..)?.get(..self.kinds)
     }
 
     pub fn typical(&self) -> f64 {

@@ -23,10 +23,11 @@ use super::Solve;
 use crate::engine::cliques::Cliques;
 use crate::engine::goal::Goal;
 use crate::engine::method::Method;
+use crate::engine::methods::routes_on;
 use crate::engine::nearby::Stakes;
 use crate::engine::repair::{Memory, Repaired, Start};
 use crate::engine::team::Team;
-use crate::engine::workspace::take_plan;
+use crate::engine::workspace::{Workspace, take_plan};
 use crate::search::repair::Snapshot;
 use crate::search::{Proof, Refutation, Search, Verdict};
 use comparing::Comparing;
@@ -190,7 +191,9 @@ impl LeastChange {
         }
         let mut seeds = search.vars.open.keys().collect_vec();
         search.enter(GREEDY_START);
-        let built = if plan.is_none() { greedy_start(search)? } else { Built::Nothing };
+        // The search on orders builds routes far faster, and better.
+        let has_routes = seeds.len() > MANY_OPEN && routes_on(&seeds, &search.split().0).is_some();
+        let built = if plan.is_none() && !has_routes { greedy_start(search)? } else { Built::Nothing };
         if built == Built::Whole {
             search.ledger.credit(GREEDY_START);
         }

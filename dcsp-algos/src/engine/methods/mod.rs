@@ -8,7 +8,7 @@ mod orders;
 mod pairwise;
 
 pub use local_search::LOCAL_SEARCH;
-pub use orders::ORDERS;
+pub use orders::{ORDERS, routes_on};
 
 use super::goal::Goal;
 use super::method::Method;

@@ -25,7 +25,7 @@ const PROBED_RULES: usize = 16;
 const PROVABLE: usize = 18;
 /// So a repair of routes is one annealing with this part of the effort, and a few more if it leaves
 /// out a visit that had a place. While the moves count alone, it gets less still.
-const HASTE: u64 = 100;
+const HASTE: u64 = 128;
 const MAX_ANNEALINGS: usize = 4;
 const PRELIMINARY: u64 = 8;
 
@@ -54,7 +54,7 @@ impl Orders {
     /// The work of an annealing, if this is a quick repair of routes under wishes.
     fn allowance(&self, goal: &Goal, workspace: &mut AnyWorkspace<'_, '_>) -> Option<u64> {
         let (source, meter) = workspace.split();
-        let known = self.routes.iter().filter(|&&var| source.vars.get(var).reference.is_some());
+        let known = self.routes.iter().filter(|&&var| source.vars.origin(var).is_some());
         let is_quick = !meter.budget.is_thorough() && !source.costs.is_empty();
         let haste = knob("HASTE", HASTE as f64) as u64 * if goal.counts_moves { PRELIMINARY } else { 1 };
         (is_quick && 2 * known.count() > self.routes.len()).then_some(meter.budget.repair_effort / haste)
@@ -64,7 +64,7 @@ impl Orders {
     fn leaves_out(&self, board: &Blackboard, source: &ProblemSource<'_>) -> bool {
         let changes = board.best.iter().flat_map(|best| best.0.iter().copied()).collect();
         let best = ProblemSource { overlay: Some(&changes), ..*source };
-        let is_lost = |var| best.current(var) == Some(UNPLACED) && source.vars.get(var).reference != Some(UNPLACED);
+        let is_lost = |var| best.current(var) == Some(UNPLACED) && source.vars.origin(var) != Some(UNPLACED);
         self.routes.iter().copied().any(is_lost)
     }
 
@@ -127,7 +127,7 @@ impl Method<AnyWorkspace<'_, '_>> for Orders {
 }
 
 /// The variables of a sequence with places that one of a few seeds is in.
-fn routes_on(seeds: &[VarSlot], source: &ProblemSource<'_>) -> Option<Vec<VarSlot>> {
+pub fn routes_on(seeds: &[VarSlot], source: &ProblemSource<'_>) -> Option<Vec<VarSlot>> {
     let probed = seeds.iter().step_by((seeds.len() / 4) | 1);
     let rules = probed.flat_map(|&seed| source.network.watches(seed)).filter(|it| it.incremental);
     let long = rules.map(|it| it.constraint).filter(|&rule| source.scope(rule).len() >= PROVABLE);

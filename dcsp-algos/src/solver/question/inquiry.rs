@@ -6,11 +6,9 @@ use crate::problem::Problem;
 use crate::solver::{NoPlan, Plan, Solver, Trial};
 use crate::stats::Stats;
 use crate::system::Stopwatch;
-use dcsp_core::builtin::Comparison;
 use dcsp_core::expression::Term;
 use dcsp_core::values::Span;
 use dcsp_core::{Builtin, ConstraintId, Error, Interrupt, Model, Value, VarId};
-use itertools::Itertools;
 
 /// Suggestions are for someone who waits with the mouse down, so under wishes each gets only this
 /// part of the effort of a repair.
@@ -97,19 +95,6 @@ impl<'s, M: Model, A: Algorithm> Inquiry<'s, M, A> {
         self.trial.add("the question", Builtin::from(has(var, value)))
     }
 
-    /// Adds the rule that at least `distance` of the variables have other values than these.
-    pub fn keep_away(&mut self, values: &[(VarId, Value)], distance: usize) -> Result<(), Error> {
-        let others = values.iter().map(|&(var, value)| has(var, value).negated()).collect_vec();
-        let rule = if distance == 1 {
-            Term::any(others)
-        } else {
-            let distance = Term::Constant(distance.try_into().unwrap_or(Value::MAX));
-            Term::sum(others.into_iter().map(|other| (1, other)), 0)
-                .compare(Comparison::AtLeast, distance)
-        };
-        self.trial.add("another plan", Builtin::from(rule)).map(drop)
-    }
-
     fn budget_left(&self) -> Budget {
         let whole = self.trial.budget.repair_effort(self.repair_effort);
         let time = whole.time.map(|limit| limit.saturating_sub(self.started.elapsed()));
@@ -117,6 +102,6 @@ impl<'s, M: Model, A: Algorithm> Inquiry<'s, M, A> {
     }
 }
 
-fn has(var: VarId, value: Value) -> Term {
+pub(super) fn has(var: VarId, value: Value) -> Term {
     Term::Variable(var).is_in(Span::one(value).into())
 }

@@ -21,6 +21,7 @@ mod inquiry;
 mod relaxations;
 mod review;
 mod suggestions;
+mod turns;
 mod why;
 
 pub use alternative::{Alternative, Edit};

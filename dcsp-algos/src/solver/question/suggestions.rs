@@ -1,12 +1,17 @@
 //! The cheapest plans that differ from each other, found one after another.
 
 use super::Alternative;
-use super::inquiry::Inquiry;
+use super::inquiry::{Inquiry, has};
+use super::turns::has_another_turn;
 use crate::algorithm::Algorithm;
+use crate::problem::Problem;
 use crate::score::Score;
 use crate::solver::{NoPlan, Plan, Solver};
+use dcsp_core::builtin::Comparison;
+use dcsp_core::expression::Term;
 use dcsp_core::model::{Entity, EntityKind, Holds};
-use dcsp_core::{Error, Model, Var, VarId, VarType};
+use dcsp_core::values::ValueSet;
+use dcsp_core::{Builtin, Constraint, Error, Model, Value, Values, Var, VarId, VarType};
 use itertools::Itertools;
 use std::borrow::Borrow;
 
@@ -72,12 +77,43 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         count: usize,
     ) -> Result<Suggestions<T>, Error> {
         self.intact()?.network().find_var(var.id())?;
-        let wanted = Wanted { vars: vec![var.id()], count, distance: 1, margin: None };
+        let wanted = Wanted { vars: vec![var.id()], count, unlike: Unlike::Values(1), margin: None };
         Inquiry::begin(self)?.in_haste(&wanted.vars).cheapest(&wanted, |plan| plan.value(var))
     }
 
+    /// The cheapest plan for each of some `slots` of values that has one, such as the hours that a
+    /// customer could be offered. A value that is in several slots stands for them all.
+    ///
+    /// ```
+    /// let mut solver: dcsp::Solver = dcsp::Solver::new();
+    /// let call = solver.add_var(540..720)?;
+    /// solver.add("after the meeting", call.at_least(615))?;
+    ///
+    /// let options = solver.suggest_slots(call, [540..600, 600..660, 660..720])?.options;
+    /// assert_eq!(options.iter().map(|option| option.value).collect::<Vec<_>>(), [615, 660]);
+    /// # Ok::<(), dcsp::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the handle is stale or foreign, or a slot has a value that is out of range.
+    pub fn suggest_slots<T: VarType>(
+        &mut self,
+        var: Var<T>,
+        slots: impl IntoIterator<Item: Into<Values<T::Placed>>>,
+    ) -> Result<Suggestions<T>, Error> {
+        self.intact()?.network().find_var(var.id())?;
+        let slots: Vec<_> = slots.into_iter().map(|slot| slot.into().codes_as::<T::Placed>()).try_collect()?;
+        let all = slots.iter().flat_map(ValueSet::spans).copied().collect();
+        let (vars, count) = (vec![var.id()], slots.len());
+        let wanted = Wanted { vars, count, unlike: Unlike::Slots(slots), margin: None };
+        let mut inquiry = Inquiry::begin(self)?.in_haste(&wanted.vars);
+        inquiry.trial.add("the slots", Builtin::from(Term::Variable(var.id()).is_in(all)))?;
+        inquiry.cheapest(&wanted, |plan| plan.value(var))
+    }
+
     /// As [`suggest`](Self::suggest), for all the variables of an entity together. Any two places
-    /// differ in at least one of them.
+    /// differ in at least one of them. The start of a task in a [sequence](dcsp_core::builtin::sequence)
+    /// counts as another only if the task then has another turn.
     ///
     /// # Errors
     /// If the handle is stale or foreign.
@@ -88,7 +124,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     ) -> Result<Suggestions<E>, Error> {
         let entity = entity.borrow();
         let vars = self.decisions(self.vars_of(Entity::id(entity))?);
-        let wanted = Wanted { vars, count, distance: 1, margin: None };
+        let wanted = Wanted { vars, count, unlike: Unlike::Places, margin: None };
         Inquiry::begin(self)?.in_haste(&wanted.vars).cheapest(&wanted, |plan| plan.get(entity))
     }
 
@@ -130,7 +166,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         distance: usize,
     ) -> Result<Alternatives, Error> {
         let vars = self.decisions(self.intact()?.network().vars().collect());
-        let wanted = Wanted { vars, count, distance: distance.max(1), margin: Some(margin) };
+        let wanted = Wanted { vars, count, unlike: Unlike::Values(distance.max(1)), margin: Some(margin) };
         let Suggestions { options, proved } =
             Inquiry::begin(self)?.cheapest(&wanted, |_| Ok(()))?;
         Ok(Alternatives { plans: options.into_iter().map(|option| option.plan).collect(), proved })
@@ -142,16 +178,46 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     }
 }
 
-/// Up to `count` plans, any two of which differ in `distance` of `vars`.
+/// How any two plans differ.
+enum Unlike {
+    /// In so many variables.
+    Values(usize),
+    /// In one, where a start differs if its task has another turn.
+    Places,
+    /// In the slot that the one variable is in.
+    Slots(Vec<ValueSet>),
+}
+
+/// Up to `count` plans that are unlike each other in `vars`.
 struct Wanted {
     vars: Vec<VarId>,
     count: usize,
-    distance: usize,
+    unlike: Unlike,
     /// How far above the best a score may lie.
     margin: Option<Score>,
 }
 
 impl Wanted {
+    /// That a plan is unlike the one that the variables rest on.
+    fn another<C: Constraint>(&self, problem: &Problem<C>) -> Term {
+        let value = |&var: &VarId| Some((var, problem.state.vars.current(var.slot())?));
+        let differences = self.vars.iter().filter_map(value).map(|(var, value)| match &self.unlike {
+            Unlike::Values(_) => has(var, value).negated(),
+            Unlike::Places => has_another_turn(problem, var).unwrap_or_else(|| has(var, value).negated()),
+            Unlike::Slots(slots) => {
+                let own = slots.iter().filter(|slot| slot.live().contains(value));
+                Term::Variable(var).is_in(own.flat_map(ValueSet::spans).copied().collect()).negated()
+            }
+        });
+        match self.unlike {
+            Unlike::Values(distance @ 2..) => {
+                let distance = Term::Constant(distance.try_into().unwrap_or(Value::MAX));
+                Term::sum(differences.map(|it| (1, it)), 0).compare(Comparison::AtLeast, distance)
+            }
+            _ => Term::any(differences),
+        }
+    }
+
     fn admits(&self, plan: &Alternative, best: &Alternative) -> bool {
         self.margin.clone().is_none_or(|margin| plan.score <= best.score.clone() + margin)
     }
@@ -168,14 +234,9 @@ impl<M: Model, A: Algorithm> Inquiry<'_, M, A> {
         while options.len() < wanted.count {
             let solves = if is_last_try { 1 } else { wanted.count - options.len() };
             let found = self.solve(&[], solves, |plan| {
-                let code = |&var: &VarId| Some((var, plan.problem.state.vars.current(var.slot())?));
-                (
-                    wanted.vars.iter().filter_map(code).collect_vec(),
-                    read(plan),
-                    Alternative::of(plan),
-                )
+                (wanted.another(plan.problem), read(plan), Alternative::of(plan))
             })?;
-            let Ok((values, value, plan)) = found else {
+            let Ok((another, value, plan)) = found else {
                 proved &= matches!(found, Err(NoPlan::Infeasible(_)));
                 break;
             };
@@ -195,7 +256,7 @@ impl<M: Model, A: Algorithm> Inquiry<'_, M, A> {
                 options.truncate(within);
                 break;
             }
-            self.keep_away(&values, wanted.distance)?;
+            self.trial.add("another plan", Builtin::from(another))?;
         }
         Ok(Suggestions { options, proved })
     }

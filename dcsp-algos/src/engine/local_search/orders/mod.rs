@@ -189,7 +189,7 @@ impl OrderSearch {
             && self.rest.is_cheapest()
     }
 
-    fn stride(&mut self, checker: Checker<'_>, meter: &Meter<'_>) {
+    fn stride(&mut self, checker: Checker<'_>, meter: &mut Meter<'_>) {
         let best = self.cost.map(|cost| cost as i128).or(self.known.map(|_| i128::MAX));
         let own_share = self.allowance.map_or(0.0, |it| self.rounds.work as f64 / it as f64);
         let is_unfinished = self.walk.is_unfinished();
@@ -215,6 +215,7 @@ impl OrderSearch {
             } else {
                 let judge = &mut Sitting { rest: &mut self.rest, layout: &self.layout, checker };
                 self.walk.step(judge, &mut self.rng);
+                meter.nodes += 1;
             }
             self.follow();
         }

@@ -35,16 +35,25 @@ impl Sequence {
         [b.task, a.task].into_iter().filter_map(|task| self.members.all().get(task))
     }
 
-    /// The tasks that may be able to mend a clash by coming between its two.
-    fn bridges(&self, [a, b]: &[Slot; 2], declared: &impl View) -> impl Iterator<Item = &Task> {
+    /// Those of the `candidates` that may be able to mend a clash by coming between its two.
+    fn bridges(
+        &self,
+        [a, b]: &[Slot; 2],
+        candidates: fn(&Task) -> bool,
+        declared: &impl View,
+    ) -> impl Iterator<Item = &Task> {
         let (resource, room) = (a.at.resource, a.room_before(b));
+        let gaps = move |kind| {
+            let gap = |(from, to)| i128::from(self.changeovers().least_between(from, to));
+            gap((a.kind, kind)) + gap((kind, b.kind))
+        };
         let fits = move |&(index, task): &(usize, &Task)| {
-            let kind = task.data.kind as usize;
-            let gaps = [(a.kind, kind), (kind, b.kind)]
-                .map(|(from, to)| i128::from(self.changeovers().least_between(from, to)));
-            ![a.task, b.task].contains(&index)
+            let left = || room - task.least_length(resource, declared).unwrap_or(0);
+            candidates(task)
+                && ![a.task, b.task].contains(&index)
+                && left() >= 0
+                && gaps(task.data.kind as usize) <= left()
                 && task.resource().domain(declared).contains(resource)
-                && gaps[0] + task.least_length(resource, declared).unwrap_or(0) + gaps[1] <= room
         };
         self.members.all().iter().enumerate().filter(fits).map(|(_, task)| task)
     }
@@ -87,9 +96,11 @@ impl Constraint for Sequence {
             self.tasks_of(clash).for_each(blame);
             return true;
         }
-        let settled = lanes.clashes().find(|clash| self.bridges(clash, resting).all(Task::rests));
+        let has_open_bridge =
+            |clash| lanes.open > 0 && self.bridges(clash, |it| !it.rests(), resting).next().is_some();
+        let settled = lanes.clashes().find(|clash| !has_open_bridge(clash));
         let Some(clash) = settled else { return false };
-        self.tasks_of(clash).chain(self.bridges(clash, resting)).for_each(&mut blame);
+        self.tasks_of(clash).chain(self.bridges(clash, |_| true, resting)).for_each(&mut blame);
         true
     }
 

@@ -7,7 +7,9 @@ use super::route::{Route, Stop};
 use super::routing::Routing;
 use crate::engine::local_search::lists::Pool;
 use crate::engine::local_search::orders::shop::model::{Mode, NEVER, NONE, TaskId};
+use crate::engine::local_search::orders::shop::tariff::Tariff;
 use dcsp_core::Rng;
+use dcsp_core::global::Changeovers;
 use smallvec::SmallVec;
 
 /// One place in so many is overlooked, so that the same visits do not always go back the same way.
@@ -24,6 +26,69 @@ pub struct Insertion {
     pub at: usize,
     pub stop: Stop,
     pub rise: f64,
+}
+
+/// The amounts to and from one place.
+struct Legs<'a> {
+    amounts: &'a Changeovers,
+    place: usize,
+    /// Those that are held in a row, which stays in the cache.
+    inward: Option<&'a [i64]>,
+    outward: Option<&'a [i64]>,
+}
+
+impl<'a> Legs<'a> {
+    fn new(amounts: &'a Changeovers, place: u32) -> Self {
+        let (place, outward) = (place as usize, amounts.row(place as usize));
+        Self { amounts, place, outward, inward: outward.filter(|_| amounts.is_symmetric()) }
+    }
+
+    #[inline(always)]
+    fn between(&self, previous: u32, next: u32) -> [i64; 2] {
+        let held = |row: Option<&[i64]>, other: u32| row?.get(other as usize).copied();
+        [
+            held(self.inward, previous).unwrap_or_else(|| self.amounts.between(previous as usize, self.place)),
+            held(self.outward, next).unwrap_or_else(|| self.amounts.between(self.place, next as usize)),
+        ]
+    }
+}
+
+/// A visit in one mode, as it is tried on one route after another.
+struct Candidate<'a> {
+    stop: Stop,
+    times: Legs<'a>,
+    /// Unless they are the times.
+    costs: Option<Legs<'a>>,
+    tariff: Option<&'a Tariff>,
+}
+
+impl Candidate<'_> {
+    /// The first position `from` one on at which the windows allow it, and it may add less than `ceiling`,
+    /// with the least that it adds. Or else how far it has looked.
+    #[inline(always)]
+    fn next_place(&self, stops: &[Stop], from: usize, weight: f64, ceiling: f64) -> Result<(usize, f64), usize> {
+        let Stop { window, length, .. } = self.stop;
+        for (pair, at) in stops[from - 1..].windows(2).zip(from..) {
+            let (previous, next) = (&pair[0], &pair[1]);
+            if previous.ready > window.high {
+                return Err(at);
+            }
+            if next.latest < window.low + length {
+                continue;
+            }
+            let drives = self.times.between(previous.places[0], next.places[0]);
+            let legs = self.costs.as_ref().map_or(drives, |it| it.between(previous.places[1], next.places[1]));
+            let (rise, start) = (weight * (legs[0] + legs[1] - next.leg) as f64, window.low.max(previous.ready + drives[0]));
+            if (rise < ceiling) & (start <= window.high) & (start + length + drives[1] <= next.latest) {
+                let tariff = self.tariff.filter(|it| it.aims.last() <= Some(&start));
+                let rise = rise + tariff.map_or(0.0, |tariff| tariff.cost(start));
+                if rise < ceiling {
+                    return Ok((at, rise));
+                }
+            }
+        }
+        Err(stops.len())
+    }
 }
 
 #[derive(Debug)]
@@ -95,7 +160,8 @@ impl Inserter {
     /// A visit that a move cannot afford, or that had no room before, seldom has it far away.
     fn is_worth_more(&self, task: TaskId, ceiling: f64, routing: &Routing, rng: &mut Rng) -> bool {
         let absence = routing.fleet.visits[task as usize].away.map_or(f64::INFINITY, |it| it.1);
-        self.vehicles.members().len() < routing.routes.len() && (ceiling >= absence || rng.one_in(8))
+        let is_urgent = ceiling >= absence && (absence.is_infinite() || routing.has_moved(task));
+        self.vehicles.members().len() < routing.routes.len() && (is_urgent || rng.one_in(8))
     }
 
     fn list_vehicles(&mut self, task: TaskId, is_wide: bool, routing: &mut Routing, rng: &mut Rng) {
@@ -170,6 +236,9 @@ impl Inserter {
             let Some(access) = &mode.access else { continue };
             let only = tied.or_else(|| fleet.vehicle(access.vehicles.live().fixed()?));
             let stop = fleet.stop(task, number).released_at(self.release(task, mode, &fleet, rng));
+            let (times, tariff) = (Legs::new(&fleet.times, mode.kind), mode.tariff.as_deref());
+            let costs = (!self.is_one_matrix).then(|| Legs::new(&fleet.costs, mode.kind));
+            let candidate = Candidate { stop, times, costs, tariff };
             let vehicles = if only.is_some() && vehicles.len() > 1 { only.as_slice() } else { vehicles };
             routing.work += 2 + vehicles.len() as u64 / 2;
             for &vehicle in vehicles.iter().filter(|it| only.is_none_or(|only| only == **it)) {
@@ -177,7 +246,7 @@ impl Inserter {
                 let has_room = route.room.iter().zip(&visit.sizes).all(|(room, size)| size <= room);
                 let fee = (has_room && !shunned.contains(&vehicle)).then(|| access.fee(code));
                 let Some(fee) = fee.flatten().map(|fee| fee + mode.cost) else { continue };
-                if let Some(found) = self.scan(vehicle, &stop, fee, ceiling, routing, rng) {
+                if let Some(found) = self.scan(vehicle, &candidate, fee, ceiling, routing, rng) {
                     (ceiling, best) = (found.rise, Some(found));
                 }
             }
@@ -203,18 +272,18 @@ impl Inserter {
     fn scan(
         &mut self,
         vehicle: u32,
-        stop: &Stop,
+        candidate: &Candidate<'_>,
         fee: f64,
         mut ceiling: f64,
         routing: &mut Routing,
         rng: &mut Rng,
     ) -> Option<Insertion> {
-        let (mut from, mut best) = (1, None);
+        let (stop, mut from, mut best) = (&candidate.stop, 1, None);
         loop {
             let (route, fleet) = (&routing.routes[vehicle as usize], &*routing.fleet);
             let price = if route.is_empty() { fleet.vehicles[vehicle as usize].price } else { 0.0 };
             let is_exact = stop.is_plain && route.verdict.is_plain && !fleet.has_limits();
-            let found = self.next_place(&route.stops, from, stop, ceiling - fee - price, fleet);
+            let found = candidate.next_place(&route.stops, from, self.weight, ceiling - fee - price);
             let (Ok((at, _)) | Err(at)) = found;
             routing.work += (at - from) as u64 / 4;
             let Ok((at, rise)) = found else { break };
@@ -232,52 +301,6 @@ impl Inserter {
             }
         }
         best.map(|at| Insertion { vehicle, at, stop: Stop { fee, ..*stop }, rise: ceiling })
-    }
-
-    /// The first position `from` one on at which the windows allow `stop`, and it adds less than
-    /// `ceiling`, with the least that it adds. Or else how far it has looked.
-    #[inline]
-    fn next_place(
-        &self,
-        stops: &[Stop],
-        from: usize,
-        stop: &Stop,
-        ceiling: f64,
-        fleet: &Fleet,
-    ) -> Result<(usize, f64), usize> {
-        let (place, window) = (stop.places[0] as usize, stop.window);
-        let mode = &fleet.shop.modes[stop.mode as usize];
-        // One row of a symmetric matrix holds all that is needed, and stays in the cache.
-        let into = |amounts: &dcsp_core::global::Changeovers, other: u32| match amounts.is_symmetric() {
-            true => amounts.between(place, other as usize),
-            false => amounts.between(other as usize, place),
-        };
-        for (pair, at) in stops[from - 1..].windows(2).zip(from..) {
-            let (previous, next) = (&pair[0], &pair[1]);
-            if previous.ready > window.high {
-                return Err(at);
-            } else if next.latest < window.low + stop.length {
-                continue;
-            }
-            let there = into(&fleet.times, previous.places[0]);
-            let onward = fleet.times.between(place, next.places[0] as usize);
-            let legs = match self.is_one_matrix {
-                true => there + onward,
-                false => {
-                    into(&fleet.costs, previous.places[1])
-                        + fleet.costs.between(place, next.places[1] as usize)
-                }
-            };
-            let (mut rise, start) = (self.weight * (legs - next.leg) as f64, window.low.max(previous.ready + there));
-            if rise < ceiling && start <= window.high && start + stop.length + onward <= next.latest {
-                let tariff = mode.tariff.as_ref().filter(|it| it.aims.last() <= Some(&start));
-                rise += tariff.map_or(0.0, |tariff| tariff.cost(start));
-                if rise < ceiling {
-                    return Ok((at, rise));
-                }
-            }
-        }
-        Err(stops.len())
     }
 
     /// What a stop adds at a position, if the route then keeps all its rules.

@@ -179,6 +179,11 @@ impl Routing {
         self.work += timer.work;
     }
 
+    /// Whether the open move has taken a task off a route, or put it on one.
+    pub fn has_moved(&self, task: TaskId) -> bool {
+        self.moved.iter().any(|it| it.0 == task)
+    }
+
     pub fn undo(&mut self) {
         for at in 0..self.touched.members().len() {
             let vehicle = self.touched.members()[at];

@@ -17,7 +17,9 @@ use std::sync::Arc;
 const RUIN: usize = 10;
 const SMALL_RUIN: usize = 3;
 /// How many places a single visit is offered to the judge at.
-const OFFERS: usize = 6;
+const OFFERS: usize = 8;
+/// How many of the visits that a change has disturbed are offered other places before all else.
+const FIRST_LOOKS: usize = 8;
 /// The first temperature as a part of a leg's cost, if each visit gets so many moves. With fewer it is
 /// lower, as there is no time to build up again what it melts.
 const HOT: f64 = 3.0;
@@ -42,6 +44,8 @@ pub struct FleetSearch {
     /// A typical step of the costs other than travel, in the fleet and also outside.
     own_step: f64,
     step: f64,
+    /// What it typically costs to leave a visit out. A breach must cost more.
+    absence: f64,
     is_judged: bool,
     /// The visits that have yet to be tried for the first time, the last first.
     pending: Vec<TaskId>,
@@ -66,6 +70,8 @@ impl FleetSearch {
         pending.sort_by_key(|&task| fleet.visits[task as usize].away.is_none());
         let movable = fleet.shop.task_ids().filter(|&it| !fleet.visits[it as usize].is_fixed);
         let disturbed = movable.clone().filter(|&task| standings[task as usize].is_disturbed);
+        let is_routed = |&task: &TaskId| routing.route_of[task as usize] != NONE;
+        pending.splice(..0, disturbed.clone().filter(is_routed).take(FIRST_LOOKS));
         Self {
             inserter: Inserter::new(&fleet, weight),
             climate: Climate { temperature: 1.0, strictness: 1.0, first_fine: 1.0 },
@@ -73,6 +79,7 @@ impl FleetSearch {
             movable: movable.collect(),
             absences: vec![1; standings.len()],
             step: own_step,
+            absence: typical_absence(&fleet),
             is_judged: false,
             moves: 0,
             loose: Vec::new(),
@@ -148,7 +155,8 @@ impl FleetSearch {
             self.routing.take_task(task);
             self.routing.take_related(&mut loose, rng);
             let ceiling = if offer < OFFERS { f64::INFINITY } else { f64::NEG_INFINITY };
-            let made = self.inserter.insert(task, (ceiling, offer > 2), &mut self.routing, rng);
+            let is_thorough = offer > 2 || self.moves == 0;
+            let made = self.inserter.insert(task, (ceiling, is_thorough), &mut self.routing, rng);
             for &other in &loose[1..] {
                 if self.routing.route_of[other as usize] == NONE {
                     self.inserter.insert(other, (ceiling, false), &mut self.routing, rng);
@@ -157,7 +165,7 @@ impl FleetSearch {
             let is_too_dear = self.score() >= limit + judge.stake(self.climate.fine());
             let is_accepted = self.settle(limit, lack, judge);
             let Some(made) = made.filter(|_| !is_accepted && !is_too_dear) else { break };
-            self.inserter.barred.push((made.vehicle, Some(made.at).filter(|_| rng.one_in(2))));
+            self.inserter.barred.push((made.vehicle, Some(made.at).filter(|_| self.moves == 0 || rng.one_in(2))));
         }
         self.inserter.barred.clear();
     }
@@ -202,7 +210,7 @@ impl Walk for FleetSearch {
         let leg = self.inserter.weight * totals.travel / legs.max(1) as f64;
         let units = [leg, knob("STEP", STEP) * self.step].into_iter().filter(|&unit| unit > 0.0);
         let (least, most) = units.minmax().into_option().unwrap_or((1.0, 1.0));
-        self.climate.first_fine = 8.0 * most;
+        self.climate.first_fine = 8.0 * most.max(self.absence);
         self.climate.note(is_feasible);
         let cold = knob("COLD", COLD) * least;
         self.climate.temperature = match phase {
@@ -224,7 +232,10 @@ impl Walk for FleetSearch {
     fn step(&mut self, judge: &mut dyn Judge, rng: &mut Rng) {
         self.routing.work += 8;
         if let Some(task) = self.pending.pop() {
-            if self.routing.route_of[task as usize] == NONE {
+            let is_optional = self.routing.fleet.visits[task as usize].away.is_some();
+            if self.routing.route_of[task as usize] != NONE || self.is_judged && is_optional {
+                self.relocate(task, judge, rng);
+            } else {
                 let lack = (self.routing.totals.broken, usize::MAX, 0);
                 self.inserter.insert(task, (f64::INFINITY, true), &mut self.routing, rng);
                 self.settle(f64::INFINITY, lack, judge);
@@ -275,7 +286,11 @@ fn typical_step(fleet: &Fleet) -> f64 {
     };
     let each = |task| fleet.ways(task).map(|(_, mode)| step(mode)).fold(0.0, f64::max);
     match mean(fleet.shop.task_ids().map(each)).1 {
-        0.0 if fleet.weight == 0.0 => mean(fleet.visits.iter().filter_map(|it| Some(it.away?.1))).1,
+        0.0 if fleet.weight == 0.0 => typical_absence(fleet),
         step => step,
     }
+}
+
+fn typical_absence(fleet: &Fleet) -> f64 {
+    mean(fleet.visits.iter().filter_map(|visit| Some(visit.away?.1))).1
 }

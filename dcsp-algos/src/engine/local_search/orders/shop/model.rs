@@ -68,7 +68,10 @@ impl Access {
     #[inline]
     pub fn fee(&self, vehicle: Value) -> Option<f64> {
         let fee = || self.fees.as_ref().map_or(0.0, |fees| fees.cost(vehicle));
-        self.vehicles.live().contains(vehicle).then(fee)
+        match self.vehicles.spans() {
+            [all] => all.contains(vehicle).then(fee),
+            _ => self.vehicles.live().contains(vehicle).then(fee),
+        }
     }
 }
 

@@ -79,6 +79,10 @@ impl Tariff {
 
     #[inline]
     fn piece(&self, start: i64) -> &Piece {
-        &self.pieces[self.pieces[1..].partition_point(|piece| piece.from <= start)]
+        let (later, has_begun) = (&self.pieces[1..], |piece: &Piece| piece.from <= start);
+        &self.pieces[match later.len() {
+            ..4 => later.iter().filter(|piece| has_begun(piece)).count(),
+            _ => later.partition_point(has_begun),
+        }]
     }
 }
