@@ -66,10 +66,10 @@ pub mod constraint {
 pub mod global {
     pub use dcsp_core::global::{Affine, BoundStore, Literal, Signed};
     pub use dcsp_core::global::{Cargo, DriverBreak, RouteDemand, RouteLimits, RouteRule};
-    pub use dcsp_core::global::{Shift, Terminus};
     pub use dcsp_core::global::{Cuts, Global, Resource};
     pub use dcsp_core::global::{Draft, Move, Part, Shape, Tracker, Worksheet};
     pub use dcsp_core::global::{Encoder, Inference, Integer, Propagator, Side};
+    pub use dcsp_core::global::{Shift, Terminus};
 }
 
 /// Every Rust snippet in the manual is a test.

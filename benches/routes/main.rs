@@ -62,7 +62,9 @@ fn replan(solver: &mut Solver<Visit>, region: &Region, rng: &mut Rng) -> Result<
         let (hit, began) = (&entities[rng.below(entities.len())], Instant::now());
         match (event % 3, solver.last_known(hit)?.start) {
             (1, _) => solver.remove_entity(hit).map(drop)?,
-            (2, Some(start)) => solver.edit(hit, |it| it.window = [start + 150, start + 600]).map(drop)?,
+            (2, Some(start)) => {
+                solver.edit(hit, |it| it.window = [start + 150, start + 600]).map(drop)?
+            }
             _ => solver.insert(new.clone()).map(drop)?,
         }
         let (edited, patient) = (began.elapsed(), Budget::new().time(Duration::from_secs(1)));
@@ -73,7 +75,10 @@ fn replan(solver: &mut Solver<Visit>, region: &Region, rng: &mut Rng) -> Result<
         gaps.push(100.0 * (quick - best) as f64 / best as f64);
     }
     let [median, worst] = [0.5, 1.0].map(|share| quantile(repairs.iter().copied(), share) / 1e3);
-    let (mean, most) = (gaps.iter().sum::<f64>() / gaps.len() as f64, gaps.iter().copied().fold(f64::MIN, f64::max));
+    let (mean, most) = (
+        gaps.iter().sum::<f64>() / gaps.len() as f64,
+        gaps.iter().copied().fold(f64::MIN, f64::max),
+    );
     println!("repairs: median {median:.1} ms, worst {worst:.1} ms");
     println!("above a second of search: {mean:.2}% in the mean, {most:.2}% at worst");
     println!("five suggestions: median {:.1} ms", quantile(suggestions, 0.5) / 1e3);

@@ -37,7 +37,9 @@ impl Region {
     pub fn new(kind: Kind, count: usize, spare: usize, rng: &mut Rng) -> Result<Self> {
         let side = (25.0 * (count as f64).powf(0.25)) as usize;
         let mut points = vec![[side as f64 / 2.0; 2]];
-        points.extend((0..count + spare).map(|_| [(); 2].map(|()| rng.below(10 * side) as f64 / 10.0)));
+        points.extend(
+            (0..count + spare).map(|_| [(); 2].map(|()| rng.below(10 * side) as f64 / 10.0)),
+        );
         let (closing, vans) = (1500 + 25 * side as u32, (count as u32).div_ceil(5));
         let (places, own) = (points.len(), points.clone());
         let between = move |from: usize, to: usize| distance(own[from], own[to]);
@@ -54,8 +56,10 @@ impl Region {
         let fleet = Fleet { roads, vans, capacity, closing, has_pairs, fair_share };
         let mut visits: Vec<_> = (1..places).map(|place| visit(kind, place, &fleet, rng)).collect();
         for [pickup, delivery] in visits.as_chunks_mut().0.iter_mut().filter(|_| has_pairs) {
-            (pickup.takes, pickup.brings, delivery.pickup) = (delivery.brings, 0, Some(pickup.place));
-            [pickup.window, delivery.window] = [pickup.window.min(delivery.window), pickup.window.max(delivery.window)];
+            (pickup.takes, pickup.brings, delivery.pickup) =
+                (delivery.brings, 0, Some(pickup.place));
+            [pickup.window, delivery.window] =
+                [pickup.window.min(delivery.window), pickup.window.max(delivery.window)];
         }
         Ok(Self { spare: visits.split_off(count), fleet, visits, points })
     }

@@ -21,15 +21,27 @@ pub struct History {
 pub fn small_town() -> Instance {
     let mut rng = Rng::new(7);
     let depot = Node { point: [50.0; 2], demand: 0, window: 0..=4800, service: 0 };
-    let customers = [[25, 30], [70, 20], [80, 70], [30, 75]].repeat(10).into_iter().map(|quarter| {
-        let (point, opens) = (quarter.map(|it| (it + rng.below(31) - 15) as f64), 600 * rng.below(6) as Time);
-        Node { point, demand: 1 + rng.below(9) as u32, window: opens..=opens + 1200, service: 100 }
-    });
+    let customers =
+        [[25, 30], [70, 20], [80, 70], [30, 75]].repeat(10).into_iter().map(|quarter| {
+            let (point, opens) =
+                (quarter.map(|it| (it + rng.below(31) - 15) as f64), 600 * rng.below(6) as Time);
+            Node {
+                point,
+                demand: 1 + rng.below(9) as u32,
+                window: opens..=opens + 1200,
+                service: 100,
+            }
+        });
     let nodes = [depot].into_iter().chain(customers).collect();
     Instance { nodes, depot: 0, vehicles: 6, capacity: 60, distances: None }
 }
 
-pub fn simulate(mut town: Town, budgets: Budgets, steps: u32, log: &mut impl Write) -> Result<History> {
+pub fn simulate(
+    mut town: Town,
+    budgets: Budgets,
+    steps: u32,
+    log: &mut impl Write,
+) -> Result<History> {
     let (mut solver, mut rng) = (Solver::<Visit>::new(), Rng::new(1));
     town.tell(&mut solver)?;
     let what = format!("{} visits with {} vans", town.visits.len(), town.tours.len());
@@ -40,9 +52,12 @@ pub fn simulate(mut town: Town, budgets: Budgets, steps: u32, log: &mut impl Wri
         let now = last_start / 2 / steps * (step + 1);
         let (news, event) = happen(&town, step, now, &mut rng);
         let mut later = town.after(&news)?;
-        let change = |solver: &mut _| later.tell(solver).map(|()| format!("minute {}: {event}", now / 10));
+        let change =
+            |solver: &mut _| later.tell(solver).map(|()| format!("minute {}: {event}", now / 10));
         let moved = |plan: Plan<'_, Visit>| {
-            let moved = plan.all::<Visit>().filter(|it| town.visits.get(&it.id).is_some_and(|old| old.van != it.van));
+            let moved = plan
+                .all::<Visit>()
+                .filter(|it| town.visits.get(&it.id).is_some_and(|old| old.van != it.van));
             format!("{} of the visits changed their van", moved.count())
         };
         let (is_kept, report) = replan(&mut solver, change, moved)?;
@@ -60,19 +75,34 @@ pub fn simulate(mut town: Town, budgets: Budgets, steps: u32, log: &mut impl Wri
 /// How far each van has come by `now`, and one event in words. The four kinds take turns.
 fn happen(town: &Town, step: u32, now: Time, rng: &mut Rng) -> (News, String) {
     let has_begun = |id: &&u32| town.visits[id].start <= Some(now);
-    let held = town.tours.iter().map(|it| it.visits.iter().take_while(has_begun).count().max(it.held)).collect_vec();
+    let held = town
+        .tours
+        .iter()
+        .map(|it| it.visits.iter().take_while(has_begun).count().max(it.held))
+        .collect_vec();
     let ends = town.tours.iter().zip(&held).map(|(tour, &held)| {
         let last = tour.visits[..held].last().map(|id| &town.visits[id]);
         last.and_then(|it| Some(it.start? + it.service)).unwrap_or(0).max(now).max(tour.ready)
     });
     let (mut ready, mut news) = (ends.collect_vec(), News::default());
     let busy = town.tours.iter().zip(&held).positions(|(tour, &held)| held < tour.visits.len());
-    let event = match rng.choose(&busy.collect_vec()).map(|van| (van, &town.visits[&town.tours[van].visits[held[van]]])) {
+    let event = match rng
+        .choose(&busy.collect_vec())
+        .map(|van| (van, &town.visits[&town.tours[van].visits[held[van]]]))
+    {
         None => "all is done".into(),
         Some((_, next)) if step.is_multiple_of(4) => {
             let ([x, y], id) = (town.map.points[next.place], town.map.points.len() as u32 + 1);
             let (demand, service, latest) = (next.demand, next.service, now + town.closing / 4);
-            news.add.push(Order { id, x: x + 4.0, y: y - 3.0, demand, earliest: now, latest, service });
+            news.add.push(Order {
+                id,
+                x: x + 4.0,
+                y: y - 3.0,
+                demand,
+                earliest: now,
+                latest,
+                service,
+            });
             format!("visit {id} is ordered")
         }
         Some((_, next)) if step % 4 == 1 => {

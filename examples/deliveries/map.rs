@@ -26,7 +26,9 @@ impl Map {
     pub fn with(&self, more: &[[f64; 2]]) -> Result<Self> {
         match more {
             [] => Ok(self.clone()),
-            _ if self.has_listed_distances => Err("the file has no distances to a new place".into()),
+            _ if self.has_listed_distances => {
+                Err("the file has no distances to a new place".into())
+            }
             _ => Ok(Self::as_the_crow_flies([&self.points, more].concat())),
         }
     }

@@ -23,8 +23,8 @@ pub struct Fleet {
 
 #[derive(Model, Clone, Debug, PartialEq)]
 #[model(facts = Fleet, unplaced_cost = 20_000, label = "visit {id}")]
-#[constraint(in_window = start.is_in(window))]
-#[constraint(van_is_running for &out in &facts.off_the_road = van.differs_from(out))]
+#[constraint(in_window = start.in_windows([window]))]
+#[constraint(van_is_running if !facts.off_the_road.is_empty() = van.not_in(&facts.off_the_road))]
 #[constraint(within_capacity(all)
     = bin_packing(all![(van, demand)]).with_capacities((0..).zip(facts.room.iter().copied())))]
 #[constraint(time_to_drive(all)

@@ -48,17 +48,23 @@ pub fn draw(title: &str, history: &History) -> String {
     for visit in last.visits.values() {
         let ([x, y], (class, words)) = (at(visit.place), fate(visit, first.visits.get(&visit.id)));
         let title = format!("<title>visit {}: {words}</title>", visit.id);
-        shapes.push(format!("<circle class=\"{class}\" cx=\"{x}\" cy=\"{y}\" r=\"8\">{title}</circle>\n"));
+        shapes.push(format!(
+            "<circle class=\"{class}\" cx=\"{x}\" cy=\"{y}\" r=\"8\">{title}</circle>\n"
+        ));
     }
     let [x, y] = at(last.depot).map(|it| it - 11.0);
-    let depot = format!("<rect x=\"{x}\" y=\"{y}\" width=\"22\" height=\"22\"><title>depot</title></rect>");
-    let map = format!("{LEGEND}\n<svg viewBox=\"0 0 1000 1000\">\n{}{depot}</svg>", shapes.concat());
+    let depot =
+        format!("<rect x=\"{x}\" y=\"{y}\" width=\"22\" height=\"22\"><title>depot</title></rect>");
+    let map =
+        format!("{LEGEND}\n<svg viewBox=\"0 0 1000 1000\">\n{}{depot}</svg>", shapes.concat());
     html::page(title, &history.penalties, &history.events, STYLE, &map)
 }
 
 /// What has become of a visit since the first plan, as a class and in words.
 fn fate(visit: &Visit, first: Option<&Visit>) -> (&'static str, String) {
-    let Some((van, start)) = visit.van.zip(visit.start) else { return ("left-out", "left out".into()) };
+    let Some((van, start)) = visit.van.zip(visit.start) else {
+        return ("left-out", "left out".into());
+    };
     let words = format!("van {van}, minute {}", start / 10);
     match first.map(|first| first.van) {
         None => ("new", words),

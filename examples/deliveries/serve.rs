@@ -9,8 +9,15 @@ use serde_json::{Value, json};
 use std::io::{BufRead, Write};
 
 /// Writes the `first` plan, and then a reply to each request. One that fails changes nothing.
-pub fn serve(mut town: Town, first: Budget, requests: impl BufRead, replies: &mut impl Write) -> Result<()> {
-    let mut reply = |reply: Value| replies.write_all(format!("{reply}\n").as_bytes()).and_then(|()| replies.flush());
+pub fn serve(
+    mut town: Town,
+    first: Budget,
+    requests: impl BufRead,
+    replies: &mut impl Write,
+) -> Result<()> {
+    let mut reply = |reply: Value| {
+        replies.write_all(format!("{reply}\n").as_bytes()).and_then(|()| replies.flush())
+    };
     let mut solver = Solver::<Visit>::new();
     town.tell(&mut solver)?;
     // A limit that passes before there is any plan is overstepped.
@@ -33,7 +40,6 @@ fn repair(town: &Town, request: &str, solver: &mut Solver<Visit>) -> Result<Town
     let mut town = town.after(&serde_json::from_str(request)?)?;
     town.tell(solver)?;
     town.follow(solver.solve().into_plan()?);
-    if std::env::var("STATS").is_ok() { eprintln!("{:?}", solver.stats()); }
     Ok(town)
 }
 

@@ -46,9 +46,11 @@ fn each_request_gets_a_repair_and_a_bad_one_changes_nothing() -> Result<()> {
         json!({"out": [0], "ready": [60, 450]}),
         json!({"cancel": [4], "out": []}),
     ];
-    let (town, mut output) = (Town::new(&Instance::parse(&Source::new("road", ROAD))?, 0), Vec::new());
+    let (town, mut output) =
+        (Town::new(&Instance::parse(&Source::new("road", ROAD))?, 0), Vec::new());
     serve::serve(town, Budget::new(), requests.iter().join("\n").as_bytes(), &mut output)?;
-    let replies: Vec<Value> = serde_json::Deserializer::from_slice(&output).into_iter().try_collect()?;
+    let replies: Vec<Value> =
+        serde_json::Deserializer::from_slice(&output).into_iter().try_collect()?;
     let expected = [
         json!({"routes": [[2, 3], []]}),
         json!({"error": "van 0 has only 2 visits"}),
@@ -63,7 +65,10 @@ fn each_request_gets_a_repair_and_a_bad_one_changes_nothing() -> Result<()> {
 #[test]
 fn a_file_that_is_not_understood_is_refused_with_its_line() {
     let refusal = |from, to| {
-        Instance::parse(&Source::new("road", &ROAD.replace(from, to))).map(drop).unwrap_err().to_string()
+        Instance::parse(&Source::new("road", &ROAD.replace(from, to)))
+            .map(drop)
+            .unwrap_err()
+            .to_string()
     };
     assert_eq!(refusal("3 20 50", "3 50 20"), "road:17: the window ends before it starts");
     assert_eq!(refusal("3 6 8", "2 6 8"), "road:9: this node has been given before");

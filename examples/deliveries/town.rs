@@ -61,14 +61,28 @@ impl Town {
         let customers = instance.nodes.iter().enumerate().filter(|&(place, _)| place != depot);
         let visits = customers.map(|(place, node)| {
             let (id, demand, service) = (place as u32 + 1, node.demand, node.service);
-            (id, Visit { id, place, demand, window: node.window.clone(), service, van: None, start: None })
+            (
+                id,
+                Visit {
+                    id,
+                    place,
+                    demand,
+                    window: node.window.clone(),
+                    service,
+                    van: None,
+                    start: None,
+                },
+            )
         });
         Self {
             map: Map::of(instance),
             closing: *hours.end(),
             capacity: instance.capacity,
             visits: visits.collect(),
-            tours: vec![Tour { ready: *hours.start(), ..Tour::default() }; instance.vehicles as usize],
+            tours: vec![
+                Tour { ready: *hours.start(), ..Tour::default() };
+                instance.vehicles as usize
+            ],
             depot,
             move_cost,
         }
@@ -87,15 +101,28 @@ impl Town {
         }
         for (order, place) in news.add.iter().zip(self.map.points.len()..) {
             let &Order { id, demand, earliest, latest, service, .. } = order;
-            let visit = Visit { id, place, demand, window: earliest..=latest, service, van: None, start: None };
+            let visit = Visit {
+                id,
+                place,
+                demand,
+                window: earliest..=latest,
+                service,
+                van: None,
+                start: None,
+            };
             if latest < earliest {
                 return Err(format!("visit {id}: its window ends before it starts").into());
             } else if town.visits.insert(id, visit).is_some() {
                 return Err(format!("there is a visit {id} already").into());
             }
         }
-        let (vans, lengths) = (town.tours.len(), [news.held.as_ref().map(Vec::len), news.ready.as_ref().map(Vec::len)]);
-        if lengths.iter().flatten().any(|&it| it != vans) || news.out.iter().flatten().any(|&it| it >= vans) {
+        let (vans, lengths) = (
+            town.tours.len(),
+            [news.held.as_ref().map(Vec::len), news.ready.as_ref().map(Vec::len)],
+        );
+        if lengths.iter().flatten().any(|&it| it != vans)
+            || news.out.iter().flatten().any(|&it| it >= vans)
+        {
             return Err(format!("there are {vans} vans").into());
         }
         for (van, tour) in town.tours.iter_mut().enumerate() {
@@ -111,9 +138,11 @@ impl Town {
 
     /// A visit that is held leaves the model, and its van goes on from there with the room that is left.
     pub fn tell(&self, solver: &mut Solver<Visit>) -> Result<()> {
-        let (mut roads, mut room, mut open) = (self.map.roads.clone(), Vec::new(), self.visits.clone());
+        let (mut roads, mut room, mut open) =
+            (self.map.roads.clone(), Vec::new(), self.visits.clone());
         for (van, tour) in (0 as Van..).zip(&self.tours) {
-            let held = tour.visits[..tour.held].iter().filter_map(|id| open.remove(id)).collect_vec();
+            let held =
+                tour.visits[..tour.held].iter().filter_map(|id| open.remove(id)).collect_vec();
             let place = held.last().map_or(self.depot, |visit| visit.place);
             roads.start_on(van, tour.ready, place)?;
             roads.end_on(van, self.closing.max(tour.ready), self.depot)?;

@@ -61,8 +61,10 @@ impl Instance {
         if count.get().max(head.vehicles.map_or(0, u32::from)) > MAX_NODES {
             return line.fail(format!("there may be at most {MAX_NODES} nodes and vehicles"));
         }
-        let node = Node { point: [0.0; 2], demand: 0, window: 0..=NEVER_CLOSES, service: head.service };
-        let (nodes, vehicles) = (vec![node; count.get() as usize], head.vehicles.unwrap_or(count).get());
+        let node =
+            Node { point: [0.0; 2], demand: 0, window: 0..=NEVER_CLOSES, service: head.service };
+        let (nodes, vehicles) =
+            (vec![node; count.get() as usize], head.vehicles.unwrap_or(count).get());
         let mut instance = Self { nodes, depot: 0, vehicles, capacity, distances: None };
 
         let mut seen = Vec::new();
@@ -92,12 +94,21 @@ impl Instance {
                 if is_near { Ok(()) } else { line.fail("a coordinate must lie within ten million") }
             },
             "DEMAND_SECTION" => |node, line| line.field("a demand").map(|it| node.demand = it),
-            "SERVICE_TIME_SECTION" => |node, line| tenths(line, "a time").map(|it| node.service = it),
+            "SERVICE_TIME_SECTION" => {
+                |node, line| tenths(line, "a time").map(|it| node.service = it)
+            }
             "TIME_WINDOW_SECTION" => |node, line| {
                 node.window = tenths(line, "an earliest time")?..=tenths(line, "a latest time")?;
-                if node.window.is_empty() { line.fail("the window ends before it starts") } else { Ok(()) }
+                if node.window.is_empty() {
+                    line.fail("the window ends before it starts")
+                } else {
+                    Ok(())
+                }
             },
-            other => return title.fail(format!("expected a section that is known here, found {other:?}")),
+            other => {
+                return title
+                    .fail(format!("expected a section that is known here, found {other:?}"));
+            }
         };
         let mut is_read = vec![false; self.nodes.len()];
         for _ in 0..self.nodes.len() {
@@ -125,14 +136,17 @@ impl Instance {
         line.end()?;
         match lines.clone().next() {
             Some(next) if next.rest() == ["-1"] => Ok(_ = lines.next()),
-            Some(next) if keyword(&next).parse::<u32>().is_ok() => next.fail("there may be only one depot"),
+            Some(next) if keyword(&next).parse::<u32>().is_ok() => {
+                next.fail("there may be only one depot")
+            }
             _ => Ok(()),
         }
     }
 
     fn read_distances(&mut self, lines: &mut Lines<'_>, head: &Head) -> Result<()> {
         let count = self.nodes.len();
-        let (wanted, mut listed) = (if head.is_triangle { count * (count - 1) / 2 } else { count * count }, Vec::new());
+        let (wanted, mut listed) =
+            (if head.is_triangle { count * (count - 1) / 2 } else { count * count }, Vec::new());
         while listed.len() < wanted {
             let mut line = lines.expect("the last distance")?;
             while line.has_more() && listed.len() < wanted {
@@ -159,8 +173,12 @@ impl Head {
         match (&*key.to_uppercase(), &*value.to_uppercase()) {
             ("NAME" | "COMMENT" | "NODE_COORD_TYPE" | "DISPLAY_DATA_TYPE", _) => {}
             ("TYPE", "CVRP" | "CVRPTW" | "VRPTW") => {}
-            ("EDGE_WEIGHT_TYPE", kind @ ("EUC_2D" | "EXPLICIT")) => self.is_explicit = kind == "EXPLICIT",
-            ("EDGE_WEIGHT_FORMAT", format @ ("FULL_MATRIX" | "LOWER_ROW")) => self.is_triangle = format == "LOWER_ROW",
+            ("EDGE_WEIGHT_TYPE", kind @ ("EUC_2D" | "EXPLICIT")) => {
+                self.is_explicit = kind == "EXPLICIT"
+            }
+            ("EDGE_WEIGHT_FORMAT", format @ ("FULL_MATRIX" | "LOWER_ROW")) => {
+                self.is_triangle = format == "LOWER_ROW"
+            }
             ("DIMENSION", _) => self.dimension = Some(line.parse(value, "a number of nodes")?),
             ("VEHICLES", _) => self.vehicles = Some(line.parse(value, "a number of vehicles")?),
             ("CAPACITY", _) => self.capacity = Some(line.parse(value, "a capacity")?),

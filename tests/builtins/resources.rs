@@ -69,29 +69,73 @@ impl Job {
     }
 }
 
-/// A matrix that may break the triangle inequality, and perhaps the kind that resource 1 starts on.
+/// A matrix that may break the triangle inequality, and perhaps a shift and charges for resource 1.
 #[derive(Clone, Copy)]
-struct Setups([[i64; 3]; 3], Option<(i64, usize)>);
+struct Setups {
+    rows: [[i64; 3]; 3],
+    start: Option<(i64, usize)>,
+    end: Option<(i64, Option<usize>)>,
+    price: i64,
+    idle_cost: i64,
+}
+
+/// The start, the end and the kind of a task, or of an end of a shift.
+type Stop = (i128, i128, Option<usize>);
 
 impl Setups {
     fn draw(draw: &mut Draw<'_, '_>) -> Self {
         let amounts = draw.pick(&[&[0][..], &[1, 2], &[0, 0, 1, 2, 5]]);
-        let rows = [(); 3].map(|()| [(); 3].map(|()| draw.pick(amounts)));
-        Self(rows, draw.coin().then(|| (draw.below(3) as i64, draw.below(3))))
+        Self {
+            rows: [(); 3].map(|()| [(); 3].map(|()| draw.pick(amounts))),
+            start: draw.coin().then(|| (draw.below(3) as i64, draw.below(3))),
+            end: draw
+                .coin()
+                .then(|| (4 + draw.below(8) as i64, draw.pick(&[None, Some(0), Some(2)]))),
+            price: draw.pick(&[0, 0, 1]),
+            idle_cost: draw.pick(&[0, 0, 2]),
+        }
     }
 
     fn changeovers(self) -> Changeovers {
-        let mut changeovers = Changeovers::new(self.0).unwrap();
-        self.1.into_iter().for_each(|(time, kind)| changeovers.start_on(1, time, kind).unwrap());
+        let mut changeovers = Changeovers::new(self.rows).unwrap();
+        self.start
+            .into_iter()
+            .for_each(|(time, kind)| changeovers.start_on(1, time, kind).unwrap());
+        match self.end {
+            Some((time, Some(kind))) => changeovers.end_on(1, time, kind).unwrap(),
+            Some((time, None)) => changeovers.end_by(1, time).unwrap(),
+            None => {}
+        }
+        changeovers.charge_use(1, self.price).unwrap();
+        changeovers.charge_idle(1, self.idle_cost).unwrap();
         changeovers
+    }
+
+    fn amount(self, from: Stop, to: Stop) -> i128 {
+        from.2.zip(to.2).map_or(0, |(from, to)| self.rows[from][to].into())
+    }
+
+    /// Each resource that has a task, with its tasks in order, and with those between the ends of its shift.
+    fn lanes(self, jobs: &[Job], point: &Point<'_>) -> Vec<(i128, Vec<(Stop, usize)>, Vec<Stop>)> {
+        let placed = jobs.iter().zip(0..).filter_map(|(job, number)| {
+            job.at(point)
+                .map(|(resource, start, end)| (resource, ((start, end, Some(job.kind)), number)))
+        });
+        let lanes = placed.sorted().into_group_map().into_iter().map(|(resource, tasks)| {
+            let ends = [self.start.map(|it| (it.0, Some(it.1))), self.end];
+            let [start, end] = ends
+                .map(|it| it.filter(|_| resource == 1).map(|it| (it.0.into(), it.0.into(), it.1)));
+            let stops = start.into_iter().chain(tasks.iter().map(|it| it.0)).chain(end).collect();
+            (resource, tasks, stops)
+        });
+        lanes.collect()
     }
 
     /// For any two neighbours, the time and the amount between them.
     fn between(self, jobs: &[Job], point: &Point<'_>) -> Vec<(i128, i128)> {
-        let first = self.1.map(|(time, kind)| ((1, time.into(), time.into()), kind));
-        let all = jobs.iter().filter_map(|job| Some((job.at(point)?, job.kind))).chain(first);
-        let pairs = all.sorted().tuple_windows().filter(|((a, _), (b, _))| a.0 == b.0);
-        pairs.map(|((a, from), (b, to))| (b.1 - a.2, self.0[from][to].into())).collect()
+        let pairs =
+            self.lanes(jobs, point).into_iter().flat_map(|it| it.2.into_iter().tuple_windows());
+        pairs.map(|(a, b)| (b.0 - a.1, self.amount(a, b))).collect()
     }
 }
 
@@ -163,8 +207,66 @@ fn changeovers_cost_what_lies_between_neighbours() {
         let (is_exact, limit) = (draw.coin(), draw.below(4) as i64);
         let cost = changeover_cost(jobs.iter().map(Job::task), setups.changeovers());
         Case::new(move || limited(cost.clone(), is_exact, limit)).meaning(move |point| {
-            let cost: i128 = setups.between(&jobs, point).iter().map(|pair| pair.1).sum();
+            let is_used = setups.lanes(&jobs, point).iter().any(|lane| lane.0 == 1);
+            let cost = setups.between(&jobs, point).iter().map(|pair| pair.1).sum::<i128>()
+                + i128::from(if is_used { setups.price } else { setups.idle_cost });
             cost == limit.into() || (!is_exact && cost < limit.into())
+        })
+    });
+}
+
+#[test]
+fn each_route_keeps_its_limits_and_its_break() {
+    conform(120, |draw| {
+        draw.extreme = false;
+        let (setups, jobs) = (Setups::draw(draw), draw.several(4, Job::draw));
+        let (rule, limit, opens) = (draw.below(4), draw.below(5) as i128, draw.below(5) as i128);
+        let tasks = jobs.iter().zip(0..).map(|(job, number)| match number % 3 {
+            0 => job.task().delivers(job.height),
+            1 => job.task().picks_up(job.height),
+            _ => job.task().drops(job.height),
+        });
+        let all = routes(tasks, setups.changeovers());
+        let build = move || match (rule, all.clone(), limit as i64) {
+            (0, all, limit) => all.length().at_most(limit),
+            (1, all, limit) => all.duration().at_most(limit),
+            (2, all, limit) => all.cargo().with_limits([(0, limit), (1, limit / 2)]),
+            (_, all, limit) => all.rest_for(limit, opens as i64..opens as i64 + limit + 2),
+        };
+        Case::new(build).meaning(move |point| {
+            setups.lanes(&jobs, point).into_iter().all(|(resource, tasks, stops)| {
+                let legs = stops.iter().tuple_windows().map(|(&a, &b)| setups.amount(a, b));
+                let (first, last) = (tasks[0].0, tasks[tasks.len() - 1].0);
+                let [start, end] =
+                    [setups.start.is_some(), setups.end.is_some()].map(|it| it && resource == 1);
+                match rule {
+                    0 => legs.sum::<i128>() <= limit,
+                    1 => {
+                        let out = if start { setups.amount(stops[0], first) } else { 0 };
+                        let back =
+                            if end { setups.amount(last, stops[stops.len() - 1]) } else { 0 };
+                        last.1 + back - first.0 + out <= limit
+                    }
+                    2 => (0..=tasks.len()).all(|done| {
+                        let on_board = tasks.iter().enumerate().map(|(at, &(_, job))| {
+                            let signs = [[1, 0], [0, 1], [0, -1]][job % 3];
+                            signs[usize::from(at < done)] * i128::from(jobs[job].height)
+                        });
+                        !(0..2).contains(&resource)
+                            || on_board.sum::<i128>() <= limit / (1 + resource)
+                    }),
+                    _ => (opens..=opens + 2).any(|from| {
+                        let lies_between = |(&a, &b): (&Stop, &Stop)| {
+                            a.1 <= from
+                                && from + limit <= b.0
+                                && setups.amount(a, b) + limit <= b.0 - a.1
+                        };
+                        from + limit <= stops[0].0
+                            || stops[stops.len() - 1].1 <= from
+                            || stops.iter().tuple_windows().any(lies_between)
+                    }),
+                }
+            })
         })
     });
 }

@@ -8,6 +8,7 @@ mod costs;
 mod domains;
 mod facts;
 mod optional;
+mod routes;
 #[path = "../support/seeds.rs"]
 mod seeds;
 mod shapes;

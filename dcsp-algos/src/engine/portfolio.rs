@@ -63,7 +63,7 @@ impl Portfolio {
         judge: Judge<'_, 'm>,
     ) -> Result<Ending, Interrupt> {
         let (start, mut limit) = (team.workspace().meter().work, end);
-        let (mut best, mut first_plan_at) = (None, None);
+        let (mut best, mut first_plan_at, mut insisting) = (None, None, None);
         loop {
             let now = team.workspace().meter().work;
             if let Some(plan) = self.board.best.as_ref().filter(|plan| Some(plan.1) != best) {
@@ -80,7 +80,8 @@ impl Portfolio {
                 return Ok(Ending::Unfinished);
             }
             team.workspace().meter().spend(0)?;
-            let (seat, method) = self.next(team).ok_or(Interrupt::NoMethodLeft)?;
+            let (seat, method) =
+                insisting.take().or_else(|| self.next(team)).ok_or(Interrupt::NoMethodLeft)?;
             let stage = team.workspace().ledger().enter(method.name, now);
             let work = self.shares.turn(method).min(end - now);
             let (turn, finder) = self.take_turn_beside_threads(seat, work, team);
@@ -98,6 +99,7 @@ impl Portfolio {
             match turn? {
                 Turn::Paused => {}
                 Turn::Postponed(times) => self.shares.postpone(method, times * work),
+                Turn::Insists => insisting = Some((seat, method)),
                 Turn::Settled => limit = 0,
                 Turn::Retired => self.shares.retire(method),
                 Turn::Refuted(rules) => {

@@ -40,7 +40,7 @@ pub struct Shift {
 }
 
 /// One end of a [`Shift`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Terminus {
     /// When the resource is ready, or must be back.
     pub time: Value,

@@ -32,8 +32,8 @@ mod worksheet;
 
 pub use bound_store::BoundStore;
 pub use breaks::Breaks;
-pub use capacities::Capacities;
 pub(crate) use breaks::ticks;
+pub use capacities::Capacities;
 pub use changeovers::{Changeovers, Shift, Terminus};
 pub use cuts::Cuts;
 pub use encoder::{Encoder, Integer, Side};

@@ -193,7 +193,8 @@ impl LeastChange {
         search.enter(GREEDY_START);
         // The search on orders builds routes far faster, and better.
         let has_routes = seeds.len() > MANY_OPEN && routes_on(&seeds, &search.split().0).is_some();
-        let built = if plan.is_none() && !has_routes { greedy_start(search)? } else { Built::Nothing };
+        let built =
+            if plan.is_none() && !has_routes { greedy_start(search)? } else { Built::Nothing };
         if built == Built::Whole {
             search.ledger.credit(GREEDY_START);
         }

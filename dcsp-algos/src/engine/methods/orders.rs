@@ -23,7 +23,9 @@ const PROBED_RULES: usize = 16;
 
 /// Nothing proves routes best, unless they have fewer variables than this.
 const PROVABLE: usize = 18;
-/// So a repair of routes is one annealing with this part of the effort, and a few more if it leaves
+/// So the other methods wait until it has done this much work for each variable.
+const HEAD_START: u64 = 200_000;
+/// And a repair of routes is one annealing with this part of the effort, and a few more if it leaves
 /// out a visit that had a place. While the moves count alone, it gets less still.
 const HASTE: u64 = 128;
 const MAX_ANNEALINGS: usize = 4;
@@ -56,28 +58,43 @@ impl Orders {
         let (source, meter) = workspace.split();
         let known = self.routes.iter().filter(|&&var| source.vars.origin(var).is_some());
         let is_quick = !meter.budget.is_thorough() && !source.costs.is_empty();
-        let haste = knob("HASTE", HASTE as f64) as u64 * if goal.counts_moves { PRELIMINARY } else { 1 };
-        (is_quick && 2 * known.count() > self.routes.len()).then_some(meter.budget.repair_effort / haste)
+        let haste =
+            knob("HASTE", HASTE as f64) as u64 * if goal.counts_moves { PRELIMINARY } else { 1 };
+        (is_quick && 2 * known.count() > self.routes.len())
+            .then_some(meter.budget.repair_effort / haste)
     }
 
     /// Whether the best plan leaves out a visit that is new, or had a place.
     fn leaves_out(&self, board: &Blackboard, source: &ProblemSource<'_>) -> bool {
         let changes = board.best.iter().flat_map(|best| best.0.iter().copied()).collect();
         let best = ProblemSource { overlay: Some(&changes), ..*source };
-        let is_lost = |var| best.current(var) == Some(UNPLACED) && source.vars.origin(var) != Some(UNPLACED);
+        let is_lost =
+            |var| best.current(var) == Some(UNPLACED) && source.vars.origin(var) != Some(UNPLACED);
         self.routes.iter().copied().any(is_lost)
     }
 
     /// Returns whether it has found a better plan.
-    fn search(&mut self, work: u64, board: &mut Blackboard, workspace: &mut AnyWorkspace<'_, '_>) -> Result<bool, Interrupt> {
-        let (Blackboard { goal, best, floor, local_search, .. }, before) = (&mut *board, workspace.meter().work);
-        let found = local_search.run(Space::Orders, goal, (best.as_ref(), *floor), work, workspace)?;
+    fn search(
+        &mut self,
+        work: u64,
+        board: &mut Blackboard,
+        workspace: &mut AnyWorkspace<'_, '_>,
+    ) -> Result<bool, Interrupt> {
+        let (Blackboard { goal, best, floor, local_search, .. }, before) =
+            (&mut *board, workspace.meter().work);
+        let found =
+            local_search.run(Space::Orders, goal, (best.as_ref(), *floor), work, workspace)?;
         self.spent += 1 + workspace.meter().work - before;
         Ok(found.is_some_and(|found| board.offer(found)))
     }
 
     /// `None` if the routes turn out to be none.
-    fn repair_routes(&mut self, allowance: u64, board: &mut Blackboard, workspace: &mut AnyWorkspace<'_, '_>) -> Result<Option<Turn>, Interrupt> {
+    fn repair_routes(
+        &mut self,
+        allowance: u64,
+        board: &mut Blackboard,
+        workspace: &mut AnyWorkspace<'_, '_>,
+    ) -> Result<Option<Turn>, Interrupt> {
         for _ in 0..if board.goal.counts_moves { 1 } else { MAX_ANNEALINGS } {
             let search = board.local_search.orders(&board.goal, workspace)?;
             let Some(search) = search.filter(|it| it.is_on_routes()) else { return Ok(None) };
@@ -95,7 +112,11 @@ impl Method<AnyWorkspace<'_, '_>> for Orders {
     fn profile(&self) -> Profile {
         let has_routes = !self.routes.is_empty();
         let share = if self.spent < self.credit { LEADING_SHARE } else { ORDERS.share };
-        Profile { share, delay: if self.is_first || has_routes { 0.0 } else { ORDERS.delay }, ..ORDERS }
+        Profile {
+            share,
+            delay: if self.is_first || has_routes { 0.0 } else { ORDERS.delay },
+            ..ORDERS
+        }
     }
 
     fn applies(&self, board: &Blackboard) -> bool {
@@ -109,7 +130,10 @@ impl Method<AnyWorkspace<'_, '_>> for Orders {
         board: &mut Blackboard,
         workspace: &mut AnyWorkspace<'_, '_>,
     ) -> Result<Turn, Interrupt> {
-        if self.spent == 0 && self.routes.is_empty() && !has_tasks(&board.goal.seeds, &workspace.split().0) {
+        if self.spent == 0
+            && self.routes.is_empty()
+            && !has_tasks(&board.goal.seeds, &workspace.split().0)
+        {
             (self.spent, self.waits) = (1, true);
             return Ok(Turn::Paused);
         }
@@ -122,7 +146,13 @@ impl Method<AnyWorkspace<'_, '_>> for Orders {
         if self.search(work, board, workspace)? && !board.goal.counts_moves {
             self.credit = self.spent.saturating_mul(CREDIT);
         }
-        Ok(Turn::Paused)
+        let is_ahead = self.spent >= HEAD_START * self.routes.len() as u64;
+        let has_plan = board.best.is_some() && !board.local_search.lacks_orders();
+        Ok(if has_plan && !is_ahead && !board.goal.is_only_for_moves() {
+            Turn::Insists
+        } else {
+            Turn::Paused
+        })
     }
 }
 

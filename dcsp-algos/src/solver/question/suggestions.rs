@@ -77,7 +77,8 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         count: usize,
     ) -> Result<Suggestions<T>, Error> {
         self.intact()?.network().find_var(var.id())?;
-        let wanted = Wanted { vars: vec![var.id()], count, unlike: Unlike::Values(1), margin: None };
+        let wanted =
+            Wanted { vars: vec![var.id()], count, unlike: Unlike::Values(1), margin: None };
         Inquiry::begin(self)?.in_haste(&wanted.vars).cheapest(&wanted, |plan| plan.value(var))
     }
 
@@ -102,7 +103,8 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         slots: impl IntoIterator<Item: Into<Values<T::Placed>>>,
     ) -> Result<Suggestions<T>, Error> {
         self.intact()?.network().find_var(var.id())?;
-        let slots: Vec<_> = slots.into_iter().map(|slot| slot.into().codes_as::<T::Placed>()).try_collect()?;
+        let slots: Vec<_> =
+            slots.into_iter().map(|slot| slot.into().codes_as::<T::Placed>()).try_collect()?;
         let all = slots.iter().flat_map(ValueSet::spans).copied().collect();
         let (vars, count) = (vec![var.id()], slots.len());
         let wanted = Wanted { vars, count, unlike: Unlike::Slots(slots), margin: None };
@@ -166,7 +168,8 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         distance: usize,
     ) -> Result<Alternatives, Error> {
         let vars = self.decisions(self.intact()?.network().vars().collect());
-        let wanted = Wanted { vars, count, unlike: Unlike::Values(distance.max(1)), margin: Some(margin) };
+        let wanted =
+            Wanted { vars, count, unlike: Unlike::Values(distance.max(1)), margin: Some(margin) };
         let Suggestions { options, proved } =
             Inquiry::begin(self)?.cheapest(&wanted, |_| Ok(()))?;
         Ok(Alternatives { plans: options.into_iter().map(|option| option.plan).collect(), proved })
@@ -201,14 +204,19 @@ impl Wanted {
     /// That a plan is unlike the one that the variables rest on.
     fn another<C: Constraint>(&self, problem: &Problem<C>) -> Term {
         let value = |&var: &VarId| Some((var, problem.state.vars.current(var.slot())?));
-        let differences = self.vars.iter().filter_map(value).map(|(var, value)| match &self.unlike {
-            Unlike::Values(_) => has(var, value).negated(),
-            Unlike::Places => has_another_turn(problem, var).unwrap_or_else(|| has(var, value).negated()),
-            Unlike::Slots(slots) => {
-                let own = slots.iter().filter(|slot| slot.live().contains(value));
-                Term::Variable(var).is_in(own.flat_map(ValueSet::spans).copied().collect()).negated()
-            }
-        });
+        let differences =
+            self.vars.iter().filter_map(value).map(|(var, value)| match &self.unlike {
+                Unlike::Values(_) => has(var, value).negated(),
+                Unlike::Places => {
+                    has_another_turn(problem, var).unwrap_or_else(|| has(var, value).negated())
+                }
+                Unlike::Slots(slots) => {
+                    let own = slots.iter().filter(|slot| slot.live().contains(value));
+                    Term::Variable(var)
+                        .is_in(own.flat_map(ValueSet::spans).copied().collect())
+                        .negated()
+                }
+            });
         match self.unlike {
             Unlike::Values(distance @ 2..) => {
                 let distance = Term::Constant(distance.try_into().unwrap_or(Value::MAX));

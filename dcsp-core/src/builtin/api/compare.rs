@@ -10,8 +10,11 @@ use crate::builtin::parts::gap::Gap;
 use crate::builtin::parts::limit::Limit;
 use crate::builtin::rules::{pair::Pair, unary::Unary};
 use crate::values::PLACED;
-use crate::{Domain, Numeric, Value, Values, Var, VarId, VarType};
+use crate::values::Span;
+use crate::{Domain, Error, Numeric, Value, Values, Var, VarId, VarType};
+use std::borrow::Borrow;
 use std::fmt;
+use std::ops::RangeInclusive;
 
 /// Rules on one variable. Each holds while a variable in it is unplaced.
 ///
@@ -39,6 +42,24 @@ impl<T: VarType> Var<T> {
     /// The rule that this takes one of `values`.
     pub fn is_in(self, values: impl Into<Values<T::Placed>>) -> Builtin {
         self.membership(&values.into(), true)
+    }
+
+    /// As [`is_in`](Self::is_in), for time windows that come from data. One that ends before it starts
+    /// is [`Error::BadData`](crate::Error::BadData), and not just empty.
+    pub fn in_windows(
+        self,
+        windows: impl IntoIterator<Item: Borrow<RangeInclusive<T::Placed>>>,
+    ) -> Builtin {
+        let span = |window: &RangeInclusive<T::Placed>| {
+            let ends = window.start().to_value().zip(window.end().to_value());
+            let (start, end) = ends.ok_or(Error::ValueOutOfRange)?;
+            let fault = || format!("ends at {end}, before it starts at {start}");
+            (start <= end)
+                .then_some(Span::new(start, end))
+                .ok_or_else(|| Error::bad_data(None, "window", fault()))
+        };
+        let times: Result<_, _> = windows.into_iter().map(|it| span(it.borrow())).collect();
+        Builtin::build(|| Ok(Kind::Set(Unary::new(self.id(), times?, true))))
     }
 
     /// The rule that this takes none of `values`.

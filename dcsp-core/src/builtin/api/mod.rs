@@ -23,6 +23,8 @@ mod table;
 mod task;
 mod tuple;
 
+#[doc(hidden)]
+pub use crate::builtin::rules::circuit::RoundTrip;
 pub use crate::builtin::rules::sequence::route::{Route, Stop};
 pub use crate::global::{Breaks, Capacities, Changeovers};
 pub use between::Between;

@@ -59,7 +59,10 @@ impl Routes {
     /// The most that each vehicle has on board, by what its tasks [deliver](Task::delivers),
     /// [pick up](Task::picks_up) and [drop](Task::drops).
     pub fn cargo(self) -> RouteAmount {
-        RouteAmount { routes: self, demand: |limits, cargo| RouteDemand::Cargo(limits, cargo.into()) }
+        RouteAmount {
+            routes: self,
+            demand: |limits, cargo| RouteDemand::Cargo(limits, cargo.into()),
+        }
     }
 
     /// The rule that each driver rests for `length` at a stretch `during` these times, without work

@@ -116,7 +116,8 @@ impl Task {
     fn carries<N>(self, amount: Operand<N>, each: Cargo) -> Self {
         Self(self.0.and_then(|task| {
             let amount = natural("cargo", amount.constant()?)?;
-            let add = |sum: i64, each: i64| sum.checked_add(each * amount).ok_or(Error::ValueOutOfRange);
+            let add =
+                |sum: i64, each: i64| sum.checked_add(each * amount).ok_or(Error::ValueOutOfRange);
             let from_start = add(task.cargo.from_start, each.from_start)?;
             let cargo = Cargo { from_start, change: add(task.cargo.change, each.change)? };
             Ok(Checked { cargo, ..task })

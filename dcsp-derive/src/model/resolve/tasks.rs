@@ -17,6 +17,10 @@ impl Resolver<'_> {
             }
             Expr::MethodCall(call) if call.method == "of_kind" => (&["kind"], &call.args),
             Expr::MethodCall(call) if call.method == "with_height" => (&["height"], &call.args),
+            Expr::MethodCall(call) if call.method == "in_windows" => match call.args.first() {
+                Some(Expr::Array(list)) if list.elems.len() == 1 => (&["window"], &list.elems),
+                _ => (&["window"], &call.args),
+            },
             Expr::MethodCall(call) if CARGO_METHODS.iter().any(|it| call.method == it) => {
                 (&["cargo"], &call.args)
             }

@@ -1,7 +1,8 @@
 //! Which variables of the subproblem the tasks of a shop stand for.
 
 use super::shop::model::{Shop, TIMES, TaskId};
-use super::walk::{Placement, Standing};
+use super::tour::Tour;
+use super::walk::{Arrangement, Placement, Standing, Visitor};
 use crate::adjacency::Lists;
 use dcsp_core::{UNPLACED, Value};
 
@@ -17,9 +18,36 @@ pub struct Layout {
     /// The variables that keep one value throughout, and those that are nothing to any task.
     pub fixed: Vec<(u32, Value)>,
     pub others: Vec<u32>,
+    /// If the tasks are the nodes of a circuit. The settings then only say which variables a task has.
+    pub tour: Option<Tour>,
 }
 
+pub type Setter<'a> = &'a mut dyn FnMut(u32, Value);
+
 impl Layout {
+    /// Hands out the variables of the tasks that `show` shows, or all those of a tour. Returns the work
+    /// that the tasks do not account for.
+    pub fn decode(
+        &self,
+        tasks: &dyn Arrangement,
+        show: impl FnOnce(Visitor<'_>),
+        set: Setter<'_>,
+    ) -> u64 {
+        if let Some(tour) = &self.tour {
+            return tour.decode(tasks, set);
+        }
+        show(&mut |task, at| self.values(task, at).for_each(|(var, value)| set(var, value)));
+        0
+    }
+
+    /// Where the tasks stand if the variables have these values.
+    pub fn standings(&self, shop: &Shop, value: &dyn Fn(u32) -> Option<Value>) -> Vec<Standing> {
+        match &self.tour {
+            Some(tour) => tour.standings(shop, value),
+            None => shop.task_ids().map(|task| self.standing(task, shop, value)).collect(),
+        }
+    }
+
     /// The variables of a task, with their values if it is placed so.
     #[inline]
     pub fn values(&self, task: TaskId, at: Placement) -> impl Iterator<Item = (u32, Value)> {
@@ -35,6 +63,12 @@ impl Layout {
         self.values(task, any).map(|(var, _)| var)
     }
 
+    /// The variables that say when the tasks run, or in which order.
+    pub fn times(&self) -> impl Iterator<Item = u32> {
+        let successors = self.tour.iter().flat_map(|tour| &tour.successors);
+        self.starts.iter().chain(successors).flatten().copied()
+    }
+
     /// Whether a variable of `task` can have this value in `mode`.
     pub fn allows(&self, task: TaskId, mode: u32, (var, value): (u32, Value)) -> bool {
         match self.starts[task as usize] == Some(var) {
@@ -43,8 +77,7 @@ impl Layout {
         }
     }
 
-    /// Where a task stands if the variables have these values.
-    pub fn standing(
+    fn standing(
         &self,
         task: TaskId,
         shop: &Shop,

@@ -10,6 +10,7 @@ mod rest;
 mod shop;
 #[cfg(test)]
 mod tests;
+mod tour;
 mod walk;
 
 pub use fleet::search::knob;
@@ -28,9 +29,9 @@ use itertools::Itertools;
 use layout::Layout;
 use reading::{Model, Reading};
 use rest::{Rest, Sitting};
-use shop::model::Shop;
+use shop::model::{Shop, TaskId};
 use shop::search::ShopSearch;
-use walk::{Phase, Standing, Walk};
+use walk::{Phase, Placement, Visitor, Walk};
 
 /// The work between two looks at the meter and the rounds.
 const STRIDE: u64 = 2000;
@@ -53,6 +54,8 @@ pub struct OrderSearch {
     values: Vec<Value>,
     cost: Option<f64>,
     has_news: bool,
+    /// Room for the tasks in which a plan differs from the best before it.
+    changed: Vec<(TaskId, Placement)>,
     /// The true cost of the last plan that was reported or adopted.
     known: Option<i128>,
     /// A better plan from elsewhere, from which it has yet to go on.
@@ -75,7 +78,8 @@ impl OrderSearch {
         let (is_on_routes, mut rng) = (matches!(model, Model::Fleet(_)), Rng::new(seed));
         let mut walk = begin(model, &layout, problem, &mut rng);
         let (tasks, own_rng) = ((&layout, walk.shop()), Rng::new(rng.bits()));
-        let rest = Rest::new(problem, (rules, costs), &definitions, tasks, own_rng, checker, meter)?;
+        let rest =
+            Rest::new(problem, (rules, costs), &definitions, tasks, own_rng, checker, meter)?;
         let in_domain = |var: u32| {
             let domain = problem.variables[var as usize].domain.live();
             current(problem, var).filter(|&value| domain.contains(value)).unwrap_or(domain.min())
@@ -89,6 +93,7 @@ impl OrderSearch {
             allowance: None,
             cost: None,
             has_news: false,
+            changed: Vec::new(),
             known: None,
             adopted: None,
             layout,
@@ -115,11 +120,10 @@ impl OrderSearch {
 
     fn go_to(&mut self, values: &[Value], checker: Checker<'_>) {
         let (value, layout) = (|var: u32| Some(values[var as usize]), &self.layout);
-        let standing = |task| Standing {
-            is_watched: layout.starts[task as usize].is_some_and(|var| self.rest.watches(var)),
-            ..layout.standing(task, self.walk.shop(), value)
-        };
-        let standings = self.walk.shop().task_ids().map(standing).collect_vec();
+        let mut standings = layout.standings(self.walk.shop(), &value);
+        for (standing, start) in standings.iter_mut().zip(&layout.starts) {
+            standing.is_watched = start.is_some_and(|var| self.rest.watches(var));
+        }
         self.walk.go_to(&standings);
         self.walk.attune(self.rest.watched(layout, self.walk.shop()));
         self.settle_in(&value, checker);
@@ -127,7 +131,7 @@ impl OrderSearch {
 
     /// Brings the rest to where the walk is.
     fn settle_in(&mut self, value: &dyn Fn(u32) -> Option<Value>, checker: Checker<'_>) {
-        self.rest.start_from(&*self.walk, &self.layout, value, checker);
+        self.rest.start_from(self.walk.arrangement(), &self.layout, value, checker);
         self.follow();
     }
 
@@ -141,10 +145,11 @@ impl OrderSearch {
         let Some(cost) = self.walk.cost().map(|cost| cost + self.rest.cost()) else { return };
         if self.cost.is_none_or(|best| cost < best) && self.rest.is_feasible() {
             (self.cost, self.has_news) = (Some(cost), true);
-            self.walk.each_changed(&mut |task, placement| {
-                let values = self.layout.values(task, placement);
-                values.for_each(|(var, value)| self.values[var as usize] = value);
-            });
+            self.changed.clear();
+            self.walk.each_changed(&mut |task, at| self.changed.push((task, at)));
+            let show = |visit: Visitor<'_>| self.changed.iter().for_each(|it| visit(it.0, it.1));
+            let set = &mut |var, value| self.values[var as usize] = value;
+            *self.walk.work() += self.layout.decode(self.walk.arrangement(), show, set);
             self.rest.write_others(&mut self.values);
         }
     }
@@ -171,13 +176,15 @@ impl OrderSearch {
         let (problem, rng) = (self.verifier.problem(), Rng::new(self.rng.bits()));
         let tasks = (&self.layout, self.walk.shop());
         self.cost = None;
-        self.rest = Rest::new(problem, (rules, costs), &self.definitions, tasks, rng, checker, meter)?;
+        self.rest =
+            Rest::new(problem, (rules, costs), &self.definitions, tasks, rng, checker, meter)?;
         self.go_to(&self.values.clone(), checker);
         Ok(None)
     }
 
     fn pay(&mut self, meter: &mut Meter<'_>) -> Result<(), Interrupt> {
-        let work = std::mem::take(self.walk.work()) + std::mem::take(&mut self.rest.graph().state.work);
+        let work =
+            std::mem::take(self.walk.work()) + std::mem::take(&mut self.rest.graph().state.work);
         self.rounds.work += work;
         meter.spend(WORK_UNIT * work)
     }
@@ -193,9 +200,12 @@ impl OrderSearch {
         let best = self.cost.map(|cost| cost as i128).or(self.known.map(|_| i128::MAX));
         let own_share = self.allowance.map_or(0.0, |it| self.rounds.work as f64 / it as f64);
         let is_unfinished = self.walk.is_unfinished();
-        let is_new_round = !is_unfinished && self.rounds.revise(best, meter.share_spent().max(own_share));
+        let is_new_round =
+            !is_unfinished && self.rounds.revise(best, meter.share_spent().max(own_share));
         let is_annealing = self.rounds.method == Method::Annealing;
-        if let Some(values) = self.adopted.take_if(|_| is_new_round || !is_annealing && !is_unfinished) {
+        if let Some(values) =
+            self.adopted.take_if(|_| is_new_round || !is_annealing && !is_unfinished)
+        {
             self.cost = None;
             self.go_to(&values, checker);
         } else if is_new_round && self.cost.is_some() {
@@ -209,9 +219,15 @@ impl OrderSearch {
         self.walk.set_phase(phase, self.is_feasible());
         let (had_plan, climate) = (self.cost.is_some(), self.walk.climate());
         let others = self.rest.share_of_others(self.layout.starts.len());
-        while *self.walk.work() + self.rest.graph().state.work < STRIDE && had_plan == self.cost.is_some() {
+        while *self.walk.work() + self.rest.graph().state.work < STRIDE
+            && had_plan == self.cost.is_some()
+        {
             if others > 0.0 && (self.rng.below(1024) as f64) < 1024.0 * others {
-                self.rest.step(climate.temperature * exponential(&mut self.rng), climate.fine(), checker);
+                self.rest.step(
+                    climate.temperature * exponential(&mut self.rng),
+                    climate.fine(),
+                    checker,
+                );
             } else {
                 let judge = &mut Sitting { rest: &mut self.rest, layout: &self.layout, checker };
                 self.walk.step(judge, &mut self.rng);
@@ -271,19 +287,20 @@ fn current(problem: &Subproblem, var: u32) -> Option<Value> {
     variable.current.or(variable.reference).or(variable.hint)
 }
 
-/// The walk from the current values. Where no start has a reference, those are worth no more than a
+/// The walk from the current values. Where no time has a reference, those are worth no more than a
 /// fresh beginning.
 fn begin(model: Model, layout: &Layout, problem: &Subproblem, rng: &mut Rng) -> Box<dyn Walk> {
     let reference = |var: u32| problem.variables[var as usize].reference;
     let standings = |shop: &Shop, value: &dyn Fn(u32) -> Option<Value>| {
-        let standing = |task| Standing {
-            is_disturbed: layout.variables(task, shop).any(|var| value(var) != reference(var)),
-            ..layout.standing(task, shop, value)
-        };
-        shop.task_ids().map(standing).collect_vec()
+        let mut standings = layout.standings(shop, value);
+        for (task, standing) in (0..).zip(&mut standings) {
+            standing.is_disturbed =
+                layout.variables(task, shop).any(|var| value(var) != reference(var));
+        }
+        standings
     };
     let kept = |shop: &Shop| standings(shop, &|var| current(problem, var));
-    let is_first = layout.starts.iter().flatten().all(|&var| reference(var).is_none());
+    let is_first = layout.times().all(|var| reference(var).is_none());
     let fresh = |shop: &Shop| is_first.then(|| standings(shop, &|_| None));
     match model {
         Model::Shop(shop) => {

@@ -4,7 +4,7 @@
 use super::layout::Layout;
 use super::shop::model::{NONE, Shop, TaskId};
 use super::shop::schedule::Schedule;
-use super::walk::{Judge, OpenMove, Placement, Walk, Watched};
+use super::walk::{Arrangement, Judge, Watched};
 use crate::engine::local_search::compile::{Definition, compile};
 use crate::engine::local_search::graph::Graph;
 use crate::engine::local_search::graph::blame::Proposal;
@@ -107,7 +107,8 @@ impl Rest {
     pub fn watched(&self, layout: &Layout, shop: &Shop) -> Watched {
         let of_tasks = self.owners.iter().filter(|owner| owner.1 != NONE);
         let starts = of_tasks.clone().any(|&(var, task)| layout.starts[task as usize] == Some(var));
-        let has_choice = |task| shop.modes_of(task).len() > 1 || layout.vehicles[task as usize].is_some();
+        let has_choice =
+            |task| shop.modes_of(task).len() > 1 || layout.vehicles[task as usize].is_some();
         let modes = of_tasks.into_iter().any(|&(_, task)| has_choice(task));
         Watched { starts, modes, step: self.step }
     }
@@ -128,15 +129,15 @@ impl Rest {
         graph.changed.clear();
     }
 
-    /// Goes to where a walk is, and to these values of the other variables.
+    /// Goes to where the tasks are, and to these values of the other variables.
     pub fn start_from(
         &mut self,
-        walk: &dyn Walk,
+        tasks: &dyn Arrangement,
         layout: &Layout,
         value: impl Fn(u32) -> Option<Value>,
         checker: Checker<'_>,
     ) {
-        walk.each(&mut |task, placement| self.follow(task, placement, layout));
+        layout.decode(tasks, |visit| tasks.each(visit), &mut |var, value| self.set(var, value));
         let others = self
             .mover
             .free
@@ -165,14 +166,18 @@ impl Rest {
         }
     }
 
+    fn follow(&mut self, open: &dyn Arrangement, layout: &Layout) {
+        let work = layout
+            .decode(open, |visit| open.each_moved(visit), &mut |var, value| self.set(var, value));
+        self.mover.graph.state.work += work;
+    }
+
     /// A start past its domain counts as the last one in it.
-    fn follow(&mut self, task: TaskId, placement: Placement, layout: &Layout) {
-        let graph = &mut self.mover.graph;
-        for (var, value) in layout.values(task, placement) {
-            let node = self.nodes[var as usize];
-            if node != NONE && graph.set(node, value).is_none() && value != UNPLACED {
-                graph.set(node, graph.domain(node).nearest(value));
-            }
+    #[inline]
+    fn set(&mut self, var: u32, value: Value) {
+        let (graph, node) = (&mut self.mover.graph, self.nodes[var as usize]);
+        if node != NONE && graph.set(node, value).is_none() && value != UNPLACED {
+            graph.set(node, graph.domain(node).nearest(value));
         }
     }
 }
@@ -228,11 +233,11 @@ impl Judge for Sitting<'_> {
             + self.rest.step * graph.costly.members().len().min(2) as f64
     }
 
-    fn accept(&mut self, open: &dyn OpenMove, limit: f64, fine: f64) -> Option<f64> {
+    fn accept(&mut self, open: &dyn Arrangement, limit: f64, fine: f64) -> Option<f64> {
         if self.rest.owners.is_empty() {
             return (limit > 0.0).then_some(0.0);
         }
-        open.each_moved(&mut |task, placement| self.rest.follow(task, placement, self.layout));
+        self.rest.follow(open, self.layout);
         let mover = &mut self.rest.mover;
         mover.graph.settle(self.checker);
         mover.rate = 1.0 / fine;
@@ -252,7 +257,7 @@ impl Judge for Sitting<'_> {
     }
 
     fn objection(&mut self, schedule: &Schedule, rng: &mut Rng) -> Option<(TaskId, Option<u32>)> {
-        schedule.each_moved(&mut |task, placement| self.rest.follow(task, placement, self.layout));
+        self.rest.follow(schedule, self.layout);
         let Rest { mover, owners, .. } = &mut *self.rest;
         mover.graph.settle(self.checker);
         let state = &mover.graph.state;
@@ -275,9 +280,7 @@ impl Judge for Sitting<'_> {
             let (modes, own) = (schedule.shop.modes_of(task), schedule.choices[task as usize].mode);
             let fits = |&mode: &u32| {
                 mode != own
-                    && value.is_some_and(|value| {
-                        self.layout.allows(task, mode, (var, value))
-                    })
+                    && value.is_some_and(|value| self.layout.allows(task, mode, (var, value)))
             };
             Some((task, rng.round(modes.len()).map(|at| modes.start + at as u32).find(fits)))
         });

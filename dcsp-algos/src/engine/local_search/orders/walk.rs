@@ -43,9 +43,14 @@ pub struct Watched {
 
 pub type Visitor<'a> = &'a mut dyn FnMut(TaskId, Placement);
 
-/// A move that is neither made final nor taken back.
-pub trait OpenMove {
-    /// Shows the tasks that it may have changed.
+/// Where the tasks are, with a move that may be neither final nor taken back.
+pub trait Arrangement {
+    fn shop(&self) -> &Shop;
+
+    /// Shows the tasks that have a place, those of a route in its order.
+    fn each(&self, visit: Visitor<'_>);
+
+    /// Shows the tasks that the open move may have changed.
     fn each_moved(&self, visit: Visitor<'_>);
 }
 
@@ -57,7 +62,7 @@ pub trait Judge {
     fn stake(&self, fine: f64) -> f64;
 
     /// What the open move adds there, if that is less than `limit`. It is then final.
-    fn accept(&mut self, open: &dyn OpenMove, limit: f64, fine: f64) -> Option<f64>;
+    fn accept(&mut self, open: &dyn Arrangement, limit: f64, fine: f64) -> Option<f64>;
 
     /// A task that has a part in what is broken or costly there.
     fn blame(&mut self, rng: &mut Rng) -> Option<TaskId>;
@@ -99,7 +104,11 @@ impl Climate {
 
 /// An arrangement of tasks, and a way to change it.
 pub trait Walk: Debug + Send {
-    fn shop(&self) -> &Shop;
+    fn arrangement(&self) -> &dyn Arrangement;
+
+    fn shop(&self) -> &Shop {
+        self.arrangement().shop()
+    }
 
     /// Keeps to the `standings` as far as it can.
     fn go_to(&mut self, standings: &[Standing]);
@@ -121,8 +130,6 @@ pub trait Walk: Debug + Send {
 
     /// `None` while it breaks a rule of the shop. No arrangement costs less than 0.
     fn cost(&self) -> Option<f64>;
-
-    fn each(&self, visit: Visitor<'_>);
 
     /// Shows the tasks that may have changed since it last did, or since it went anywhere.
     fn each_changed(&mut self, visit: Visitor<'_>);

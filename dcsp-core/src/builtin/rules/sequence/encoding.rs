@@ -5,7 +5,8 @@ use crate::Value;
 use crate::builtin::parts::task::is_present;
 use crate::builtin::rules::cumulative::{self, check_overload};
 use crate::expression::{Op, Term};
-use crate::global::{Affine, Changeovers, Encoder, Integer, Literal};
+use crate::global::{Affine, Changeovers, Encoder, Integer, Literal, Terminus};
+use crate::values::ValueSet;
 use itertools::Itertools;
 use std::collections::BTreeMap;
 
@@ -34,8 +35,14 @@ pub fn encode(
     let lengths = jobs.iter().map(|job| encoder.bounds().initial_min(job.length).max(0));
     let gaps = Gaps { changeovers: changeovers.clone(), least_length: lengths.min().unwrap_or(0) };
     let mut is_whole = is_pairwise(&jobs, &gaps, encoder);
-    for (job, &resource) in jobs.iter().zip(&resources) {
-        is_whole &= keep_within_shifts(job, resource, &gaps, encoder)?;
+    let shifts = changeovers.shifts().map(|(code, shift)| ([shift.start, shift.end], code));
+    let shifts = shifts.into_group_map().into_iter().sorted_by_key(|it| it.1[0]);
+    let shifts = shifts.map(|(termini, codes)| (termini, ValueSet::from_iter(codes))).collect_vec();
+    is_whole &= shifts.len() * jobs.len() <= MAX_PAIRS;
+    for (job, &resource) in jobs.iter().zip(&resources).take(MAX_PAIRS / shifts.len().max(1)) {
+        for (termini, codes) in &shifts {
+            is_whole &= keep_within_shift(job, (resource, codes), *termini, &gaps, encoder)?;
+        }
     }
 
     let mut pairs = Pairs { jobs: &jobs, resources: &resources, gaps: &gaps, encoder };
@@ -69,35 +76,31 @@ fn read(
     Some((Job { is_present, start: from, length: lasts, end, kind }, integers[0]))
 }
 
-/// Returns whether no other task can shorten its way from the start of a shift, or to the end.
-fn keep_within_shifts(
+/// On any of the resources with these `codes`. Returns whether no other task can shorten its way from
+/// the start of the shift, or to the end.
+fn keep_within_shift(
     job: &Job,
-    resource: Integer,
+    (resource, codes): (Integer, &ValueSet),
+    [first, last]: [Option<Terminus>; 2],
     gaps: &Gaps,
     encoder: &mut dyn Encoder,
 ) -> Option<bool> {
-    let (mut limits, mut is_whole) = (BTreeMap::<_, Vec<Value>>::new(), true);
-    let (changeovers, domain) = (&gaps.changeovers, encoder.domain(resource).clone());
+    let mut is_whole = true;
     let mut gap = |before, after| {
-        is_whole &= gaps.of(before, after) == changeovers.between(before, after).into();
+        is_whole &= gaps.of(before, after) == gaps.changeovers.between(before, after).into();
         gaps.of(before, after)
     };
-    for (code, shift) in changeovers.shifts().filter(|it| domain.live().contains(it.0)) {
-        let first = shift.start.map(|it| i128::from(it.time) + gap(it.kind, job.kind));
-        let last = shift.end.map(|it| i128::from(it.time) - gap(job.kind, it.kind));
-        limits.entry((first, last)).or_default().push(code);
-        encoder.spend(16);
-    }
-    for ((first, last), codes) in limits {
-        let first = first.filter(|&first| first > encoder.bounds().initial_min(job.start));
-        let last = last.filter(|&last| last < encoder.bounds().initial_max(job.end));
-        let early = first.map(|first| [(1, Affine::constant(first)), (-1, job.start)]);
-        let late = last.map(|last| [(1, job.end), (-1, Affine::constant(last))]);
-        for sum in early.into_iter().chain(late) {
-            let is_here = encoder.is_among(resource, &codes);
-            let is_here = encoder.conjunction([is_here, job.is_present]);
-            encoder.add_sum(is_here, &sum)?;
-        }
+    let first = first.map(|it| i128::from(it.time) + gap(it.kind, job.kind));
+    let last = last.map(|it| i128::from(it.time) - gap(job.kind, it.kind));
+    let first = first.filter(|&first| first > encoder.bounds().initial_min(job.start));
+    let last = last.filter(|&last| last < encoder.bounds().initial_max(job.end));
+    let early = first.map(|first| [(1, Affine::constant(first)), (-1, job.start)]);
+    let late = last.map(|last| [(1, job.end), (-1, Affine::constant(last))]);
+    encoder.spend(16);
+    for sum in early.into_iter().chain(late) {
+        let is_here = encoder.is_in(resource, codes);
+        let is_here = encoder.conjunction([is_here, job.is_present]);
+        encoder.add_sum(is_here, &sum)?;
     }
     Some(is_whole)
 }

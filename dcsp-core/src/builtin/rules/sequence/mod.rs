@@ -79,9 +79,13 @@ impl Global for Neighbours {
         let knows_kinds = tasks.iter().all(|task| known.covers(task[3]));
         let fixed = tasks.iter().filter(|task| task.iter().all(|it| it.low == it.high));
         let slots = Slot::sorted(&fixed.flatten().map(|it| it.low).collect_vec());
-        let least = self.total(&slots, |a, b| {
-            if knows_kinds { self.changeovers.least_between(a, b) } else { 0 }
-        });
+        let least =
+            self.total(
+                &slots,
+                |a, b| {
+                    if knows_kinds { self.changeovers.least_between(a, b) } else { 0 }
+                },
+            );
         let most = self.measure.most(tasks.len(), &self.changeovers);
         match self.measure {
             _ if self.is_truth => Bounds::new(0, (least == 0).into()),

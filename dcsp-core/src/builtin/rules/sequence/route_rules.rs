@@ -35,7 +35,8 @@ impl EachRoute {
 
     /// What the best leg lacks. The break may come before the drive, after it or in the middle.
     fn lack_of_rest(&self, slots: &[Slot], DriverBreak { starts, length }: DriverBreak) -> i128 {
-        let (travel, resource, length) = (&self.rule.travel, slots[0].at.resource, i128::from(length));
+        let (travel, resource, length) =
+            (&self.rule.travel, slots[0].at.resource, i128::from(length));
         let [start, end] = Slot::off_shift(resource, travel.shift(resource));
         let stops = chain!([start], slots.iter().copied().map(Some), [end]);
         let lacks = stops.tuple_windows().map(|(from, to)| {
@@ -59,7 +60,9 @@ impl EachRoute {
             task[0].fixed().map(|_| (slot.at.resource, i128::from(cargo.from_start)))
         });
         let loads = sure.into_grouping_map().sum();
-        loads.into_iter().any(|(vehicle, load)| limits.of(vehicle).is_some_and(|it| load > it.into()))
+        loads
+            .into_iter()
+            .any(|(vehicle, load)| limits.of(vehicle).is_some_and(|it| load > it.into()))
     }
 }
 

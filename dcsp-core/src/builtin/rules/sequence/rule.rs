@@ -96,8 +96,9 @@ impl Constraint for Sequence {
             self.tasks_of(clash).for_each(blame);
             return true;
         }
-        let has_open_bridge =
-            |clash| lanes.open > 0 && self.bridges(clash, |it| !it.rests(), resting).next().is_some();
+        let has_open_bridge = |clash| {
+            lanes.open > 0 && self.bridges(clash, |it| !it.rests(), resting).next().is_some()
+        };
         let settled = lanes.clashes().find(|clash| !has_open_bridge(clash));
         let Some(clash) = settled else { return false };
         self.tasks_of(clash).chain(self.bridges(clash, |_| true, resting)).for_each(&mut blame);

@@ -36,8 +36,11 @@ impl Slot {
 
     /// Those before and after the shift of a resource, as far as it has one.
     pub fn off_shift(resource: Value, shift: Shift) -> [Option<Self>; 2] {
-        let slot =
-            |start, end, kind| Self { at: Interval { resource, start, end }, kind, task: OFF_SHIFT };
+        let slot = |start, end, kind| Self {
+            at: Interval { resource, start, end },
+            kind,
+            task: OFF_SHIFT,
+        };
         [
             shift.start.map(|it| slot(-FOR_EVER, it.time.into(), it.kind)),
             shift.end.map(|it| slot(it.time.into(), FOR_EVER, it.kind)),

@@ -95,7 +95,8 @@ impl Lists {
     }
 
     fn amount(&self, first: usize, second: usize, sheet: &Worksheet) -> i64 {
-        let (slots, changeovers) = ([first, second].map(|it| self.slot(it, sheet)), &self.changeovers);
+        let (slots, changeovers) =
+            ([first, second].map(|it| self.slot(it, sheet)), &self.changeovers);
         let pair = slots.each_ref().map(Option::as_ref);
         clamped(self.measure.across(pair, changeovers, |a, b| changeovers.between(a, b)))
     }

@@ -10,6 +10,7 @@ use crate::engine::local_search::orders::shop::model::{Mode, NEVER, NONE, TaskId
 use crate::engine::local_search::orders::shop::tariff::Tariff;
 use dcsp_core::Rng;
 use dcsp_core::global::Changeovers;
+use itertools::Itertools;
 use smallvec::SmallVec;
 
 /// One place in so many is overlooked, so that the same visits do not always go back the same way.
@@ -47,8 +48,10 @@ impl<'a> Legs<'a> {
     fn between(&self, previous: u32, next: u32) -> [i64; 2] {
         let held = |row: Option<&[i64]>, other: u32| row?.get(other as usize).copied();
         [
-            held(self.inward, previous).unwrap_or_else(|| self.amounts.between(previous as usize, self.place)),
-            held(self.outward, next).unwrap_or_else(|| self.amounts.between(self.place, next as usize)),
+            held(self.inward, previous)
+                .unwrap_or_else(|| self.amounts.between(previous as usize, self.place)),
+            held(self.outward, next)
+                .unwrap_or_else(|| self.amounts.between(self.place, next as usize)),
         ]
     }
 }
@@ -66,7 +69,13 @@ impl Candidate<'_> {
     /// The first position `from` one on at which the windows allow it, and it may add less than `ceiling`,
     /// with the least that it adds. Or else how far it has looked.
     #[inline(always)]
-    fn next_place(&self, stops: &[Stop], from: usize, weight: f64, ceiling: f64) -> Result<(usize, f64), usize> {
+    fn next_place(
+        &self,
+        stops: &[Stop],
+        from: usize,
+        weight: f64,
+        ceiling: f64,
+    ) -> Result<(usize, f64), usize> {
         let Stop { window, length, .. } = self.stop;
         for (pair, at) in stops[from - 1..].windows(2).zip(from..) {
             let (previous, next) = (&pair[0], &pair[1]);
@@ -77,9 +86,18 @@ impl Candidate<'_> {
                 continue;
             }
             let drives = self.times.between(previous.places[0], next.places[0]);
-            let legs = self.costs.as_ref().map_or(drives, |it| it.between(previous.places[1], next.places[1]));
-            let (rise, start) = (weight * (legs[0] + legs[1] - next.leg) as f64, window.low.max(previous.ready + drives[0]));
-            if (rise < ceiling) & (start <= window.high) & (start + length + drives[1] <= next.latest) {
+            let legs = self
+                .costs
+                .as_ref()
+                .map_or(drives, |it| it.between(previous.places[1], next.places[1]));
+            let (rise, start) = (
+                weight * (legs[0] + legs[1] - next.leg) as f64,
+                window.low.max(previous.ready + drives[0]),
+            );
+            if (rise < ceiling)
+                & (start <= window.high)
+                & (start + length + drives[1] <= next.latest)
+            {
                 let tariff = self.tariff.filter(|it| it.aims.last() <= Some(&start));
                 let rise = rise + tariff.map_or(0.0, |tariff| tariff.cost(start));
                 if rise < ceiling {
@@ -133,9 +151,11 @@ impl Inserter {
         let fleet = routing.fleet.clone();
         let visit = &fleet.visits[task as usize];
         let is_loose = |&other: &TaskId| routing.route_of[other as usize] == NONE;
-        let mut party: SmallVec<[_; 4]> = visit.companions.iter().copied().filter(is_loose).collect();
+        let mut party: SmallVec<[_; 4]> =
+            visit.companions.iter().copied().filter(is_loose).collect();
         rng.shuffle(&mut party);
-        let absence = |&it: &TaskId| fleet.visits[it as usize].away.map_or(f64::INFINITY, |it| it.1);
+        let absence =
+            |&it: &TaskId| fleet.visits[it as usize].away.map_or(f64::INFINITY, |it| it.1);
         // Visits that lie together may be worth a trip that none of them is worth alone.
         let worth = party.iter().chain([&task]).map(absence).sum::<f64>();
         let ceiling = ceiling.min(if !is_thorough && rng.one_in(8) { 4.0 * worth } else { worth });
@@ -194,13 +214,17 @@ impl Inserter {
     ) -> Option<Insertion> {
         let (fleet, mut best) = (routing.fleet.clone(), SmallVec::<[Insertion; 2]>::new());
         for vehicle in vehicles.chunks(1) {
-            let Some(first) = self.cheapest(leader, vehicle, ceiling, routing, rng) else { continue };
+            let Some(first) = self.cheapest(leader, vehicle, ceiling, routing, rng) else {
+                continue;
+            };
             routing.make(&first);
             let (mut made, mut total) = (SmallVec::<[_; 2]>::from_slice(&[first]), first.rise);
             for &task in party {
                 let visit = &fleet.visits[task as usize];
-                let absence = visit.away.filter(|_| !visit.is_whole).map_or(f64::INFINITY, |it| it.1);
-                let found = self.cheapest(task, vehicles, absence.min(ceiling - total), routing, rng);
+                let absence =
+                    visit.away.filter(|_| !visit.is_whole).map_or(f64::INFINITY, |it| it.1);
+                let found =
+                    self.cheapest(task, vehicles, absence.min(ceiling - total), routing, rng);
                 total += found.map_or(absence, |it| it.rise);
                 made.extend(found.inspect(|it| routing.make(it)));
                 if total >= ceiling {
@@ -229,8 +253,9 @@ impl Inserter {
     ) -> Option<Insertion> {
         let (fleet, mut best) = (routing.fleet.clone(), None);
         let visit = &fleet.visits[task as usize];
-        let vehicle_of = |&other: &TaskId| Some(routing.route_of[other as usize]).filter(|&it| it != NONE);
-        let tied = visit.together.iter().find_map(vehicle_of);
+        let vehicle_of =
+            |&other: &TaskId| Some(routing.route_of[other as usize]).filter(|&it| it != NONE);
+        let tied = visit.together.iter().filter_map(vehicle_of).dedup().at_most_one().ok()?;
         let shunned: SmallVec<[_; 4]> = visit.apart.iter().filter_map(vehicle_of).collect();
         for (number, mode) in fleet.ways(task) {
             let Some(access) = &mode.access else { continue };
@@ -239,10 +264,12 @@ impl Inserter {
             let (times, tariff) = (Legs::new(&fleet.times, mode.kind), mode.tariff.as_deref());
             let costs = (!self.is_one_matrix).then(|| Legs::new(&fleet.costs, mode.kind));
             let candidate = Candidate { stop, times, costs, tariff };
-            let vehicles = if only.is_some() && vehicles.len() > 1 { only.as_slice() } else { vehicles };
+            let vehicles =
+                if only.is_some() && vehicles.len() > 1 { only.as_slice() } else { vehicles };
             routing.work += 2 + vehicles.len() as u64 / 2;
             for &vehicle in vehicles.iter().filter(|it| only.is_none_or(|only| only == **it)) {
-                let (route, code) = (&routing.routes[vehicle as usize], fleet.vehicles[vehicle as usize].code);
+                let (route, code) =
+                    (&routing.routes[vehicle as usize], fleet.vehicles[vehicle as usize].code);
                 let has_room = route.room.iter().zip(&visit.sizes).all(|(room, size)| size <= room);
                 let fee = (has_room && !shunned.contains(&vehicle)).then(|| access.fee(code));
                 let Some(fee) = fee.flatten().map(|fee| fee + mode.cost) else { continue };
@@ -258,7 +285,8 @@ impl Inserter {
     fn release(&self, task: TaskId, mode: &Mode, fleet: &Fleet, rng: &mut Rng) -> i64 {
         if (self.are_starts_watched || fleet.has_loose_lags(task)) && rng.one_in(3) {
             let (first, last) = (mode.starts.live().min(), mode.starts.live().max());
-            let shifts = fleet.vehicles[rng.below(fleet.vehicles.len())].termini.map(|it| it.window);
+            let shifts =
+                fleet.vehicles[rng.below(fleet.vehicles.len())].termini.map(|it| it.window);
             let (first, last) = (first.max(shifts[0].low), last.min(shifts[1].high));
             return first + (rng.below((last - first).max(0) as usize + 1) >> rng.below(3)) as i64;
         }
@@ -283,12 +311,14 @@ impl Inserter {
             let (route, fleet) = (&routing.routes[vehicle as usize], &*routing.fleet);
             let price = if route.is_empty() { fleet.vehicles[vehicle as usize].price } else { 0.0 };
             let is_exact = stop.is_plain && route.verdict.is_plain && !fleet.has_limits();
-            let found = candidate.next_place(&route.stops, from, self.weight, ceiling - fee - price);
+            let found =
+                candidate.next_place(&route.stops, from, self.weight, ceiling - fee - price);
             let (Ok((at, _)) | Err(at)) = found;
             routing.work += (at - from) as u64 / 4;
             let Ok((at, rise)) = found else { break };
             from = at + 1;
-            let is_barred = |bar: &(u32, Option<usize>)| bar.0 == vehicle && bar.1.is_none_or(|it| it == at);
+            let is_barred =
+                |bar: &(u32, Option<usize>)| bar.0 == vehicle && bar.1.is_none_or(|it| it == at);
             if rng.one_in(BLINK) || self.barred.iter().any(is_barred) {
                 continue;
             }
@@ -304,7 +334,13 @@ impl Inserter {
     }
 
     /// What a stop adds at a position, if the route then keeps all its rules.
-    fn time_with(&mut self, vehicle: u32, at: usize, stop: Stop, routing: &mut Routing) -> Option<f64> {
+    fn time_with(
+        &mut self,
+        vehicle: u32,
+        at: usize,
+        stop: Stop,
+        routing: &mut Routing,
+    ) -> Option<f64> {
         self.trial.copy(&routing.routes[vehicle as usize]);
         let before = self.trial.verdict;
         self.trial.insert(at, stop, &routing.fleet);

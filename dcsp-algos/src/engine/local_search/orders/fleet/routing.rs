@@ -6,8 +6,8 @@ use super::model::Fleet;
 use super::route::{Route, Stop};
 use super::timing::Timer;
 use crate::engine::local_search::lists::Pool;
-use crate::engine::local_search::orders::shop::model::{NONE, TaskId};
-use crate::engine::local_search::orders::walk::{OpenMove, Placement, Standing, Visitor};
+use crate::engine::local_search::orders::shop::model::{NONE, Shop, TaskId};
+use crate::engine::local_search::orders::walk::{Arrangement, Placement, Standing, Visitor};
 use itertools::Itertools;
 use std::sync::Arc;
 
@@ -204,10 +204,6 @@ impl Routing {
         self.committed = self.totals;
     }
 
-    pub fn each(&self, visit: Visitor<'_>) {
-        self.show(self.busy.members(), self.away.members().iter().copied(), visit);
-    }
-
     pub fn each_changed(&mut self, visit: Visitor<'_>) {
         let (vehicles, tasks) = (self.changed_routes.members(), self.changed_tasks.members());
         self.show(vehicles, tasks.iter().copied(), visit);
@@ -241,7 +237,8 @@ impl Routing {
 
     fn note_move(&mut self, task: TaskId, vehicle: u32, absences: f64) {
         self.moved.push((task, self.route_of[task as usize]));
-        self.totals.absences += absences * self.fleet.visits[task as usize].away.map_or(0.0, |it| it.1);
+        self.totals.absences +=
+            absences * self.fleet.visits[task as usize].away.map_or(0.0, |it| it.1);
         self.work += 2;
         self.assign(task, vehicle);
     }
@@ -259,7 +256,15 @@ impl Routing {
     }
 }
 
-impl OpenMove for Routing {
+impl Arrangement for Routing {
+    fn shop(&self) -> &Shop {
+        &self.fleet.shop
+    }
+
+    fn each(&self, visit: Visitor<'_>) {
+        self.show(self.busy.members(), self.away.members().iter().copied(), visit);
+    }
+
     fn each_moved(&self, visit: Visitor<'_>) {
         self.show(self.touched.members(), self.moved.iter().map(|it| it.0), visit);
     }
@@ -273,7 +278,7 @@ impl Fleet {
         let (number, mode) = self.ways(task).find(|it| is_own(it.0))?;
         let access = mode.access.as_ref()?;
         let code = access.vehicles.live().fixed().or(standing.vehicle)?;
-        let start = mode.starts.live().fixed().or(standing.start)?;
+        let start = standing.start.or(mode.starts.live().fixed())?;
         let stop = Stop { start, fee: mode.cost + access.fee(code)?, ..self.stop(task, number) };
         let keeps_start = standing.is_watched || self.has_loose_lags(task);
         Some((self.vehicle(code)?, stop.released_at(mode.release_near(start, keeps_start))))

@@ -10,7 +10,13 @@ const SECOND_CHANCES: usize = 12;
 
 impl Routing {
     /// Takes off about `size` visits of the routes that the `nearest` are on, and adds them to `loose`.
-    pub fn ruin(&mut self, nearest: &[TaskId], size: usize, loose: &mut Vec<TaskId>, rng: &mut Rng) {
+    pub fn ruin(
+        &mut self,
+        nearest: &[TaskId],
+        size: usize,
+        loose: &mut Vec<TaskId>,
+        rng: &mut Rng,
+    ) {
         let unrouted = self.away.members().len() + self.missing.members().len();
         let mean = (self.route_of.len() - unrouted) / self.busy.members().len().max(1);
         let longest = LONGEST_STRING.min(mean).min(size).max(1);
@@ -29,7 +35,13 @@ impl Routing {
     }
 
     /// Half of the time the string is longer, and a stretch in its middle stays.
-    fn take_string(&mut self, task: TaskId, longest: usize, loose: &mut Vec<TaskId>, rng: &mut Rng) {
+    fn take_string(
+        &mut self,
+        task: TaskId,
+        longest: usize,
+        loose: &mut Vec<TaskId>,
+        rng: &mut Rng,
+    ) {
         let vehicle = self.route_of[task as usize];
         let route = &self.routes[vehicle as usize];
         let (count, middle) = (route.visits().len(), route.position(task).unwrap_or(1));
@@ -42,7 +54,8 @@ impl Routing {
         );
         let first = lowest + rng.below(highest + 1 - lowest);
         let gap = first + 1 + rng.below(length - 1);
-        for at in (first..first + length + kept).rev().filter(|at| !(gap..gap + kept).contains(at)) {
+        for at in (first..first + length + kept).rev().filter(|at| !(gap..gap + kept).contains(at))
+        {
             let task = self.routes[vehicle as usize].stops[at].task;
             if !self.fleet.visits[task as usize].is_fixed {
                 loose.push(self.take(vehicle, at));

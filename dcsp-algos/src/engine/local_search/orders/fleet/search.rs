@@ -3,10 +3,10 @@
 use super::insertion::Inserter;
 use super::model::Fleet;
 use super::routing::Routing;
-use crate::engine::local_search::orders::shop::model::{Mode, NONE, Shop, TaskId};
+use crate::engine::local_search::orders::shop::model::{Mode, NONE, TaskId};
 use crate::engine::local_search::orders::shop::scale::mean;
+use crate::engine::local_search::orders::walk::{Arrangement, Standing, Visitor, Walk, Watched};
 use crate::engine::local_search::orders::walk::{Climate, Judge, MOSTLY_ANNEALING, Phase};
-use crate::engine::local_search::orders::walk::{Standing, Visitor, Walk, Watched};
 use crate::engine::local_search::rounds::Mix;
 use crate::engine::local_search::variates::{exp2, exponential, log2};
 use dcsp_core::Rng;
@@ -32,7 +32,11 @@ const GUIDANCE: f64 = 1.0;
 
 pub fn knob(name: &str, usual: f64) -> f64 {
     use std::sync::LazyLock;
-    static ALL: LazyLock<Vec<(String, f64)>> = LazyLock::new(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect());
+    static ALL: LazyLock<Vec<(String, f64)>> = LazyLock::new(|| {
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
+            .collect()
+    });
     ALL.iter().find(|it| it.0 == name).map_or(usual, |it| it.1)
 }
 
@@ -114,7 +118,13 @@ impl FleetSearch {
         special.or_else(|| rng.choose(&self.movable))
     }
 
-    fn ruin_and_recreate(&mut self, seed: TaskId, size: usize, judge: &mut dyn Judge, rng: &mut Rng) {
+    fn ruin_and_recreate(
+        &mut self,
+        seed: TaskId,
+        size: usize,
+        judge: &mut dyn Judge,
+        rng: &mut Rng,
+    ) {
         let (before, lack) = (self.score(), self.lack());
         let limit = before + self.climate.temperature * exponential(rng);
         let hope = if lack == (0, 0, 0) { judge.stake(self.climate.fine()) } else { f64::INFINITY };
@@ -133,7 +143,8 @@ impl FleetSearch {
             let ceiling = if visit.companions.is_empty() { ceiling } else { f64::INFINITY };
             let is_placed = self.routing.route_of[task as usize] != NONE
                 || self.inserter.insert(task, (ceiling, false), &mut self.routing, rng).is_some();
-            is_promising = is_placed || hope.is_infinite() || visit.away.is_some_and(|it| it.1 < ceiling);
+            is_promising =
+                is_placed || hope.is_infinite() || visit.away.is_some_and(|it| it.1 < ceiling);
             if !is_promising {
                 break;
             }
@@ -165,7 +176,9 @@ impl FleetSearch {
             let is_too_dear = self.score() >= limit + judge.stake(self.climate.fine());
             let is_accepted = self.settle(limit, lack, judge);
             let Some(made) = made.filter(|_| !is_accepted && !is_too_dear) else { break };
-            self.inserter.barred.push((made.vehicle, Some(made.at).filter(|_| self.moves == 0 || rng.one_in(2))));
+            self.inserter
+                .barred
+                .push((made.vehicle, Some(made.at).filter(|_| self.moves == 0 || rng.one_in(2))));
         }
         self.inserter.barred.clear();
     }
@@ -181,14 +194,18 @@ impl FleetSearch {
         };
         let is_accepted = allowance + judge.stake(fine) > 0.0
             && judge.accept(&self.routing, allowance, fine).is_some();
-        if is_accepted { self.routing.commit() } else { self.routing.undo() }
+        if is_accepted {
+            self.routing.commit()
+        } else {
+            self.routing.undo()
+        }
         is_accepted
     }
 }
 
 impl Walk for FleetSearch {
-    fn shop(&self) -> &Shop {
-        &self.routing.fleet.shop
+    fn arrangement(&self) -> &dyn Arrangement {
+        &self.routing
     }
 
     fn go_to(&mut self, standings: &[Standing]) {
@@ -206,7 +223,8 @@ impl Walk for FleetSearch {
 
     fn set_phase(&mut self, phase: Phase, is_feasible: bool) {
         let Routing { totals, busy, away, missing, route_of, .. } = &self.routing;
-        let legs = route_of.len() + busy.members().len() - away.members().len() - missing.members().len();
+        let legs =
+            route_of.len() + busy.members().len() - away.members().len() - missing.members().len();
         let leg = self.inserter.weight * totals.travel / legs.max(1) as f64;
         let units = [leg, knob("STEP", STEP) * self.step].into_iter().filter(|&unit| unit > 0.0);
         let (least, most) = units.minmax().into_option().unwrap_or((1.0, 1.0));
@@ -217,7 +235,8 @@ impl Walk for FleetSearch {
             Phase::AnyPlan => most,
             Phase::Descent => cold,
             Phase::Annealing(progress) => {
-                let each = self.moves as f64 / progress.max(1e-9) / self.movable.len().max(1) as f64;
+                let each =
+                    self.moves as f64 / progress.max(1e-9) / self.movable.len().max(1) as f64;
                 let ample = exp2(knob("POW", 0.33) * log2((each / AMPLE_MOVES).clamp(1e-6, 1.0)));
                 let hot = cold.max(knob("HOT", HOT) * most * ample);
                 exp2(log2(hot) + progress.min(1.0) * (log2(cold) - log2(hot)))
@@ -259,12 +278,11 @@ impl Walk for FleetSearch {
 
     fn cost(&self) -> Option<f64> {
         let Routing { totals, missing, fleet, .. } = &self.routing;
-        let is_whole = totals.broken == 0 && missing.members().is_empty() && self.pending.is_empty();
-        is_whole.then_some(fleet.weight * totals.travel + totals.fees + totals.absences + fleet.idle_cost)
-    }
-
-    fn each(&self, visit: Visitor<'_>) {
-        self.routing.each(visit);
+        let is_whole =
+            totals.broken == 0 && missing.members().is_empty() && self.pending.is_empty();
+        is_whole.then_some(
+            fleet.weight * totals.travel + totals.fees + totals.absences + fleet.idle_cost,
+        )
     }
 
     fn each_changed(&mut self, visit: Visitor<'_>) {
@@ -280,7 +298,8 @@ impl Walk for FleetSearch {
 fn typical_step(fleet: &Fleet) -> f64 {
     let leg = fleet.times.typical() / 4.0;
     let step = |mode: &Mode| {
-        let fees = mode.access.iter().flat_map(|it| &it.fees).map(|it| it.steepest.max(it.highest_step));
+        let fees =
+            mode.access.iter().flat_map(|it| &it.fees).map(|it| it.steepest.max(it.highest_step));
         let tariff = mode.tariff.iter().map(|it| it.highest_step.max(it.steepest * leg));
         fees.chain(tariff).fold(mode.cost, f64::max)
     };

@@ -110,7 +110,8 @@ impl Timer<'_> {
             let mut time = (end + stop.drive).max(if at == 1 { waits.first } else { NEVER });
             if let Some(rest) = self.fleet.rest.filter(|_| at == waits.rest) {
                 (end <= rest.starts.high).then_some(())?;
-                time = (end + stop.drive).max(rest.starts.low).saturating_add(rest.length).max(time);
+                time =
+                    (end + stop.drive).max(rest.starts.low).saturating_add(rest.length).max(time);
             }
             let (start, pause) = match stop.is_plain {
                 true => (time.max(stop.window.low), 0),
@@ -162,7 +163,8 @@ impl Timer<'_> {
     /// The stop of a task, unless it is on no route or later on this one.
     fn timed<'s>(&'s self, task: TaskId, earlier: &'s [Stop]) -> Option<&'s Stop> {
         let vehicle = self.route_of[task as usize] as usize;
-        let stops = if vehicle == self.vehicle { earlier } else { &self.routes.get(vehicle)?.stops };
+        let stops =
+            if vehicle == self.vehicle { earlier } else { &self.routes.get(vehicle)?.stops };
         stops.iter().find(|stop| stop.task == task)
     }
 

@@ -32,12 +32,12 @@ struct TaskCosts {
 }
 
 impl Reader<'_> {
-    /// It drops those that are constant.
-    pub(super) fn sort_costs(&mut self, meter: &mut Meter<'_>) -> Result<SortedCosts, Interrupt> {
-        let (mut pending, mut sorted) = (self.problem.costs.clone(), SortedCosts::default());
+    /// The costs, with their sums taken apart.
+    pub(super) fn addends(&self, meter: &mut Meter<'_>) -> Result<Vec<(i64, Term)>, Interrupt> {
+        let (mut pending, mut addends) = (self.problem.costs.clone(), Vec::new());
         let mut room = ADDENDS_PER_PART * (pending.len() + self.problem.variables.len());
         while let Some((weight, term)) = pending.pop() {
-            let term = self.resolved(&term).clone();
+            let term = self.resolved(&term);
             if let Some(Op::Sum { coefficients, .. }) = term.op()
                 && let Some(left) = room.checked_sub(coefficients.len())
                 && let Some(weights) =
@@ -45,8 +45,19 @@ impl Reader<'_> {
             {
                 room = left;
                 pending.extend(weights.into_iter().zip(term.operands().iter().cloned()));
-            } else if weight > 0 && matches!(resource_of(&term), Some(Resource::ChangeoverCost(_)))
-            {
+            } else {
+                addends.push((weight, term.clone()));
+            }
+            self.pay(meter)?;
+        }
+        Ok(addends)
+    }
+
+    /// It drops those that are constant.
+    pub(super) fn sort_costs(&mut self, meter: &mut Meter<'_>) -> Result<SortedCosts, Interrupt> {
+        let mut sorted = SortedCosts::default();
+        for (weight, term) in self.addends(meter)? {
+            if weight > 0 && matches!(resource_of(&term), Some(Resource::ChangeoverCost(_))) {
                 sorted.changeovers.push((weight, term));
             } else {
                 let support = self.support(&term);

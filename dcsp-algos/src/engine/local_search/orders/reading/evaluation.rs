@@ -8,6 +8,7 @@ use dcsp_core::expression::{Bounds, Evaluation, Op, Term};
 use dcsp_core::global::Resource;
 use dcsp_core::values::Span;
 use dcsp_core::{UNPLACED, Value, VarId};
+use itertools::Itertools;
 use smallvec::SmallVec;
 
 /// How deep a term is followed, through definitions too, and how many of its parts are looked at.
@@ -136,6 +137,31 @@ impl Reader<'_> {
         };
         let index = usize::try_from(self.bounds(index, depth + 1).fixed()?).ok()?;
         (index < entries.len()).then_some(index + 1)
+    }
+
+    /// What it comes to that `truth` is as `wanted`: that one operand is true or false, as for an implication
+    /// between reified rules, or else whether that is so.
+    pub(super) fn passed_on<'t>(
+        &self,
+        truth: &'t Term,
+        wanted: bool,
+        depth: u32,
+    ) -> Option<Result<(&'t Term, bool), bool>> {
+        let (op, operands) = (truth.op()?, truth.operands());
+        if let Some(position) = self.picked(truth, depth) {
+            return Some(Ok((&operands[position], wanted)));
+        } else if let Some(value) = self.bounds(truth, depth).fixed() {
+            return Some(Err((value != 0) == wanted));
+        }
+        let bounds: SmallVec<[_; 4]> =
+            operands.iter().map(|it| self.bounds(it, depth + 1)).collect();
+        let open = bounds.iter().positions(|it| it.fixed().is_none()).exactly_one().ok();
+        let open = open.filter(|&at| bounds[at] == Bounds::TRUTHS)?;
+        let mut values: SmallVec<[_; 4]> = bounds.iter().map(|it| it.low).collect();
+        let if_false = (op.value(&values)? != 0) == wanted;
+        values[open] = 1;
+        let if_true = (op.value(&values)? != 0) == wanted;
+        Some(if if_false == if_true { Err(if_true) } else { Ok((&operands[open], if_true)) })
     }
 
     /// The start whose calendar `term` is about, and that calendar, unless the task takes no time.

@@ -56,7 +56,8 @@ impl Reader<'_> {
         let tasks: Entries = visits.iter().map(|entry| key(entry)).zip(0..).collect();
         let mut fleet = Fleet::new(times, &codes, visits.len());
         for &rule in rules.iter().filter(|&&rule| !std::ptr::eq(rule, sequence)) {
-            let is_read = self.read_route_rule(rule, &tasks, &mut fleet).or_else(|| self.read_rule(rule));
+            let is_read =
+                self.read_route_rule(rule, &tasks, &mut fleet).or_else(|| self.read_rule(rule));
             self.rest.extend(is_read.is_none().then(|| rule.clone()));
             self.pay(meter)?;
         }
@@ -80,11 +81,14 @@ impl Reader<'_> {
 
     /// Makes a task of each entry that may take part, and returns those entries.
     fn find_visits<'t>(&mut self, sequence: &'t Term) -> Option<Vec<&'t [Term]>> {
-        let may_take_part = |entry: &&[Term]| entry[..2].iter().all(|it| self.value(it) != Some(UNPLACED));
+        let may_take_part =
+            |entry: &&[Term]| entry[..2].iter().all(|it| self.value(it) != Some(UNPLACED));
         let visits = entries(sequence).map(|it| it.1).filter(may_take_part).collect_vec();
         for entry in &visits {
             let task = match entry[1] {
-                Term::Constant(start) => self.add_start(Some(Span::one(start)).filter(|_| TIMES.contains(start))?),
+                Term::Constant(start) => {
+                    self.add_start(Some(Span::one(start)).filter(|_| TIMES.contains(start))?)
+                }
                 Term::Variable(var) if self.owner(self.numbers[&var]).is_none() => {
                     self.make_start(self.numbers[&var])
                 }
@@ -150,7 +154,9 @@ impl Reader<'_> {
         for number in self.shop.modes_of(task) {
             self.assume_mode(task, number);
             let vehicles: ValueSet = match self.open_vehicle(task) {
-                Some(var) => self.problem.variables[var as usize].domain.live().placed().spans().collect(),
+                Some(var) => {
+                    self.problem.variables[var as usize].domain.live().placed().spans().collect()
+                }
                 None => Span::one(self.value(&entry[0])?).into(),
             };
             let stand_in = [&[Term::Constant(vehicles.live().min())], &entry[1..]].concat();
@@ -173,10 +179,16 @@ impl Reader<'_> {
     }
 
     /// The first changeover cost on all the visits is what their travel costs.
-    fn read_travel(&self, (weight, term): &(i64, Term), tasks: &Entries, fleet: &mut Fleet) -> Option<()> {
+    fn read_travel(
+        &self,
+        (weight, term): &(i64, Term),
+        tasks: &Entries,
+        fleet: &mut Fleet,
+    ) -> Option<()> {
         let Some(Resource::ChangeoverCost(costs)) = resource_of(term) else { return None };
         (fleet.weight == 0.0 && amount(costs.largest().into()).is_some()).then_some(())?;
-        (self.tasks_of(term, tasks)?.iter().flatten().count() == fleet.visits.len()).then_some(())?;
+        (self.tasks_of(term, tasks)?.iter().flatten().count() == fleet.visits.len())
+            .then_some(())?;
         (fleet.costs, fleet.weight) = (costs.clone(), *weight as f64);
         for vehicle in &mut fleet.vehicles {
             let shift = costs.shift(vehicle.code);
@@ -189,12 +201,18 @@ impl Reader<'_> {
     }
 
     /// The number of different vehicles is a price on each.
-    fn read_use(&self, (weight, term): &(i64, Term), visits: &[&[Term]], fleet: &mut Fleet) -> Option<()> {
+    fn read_use(
+        &self,
+        (weight, term): &(i64, Term),
+        visits: &[&[Term]],
+        fleet: &mut Fleet,
+    ) -> Option<()> {
         (term.op() == Some(&Op::Distinct) && *weight > 0).then_some(())?;
         let counted = term.operands().iter().filter(|it| self.value(it) != Some(UNPLACED));
         let [counted, vehicles]: [rustc_hash::FxHashSet<_>; 2] =
             [counted.collect(), visits.iter().map(|entry| &entry[0]).collect()];
-        (counted == vehicles).then(|| fleet.vehicles.iter_mut().for_each(|it| it.price += *weight as f64))
+        (counted == vehicles)
+            .then(|| fleet.vehicles.iter_mut().for_each(|it| it.price += *weight as f64))
     }
 
     /// The task of each entry of a rule on routes, unless it takes no part. `None` if one is no visit.
@@ -214,7 +232,7 @@ fn place(terminus: Option<Terminus>) -> u32 {
 }
 
 impl Fleet {
-    fn new(times: &Changeovers, codes: &[Value], visits: usize) -> Self {
+    pub(super) fn new(times: &Changeovers, codes: &[Value], visits: usize) -> Self {
         let vehicle = |&code: &Value| {
             let shift = times.shift(code);
             // Where a shift has no end, it is far enough off for any visit and any leg.
@@ -240,7 +258,7 @@ impl Fleet {
     }
 
     /// Works out what follows from the modes and the lags.
-    fn finish_visits(&mut self) {
+    pub(super) fn finish_visits(&mut self) {
         for (task, visit) in (0..).zip(&mut self.visits) {
             let modes = self.shop.modes_of(task).zip(self.shop.each_mode(task));
             let ways_out = modes.filter(|it| it.1.machine == NONE).filter_map(|(number, mode)| {
@@ -248,7 +266,11 @@ impl Fleet {
                 let vehicles = [access.vehicles.live().min()].into_iter();
                 let vehicles = vehicles.chain(access.fees.as_ref().map(|fees| fees.due));
                 let (vehicle, fee) = vehicles.rev().find_map(|it| Some((it, access.fee(it)?)))?;
-                let start = mode.tariff.as_ref().map(|it| it.due).filter(|&it| mode.starts.live().contains(it));
+                let start = mode
+                    .tariff
+                    .as_ref()
+                    .map(|it| it.due)
+                    .filter(|&it| mode.starts.live().contains(it));
                 let start = start.unwrap_or(mode.starts.live().min());
                 Some((Placement { mode: number, start, vehicle }, mode.cost_at(start) + fee))
             });

@@ -9,8 +9,8 @@ use crate::schedule::precedences::ShortSum;
 use crate::state::meter::Meter;
 use dcsp_core::Interrupt;
 use dcsp_core::builtin::Comparison;
-use dcsp_core::expression::{Bounds, Op, Term};
-use itertools::{Itertools, iproduct};
+use dcsp_core::expression::{Op, Term};
+use itertools::iproduct;
 use smallvec::SmallVec;
 
 /// The most pairs of modes that one rule is read for.
@@ -175,31 +175,12 @@ impl Reader<'_> {
                 whole
             }
             (None, _) => Some(Relation::of((self.value(truth)? != 0) == wanted)),
-            (Some(op), operands) => self.inequalities(truth, wanted, pair).or_else(|| {
-                if let Some(position) = self.picked(truth, depth) {
-                    return part(&operands[position], wanted);
-                }
-                if let Some(value) = self.bounds(truth, depth).fixed() {
-                    return Some(Relation::of((value != 0) == wanted));
-                }
-                // It may pass on one truth, as an implication between reified rules does.
-                let bounds: SmallVec<[_; 4]> =
-                    operands.iter().map(|it| self.bounds(it, depth + 1)).collect();
-                let open = bounds
-                    .iter()
-                    .positions(|it| it.fixed().is_none())
-                    .exactly_one()
-                    .ok()
-                    .filter(|&at| bounds[at] == Bounds::TRUTHS)?;
-                let mut values: SmallVec<[_; 4]> = bounds.iter().map(|it| it.low).collect();
-                let if_false = (op.value(&values)? != 0) == wanted;
-                values[open] = 1;
-                let if_true = (op.value(&values)? != 0) == wanted;
-                if if_false == if_true {
-                    Some(Relation::of(if_true))
-                } else {
-                    part(&operands[open], if_true)
-                }
+            (Some(_), _) => self.inequalities(truth, wanted, pair).or_else(|| {
+                let passed = self.passed_on(truth, wanted, depth)?;
+                passed.map_or_else(
+                    |holds| Some(Relation::of(holds)),
+                    |(inner, wanted)| part(inner, wanted),
+                )
             }),
         }
     }

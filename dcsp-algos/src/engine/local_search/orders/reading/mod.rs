@@ -4,6 +4,8 @@
 //! its choices. In each mode, a rule or a cost on one task is a function of its start, and a rule on
 //! two is a lag or an either-or. What cannot be read so is left to the rest.
 
+mod arcs;
+mod circuit;
 mod costs;
 mod curves;
 mod disjunctions;
@@ -11,6 +13,7 @@ mod evaluation;
 mod fleet;
 mod links;
 mod modes;
+mod potentials;
 mod resources;
 mod roles;
 mod route_rules;
@@ -29,6 +32,8 @@ use crate::engine::local_search::compile::{Definition, other_rules};
 use crate::engine::subproblem::{Checker, Subproblem};
 use crate::schedule::project::resource_of;
 use crate::state::meter::Meter;
+use circuit::MAX_NODES;
+use dcsp_core::builtin::RoundTrip;
 use dcsp_core::expression::{Op, Term};
 use dcsp_core::global::Resource;
 use dcsp_core::values::Span;
@@ -119,10 +124,22 @@ pub fn read(
     checker: Checker<'_>,
     meter: &mut Meter<'_>,
 ) -> Result<Option<Reading>, Interrupt> {
+    let parts = || conjuncts(problem.rules.iter().map(|(_, rule)| rule));
+    if let Some(trip) = parts().find_map(RoundTrip::of).filter(|it| it.names.len() <= MAX_NODES)
+        && !parts().any(is_resource)
+    {
+        // An element is a conjunction, of which one part may define a variable.
+        let problem =
+            Subproblem { rules: parts().map(|it| (None, it.clone())).collect(), ..problem.clone() };
+        let reader = Reader::new(&problem, checker, meter)?;
+        let rules = other_rules(&problem, &reader.definitions).collect_vec();
+        return reader.read_circuit(&trip, &rules, meter);
+    }
     let reader = Reader::new(problem, checker, meter)?;
     let rules = conjuncts(other_rules(problem, &reader.definitions)).collect_vec();
     let is_priced = |rule: &Term| {
-        let is_travel = |cost: &Term| matches!(resource_of(cost), Some(Resource::ChangeoverCost(_)));
+        let is_travel =
+            |cost: &Term| matches!(resource_of(cost), Some(Resource::ChangeoverCost(_)));
         matches!(resource_of(rule), Some(Resource::Sequence(_)))
             && problem.costs.iter().any(|(_, cost)| is_travel(cost))
             && !rules.iter().any(|&rule| is_shared(rule))
@@ -138,7 +155,11 @@ pub fn read(
 }
 
 impl<'a> Reader<'a> {
-    fn new(problem: &'a Subproblem, checker: Checker<'a>, meter: &mut Meter<'_>) -> Result<Self, Interrupt> {
+    fn new(
+        problem: &'a Subproblem,
+        checker: Checker<'a>,
+        meter: &mut Meter<'_>,
+    ) -> Result<Self, Interrupt> {
         let mut reader = Self {
             problem,
             checker,
@@ -164,8 +185,13 @@ impl<'a> Reader<'a> {
         Ok(reader)
     }
 
-    fn read_shop(mut self, rules: &[&Term], meter: &mut Meter<'_>) -> Result<Option<Reading>, Interrupt> {
-        let (resources, rules): (Vec<_>, Vec<_>) = rules.iter().copied().partition(|rule| is_resource(rule));
+    fn read_shop(
+        mut self,
+        rules: &[&Term],
+        meter: &mut Meter<'_>,
+    ) -> Result<Option<Reading>, Interrupt> {
+        let (resources, rules): (Vec<_>, Vec<_>) =
+            rules.iter().copied().partition(|rule| is_resource(rule));
         self.assign_roles(&resources, &rules, meter)?;
         if self.tasks.is_empty() {
             return Ok(None);
@@ -189,7 +215,13 @@ impl<'a> Reader<'a> {
         let Self { mut shop, rest: rules, definitions, .. } = self;
         shop.index_lags();
         let competes = !shop.machines.is_empty() || !shop.pools.is_empty();
-        Ok(competes.then_some(Reading { model: Model::Shop(shop), layout, definitions, rules, costs }))
+        Ok(competes.then_some(Reading {
+            model: Model::Shop(shop),
+            layout,
+            definitions,
+            rules,
+            costs,
+        }))
     }
 
     /// The domain of a total is seldom a real limit. If it is, the rest takes it in when it is broken.
@@ -218,7 +250,8 @@ impl<'a> Reader<'a> {
                 (self.value(rule)? != 0).then_some(())
             }
             [task] => self.confine(task, rule),
-            _ => (support.is_timed || self.is_fleet).then(|| self.links.push((rule.clone(), support))),
+            _ => (support.is_timed || self.is_fleet)
+                .then(|| self.links.push((rule.clone(), support))),
         }
     }
 
@@ -237,7 +270,8 @@ impl<'a> Reader<'a> {
         });
         let starts = self.tasks.iter().map(|task| Some(task.start).filter(|&var| var < count));
         let others = roles.filter(|(_, role)| **role == Role::Other).map(|(var, _)| var);
-        let vehicles = self.tasks.iter().map(|it| it.vehicle.filter(|&var| self.is_open[var as usize]));
+        let vehicles =
+            self.tasks.iter().map(|it| it.vehicle.filter(|&var| self.is_open[var as usize]));
         Layout {
             starts: starts.collect(),
             vehicles: vehicles.collect(),
@@ -245,6 +279,7 @@ impl<'a> Reader<'a> {
             is_absent: self.shop.modes.iter().map(|mode| mode.is_absent).collect(),
             fixed: fixed.collect(),
             others: others.collect(),
+            tour: None,
         }
     }
 }

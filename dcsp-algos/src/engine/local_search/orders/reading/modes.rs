@@ -83,12 +83,16 @@ impl Reader<'_> {
     /// The values of a task's choices that `rules` do not rule out, by backtracking. `None` if they are too many.
     fn settings_of(&self, task: TaskId, starts: Span, rules: &[&Term]) -> Option<Vec<Setting>> {
         let variables = &self.tasks[task as usize];
-        let domains: SmallVec<[_; 2]> = variables.choices.iter().map(|&var| self.settings_of_choice(var)).collect();
+        let domains: SmallVec<[_; 2]> =
+            variables.choices.iter().map(|&var| self.settings_of_choice(var)).collect();
         let domain = |position: usize| &domains[position];
         let assume =
             |position: usize, range| self.ranges[variables.choices[position] as usize].set(range);
         let forget = |position: usize| {
-            assume(position, hull(&self.problem.variables[variables.choices[position] as usize].domain));
+            assume(
+                position,
+                hull(&self.problem.variables[variables.choices[position] as usize].domain),
+            );
         };
         (0..variables.choices.len()).for_each(forget);
         self.ranges[variables.start as usize].set(starts);
@@ -152,11 +156,14 @@ impl Reader<'_> {
                 continue;
             }
             let value = self.value(rule);
-            if let Some(curve) = value.is_none().then(|| self.curve_by_vehicle(rule, task)).flatten() {
+            if let Some(curve) =
+                value.is_none().then(|| self.curve_by_vehicle(rule, task)).flatten()
+            {
                 let mode = &mut self.shop.modes[number as usize];
                 let vehicles = &mut mode.access.as_mut()?.vehicles;
                 *vehicles = vehicles.intersection(&curve.nonzero());
-                mode.starts = if vehicles.live().is_empty() { vehicles } else { &mode.starts }.clone();
+                mode.starts =
+                    if vehicles.live().is_empty() { vehicles } else { &mode.starts }.clone();
                 continue;
             }
             let allowed = match (value, &shared) {

@@ -76,7 +76,8 @@ impl Reader<'_> {
                         self.add_unary(&lane, machine.clone())?;
                         are_fixed_loads_apart(&lane, &machine).then_some(())
                     });
-                    amount(gaps.largest().into()).is_some() && lanes.flatten().count() == loads.lanes.len()
+                    amount(gaps.largest().into()).is_some()
+                        && lanes.flatten().count() == loads.lanes.len()
                 }
                 _ => loads
                     .lanes

@@ -7,6 +7,7 @@ use crate::adjacency::Lists;
 use crate::engine::local_search::compile::{Definition, find_definitions};
 use crate::schedule::precedences::{Meaning, Precedence, SumReader};
 use crate::state::meter::Meter;
+use dcsp_core::builtin::RoundTrip;
 use dcsp_core::expression::{Op, Term};
 use dcsp_core::values::Span;
 use dcsp_core::{Interrupt, VarId};
@@ -18,8 +19,11 @@ use std::cell::Cell;
 /// Whether a rule on its own shows that there are tasks.
 pub fn suggests_tasks(rule: &Term) -> bool {
     let variable = |var: VarId| Meaning::Free(var.index() as u32, Span::one(0));
-    conjuncts(std::iter::once(rule))
-        .any(|part| is_resource(part) || either_or(&precedences(part, &variable)).is_some())
+    conjuncts(std::iter::once(rule)).any(|part| {
+        is_resource(part)
+            || RoundTrip::of(part).is_some()
+            || either_or(&precedences(part, &variable)).is_some()
+    })
 }
 
 /// What the alternatives of a rule say of the order of two variables, whatever the lengths are.
@@ -50,16 +54,21 @@ fn either_or(precedences: &[Precedence]) -> Option<[u32; 2]> {
 }
 
 impl Reader<'_> {
-    /// The definitions of all but starts. It gives each variable a first role.
+    /// The definitions of all but starts and successors. It gives each variable a first role.
     pub(super) fn find_definitions(
         &mut self,
         meter: &mut Meter<'_>,
     ) -> Result<Vec<Definition>, Interrupt> {
         let problem = self.problem;
-        let resources =
-            conjuncts(problem.rules.iter().map(|(_, rule)| rule)).filter(|rule| is_resource(rule));
-        let starts: FxHashSet<_> =
-            resources.flat_map(entries).filter_map(|(start, _)| start.as_variable()).collect();
+        let parts = conjuncts(problem.rules.iter().map(|(_, rule)| rule)).collect_vec();
+        let starts = parts.iter().filter(|rule| is_resource(rule)).flat_map(|rule| entries(rule));
+        let successors =
+            parts.iter().filter_map(|rule| RoundTrip::of(rule)).flat_map(|it| it.successors);
+        let starts: FxHashSet<_> = starts
+            .map(|it| it.0.clone())
+            .chain(successors)
+            .filter_map(|it| it.as_variable())
+            .collect();
         let mut definitions = find_definitions(problem, &self.numbers, meter)?;
         definitions.retain(|definition| !starts.contains(&problem.variables[definition.var].id));
         for domain in problem.variables.iter().map(|variable| variable.domain.live()) {

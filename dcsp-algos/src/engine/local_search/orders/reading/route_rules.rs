@@ -13,14 +13,25 @@ use itertools::Itertools;
 
 impl Reader<'_> {
     /// `None` if it is no such rule.
-    pub(super) fn read_route_rule(&self, rule: &Term, tasks: &Entries, fleet: &mut Fleet) -> Option<()> {
+    pub(super) fn read_route_rule(
+        &self,
+        rule: &Term,
+        tasks: &Entries,
+        fleet: &mut Fleet,
+    ) -> Option<()> {
         match resource_of(rule) {
             Some(Resource::EachRoute(each)) => self.read_limit(rule, each, tasks, fleet),
             _ => self.read_capacities(rule, fleet),
         }
     }
 
-    fn read_limit(&self, rule: &Term, each: &RouteRule, tasks: &Entries, fleet: &mut Fleet) -> Option<()> {
+    fn read_limit(
+        &self,
+        rule: &Term,
+        each: &RouteRule,
+        tasks: &Entries,
+        fleet: &mut Fleet,
+    ) -> Option<()> {
         let members = self.tasks_of(rule, tasks)?;
         let is_on_all = members.iter().flatten().count() == fleet.visits.len();
         let is_in_time = is_on_all && each.travel == fleet.times;
@@ -28,7 +39,9 @@ impl Reader<'_> {
             fleet.vehicles.iter().map(|it| limits.of(it.code).unwrap_or(Value::MAX)).collect()
         };
         let limit = match &each.demand {
-            RouteDemand::Length(limits) if is_on_all => Limit::Length(most(limits), each.travel.clone()),
+            RouteDemand::Length(limits) if is_on_all => {
+                Limit::Length(most(limits), each.travel.clone())
+            }
             RouteDemand::Duration(limits) if is_in_time => Limit::Duration(most(limits)),
             RouteDemand::Cargo(limits, listed) => {
                 let mut cargoes = vec![Cargo::default(); fleet.visits.len()];
@@ -61,12 +74,15 @@ impl Reader<'_> {
         self.spend(sizes.len() + capacities.len());
         for (bin, size) in excess.operands().iter().zip(&bins.sizes) {
             match bin.as_variable().map(|var| self.role(var)) {
-                Some((var, &Role::Choice(task))) if self.tasks[task as usize].vehicle == Some(var) => {
+                Some((var, &Role::Choice(task)))
+                    if self.tasks[task as usize].vehicle == Some(var) =>
+                {
                     sizes[task as usize] += size;
                 }
                 Some((_, Role::Fixed(_))) | None => {
                     let code = Some(self.value(bin)?).filter(|&code| code != UNPLACED);
-                    code.and_then(|it| fleet.vehicle(it)).inspect(|&it| capacities[it as usize] -= size);
+                    code.and_then(|it| fleet.vehicle(it))
+                        .inspect(|&it| capacities[it as usize] -= size);
                 }
                 _ => return None,
             }

@@ -27,9 +27,14 @@ struct Tie {
 }
 
 impl Reader<'_> {
-    pub(super) fn read_ties(&mut self, visits: &mut [Visit], meter: &mut Meter<'_>) -> Result<(), Interrupt> {
+    pub(super) fn read_ties(
+        &mut self,
+        visits: &mut [Visit],
+        meter: &mut Meter<'_>,
+    ) -> Result<(), Interrupt> {
         let (mut ties, mut owners) = (Vec::new(), FxHashMap::<u32, Vec<TaskId>>::default());
-        for (task, var) in (0..).zip(&self.tasks).filter_map(|(task, it)| Some((task, it.vehicle?))) {
+        for (task, var) in (0..).zip(&self.tasks).filter_map(|(task, it)| Some((task, it.vehicle?)))
+        {
             let earlier = owners.entry(var).or_default();
             let tie = Tie { shares_vehicle: Some(true), is_whole: true, is_all: true };
             ties.extend(earlier.iter().take(MAX_PARTY).map(|&other| ([other, task], tie)));
@@ -38,7 +43,8 @@ impl Reader<'_> {
         for (rule, support) in std::mem::take(&mut self.links) {
             let pair = [support.tasks[0].task, support.tasks[1].task];
             let tie = self.tie(&rule, pair);
-            let relations = (!tie.is_all && support.is_timed).then(|| self.relations(&rule, &support));
+            let relations =
+                (!tie.is_all && support.is_timed).then(|| self.relations(&rule, &support));
             let lags = relations.flatten().filter(|it| it.are_lags());
             let is_read = tie.is_all || lags.and_then(|it| self.link(pair, &it, false)).is_some();
             self.rest.extend((!is_read).then_some(rule));
@@ -75,9 +81,15 @@ impl Reader<'_> {
             Some(self.value(rule).map(|value| value != 0))
         };
         let [own, theirs] = pair.map(|task| self.some_vehicles(task, pair));
-        let is_one = pair.map(|task| self.tasks[task as usize].vehicle).iter().flatten().dedup_with_count().any(|it| it.0 > 1);
+        let is_one = pair
+            .map(|task| self.tasks[task as usize].vehicle)
+            .iter()
+            .flatten()
+            .dedup_with_count()
+            .any(|it| it.0 > 1);
         let verdict = |is_shared: bool| {
-            let pairs = iproduct!(&own, &theirs).filter(|(a, b)| (a == b) == is_shared && (is_shared || !is_one));
+            let pairs = iproduct!(&own, &theirs)
+                .filter(|(a, b)| (a == b) == is_shared && (is_shared || !is_one));
             let mut values = pairs.filter_map(|(&a, &b)| value_in([true; 2], Some([a, b])));
             // With no such pair, the rule has nothing against it.
             values.all_equal_value().unwrap_or_else(|differing| differing.is_none().then_some(true))
@@ -102,7 +114,10 @@ impl Reader<'_> {
             on_routes.flat_map(|mode| &mode.access).map(|access| access.vehicles.live())
         };
         let ends = |task| sets(task).flat_map(|it| [it.min(), it.max()]).minmax().into_option();
-        let marks = pair.into_iter().filter_map(ends).flat_map(|(low, high)| [low, low.midpoint(high), high]);
+        let marks = pair
+            .into_iter()
+            .filter_map(ends)
+            .flat_map(|(low, high)| [low, low.midpoint(high), high]);
         let near = |mark| sets(task).filter_map(|it| it.at_least(mark)).min();
         let mut vehicles: SmallVec<_> = marks.filter_map(near).collect();
         vehicles.sort_unstable();
@@ -113,7 +128,8 @@ impl Reader<'_> {
 
 /// Makes one party of two.
 fn join(visits: &mut [Visit], pair: [TaskId; 2]) {
-    let members = pair.into_iter().flat_map(|it| visits[it as usize].companions.iter().copied().chain([it]));
+    let members =
+        pair.into_iter().flat_map(|it| visits[it as usize].companions.iter().copied().chain([it]));
     let party = members.unique().collect_vec();
     for &task in party.iter().filter(|_| party.len() <= MAX_PARTY) {
         visits[task as usize].companions = party.iter().copied().filter(|&it| it != task).collect();

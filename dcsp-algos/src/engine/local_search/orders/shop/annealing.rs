@@ -48,7 +48,8 @@ pub struct Annealing {
 
 impl Annealing {
     pub fn new(schedule: &Schedule, watched: Watched) -> Self {
-        let (scale, repertoire) = (Scale::of(&schedule.shop, watched.step), schedule.repertoire(watched));
+        let (scale, repertoire) =
+            (Scale::of(&schedule.shop, watched.step), schedule.repertoire(watched));
         let (arms, (costly, critical)) =
             (Bandit::new(FOCUSES.len() * repertoire.len()), Default::default());
         // A step of violation costs as much as an overrun by half a typical task.
@@ -122,8 +123,11 @@ impl Annealing {
         judge: &mut dyn Judge,
         rng: &mut Rng,
     ) -> Option<f64> {
-        let (before, allowance, stake) =
-            (schedule.totals, self.climate.temperature * exponential(rng), judge.stake(self.climate.fine()));
+        let (before, allowance, stake) = (
+            schedule.totals,
+            self.climate.temperature * exponential(rng),
+            judge.stake(self.climate.fine()),
+        );
         let overrun = self.climate.strictness * self.scale.overrun;
         let most = allowance + stake + overrun * self.scale.breach(&before);
         let limits = Limits {

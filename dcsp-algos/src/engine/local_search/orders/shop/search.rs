@@ -5,8 +5,10 @@ use super::dispatch::dispatch;
 use super::model::{Shop, TaskId};
 use super::schedule::Schedule;
 use super::tabu::Tabu;
-use crate::engine::local_search::orders::walk::{Climate, Judge, MOSTLY_ANNEALING, OpenMove};
-use crate::engine::local_search::orders::walk::{Phase, Placement, Standing, Visitor, Walk, Watched};
+use crate::engine::local_search::orders::walk::{Arrangement, Climate, Judge, MOSTLY_ANNEALING};
+use crate::engine::local_search::orders::walk::{
+    Phase, Placement, Standing, Visitor, Walk, Watched,
+};
 use crate::engine::local_search::rounds::Mix;
 use dcsp_core::Rng;
 use std::sync::Arc;
@@ -41,15 +43,23 @@ impl Schedule {
     }
 }
 
-impl OpenMove for Schedule {
+impl Arrangement for Schedule {
+    fn shop(&self) -> &Shop {
+        &self.shop
+    }
+
+    fn each(&self, visit: Visitor<'_>) {
+        self.shop.task_ids().for_each(|task| visit(task, self.placement(task)));
+    }
+
     fn each_moved(&self, visit: Visitor<'_>) {
         self.moved().for_each(|task| visit(task, self.placement(task)));
     }
 }
 
 impl Walk for ShopSearch {
-    fn shop(&self) -> &Shop {
-        &self.schedule.shop
+    fn arrangement(&self) -> &dyn Arrangement {
+        &self.schedule
     }
 
     fn go_to(&mut self, standings: &[Standing]) {
@@ -94,10 +104,6 @@ impl Walk for ShopSearch {
 
     fn cost(&self) -> Option<f64> {
         (self.schedule.totals.overrun == 0.0).then_some(self.schedule.totals.cost)
-    }
-
-    fn each(&self, visit: Visitor<'_>) {
-        self.shop().task_ids().for_each(|task| visit(task, self.schedule.placement(task)));
     }
 
     fn each_changed(&mut self, visit: Visitor<'_>) {

@@ -1,13 +1,20 @@
 //! The shop against the terms that it was read from, and the search against brute force.
 
+mod fleets;
 mod plants;
+mod routes;
 
+use super::layout::Layout;
+use super::reading::{self, Model, Reading};
 use super::shop::schedule::Schedule;
+use super::shop::search::ShopSearch;
 use super::shop::timing::Limits;
+use super::walk::{Walk, Watched};
 use super::{OrderSearch, Search};
 use crate::budget::{Budget, CancelHandle};
 use crate::engine::local_search::tests::random::{Domains, Generator};
 use crate::engine::local_search::tests::{judge, reports_of};
+use crate::engine::local_search::verifier::Verifier;
 use crate::engine::subproblem::{NONE_POSTED, Subproblem};
 use crate::state::meter::Meter;
 use dcsp_core::expression::{Op, Term};
@@ -20,12 +27,25 @@ fn search(problem: &Subproblem, seed: u64) -> Option<OrderSearch> {
     OrderSearch::new(problem, seed, NONE_POSTED, &mut Meter::start(Budget::new(), &cancel)).unwrap()
 }
 
+fn read(problem: &Subproblem) -> Option<Reading> {
+    let cancel = CancelHandle::new();
+    reading::read(problem, NONE_POSTED, &mut Meter::start(Budget::new(), &cancel)).unwrap()
+}
+
+/// Also says whether the shop stands for the whole problem.
+fn shop_search(problem: &Subproblem) -> Option<(ShopSearch, Layout, bool)> {
+    let Reading { model: Model::Shop(shop), layout, rules, costs, .. } = read(problem)? else {
+        return None;
+    };
+    let standings = layout.standings(&shop, &|_| None);
+    Some((ShopSearch::new(shop, &[standings]), layout, rules.is_empty() && costs.is_empty()))
+}
+
 /// Makes a random move, and keeps it or takes it back.
-fn wander(search: &mut OrderSearch, rng: &mut Rng) {
-    let schedule = &mut search.schedule;
-    let kind =
-        rng.choose(&schedule.repertoire(super::Watched { starts: true, modes: true })).unwrap();
-    let tasks = search.layout.starts.iter().positions(Option::is_some).collect_vec();
+fn wander(schedule: &mut Schedule, layout: &Layout, rng: &mut Rng) {
+    let watched = Watched { starts: true, modes: true, step: 0.0 };
+    let kind = rng.choose(&schedule.repertoire(watched)).unwrap();
+    let tasks = layout.starts.iter().positions(Option::is_some).collect_vec();
     let (task, overrun) = (rng.choose(&tasks).unwrap() as u32, schedule.totals.overrun);
     let limits = Limits { cost: if rng.one_in(4) { 3.0 } else { f64::INFINITY }, ..Limits::NONE };
     let is_made = schedule.make(kind, task, 2.0, rng).is_some() && schedule.retime(limits);
@@ -36,11 +56,51 @@ fn wander(search: &mut OrderSearch, rng: &mut Rng) {
     }
 }
 
-fn values_of(search: &OrderSearch) -> Vec<Value> {
-    let (schedule, mut values) = (&search.schedule, search.values.clone());
-    let each = schedule.shop.task_ids().flat_map(|task| search.layout.values(task, schedule));
-    each.for_each(|(var, value)| values[var as usize] = value);
+fn values_of(walk: &dyn Walk, layout: &Layout, problem: &Subproblem) -> Vec<Value> {
+    let mut values = problem.variables.iter().map(|it| it.domain.live().min()).collect_vec();
+    layout.fixed.iter().for_each(|&(var, value)| values[var as usize] = value);
+    let tasks = walk.arrangement();
+    layout.decode(tasks, |visit| tasks.each(visit), &mut |var, value| values[var as usize] = value);
     values
+}
+
+fn broken(problem: &Subproblem, values: &[Value]) -> Vec<Term> {
+    Verifier::new(problem, Vec::new()).broken_rules(&mut values.to_vec(), NONE_POSTED)
+}
+
+/// The costs of the plans that it reports, until one has the `least` or it has had long enough.
+fn costs_until(
+    least: Option<i128>,
+    search: &mut OrderSearch,
+    problem: &Subproblem,
+    seed: u64,
+) -> Vec<i128> {
+    let mut costs = Vec::new();
+    for _ in 0..if least.is_some() { 40 } else { 1 } {
+        let plans = reports_of(search, problem, seed, least.unwrap_or(0), 100_000);
+        costs.extend(plans.into_iter().map(|plan| plan.1));
+        if costs.last() == least.as_ref() {
+            break;
+        }
+    }
+    costs
+}
+
+/// The number of the problems that have tasks, and the seeds of those whose cheapest plan it misses.
+fn misses(seeds: u64, problem: impl Fn(u64) -> Subproblem) -> (usize, Vec<u64>) {
+    let (mut searched, mut misses) = (0, Vec::new());
+    for seed in 0..seeds {
+        let problem = problem(seed);
+        let Some(mut search) = search(&problem, seed) else { continue };
+        let domains = problem.variables.iter().map(|variable| variable.domain.live().iter());
+        let verdicts = domains.multi_cartesian_product().map(|values| judge(&problem, &values));
+        let least = verdicts.filter(|verdict| verdict.1).map(|verdict| verdict.0).min();
+        searched += 1;
+        misses.extend(
+            (costs_until(least, &mut search, &problem, seed).pop() != least).then_some(seed),
+        );
+    }
+    (searched, misses)
 }
 
 #[test]
@@ -49,16 +109,14 @@ fn a_schedule_keeps_the_rules_that_were_read_and_has_their_cost() {
     for seed in 0..600 {
         let (problem, mut rng) =
             (Plant::problem(seed, 3 + seed as usize % 8, false), Rng::new(seed));
-        let Some(mut search) = search(&problem, seed) else { continue };
-        if !search.rest.rules.is_empty() || !search.rest.costs.is_empty() {
-            continue;
-        }
+        let Some((mut search, layout, true)) = shop_search(&problem) else { continue };
         let mut offset = None;
         for _ in 0..60 {
-            wander(&mut search, &mut rng);
+            wander(&mut search.schedule, &layout, &mut rng);
             if search.schedule.totals.overrun == 0.0 {
-                let (cost, is_plan) = judge(&problem, &values_of(&search));
-                assert!(is_plan, "seed {seed}: {:?} of {problem:?}", values_of(&search));
+                let values = values_of(&search, &layout, &problem);
+                let (cost, is_plan) = judge(&problem, &values);
+                assert!(is_plan, "seed {seed}: {values:?} breaks {:?}", broken(&problem, &values));
                 let difference = cost as f64 - search.schedule.totals.cost;
                 assert_eq!(*offset.get_or_insert(difference), difference, "seed {seed}");
             }
@@ -78,9 +136,9 @@ fn the_times_after_a_move_are_those_of_a_fresh_schedule() {
             .filter(|(_, rule)| rule.operands().iter().all(|part| part.op() != Some(&Op::And)));
         // A task that a longest wait has put off stays so until it is timed again.
         let problem = Subproblem { rules: rules.cloned().collect(), ..problem.clone() };
-        let Some(mut search) = search(&problem, seed) else { continue };
+        let Some((mut search, layout, _)) = shop_search(&problem) else { continue };
         for _ in 0..50 {
-            wander(&mut search, &mut rng);
+            wander(&mut search.schedule, &layout, &mut rng);
             let Schedule { shop, order, choices, timings, totals, .. } = &search.schedule;
             let fresh = Schedule::new(shop.clone(), order.clone(), choices.clone()).settled();
             assert!(
@@ -101,27 +159,7 @@ fn the_times_after_a_move_are_those_of_a_fresh_schedule() {
 
 #[test]
 fn small_plants_nearly_always_get_the_cheapest_plan_also_under_strange_rules() {
-    let (mut searched, mut misses) = (0, Vec::new());
-    for seed in 0..200 {
-        let problem = Plant::problem(seed, 3, seed % 2 == 1);
-        let Some(mut search) = search(&problem, seed) else { continue };
-        let domains = problem.variables.iter().map(|variable| variable.domain.live().iter());
-        let verdicts = domains.multi_cartesian_product().map(|values| judge(&problem, &values));
-        let least = verdicts.filter(|verdict| verdict.1).map(|verdict| verdict.0).min();
-        let mut plans = Vec::new();
-        for _ in 0..if least.is_some() { 40 } else { 1 } {
-            plans.extend(
-                reports_of(&mut search, &problem, seed, least.unwrap_or(0), 100_000)
-                    .into_iter()
-                    .map(|plan| plan.1),
-            );
-            if plans.last() == least.as_ref() {
-                break;
-            }
-        }
-        searched += 1;
-        misses.extend((plans.last() != least.as_ref()).then_some(seed));
-    }
+    let (searched, misses) = misses(200, |seed| Plant::problem(seed, 3, seed % 2 == 1));
     assert!(searched > 170 && misses.len() <= 4, "of {searched} it missed {misses:?}");
 }
 
