@@ -25,10 +25,11 @@ impl Definition {
 }
 
 /// At most one definition for each variable, after those of the variables in its term. Definitions
-/// that rest on a cycle are left out.
+/// that rest on a cycle are left out, as are those of the variables that are to be `searched`.
 pub fn find_definitions(
     problem: &Subproblem,
     numbers: &FxHashMap<VarId, NodeId>,
+    searched: &FxHashSet<VarId>,
     meter: &mut Meter<'_>,
 ) -> Result<Vec<Definition>, Interrupt> {
     let mut found: Vec<Definition> = Vec::new();
@@ -43,7 +44,7 @@ pub fn find_definitions(
             let (var, is_new) = (numbers[id] as usize, !definition_of.contains_key(id));
             let (variable, domain) =
                 (&problem.variables[var], problem.variables[var].domain.live());
-            let follows = variable.is_defined || term.op().is_some();
+            let follows = (variable.is_defined || term.op().is_some()) && !searched.contains(id);
             (is_new && follows && domain.min() != UNPLACED && domain.size() > 1)
                 .then(|| Definition { rule, var, term: term.clone() })
         });

@@ -41,7 +41,8 @@ pub fn compile(
         compiler.declare(variable, rng);
         compiler.pay(meter)?;
     }
-    let definitions = find_definitions(problem, &compiler.graph.numbers, meter)?;
+    let definitions =
+        find_definitions(problem, &compiler.graph.numbers, &FxHashSet::default(), meter)?;
     for definition in &definitions {
         compiler.tables.defined.insert(problem.variables[definition.var].id, definition.var);
         compiler.define(&problem.variables[definition.var], &definition.term);

@@ -2,10 +2,11 @@
 //!
 //! A rule or a cost on one successor is worked out for each of its values, however it is written.
 
-use super::super::shop::model::NONE;
+use super::super::shop::model::{NONE, TIMES};
 use super::super::tour::Gap;
 use super::Reader;
 use super::resources::amount;
+use super::support::hull;
 use crate::schedule::precedences::ShortSum;
 use crate::state::meter::Meter;
 use dcsp_core::builtin::RoundTrip;
@@ -56,6 +57,11 @@ impl Reader<'_> {
         for definition in &self.definitions {
             tails.insert(definition.var as u32, self.tails(&definition.term, &tails));
             self.pay(meter)?;
+        }
+        // With their true ranges some gaps would be decided, and a dimension would lack those arcs.
+        for (var, range) in (0..).zip(&self.ranges).filter(|it| !tails.contains_key(&it.0)) {
+            let is_wide = self.size(var) > 2 && range.get().low != UNPLACED;
+            range.set(if is_wide { TIMES } else { range.get() });
         }
         let domains = self.definitions.iter().map(|it| it.domain_rule(self.problem)).collect_vec();
         for rule in rules.iter().copied().chain(&domains) {
@@ -206,7 +212,7 @@ impl Reader<'_> {
     }
 
     fn forget(&self, successor: Option<u32>) {
-        let domain = |var: u32| super::support::hull(&self.problem.variables[var as usize].domain);
+        let domain = |var: u32| hull(&self.problem.variables[var as usize].domain);
         successor.inspect(|&var| self.ranges[var as usize].set(domain(var)));
     }
 
@@ -219,7 +225,7 @@ impl Reader<'_> {
         };
         let is_truth = |term: &Term| self.resolved(term).op().is_some_and(Op::is_truth);
         let mut is_possible = true;
-        let mut report = |sum: ShortSum| is_possible &= gap_of(&sum, found);
+        let mut report = |sum: ShortSum| is_possible &= self.gap_of(&sum, found);
         match (op, operands) {
             (Op::Not, [inner]) => return self.gaps(inner, !wanted, depth + 1, found),
             (Op::And | Op::Or, _) if (*op == Op::And) == wanted => {
@@ -253,26 +259,21 @@ impl Reader<'_> {
         }
         is_possible
     }
-}
 
-/// Adds what it says that `sum` is not negative, unless the domains say so. Returns whether it can hold.
-fn gap_of(sum: &ShortSum, found: &mut Vec<Gap>) -> bool {
-    let [least, most] = [false, true].map(|is_most| {
-        let parts = sum
-            .addends
-            .iter()
-            .map(|it| it.times.saturating_mul(it.range[usize::from((it.times > 0) == is_most)]));
-        parts.fold(sum.constant, i128::saturating_add)
-    });
-    let side = |times| {
-        sum.addends.iter().filter(|it| it.times == times).map(|it| it.var).at_most_one().ok()
-    };
-    let is_difference = sum.addends.iter().all(|it| it.times.abs() == 1);
-    if let (Some(later), Some(earlier), Some(gap)) = (side(1), side(-1), amount(-sum.constant))
-        && is_difference
-        && (least < 0 || sum.addends.len() == 2)
-    {
-        found.push(Gap { earlier: earlier.unwrap_or(NONE), later: later.unwrap_or(NONE), gap });
+    /// Adds what it says that `sum` is not negative. Returns false if one domain, or none, rules that out.
+    fn gap_of(&self, sum: &ShortSum, found: &mut Vec<Gap>) -> bool {
+        let side = |times| sum.addends.iter().filter(move |it| it.times == times).map(|it| it.var);
+        let [later, earlier] = [1, -1].map(|times| side(times).next().unwrap_or(NONE));
+        let range = |var: u32| {
+            self.problem.variables.get(var as usize).map_or(Span::one(0), |it| hull(&it.domain))
+        };
+        let is_difference =
+            [later, earlier].iter().filter(|&&var| var != NONE).count() == sum.addends.len();
+        let Some(gap) = amount(-sum.constant).filter(|_| is_difference) else { return true };
+        let is_on_two = sum.addends.len() == 2;
+        if is_on_two || range(later).low < range(earlier).high.saturating_add(gap) {
+            found.push(Gap { earlier, later, gap });
+        }
+        is_on_two || range(later).high >= range(earlier).low.saturating_add(gap)
     }
-    most >= 0
 }

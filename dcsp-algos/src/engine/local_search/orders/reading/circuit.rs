@@ -10,8 +10,9 @@ use super::super::tour::Tour;
 use super::arcs::Arcs;
 use super::potentials::{Dimension, Potentials};
 use super::support::hull;
-use super::{Model, Reader, Reading, Role};
+use super::{Model, Reader, Reading, Role, conjuncts};
 use crate::adjacency::Lists;
+use crate::engine::subproblem::Subproblem;
 use crate::state::meter::Meter;
 use dcsp_core::Interrupt;
 use dcsp_core::builtin::RoundTrip;
@@ -21,7 +22,7 @@ use dcsp_core::values::{Span, ValueSet};
 use itertools::{Itertools, iproduct};
 
 /// All arcs are held, so a circuit may have at most this many nodes.
-pub const MAX_NODES: usize = 1500;
+const MAX_NODES: usize = 1500;
 /// An arc that is not allowed takes longer than any shift.
 const IMPASSABLE: i64 = 4 * TIMES.high;
 
@@ -31,6 +32,20 @@ struct Nodes<'a> {
     potentials: &'a Potentials,
     customers: Vec<usize>,
     depots: Vec<[usize; 2]>,
+}
+
+/// Of several circuits, such as one of successors and one of predecessors, that which most terms mention.
+pub fn main_trip(problem: &Subproblem) -> Option<RoundTrip> {
+    let parts = || conjuncts(problem.rules.iter().map(|(_, rule)| rule));
+    let trips =
+        parts().filter_map(RoundTrip::of).filter(|it| it.names.len() <= MAX_NODES).collect_vec();
+    let terms = parts().chain(problem.costs.iter().map(|it| &it.1));
+    let mentions = terms.filter(|_| trips.len() > 1).flat_map(Term::variables).counts();
+    let weight = |trip: &RoundTrip| {
+        let successors = trip.successors.iter().filter_map(Term::as_variable);
+        successors.filter_map(|var| mentions.get(&var)).sum::<usize>()
+    };
+    trips.into_iter().max_by_key(weight)
 }
 
 impl Reader<'_> {
@@ -91,7 +106,13 @@ impl<'a> Nodes<'a> {
             all.clone().any(|from| it.rises[from * all.len() + node] > NEVER)
         };
         let is_free = |&node: &usize| arcs.successors[node].is_some();
-        let is_anew = |&node: &usize| potentials.dimensions.iter().any(|it| !is_reached(it, node));
+        let is_anew = |&node: &usize| {
+            potentials.dimensions.iter().any(|it| {
+                let mut tails = all.clone().filter(|&from| from != node && is_allowed(from, node));
+                !is_reached(it, node)
+                    && tails.any(|from| it.of_nodes[from] != NONE || !is_free(&from))
+            })
+        };
         let mut firsts = all.clone().filter(is_free).filter(is_anew).collect_vec();
         if firsts.is_empty() {
             let free = all.clone().filter(is_free);

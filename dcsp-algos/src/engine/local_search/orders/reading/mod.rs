@@ -32,8 +32,6 @@ use crate::engine::local_search::compile::{Definition, other_rules};
 use crate::engine::subproblem::{Checker, Subproblem};
 use crate::schedule::project::resource_of;
 use crate::state::meter::Meter;
-use circuit::MAX_NODES;
-use dcsp_core::builtin::RoundTrip;
 use dcsp_core::expression::{Op, Term};
 use dcsp_core::global::Resource;
 use dcsp_core::values::Span;
@@ -125,7 +123,7 @@ pub fn read(
     meter: &mut Meter<'_>,
 ) -> Result<Option<Reading>, Interrupt> {
     let parts = || conjuncts(problem.rules.iter().map(|(_, rule)| rule));
-    if let Some(trip) = parts().find_map(RoundTrip::of).filter(|it| it.names.len() <= MAX_NODES)
+    if let Some(trip) = circuit::main_trip(problem)
         && !parts().any(is_resource)
     {
         // An element is a conjunction, of which one part may define a variable.

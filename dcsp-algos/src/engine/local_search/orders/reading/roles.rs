@@ -62,15 +62,21 @@ impl Reader<'_> {
         let problem = self.problem;
         let parts = conjuncts(problem.rules.iter().map(|(_, rule)| rule)).collect_vec();
         let starts = parts.iter().filter(|rule| is_resource(rule)).flat_map(|rule| entries(rule));
-        let successors =
-            parts.iter().filter_map(|rule| RoundTrip::of(rule)).flat_map(|it| it.successors);
-        let starts: FxHashSet<_> = starts
-            .map(|it| it.0.clone())
-            .chain(successors)
-            .filter_map(|it| it.as_variable())
-            .collect();
-        let mut definitions = find_definitions(problem, &self.numbers, meter)?;
-        definitions.retain(|definition| !starts.contains(&problem.variables[definition.var].id));
+        let mut searched: FxHashSet<_> = starts.filter_map(|it| it.0.as_variable()).collect();
+        for trip in parts.iter().filter_map(|rule| RoundTrip::of(rule)) {
+            searched.extend(trip.successors.iter().filter_map(Term::as_variable));
+        }
+        // What a successor picks, such as the load of the next node, would follow from itself.
+        let sides = parts
+            .iter()
+            .flat_map(|rule| rule.operands())
+            .filter(|it| it.op() == Some(&Op::Element));
+        let is_by_successor =
+            |side: &&Term| side.operands()[0].variables().iter().any(|it| searched.contains(it));
+        let picked = sides.filter(is_by_successor).flat_map(|side| &side.operands()[1..]);
+        let picked: FxHashSet<_> = picked.filter_map(Term::as_variable).collect();
+        searched.extend(picked);
+        let definitions = find_definitions(problem, &self.numbers, &searched, meter)?;
         for domain in problem.variables.iter().map(|variable| variable.domain.live()) {
             self.roles.push(domain.fixed().map_or(Role::Other, Role::Fixed));
             self.ranges.push(Cell::new(Span::new(domain.min(), domain.max())));
