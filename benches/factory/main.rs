@@ -1,7 +1,8 @@
 //! A large generated factory, with changeovers and a calendar for each machine.
 //!
-//! `cargo bench --bench factory -- [--operations N] [--machines M] [--seconds S] [--events E] [--seed K]`.
-//! The first plan has S seconds, and is held against a due-date rule. Each repair has the default effort.
+//! `cargo bench --bench factory -- [--operations N] [--machines M] [--seconds S] [--events E] [--effort W]
+//! [--seed K]`.
+//! The first plan has S seconds, and is held against a due-date rule. Each repair has the default effort, or W.
 
 #[allow(dead_code)]
 #[path = "../../examples/factory/model.rs"]
@@ -27,6 +28,7 @@ fn main() -> Result<()> {
     let machines = arguments.option("--machines")?.unwrap_or(200);
     let seconds = Duration::try_from_secs_f64(arguments.option("--seconds")?.unwrap_or(1.0))?;
     let events = arguments.option("--events")?.unwrap_or(30);
+    let effort = arguments.option("--effort")?;
     let mut rng = Rng::new(arguments.option("--seed")?.unwrap_or(1));
     arguments.operands()?;
 
@@ -39,12 +41,13 @@ fn main() -> Result<()> {
     println!("built {} jobs on {machines} machines in {:.1?}", factory.jobs.len(), began.elapsed());
 
     let began = Instant::now();
-    let lateness =
+    let mut lateness =
         solver.solve_within(Budget::new().time(seconds)).into_plan()?.penalties().total();
     println!("first plan after {:.1?}: lateness {lateness}", began.elapsed());
     println!("by due date, each where it ends soonest: lateness {}", factory.dispatched_lateness());
 
-    solver.set_budget(Budget::new().time(Duration::from_secs(10)));
+    let budget = Budget::new().time(Duration::from_secs(10));
+    solver.set_budget(effort.map_or(budget, |work| budget.repair_effort(work)));
     let mut records = EVENTS.map(|_| Vec::new());
     for event in 0..events {
         let kind = event % EVENTS.len();
@@ -67,20 +70,23 @@ fn main() -> Result<()> {
                 operations.try_for_each(|it| solver.insert(it).map(drop))?;
             }
         }
-        let (edited, moves) = (began.elapsed(), solver.solve().into_plan()?.moves().len());
-        records[kind].push((edited, began.elapsed(), moves));
+        let (edited, plan) = (began.elapsed(), solver.solve().into_plan()?);
+        let (took, now) = (began.elapsed(), plan.penalties().total());
+        let rise = now.total() - std::mem::replace(&mut lateness, now).total();
+        records[kind].push((edited, took, plan.moves().len(), rise));
     }
 
     println!(
-        "{:<24}{:>12}{:>12}{:>12}{:>12}",
-        "", "edit ms", "median ms", "worst ms", "mean moves"
+        "{:<24}{:>12}{:>12}{:>12}{:>12}{:>16}",
+        "", "edit ms", "median ms", "worst ms", "mean moves", "more lateness"
     );
     for (name, records) in EVENTS.iter().zip(records) {
         let edit = quantile(records.iter().map(|it| it.0), 0.5) / 1e3;
         let [median, worst] =
             [0.5, 1.0].map(|share| quantile(records.iter().map(|it| it.1), share) / 1e3);
         let moves = records.iter().map(|it| it.2).sum::<usize>() as f64 / records.len() as f64;
-        println!("{name:<24}{edit:>12.2}{median:>12.2}{worst:>12.2}{moves:>12.1}");
+        let rise = records.iter().map(|it| it.3).sum::<i128>() as f64 / records.len() as f64;
+        println!("{name:<24}{edit:>12.2}{median:>12.2}{worst:>12.2}{moves:>12.1}{rise:>16.0}");
     }
     peak_mebibytes().into_iter().for_each(|peak| println!("peak memory: {peak:.0} MiB"));
     Ok(())

@@ -37,16 +37,11 @@ pub struct Tour {
 impl Tour {
     /// Hands out the value of each of its variables, and returns the work of that.
     pub fn decode(&self, routes: &dyn Arrangement, set: &mut dyn FnMut(u32, Value)) -> u64 {
-        let mut levels: Vec<_> = self.potentials.iter().map(|it| it.1.live().min()).collect();
         let mut lasts: Vec<_> = self.depots.iter().map(|depot| depot[0]).collect();
+        let mut arcs = Vec::with_capacity(self.names.len());
         let mut pass = |from: usize, to: usize, name: Value| {
             self.successors[from].inspect(|&var| set(var, name));
-            for gap in self.gaps.of((from * self.names.len() + to) as u32) {
-                let least = levels.get(gap.earlier as usize).unwrap_or(&0).saturating_add(gap.gap);
-                let (level, values) =
-                    (&mut levels[gap.later as usize], &self.potentials[gap.later as usize].1);
-                *level = values.live().at_least(least.max(*level)).unwrap_or(values.live().max());
-            }
+            arcs.push((from * self.names.len() + to) as u32);
         };
         routes.each(&mut |task, placement| match self.customers[task as usize] {
             (node, skip) if routes.shop().modes[placement.mode as usize].machine == NONE => {
@@ -60,6 +55,15 @@ impl Tour {
         });
         for (last, &[_, end]) in lasts.into_iter().zip(&self.depots) {
             pass(last, end, self.names[end]);
+        }
+        // The way back passes on what the end of a route decides, such as the number of its vehicle.
+        let mut levels: Vec<_> = self.potentials.iter().map(|it| it.1.live().min()).collect();
+        for gap in arcs.iter().chain(arcs.iter().rev()).flat_map(|&arc| self.gaps.of(arc)) {
+            let least = levels.get(gap.earlier as usize).unwrap_or(&0).saturating_add(gap.gap);
+            if least > levels[gap.later as usize] {
+                let values = self.potentials[gap.later as usize].1.live();
+                levels[gap.later as usize] = values.at_least(least).unwrap_or(values.max());
+            }
         }
         self.potentials.iter().zip(levels).for_each(|(it, level)| set(it.0, self.sign * level));
         (self.names.len() + self.potentials.len()) as u64

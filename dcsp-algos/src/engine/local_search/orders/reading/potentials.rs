@@ -87,12 +87,13 @@ impl Potentials {
         limits
     }
 
-    /// The gaps by which a tour raises potentials: those from constants first, and none back to the tail.
+    /// The gaps by which a tour raises potentials, those from constants first.
     pub fn raising(&self, count: usize) -> Lists<Gap> {
-        let raises = |&&(arc, Gap { earlier, later, .. }): &&(usize, Gap)| {
-            later != NONE && (earlier == NONE || self.owners[later as usize] != Some(arc / count))
-        };
-        let gaps = self.gaps.iter().filter(raises).sorted_by_key(|it| it.1.earlier != NONE);
+        let gaps = self
+            .gaps
+            .iter()
+            .filter(|it| it.1.later != NONE)
+            .sorted_by_key(|it| it.1.earlier != NONE);
         Lists::new(count * count, &gaps.map(|&(arc, gap)| (arc as u32, gap)).collect_vec())
     }
 }
