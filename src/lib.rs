@@ -91,6 +91,8 @@ mod manual {
     struct Modelling;
     #[doc = include_str!("../docs/questions.md")]
     struct Questions;
+    #[doc = include_str!("../docs/routes.md")]
+    struct Routes;
     #[doc = include_str!("../docs/scheduling.md")]
     struct Scheduling;
     #[doc = include_str!("../docs/solving.md")]

@@ -104,6 +104,9 @@ impl OrderSearch {
             rng,
             values,
         };
+        // Whoever asks for the best plan by some time is served best by one long annealing.
+        search.rounds.is_unhurried =
+            mix.shares[1] < 1.0 && meter.budget.is_thorough() && meter.budget.patience.is_none();
         search.settle_in(&|var| current(problem, var), checker);
         Ok(Some(search))
     }
