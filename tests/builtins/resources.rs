@@ -81,6 +81,7 @@ struct Setups {
 
 /// The start, the end and the kind of a task, or of an end of a shift.
 type Stop = (i128, i128, Option<usize>);
+type Lane = (i128, Vec<(Stop, usize)>, Vec<Stop>);
 
 impl Setups {
     fn draw(draw: &mut Draw<'_, '_>) -> Self {
@@ -116,7 +117,7 @@ impl Setups {
     }
 
     /// Each resource that has a task, with its tasks in order, and with those between the ends of its shift.
-    fn lanes(self, jobs: &[Job], point: &Point<'_>) -> Vec<(i128, Vec<(Stop, usize)>, Vec<Stop>)> {
+    fn lanes(self, jobs: &[Job], point: &Point<'_>) -> Vec<Lane> {
         let placed = jobs.iter().zip(0..).filter_map(|(job, number)| {
             job.at(point)
                 .map(|(resource, start, end)| (resource, ((start, end, Some(job.kind)), number)))

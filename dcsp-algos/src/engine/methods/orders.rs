@@ -2,7 +2,7 @@
 
 use crate::engine::blackboard::Blackboard;
 use crate::engine::goal::Goal;
-use crate::engine::local_search::orders::{has_places, knob, suggests_tasks};
+use crate::engine::local_search::orders::{has_places, suggests_tasks};
 use crate::engine::method::{Method, Pace, Profile, Turn};
 use crate::engine::regional_search::Space;
 use crate::engine::source::ProblemSource;
@@ -58,8 +58,7 @@ impl Orders {
         let (source, meter) = workspace.split();
         let known = self.routes.iter().filter(|&&var| source.vars.origin(var).is_some());
         let is_quick = !meter.budget.is_thorough() && !source.costs.is_empty();
-        let haste =
-            knob("HASTE", HASTE as f64) as u64 * if goal.counts_moves { PRELIMINARY } else { 1 };
+        let haste = HASTE * if goal.counts_moves { PRELIMINARY } else { 1 };
         (is_quick && 2 * known.count() > self.routes.len())
             .then_some(meter.budget.repair_effort / haste)
     }

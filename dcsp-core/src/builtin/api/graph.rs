@@ -6,7 +6,8 @@ use crate::builtin::kinds::{Builtin, Kind};
 use crate::builtin::parts::members::Member;
 use crate::builtin::parts::named::Named;
 use crate::builtin::rules::{channel::Channel, circuit::Circuit, occurrences::Quotas};
-use crate::{Domain, Error, VarType};
+use crate::expression::Term;
+use crate::{Domain, Error, Value, VarType};
 use itertools::Itertools;
 
 fn named<N: Domain, T>(
@@ -77,4 +78,29 @@ pub fn one_way_channel<A: Domain, B: Domain>(
 
 fn pairing(left: Result<Named, Error>, right: Result<Named, Error>, is_mutual: bool) -> Builtin {
     Builtin::build(|| Ok(Kind::Channel(Box::new(Channel { sides: [left?, right?], is_mutual }))))
+}
+
+/// What a [`circuit`] or a [`subcircuit`] is on.
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct RoundTrip {
+    /// Ascending.
+    pub names: Vec<Value>,
+    /// Those of the nodes in that order.
+    pub successors: Vec<Term>,
+    /// Whether a node that is its own successor is left out.
+    pub skips_loops: bool,
+}
+
+impl RoundTrip {
+    /// That of a truth which says that successors are connected.
+    pub fn of(truth: &Term) -> Option<Self> {
+        let Kind::Circuit(circuit) = &truth.op()?.owned_rule()?.0 else { return None };
+        let successors = circuit.nodes.atoms.iter().map(|atom| atom.term()).collect();
+        Some(Self {
+            names: circuit.nodes.names.clone(),
+            successors,
+            skips_loops: circuit.skips_loops,
+        })
+    }
 }

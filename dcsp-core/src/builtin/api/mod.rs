@@ -23,13 +23,13 @@ mod table;
 mod task;
 mod tuple;
 
-#[doc(hidden)]
-pub use crate::builtin::rules::circuit::RoundTrip;
 pub use crate::builtin::rules::sequence::route::{Route, Stop};
 pub use crate::global::{Breaks, Capacities, Changeovers};
 pub use between::Between;
 pub use closure::satisfies;
 pub use compare::{Distance, Offset};
+#[doc(hidden)]
+pub use graph::RoundTrip;
 pub use graph::{channel, circuit, one_way_channel, subcircuit};
 pub use logic::{all_of, any_of};
 pub use occurrences::{all_different, all_different_except, all_equal};

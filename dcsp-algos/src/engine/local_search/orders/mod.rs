@@ -13,7 +13,6 @@ mod tests;
 mod tour;
 mod walk;
 
-pub use fleet::search::knob;
 pub use reading::{has_places, suggests_tasks};
 
 use super::compile::Definition;

@@ -3,12 +3,10 @@
 
 mod paths;
 
-use crate::builtin::kinds::Kind;
 use crate::builtin::parts::members::Members;
 use crate::builtin::parts::named::Named;
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
 use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
-use crate::expression::Term;
 use crate::values::{Live, Span, UNPLACED, ValueSet};
 use crate::{Value, VarId};
 use itertools::Itertools;
@@ -23,37 +21,14 @@ const FEW_OPEN: usize = 64;
 #[derive(Debug)]
 pub struct Circuit {
     /// Each node's name, and its successor.
-    nodes: Named,
+    pub nodes: Named,
     /// Whether a node that is its own successor is skipped, as one that has none is.
-    skips_loops: bool,
+    pub skips_loops: bool,
     /// The values that name no node.
     strangers: ValueSet,
     successors: Members<()>,
     /// `None` once an arc has been taken away.
     resting_paths: RefCell<Option<Paths>>,
-}
-
-/// What a [`circuit`](crate::builtin::circuit) or a [`subcircuit`](crate::builtin::subcircuit) is on.
-#[doc(hidden)]
-#[derive(Debug)]
-pub struct RoundTrip {
-    /// Ascending.
-    pub names: Vec<Value>,
-    pub successors: Vec<Term>,
-    pub skips_loops: bool,
-}
-
-impl RoundTrip {
-    /// That of a truth which says that successors are connected.
-    pub fn of(truth: &Term) -> Option<Self> {
-        let Kind::Circuit(circuit) = &truth.op()?.owned_rule()?.0 else { return None };
-        let successors = circuit.nodes.atoms.iter().map(|atom| atom.term()).collect();
-        Some(Self {
-            names: circuit.nodes.names.clone(),
-            successors,
-            skips_loops: circuit.skips_loops,
-        })
-    }
 }
 
 impl Circuit {

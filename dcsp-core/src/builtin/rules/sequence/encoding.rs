@@ -10,7 +10,10 @@ use crate::values::ValueSet;
 use itertools::Itertools;
 use std::collections::BTreeMap;
 
-/// With more pairs on all resources than this, they get no literals.
+/// With more pairs on all resources than this, they get no literals. A repair meets few of them, and
+/// is done sooner than they are made.
+const FEW_PAIRS: usize = 1 << 11;
+/// With more than this, no resource is checked for an overload either.
 const MAX_PAIRS: usize = 1 << 16;
 const WORK_PER_PAIR: u64 = 300;
 
@@ -46,9 +49,11 @@ pub fn encode(
     }
 
     let mut pairs = Pairs { jobs: &jobs, resources: &resources, gaps: &gaps, encoder };
-    match pairs.lanes() {
-        Some(lanes) => pairs.order_all(&lanes)?,
-        None => Precedences::post(jobs, &resources, gaps, encoder),
+    let (lanes, count) = pairs.lanes().unwrap_or((Lanes::new(), usize::MAX));
+    lanes.iter().for_each(|(&resource, lane)| pairs.check_overload(resource, lane));
+    match count <= FEW_PAIRS {
+        true => pairs.order_all(&lanes)?,
+        false => Precedences::post(jobs, &resources, gaps, encoder),
     }
     is_whole.then_some(())
 }
@@ -137,9 +142,10 @@ impl Pairs<'_> {
                 .all(|&it| bounds.initial_min(it) == bounds.initial_max(it))
     }
 
-    /// The lanes, unless they have too many pairs with a task that can move.
-    fn lanes(&self) -> Option<Lanes> {
-        let mut left = MAX_PAIRS.min((self.encoder.work_left() / WORK_PER_PAIR).try_into().ok()?);
+    /// The lanes and the number of their pairs with a task that can move, unless those are too many.
+    fn lanes(&self) -> Option<(Lanes, usize)> {
+        let most = MAX_PAIRS.min((self.encoder.work_left() / WORK_PER_PAIR).try_into().ok()?);
+        let mut left = most;
         let (settled, movable): (Vec<_>, Vec<_>) =
             (0..self.jobs.len()).partition(|&task| self.is_settled(task));
         let (mut lanes, mut movers) = (Lanes::new(), BTreeMap::<Value, usize>::new());
@@ -160,7 +166,7 @@ impl Pairs<'_> {
             lanes.entry(resource).or_default().push(task);
             left = left.checked_sub(movers.get(&resource).copied().unwrap_or(0))?;
         }
-        Some(lanes)
+        Some((lanes, most - left))
     }
 
     fn order_all(&mut self, lanes: &Lanes) -> Option<()> {
@@ -174,9 +180,6 @@ impl Pairs<'_> {
                     .extend(others.filter(|&&b| self.may_meet(a, b)).map(|&b| (a, b, resource)));
             }
             self.encoder.spend((4 * (movers + 1) * lane.len()) as u64);
-            if movers > 2 {
-                self.check_overload(resource, lane);
-            }
         }
         meetings.sort_unstable();
         meetings.chunk_by(|x, y| (x.0, x.1) == (y.0, y.1)).try_for_each(|pair| {
@@ -213,6 +216,9 @@ impl Pairs<'_> {
     }
 
     fn check_overload(&mut self, resource: Value, lane: &[usize]) {
+        if lane.get(2).is_none_or(|&third| self.is_settled(third)) {
+            return;
+        }
         let tasks = lane.iter().map(|&task| {
             let Job { is_present, start, length, .. } = self.jobs[task];
             let is_here = self.encoder.equals(self.resources[task], resource);

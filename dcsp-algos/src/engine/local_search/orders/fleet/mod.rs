@@ -4,11 +4,13 @@
 //! [`route::Route`] for each, with its [`timing`]. The [`search`] takes strings of visits out by
 //! [`ruin`], and puts them back by [`insertion`] (Christiaens and Vanden Berghe, 2020).
 
+mod candidate;
 mod insertion;
 pub mod model;
 mod neighbours;
-pub mod route;
+mod route;
 pub mod routing;
 mod ruin;
 pub mod search;
+pub mod stop;
 mod timing;

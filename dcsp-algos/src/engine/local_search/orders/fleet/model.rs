@@ -1,6 +1,6 @@
 //! Vehicles, and what the tasks of a shop are to them.
 
-use super::route::Stop;
+use super::stop::Stop;
 use crate::engine::local_search::orders::shop::model::{Mode, NONE, Shop, TaskId};
 use crate::engine::local_search::orders::walk::Placement;
 use dcsp_core::Value;

@@ -3,7 +3,8 @@
 //! A move puts visits on routes and takes them off, and ends with `undo` or `commit`.
 
 use super::model::Fleet;
-use super::route::{Route, Stop};
+use super::route::Route;
+use super::stop::Stop;
 use super::timing::Timer;
 use crate::engine::local_search::lists::Pool;
 use crate::engine::local_search::orders::shop::model::{NONE, Shop, TaskId};

@@ -27,18 +27,6 @@ const AMPLE_MOVES: f64 = 10_000.0;
 const COLD: f64 = 0.03;
 /// A step of any other cost counts for this many legs.
 const STEP: f64 = 0.3;
-/// Travel that costs nothing still leaves less room. A typical leg then counts for this part of a step.
-const GUIDANCE: f64 = 1.0;
-
-pub fn knob(name: &str, usual: f64) -> f64 {
-    use std::sync::LazyLock;
-    static ALL: LazyLock<Vec<(String, f64)>> = LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    ALL.iter().find(|it| it.0 == name).map_or(usual, |it| it.1)
-}
 
 #[derive(Debug)]
 pub struct FleetSearch {
@@ -66,7 +54,8 @@ pub struct FleetSearch {
 impl FleetSearch {
     pub fn new(fleet: Fleet, standings: &[Standing], rng: &mut Rng) -> Self {
         let (own_step, fleet) = (typical_step(&fleet), Arc::new(fleet));
-        let guide = knob("GUIDE", GUIDANCE) * own_step.max(1.0) / fleet.costs.typical().max(1.0);
+        // Travel that costs nothing still takes up room.
+        let guide = own_step.max(1.0) / fleet.costs.typical().max(1.0);
         let weight = if fleet.weight > 0.0 { fleet.weight } else { guide };
         let routing = Routing::keeping_to(fleet.clone(), standings);
         let mut pending = [routing.missing.members(), routing.away.members()].concat();
@@ -226,19 +215,19 @@ impl Walk for FleetSearch {
         let legs =
             route_of.len() + busy.members().len() - away.members().len() - missing.members().len();
         let leg = self.inserter.weight * totals.travel / legs.max(1) as f64;
-        let units = [leg, knob("STEP", STEP) * self.step].into_iter().filter(|&unit| unit > 0.0);
+        let units = [leg, STEP * self.step].into_iter().filter(|&unit| unit > 0.0);
         let (least, most) = units.minmax().into_option().unwrap_or((1.0, 1.0));
         self.climate.first_fine = 8.0 * most.max(self.absence);
         self.climate.note(is_feasible);
-        let cold = knob("COLD", COLD) * least;
+        let cold = COLD * least;
         self.climate.temperature = match phase {
             Phase::AnyPlan => most,
             Phase::Descent => cold,
             Phase::Annealing(progress) => {
                 let each =
                     self.moves as f64 / progress.max(1e-9) / self.movable.len().max(1) as f64;
-                let ample = exp2(knob("POW", 0.33) * log2((each / AMPLE_MOVES).clamp(1e-6, 1.0)));
-                let hot = cold.max(knob("HOT", HOT) * most * ample);
+                let ample = exp2(log2((each / AMPLE_MOVES).clamp(1e-6, 1.0)) / 3.0);
+                let hot = cold.max(HOT * most * ample);
                 exp2(log2(hot) + progress.min(1.0) * (log2(cold) - log2(hot)))
             }
         };
@@ -263,7 +252,7 @@ impl Walk for FleetSearch {
         }
         let Some(seed) = self.seed(judge, rng) else { return };
         match if self.is_judged { rng.below(3) } else { 0 } {
-            0 => self.ruin_and_recreate(seed, knob("RUIN", RUIN as f64) as usize, judge, rng),
+            0 => self.ruin_and_recreate(seed, RUIN, judge, rng),
             1 => self.ruin_and_recreate(seed, SMALL_RUIN, judge, rng),
             _ => self.relocate(seed, judge, rng),
         }

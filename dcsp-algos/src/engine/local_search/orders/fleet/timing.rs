@@ -3,9 +3,12 @@
 //! A lag to a task on another route is a limit on the start, as that task keeps its time.
 
 use super::model::{Fleet, Limit};
-use super::route::{Route, Stop, Verdict};
+use super::route::{Route, Verdict};
+use super::stop::Stop;
 use crate::engine::local_search::orders::shop::model::{LATEST, Mode, NEVER, TaskId};
+use dcsp_core::global::DriverBreak;
 use itertools::{Itertools, chain};
+use smallvec::SmallVec;
 
 /// The routes around the one that is timed.
 pub struct Timer<'a> {
@@ -73,8 +76,7 @@ impl Timer<'_> {
     /// What the starts cost. The driver rests on the first leg that allows it.
     fn best_times(&mut self, stops: &mut [Stop]) -> Option<f64> {
         let (first, last) = (stops[0].window.low, stops[stops.len() - 1].window.high);
-        let is_on_shift = |it: &_| {
-            let &dcsp_core::global::DriverBreak { starts, length } = it;
+        let is_on_shift = |&DriverBreak { starts, length }: &DriverBreak| {
             first < starts.low.saturating_add(length) && starts.high < last
         };
         let Some(rest) = self.fleet.rest.filter(is_on_shift) else { return self.times(stops, 0) };
@@ -135,7 +137,7 @@ impl Timer<'_> {
     /// The start and the pause of a visit that comes after the `earlier` stops, and from `time` on.
     fn start(&self, stop: &Stop, earlier: &[Stop], time: i64, waits: bool) -> Option<(i64, i64)> {
         let (shop, mode, task) = (&self.fleet.shop, self.mode(stop), stop.task);
-        let lags = |numbers: [&[u32]; 2]| -> smallvec::SmallVec<[_; 2]> {
+        let lags = |numbers: [&[u32]; 2]| -> SmallVec<[_; 2]> {
             numbers.into_iter().flatten().map(|&number| &shop.lags[number as usize]).collect()
         };
         let (mut first, mut last) = (time, stop.latest);

@@ -5,7 +5,7 @@
 use super::super::shop::model::{NONE, TIMES};
 use super::super::tour::Gap;
 use super::Reader;
-use super::resources::amount;
+use super::evaluation::amount;
 use super::support::hull;
 use crate::schedule::precedences::ShortSum;
 use crate::state::meter::Meter;

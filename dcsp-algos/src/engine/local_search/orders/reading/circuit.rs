@@ -3,7 +3,7 @@
 //! Any rule that this does not stand for joins the rest once it is broken.
 
 use super::super::fleet::model::{Fleet, Vehicle};
-use super::super::fleet::route::Stop;
+use super::super::fleet::stop::Stop;
 use super::super::layout::Layout;
 use super::super::shop::model::{Access, Mode, NEVER, NONE, TIMES};
 use super::super::tour::Tour;

@@ -1,6 +1,6 @@
 //! What a term is worth while tasks are assumed to have certain modes.
 
-use super::super::shop::model::{Calendar, TaskId};
+use super::super::shop::model::{Calendar, TIMES, TaskId};
 use super::{Reader, Role};
 use crate::schedule::precedences::{Meaning, SumReader};
 use crate::schedule::project::resource_of;
@@ -17,6 +17,11 @@ const MAX_PARTS: u32 = 4096;
 
 /// In a sum, this plus the number of a start stands for the duration of that task with its pauses.
 pub const DURATION: u32 = 1 << 31;
+
+/// A time, a length or a lag, unless it is too large.
+pub fn amount(number: i128) -> Option<i64> {
+    number.try_into().ok().filter(|&number| TIMES.contains(number))
+}
 
 impl Reader<'_> {
     /// Assumes that a task has this mode, and if it is placed, a start within `starts`.
@@ -176,10 +181,7 @@ impl Reader<'_> {
         let resource = self
             .value(resource)
             .filter(|&it| it != UNPLACED && self.ranges[var as usize].get().low != UNPLACED)?;
-        let length = self
-            .value(length)
-            .and_then(|it| super::resources::amount(it.into()))
-            .filter(|&it| it > 0)?;
+        let length = self.value(length).and_then(|it| amount(it.into())).filter(|&it| it > 0)?;
         Some((var, Calendar { breaks: breaks.of(resource).clone(), length, pauses }))
     }
 

@@ -4,11 +4,11 @@
 //! vehicles. Only a task whose times depend on the vehicle has a mode for each.
 
 use super::super::fleet::model::{Fleet, Vehicle, Visit};
-use super::super::fleet::route::Stop;
+use super::super::fleet::stop::Stop;
 use super::super::shop::model::{Access, NONE, TIMES, TaskId};
 use super::super::walk::Placement;
+use super::evaluation::amount;
 use super::modes::MAX_MODES;
-use super::resources::amount;
 use super::{Model, Reader, Reading, Role, entries};
 use crate::schedule::project::resource_of;
 use crate::state::meter::Meter;
@@ -23,7 +23,7 @@ use rustc_hash::FxHashMap;
 const MAX_VEHICLES: u64 = 1 << 16;
 
 /// The task of each entry of the sequence, by its vehicle, its start and its place.
-pub type Entries<'t> = FxHashMap<[&'t Term; 3], TaskId>;
+pub struct Entries<'t>(FxHashMap<[&'t Term; 3], TaskId>);
 
 /// Whether the kinds of a sequence look like places: its resources end somewhere, or start somewhere
 /// and have about as many kinds as tasks.
@@ -33,7 +33,7 @@ pub fn has_places(rule: &Term) -> bool {
     times.shifts().any(|(_, it)| it.end.is_some() || it.start.is_some() && has_many_kinds)
 }
 
-pub fn key(entry: &[Term]) -> [&Term; 3] {
+fn key(entry: &[Term]) -> [&Term; 3] {
     [&entry[0], &entry[1], &entry[3]]
 }
 
@@ -53,7 +53,7 @@ impl Reader<'_> {
         let is_read = amount(times.largest().into()).is_some()
             && (0..).zip(&visits).all(|(task, entry)| self.put_on_routes(task, entry).is_some());
         let Some(codes) = self.vehicle_codes().filter(|_| is_read) else { return Ok(None) };
-        let tasks: Entries = visits.iter().map(|entry| key(entry)).zip(0..).collect();
+        let tasks = Entries(visits.iter().map(|entry| key(entry)).zip(0..).collect());
         let mut fleet = Fleet::new(times, &codes, visits.len());
         for &rule in rules.iter().filter(|&&rule| !std::ptr::eq(rule, sequence)) {
             let is_read =
@@ -218,7 +218,7 @@ impl Reader<'_> {
     /// The task of each entry of a rule on routes, unless it takes no part. `None` if one is no visit.
     pub(super) fn tasks_of(&self, rule: &Term, tasks: &Entries) -> Option<Vec<Option<TaskId>>> {
         self.spend(rule.operands().len());
-        let task = |entry: &[Term]| match tasks.get(&key(entry)) {
+        let task = |entry: &[Term]| match tasks.0.get(&key(entry)) {
             Some(&task) => Some(Some(task)),
             None => entry[..2].iter().any(|it| self.value(it) == Some(UNPLACED)).then_some(None),
         };

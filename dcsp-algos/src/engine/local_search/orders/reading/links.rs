@@ -2,8 +2,7 @@
 
 use super::super::shop::model::{Lag, NEVER, TIMES, TaskId};
 use super::Reader;
-use super::evaluation::DURATION;
-use super::resources::amount;
+use super::evaluation::{DURATION, amount};
 use super::support::{Mention, Support};
 use crate::schedule::precedences::ShortSum;
 use crate::state::meter::Meter;

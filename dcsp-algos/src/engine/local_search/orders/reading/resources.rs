@@ -3,7 +3,7 @@
 //! A task that cannot move is a hole in the starts of the others, where that tells the whole story.
 
 use super::super::shop::model::{Demand, Machine, Mode, NONE, TIMES, TaskId};
-use super::evaluation::DURATION;
+use super::evaluation::{DURATION, amount};
 use super::{Reader, entries, is_shared};
 use crate::schedule::project::resource_of;
 use crate::state::meter::Meter;
@@ -34,11 +34,6 @@ pub struct Load {
 struct Loads {
     lanes: BTreeMap<Value, Vec<Load>>,
     is_whole: bool,
-}
-
-/// A time, a length or a lag, unless it is too large.
-pub fn amount(number: i128) -> Option<i64> {
-    number.try_into().ok().filter(|&number| TIMES.contains(number))
 }
 
 impl Reader<'_> {

@@ -1,8 +1,8 @@
 //! Reads the rules on all the visits of each vehicle: capacities, and limits on the whole route.
 
 use super::super::fleet::model::{Fleet, Limit};
+use super::evaluation::amount;
 use super::fleet::Entries;
-use super::resources::amount;
 use super::{Reader, Role};
 use crate::schedule::project::resource_of;
 use dcsp_core::expression::{Op, Term};

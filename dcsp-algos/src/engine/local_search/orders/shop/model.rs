@@ -228,7 +228,7 @@ impl Mode {
         match &self.tariff {
             _ if keeps_start => start,
             Some(tariff) if tariff.slope(start) < 0.0 => start,
-            Some(tariff) => tariff.aim_before(start),
+            Some(tariff) => tariff.aim_before(start).unwrap_or(NEVER),
             None => NEVER,
         }
     }

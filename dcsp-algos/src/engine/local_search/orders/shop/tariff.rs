@@ -1,6 +1,5 @@
 //! What each start of a task costs.
 
-use super::model::NEVER;
 use itertools::Itertools;
 use smallvec::SmallVec;
 
@@ -36,7 +35,7 @@ impl Tariff {
     /// The tariff of these pieces, of which the last ends at `end`, and what has been taken off them all.
     pub fn new(mut pieces: SmallVec<[Piece; 3]>, end: i64) -> (Self, f64) {
         let lasts = pieces[1..].iter().map(|next| next.from - 1).chain([end]).collect_vec();
-        let (mut aims, mut cheapest, mut before) = (SmallVec::new(), (f64::INFINITY, NEVER), None);
+        let (mut aims, mut cheapest, mut before) = (SmallVec::new(), (f64::INFINITY, end), None);
         let mut highest_step = 0.0_f64;
         for (piece, &last) in pieces.iter().zip(&lasts) {
             let step = before.replace(piece.at(last)).map_or(0.0, |before| piece.cost - before);
@@ -73,8 +72,8 @@ impl Tariff {
     }
 
     /// The last aim up to `start`.
-    pub fn aim_before(&self, start: i64) -> i64 {
-        self.aims[..self.aims.partition_point(|&aim| aim <= start)].last().map_or(NEVER, |&aim| aim)
+    pub fn aim_before(&self, start: i64) -> Option<i64> {
+        self.aims[..self.aims.partition_point(|&aim| aim <= start)].last().copied()
     }
 
     #[inline]

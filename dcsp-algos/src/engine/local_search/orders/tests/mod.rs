@@ -1,5 +1,6 @@
 //! The shop against the terms that it was read from, and the search against brute force.
 
+mod circuits;
 mod fleets;
 mod plants;
 mod routes;
