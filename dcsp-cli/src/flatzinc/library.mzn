@@ -152,12 +152,18 @@ predicate dcsp_disjunctive_strict(array[int] of var int: s, array[int] of var in
 predicate fzn_disjunctive_strict(array[int] of var int: s, array[int] of var int: d) =
   forall(duration in d)(duration >= 0) /\ dcsp_disjunctive_strict(s, d);
 
+%% dcsp_start.mzn
+% `deopt` fails on a start that is known to be absent, which any number may stand for.
+function var int: dcsp_start(var opt int: s) =
+  if is_fixed(occurs(s)) then if fix(occurs(s)) then deopt(s) else 0 endif else deopt(s) endif;
+
 %% fzn_cumulative_opt.mzn
+include "dcsp_start.mzn";
 predicate dcsp_cumulative_opt(array[int] of var int: s, array[int] of var int: d,
   array[int] of var int: heights, var int: b, array[int] of var bool: occur);
 predicate fzn_cumulative_opt(array[int] of var opt int: s, array[int] of var int: d,
   array[int] of var int: r, var int: b) =
-  dcsp_cumulative_opt([deopt(x) | x in s], d, [occurs(s[i]) * r[i] | i in index_set(s)], b,
+  dcsp_cumulative_opt([dcsp_start(x) | x in s], d, [occurs(s[i]) * r[i] | i in index_set(s)], b,
     [occurs(x) | x in s]);
 
 %% fzn_disjunctive_opt.mzn
@@ -173,10 +179,11 @@ predicate fzn_disjunctive_strict_opt(array[int] of var opt int: s, array[int] of
   fzn_disjunctive_opt(s, d) /\
   forall(i, j in index_set(s) where i < j /\ min(lb(d[i]), lb(d[j])) <= 0)(
     absent(s[i]) \/ absent(s[j]) \/
-    deopt(s[i]) + d[i] <= deopt(s[j]) \/ deopt(s[j]) + d[j] <= deopt(s[i])
+    dcsp_start(s[i]) + d[i] <= dcsp_start(s[j]) \/ dcsp_start(s[j]) + d[j] <= dcsp_start(s[i])
   );
 
 %% fzn_alternative.mzn
+include "dcsp_start.mzn";
 % The choice is the position of the option that occurs, or 0 for none.
 predicate dcsp_alternative(var int: s0, var int: choice, array[int] of var int: s,
   array[int] of var bool: occur);
@@ -184,7 +191,7 @@ predicate fzn_alternative(var opt int: s0, var int: d0, array[int] of var opt in
   array[int] of var int: d) =
   let { var 0..length(s): choice; } in
   occurs(s0) = (choice > 0) /\ d0 = array1d(0..length(d), [0] ++ array1d(d))[choice] /\
-  dcsp_alternative(deopt(s0), choice, [deopt(x) | x in s], [occurs(x) | x in s]);
+  dcsp_alternative(dcsp_start(s0), choice, [dcsp_start(x) | x in s], [occurs(x) | x in s]);
 
 %% fzn_diffn.mzn
 predicate dcsp_diffn_strict(array[int] of var int: x, array[int] of var int: y,
