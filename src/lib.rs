@@ -23,12 +23,14 @@
 //! | declare a problem as structs | [`Model`](derive@Model), [`Domain`](derive@Domain) |
 //! | change it and solve again | [`Solver`], [`Outcome`], [`Budget`], [`Trial`] |
 //! | state rules | [`Var`], [`Expr`], [`builtin`], [`Constraint`] |
+//! | plan with dates, times and durations | [`time`] |
 //! | state wishes, and read what a plan costs | [`Penalty`], [`Score`], [`Penalties`] |
 //! | ask where else, why not, and what to give up | [`question`] |
 //! | choose or extend the search | [`algorithm`], [`filter`], [`global`] |
 //!
 //! The cargo feature `serde` serializes statistics, moves and conflicts. `conformance` adds a kit
-//! that tests a constraint or a filter of your own against brute force.
+//! that tests a constraint or a filter of your own against brute force. `chrono` and `jiff` make
+//! times of the types of those crates.
 //!
 //! The supported API is what these pages show. Hidden items, and the crates behind this one, may
 //! change in any release.
@@ -41,11 +43,11 @@ pub use dcsp_algos::{
 };
 pub use dcsp_algos::{Charge, MethodStats, Penalties, Progress, Score};
 pub use dcsp_core::model::{AsKey, Choice, Code, Entity, EntityKind, Holds, Keyed, Synced};
-pub use dcsp_core::{BadData, EntityId, Penalty};
+pub use dcsp_core::{BadData, EntityId, Mismatch, Penalty};
 pub use dcsp_core::{
-    Builtin, Constraint, ConstraintId, Domain, Error, Expr, Interrupt, Model, Numeric,
+    Builtin, Constraint, ConstraintId, Domain, Error, Expr, Interrupt, Model, Numeric, Stepped,
 };
-pub use dcsp_core::{Rng, Value, Values, Var, VarId, VarType, builtin, expression, limits};
+pub use dcsp_core::{Rng, Value, Values, Var, VarId, VarType, builtin, expression, limits, time};
 pub use dcsp_derive::{Domain, Model};
 
 #[doc(hidden)]
@@ -97,6 +99,8 @@ mod manual {
     struct Scheduling;
     #[doc = include_str!("../docs/solving.md")]
     struct Solving;
+    #[doc = include_str!("../docs/times.md")]
+    struct Times;
     #[doc = include_str!("../docs/writing-constraints.md")]
     struct WritingConstraints;
     #[doc = include_str!("../docs/wishes.md")]

@@ -27,6 +27,7 @@ pub enum Error {
     InvalidConstraint(&'static str),
     /// The part cannot join or leave that constraint: it is of another kind, has other
     /// parameters, or its variables are already in it (joining) or not in it (leaving).
+    /// For two members of a group, `Solver::last_mismatch` names them.
     PartMismatch,
     /// The variable, constraint or nested entity belongs to an entity: edit or remove that.
     OwnedByEntity,
@@ -57,7 +58,7 @@ impl fmt::Display for Error {
             Self::NoValue => f.write_str("the variable has no value yet"),
             Self::TooLarge { what, limit } => write!(f, "too many {what}: the limit is {limit}"),
             Self::InvalidConstraint(fault) => write!(f, "invalid constraint: {fault}"),
-            Self::PartMismatch => f.write_str("the part does not fit the constraint"),
+            Self::PartMismatch => f.write_str("the part does not fit the constraint; for entities, `last_mismatch` names those that disagree"),
             Self::OwnedByEntity => f.write_str("it belongs to an entity: edit or remove that"),
             Self::InUse => f.write_str("another entity has a rule on the variable"),
             Self::DuplicateKey => f.write_str("two entities have the same key"),
@@ -99,5 +100,24 @@ impl fmt::Display for BadData {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.entity.iter().try_for_each(|entity| write!(f, "{entity}: "))?;
         write!(f, "`{}` {}", self.field, self.fault)
+    }
+}
+
+/// Two members of a group that disagree on its rule, for which a change was [`Error::PartMismatch`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Mismatch {
+    /// The rule's name, with its indices.
+    pub rule: String,
+    /// The key of the group, if there is one and it can be shown.
+    pub group: Option<String>,
+    /// The labels of the two.
+    pub members: [String; 2],
+}
+
+impl fmt::Display for Mismatch {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} and {} disagree on {}", self.members[0], self.members[1], self.rule)?;
+        self.group.iter().try_for_each(|group| write!(f, " ({group})"))
     }
 }

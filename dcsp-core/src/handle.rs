@@ -86,6 +86,18 @@ handle!(
     EntityId, EntitySlot, "e"
 );
 
+impl VarId {
+    /// One that no solver has. It stands for something else in a term that is never posted as it is.
+    pub(crate) fn placeholder(number: usize) -> Self {
+        Self(Key { slot: number as u32, generation: 0, owner: Owner::NOBODY })
+    }
+
+    #[inline]
+    pub(crate) fn as_placeholder(self) -> Option<usize> {
+        (self.0.owner == Owner::NOBODY).then(|| self.index())
+    }
+}
+
 /// A variable whose values are of type `T`.
 pub struct Var<T> {
     id: VarId,

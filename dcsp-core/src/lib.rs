@@ -17,12 +17,13 @@ pub mod network;
 mod penalty;
 mod rng;
 pub mod slots;
+pub mod time;
 pub mod values;
 
 pub use builtin::Builtin;
 pub use constraint::Constraint;
-pub use domain::{Domain, Numeric, Values, VarType};
-pub use error::{BadData, Error};
+pub use domain::{Domain, Numeric, Stepped, Values, VarType};
+pub use error::{BadData, Error, Mismatch};
 pub use expression::Expr;
 pub use handle::{ConstraintId, ConstraintSlot, EntityId, Var, VarId, VarSlot};
 pub use interrupt::Interrupt;

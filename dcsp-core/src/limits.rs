@@ -26,6 +26,8 @@ pub const MAX_NESTING: usize = 1000;
 
 /// The most values of a type whose variables [`Var::map`](crate::Var::map) takes.
 pub const MAX_MAPPED_VALUES: usize = 1 << 16;
+/// The most resources that members are grouped by.
+pub const MAX_GROUPS: usize = 1 << 20;
 
 /// The least value of a variable. The two below it keep an unplaced variable apart.
 pub const MIN_VALUE: Value = Value::MIN + 2;

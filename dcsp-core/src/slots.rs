@@ -8,6 +8,9 @@ use std::sync::atomic::{AtomicU32, Ordering};
 pub struct Owner(u32);
 
 impl Owner {
+    /// That of no solver.
+    pub(crate) const NOBODY: Self = Self(u32::MAX);
+
     /// Takes the next id.
     pub fn unique() -> Self {
         static NEXT: AtomicU32 = AtomicU32::new(0);

@@ -10,6 +10,7 @@ pub mod dimacs;
 pub mod jobshop;
 pub mod nurse;
 pub mod psplib;
+pub mod roadef;
 pub mod spot;
 mod text;
 pub mod vrplib;

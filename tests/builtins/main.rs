@@ -5,6 +5,7 @@ mod edges;
 mod expressions;
 mod fixed_arity;
 mod graphs;
+mod groups;
 mod kit;
 mod kit_globals;
 mod logic;

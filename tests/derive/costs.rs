@@ -132,12 +132,13 @@ fn the_members_of_a_group_agree_on_its_terms() -> Result<(), Error> {
     let member = |id| Member { id, weight: 1, bounds: vec![(2, 'a')], most: 2, hours: 0 };
     let mut solver = Solver::<Member>::new();
     solver.insert(member(0))?;
-    for odd in [
-        Member { weight: 2, ..member(1) },
-        Member { most: 3, ..member(1) },
-        Member { bounds: vec![(1, 'a')], ..member(1) },
+    for (odd, fault) in [
+        (Member { weight: 2, ..member(1) }, "0 and 1 disagree on total"),
+        (Member { most: 3, ..member(2) }, "0 and 2 disagree on spread[0]"),
+        (Member { bounds: vec![(1, 'a')], ..member(3) }, "0 and 3 disagree on spread[0]"),
     ] {
         assert_eq!(solver.insert(odd).err(), Some(Error::PartMismatch));
+        assert_eq!(solver.last_mismatch().unwrap().to_string(), fault);
     }
     let second = solver.insert(member(1))?;
     assert_eq!(solver.solutions().count(), 3);

@@ -7,12 +7,14 @@ mod conference;
 mod costs;
 mod domains;
 mod facts;
+mod groups;
 mod optional;
 mod routes;
 #[path = "../support/seeds.rs"]
 mod seeds;
 mod shapes;
 mod tasks;
+mod times;
 
 #[test]
 fn misuse_does_not_compile() {

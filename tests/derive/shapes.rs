@@ -312,6 +312,7 @@ fn a_group_changes_its_limit_only_as_a_whole() -> Result<(), Error> {
     let mut solver = solver();
     solver.sync([shift(0, 5), shift(1, 5)])?;
     assert_eq!(solver.insert(shift(2, 6)), Err(Error::PartMismatch));
+    assert_eq!(solver.last_mismatch().unwrap().to_string(), "0 and 2 disagree on budget (night)");
     assert_eq!(solver.solutions().count(), 3);
     solver.sync([shift(0, 3), shift(1, 3)])?;
     assert_eq!(conflict(&mut solver), "budget (night)");

@@ -5,7 +5,7 @@ use super::host::{Given, Hosting};
 use crate::algorithm::Algorithm;
 use dcsp_core::model::{Batch, Entity, EntityKind, Holds, Keyed, Synced};
 use dcsp_core::values::ValueSet;
-use dcsp_core::{EntityId, Error, Model, VarId};
+use dcsp_core::{EntityId, Error, Mismatch, Model, VarId};
 use std::any::Any;
 use std::borrow::Borrow;
 
@@ -126,6 +126,12 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// [`Error::NoFacts`] if none have been set.
     pub fn facts<F: Any>(&self) -> Result<&F, Error> {
         self.intact().and_then(|_| self.entities.facts().get())
+    }
+
+    /// Who disagreed on which rule, when a change to entities or facts was last refused with
+    /// [`Error::PartMismatch`].
+    pub fn last_mismatch(&self) -> Option<&Mismatch> {
+        self.entities.last_mismatch.as_ref()
     }
 
     /// [Pins](Self::pin) every variable of an entity, and of those nested in it. Defined ones

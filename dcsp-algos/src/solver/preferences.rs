@@ -9,7 +9,7 @@ use dcsp_core::constraint::{Assignment, Domains, Scope, View, Wipeout};
 use dcsp_core::expression::{Comparand, Term};
 use dcsp_core::values::Span;
 use dcsp_core::{
-    Builtin, Constraint, ConstraintId, Domain, Error, Model, Numeric, Value, Var, VarId, VarType,
+    Builtin, Constraint, ConstraintId, Domain, Error, Model, Stepped, Value, Var, VarId, VarType,
 };
 
 /// Stability.
@@ -47,7 +47,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     ///
     /// # Errors
     /// If the handle is stale or foreign.
-    pub fn set_shift_cost<T: VarType<Placed: Numeric>>(
+    pub fn set_shift_cost<T: VarType<Placed: Stepped>>(
         &mut self,
         var: Var<T>,
         cost: u32,

@@ -49,7 +49,7 @@ use std::marker::PhantomData;
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be the type of a variable",
     note = "add `#[derive(Domain)]` to an enum or a newtype, or list the values with `#[var(one_of = ...)]`",
-    note = "hold a date, a time or an amount as a whole number of steps, such as the minutes since a start"
+    note = "give a date, a time or a duration its step, as in `Time<NaiveDateTime, MINUTE>` or `Length<MINUTE>` of `dcsp::time`"
 )]
 pub trait Domain: Sized + 'static {
     /// Every value of the type that has a code.
@@ -63,8 +63,19 @@ pub trait Domain: Sized + 'static {
 }
 
 /// A [`Domain`] whose codes are its numeric values, so that sums and distances make sense.
-#[diagnostic::on_unimplemented(message = "`{Self}` is not a number, so it has no sum or distance")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a number, so it has no sum or distance",
+    note = "`.steps()` makes a number of a time or a length"
+)]
 pub trait Numeric: Domain {}
+
+/// A [`Domain`] whose values lie equally far apart: a number, a [time](crate::time::Time) or a
+/// [length](crate::time::Length).
+#[diagnostic::on_unimplemented(message = "`{Self}` is not a number, so it has no sum or distance")]
+pub trait Stepped: Domain {}
+
+#[diagnostic::do_not_recommend]
+impl<N: Numeric> Stepped for N {}
 
 /// A set of values of type `T`. Its memory follows its number of ranges, and clones share it.
 ///

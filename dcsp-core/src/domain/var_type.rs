@@ -10,7 +10,7 @@ use crate::values::{Span, UNPLACED, Value, ValueSet};
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be the type of a variable",
     note = "add `#[derive(Domain)]` to an enum or a newtype, or list the values with `#[var(one_of = ...)]`",
-    note = "hold a date, a time or an amount as a whole number of steps, such as the minutes since a start"
+    note = "give a date, a time or a duration its step, as in `Time<NaiveDateTime, MINUTE>` or `Length<MINUTE>` of `dcsp::time`"
 )]
 pub trait VarType: sealed::Sealed + Sized + 'static {
     /// The type without its `Option`.

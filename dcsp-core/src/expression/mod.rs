@@ -11,7 +11,9 @@ mod term;
 mod violation;
 mod walk;
 
-pub use crate::builtin::api::expr::{Comparand, Expr, IntoExpr, IntoNumber, Number, if_else};
+pub use crate::builtin::api::expr::{
+    Comparand, Expr, IntoExpr, IntoNumber, Lasting, Number, Timed, if_else,
+};
 pub use crate::values::{Bounds, ValueSet};
 pub(crate) use flatten::FlatSum;
 pub use op::Op;

@@ -1,10 +1,11 @@
-//! Errors about a task's data, which name its entity and what the rule wrote.
+//! Errors about data, which name its entity and what the rule wrote.
 
 use super::built::Built;
+use super::compact::Context;
 use super::posting::Poster;
 use super::registry::GroupKey;
 use crate::handle::EntitySlot;
-use crate::{Builtin, Constraint, Error};
+use crate::{Builtin, Constraint, Error, Mismatch};
 use itertools::Itertools;
 
 impl<C: Constraint + From<Builtin>> Poster<'_, C> {
@@ -27,8 +28,29 @@ impl<C: Constraint + From<Builtin>> Poster<'_, C> {
             }
             _ => return Ok(()),
         };
-        let mut labels = entities.iter().dedup().map(|&it| self.registry.record_at(it).label());
-        Err(Error::bad_data(Some(labels.join(", ")), field, fault))
+        Err(self.named(Error::bad_data(None, field, fault), entities))
+    }
+
+    /// Puts bad data that is nobody's down to `entities`.
+    pub fn named(&self, mut error: Error, entities: &[EntitySlot]) -> Error {
+        if let Error::BadData(bad) = &mut error {
+            let mut labels = entities.iter().dedup().map(|&it| self.registry.record_at(it).label());
+            bad.entity.get_or_insert_with(|| labels.join(", "));
+        }
+        error
+    }
+
+    /// The same for a member that its group has refused. A mismatch is noted for the user to ask about.
+    pub fn blamed(&mut self, error: Error, group: &GroupKey, member: EntitySlot) -> Error {
+        if error == Error::PartMismatch {
+            let other = self.registry.members(group, 0).find(|&it| it != member).unwrap_or(member);
+            self.registry.last_mismatch = Some(Mismatch {
+                rule: self.schema.rules[group.rule].name_at(&group.indices).to_string(),
+                group: group.key.as_ref().and_then(|key| key.text()),
+                members: [other, member].map(|it| self.registry.record_at(it).label()),
+            });
+        }
+        self.named(error, &[member])
     }
 
     /// The same for a rule that lists its group. It names the first member that is at fault alone.
@@ -40,7 +62,12 @@ impl<C: Constraint + From<Builtin>> Poster<'_, C> {
         };
         self.registry.members(group, 0).try_for_each(|member| {
             let alone = [&**self.registry.record_at(member)];
-            let built = (whole.build)(&alone, &group.indices, self.registry.facts(), &|_| None)?;
+            let built = (whole.build)(
+                &alone,
+                &group.indices,
+                self.registry.facts(),
+                Context { describe: &|_| None, declared: self.host.network() },
+            )?;
             self.ensure_sound_task(&[member], group.rule, &built)
         })
     }

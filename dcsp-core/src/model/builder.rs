@@ -3,7 +3,7 @@
 use super::any_record::Shared;
 use super::facts::Facts;
 use crate::values::ValueSet;
-use crate::{EntityId, Error, Numeric, Value, Values, VarId, VarType};
+use crate::{EntityId, Error, Stepped, Value, Values, VarId, VarType};
 
 /// What the attributes of a field say about each of its variables.
 #[derive(Debug)]
@@ -36,9 +36,9 @@ impl VarSpec {
         })
     }
 
-    /// Charges for each unit of a move's distance, which only numbers have.
+    /// Charges for each unit of a move's distance, which only numbers and times have.
     #[must_use]
-    pub fn with_shift_cost<T: VarType<Placed: Numeric>>(self, cost: u32) -> Self {
+    pub fn with_shift_cost<T: VarType<Placed: Stepped>>(self, cost: u32) -> Self {
         Self { shift_cost: Some(cost), ..self }
     }
 

@@ -8,14 +8,20 @@ use crate::expression::{Evaluation, Term};
 use crate::{Builtin, Constraint};
 use std::any::Any;
 
-/// Gives the description of a rule, unless one of its handles is stale or foreign.
-pub type Describe<'a> = &'a dyn Fn(&Builtin) -> Option<Term>;
+/// What a rule that lists its group may ask of the network.
+#[derive(Clone, Copy)]
+#[expect(missing_debug_implementations, reason = "it only lends two callbacks")]
+pub struct Context<'a> {
+    /// Gives the description of a rule, unless one of its handles is stale or foreign.
+    pub describe: &'a dyn Fn(&Builtin) -> Option<Term>,
+    pub declared: &'a dyn View,
+}
 
 /// Compacts `rule` if it is a built-in sum or count.
-pub fn compact<C: Any>(mut rule: C, describe: Describe<'_>) -> C {
+pub fn compact<C: Any>(mut rule: C, context: Context<'_>) -> C {
     if let Some(builtin) = (&mut rule as &mut dyn Any).downcast_mut::<Builtin>()
         && builtin.is_sum()
-        && let Some(description) = describe(builtin)
+        && let Some(description) = (context.describe)(builtin)
     {
         *builtin = Builtin::boxed(Described(description));
     }

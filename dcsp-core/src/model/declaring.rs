@@ -3,7 +3,7 @@
 use super::any_record::{AnyRecord, Shared};
 use super::builder::EntityBuilder;
 use super::built::Built;
-use super::compact::Describe;
+use super::compact::Context;
 use super::entity::Record;
 use super::facts::Facts;
 use super::key::Key;
@@ -20,7 +20,7 @@ type Keys<E> = Option<fn(&Record<E>, &Facts, &mut Vec<Key>)>;
 
 type Unary<E, C> = fn(&Arc<Record<E>>, &Facts, Emit<'_, C>);
 type Binary<A, B, C> = fn(&Arc<Record<A>>, &Arc<Record<B>>, &Facts, Emit<'_, C>);
-type Whole<E, C> = fn(&[&Record<E>], &[usize], &Facts, Describe<'_>) -> Result<Built<C>, Error>;
+type Whole<E, C> = fn(&[&Record<E>], &[usize], &Facts, Context<'_>) -> Result<Built<C>, Error>;
 
 impl<C: 'static> Schema<C> {
     /// The rules of `M`.

@@ -2,6 +2,7 @@
 //! constraint is built anew once for each change to the entities.
 
 use super::built::Built;
+use super::compact::Context;
 use super::posting::{Poster, Rules};
 use super::registry::{GroupKey, Subjects};
 use super::schema::{Indices, WholeRule};
@@ -23,13 +24,16 @@ impl<C: Constraint + From<Builtin>> Poster<'_, C> {
                 let Some(group) = self.registry.add_member(entity, group, 0) else { continue };
                 match self.registry.constraint_of(&group) {
                     Some(whole) if self.declared_penalty(whole) != part.penalty => {
-                        return Err(Error::PartMismatch);
+                        return Err(self.blamed(Error::PartMismatch, &group, entity));
                     }
                     Some(whole) => {
                         self.ensure_entries(rule, &part)?;
-                        self.host.join(self.host.network().id(whole), part.constraint)?
+                        let joined = self.host.join(self.host.network().id(whole), part.constraint);
+                        joined.map_err(|error| self.blamed(error, &group, entity))?
                     }
-                    None => self.add_for_group(group, part)?,
+                    None => {
+                        self.add_for_group(group, part).map_err(|it| self.named(it, &[entity]))?
+                    }
                 }
             }
         }
@@ -108,8 +112,20 @@ impl<C: Constraint + From<Builtin>> Poster<'_, C> {
                         .ok()
                         .and_then(|_| rule.as_erased().dyn_describe(network))
                 };
-                let built =
-                    (whole.build)(&members, &group.indices, self.registry.facts(), &describe)?;
+                let context = Context { describe: &describe, declared: network };
+                let build = |members: &[_]| {
+                    (whole.build)(members, &group.indices, self.registry.facts(), context)
+                };
+                let built = match build(&members) {
+                    Ok(built) => built,
+                    Err(error) => {
+                        let odd = members.iter().position(|&it| build(&[members[0], it]).is_err());
+                        let odd = self.registry.members(&group, 0).nth(odd.unwrap_or(0));
+                        return Err(odd
+                            .into_iter()
+                            .fold(error, |it, odd| self.blamed(it, &group, odd)));
+                    }
+                };
                 self.ensure_sound_members(&group, &built)?;
                 self.add_for_group(group, built)?;
             }

@@ -109,7 +109,8 @@ impl<C: Constraint + From<Builtin>> Poster<'_, C> {
         }
         let subjects =
             Subjects::Entities { entities, rule: rule as u32, premise: premise.map(Arc::new) };
-        self.add(self.schema.rules[rule].name_at(indices), built, subjects)
+        let added = self.add(self.schema.rules[rule].name_at(indices), built, subjects);
+        added.map_err(|error| self.named(error, &entities))
     }
 
     /// Lists `entity` under its keys, and lists once each of those that it meets there.

@@ -3,7 +3,7 @@
 use super::any_record::{AnyRecord, Shared};
 use super::builder::EntityBuilder;
 use super::built::Built;
-use super::compact::Describe;
+use super::compact::Context;
 use super::facts::Facts;
 use super::key::Key;
 use crate::network::Name;
@@ -25,7 +25,7 @@ pub(super) type EmitIndices<'a> = &'a mut dyn FnMut(&[usize]);
 type BuildEach<C> = Box<dyn Fn(&Shared, &Shared, &Facts, Emit<'_, C>) + Send + Sync>;
 type ListIndices = Box<dyn Fn(&dyn AnyRecord, &Facts, EmitIndices<'_>) + Send + Sync>;
 type BuildWhole<C> = Box<
-    dyn Fn(&[&dyn AnyRecord], &[usize], &Facts, Describe<'_>) -> Result<Built<C>, Error>
+    dyn Fn(&[&dyn AnyRecord], &[usize], &Facts, Context<'_>) -> Result<Built<C>, Error>
         + Send
         + Sync,
 >;

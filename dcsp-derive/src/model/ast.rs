@@ -159,6 +159,8 @@ pub struct By {
     pub tokens: TokenStream,
     /// One that all subjects share, or one for each of two.
     pub keys: Vec<Key>,
+    /// What follows `in`: the values of a variable key that have a group.
+    pub resources: Option<Expr>,
 }
 
 pub struct Key {

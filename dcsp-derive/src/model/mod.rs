@@ -2,6 +2,7 @@
 //! [`resolve`]d against the struct's fields.
 
 mod ast;
+mod by_variable;
 mod expand;
 mod lower;
 mod parse;

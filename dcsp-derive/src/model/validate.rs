@@ -149,9 +149,6 @@ fn cost(rule: &Rule, errors: &mut Errors) {
         _ if rule.is_boolean && rule.lists_members() => {
             "`all![..]` lists handles; write `=` for `:`"
         }
-        _ if rule.is_objective() && rule.reach() == Reach::Group && !rule.lists_members() => {
-            "an objective on a group lists its members, as in `maximum(all![end])`"
-        }
         _ => return,
     };
     errors.at(&rule.body, fault);

@@ -2,7 +2,8 @@ use dcsp::Model;
 
 #[derive(Model)]
 #[constraint(free(all) = dcsp::builtin::no_overlap([(start, end - start), (end, length[machine])]))]
-#[constraint(load(all) by machine = dcsp::builtin::sum([1]).at_most(length[machine]))]
+#[constraint(load(all) by (machine, start) = dcsp::builtin::sum([1]).at_least(1))]
+#[constraint(pairs(a, b) by length in 0..3: a.start != b.start)]
 struct Task {
     length: Vec<u8>,
     #[var]

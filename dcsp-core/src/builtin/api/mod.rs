@@ -1,11 +1,13 @@
 //! The typed constructors.
 
+mod aggregates;
 mod between;
 mod closure;
 mod compare;
 mod comparisons;
 pub(crate) mod expr;
 mod graph;
+mod groups;
 mod logic;
 pub(crate) mod lowering;
 mod occurrences;
@@ -25,12 +27,16 @@ mod tuple;
 
 pub use crate::builtin::rules::sequence::route::{Route, Stop};
 pub use crate::global::{Breaks, Capacities, Changeovers};
+pub use aggregates::{
+    ByKey, longest_run_by, maximum_by, minimum_by, n_values_by, shortest_run_by, sum_by,
+};
 pub use between::Between;
 pub use closure::satisfies;
 pub use compare::{Distance, Offset};
 #[doc(hidden)]
 pub use graph::RoundTrip;
 pub use graph::{channel, circuit, one_way_channel, subcircuit};
+pub use groups::{Group, Groups, groups};
 pub use logic::{all_of, any_of};
 pub use occurrences::{all_different, all_different_except, all_equal};
 pub use occurrences::{cardinality, each_value_at_most, occurrences};

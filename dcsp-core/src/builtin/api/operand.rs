@@ -2,6 +2,7 @@
 
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::members::Member;
+use crate::time::Unfit;
 use crate::{Domain, Error, Value, Var, VarId, VarType};
 use std::fmt;
 use std::marker::PhantomData;
@@ -11,8 +12,7 @@ use std::marker::PhantomData;
 /// Calls that take one also take a `Var<T>`, a `Var<Option<T>>`, a `T`, or a reference to any of
 /// those. Name the type only to mix variables and constants in one list.
 pub struct Operand<T> {
-    /// `None` for a constant without a code.
-    atom: Option<Atom>,
+    atom: Result<Atom, Unfit>,
     pub(super) optional: bool,
     of_type: PhantomData<fn() -> T>,
 }
@@ -20,16 +20,20 @@ pub struct Operand<T> {
 impl<T> Operand<T> {
     /// An atom that may be unplaced.
     pub(super) fn optional(atom: Atom) -> Self {
-        Self { atom: Some(atom), optional: true, of_type: PhantomData }
+        Self { atom: Ok(atom), optional: true, of_type: PhantomData }
     }
 
     pub(super) fn variable(var: VarId, optional: bool) -> Self {
-        Self { atom: Some(Atom::Var(var)), optional, of_type: PhantomData }
+        Self { atom: Ok(Atom::Var(var)), optional, of_type: PhantomData }
+    }
+
+    pub(super) fn unfit(why: Unfit) -> Self {
+        Self { atom: Err(why), optional: false, of_type: PhantomData }
     }
 
     #[inline]
     pub(super) fn atom(self) -> Result<Atom, Error> {
-        self.atom.ok_or(Error::ValueOutOfRange)
+        self.atom.map_err(Unfit::error)
     }
 
     pub(super) fn constant(self) -> Result<Value, Error> {
@@ -50,7 +54,7 @@ impl<T> Operand<T> {
 impl<T: Domain> From<&T> for Operand<T> {
     #[inline]
     fn from(constant: &T) -> Self {
-        let atom = constant.to_value().map(Atom::Constant);
+        let atom = constant.to_value().map(Atom::Constant).ok_or(Unfit::OutOfRange);
         Self { atom, optional: false, of_type: PhantomData }
     }
 }
@@ -65,7 +69,7 @@ impl<T: Domain> From<T> for Operand<T> {
 impl<T: VarType> From<Var<T>> for Operand<T::Placed> {
     #[inline]
     fn from(var: Var<T>) -> Self {
-        Self { atom: Some(Atom::Var(var.id())), optional: T::OPTIONAL, of_type: PhantomData }
+        Self { atom: Ok(Atom::Var(var.id())), optional: T::OPTIONAL, of_type: PhantomData }
     }
 }
 
@@ -94,9 +98,9 @@ impl<T> Copy for Operand<T> {}
 impl<T> fmt::Debug for Operand<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.atom {
-            Some(Atom::Var(var)) => var.fmt(f),
-            Some(Atom::Constant(value)) => value.fmt(f),
-            None => f.write_str("{out of range}"),
+            Ok(Atom::Var(var)) => var.fmt(f),
+            Ok(Atom::Constant(value)) => value.fmt(f),
+            Err(unfit) => unfit.fmt(f),
         }
     }
 }

@@ -6,7 +6,8 @@ use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::limit::Limit;
 use crate::builtin::parts::members::Member;
 use crate::builtin::rules::{cumulative::rule::Cumulative, no_overlap::NoOverlap};
-use crate::{Error, Numeric};
+use crate::time::LengthFor;
+use crate::{Domain, Error, Numeric};
 use itertools::Itertools;
 
 /// No two of the tasks, each a `(start, length)`, run at the same time.
@@ -19,7 +20,7 @@ use itertools::Itertools;
 ///     no_overlap([(bread, 50), (cake, 35)])
 /// }
 /// ```
-pub fn no_overlap<S: Numeric, L: Numeric>(
+pub fn no_overlap<S: Domain, L: LengthFor<S>>(
     tasks: impl IntoIterator<Item = (impl Into<Operand<S>>, impl Into<Operand<L>>)>,
 ) -> Builtin {
     let boxes = tasks.into_iter().map(|(start, length)| ([start], [length]));
@@ -38,7 +39,7 @@ pub enum ZeroLength {
 
 /// No two of the boxes overlap: in some dimension, one ends no later than the other starts.
 /// A box is its `(origin, lengths)`, each a list with one entry for each dimension.
-pub fn no_overlap_boxes<S: Numeric, L: Numeric>(
+pub fn no_overlap_boxes<S: Domain, L: LengthFor<S>>(
     boxes: impl IntoIterator<
         Item = (
             impl IntoIterator<Item: Into<Operand<S>>>,
@@ -71,7 +72,7 @@ pub fn no_overlap_boxes<S: Numeric, L: Numeric>(
 ///     cumulative([(roof, 4, 3), (walls, 6, 4)]).at_most(5)
 /// }
 /// ```
-pub fn cumulative<S: Numeric, L: Numeric, H: Numeric>(
+pub fn cumulative<S: Domain, L: LengthFor<S>, H: Numeric>(
     tasks: impl IntoIterator<
         Item = (impl Into<Operand<S>>, impl Into<Operand<L>>, impl Into<Operand<H>>),
     >,

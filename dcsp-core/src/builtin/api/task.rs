@@ -1,6 +1,6 @@
 //! A task that chooses its resource and its start, and the rules on one or two.
 
-use super::expr::{Expr, Form, IntoNumber, Parts};
+use super::expr::{Expr, Form, Lasting, Parts};
 use super::lowering::unless_unplaced;
 use super::operand::Operand;
 use crate::builtin::Comparison;
@@ -26,12 +26,12 @@ use std::borrow::Borrow;
 ///     task(machine, start, machine.lookup([(1, 40), (2, 25)]))
 /// }
 /// ```
-pub fn task<R: Domain, S: Numeric>(
+pub fn task<R: Domain, S: Domain>(
     resource: impl Into<Operand<R>>,
     start: impl Into<Operand<S>>,
-    length: impl IntoNumber,
+    length: impl Lasting<S>,
 ) -> Task {
-    Task(Checked::new(resource.into().cast(), start.into().cast(), length.into_number()))
+    Task(Checked::new(resource.into().cast(), start.into().cast(), length.into_steps()))
 }
 
 /// What [`task`] makes. Faults in its data are reported by the rule that it is in.

@@ -13,6 +13,7 @@ pub mod distinct_values;
 pub mod element;
 pub mod extremum;
 pub mod formula;
+pub mod grouped;
 pub mod invalid;
 pub mod lexicographic;
 pub mod logic;

@@ -1,6 +1,7 @@
-//! Rust's integers and `bool`, whose operators are known.
+//! Rust's integers and `bool`, and times, whose operators are known.
 
 use crate::expression::Bounds;
+use crate::time::{Length, Time};
 use std::marker::PhantomData;
 
 /// One of those types.
@@ -64,6 +65,23 @@ impl Primitive for bool {
 
     fn number(&self) -> Option<i64> {
         Some((*self).into())
+    }
+}
+
+/// Their operators are those of their steps.
+impl<T, const STEP: u32> Primitive for Time<T, STEP> {
+    const TYPE: ScalarType = i64::TYPE;
+
+    fn number(&self) -> Option<i64> {
+        Some(self.steps())
+    }
+}
+
+impl<const STEP: u32> Primitive for Length<STEP> {
+    const TYPE: ScalarType = i64::TYPE;
+
+    fn number(&self) -> Option<i64> {
+        Some(self.steps())
     }
 }
 

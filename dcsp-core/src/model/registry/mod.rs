@@ -17,7 +17,7 @@ use super::kind::EntityKind;
 use crate::handle::EntitySlot;
 use crate::network::Network;
 use crate::slots::{Owner, Slots};
-use crate::{Constraint, ConstraintSlot, EntityId, Error, VarId, VarSlot};
+use crate::{Constraint, ConstraintSlot, EntityId, Error, Mismatch, VarId, VarSlot};
 use entries::{Node, Undo};
 use groups::Groups;
 use rustc_hash::FxHashMap;
@@ -38,6 +38,8 @@ pub struct Registry {
     facts: Facts,
     journal: Vec<Undo>,
     open_marks: usize,
+    /// It outlives the change that was refused for it.
+    pub last_mismatch: Option<Mismatch>,
 }
 
 /// Reading.
@@ -54,6 +56,7 @@ impl Registry {
             facts: Facts::default(),
             journal: Vec::new(),
             open_marks: 0,
+            last_mismatch: None,
         }
     }
 

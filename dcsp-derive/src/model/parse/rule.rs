@@ -79,8 +79,12 @@ fn subject(input: ParseStream<'_>) -> syn::Result<Subject> {
     Ok(Subject { name, kind })
 }
 
-/// `key`, or `a.key == b.key` with the sides in either order.
+/// `key`, `key in resources`, or `a.key == b.key` with the sides in either order.
 fn by(word: &TokenTree, tokens: &[TokenTree], subjects: &[Subject]) -> syn::Result<By> {
+    let (tokens, resources) = match tokens.iter().position(|token| is_word(token, "in")) {
+        Some(at) => (&tokens[..at], Some(expression(&tokens[at], &tokens[at + 1..])?)),
+        None => (tokens, None),
+    };
     let cut = (0..tokens.len()).find(|&at| operator(tokens, at) == "==");
     let keys = match (cut, subjects) {
         (Some(cut), [a, b])
@@ -94,7 +98,7 @@ fn by(word: &TokenTree, tokens: &[TokenTree], subjects: &[Subject]) -> syn::Resu
         }
         _ => vec![key(word, tokens)?],
     };
-    Ok(By { tokens: stream(tokens), keys })
+    Ok(By { tokens: stream(tokens), keys, resources })
 }
 
 fn key(after: &TokenTree, tokens: &[TokenTree]) -> syn::Result<Key> {

@@ -24,7 +24,10 @@ pub trait Comparand<T> {
 
 /// What arithmetic takes: a variable, a constant or an [`Expr`] of any numeric type, a quantity, or
 /// a rule, which is 1 where it holds and else 0.
-#[diagnostic::on_unimplemented(message = "`{Self}` is not a number, so arithmetic cannot take it")]
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a number, so arithmetic cannot take it",
+    note = "`.steps()` makes a number of a time or a length"
+)]
 pub trait IntoNumber {
     /// The number.
     fn into_number(self) -> Expr;

@@ -5,11 +5,13 @@ mod lists;
 mod lookup;
 mod operators;
 mod parts;
+mod times;
 
 pub use conversions::{Comparand, IntoExpr, IntoNumber};
 pub use lookup::if_else;
 pub(crate) use lookup::lookup;
 pub(super) use parts::{Form, Parts};
+pub use times::{Lasting, Timed};
 
 use super::comparisons::comparisons;
 use crate::builtin::{Between, Builtin, Comparison};

@@ -20,7 +20,7 @@ impl Expander<'_> {
         let mut resolver = self.resolver(errors, Mode::Shared);
         let mut body = resolver.resolve(&self.rule.body);
         if self.rule.cost.is_some() && !self.rule.is_objective() {
-            body = parse_quote_spanned!(generated(&self.rule.body)=> #private::compact(#body, __describe));
+            body = parse_quote_spanned!(generated(&self.rule.body)=> #private::compact(#body, __context));
         }
         let built = self.built(&self.constraint(&body), &mut resolver);
         let (built, facts) = (self.with_lookups(built), self.bind_facts());
@@ -47,7 +47,7 @@ impl Expander<'_> {
         });
         quote! {
             |__a, __all_facts, __emit| { #facts #list },
-            |__members, __indices, __all_facts, __describe| {
+            |__members, __indices, __all_facts, __context| {
                 #facts
                 use #private::{probes::*};
                 let __a = __members[0];
