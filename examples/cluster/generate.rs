@@ -2,6 +2,7 @@
 
 use crate::formats::roadef::{Balance, Cluster, Machine, Process, Resource, Service};
 use dcsp::Rng;
+use std::sync::Arc;
 
 const ZONES: usize = 4;
 
@@ -11,7 +12,9 @@ pub fn cluster(machines: usize, rng: &mut Rng) -> Cluster {
     let resources = [(false, 10), (true, 10), (false, 1)];
     let mut cluster = Cluster {
         resources: resources.map(|(is_transient, weight)| Resource { is_transient, weight }).into(),
-        machines: (0..each_zone * ZONES).map(|number| machine(number, each_zone * ZONES)).collect(),
+        machines: Arc::new(
+            (0..each_zone * ZONES).map(|number| machine(number, each_zone * ZONES)).collect(),
+        ),
         services: Vec::new(),
         processes: Vec::new(),
         balances: vec![Balance { resources: [0, 2], ratio: 1, weight: 1 }],
@@ -27,7 +30,7 @@ pub fn cluster(machines: usize, rng: &mut Rng) -> Cluster {
         }
     }
     let loads = cluster.loads(cluster.processes.iter().filter_map(|it| Some((it, it.home?))));
-    for (machine, loads) in cluster.machines.iter_mut().zip(loads) {
+    for (machine, loads) in Arc::make_mut(&mut cluster.machines).iter_mut().zip(loads) {
         machine.capacity = loads.iter().map(|&load| (load as u32).max(1000)).collect();
     }
     cluster

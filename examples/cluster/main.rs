@@ -10,6 +10,7 @@ mod support;
 mod tests;
 
 use clap::Parser;
+use dcsp::question::Edits;
 use dcsp::{Plan, Rng, Solver};
 use formats::roadef::{Cluster, Service};
 use formats::{Result, Source};
@@ -74,11 +75,9 @@ fn pose(cluster: &Cluster) -> Result<Solver<Process>> {
     let (mut solver, (site, processes)) = (Solver::new(), model::state(cluster));
     solver.set_facts(site)?;
     solver.sync(processes)?;
-    for (id, home) in
-        cluster.processes.iter().enumerate().filter_map(|(id, it)| Some((id, it.home?)))
-    {
-        solver.start_from(solver.find::<Process>(&id).ok_or("a process is lost")?.host, home)?;
-    }
+    let homes = solver.entities::<Process>().zip(&cluster.processes);
+    let homes = homes.filter_map(|(process, it)| Some((process.host, it.home?)));
+    solver.apply(&homes.fold(Edits::new(), |edits, (host, home)| edits.set(host, home)))?;
     Ok(solver)
 }
 

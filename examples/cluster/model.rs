@@ -1,20 +1,21 @@
 //! Processes that each choose a machine.
 
 use crate::formats::roadef::{Balance, Cluster, Machine, Resource};
-use dcsp::Model;
 use dcsp::builtin::{all_different, count, n_values, sum};
+use dcsp::{Model, Values};
+use itertools::Itertools;
+use std::sync::Arc;
 
 /// What all processes share.
 #[derive(Clone)]
 pub struct Site {
     pub resources: Vec<Resource>,
-    pub machines: Vec<Machine>,
+    pub machines: Arc<Vec<Machine>>,
     /// By machine and resource, what the first assignment leaves free.
     pub spare: Vec<Vec<i128>>,
     pub is_up: Vec<bool>,
+    pub areas: Values<u32>,
     pub balances: Vec<Balance>,
-    /// For each dependency, the service that has it.
-    pub dependents: Vec<usize>,
     pub service_weight: u32,
     pub distance_weight: u32,
     pub services: usize,
@@ -31,9 +32,8 @@ pub struct Site {
 #[constraint(apart(all) by service = all_different([host]))]
 #[constraint(spread(all) by service if locations > 1 =
     n_values(all![facts.machines[host].location]).at_least(locations))]
-#[constraint(near(all) by facts.machines[host].neighbourhood for link in links =
-    count([facts.dependents[link] == service], [true]).equals(0)
-        | count([facts.dependents[link] != service], [true]).at_least(1))]
+#[constraint(near(all) by area for needed in providers =
+    count([service != needed], [true]).equals(0) | count([service == needed], [true]).at_least(1))]
 #[minimize(overload(all) by host for r in 0..needs.len() =
     (sum([needs[r]]) - facts.machines[host].safe_load[r]).max(0), weight = facts.resources[r].weight)]
 #[minimize(imbalance(all) by host for it in facts.balances =
@@ -50,22 +50,21 @@ pub struct Process {
     pub home: Option<usize>,
     /// The fewest that its service may run in.
     pub locations: u32,
-    /// The dependencies that its service is at either end of.
-    pub links: Vec<usize>,
+    /// The services that its own depends on, and its own if others depend on that.
+    pub providers: Vec<usize>,
     #[var(0..facts.machines.len(), move_cost = move_cost)]
     pub host: usize,
+    #[var(facts.areas, defined_as = facts.machines[host].neighbourhood)]
+    pub area: u32,
 }
 
 pub fn state(cluster: &Cluster) -> (Site, Vec<Process>) {
-    let (mut links, mut dependents) = (vec![Vec::new(); cluster.services.len()], Vec::new());
-    for (number, service) in cluster.services.iter().enumerate() {
-        for &other in service.depends_on.iter().filter(|&&other| other != number) {
-            [number, other].iter().for_each(|&end| links[end].push(dependents.len()));
-            dependents.push(number);
-        }
+    let mut providers = cluster.services.iter().map(|it| it.depends_on.clone()).collect_vec();
+    for needed in cluster.services.iter().flat_map(|it| &it.depends_on).unique() {
+        providers[*needed].push(*needed);
     }
     let mut spare = cluster.loads(cluster.processes.iter().filter_map(|it| Some((it, it.home?))));
-    for (loads, machine) in spare.iter_mut().zip(&cluster.machines) {
+    for (loads, machine) in spare.iter_mut().zip(&*cluster.machines) {
         loads.iter_mut().zip(&machine.capacity).for_each(|(it, &all)| *it = i128::from(all) - *it);
     }
     let processes = cluster.processes.iter().enumerate().map(|(id, it)| Process {
@@ -75,19 +74,20 @@ pub fn state(cluster: &Cluster) -> (Site, Vec<Process>) {
         move_cost: it.move_cost,
         home: it.home,
         locations: cluster.services[it.service].spread,
-        links: links[it.service].clone(),
+        providers: providers[it.service].clone(),
         host: it.home.unwrap_or(0),
+        area: 0,
     });
     let site = Site {
         resources: cluster.resources.clone(),
         machines: cluster.machines.clone(),
         is_up: vec![true; cluster.machines.len()],
+        areas: cluster.machines.iter().map(|it| it.neighbourhood).collect(),
         balances: cluster.balances.clone(),
         service_weight: cluster.service_weight,
         distance_weight: cluster.distance_weight,
         services: cluster.services.len(),
         spare,
-        dependents,
     };
     (site, processes.collect())
 }

@@ -4,11 +4,12 @@
 use super::text::{Line, Lines};
 use super::{Result, Source};
 use itertools::Itertools;
+use std::sync::Arc;
 
 #[derive(Clone, Debug)]
 pub struct Cluster {
     pub resources: Vec<Resource>,
-    pub machines: Vec<Machine>,
+    pub machines: Arc<Vec<Machine>>,
     pub services: Vec<Service>,
     pub processes: Vec<Process>,
     pub balances: Vec<Balance>,
@@ -115,7 +116,7 @@ impl Cluster {
         numbers.end().and_then(|()| homes.end())?;
         Ok(Self {
             resources,
-            machines,
+            machines: machines.into(),
             services,
             processes,
             balances,

@@ -324,3 +324,31 @@ fn a_value_without_an_entry_is_refused_by_name() {
     assert!(error.to_string().starts_with("a table in `affordable` has no entry for tour.van"));
     assert_eq!(solver.solutions().count(), count);
 }
+
+#[derive(Model, Clone)]
+#[model(facts = Vec<Vec<u16>>)]
+struct Parcel {
+    #[key]
+    from: usize,
+    #[var(0..facts.len())]
+    to: usize,
+    #[var(defined_as = facts[from][to])]
+    price: u16,
+}
+
+#[test]
+fn rules_that_share_a_long_row_each_read_their_own_and_follow_an_edit() {
+    let price = |from: usize, to: usize| ((7 * from + 13 * to) % 301) as u16;
+    let mut solver = Solver::<Parcel>::new();
+    solver
+        .set_facts((0..300).map(|a| (0..300).map(|b| price(a, b)).collect_vec()).collect_vec())
+        .unwrap();
+    let parcels = [0, 5].map(|from| solver.insert(Parcel { from, to: 0, price: 0 }).unwrap());
+    for (from, parcel) in [0, 5].into_iter().zip(&parcels) {
+        solver.add("cheap", parcel.price.at_most(2)).unwrap();
+        let cheap = (0..300).filter(|&to| price(from, to) <= 2).collect_vec();
+        assert_eq!(solver.possible_values(parcel.to).unwrap(), cheap);
+    }
+    solver.edit_facts(|prices: &mut Vec<Vec<u16>>| prices[5] = (0..300).collect()).unwrap();
+    assert_eq!(solver.possible_values(parcels[1].to).unwrap(), [0, 1, 2]);
+}

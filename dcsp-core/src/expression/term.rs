@@ -103,7 +103,14 @@ impl Term {
         operands.shrink_to_fit();
         let depth = 1 + operands.iter().map(Self::depth).max().unwrap_or(0);
         let size = operands.iter().map(Self::size).fold(1, u32::saturating_add);
-        let hash = FxBuildHasher.hash_one((&op, &operands));
+        let hash = match &op {
+            // Many variables may share one long table, which a sample tells from others.
+            Op::Lookup(pieces) if pieces.len() > 32 => {
+                let sample = pieces.iter().step_by(pieces.len() / 16);
+                FxBuildHasher.hash_one((SmallVec::<[_; 32]>::from_iter(sample), &operands))
+            }
+            _ => FxBuildHasher.hash_one((&op, &operands)),
+        };
         Self::Apply(Arc::new(Node { hash, depth, size, op, operands }))
     }
 
@@ -275,7 +282,7 @@ impl Term {
         }
     }
 
-    fn size(&self) -> u32 {
+    pub(crate) fn size(&self) -> u32 {
         if let Self::Apply(node) = self { node.size } else { 1 }
     }
 }

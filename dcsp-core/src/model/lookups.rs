@@ -1,9 +1,11 @@
 //! Tables that a variable indexes, as in `length[machine]`.
 
+use super::facts::Facts;
 use super::table::{Position, Table};
 use crate::expression::{Expr, IntoExpr, Number, Term, ValueSet};
 use crate::{Domain, UNPLACED, Value, Var, VarId, VarType};
 use std::cell::RefCell;
+use std::sync::PoisonError;
 
 /// A variable whose values can be keys of type `K`.
 #[diagnostic::on_unimplemented(
@@ -50,6 +52,30 @@ impl<K: Domain, T: VarType<Placed = K>> Picks<K> for Var<T> {
 pub struct Lookups(pub(super) RefCell<Vec<(VarId, ValueSet)>>);
 
 impl Lookups {
+    /// As [`look_up`](Self::look_up), for a table among the `facts` and a `read` that only follows the
+    /// fields of `path`. All rules share one copy of that column.
+    pub fn look_up_once<T: Table + ?Sized, V: Picks<T::Key>, U: Domain>(
+        &self,
+        facts: &Facts,
+        path: &'static str,
+        table: &T,
+        index: &V,
+        read: impl Fn(&T::Entry) -> Expr<U>,
+    ) -> Expr<U> {
+        let place = [std::ptr::from_ref(table).addr(), size_of_val(table)];
+        let (column, var) = ((place, std::any::type_name::<(&T, V)>(), path), index.var());
+        let columns = || facts.columns.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((op, keys)) = columns().get(&column).cloned() {
+            self.0.borrow_mut().push((var.id(), keys));
+            return var.passed_through(Ok(op));
+        }
+        let found = self.look_up(table, index, read);
+        if let (Some(op), Some((_, keys))) = (found.as_lookup(var.id()), self.0.borrow().last()) {
+            columns().insert(column, (op.clone(), keys.clone()));
+        }
+        found
+    }
+
     /// What `read` makes of the entry of `table` that `index` picks.
     pub fn look_up<T: Table + ?Sized, V: Picks<T::Key>, U: Domain>(
         &self,

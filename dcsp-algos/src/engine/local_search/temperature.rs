@@ -14,6 +14,9 @@ const COLD: f64 = 0.12;
 /// Below this part of what there is to gain, little is at stake and the cooling is this much faster.
 const LITTLE_AT_STAKE: f64 = 0.001;
 const SPEEDUP: f64 = 4.0;
+/// Cooling can gain about the temperature for each variable. Below this part of the stake it is rushed.
+const NOTHING_AT_STAKE: f64 = 0.02;
+const RUSH: f64 = 64.0;
 
 /// The number of random changes that show how the cost responds.
 const PROBES: usize = 32;
@@ -25,6 +28,7 @@ pub struct Scale {
     pub large: f64,
     /// What the nodes cost above their least, in all.
     stake: f64,
+    variables: usize,
 }
 
 impl Scale {
@@ -50,7 +54,7 @@ impl Scale {
         }
         let small = percentile(steps, 2).unwrap_or(1.0);
         let large = [barriers, paid].into_iter().filter_map(|steps| percentile(steps, 98));
-        Self { small, large: large.fold(small, f64::max), stake }
+        Self { small, large: large.fold(small, f64::max), stake, variables: graph.state.vars.len() }
     }
 
     /// Allows for steps that the prices do not show, as those of a product, by trying some changes.
@@ -72,8 +76,16 @@ impl Scale {
         let (hot, cold) = (log2(HOT * self.large - COLD * self.small), log2(COLD * self.small));
         let knee =
             log2((LITTLE_AT_STAKE * self.stake).min(COLD * self.large).max(COLD * self.small));
-        let fall = progress.min(1.0) * (hot - knee + (knee - cold) / SPEEDUP);
-        exp2(hot - fall - (SPEEDUP - 1.0) * (fall - (hot - knee)).max(0.0))
+        let frozen = NOTHING_AT_STAKE * self.stake / self.variables as f64;
+        let frozen = log2(frozen.max(COLD * self.small)).min(knee);
+        let stretches = [(hot - knee, 1.0), (knee - frozen, SPEEDUP), (frozen - cold, RUSH)];
+        let mut time =
+            progress.min(1.0) * stretches.iter().map(|(drop, pace)| drop / pace).sum::<f64>();
+        exp2(stretches.iter().fold(hot, |height, (drop, pace)| {
+            let spent = time.min(drop / pace);
+            time -= spent;
+            height - spent * pace
+        }))
     }
 }
 

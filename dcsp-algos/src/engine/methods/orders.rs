@@ -17,6 +17,8 @@ pub const ORDERS: Profile =
 /// annealing shows no other until it is cold.
 const LEADING_SHARE: f64 = 40.0;
 const CREDIT: u64 = 30;
+/// It gives that up while the floor is within this part of the best cost, since a proof may then be near.
+const NEARLY_PROVED: f64 = 0.04;
 /// How many seeds are looked at for a sign of tasks, and how many rules on each.
 const PROBED_SEEDS: usize = 16;
 const PROBED_RULES: usize = 16;
@@ -38,6 +40,7 @@ pub struct Orders {
     is_first: bool,
     /// Whether it saw no sign of tasks, and leaves it to another method to take in the region.
     waits: bool,
+    is_nearly_proved: bool,
     spent: u64,
     credit: u64,
 }
@@ -48,6 +51,7 @@ impl Orders {
             routes: routes_on(&goal.seeds, source).unwrap_or_default(),
             is_first: !goal.counts_moves && goal.costs.is_empty(),
             waits: false,
+            is_nearly_proved: false,
             spent: 0,
             credit: 0,
         }
@@ -110,7 +114,11 @@ impl Orders {
 impl Method<AnyWorkspace<'_, '_>> for Orders {
     fn profile(&self) -> Profile {
         let has_routes = !self.routes.is_empty();
-        let share = if self.spent < self.credit { LEADING_SHARE } else { ORDERS.share };
+        let share = if self.spent < self.credit && !self.is_nearly_proved {
+            LEADING_SHARE
+        } else {
+            ORDERS.share
+        };
         Profile {
             share,
             delay: if self.is_first || has_routes { 0.0 } else { ORDERS.delay },
@@ -145,6 +153,10 @@ impl Method<AnyWorkspace<'_, '_>> for Orders {
         if self.search(work, board, workspace)? && !board.goal.counts_moves {
             self.credit = self.spent.saturating_mul(CREDIT);
         }
+        let is_near =
+            |(cost, floor): (i128, i128)| (cost - floor) as f64 <= NEARLY_PROVED * cost as f64;
+        self.is_nearly_proved =
+            self.routes.is_empty() && board.cost().zip(board.floor).is_some_and(is_near);
         let is_ahead = self.spent >= HEAD_START * self.routes.len() as u64;
         let has_plan = board.best.is_some() && !board.local_search.lacks_orders();
         Ok(if has_plan && !is_ahead && !board.goal.is_only_for_moves() {

@@ -2,9 +2,9 @@
 
 use super::expr::{Form, IntoExpr, IntoNumber, Parts};
 use crate::builtin::rules::grouped::aggregate::Aggregate;
-use crate::expression::Term;
+use crate::expression::{Evaluation, Op, Term};
 use crate::limits::MIN_VALUE;
-use crate::{Domain, Error};
+use crate::{Domain, Error, Value};
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
@@ -22,7 +22,7 @@ pub struct ByKey<K> {
 pub(super) struct Members {
     pub aggregate: Aggregate,
     pub keys: Vec<Term>,
-    /// Each one's key and value, which are below all others while they are unplaced.
+    /// The key and the value of each that can count, which are below all others while they are unplaced.
     pub operands: Vec<Term>,
     pub definedness: Term,
 }
@@ -40,11 +40,13 @@ impl<K: Domain> ByKey<K> {
                 defined.extend([key.definedness_as_member(), value.definedness_as_member()]);
                 keys.push(key.term.clone().flattened());
                 let value = if aggregate == Aggregate::Sum {
-                    value.or_zero().flattened()
+                    folded(value.or_zero().flattened())
                 } else {
                     operand(value)
                 };
-                operands.extend([operand(key), value]);
+                if aggregate != Aggregate::Sum || value != Term::Constant(0) {
+                    operands.extend([operand(key), value]);
+                }
             }
             Ok(Members { aggregate, keys, operands, definedness: Term::all(defined) })
         };
@@ -59,6 +61,15 @@ impl<K: Domain> ByKey<K> {
             members.into_iter().map(|(key, it)| (key.into_expr().form, it.into_number().form));
         Self::new(aggregate, forms)
     }
+}
+
+/// A sum or a count of constants as one constant.
+fn folded(term: Term) -> Term {
+    let is_fixed = term.depth() <= 2 && term.operands().iter().all(|it| it.variables().is_empty());
+    let at = Evaluation { values: &|_| 0, posted: &|_| false };
+    let is_sum = matches!(term.op(), Some(Op::Sum { .. } | Op::Count(_)));
+    let value = (is_sum && is_fixed).then(|| Value::try_from(term.value(at)).ok()).flatten();
+    value.map_or(term, Term::Constant)
 }
 
 impl<K> Clone for ByKey<K> {

@@ -181,7 +181,7 @@ impl<K: Domain> Groups<K> {
             let members = aggregate.members.as_ref().as_ref().map_err(Error::clone)?;
             aggregates.push((
                 members.aggregate,
-                operands.len() / 2..operands.len() / 2 + members.keys.len(),
+                operands.len() / 2..(operands.len() + members.operands.len()) / 2,
             ));
             operands.extend(members.operands.iter().cloned());
             defined.push(members.definedness.clone());

@@ -3,7 +3,7 @@
 use super::place::Target;
 use super::{Mode, Resolver, unwrapped};
 use crate::tokens::{generated, located};
-use quote::{quote, quote_spanned};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::Expr;
 
 impl Resolver<'_> {
@@ -12,6 +12,8 @@ impl Resolver<'_> {
         let mut within = expr.clone();
         let (mut table, mut index) = self.cut_at_first_variable(&mut within)?;
         self.reads.lookups = true;
+        let is_shared = self.lies_in_facts(&table) && has_only_fields(&within);
+        let path = is_shared.then(|| within.to_token_stream().to_string());
         self.visit_borrowed(&mut table);
         self.visit_borrowed(&mut index);
         let span = generated(expr);
@@ -20,9 +22,20 @@ impl Resolver<'_> {
             self.visit_borrowed(&mut within);
             Expr::Verbatim(quote_spanned!(span=> #private::entry(&#within)))
         });
-        Some(Expr::Verbatim(
-            quote_spanned!(span=> __lookups.look_up(&#table, &#index, |__entry| #entry)),
-        ))
+        Some(Expr::Verbatim(match path {
+            Some(path) => quote_spanned! {span=>
+                __lookups.look_up_once(__all_facts, #path, &#table, &#index, |__entry| #entry)
+            },
+            None => quote_spanned!(span=> __lookups.look_up(&#table, &#index, |__entry| #entry)),
+        }))
+    }
+
+    fn lies_in_facts(&self, path: &Expr) -> bool {
+        match path {
+            Expr::Field(field) => self.lies_in_facts(&field.base),
+            Expr::Index(item) => self.lies_in_facts(&item.expr),
+            _ => self.place(path).is_some_and(|place| matches!(place.target, Target::Facts)),
+        }
     }
 
     /// Puts `__entry` in place of the first `table[variable]` of a path, and returns those two.
@@ -43,5 +56,13 @@ impl Resolver<'_> {
 
     pub(super) fn is_variable(&self, expr: &Expr) -> bool {
         self.place(expr).is_some_and(|place| matches!(place.target, Target::Var { lists: 0, .. }))
+    }
+}
+
+/// Whether the way on from `__entry` is the same for every entity.
+fn has_only_fields(path: &Expr) -> bool {
+    match path {
+        Expr::Field(field) => has_only_fields(&field.base),
+        _ => matches!(path, Expr::Verbatim(_)),
     }
 }

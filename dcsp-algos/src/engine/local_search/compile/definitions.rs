@@ -6,6 +6,7 @@ use crate::state::meter::Meter;
 use dcsp_core::builtin::Comparison;
 use dcsp_core::expression::{Op, Term};
 use dcsp_core::{Interrupt, UNPLACED, VarId};
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The rule with this index says that the variable with this index equals the term.
@@ -39,14 +40,17 @@ pub fn find_definitions(
         else {
             continue;
         };
-        let definition = [(left, right), (right, left)].into_iter().find_map(|(side, term)| {
-            let Term::Variable(id) = side else { return None };
+        let is_defined = |id| problem.variables[numbers[&id] as usize].is_defined;
+        let solved = searched.is_empty().then(|| solved(left, right, is_defined)).flatten();
+        let sides = [(left, right), (right, left)].map(|(a, b)| (a.clone(), b.clone()));
+        let definition = sides.into_iter().chain(solved).find_map(|(side, term)| {
+            let Term::Variable(id) = &side else { return None };
             let (var, is_new) = (numbers[id] as usize, !definition_of.contains_key(id));
             let (variable, domain) =
                 (&problem.variables[var], problem.variables[var].domain.live());
             let follows = (variable.is_defined || term.op().is_some()) && !searched.contains(id);
             (is_new && follows && domain.min() != UNPLACED && domain.size() > 1)
-                .then(|| Definition { rule, var, term: term.clone() })
+                .then(|| Definition { rule, var, term })
         });
         if let Some(definition) = definition {
             definition_of.insert(problem.variables[definition.var].id, found.len());
@@ -73,6 +77,26 @@ pub fn find_definitions(
         }
     }
     Ok(ordered)
+}
+
+/// The equation of a sum and a constant, as its last defined variable, and what that equals.
+fn solved(left: &Term, right: &Term, is_defined: impl Fn(VarId) -> bool) -> Option<(Term, Term)> {
+    let (Op::Sum { coefficients, constant }, &Term::Constant(total)) = (left.op()?, right) else {
+        return None;
+    };
+    let mut addends =
+        coefficients.iter().copied().zip(left.operands().iter().cloned()).collect_vec();
+    let candidates = addends.iter().enumerate().filter(|(_, it)| matches!(it.0, 1 | -1));
+    let variables = candidates.filter_map(|(at, it)| Some((it.1.as_variable()?, at)));
+    let (sign, var) = addends.remove(variables.filter(|it| is_defined(it.0)).max()?.1);
+    let others = addends.into_iter().map(|(times, term)| Some((times.checked_mul(-sign)?, term)));
+    Some((
+        var,
+        Term::sum(
+            others.collect::<Option<Vec<_>>>()?,
+            total.checked_sub(*constant)?.checked_mul(sign)?,
+        ),
+    ))
 }
 
 /// The rules of `problem` that are not among the `definitions`.

@@ -51,6 +51,7 @@ impl Compiler<'_> {
         let bounds = if op.is_truth() { Span::new(0, 1) } else { self.bounds_of(op, &operands) };
 
         let state = &mut self.graph.state;
+        state.work += 2 * operands.len() as u64;
         let values = operands.iter().map(|&node| state.nodes[node as usize].value);
         let (window, sheet) = (state.sheet.open(values.clone(), memo), &mut state.sheet);
         let own = op.global().and_then(|global| global.track(&domains, sheet));

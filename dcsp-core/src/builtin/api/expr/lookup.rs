@@ -1,11 +1,11 @@
 //! Values that are picked by a condition or by a variable.
 
-use super::{Comparand, Expr, IntoExpr, Parts};
+use super::{Comparand, Expr, Form, IntoExpr, Parts};
 use crate::builtin::api::lowering::joined;
 use crate::expression::{Op, Term};
 use crate::limits::{self, MAX_MAPPED_VALUES};
 use crate::values::Span;
-use crate::{Domain, Error, Value, Var, VarType};
+use crate::{Domain, Error, Value, Var, VarId, VarType};
 use itertools::Itertools;
 
 /// `then` where `condition` holds, and else `otherwise`.
@@ -31,6 +31,16 @@ impl Expr {
     pub fn pick<T>(self, list: impl IntoIterator<Item: IntoExpr<T>>) -> Expr<T> {
         let entries = list.into_iter().map(|entry| entry.into_expr().form).collect();
         Expr::new(Parts::element(entries, self.form, false))
+    }
+}
+
+impl<T> Expr<T> {
+    /// Its operator, if it only looks up the value of `var`.
+    pub(crate) fn as_lookup(&self, var: VarId) -> Option<&Op> {
+        let Form::Compound(Ok(Parts { term, .. })) = &self.form else { return None };
+        term.op().filter(|op| {
+            matches!(op, Op::In(_) | Op::Lookup(_)) && term.operands() == [Term::Variable(var)]
+        })
     }
 }
 
@@ -78,7 +88,11 @@ impl<T: VarType> Var<T> {
     }
 
     pub(crate) fn looked_up<U>(self, pairs: Result<Vec<(Value, Value)>, Error>) -> Expr<U> {
-        Expr::new(match pairs.and_then(lookup) {
+        self.passed_through(pairs.and_then(lookup))
+    }
+
+    pub(crate) fn passed_through<U>(self, op: Result<Op, Error>) -> Expr<U> {
+        Expr::new(match op {
             Ok(op) => self.into_expr().form.map(|var| Term::apply(op, [var])),
             Err(error) => Err(error).into(),
         })

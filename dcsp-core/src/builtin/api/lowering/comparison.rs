@@ -1,5 +1,6 @@
 //! The built-in rule for a comparison.
 
+use super::weights::is_long_lookup;
 use super::{Lowering, addends, operand, operands};
 use crate::builtin::parts::limit::Limit;
 use crate::builtin::{Builtin, Comparison, all_different, element, maximum, minimum, n_values};
@@ -62,6 +63,7 @@ impl Lowering<'_> {
         let [low, high] = [span.low, span.high]
             .map(|end| end.checked_sub(sum.constant).filter(|&end| end >= MIN_VALUE));
         let limit = Limit::within(Span::new(low?, high?).into());
+        (!is_long_lookup(&sum.addends)).then_some(())?;
         addends(&sum.addends, self.declared)?.limited(limit, false).ok().map(Builtin)
     }
 
@@ -91,6 +93,7 @@ impl Lowering<'_> {
                 }
                 members => (members, operand(&Term::Constant(right))?),
             };
+            (!is_long_lookup(members)).then_some(())?;
             addends(members, self.declared)?.compare(how, right).ok().map(Builtin)
         })
     }

@@ -58,6 +58,16 @@ pub fn addends(multiples: &[(i64, Term)], declared: &dyn View) -> Option<Addends
     Addends::new::<i64>(members.into_iter().map(Ok)).ok()
 }
 
+/// Whether a sum is only a long table, which a formula shares with other rules and a sum would copy.
+pub fn is_long_lookup(multiples: &[(i64, Term)]) -> bool {
+    let is_long = |op: &Op| match op {
+        Op::Lookup(pieces) => pieces.len() as u64 > MAX_LISTED,
+        Op::In(set) => set.spans().len() as u64 > MAX_LISTED,
+        _ => false,
+    };
+    multiples.len() <= 2 && multiples.iter().filter_map(|it| it.1.op()).any(is_long)
+}
+
 /// One weight for two of the same variable, which bounds their sum better.
 fn added(a: &(Operand<i64>, Weight), b: &(Operand<i64>, Weight)) -> Option<Weight> {
     let (Weight::ByValue(first), Weight::ByValue(second)) = (&a.1, &b.1) else { return None };

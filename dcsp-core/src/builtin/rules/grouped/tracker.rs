@@ -21,6 +21,7 @@ const NOWHERE: i64 = -1;
 const TOTAL: usize = 0;
 const ENDS: usize = 1;
 const VALUE: usize = 3;
+const RECENT: usize = 16;
 
 /// A sum across the groups has a part for each, and anything else has one part.
 #[derive(Debug)]
@@ -30,7 +31,13 @@ pub struct Tallies {
     /// Whether the load of a part is the one sum of its group, and not the amount that follows from that.
     has_spans: bool,
     is_variable: Vec<bool>,
+    /// If there are spans, the most that each member can be worth.
+    greatest: Vec<Value>,
     step: Value,
+    /// Some amounts that were worked out lately, each after its group and two inputs.
+    recent: Vec<[Value; 4]>,
+    /// Whether all groups have the same term.
+    are_alike: bool,
     values: Vec<Value>,
 }
 
@@ -59,7 +66,16 @@ impl Tallies {
             grouping: grouping.clone(),
             has_spans: spans.is_some(),
             is_variable: domains.iter().map(|it| it.live().size() > 1).collect(),
+            greatest: domains
+                .iter()
+                .skip(1)
+                .step_by(2)
+                .take(if spans.is_some() { members } else { 0 })
+                .map(|it| it.live().max())
+                .collect(),
             step: step as Value,
+            recent: Vec::new(),
+            are_alike: grouping.amounts.iter().all_equal(),
             values: Vec::new(),
             across,
         };
@@ -198,12 +214,37 @@ impl Tallies {
         }
     }
 
-    fn reprice(&self, group: usize, sheet: &mut Worksheet) {
-        let new = self
-            .grouping
-            .amount(group, |at| self.input(at, group, |it| sheet.get(it), sheet.operands()));
-        let old = sheet.get(self.amount(group));
-        sheet.spend(4);
+    /// The amount of a group with `more` of the first aggregate. Counts come back to the same few values.
+    fn work_out(&mut self, group: usize, more: Value, sheet: &mut Worksheet) -> Value {
+        let count = self.grouping.aggregates.len() + self.grouping.extras.len();
+        let input =
+            |at| {
+                self.input(at, group, |it| sheet.get(it), sheet.operands())
+                    .saturating_add(if at == 0 { more } else { 0 })
+            };
+        let key = [
+            if self.are_alike { 0 } else { group as Value },
+            input(0),
+            if count > 1 { input(1) } else { 0 },
+        ];
+        let place =
+            key.iter().fold(0_usize, |hash, &it| hash.wrapping_mul(5).wrapping_add(it as usize))
+                % RECENT;
+        if let Some(known) = self.recent.get(place).filter(|it| it[..3] == key) {
+            return known[3];
+        }
+        let amount = self.grouping.amount(group, input);
+        sheet.spend(2 * u64::from(self.grouping.amounts[group].size()));
+        if count <= 2 {
+            self.recent.resize(RECENT, [NOWHERE; 4]);
+            self.recent[place] = [key[0], key[1], key[2], amount];
+        }
+        amount
+    }
+
+    fn reprice(&mut self, group: usize, sheet: &mut Worksheet) {
+        let (old, new) = (sheet.get(self.amount(group)), self.work_out(group, 0, sheet));
+        sheet.spend(2);
         if new != old {
             sheet.set(self.amount(group), new);
             match self.across {
@@ -226,12 +267,14 @@ impl Tallies {
             clamped(across.of((0..groups).map(|group| sheet.get(self.amount(group)).into())))
         };
         let mut ends = [greatest, least];
-        if self.across != Across::Deviation {
+        if matches!(self.across, Across::Greatest | Across::Spread) {
             ends[0] = if old == greatest && new < old {
                 anew(Across::Greatest)
             } else {
                 greatest.max(new)
             };
+        }
+        if matches!(self.across, Across::Least | Across::Spread) {
             ends[1] = if old == least && new > old { anew(Across::Least) } else { least.min(new) };
         }
         let new_value = match self.across {
@@ -239,7 +282,9 @@ impl Tallies {
             Across::Deviation => clamped(
                 i128::from(value) + distance(new.into(), after) - distance(old.into(), after),
             ),
-            across => clamped(across.of(ends.into_iter().map(i128::from))),
+            Across::Greatest => ends[0],
+            Across::Least => ends[1],
+            _ => ends[0].saturating_sub(ends[1]),
         };
         sheet.spend(scans * groups as u64 / 4);
         for (cell, content) in
@@ -251,17 +296,12 @@ impl Tallies {
     }
 
     /// Whether more of the first aggregate would change the amount of a group in the direction of `rise`.
-    fn wants_more(&self, group: usize, rise: i64, sheet: &Worksheet) -> bool {
-        let amount = |more: Value| {
-            let input = |at| self.input(at, group, |it| sheet.get(it), sheet.operands());
-            self.grouping
-                .amount(group, |at| input(at).saturating_add(if at == 0 { more } else { 0 }))
-        };
+    fn wants_more(&mut self, group: usize, rise: i64, sheet: &mut Worksheet) -> bool {
         if self.has_spans {
-            rise > 0
-        } else {
-            (amount(self.step) - amount(-self.step)).signum() == if rise > 0 { 1 } else { -1 }
+            return rise > 0;
         }
+        let [less, more] = [-self.step, self.step].map(|more| self.work_out(group, more, sheet));
+        (more - less).signum() == if rise > 0 { 1 } else { -1 }
     }
 }
 
@@ -302,11 +342,10 @@ impl Tracker for Tallies {
         changes: &mut Vec<(usize, i64)>,
     ) {
         let (members, groups) = (self.grouping.members(), self.grouping.amounts.len());
+        let wants_more = self.across == Across::Sum && self.wants_more(part, rise, sheet);
         let amount = |&group: &usize| sheet.get(self.amount(group));
         let (from, to) = match self.across {
-            Across::Sum if self.wants_more(part, rise, sheet) != rng.one_in(8) => {
-                (None, Some(part))
-            }
+            Across::Sum if wants_more != rng.one_in(8) => (None, Some(part)),
             Across::Sum => (Some(part), None),
             _ => (rng.round(groups).max_by_key(amount), rng.round(groups).min_by_key(amount)),
         };
@@ -314,11 +353,8 @@ impl Tracker for Tallies {
             let group = usize::try_from(sheet.get(3 * member + GROUP)).ok();
             if from.is_some() { group == from } else { group != to }
         };
-        let (member, scanned) = rng
-            .round(members)
-            .zip(0..)
-            .find(is_fit)
-            .unwrap_or((rng.below(members), members as u64));
+        let found = rng.round(members).zip(0..).find(is_fit);
+        let (member, scanned) = found.unwrap_or((rng.below(members), members as u64));
         let gap = to
             .zip(sheet.operands().get(2 * member))
             .map(|(to, &key)| self.grouping.resources.values[to].saturating_sub(key));
@@ -335,9 +371,10 @@ impl Tracker for Tallies {
         sheet: &Worksheet,
         parts: &mut Vec<Option<usize>>,
     ) -> Option<i64> {
-        (self.has_spans && operand.is_multiple_of(2) && !self.is_variable[operand + 1])
-            .then_some(())?;
+        (self.has_spans && operand.is_multiple_of(2)).then_some(())?;
         parts.extend(values.iter().map(|&key| self.grouping.resources.position(key)));
-        Some(sheet.operands()[operand + 1]).filter(|&size| size >= MIN_VALUE)
+        // A size of 0 may hold only where the member is now.
+        let size = Some(sheet.operands()[operand + 1]).filter(|&size| size != 0);
+        Some(size.unwrap_or(self.greatest[operand / 2])).filter(|&size| size >= MIN_VALUE)
     }
 }
