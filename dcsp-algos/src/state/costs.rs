@@ -321,7 +321,7 @@ fn price<C: Constraint>(
     network: &Network<C>,
     constraint: ConstraintSlot,
     penalty: Penalty,
-    values: &impl Fn(VarSlot) -> Option<Value>,
+    values: &dyn Fn(VarSlot) -> Option<Value>,
 ) -> i128 {
     let fits = |var| values(var).is_some_and(|value| network.declared(var).live().contains(value));
     if !network.members(constraint).iter().all(|member| fits(member.var)) {
@@ -330,7 +330,7 @@ fn price<C: Constraint>(
     let values = &|var: VarId| values(var.slot()).unwrap_or_default();
     let units = match penalty.kind() {
         PenaltyKind::Once | PenaltyKind::PerUnit
-            if network.constraint(constraint).check(values) =>
+            if network.constraint(constraint).as_erased().dyn_check(values) =>
         {
             0
         }

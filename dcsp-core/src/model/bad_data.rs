@@ -76,7 +76,7 @@ impl<C: Constraint + From<Builtin>> Poster<'_, C> {
     fn has_no_value(&self, entity: EntitySlot, field: &str, built: &Built<C>) -> bool {
         let (network, record) = (self.host.network(), self.registry.record_at(entity));
         let mut found = false;
-        built.constraint.scope(&mut |var| {
+        built.constraint.as_erased().dyn_scope(&mut |var| {
             found |= network.find_var(var).is_ok_and(|it| network.declared(it).live().is_empty())
                 && record.path_to(var).is_some_and(|path| path.strip_prefix('.') == Some(field));
         });

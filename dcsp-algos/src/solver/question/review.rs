@@ -87,7 +87,10 @@ fn review<C: Constraint>(
     let edited = || vars.origins.keys();
     let hard = edited().flat_map(|var| network.constraints_on(var));
     let is_broken = |&rule: &ConstraintSlot| {
-        network.constraint(rule).blame(&CurrentValues { network, vars }, &mut |_: VarId| {})
+        network
+            .constraint(rule)
+            .as_erased()
+            .dyn_blame(&CurrentValues { network, vars }, &mut |_: VarId| {})
     };
     let rules = ConstraintSlot::distinct(hard.chain(problem.state.suspects.keys()).collect())
         .into_iter()

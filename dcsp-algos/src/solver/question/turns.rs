@@ -10,10 +10,18 @@ use dcsp_core::{Constraint, UNPLACED, VarId};
 /// If `var` is the start of a task in a sequence: that it is left out, or passes one of the two tasks
 /// that it lies between now.
 pub fn has_another_turn<C: Constraint>(problem: &Problem<C>, var: VarId) -> Option<Term> {
-    let (network, start) = (problem.network(), Term::Variable(var));
+    let network = problem.network();
     let values = &|var: VarId| problem.state.vars.current(var.slot()).unwrap_or(UNPLACED);
-    let value = |term: &Term| term.value(Evaluation { values, posted: &|_| false });
-    let rules = network.constraints_on(var.slot()).filter_map(|rule| network.description(rule));
+    let mut rules = network.constraints_on(var.slot()).filter_map(|rule| network.description(rule));
+    passes_a_neighbour(var, &mut rules, Evaluation { values, posted: &|_| false })
+}
+
+fn passes_a_neighbour(
+    var: VarId,
+    rules: &mut dyn Iterator<Item = Term>,
+    at: Evaluation<'_>,
+) -> Option<Term> {
+    let (start, value) = (Term::Variable(var), |term: &Term| term.value(at));
     let mut sequences = rules.filter(|it| matches!(resource_of(it), Some(Resource::Sequence(_))));
     sequences.find_map(|sequence| {
         let tasks: &[[Term; 4]] = sequence.operands().as_chunks().0;

@@ -21,7 +21,7 @@ impl Premise {
     fn new(condition: impl Constraint, description: Term) -> Self {
         Self(Mutex::new(Box::new(move |changed, declared| {
             let mut is_read = false;
-            condition.scope(&mut |var| is_read |= var == changed);
+            condition.as_erased().dyn_scope(&mut |var| is_read |= var == changed);
             !is_read || condition.as_erased().dyn_describe(declared).as_ref() == Some(&description)
         })))
     }
@@ -44,7 +44,7 @@ pub fn lower<C: Constraint + From<Builtin>>(
     network: &Network<C>,
 ) -> (C, Option<Premise>) {
     let (mut vars, mut widest, mut combinations) = (Vec::new(), 0, 1_u64);
-    condition.scope(&mut |var| vars.push(var));
+    condition.as_erased().dyn_scope(&mut |var| vars.push(var));
     vars.sort_unstable();
     vars.dedup();
     for size in vars.iter().map(|&var| network.domain(var).size()) {
