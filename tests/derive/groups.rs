@@ -152,3 +152,19 @@ fn a_conflict_and_a_penalty_bear_the_names_of_the_rules() {
     solver.insert(shift(1)).unwrap();
     assert_eq!(solver.solve().into_plan().unwrap().penalties().to_string(), "off_target: 2");
 }
+
+#[derive(Model)]
+#[constraint(busy(all) by who = sum([1]).is_in(1..=2))]
+struct Chore {
+    #[var(0..2)]
+    who: u8,
+}
+
+#[test]
+fn a_value_that_a_domain_gains_has_a_group() {
+    let mut solver = Solver::<Chore>::new();
+    let chores = [(); 3].map(|()| solver.insert(Chore { who: 0 }).unwrap());
+    assert_eq!(solver.solutions().count(), 6);
+    solver.set_domain(chores[0].who, 0..3).unwrap();
+    assert_eq!(solver.possible_values(chores[0].who).unwrap(), [2]);
+}

@@ -137,7 +137,7 @@ impl<C: 'static> Schema<C> {
             Some(CalendarReading { changed: Box::new(changed), resource: Box::new(resource) });
     }
 
-    /// Notes that a variable indexes a table in the rule that was declared last.
+    /// Notes that a variable indexes a table, or picks a group, in the rule that was declared last.
     pub fn has_lookups(&mut self) {
         self.rules.last_mut().expect("a rule comes before its notes").has_lookups = true;
     }

@@ -136,7 +136,7 @@ pub(super) struct Declaration<C> {
     pub reach: Reach,
     pub sides: Vec<Side>,
     pub readings: Vec<Reading>,
-    /// Whether a variable indexes a table in it, or picks a calendar.
+    /// Whether a variable indexes a table in it, or picks a calendar or a group.
     pub has_lookups: bool,
     /// How it writes each part of a task, by the name of that part.
     pub task_parts: &'static [(&'static str, &'static str)],

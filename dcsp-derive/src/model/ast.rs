@@ -124,6 +124,8 @@ pub struct Rule {
     pub cost: Option<Cost>,
     /// The body is the value of the field that has the rule's name.
     pub is_definition: bool,
+    /// It has a group for each value in the domains of its key.
+    pub reads_domains: bool,
 }
 
 /// `pattern in list`.
@@ -200,6 +202,7 @@ impl Rule {
             body,
             cost,
             is_definition: false,
+            reads_domains: false,
         }
     }
 

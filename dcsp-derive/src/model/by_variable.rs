@@ -115,7 +115,7 @@ fn as_built_in(model: &Model<'_>, body: &Expr, keys: &[Expr], dcsp: &TokenStream
 }
 
 fn on_groups(
-    rule: &Rule,
+    rule: &mut Rule,
     key: &Expr,
     resources: Option<Expr>,
     dcsp: &TokenStream,
@@ -135,6 +135,7 @@ fn on_groups(
     if aggregates.is_empty() {
         return Err("say what the members of a group come to, as in `sum([size]).at_most(limit)`");
     }
+    rule.reads_domains = resources.is_none();
     let groups = match resources {
         Some(resources) => quote!(#dcsp::builtin::groups(#resources)),
         None => quote!(#dcsp::builtin::Groups::within_reach(&__aggregate0, __context.declared)),

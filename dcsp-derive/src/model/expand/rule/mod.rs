@@ -58,7 +58,8 @@ pub fn expand(context: &Context<'_>, number: usize, rule: &Rule, errors: &mut Er
     };
     let declaration = expander.declaration(&closures, errors);
     let readings = facts::notes(context, &expander.reads.facts);
-    let lookups = expander.reads.lookups.then(|| quote!(__schema.has_lookups();));
+    let lookups =
+        (expander.reads.lookups || rule.reads_domains).then(|| quote!(__schema.has_lookups();));
     let parts = expander.reads.task_parts.iter().map(|(part, text)| quote!((#part, #text)));
     let task = (parts.len() > 0).then(|| quote!(__schema.has_task(&[#(#parts),*]);));
     Expanded { declaration: quote!(#declaration #readings #lookups #task), variant, items }
