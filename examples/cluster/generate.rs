@@ -26,10 +26,11 @@ pub fn cluster(machines: usize, rng: &mut Rng) -> Cluster {
         cluster.services.push(Service { spread: 2, depends_on: depends_on.into_iter().collect() });
         for zone in 0..ZONES {
             let home = Some(ZONES * rng.below(each_zone) + zone);
-            cluster.processes.push(Process { home, ..process(service, rng) });
+            let needs = (0..3).map(|_| 10 + rng.below(90) as u32).collect();
+            cluster.processes.push(Process { service, needs, move_cost: 1, home });
         }
     }
-    let loads = cluster.loads(cluster.processes.iter().filter_map(|it| Some((it, it.home?))));
+    let loads = cluster.first_loads();
     for (machine, loads) in Arc::make_mut(&mut cluster.machines).iter_mut().zip(loads) {
         machine.capacity = loads.iter().map(|&load| (load as u32).max(1000)).collect();
     }
@@ -45,9 +46,4 @@ fn machine(number: usize, count: usize) -> Machine {
         safe_load: vec![600; 3],
         distances: (0..count).map(distance).collect(),
     }
-}
-
-pub fn process(service: usize, rng: &mut Rng) -> Process {
-    let needs = (0..3).map(|_| 10 + rng.below(90) as u32).collect();
-    Process { service, needs, move_cost: 1, home: None }
 }

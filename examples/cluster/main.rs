@@ -72,9 +72,9 @@ fn run(options: &Options) -> Result<()> {
 
 /// A solver whose plan in force is the first assignment.
 fn pose(cluster: &Cluster) -> Result<Solver<Process>> {
-    let (mut solver, (site, processes)) = (Solver::new(), model::state(cluster));
-    solver.set_facts(site)?;
-    solver.sync(processes)?;
+    let mut solver = Solver::new();
+    solver.set_facts(model::site(cluster))?;
+    solver.sync(model::processes(cluster))?;
     let homes = solver.entities::<Process>().zip(&cluster.processes);
     let homes = homes.filter_map(|(process, it)| Some((process.host, it.home?)));
     solver.apply(&homes.fold(Edits::new(), |edits, (host, home)| edits.set(host, home)))?;
@@ -129,7 +129,7 @@ impl State {
             let like = processes[rng.below(processes.len())].clone();
             processes.push(formats::roadef::Process { service, home: None, ..like });
         }
-        solver.sync(model::state(&self.cluster).1)?;
+        solver.sync(model::processes(&self.cluster))?;
         Ok(format!("service {service} arrives"))
     }
 }

@@ -58,14 +58,28 @@ pub struct Process {
     pub area: u32,
 }
 
-pub fn state(cluster: &Cluster) -> (Site, Vec<Process>) {
+pub fn site(cluster: &Cluster) -> Site {
+    let mut spare = cluster.first_loads();
+    for (loads, machine) in spare.iter_mut().zip(&*cluster.machines) {
+        loads.iter_mut().zip(&machine.capacity).for_each(|(it, &all)| *it = i128::from(all) - *it);
+    }
+    Site {
+        resources: cluster.resources.clone(),
+        machines: cluster.machines.clone(),
+        is_up: vec![true; cluster.machines.len()],
+        areas: cluster.machines.iter().map(|it| it.neighbourhood).collect(),
+        balances: cluster.balances.clone(),
+        service_weight: cluster.service_weight,
+        distance_weight: cluster.distance_weight,
+        services: cluster.services.len(),
+        spare,
+    }
+}
+
+pub fn processes(cluster: &Cluster) -> Vec<Process> {
     let mut providers = cluster.services.iter().map(|it| it.depends_on.clone()).collect_vec();
     for needed in cluster.services.iter().flat_map(|it| &it.depends_on).unique() {
         providers[*needed].push(*needed);
-    }
-    let mut spare = cluster.loads(cluster.processes.iter().filter_map(|it| Some((it, it.home?))));
-    for (loads, machine) in spare.iter_mut().zip(&*cluster.machines) {
-        loads.iter_mut().zip(&machine.capacity).for_each(|(it, &all)| *it = i128::from(all) - *it);
     }
     let processes = cluster.processes.iter().enumerate().map(|(id, it)| Process {
         id,
@@ -78,16 +92,5 @@ pub fn state(cluster: &Cluster) -> (Site, Vec<Process>) {
         host: it.home.unwrap_or(0),
         area: 0,
     });
-    let site = Site {
-        resources: cluster.resources.clone(),
-        machines: cluster.machines.clone(),
-        is_up: vec![true; cluster.machines.len()],
-        areas: cluster.machines.iter().map(|it| it.neighbourhood).collect(),
-        balances: cluster.balances.clone(),
-        service_weight: cluster.service_weight,
-        distance_weight: cluster.distance_weight,
-        services: cluster.services.len(),
-        spare,
-    };
-    (site, processes.collect())
+    processes.collect()
 }

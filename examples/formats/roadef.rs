@@ -161,8 +161,13 @@ impl Cluster {
         Ok(cost)
     }
 
+    /// The loads of the first assignment.
+    pub fn first_loads(&self) -> Vec<Vec<i128>> {
+        self.loads(self.processes.iter().filter_map(|it| Some((it, it.home?))))
+    }
+
     /// What processes need of each resource on each machine.
-    pub fn loads<'a>(&self, placed: impl Iterator<Item = (&'a Process, usize)>) -> Vec<Vec<i128>> {
+    fn loads<'a>(&self, placed: impl Iterator<Item = (&'a Process, usize)>) -> Vec<Vec<i128>> {
         let mut loads = vec![vec![0; self.resources.len()]; self.machines.len()];
         for (process, machine) in placed {
             loads[machine]

@@ -31,6 +31,25 @@ impl<C: Constraint + From<Builtin>> Poster<'_, C> {
         Err(self.named(Error::bad_data(None, field, fault), entities))
     }
 
+    /// The same for a rule that lists its group. It names the first member that is at fault alone.
+    pub fn ensure_sound_members(&self, group: &GroupKey, built: &Built<C>) -> Result<(), Error> {
+        let rule = &self.schema.rules[group.rule];
+        let is_bad = || matches!(built.constraint.validate(), Err(Error::BadData(_)));
+        let Some(whole) = rule.whole().filter(|_| !rule.task_parts.is_empty() && is_bad()) else {
+            return Ok(());
+        };
+        self.registry.members(group, 0).try_for_each(|member| {
+            let alone = [&**self.registry.record_at(member)];
+            let built = (whole.build)(
+                &alone,
+                &group.indices,
+                self.registry.facts(),
+                Context { describe: &|_| None, declared: self.host.network() },
+            )?;
+            self.ensure_sound_task(&[member], group.rule, &built)
+        })
+    }
+
     /// Puts bad data that is nobody's down to `entities`.
     pub fn named(&self, mut error: Error, entities: &[EntitySlot]) -> Error {
         if let Error::BadData(bad) = &mut error {
@@ -51,25 +70,6 @@ impl<C: Constraint + From<Builtin>> Poster<'_, C> {
             });
         }
         self.named(error, &[member])
-    }
-
-    /// The same for a rule that lists its group. It names the first member that is at fault alone.
-    pub fn ensure_sound_members(&self, group: &GroupKey, built: &Built<C>) -> Result<(), Error> {
-        let rule = &self.schema.rules[group.rule];
-        let is_bad = || matches!(built.constraint.validate(), Err(Error::BadData(_)));
-        let Some(whole) = rule.whole().filter(|_| !rule.task_parts.is_empty() && is_bad()) else {
-            return Ok(());
-        };
-        self.registry.members(group, 0).try_for_each(|member| {
-            let alone = [&**self.registry.record_at(member)];
-            let built = (whole.build)(
-                &alone,
-                &group.indices,
-                self.registry.facts(),
-                Context { describe: &|_| None, declared: self.host.network() },
-            )?;
-            self.ensure_sound_task(&[member], group.rule, &built)
-        })
     }
 
     /// Whether `field` of `entity` is a variable of the rule, and its domain is empty.

@@ -119,11 +119,15 @@ impl<C: Constraint + From<Builtin>> Poster<'_, C> {
                 let built = match build(&members) {
                     Ok(built) => built,
                     Err(error) => {
-                        let odd = members.iter().position(|&it| build(&[members[0], it]).is_err());
-                        let odd = self.registry.members(&group, 0).nth(odd.unwrap_or(0));
-                        return Err(odd
-                            .into_iter()
-                            .fold(error, |it, odd| self.blamed(it, &group, odd)));
+                        let odd = self
+                            .registry
+                            .members(&group, 0)
+                            .zip(&members)
+                            .find(|&(_, &it)| build(&[members[0], it]).is_err());
+                        return Err(match odd {
+                            Some((odd, _)) => self.blamed(error, &group, odd),
+                            None => error,
+                        });
                     }
                 };
                 self.ensure_sound_members(&group, &built)?;

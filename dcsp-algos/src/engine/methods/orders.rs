@@ -40,7 +40,6 @@ pub struct Orders {
     is_first: bool,
     /// Whether it saw no sign of tasks, and leaves it to another method to take in the region.
     waits: bool,
-    is_nearly_proved: bool,
     spent: u64,
     credit: u64,
 }
@@ -51,7 +50,6 @@ impl Orders {
             routes: routes_on(&goal.seeds, source).unwrap_or_default(),
             is_first: !goal.counts_moves && goal.costs.is_empty(),
             waits: false,
-            is_nearly_proved: false,
             spent: 0,
             credit: 0,
         }
@@ -114,11 +112,7 @@ impl Orders {
 impl Method<AnyWorkspace<'_, '_>> for Orders {
     fn profile(&self) -> Profile {
         let has_routes = !self.routes.is_empty();
-        let share = if self.spent < self.credit && !self.is_nearly_proved {
-            LEADING_SHARE
-        } else {
-            ORDERS.share
-        };
+        let share = if self.spent < self.credit { LEADING_SHARE } else { ORDERS.share };
         Profile {
             share,
             delay: if self.is_first || has_routes { 0.0 } else { ORDERS.delay },
@@ -155,8 +149,9 @@ impl Method<AnyWorkspace<'_, '_>> for Orders {
         }
         let is_near =
             |(cost, floor): (i128, i128)| (cost - floor) as f64 <= NEARLY_PROVED * cost as f64;
-        self.is_nearly_proved =
-            self.routes.is_empty() && board.cost().zip(board.floor).is_some_and(is_near);
+        if self.routes.is_empty() && board.cost().zip(board.floor).is_some_and(is_near) {
+            self.credit = 0;
+        }
         let is_ahead = self.spent >= HEAD_START * self.routes.len() as u64;
         let has_plan = board.best.is_some() && !board.local_search.lacks_orders();
         Ok(if has_plan && !is_ahead && !board.goal.is_only_for_moves() {

@@ -108,20 +108,17 @@ impl<K: Domain> Groups<K> {
             let rule: Builtin = rule(resource, group).into();
             rule.validate().map(|()| Term::from(rule).described(group))
         };
-        let built = self.grouping(truth).map(|(mut grouping, Parts { term, definedness, .. })| {
+        let built = self.grouping(truth).map(|(mut grouping, operands, definedness)| {
             grouping.truths = std::mem::take(&mut grouping.amounts);
             grouping.amounts = grouping.truths.iter().map(Term::violation).collect();
-            as_packing(&grouping, term.operands())
-                .filter(|_| definedness == Term::TRUE)
-                .unwrap_or_else(|| {
-                    let op = Op::from(Grouped {
-                        grouping: Arc::new(grouping),
-                        across: Across::Sum,
-                        is_truth: true,
-                    });
-                    Term::all([definedness, Term::apply(op, term.operands().iter().cloned())])
-                        .into()
-                })
+            if definedness == Term::TRUE
+                && let Some(packing) = as_packing(&grouping, &operands)
+            {
+                return packing;
+            }
+            let rule =
+                Grouped { grouping: Arc::new(grouping), across: Across::Sum, is_truth: true };
+            Term::all([definedness, Term::apply(Op::from(rule), operands)]).into()
         });
         built.unwrap_or_else(Builtin::invalid)
     }
@@ -160,17 +157,17 @@ impl<K: Domain> Groups<K> {
         let amount = |resource, group: &Group<K>| {
             Ok(number(resource, group).into_number().into_term()?.described(group))
         };
-        Expr::new(self.grouping(amount).map(|(grouping, parts)| {
+        Expr::new(self.grouping(amount).map(|(grouping, operands, definedness)| {
             let op = Op::from(Grouped { grouping: Arc::new(grouping), across, is_truth: false });
-            Parts { term: Term::apply(op, parts.term.operands().iter().cloned()), ..parts }
+            Parts { definedness, ..Term::apply(op, operands).into() }
         }))
     }
 
-    /// With a term for each resource as its amount. The term of the parts only holds the operands.
+    /// With a term for each resource as its amount. After it come its operands, and that they are defined.
     fn grouping(
         &self,
         mut term: impl FnMut(K, &Group<K>) -> Result<Term, Error>,
-    ) -> Result<(Grouping, Parts), Error> {
+    ) -> Result<(Grouping, Vec<Term>, Term), Error> {
         let (codes, group) = (self.resources.clone()?, Group { aggregates: RefCell::default() });
         limits::ensure("groups", codes.live().size().try_into().unwrap_or(usize::MAX), MAX_GROUPS)?;
         let resources = codes.live().iter().filter_map(|code| Some((code, K::from_value(code)?)));
@@ -202,10 +199,7 @@ impl<K: Domain> Groups<K> {
             amounts,
             truths: Vec::new(),
         };
-        Ok((
-            grouping,
-            Parts { definedness: Term::all(defined), ..Term::apply(Op::Distinct, operands).into() },
-        ))
+        Ok((grouping, operands, Term::all(defined)))
     }
 }
 

@@ -6,7 +6,6 @@ use crate::state::meter::Meter;
 use dcsp_core::builtin::Comparison;
 use dcsp_core::expression::{Op, Term};
 use dcsp_core::{Interrupt, UNPLACED, VarId};
-use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The rule with this index says that the variable with this index equals the term.
@@ -84,19 +83,14 @@ fn solved(left: &Term, right: &Term, is_defined: impl Fn(VarId) -> bool) -> Opti
     let (Op::Sum { coefficients, constant }, &Term::Constant(total)) = (left.op()?, right) else {
         return None;
     };
-    let mut addends =
-        coefficients.iter().copied().zip(left.operands().iter().cloned()).collect_vec();
-    let candidates = addends.iter().enumerate().filter(|(_, it)| matches!(it.0, 1 | -1));
-    let variables = candidates.filter_map(|(at, it)| Some((it.1.as_variable()?, at)));
-    let (sign, var) = addends.remove(variables.filter(|it| is_defined(it.0)).max()?.1);
-    let others = addends.into_iter().map(|(times, term)| Some((times.checked_mul(-sign)?, term)));
-    Some((
-        var,
-        Term::sum(
-            others.collect::<Option<Vec<_>>>()?,
-            total.checked_sub(*constant)?.checked_mul(sign)?,
-        ),
-    ))
+    let addends = || coefficients.iter().copied().zip(left.operands()).enumerate();
+    let units = addends().filter(|(_, (times, _))| matches!(times, 1 | -1));
+    let variables = units.filter_map(|(at, (sign, term))| Some((term.as_variable()?, at, sign)));
+    let (var, own, sign) = variables.filter(|it| is_defined(it.0)).max()?;
+    let others = addends().filter(|&(at, _)| at != own);
+    let others = others.map(|(_, (times, term))| Some((times.checked_mul(-sign)?, term.clone())));
+    let rest = total.checked_sub(*constant)?.checked_mul(sign)?;
+    Some((Term::Variable(var), Term::sum(others.collect::<Option<Vec<_>>>()?, rest)))
 }
 
 /// The rules of `problem` that are not among the `definitions`.

@@ -8,7 +8,7 @@ use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Rem, Sub};
 
 // Sums are left nested, so that adding in a loop takes linear time. Other operators flatten them.
 impl Expr {
-    fn plus(self, sign: i64, other: Self) -> Self {
+    pub(super) fn plus(self, sign: i64, other: Self) -> Self {
         Self::new(self.form.zip(other.form, |a, b| Term::sum([(1, a), (sign, b)], 0)))
     }
 

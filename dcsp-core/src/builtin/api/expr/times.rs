@@ -1,8 +1,7 @@
 //! Times and lengths in expressions. An operator applies where it does to their values.
 
-use super::{Expr, Form, IntoExpr, IntoNumber};
+use super::{Expr, IntoExpr, IntoNumber};
 use crate::builtin::{Operand, Picked};
-use crate::expression::Term;
 use crate::time::{Length, PointInTime, Time};
 use crate::{Domain, Numeric, Var, VarType};
 use std::ops::{Add, Mul, Sub};
@@ -118,10 +117,6 @@ impl<T, const STEP: u32> Combines<Self, -1> for Time<T, STEP> {
     type Output = Length<STEP>;
 }
 
-fn sum<T>(left: Form, sign: i64, right: Form) -> Expr<T> {
-    Expr::new(left.zip(right, |a, b| Term::sum([(1, a), (sign, b)], 0)))
-}
-
 macro_rules! arithmetic {
     ($generics:tt $of:ty) => {
         arithmetic!(@sides $generics $of: Var<$of>, Var<Option<$of>>, Expr<$of>, Picked<$of>);
@@ -149,7 +144,8 @@ macro_rules! arithmetic {
 
             fn $method(self, right: $right) -> Self::Output {
                 let right = IntoExpr::<<$right as Timed<STEP>>::Of>::into_expr(right);
-                sum(IntoExpr::<$of>::into_expr(self).form, $sign, right.form)
+                let left = IntoExpr::<$of>::into_expr(self);
+                Expr::new(left.steps().plus($sign, Expr::new(right.form)).form)
             }
         }
     };

@@ -2,6 +2,7 @@
 
 use super::weights::is_long_lookup;
 use super::{Lowering, addends, operand, operands};
+use crate::builtin::api::sum::Addends;
 use crate::builtin::parts::limit::Limit;
 use crate::builtin::{Builtin, Comparison, all_different, element, maximum, minimum, n_values};
 use crate::expression::{Bounds, FlatSum, Op, Term};
@@ -63,8 +64,11 @@ impl Lowering<'_> {
         let [low, high] = [span.low, span.high]
             .map(|end| end.checked_sub(sum.constant).filter(|&end| end >= MIN_VALUE));
         let limit = Limit::within(Span::new(low?, high?).into());
-        (!is_long_lookup(&sum.addends)).then_some(())?;
-        addends(&sum.addends, self.declared)?.limited(limit, false).ok().map(Builtin)
+        self.summed(&sum.addends)?.limited(limit, false).ok().map(Builtin)
+    }
+
+    fn summed(&self, multiples: &[(i64, Term)]) -> Option<Addends> {
+        if is_long_lookup(multiples) { None } else { addends(multiples, self.declared) }
     }
 
     fn are_placed(&self, terms: &[Term]) -> bool {
@@ -93,8 +97,7 @@ impl Lowering<'_> {
                 }
                 members => (members, operand(&Term::Constant(right))?),
             };
-            (!is_long_lookup(members)).then_some(())?;
-            addends(members, self.declared)?.compare(how, right).ok().map(Builtin)
+            self.summed(members)?.compare(how, right).ok().map(Builtin)
         })
     }
 }

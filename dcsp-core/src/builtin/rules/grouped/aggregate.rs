@@ -74,18 +74,15 @@ pub struct Open {
 }
 
 impl Open {
-    pub const NONE: Self = Self {
-        count: 0,
-        sum: Bounds::one(0),
-        values: Bounds::new(Value::MAX as i128, MIN_VALUE as i128),
-    };
+    pub const NONE: Self = Self { count: 0, sum: Bounds::one(0), values: Bounds::EMPTY };
 
     /// `is_here` says that it is sure to be in the group, with a value.
     pub fn add(&mut self, value: Bounds, is_here: bool) {
         let [low, high] = [value.low, value.high].map(|it| i128::from(clamped(it).max(MIN_VALUE)));
-        let own = if is_here && value.low == low { [low, high] } else { [low.min(0), high.max(0)] };
+        let placed = Bounds::new(low, high);
         self.count += 1;
-        self.sum = Bounds::new(self.sum.low + own[0], self.sum.high + own[1]);
-        self.values = Bounds::new(self.values.low.min(low), self.values.high.max(high));
+        self.sum =
+            self.sum.add(if is_here && value.low == low { placed } else { placed.including(0) });
+        self.values = self.values.hull(placed);
     }
 }

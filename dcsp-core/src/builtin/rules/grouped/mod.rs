@@ -41,10 +41,8 @@ impl Grouped {
         let sizes: Vec<_> = sizes.collect::<Option<_>>()?;
         (sizes.iter().map(|size| size.abs()).sum::<i128>() < grouping::MAX_AMOUNT).then_some(())?;
         let totals = members.iter().zip(&sizes).fold(Bounds::one(0), |all, (&[key, _], &size)| {
-            match is_inside(key) {
-                true => Bounds::new(all.low + size, all.high + size),
-                false => Bounds::new(all.low + size.min(0), all.high + size.max(0)),
-            }
+            let size = Bounds::one(size);
+            all.add(if is_inside(key) { size } else { size.including(0) })
         });
         if grouping.is_plain() {
             let step = common_divisor(sizes).max(1);
@@ -86,12 +84,8 @@ impl Global for Grouped {
     fn bounds(&self, operands: &[Bounds]) -> Bounds {
         let bounds = self.across.bounds(&self.grouping.amount_bounds(operands));
         let by_total = bounds.fixed().is_none().then(|| self.by_total(operands)).flatten();
-        let Bounds { low, high } = bounds.intersection(by_total.unwrap_or(Bounds::ALL));
-        if self.is_truth {
-            Bounds::new((high <= 0).into(), (low <= 0).into())
-        } else {
-            Bounds::new(low, high)
-        }
+        let bounds = bounds.intersection(by_total.unwrap_or(Bounds::ALL));
+        if self.is_truth { Bounds::truth(bounds.low <= 0, bounds.high > 0) } else { bounds }
     }
 
     fn violation(&self, operands: &[Term]) -> Option<Term> {

@@ -21,6 +21,7 @@ const NOWHERE: i64 = -1;
 const TOTAL: usize = 0;
 const ENDS: usize = 1;
 const VALUE: usize = 3;
+/// How many amounts are remembered.
 const RECENT: usize = 16;
 
 /// A sum across the groups has a part for each, and anything else has one part.
@@ -48,7 +49,7 @@ impl Tallies {
         domains: &[ValueSet],
         sheet: &mut Worksheet,
     ) -> Self {
-        let (members, groups) = (grouping.members(), grouping.amounts.len());
+        let members = grouping.members();
         let spans = grouping.spans().filter(|_| across == Across::Sum);
         let sizes = sheet.operands()[..2 * members]
             .iter()
@@ -82,21 +83,25 @@ impl Tallies {
         this.fill_cells(sheet);
 
         let operands = domains.iter().map(|it| Bounds::from(it.live())).collect_vec();
-        let (bounds, span) = (grouping.amount_bounds(&operands), |it: Bounds| {
-            Span::new(clamped(it.low), clamped(it.high))
-        });
-        let values = operands[..2 * members].iter().skip(1).step_by(2);
-        let reach = values.fold(Bounds::one(0), |all, it| {
-            Bounds::new(all.low + it.low.min(0), all.high + it.high.max(0))
-        });
-        let part = |group| match &spans {
-            Some(spans) => Part::new(sheet.get(this.tally(0, group)), span(reach))
-                .with_shape(Shape::Distance(spans[group])),
-            None => Part::new(sheet.get(this.amount(group)), span(bounds[group])),
-        };
-        let parts = match across {
-            Across::Sum => (0..groups).map(part).collect(),
-            _ => vec![Part::new(sheet.get(this.summary(VALUE)), span(across.bounds(&bounds)))],
+        let span = |it: Bounds| Span::new(clamped(it.low), clamped(it.high));
+        let parts = match (spans, across) {
+            (Some(spans), _) => {
+                let values = operands[..2 * members].iter().skip(1).step_by(2);
+                let reach = values.fold(Bounds::one(0), |all, it| all.add(it.including(0)));
+                let part = |(group, allowed)| {
+                    Part::new(sheet.get(this.tally(0, group)), span(reach))
+                        .with_shape(Shape::Distance(allowed))
+                };
+                spans.into_iter().enumerate().map(part).collect()
+            }
+            (None, Across::Sum) => {
+                let part = |(group, bounds)| Part::new(sheet.get(this.amount(group)), span(bounds));
+                grouping.amount_bounds(&operands).into_iter().enumerate().map(part).collect()
+            }
+            (None, _) => {
+                let bounds = across.bounds(&grouping.amount_bounds(&operands));
+                vec![Part::new(sheet.get(this.summary(VALUE)), span(bounds))]
+            }
         };
         parts.into_iter().for_each(|part| sheet.add_part(part.with_step(step)));
         this
@@ -258,7 +263,7 @@ impl Tallies {
     fn summarise(&self, [old, new]: [Value; 2], sheet: &mut Worksheet) {
         let groups = self.grouping.amounts.len();
         let [total, greatest, least, value] =
-            [0, 1, 2, 3].map(|cell| sheet.get(self.summary(cell)));
+            [TOTAL, ENDS, ENDS + 1, VALUE].map(|cell| sheet.get(self.summary(cell)));
         let new_total = total.wrapping_add(new - old);
         let [before, after] = [total, new_total].map(|total| mean(total.into(), groups));
         let mut scans = 0;
