@@ -37,13 +37,18 @@
 
 #[cfg(feature = "conformance")]
 pub use dcsp_algos::conformance;
+#[cfg(feature = "named")]
+pub use dcsp_algos::named;
+pub use dcsp_algos::{Background, Breach, CancelToken, Foreground};
 pub use dcsp_algos::{Budget, CancelHandle, Solver, Stats, Trial, algorithm, filter, question};
 pub use dcsp_algos::{
     Cause, Change, Conflict, Culprit, NoPlan, Outcome, Plan, Solution, Solutions,
 };
 pub use dcsp_algos::{Charge, MethodStats, Penalties, Progress, Score};
+#[cfg(feature = "save")]
+pub use dcsp_algos::{StorageError, Supplied};
 pub use dcsp_core::model::{AsKey, Choice, Code, Entity, EntityKind, Holds, Keyed, Synced};
-pub use dcsp_core::{BadData, EntityId, Mismatch, Penalty};
+pub use dcsp_core::{BadData, BadName, EntityId, Mismatch, Penalty};
 pub use dcsp_core::{
     Builtin, Constraint, ConstraintId, Domain, Error, Expr, Interrupt, Model, Numeric, Stepped,
 };

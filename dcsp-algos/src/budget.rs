@@ -1,7 +1,5 @@
-//! How much time and memory a solve may take, and the ways it is stopped.
+//! How much time and memory a solve may take.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 /// Someone who asks for very many answers means all there are.
@@ -89,6 +87,12 @@ impl Budget {
         self.repair_effort(u64::MAX).conflict_effort(u64::MAX)
     }
 
+    /// What is left after so much `time` and `work`.
+    pub(crate) fn less(self, time: Duration, work: u64) -> Self {
+        let time = self.time.map(|limit| limit.saturating_sub(time));
+        Self { time, work: self.work.saturating_sub(work), ..self }
+    }
+
     /// Leaves enough for `solves` like this one, unless it takes more to find any plan.
     pub(crate) fn shared_among(self, solves: usize) -> Self {
         Self { shares: solves.clamp(1, MAX_SHARES) as u32, ..self }
@@ -108,25 +112,5 @@ impl Budget {
 impl Default for Budget {
     fn default() -> Self {
         Self::new()
-    }
-}
-
-/// Stops a solver from another thread.
-#[derive(Clone, Debug)]
-pub struct CancelHandle(Arc<AtomicBool>);
-
-impl CancelHandle {
-    pub(crate) fn new() -> Self {
-        Self(Arc::default())
-    }
-
-    /// Stops the solve that is running, or else the next one. That uses the request up.
-    pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
-    }
-
-    #[inline]
-    pub(crate) fn take_request(&self) -> bool {
-        self.0.load(Ordering::Relaxed) && self.0.swap(false, Ordering::Relaxed)
     }
 }

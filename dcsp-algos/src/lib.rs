@@ -5,6 +5,7 @@
 mod adjacency;
 pub mod algorithm;
 mod budget;
+mod cancel;
 #[cfg(feature = "conformance")]
 pub mod conformance;
 mod engine;
@@ -19,9 +20,15 @@ mod state;
 mod stats;
 mod system;
 
-pub use budget::{Budget, CancelHandle};
+pub use budget::Budget;
+pub use cancel::{CancelHandle, CancelToken};
 pub use score::Score;
+#[cfg(feature = "named")]
+pub use solver::named;
+pub use solver::{Background, Breach, Foreground};
 pub use solver::{Cause, Change, Conflict, Culprit, NoPlan, Outcome, Plan};
 pub use solver::{Charge, Penalties, Progress, question};
 pub use solver::{Solution, Solutions, Solver, Trial};
+#[cfg(feature = "save")]
+pub use solver::{StorageError, Supplied};
 pub use stats::{MethodStats, Stats};

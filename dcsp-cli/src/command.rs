@@ -2,7 +2,7 @@
 
 use crate::flatzinc::FlatZincOptions;
 use crate::memory;
-use crate::options::{Options, SolveOptions};
+use crate::options::{SolveOptions, StreamOptions};
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 use std::num::NonZero;
@@ -15,7 +15,7 @@ pub enum Command {
     /// Solves a model and prints a solution, or the constraints that cannot hold together
     Solve(SolveOptions),
     /// Solves a model, then applies one JSON request a line and replies with what changed
-    Stream(Options),
+    Stream(StreamOptions),
     /// Makes this program a solver of MiniZinc, for `minizinc --solver dcsp`
     InstallMinizinc {
         /// Where to put the files [default: where MiniZinc looks for a user's solvers]
@@ -29,7 +29,9 @@ impl Command {
     /// Ends the program with a message if the arguments do not fit together.
     pub fn from_arguments() -> Self {
         let command = Self::parse();
-        let (Self::Solve(SolveOptions { common, .. }) | Self::Stream(common)) = &command else {
+        let (Self::Solve(SolveOptions { common, .. }) | Self::Stream(StreamOptions { common, .. })) =
+            &command
+        else {
             memory::set_limit(None);
             return command;
         };

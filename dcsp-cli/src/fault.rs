@@ -99,7 +99,10 @@ impl fmt::Display for Fault {
 
 impl From<dcsp::Error> for Fault {
     fn from(error: dcsp::Error) -> Self {
-        Self::invalid(error.to_string())
+        match error {
+            dcsp::Error::BadName(bad) => Self::of_word(&bad.name, &bad.fault),
+            other => Self::invalid(other.to_string()),
+        }
     }
 }
 

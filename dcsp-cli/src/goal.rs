@@ -4,9 +4,9 @@ use crate::fault::{Fault, Result};
 use crate::model::Model;
 use crate::options::Options;
 use dcsp::expression::Term;
-use dcsp::{ConstraintId, Penalty, Score};
+use dcsp::{Penalty, Score};
 use itertools::Itertools;
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 use std::fmt;
 
 #[derive(Debug)]
@@ -15,57 +15,73 @@ pub struct Objective {
     pub is_maximized: bool,
 }
 
-/// Each objective has a level of its own. The last shares level 0 with moves and soft constraints.
-#[derive(Debug, Default)]
+/// Each objective has a level of its own. The last shares level 0 with moves and soft constraints,
+/// unless those are given others.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Goal {
-    /// The most important first, each with whether it is maximized.
-    objectives: Vec<(ConstraintId, bool)>,
+    /// Whether the objective on each level is maximized.
+    maximized: Vec<bool>,
+    /// The highest level that has ever been in use, if there has been an objective or a wish.
+    top: Option<u8>,
+    move_level: u8,
 }
 
 impl Goal {
     /// Hands the objectives and the cost of a move to the solver.
     pub fn set(objectives: Vec<Objective>, model: &mut Model, options: &Options) -> Result<Self> {
         if let Some(cost) = options.move_cost {
-            for variable in model.names.variables() {
-                model.solver.set_move_cost(variable.var, cost)?;
-            }
+            let (solver, names) = model.named.split()?;
+            names.variables().try_for_each(|variable| solver.set_move_cost(variable.id(), cost))?;
         }
         let mut goal = Self::default();
-        for (level, Objective { term, is_maximized }) in (0..objectives.len()).rev().zip(objectives)
-        {
-            let solver = model.solver.least_change("an objective")?;
-            let id = if is_maximized {
-                solver.maximize("", term)?
-            } else {
-                solver.minimize("", term)?
-            };
-            let level = level
-                .try_into()
-                .map_err(|_| Fault::invalid("too many objectives: the limit is 256"))?;
-            solver.set_penalty(id, Penalty::per_unit(1).at_level(level))?;
-            goal.objectives.push((id, is_maximized));
+        for (level, Objective { term, is_maximized }) in objectives.into_iter().rev().enumerate() {
+            model.ensure_least_change("an objective")?;
+            let (name, too_many) = (name_of(level), "too many objectives: the limit is 256");
+            let level = level.try_into().map_err(|_| Fault::invalid(too_many))?;
+            model
+                .named
+                .minimize(&name, if is_maximized { Term::sum([(-1, term)], 0) } else { term })?;
+            model.named.soften(&name, Some(Penalty::per_unit(1).at_level(level)))?;
+            goal.maximized.push(is_maximized);
+            goal.note_level(level);
         }
         Ok(goal)
     }
 
     pub fn has_objective(&self) -> bool {
-        !self.objectives.is_empty()
+        !self.maximized.is_empty()
     }
 
-    pub fn is_objective(&self, constraint: ConstraintId) -> bool {
-        self.objectives.iter().any(|&(id, _)| id == constraint)
+    /// Whether there is an objective, or has ever been a wish.
+    pub fn is_scored(&self) -> bool {
+        self.top.is_some()
+    }
+
+    /// Whether that is the name of one of the model's own objectives.
+    pub fn is_objective(&self, name: &str) -> bool {
+        name.starts_with('#') && (0..self.maximized.len()).any(|level| name == name_of(level))
+    }
+
+    /// Hears of a wish or an objective.
+    pub fn note_level(&mut self, level: u8) {
+        self.top = self.top.max(Some(level));
+    }
+
+    pub fn note_move_level(&mut self, level: u8) {
+        self.move_level = level;
     }
 
     /// What is lowered, level by level.
     pub fn total(&self, score: &Score) -> Amounts {
-        let levels = (0..self.objectives.len().max(1)).rev();
-        Amounts(levels.map(|level| score.at_level(level as u8)).collect())
+        let levels = (0..=self.top.unwrap_or(0).max(self.move_level)).rev();
+        Amounts(levels.map(|level| score.at_level(level)).collect())
     }
 
     /// The objectives as the model states them, in a `score` of which moves make up `for_moves`.
     pub fn value(&self, score: &Score, for_moves: u64) -> Amounts {
-        let mut amounts = self.total(&(score.clone() + Score::of(0, -i128::from(for_moves))));
-        for (amount, &(_, is_maximized)) in amounts.0.iter_mut().zip(&self.objectives) {
+        let mut amounts =
+            self.total(&(score.clone() - Score::of(self.move_level, for_moves.into())));
+        for (amount, &is_maximized) in amounts.0.iter_mut().rev().zip(&self.maximized) {
             *amount = if is_maximized { -*amount } else { *amount };
         }
         amounts
@@ -76,6 +92,10 @@ impl Goal {
         let bound = bound.map(|bound| format!(", bound {}", self.value(bound, 0)));
         format!("best {}{}", self.value(best, 0), bound.unwrap_or_default())
     }
+}
+
+fn name_of(level: usize) -> String {
+    format!("#objective on level {level}")
 }
 
 /// One number, or one for each of several objectives.

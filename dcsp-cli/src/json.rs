@@ -1,8 +1,13 @@
 //! The JSON that both commands read and write.
 
+use crate::fault::Fault;
+use crate::model::Solver;
+use dcsp::named::NamedValue;
 use dcsp::{Conflict, Culprit, MethodStats, Stats};
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde::{Serialize, Serializer};
+use serde_json::Value;
+use serde_json::value::RawValue;
 use std::fmt;
 use std::io::{self, Write};
 use std::marker::PhantomData;
@@ -68,15 +73,18 @@ pub struct Statistics {
 }
 
 impl Statistics {
-    pub fn new(stats: Stats, methods: Vec<MethodStats>) -> Self {
-        let Stats { nodes, checks, work, nogoods, time, found_by, .. } = stats;
+    pub fn of(solver: &Solver) -> Self {
+        let Stats { nodes, checks, work, nogoods, time, found_by, .. } = solver.stats();
+        let methods = solver.method_stats().collect();
         Self { nodes, checks, work, nogoods, solve_micros: time.as_micros(), found_by, methods }
     }
 }
 
 /// An answer that has nothing but a status and a message.
 #[derive(Debug, Serialize)]
-pub struct Refusal {
+pub struct Refusal<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub id: Option<&'a RawValue>,
     pub status: &'static str,
     pub message: String,
 }
@@ -87,3 +95,18 @@ pub fn write_line(out: &mut impl Write, value: &impl Serialize) -> io::Result<()
     out.write_all(b"\n")?;
     out.flush()
 }
+
+/// A value as JSON has it.
+pub fn named_value<'a>(name: &str, value: &'a Value) -> Result<NamedValue<'a>, Fault> {
+    match value {
+        Value::Null => Ok(NamedValue::Unplaced),
+        Value::String(text) => Ok(NamedValue::Symbol(text)),
+        Value::Number(number) => number.as_i64().map(NamedValue::Integer).ok_or_else(|| {
+            let why = if number.is_f64() { HAS_A_POINT } else { "is too large" };
+            Fault::of_word(name, format_args!("needs an integer, and {number} {why}"))
+        }),
+        _ => Err(Fault::of_word(name, "needs an integer or a symbol")),
+    }
+}
+
+pub const HAS_A_POINT: &str = "has a decimal point or an exponent";

@@ -21,7 +21,7 @@ pub const MAX_SLIDE_ARGUMENTS: usize = 1 << 25;
 pub const MAX_OPTIONS: usize = 1 << 10;
 
 /// The greatest magnitude of an integer. The solver values above it stand for symbols.
-pub const MAX_INTEGER: i64 = 9_000_000_000_000_000_000;
+pub const MAX_INTEGER: i64 = dcsp::named::FIRST_SYMBOL - 1;
 
 pub fn ensure(what: &str, size: usize, limit: usize) -> Result<()> {
     if size <= limit {

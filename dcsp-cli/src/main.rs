@@ -11,7 +11,6 @@ mod memory;
 mod model;
 mod options;
 mod solve;
-mod solver;
 mod source;
 mod start;
 mod stream;

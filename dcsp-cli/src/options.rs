@@ -1,12 +1,12 @@
 //! The flags of `dcsp solve` and `dcsp stream`.
 
 use crate::memory;
-use crate::solver::{self, AnySolver};
+use crate::model::{Model, Named};
 use clap::{Args, ValueEnum};
 use dcsp::Budget;
-use dcsp::algorithm::{Backtracking, DynamicBacktracking, HeuristicRepair};
+use dcsp::algorithm::{AnyAlgorithm, Backtracking, DynamicBacktracking, HeuristicRepair};
 use dcsp::algorithm::{LeastChange, LocalChanges};
-use dcsp::filter::{self, ArcConsistency, BackwardChecking, ForwardChecking};
+use dcsp::filter::{ArcConsistency, BackwardChecking, ForwardChecking};
 use std::num::NonZero;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -21,6 +21,16 @@ pub struct SolveOptions {
     /// Prints one JSON object instead of the competition lines
     #[arg(long)]
     pub json: bool,
+}
+
+#[derive(Debug, Args)]
+pub struct StreamOptions {
+    #[command(flatten)]
+    pub common: Options,
+
+    /// Keeps the problem and the plan in this folder, and goes on from there after a restart
+    #[arg(long, value_name = "DIR")]
+    pub state: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]
@@ -105,21 +115,36 @@ impl Options {
         })
     }
 
-    /// An empty solver of the chosen algorithm.
-    pub fn solver(&self) -> Box<dyn AnySolver> {
-        let mut solver = match self.filter {
-            Some(Filter::Bc) => self.algorithm.with::<BackwardChecking>(),
-            Some(Filter::Fc) | None => self.algorithm.with::<ForwardChecking>(),
-            Some(Filter::Mac) => self.algorithm.with::<ArcConsistency>(),
-        };
-        solver.set_seed(self.seed);
-        solver.set_threads(self.threads.get());
-        solver
+    pub fn algorithm(&self) -> AnyAlgorithm {
+        macro_rules! with {
+            ($filter:expr) => {
+                match self.algorithm {
+                    Algorithm::LeastChange => LeastChange::default().into(),
+                    Algorithm::Lc => LocalChanges::new($filter).into(),
+                    Algorithm::Dbt => DynamicBacktracking::new($filter).into(),
+                    Algorithm::Hrp => HeuristicRepair::new($filter).into(),
+                    Algorithm::Bt => Backtracking::new($filter).into(),
+                }
+            };
+        }
+        match self.filter {
+            Some(Filter::Bc) => with!(BackwardChecking),
+            Some(Filter::Fc) | None => with!(ForwardChecking),
+            Some(Filter::Mac) => with!(ArcConsistency),
+        }
     }
 
-    /// The budget that is left when `spent` of the time limit has gone. A solve that
-    /// `optimises` goes on until it has a proof, unless a flag says otherwise.
-    pub fn budget(&self, spent: Duration, optimises: bool) -> Budget {
+    /// A model on a solver that is `saved`, or else on an empty one.
+    pub fn model(&self, saved: Option<Named>) -> crate::fault::Result<&'static mut Model> {
+        let mut named = saved.unwrap_or_else(|| Named::with_algorithm(self.algorithm()));
+        named.solver_mut()?.set_seed(self.seed);
+        named.solver_mut()?.set_threads(self.threads.get());
+        Ok(Model::for_good(named, self.algorithm == Algorithm::LeastChange))
+    }
+
+    /// The budget of a solve. One that `optimises` goes on until it has a proof, unless a flag
+    /// says otherwise.
+    pub fn budget(&self, time: Option<Duration>, optimises: bool) -> Budget {
         let budget = match self.effort {
             Some(work) => Budget::new().repair_effort(work).conflict_effort(work),
             None if self.until_minimal => Budget::new().until_minimal(),
@@ -127,19 +152,7 @@ impl Options {
             None => Budget::new(),
         };
         let budget = budget.memory(memory::limit());
-        self.time_limit.map_or(budget, |limit| budget.time(limit.saturating_sub(spent)))
-    }
-}
-
-impl Algorithm {
-    fn with<F: filter::Filter + Default + 'static>(self) -> Box<dyn AnySolver> {
-        match self {
-            Self::LeastChange => solver::new::<LeastChange>(),
-            Self::Lc => solver::new::<LocalChanges<F>>(),
-            Self::Dbt => solver::new::<DynamicBacktracking<F>>(),
-            Self::Hrp => solver::new::<HeuristicRepair<F>>(),
-            Self::Bt => solver::new::<Backtracking<F>>(),
-        }
+        time.map_or(budget, |time| budget.time(time))
     }
 }
 

@@ -1,24 +1,29 @@
 //! The solution that `--from` starts from.
 
-use crate::fault::{Fault, Result};
+use crate::fault::{Fault, Quoted, Result};
 use crate::json::Object;
-use crate::model::{Model, NO_SYMBOL, Names, Shown};
+use crate::model::{Model, variable_of};
 use crate::options::Options;
 use crate::source;
 use crate::xcsp::{constant, is_name, read_instantiation};
-use dcsp::{Progress, Var};
+use dcsp::named::{NO_SYMBOL, NamedValue, Names};
+use dcsp::{Progress, VarId};
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde_json::Value;
+use std::collections::BTreeMap;
 use std::fmt::Display;
+use std::path::Path;
 
 #[derive(Debug, Default)]
 pub struct Start {
     /// Each solver value, with its text if it is a symbol.
-    values: FxHashMap<Var<i64>, (i64, Option<String>)>,
-    /// How many values are of variables that the model no longer has.
-    pub gone: usize,
+    values: FxHashMap<VarId, (i64, Option<String>)>,
+    pub unmatched: Unmatched,
 }
+
+/// The values of variables that the model does not have, as they are written.
+pub type Unmatched = BTreeMap<String, String>;
 
 #[derive(Deserialize)]
 struct JsonOutput {
@@ -29,13 +34,31 @@ impl Start {
     /// Gives the solver the solution that `--from` names, if any.
     pub fn load(model: &mut Model, options: &Options) -> Result<Option<Self>> {
         let Some(path) = &options.from else { return Ok(None) };
-        let start = source::with_text(path, |text| Self::read(text, model.names))?;
-        for variable in model.names.variables() {
-            if let Some(&(value, _)) = start.values.get(&variable.var) {
-                model.solver.start_from(variable.var, value)?;
+        let start = source::with_text(path, |text| Self::read(text, model.names()))?;
+        start.warn(path, model);
+        let (solver, names) = model.named.split()?;
+        for variable in names.variables() {
+            if let Some(&(value, _)) = start.values.get(&variable.id()) {
+                solver.start_from(variable.var(), Some(value))?;
             }
         }
         Ok(Some(start))
+    }
+
+    fn warn(&self, path: &Path, Model { named, warnings, .. }: &mut Model) {
+        let (file, mut variables) = (path.display(), named.names().variables());
+        if let Some(name) = self.unmatched.keys().next().filter(|_| self.values.is_empty()) {
+            let alike = variables.find(|it| it.name().to_lowercase() == name.to_lowercase());
+            let hint = alike.map(|it| format!(", and the model has {}", Quoted(it.name())));
+            let (name, hint) = (Quoted(name), hint.unwrap_or_default());
+            warnings.add(format!("{file} names no variable of the model: it has {name}{hint}"));
+        }
+        for variable in named.names().variables().filter(|it| !it.domain().is_symbolic()) {
+            if let Some(NamedValue::Symbol(text)) = self.value_of(variable.id()) {
+                let (name, text) = (Quoted(variable.name()), Quoted(text));
+                warnings.add(format!("{file} has the symbol {text} for {name}, which has numbers"));
+            }
+        }
     }
 
     /// Reads either output of `dcsp solve`, another solver's, or a bare `<instantiation>`.
@@ -67,29 +90,32 @@ impl Start {
     }
 
     fn note(&mut self, name: &str, text: &str, names: &Names) -> Result<()> {
-        let symbol = is_name(text).then(|| text.to_owned());
-        // A symbol that the model has lost is like any other value outside the domain.
-        let value = constant(text, &names.symbols)
-            .or_else(|fault| if symbol.is_some() { Ok(NO_SYMBOL) } else { Err(fault) })?;
+        let (value, symbol) = (code_of(text, names)?, is_name(text).then(|| text.to_owned()));
         let Some(variable) = names.variable(name) else {
-            self.gone += 1;
+            self.unmatched.insert(name.into(), text.into());
             return Ok(());
         };
-        match self.values.insert(variable.var, (value, symbol)) {
+        match self.values.insert(variable.id(), (value, symbol)) {
             Some((earlier, _)) if earlier != value => Err(Fault::of_word(name, "has two values")),
             _ => Ok(()),
         }
     }
 
-    pub fn moves_to(&self, plan: &Progress) -> u64 {
-        self.values.iter().filter(|&(&var, &(value, _))| plan.value(var) != Ok(value)).count()
-            as u64
+    pub fn moves_to(&self, plan: &Progress, names: &Names) -> u64 {
+        let values =
+            self.values.iter().map(|(&var, &(value, _))| (variable_of(names, var).var(), value));
+        values.filter(|&(var, value)| plan.value(var) != Ok(Some(value))).count() as u64
     }
 
-    pub fn value_of(&self, var: Var<i64>) -> Option<Shown<'_>> {
+    pub fn value_of(&self, var: VarId) -> Option<NamedValue<'_>> {
         let (value, symbol) = self.values.get(&var)?;
-        Some(symbol.as_deref().map_or(Shown::Integer(*value), Shown::Symbol))
+        Some(symbol.as_deref().map_or(NamedValue::Integer(*value), NamedValue::Symbol))
     }
+}
+
+/// A symbol that the model has lost is like any other value outside the domain.
+pub fn code_of(text: &str, names: &Names) -> Result<i64> {
+    constant(text, names).or_else(|fault| if is_name(text) { Ok(NO_SYMBOL) } else { Err(fault) })
 }
 
 /// Those of the last reply that has any.

@@ -43,6 +43,13 @@ pub enum Error {
     NoEntry(Box<str>),
     /// A task, a changeover, a break or a capacity makes no sense.
     BadData(Box<BadData>),
+    /// The solver cannot be forked, since the constraint so named has no
+    /// [copy](crate::Constraint::try_clone).
+    NotCloneable(Box<str>),
+    /// The fork is not of this solver as it is now, or a trial is open.
+    StaleFork,
+    /// A name stands for nothing, or not for what is needed.
+    BadName(Box<BadName>),
     /// A solve that the query needs was stopped.
     Interrupted(Interrupt),
     /// User code panicked inside the solver, which can no longer vouch for its state.
@@ -69,6 +76,12 @@ impl fmt::Display for Error {
             ),
             Self::NoEntry(text) => f.write_str(text),
             Self::BadData(bad) => bad.fmt(f),
+            Self::NotCloneable(name) => write!(
+                f,
+                "`{name}` cannot be copied: implement `Constraint::try_clone`, or use `satisfies_cloned`"
+            ),
+            Self::StaleFork => f.write_str("the solver has changed since the fork was made"),
+            Self::BadName(bad) => write!(f, "`{}` {}", bad.name, bad.fault),
             Self::Interrupted(why) => why.fmt(f),
             Self::Poisoned => f.write_str("the solver is unusable after a panic inside it"),
         }
@@ -90,8 +103,24 @@ pub struct BadData {
     pub fault: String,
 }
 
+/// A name that does not fit, and why.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BadName {
+    /// The name, as it was given.
+    pub name: String,
+    /// The rest of a sentence about it, such as `names no variable`.
+    pub fault: String,
+}
+
 impl Error {
-    pub(crate) fn bad_data(entity: Option<String>, field: &'static str, fault: String) -> Self {
+    #[doc(hidden)]
+    pub fn bad_name(name: &str, fault: impl fmt::Display) -> Self {
+        Self::BadName(Box::new(BadName { name: name.into(), fault: fault.to_string() }))
+    }
+
+    #[doc(hidden)]
+    pub fn bad_data(entity: Option<String>, field: &'static str, fault: String) -> Self {
         Self::BadData(Box::new(BadData { entity, field, fault }))
     }
 }

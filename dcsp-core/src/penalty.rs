@@ -1,6 +1,6 @@
 //! What a soft rule costs.
 
-use crate::constraint::{Assignment, Scope, View};
+use crate::constraint::{Assignment, Scope, View, by_cloning};
 use crate::expression::{Op, Opaque, Shared, Term};
 use crate::values::Span;
 use crate::{Builtin, Constraint};
@@ -16,6 +16,7 @@ use std::sync::Mutex;
 /// assert!(each_nurse_short.level() > a_wish.level());
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[must_use]
 pub struct Penalty {
     weight: u32,
@@ -25,6 +26,11 @@ pub struct Penalty {
 
 /// What the weight of a [`Penalty`] is multiplied by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(
+    feature = "serde",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(rename_all = "snake_case")
+)]
 pub enum PenaltyKind {
     /// 1 if the rule is broken.
     Once,
@@ -80,9 +86,12 @@ impl Penalty {
 
 /// Gives a term a handle and a scope in the network. It is never a hard rule, so its description
 /// need not be a truth.
-struct Objective(Term);
+#[derive(Clone)]
+pub(crate) struct Objective(pub Term);
 
 impl Constraint for Objective {
+    by_cloning!();
+
     fn scope(&self, scope: &mut impl Scope) {
         scope.add_all(self.0.variables());
     }

@@ -26,6 +26,10 @@ pub struct Key {
     pub(crate) owner: Owner,
 }
 
+/// The generations from here on are those of forks. They come from one counter, so that a key
+/// which one fork has issued names nothing in another.
+const FORKED: u32 = 1 << 31;
+
 /// A generational table.
 ///
 /// Removal has two steps so that it can be rolled back: [`take`](Self::take) empties a slot but
@@ -37,12 +41,25 @@ pub struct Slots<T> {
     generations: Vec<u32>,
     free: Vec<u32>,
     len: usize,
+    is_fork: bool,
 }
 
 impl<T> Slots<T> {
     /// An empty table whose keys belong to `owner`.
     pub fn new(owner: Owner) -> Self {
-        Self { owner, items: Vec::new(), generations: Vec::new(), free: Vec::new(), len: 0 }
+        let (items, generations, free) = Default::default();
+        Self { owner, items, generations, free, len: 0, is_fork: false }
+    }
+
+    /// A table in which the keys so far name what `copy` makes of their items. Those that it gives
+    /// nothing for, and those that are only reserved, are gone for good.
+    pub fn fork(&self, mut copy: impl FnMut(Key, &T) -> Option<T>) -> Self {
+        let copies =
+            (0..).zip(&self.items).map(|(slot, item)| copy(self.key(slot), item.as_ref()?));
+        let items: Vec<_> = copies.collect();
+        let free: Vec<_> = (0..).zip(&items).filter(|it| it.1.is_none()).map(|it| it.0).collect();
+        let (generations, len) = (self.generations.clone(), items.len() - free.len());
+        Self { owner: self.owner, items, generations, free, len, is_fork: true }
     }
 
     /// The number of items.
@@ -63,6 +80,10 @@ impl<T> Slots<T> {
             self.generations.push(0);
             (self.items.len() - 1) as u32
         });
+        if self.is_fork {
+            static NEXT: AtomicU32 = AtomicU32::new(0);
+            self.generations[slot as usize] = FORKED | NEXT.fetch_add(1, Ordering::Relaxed);
+        }
         let key = self.key(slot);
         self.put_back(key, item);
         key
@@ -94,8 +115,8 @@ impl<T> Slots<T> {
     #[inline]
     pub fn release(&mut self, key: Key) {
         // A slot whose generations are used up is retired, or an old key would revive.
-        if let Some(next) = key.generation.checked_add(1) {
-            self.generations[key.slot as usize] = next;
+        if self.is_fork || key.generation + 1 < FORKED {
+            self.generations[key.slot as usize] = key.generation.wrapping_add(1);
             self.free.push(key.slot);
         }
     }

@@ -6,6 +6,7 @@ mod cliffs;
 mod clinic;
 mod extensions;
 mod filters;
+mod forks;
 mod hard_cases;
 mod lifecycle;
 mod limits;

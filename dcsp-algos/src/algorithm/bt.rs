@@ -15,7 +15,9 @@ classic_algorithm! {
 }
 
 impl<F: Filter, H: Heuristic> Solve for Backtracking<F, H> {
-    const METHOD: &'static str = "bt";
+    fn first_method(&self) -> &'static str {
+        "bt"
+    }
 
     fn solve<C: Constraint>(&mut self, search: &mut Search<'_, C>) -> Result<Verdict, Interrupt> {
         let strategy = &mut self.strategy;

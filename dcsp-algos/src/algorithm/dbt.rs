@@ -22,7 +22,9 @@ classic_algorithm! {
 }
 
 impl<F: Filter, H: Heuristic> Solve for DynamicBacktracking<F, H> {
-    const METHOD: &'static str = "dbt";
+    fn first_method(&self) -> &'static str {
+        "dbt"
+    }
 
     fn solve<C: Constraint>(&mut self, search: &mut Search<'_, C>) -> Result<Verdict, Interrupt> {
         let strategy = &mut self.strategy;

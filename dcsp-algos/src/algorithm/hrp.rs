@@ -21,7 +21,9 @@ classic_algorithm! {
 }
 
 impl<F: Filter, H: Heuristic> Solve for HeuristicRepair<F, H> {
-    const METHOD: &'static str = "hrp";
+    fn first_method(&self) -> &'static str {
+        "hrp"
+    }
 
     fn solve<C: Constraint>(&mut self, search: &mut Search<'_, C>) -> Result<Verdict, Interrupt> {
         self.strategy.begin(search);

@@ -43,7 +43,9 @@ impl<F, H> LocalChanges<F, H> {
 }
 
 impl<F: Filter, H: Heuristic> Solve for LocalChanges<F, H> {
-    const METHOD: &'static str = "lc";
+    fn first_method(&self) -> &'static str {
+        "lc"
+    }
 
     fn solve<C: Constraint>(&mut self, search: &mut Search<'_, C>) -> Result<Verdict, Interrupt> {
         let strategy = &mut self.strategy;

@@ -4,6 +4,7 @@
 //! Reuse in Dynamic Constraint Satisfaction Problems" (1994), each with any
 //! [`Filter`](crate::filter::Filter) and any [`Heuristic`].
 
+mod any;
 mod bt;
 mod classic;
 mod dbt;
@@ -13,6 +14,7 @@ mod hrp;
 mod lc;
 mod least_change;
 
+pub use any::AnyAlgorithm;
 pub use bt::Backtracking;
 pub use dbt::DynamicBacktracking;
 pub use heuristic::{Heuristic, SmallestDomain};
@@ -34,9 +36,11 @@ mod sealed {
 
     pub trait Solve {
         /// The method with which it begins, as the statistics name it.
-        const METHOD: &'static str;
+        fn first_method(&self) -> &'static str;
         /// Whether a valid plan is worth searching from, as long as it costs something.
-        const LOWERS_COST: bool = false;
+        fn lowers_cost(&self) -> bool {
+            false
+        }
 
         /// Solves from the current values. Each lies in its domain, no domain is empty, and only
         /// suspects can be broken.

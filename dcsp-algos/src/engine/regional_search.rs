@@ -8,7 +8,7 @@ use super::region::{Outside, Region};
 use super::source::{Changes, Priced};
 use super::subproblem::{Checker, NONE_POSTED, Subproblem, Variable};
 use super::workspace::Workspace;
-use crate::budget::CancelHandle;
+use crate::cancel::CancelHandle;
 use crate::state::meter::Meter;
 use dcsp_core::expression::{Op, Opaque, Term};
 use dcsp_core::{Interrupt, Value, VarSlot};

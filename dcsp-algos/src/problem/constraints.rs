@@ -4,8 +4,11 @@ use super::Problem;
 use super::journal::Undo;
 use crate::state::solver_state::SolverState;
 use crate::state::var_state::ScopeChange;
+use dcsp_core::expression::{Term, ValueSet};
 use dcsp_core::network::{Name, Posted};
-use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, Error, Penalty, VarId, VarSlot};
+use dcsp_core::{
+    Builtin, Constraint, ConstraintId, ConstraintSlot, Error, Penalty, VarId, VarSlot,
+};
 use std::hint::black_box;
 
 impl<C: Constraint> Problem<C> {
@@ -20,18 +23,21 @@ impl<C: Constraint> Problem<C> {
     }
 
     pub fn remove(&mut self, id: ConstraintId) -> Result<(), Error> {
+        self.reinstate(id)?;
         let (posted, penalty) = self.take(id)?;
         self.log(Undo::Removed(id, posted, penalty));
         self.undefine(id)
     }
 
     pub fn join(&mut self, whole: ConstraintId, part: C) -> Result<(), Error> {
+        self.reinstate(whole)?;
         self.add_members(whole, &part)?;
         self.journal.note(|| Undo::Joined(whole, part));
         Ok(())
     }
 
     pub fn leave(&mut self, whole: ConstraintId, part: C) -> Result<(), Error> {
+        self.reinstate(whole)?;
         self.remove_members(whole, &part)?;
         self.journal.note(|| Undo::Left(whole, part));
         Ok(())
@@ -134,4 +140,33 @@ impl<C: Constraint> Problem<C> {
         self.flags.relaxed = true;
         self.outdate();
     }
+}
+
+/// Rules that keep one variable within a set, which also says whether it may be unplaced.
+impl<C: Constraint + From<Builtin>> Problem<C> {
+    pub fn restrict(
+        &mut self,
+        name: Name,
+        var: VarId,
+        values: ValueSet,
+    ) -> Result<ConstraintId, Error> {
+        self.add(name, within(var, values).into())
+    }
+
+    /// Narrows such a rule in its place, which undoes nothing that was learned from it.
+    pub fn tighten(&mut self, rule: ConstraintId, var: VarId, values: ValueSet) {
+        let holds =
+            self.state.vars.current(var.slot()).is_some_and(|it| values.live().contains(it));
+        let looser = self.state.network.replace_unary(rule.slot(), within(var, values).into());
+        self.journal.note(|| Undo::Tightened(rule.slot(), looser));
+        self.refutation.iter_mut().for_each(|known| known.minimal = false);
+        self.outdate();
+        if !holds {
+            self.suspect(rule.slot());
+        }
+    }
+}
+
+fn within(var: VarId, values: ValueSet) -> Builtin {
+    Term::Variable(var).is_in(values).into()
 }

@@ -7,7 +7,7 @@ use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, Error, Value, VarId, V
 use rustc_hash::FxHashMap;
 
 /// The rule `var == term`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Definition {
     pub rule: ConstraintId,
     pub var: VarId,
@@ -41,7 +41,14 @@ impl<C: Constraint> Problem<C> {
         self.edit_state(var, |state| *state = VarState { move_cost, is_defined, ..*state })
     }
 
-    fn definition(&self, rule: ConstraintSlot) -> Option<&Definition> {
+    /// The rule that defines `var` and still binds.
+    pub fn definition_of(&self, var: VarSlot) -> Option<&Definition> {
+        let mut definitions =
+            self.network().constraints_on(var).filter_map(|it| self.definition(it));
+        definitions.find(|it| it.var.slot() == var)
+    }
+
+    pub fn definition(&self, rule: ConstraintSlot) -> Option<&Definition> {
         self.definitions.get(&rule).filter(|known| known.rule == self.network().id(rule))
     }
 

@@ -1,5 +1,8 @@
 //! What it takes to undo each change made since a trial began.
 
+use super::Pin;
+use super::breaches::Breached;
+use super::clock::{Clock, Timed};
 use super::report::Report;
 use crate::state::var_state::VarState;
 use dcsp_core::network::{Declared, Name, Posted};
@@ -12,7 +15,11 @@ pub(super) enum Undo<C> {
     VarRemoved(VarId, Declared, VarState),
     DomainSet(VarId, ValueSet),
     Named(VarId, Option<Name>),
-    PinSet(VarId, Option<ConstraintId>),
+    PinSet(VarId, Option<Pin>),
+    ClockSet(Clock),
+    TimedSet(VarSlot, Option<Timed>),
+    BreachSet(ConstraintSlot, Option<Breached>),
+    Tightened(ConstraintSlot, C),
     StateSet(VarSlot, VarState),
     Added(ConstraintId),
     Removed(ConstraintId, Posted<C>, Option<Penalty>),
@@ -34,11 +41,15 @@ pub(super) enum Undo<C> {
 pub(super) struct Journal<C> {
     pub entries: Vec<Undo<C>>,
     pub open_trials: usize,
+    /// It tells the problem and the plan as they are from all earlier ones. A rollback restores it.
+    pub revision: u64,
+    /// The greatest revision that there has been.
+    latest: u64,
 }
 
 impl<C> Default for Journal<C> {
     fn default() -> Self {
-        Self { entries: Vec::new(), open_trials: 0 }
+        Self { entries: Vec::new(), open_trials: 0, revision: 0, latest: 0 }
     }
 }
 
@@ -49,7 +60,20 @@ impl<C> Journal<C> {
     }
 
     #[inline]
+    pub fn revise(&mut self) {
+        self.latest += 1;
+        self.revision = self.latest;
+    }
+
+    #[inline]
     pub fn note(&mut self, undo: impl FnOnce() -> Undo<C>) {
+        self.revise();
+        self.note_aside(undo);
+    }
+
+    /// As [`note`](Self::note), for what changes neither the problem nor the plan.
+    #[inline]
+    pub fn note_aside(&mut self, undo: impl FnOnce() -> Undo<C>) {
         if self.is_open() {
             self.entries.push(undo());
         }

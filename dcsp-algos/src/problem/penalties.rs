@@ -22,6 +22,7 @@ impl<C: Constraint> Problem<C> {
 
     /// Makes a rule soft, or hard for `None`. An objective stays one.
     pub fn set_penalty(&mut self, id: ConstraintId, penalty: Option<Penalty>) -> Result<(), Error> {
+        self.reinstate(id)?;
         let old = self.state.costs.penalty(self.network().find(id)?);
         let penalty = match (old.map(Penalty::kind), penalty) {
             (Some(PenaltyKind::Objective), Some(penalty)) => Some(penalty.as_objective()),

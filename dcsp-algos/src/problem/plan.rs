@@ -5,7 +5,7 @@ use super::{Change, Problem};
 use crate::score::Score;
 use crate::search::Proof;
 use crate::state::solver_state::SolverState;
-use crate::state::var_state::VarState;
+use crate::state::var_state::{Setting, VarState};
 use dcsp_core::model::Registry;
 use dcsp_core::network::Name;
 use dcsp_core::{
@@ -63,6 +63,27 @@ impl<C: Constraint> Problem<C> {
         Ok(())
     }
 
+    /// Notes that the user has made a setting. That is no change to the problem.
+    pub fn note_override(&mut self, var: VarSlot, setting: Setting) {
+        let state = *self.state.vars.get(var);
+        self.journal.note_aside(|| Undo::StateSet(var, state));
+        let overrides = state.overrides.with(setting, true);
+        self.state.vars.relabel(var, VarState { overrides, ..state });
+    }
+
+    /// Gives variables other values, which those that they define follow. `settle` has the last word.
+    pub fn write_values(
+        &mut self,
+        values: Vec<(VarSlot, Value)>,
+        settle: fn(VarState) -> VarState,
+    ) -> Result<(), Error> {
+        self.with_consequences(values).into_iter().try_for_each(|(var, value)| {
+            self.edit_state(self.network().var_id(var), |state| {
+                *state = settle(VarState { current: Some(value), ..*state });
+            })
+        })
+    }
+
     pub(super) fn write_state(&mut self, var: VarSlot, state: VarState) {
         let SolverState { network, vars, costs, version, .. } = &mut self.state;
         let terms = |of: &VarState| (of.move_cost, of.shift_cost, of.unplaced_cost, of.is_defined);
@@ -80,6 +101,7 @@ impl<C: Constraint> Problem<C> {
             self.journal.note(|| Undo::StateSet(var, state));
             self.state.vars.relabel(var, state.rebased());
         }
+        self.journal.revise();
         (self.flags.published, self.flags.rebased) = (published, true);
     }
 
@@ -101,14 +123,12 @@ impl<C: Constraint> Problem<C> {
     /// Makes the values that a search left the plan.
     pub fn accept(&mut self, proof: Proof) -> Result<(), Interrupt> {
         let SolverState { network, vars, costs, .. } = &mut self.state;
-        if self.flags.published {
-            vars.count_away_as_shifted();
-        }
+        vars.count_away_as_shifted();
         let score = costs.score(network, vars);
         if costs.has_overflowed() {
             return Err(Interrupt::Overflow);
         }
-        self.journal.note(|| Undo::Accepted {
+        self.journal.note_aside(|| Undo::Accepted {
             report: Box::new(std::mem::take(&mut self.report)),
             suspects: self.state.suspects.keys().collect(),
             unsettled: self.unsettled.keys().collect(),
@@ -160,6 +180,10 @@ impl<C: Constraint> Problem<C> {
             self.state
                 .vars
                 .relabel(var, if self.flags.published { settled } else { settled.rebased() });
+        } else if !self.flags.published && state != state.rebased() {
+            // An edit by hand is a move once.
+            self.journal.note(|| Undo::StateSet(var, state));
+            self.state.vars.relabel(var, state.rebased());
         }
     }
 }

@@ -11,13 +11,14 @@ pub struct Savepoint {
     /// The trials that were open around it.
     depth: usize,
     flags: Flags,
+    revision: u64,
 }
 
 impl<C: Constraint> Problem<C> {
     pub fn begin(&mut self) -> Savepoint {
         let (entries, depth) = (self.journal.entries.len(), self.journal.open_trials);
         self.journal.open_trials += 1;
-        Savepoint { entries, depth, flags: self.flags }
+        Savepoint { entries, depth, flags: self.flags, revision: self.journal.revision }
     }
 
     /// Ends a trial and keeps its changes. An enclosing trial can still undo them.
@@ -39,6 +40,7 @@ impl<C: Constraint> Problem<C> {
             self.undo(undo)?;
         }
         self.journal.open_trials = savepoint.depth;
+        self.journal.revision = savepoint.revision;
         if savepoint.flags.current {
             self.state.costs.changed.clear();
             self.state.costs.disturbed.clear();
@@ -50,6 +52,7 @@ impl<C: Constraint> Problem<C> {
     /// Keeps a removed item for as long as a trial could bring it back.
     #[inline]
     pub(super) fn log(&mut self, removal: Undo<C>) {
+        self.journal.revise();
         if self.journal.is_open() {
             self.journal.entries.push(removal)
         } else {
@@ -85,6 +88,13 @@ impl<C: Constraint> Problem<C> {
             Undo::Named(var, Some(name)) => drop(self.var_names.insert(var, name)),
             Undo::Named(var, None) => drop(self.var_names.remove(&var)),
             Undo::PinSet(var, pin) => drop(self.replace_pin(var, pin)),
+            Undo::ClockSet(clock) => self.clock = clock,
+            Undo::TimedSet(var, timed) => drop(self.replace_timed(var, timed)),
+            Undo::BreachSet(rule, breached) => drop(self.breaches.replace(rule, breached)),
+            Undo::Tightened(slot, looser) => {
+                self.state.network.replace_unary(slot, looser);
+                self.relax(slot);
+            }
             Undo::StateSet(var, state) => self.write_state(var, state),
             Undo::Added(id) => {
                 self.take(id)?;

@@ -1,7 +1,7 @@
 //! Adding and removing variables, and changing their domains, names and pins.
 
-use super::Problem;
 use super::journal::Undo;
+use super::{Pin, Problem};
 use crate::state::solver_state::SolverState;
 use crate::state::var_state::VarState;
 use dcsp_core::network::{Declared, Name};
@@ -20,11 +20,12 @@ impl<C: Constraint> Problem<C> {
     pub fn remove_var(&mut self, var: VarId) -> Result<(), Error> {
         let slot = self.network().find_var(var)?;
         self.set_pin(var, None);
+        self.set_timed(slot, None);
         loop {
             let Some(constraint) = self.network().all_constraints_on(slot).next_back() else {
                 break;
             };
-            self.remove(self.network().id(constraint))?;
+            self.remove(self.network().id(self.breaches.rule_of(constraint)))?;
         }
         let (declared, state) = self.take_var(var)?;
         self.log(Undo::VarRemoved(var, declared, state));
@@ -34,6 +35,9 @@ impl<C: Constraint> Problem<C> {
     pub fn set_domain(&mut self, var: VarId, values: &ValueSet) -> Result<(), Error> {
         let old = self.network().declared(self.network().find_var(var)?).values().clone();
         if old != *values {
+            if !self.breaches.by_rule.is_empty() && !values.is_subset(&old) {
+                self.reinstate_all()?;
+            }
             self.replace_domain(var, values)?;
             self.journal.note(|| Undo::DomainSet(var, old));
         }
@@ -42,7 +46,7 @@ impl<C: Constraint> Problem<C> {
 
     /// The constraint that pins `var`.
     pub fn pin_of(&self, var: VarId) -> Option<ConstraintId> {
-        self.pins.get(&var).copied()
+        self.pins.get(&var).map(|pin| pin.0)
     }
 
     /// The variable that `constraint` pins.
@@ -52,7 +56,7 @@ impl<C: Constraint> Problem<C> {
     }
 
     /// Records which constraint pins `var`, and returns the one that did.
-    pub fn set_pin(&mut self, var: VarId, pin: Option<ConstraintId>) -> Option<ConstraintId> {
+    pub fn set_pin(&mut self, var: VarId, pin: Option<Pin>) -> Option<Pin> {
         let old = self.replace_pin(var, pin);
         if old != pin {
             self.journal.note(|| Undo::PinSet(var, old));
@@ -63,15 +67,11 @@ impl<C: Constraint> Problem<C> {
     pub fn set_var_name(&mut self, var: VarId, name: Name) -> Result<(), Error> {
         self.network().find_var(var)?;
         let old = self.var_names.insert(var, name);
-        self.journal.note(|| Undo::Named(var, old));
+        self.journal.note_aside(|| Undo::Named(var, old));
         Ok(())
     }
 
-    pub(super) fn replace_pin(
-        &mut self,
-        var: VarId,
-        pin: Option<ConstraintId>,
-    ) -> Option<ConstraintId> {
+    pub(super) fn replace_pin(&mut self, var: VarId, pin: Option<Pin>) -> Option<Pin> {
         match pin {
             Some(pin) => self.pins.insert(var, pin),
             None => self.pins.remove(&var),

@@ -133,8 +133,20 @@ impl Culprit {
         entities: &Registry,
         constraint: ConstraintSlot,
     ) -> Self {
+        let constraint = problem.breaches.rule_of(constraint);
         if let Some(var) = problem.pinned_by(constraint) {
             return Self::of_var(problem, entities, var, Cause::Pin, "is pinned");
+        } else if let Some(var) = problem.held_by(constraint) {
+            return match problem.past(var.slot()) {
+                Some(_) => Self::of_var(problem, entities, var, Cause::History, "is history"),
+                None => Self::of_var(
+                    problem,
+                    entities,
+                    var,
+                    Cause::Clock,
+                    "cannot be planned in the past",
+                ),
+            };
         }
         Self {
             cause: Cause::Constraint(problem.network().id(constraint)),
@@ -178,4 +190,8 @@ pub enum Cause {
     EmptyDomain(VarId),
     /// The domain of a variable, which lacks the value that a [question](crate::question) is about.
     Domain(VarId),
+    /// A variable that has happened, and so keeps its value.
+    History(VarId),
+    /// A variable that has not happened, and so cannot lie in the past.
+    Clock(VarId),
 }

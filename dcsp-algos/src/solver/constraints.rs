@@ -80,13 +80,19 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         &self,
         var: impl Into<VarId>,
     ) -> Result<impl Iterator<Item = ConstraintId>, Error> {
-        let (problem, var) = (self.intact()?, var.into());
-        let (network, pin) = (problem.network(), problem.pin_of(var));
-        let all = network.all_constraints_on(network.find_var(var)?).map(|slot| network.id(slot));
-        Ok(all.filter(move |&constraint| Some(constraint) != pin))
+        let problem = self.intact()?;
+        let all = problem.network().all_constraints_on(problem.network().find_var(var.into())?);
+        Ok(all.filter(|&slot| !problem.is_internal(slot)).map(|slot| problem.network().id(slot)))
     }
 
-    /// The number of constraints, with pins, soft rules and objectives.
+    /// The constraints that have this name, hard and soft. It looks through them all.
+    pub fn find_constraints(&self, name: &str) -> impl Iterator<Item = ConstraintId> {
+        let (problem, network) = (&self.problem, self.problem.network());
+        let named = network.all_constraints().filter(move |id| network.name(id.slot()) == name);
+        named.filter(|id| !problem.is_internal(id.slot()))
+    }
+
+    /// The number of constraints, with pins, history, soft rules and objectives.
     pub fn constraint_count(&self) -> usize {
         self.problem.network().constraint_count()
     }

@@ -2,6 +2,7 @@
 
 use super::Solver;
 use super::host::{Given, Hosting};
+use super::question::Edits;
 use crate::algorithm::Algorithm;
 use dcsp_core::model::{Batch, Entity, EntityKind, Holds, Keyed, Synced};
 use dcsp_core::values::ValueSet;
@@ -84,7 +85,9 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// Makes `collection` the entities of its kind: inserts those whose key is new, updates those
     /// whose data has changed and removes those whose key is gone. Nested entities are left alone.
     ///
-    /// Plain fields are compared with `==`; one without `PartialEq` always counts as changed.
+    /// Plain fields are compared with `==`; one without `PartialEq` always counts as changed. The
+    /// values in variable fields are only hints, and the result counts those that differ from the
+    /// plan. [`sync_with_values`](Self::sync_with_values) takes them.
     ///
     /// # Errors
     /// As [`update`](Self::update), or [`Error::DuplicateKey`] if a key is listed twice.
@@ -95,7 +98,35 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     where
         M: Holds<E>,
     {
-        self.batch(Given::Hints, |batch| batch.sync(collection.into_iter()))
+        let (mut synced, values) =
+            self.batch(Given::Hints, |batch| batch.sync(collection.into_iter()))?;
+        let current = |var: VarId| self.problem.state.vars.get(var.slot());
+        let differing = values.into_iter().map(|(var, value)| (current(var), value));
+        let differing =
+            differing.filter(|(it, value)| it.current.is_some() && it.current != *value);
+        synced.ignored = differing.filter(|(state, _)| !state.is_defined).count();
+        Ok(synced)
+    }
+
+    /// As [`sync`](Self::sync), and [records](Self::record) the values in the variable fields: they
+    /// become the plan in force. For a variable that has no value yet they stay hints, unless it lies
+    /// in the past.
+    ///
+    /// # Errors
+    /// As [`sync`](Self::sync), or if a value is out of range.
+    pub fn sync_with_values<E: Keyed>(
+        &mut self,
+        collection: impl IntoIterator<Item = E>,
+    ) -> Result<Synced, Error>
+    where
+        M: Holds<E>,
+    {
+        self.atomically(|solver| {
+            let (synced, mut values) =
+                solver.batch(Given::Hints, |batch| batch.sync(collection.into_iter()))?;
+            values.retain(|&(var, value)| solver.problem.state.vars.current(var.slot()) != value);
+            solver.take_values(&Edits::of_codes(values), false).map(|()| synced)
+        })
     }
 
     /// Gives the solver the facts that a model names in `#[model(facts = ..)]`, or other ones.
@@ -164,10 +195,10 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         if self.entities.owners(slot).next().is_none()
             || values.is_subset(network.declared(slot).values())
         {
-            return self.change(|problem| problem.set_domain(var, values));
+            return self.change(|problem| problem.declare(var, values));
         }
         self.atomically(|solver| {
-            solver.change(|problem| problem.set_domain(var, values))?;
+            solver.change(|problem| problem.declare(var, values))?;
             solver.batch(Given::Hints, |batch| batch.widened(var))
         })
     }
@@ -181,13 +212,14 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         self.atomically(|solver| vars.into_iter().try_for_each(|var| act(solver, var)))
     }
 
-    fn batch<T>(
+    pub(super) fn batch<T>(
         &mut self,
         given: Given,
         change: impl FnOnce(&mut Batch<'_, M::Constraint>) -> Result<T, Error>,
     ) -> Result<T, Error> {
         self.atomically(|Self { problem, schema, entities, poisoned, .. }| {
             *poisoned = true;
+            problem.revise();
             let mut host = Hosting { problem, given };
             let mut batch = Batch::new(schema, entities, &mut host);
             let result = change(&mut batch).and_then(|value| batch.finish().map(|()| value));
@@ -196,7 +228,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         })
     }
 
-    fn atomically<T>(
+    pub(super) fn atomically<T>(
         &mut self,
         change: impl FnOnce(&mut Self) -> Result<T, Error>,
     ) -> Result<T, Error> {

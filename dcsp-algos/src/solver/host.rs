@@ -1,11 +1,11 @@
 //! The problem, as entities see it.
 
 use crate::problem::{Definition, Problem};
-use crate::state::var_state::VarState;
+use crate::state::var_state::{Setting, VarState};
 use dcsp_core::expression::Term;
-use dcsp_core::model::{Host, VarSpec};
+use dcsp_core::model::{Host, Timing, VarSpec, When};
 use dcsp_core::network::{Name, Network};
-use dcsp_core::{Constraint, ConstraintId, Error, Penalty, UNPLACED, Value, VarId};
+use dcsp_core::{Builtin, Constraint, ConstraintId, Error, Penalty, UNPLACED, Value, VarId};
 
 /// What the values in a struct's variable fields mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,7 +19,7 @@ pub(super) struct Hosting<'a, C> {
     pub given: Given,
 }
 
-impl<C: Constraint> Host<C> for Hosting<'_, C> {
+impl<C: Constraint + From<Builtin>> Host<C> for Hosting<'_, C> {
     fn network(&self) -> &Network<C> {
         self.problem.network()
     }
@@ -36,11 +36,14 @@ impl<C: Constraint> Host<C> for Hosting<'_, C> {
             shift_cost: spec.shift_cost.unwrap_or(state.shift_cost),
             is_defined: spec.is_defined || state.is_defined,
             hint: value.filter(|&value| value != UNPLACED),
+            overrides: declared(spec).fold(state.overrides, |all, it| all.with(it, false)),
             ..state
         };
         if let Some(var) = old {
-            self.problem.set_domain(var, &spec.values)?;
+            self.problem.declare(var, &spec.values)?;
+            let move_cost = spec.move_cost.unwrap_or(self.problem.own_move_cost(var.slot()));
             self.problem.edit_state(var, |state| *state = with_spec(*state))?;
+            self.problem.set_own_move_cost(var.slot(), move_cost)?;
             return Ok(var);
         }
         let var = self.problem.add_var(&spec.values, with_spec(VarState::default()))?;
@@ -84,4 +87,20 @@ impl<C: Constraint> Host<C> for Hosting<'_, C> {
     fn leave(&mut self, whole: ConstraintId, part: C) -> Result<(), Error> {
         self.problem.leave(whole, part)
     }
+
+    // The rules on a new or an edited entity are still to be built, for the domains as they then are.
+    fn set_time(&mut self, var: VarId, timing: Timing) -> Result<(), Error> {
+        self.problem.set_time(var, timing).map(drop)
+    }
+
+    fn time_of(&self, var: VarId) -> Option<When> {
+        self.problem.times.get(var.slot()).map(|timed| timed.when)
+    }
+}
+
+/// The settings that an edit of the entity puts back.
+fn declared(spec: &VarSpec) -> impl Iterator<Item = Setting> {
+    let costs = [(spec.move_cost, Setting::MoveCost), (spec.shift_cost, Setting::ShiftCost)];
+    let costs = costs.into_iter().filter_map(|(cost, setting)| cost.map(|_| setting));
+    costs.chain([Setting::Domain, Setting::Hint, Setting::UnplacedCost])
 }

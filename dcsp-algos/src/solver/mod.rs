@@ -1,37 +1,54 @@
 //! The long-lived solver. Its methods are grouped by purpose, a file each.
 
+mod background;
+mod breaches;
 mod conflict;
 mod constraints;
 mod entities;
+mod fork;
 mod host;
 mod lookup;
+#[cfg(feature = "named")]
+pub mod named;
 mod outcome;
 mod penalties;
 mod preferences;
 mod progress;
 pub mod question;
+mod replica;
 mod solutions;
 mod solving;
+#[cfg(feature = "save")]
+mod storage;
+mod time;
 mod trial;
 mod variables;
 mod wishes;
 
 pub use crate::problem::Change;
+pub use background::{Background, Foreground};
+pub use breaches::Breach;
 pub use conflict::{Cause, Conflict, Culprit};
 pub use outcome::{NoPlan, Outcome, Plan};
 pub use penalties::{Charge, Penalties};
 pub use progress::Progress;
 pub use solutions::{Solution, Solutions};
+#[cfg(feature = "save")]
+pub use storage::{StorageError, Supplied};
 pub use trial::Trial;
 
 use crate::algorithm::{Algorithm, LeastChange};
-use crate::budget::{Budget, CancelHandle};
+use crate::budget::Budget;
+use crate::cancel::{CancelHandle, CancelToken};
 use crate::problem::Problem;
 use crate::stats::{MethodStats, Stats};
 use bumpalo::Bump;
 use dcsp_core::model::{Registry, Schema};
+use dcsp_core::slots::Owner;
 use dcsp_core::{Error, Model, Rng};
 use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::sync::Arc;
 
 /// A problem that changes, and its plan.
 ///
@@ -39,7 +56,7 @@ use std::fmt;
 /// the [`Model`], or `()` for a problem that is built at run time; `A` is the [`Algorithm`].
 ///
 /// A call that returns an [`Error`] leaves the solver as it was. A solver is `Send` but not
-/// `Sync`: threads share one through a `Mutex`.
+/// `Sync`: threads share one through a `Mutex` or a [`Background`], or each take a [fork](Self::fork).
 ///
 /// ```
 /// use dcsp::Solver;
@@ -58,7 +75,7 @@ use std::fmt;
 /// ```
 pub struct Solver<M: Model = (), A = LeastChange> {
     problem: Problem<M::Constraint>,
-    schema: Schema<M::Constraint>,
+    schema: Arc<Schema<M::Constraint>>,
     entities: Registry,
     algorithm: A,
     arena: Bump,
@@ -70,6 +87,10 @@ pub struct Solver<M: Model = (), A = LeastChange> {
     takes_shortcuts: bool,
     /// Set while user code may run in the middle of a change, and so left set by a panic there.
     poisoned: bool,
+    /// Unlike the owner of its handles, its forks do not share this.
+    identity: Owner,
+    /// For a fork, the identity and the revision of the solver that it was made of.
+    origin: Option<(Owner, u64)>,
 }
 
 impl<M: Model> Solver<M> {
@@ -89,10 +110,20 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// An empty problem, to be solved by `algorithm`.
     pub fn with_algorithm(algorithm: A) -> Self {
         let problem = Problem::default();
+        let entities = Registry::new(problem.network().owner());
+        Self::of_parts(problem, Arc::new(Schema::of::<M>()), entities, algorithm)
+    }
+
+    fn of_parts(
+        problem: Problem<M::Constraint>,
+        schema: Arc<Schema<M::Constraint>>,
+        entities: Registry,
+        algorithm: A,
+    ) -> Self {
         Self {
-            schema: Schema::of::<M>(),
-            entities: Registry::new(problem.network().owner()),
             problem,
+            schema,
+            entities,
             algorithm,
             arena: Bump::new(),
             budget: Budget::new(),
@@ -101,6 +132,8 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
             was_cancelled: false,
             takes_shortcuts: true,
             poisoned: false,
+            identity: Owner::unique(),
+            origin: None,
         }
     }
 
@@ -128,9 +161,28 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         self.takes_shortcuts = on;
     }
 
-    /// A handle with which another thread can stop this solver's solves.
+    /// A handle with which another thread can stop this solver's solves. To stop just one, use
+    /// [`until`](Self::until).
     pub fn cancel_handle(&self) -> CancelHandle {
-        self.cancel.clone()
+        self.cancel.heeding(None)
+    }
+
+    /// Runs `work`, whose solves and questions stop once `token` is cancelled. No later solve does.
+    ///
+    /// ```
+    /// use dcsp::{CancelToken, Solver};
+    ///
+    /// let (mut solver, request) = (Solver::<()>::new(), CancelToken::new());
+    /// assert!(solver.until(&request, |solver| solver.solve().is_solved()));
+    /// request.cancel(); // too late
+    /// assert!(solver.solve().is_solved());
+    /// ```
+    pub fn until<T>(&mut self, token: &CancelToken, work: impl FnOnce(&mut Self) -> T) -> T {
+        let heeding = self.cancel.heeding(Some(token));
+        let before = std::mem::replace(&mut self.cancel, heeding);
+        let ending = catch_unwind(AssertUnwindSafe(|| work(self)));
+        self.cancel = before;
+        ending.unwrap_or_else(|panic| resume_unwind(panic))
     }
 
     /// What the last solve cost.

@@ -3,14 +3,12 @@
 use super::Solver;
 use crate::algorithm::Algorithm;
 use crate::problem::Definition;
-use crate::state::var_state::VarState;
+use crate::state::var_state::{Setting, VarState};
 use dcsp_core::builtin::Comparison;
-use dcsp_core::constraint::{Assignment, Domains, Scope, View, Wipeout};
 use dcsp_core::expression::{Comparand, Term};
 use dcsp_core::values::Span;
-use dcsp_core::{
-    Builtin, Constraint, ConstraintId, Domain, Error, Model, Stepped, Value, Var, VarId, VarType,
-};
+use dcsp_core::{Builtin, ConstraintId, Domain, Error, Model, Stepped, Value, Var, VarId, VarType};
+use itertools::Itertools;
 
 /// Stability.
 impl<M: Model, A: Algorithm> Solver<M, A> {
@@ -22,7 +20,8 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// If the handle is stale or foreign, or the value is out of range.
     pub fn start_from<T: VarType>(&mut self, var: Var<T>, value: T) -> Result<(), Error> {
         let current = Some(value.to_value().ok_or(Error::ValueOutOfRange)?);
-        self.edit_state(var.id(), |state| *state = VarState { current, ..*state }.rebased())
+        let edit = |state: &mut VarState| *state = VarState { current, ..*state }.rebased();
+        self.change(|problem| problem.edit_state(var.id(), edit))
     }
 
     /// Suggests a value for when the variable has to be placed. Ignoring it costs nothing.
@@ -31,7 +30,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// If the handle is stale or foreign, or the value is out of range.
     pub fn hint<T: VarType>(&mut self, var: Var<T>, value: T::Placed) -> Result<(), Error> {
         let hint = Some(value.to_value().ok_or(Error::ValueOutOfRange)?);
-        self.edit_state(var.id(), |state| state.hint = hint)
+        self.set(var.id(), Setting::Hint, |state| state.hint = hint)
     }
 
     /// Sets what it costs to move the variable; 1 by default.
@@ -39,7 +38,9 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// # Errors
     /// If the handle is stale or foreign.
     pub fn set_move_cost(&mut self, var: impl Into<VarId>, cost: u32) -> Result<(), Error> {
-        self.edit_state(var.into(), |state| state.move_cost = cost)
+        let var = var.into();
+        self.set(var, Setting::MoveCost, |_| {})?;
+        self.change(|problem| problem.set_own_move_cost(var.slot(), cost))
     }
 
     /// Sets what each unit of distance costs when the variable moves, on top of its move cost;
@@ -52,7 +53,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         var: Var<T>,
         cost: u32,
     ) -> Result<(), Error> {
-        self.edit_state(var.id(), |state| state.shift_cost = cost)
+        self.set(var.id(), Setting::ShiftCost, |state| state.shift_cost = cost)
     }
 
     /// Adds the rule that `var` equals `value`, and makes it a *defined* variable: one that follows
@@ -81,7 +82,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// # Errors
     /// If the handle is stale or foreign.
     pub fn set_defined(&mut self, var: impl Into<VarId>) -> Result<(), Error> {
-        self.edit_state(var.into(), |state| state.is_defined = true)
+        self.set(var.into(), Setting::Defined, |state| state.is_defined = true)
     }
 
     /// Sets what it costs to leave the variable unplaced. Dropping one that was placed costs its
@@ -94,7 +95,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         var: Var<Option<T>>,
         cost: u32,
     ) -> Result<(), Error> {
-        self.edit_state(var.id(), |state| state.unplaced_cost = cost)
+        self.set(var.id(), Setting::UnplacedCost, |state| state.unplaced_cost = cost)
     }
 
     /// Holds the variable at its [last value](Self::last_value) until it is unpinned. A conflict
@@ -124,6 +125,16 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         self.replace_pin(var.into(), None)
     }
 
+    /// The pinned variables, ascending.
+    pub fn pins(&self) -> impl ExactSizeIterator<Item = VarId> + use<M, A> {
+        self.problem.pins.keys().copied().sorted_unstable()
+    }
+
+    /// The value that a variable is pinned to, if it is pinned.
+    pub fn pinned_value<T: VarType>(&self, var: Var<T>) -> Option<T> {
+        T::from_value(self.problem.pins.get(&var.id())?.1)
+    }
+
     /// Counts moves from the last plan from now on, whatever plans follow it. The default
     /// algorithm then also takes variables back to their published values when it can.
     pub fn publish(&mut self) {
@@ -135,40 +146,27 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         self.problem.rebase(false);
     }
 
-    fn edit_state(&mut self, var: VarId, edit: impl FnOnce(&mut VarState)) -> Result<(), Error> {
-        self.change(|problem| problem.edit_state(var, edit))
+    /// Edits the state of a variable, and notes that the user has made this `setting`.
+    pub(super) fn set(
+        &mut self,
+        var: VarId,
+        setting: Setting,
+        edit: impl FnOnce(&mut VarState),
+    ) -> Result<(), Error> {
+        self.change(|problem| problem.edit_state(var, edit))?;
+        self.problem.note_override(var.slot(), setting);
+        Ok(())
     }
 
-    fn replace_pin(&mut self, var: VarId, value: Option<Value>) -> Result<(), Error> {
+    pub(super) fn replace_pin(&mut self, var: VarId, value: Option<Value>) -> Result<(), Error> {
         self.change(|problem| {
             problem.network().find_var(var)?;
-            let pin = value.map(|value| Builtin::boxed(Pin { var, value }).into());
-            let pin = pin.map(|pin| problem.add("pinned".into(), pin)).transpose()?;
-            problem.set_pin(var, pin).map_or(Ok(()), |old| problem.remove(old))
+            let pin = value.map(|value| {
+                problem
+                    .restrict("pinned".into(), var, Span::one(value).into())
+                    .map(|id| (id, value))
+            });
+            problem.set_pin(var, pin.transpose()?).map_or(Ok(()), |(old, _)| problem.remove(old))
         })
-    }
-}
-
-/// Unlike a comparison, a pin also says whether an optional variable is placed.
-struct Pin {
-    var: VarId,
-    value: Value,
-}
-
-impl Constraint for Pin {
-    fn scope(&self, scope: &mut impl Scope) {
-        scope.add(self.var);
-    }
-
-    fn check(&self, values: &impl Assignment) -> bool {
-        values.value(self.var) == self.value
-    }
-
-    fn prune(&self, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        domains.fix(self.var, self.value)
-    }
-
-    fn describe(&self, _: &dyn View) -> Option<Term> {
-        Some(Term::Variable(self.var).is_in(Span::one(self.value).into()))
     }
 }

@@ -95,6 +95,11 @@ impl Progress<'_> {
     pub fn get<E: EntityKind>(&self, entity: impl Borrow<Entity<E>>) -> Result<E, Error> {
         self.entities.typed(Entity::id(entity.borrow()))?.read_all(&|var| (self.values)(var).ok())
     }
+
+    /// The struct of every entity of the kind `E`, in no particular order.
+    pub fn all<E: EntityKind>(&self) -> impl Iterator<Item = E> {
+        self.entities.of_kind().map(|record| record.read(&|var| (self.values)(var).ok()).0)
+    }
 }
 
 impl fmt::Debug for Progress<'_> {

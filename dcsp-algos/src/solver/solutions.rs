@@ -49,6 +49,9 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         let (budget, stats) = (self.budget.repair_effort(0).conflict_effort(0), self.stats);
         let mut trial = self.trial();
         let mut possible = Vec::new();
+        let premise =
+            trial.change(|problem| problem.restrict("unseen".into(), var.id(), unseen.clone()))?;
+        trial.problem.note_premise(premise);
         let ending = loop {
             match trial.solve_within(budget) {
                 Outcome::Solved(_) => {
@@ -62,7 +65,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
             }
             let seen: ValueSet = possible.last().copied().map(Span::one).into_iter().collect();
             unseen = unseen.intersection(&seen.complement());
-            trial.change(|problem| problem.set_domain(var.id(), &unseen))?;
+            trial.problem.tighten(premise, var.id(), unseen.clone());
         };
         trial.stats = stats;
         possible.sort_unstable();

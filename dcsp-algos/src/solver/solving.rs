@@ -8,6 +8,7 @@ use crate::problem::{Flags, Unsettled};
 use crate::search::scoring::Listen;
 use crate::search::{Proof, Refutation, Search, Verdict};
 use crate::state::meter::Meter;
+use crate::system::Stopwatch;
 use dcsp_core::{Constraint, Error, Interrupt, Model, VarSlot};
 use std::ops::ControlFlow;
 
@@ -43,7 +44,10 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         if std::mem::replace(&mut self.poisoned, true) {
             return Outcome::Unknown(Interrupt::Poisoned);
         }
-        let ending = self.run(budget, watch.as_deref_mut());
+        let mut ending = self.run(budget, watch.as_deref_mut());
+        if self.problem.clock.now.is_some() {
+            ending = self.run_past_breaches(ending, budget, watch.as_deref_mut());
+        }
         if let (Some(watch), Ok(None)) = (watch, &ending) {
             let (problem, report) = (&self.problem, &self.problem.report);
             let values = |var| {
@@ -62,6 +66,39 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     pub fn plan(&self) -> Option<Plan<'_, M>> {
         let problem = self.intact().ok()?;
         problem.flags.current.then_some(Plan { problem, entities: &self.entities })
+    }
+
+    /// Solves again for as long as a conflict turns out to be history's own.
+    fn run_past_breaches(
+        &mut self,
+        mut ending: Result<Option<Conflict>, Interrupt>,
+        budget: Budget,
+        mut watch: Option<&mut Watch<'_>>,
+    ) -> Result<Option<Conflict>, Interrupt> {
+        let (first, since) = (self.stats.time, Stopwatch::start());
+        while let Ok(Some(_)) = ending {
+            let spent = self.stats;
+            let left = || budget.less(first + since.elapsed(), spent.work);
+            if !self.blames_history() {
+                break;
+            } else if self.was_cancelled {
+                return Err(Interrupt::Cancelled);
+            }
+            let is_found = self.find_breaches(left()).map_err(|_| Interrupt::Overflow)?;
+            // Without the time to look, a conflict with history in it is no answer.
+            let running = Meter::start(left(), &self.cancel).spend(0);
+            self.was_cancelled = running == Err(Interrupt::Cancelled);
+            running?;
+            if !is_found {
+                break;
+            }
+            ending = self.run(left(), watch.as_deref_mut());
+            self.stats.nodes += spent.nodes;
+            self.stats.checks += spent.checks;
+            self.stats.work += spent.work;
+            self.stats.time = first + since.elapsed();
+        }
+        ending
     }
 
     /// Returns the conflict, if there is no plan.
@@ -85,6 +122,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
                 && (!problem.state.vars.has_shift_costs()
                     || flags.published && !flags.rebased
                     || problem.state.vars.away.is_empty()),
+            stands: flags.current && flags.taken_over && !budget.is_thorough(),
         };
         problem.state.solves += 1;
         let is_watched = watch.is_some();
@@ -138,6 +176,8 @@ struct Known {
     refutation: Option<Refutation>,
     /// Nothing has changed since the plan was proved minimal.
     minimal: bool,
+    /// The plan is valid, and is not to be improved.
+    stands: bool,
 }
 
 enum Ending {
@@ -152,8 +192,8 @@ fn decide<C: Constraint, A: Algorithm>(
     unsettled: &Unsettled,
     known: Known,
 ) -> Result<Ending, Interrupt> {
-    let is_known = known.minimal || known.refutation.is_some();
-    search.ledger.begin(if is_known { LAST_ANSWER } else { A::METHOD });
+    let is_known = known.minimal || known.stands || known.refutation.is_some();
+    search.ledger.begin(if is_known { LAST_ANSWER } else { algorithm.first_method() });
     search.meter.running()?;
     if let Some(var) = open_misfits(search, unsettled)? {
         return Ok(Ending::EmptyDomain(var));
@@ -161,8 +201,9 @@ fn decide<C: Constraint, A: Algorithm>(
     let mut verdict = match known.refutation {
         Some(refutation) => Verdict::Refuted(refutation),
         None if known.minimal => Verdict::Solved(Proof::Minimal),
+        None if known.stands => Verdict::Solved(Proof::None),
         // An algorithm that lowers the cost keeps a valid plan unless it has a better one.
-        None if !A::LOWERS_COST
+        None if !algorithm.lowers_cost()
             && (known.shortcuts || search.suspects.is_empty())
             && search.is_solved()? =>
         {

@@ -42,8 +42,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// Begins a batch of changes and solves that can be kept or rolled back.
     pub fn trial(&mut self) -> Trial<'_, M, A> {
         let start = (self.problem.begin(), self.entities.begin());
-        let owner = self.problem.network().owner();
-        Trial { solver: self, start: Some(start), owner }
+        Trial { owner: self.identity, solver: self, start: Some(start) }
     }
 
     /// Rolls the problem and the entities back. A failure leaves the solver poisoned.
@@ -67,7 +66,7 @@ impl<M: Model, A: Algorithm> Trial<'_, M, A> {
     pub fn roll_back(self) {}
 
     fn end(&mut self) -> Option<(Savepoint, Mark)> {
-        self.start.take().filter(|_| self.solver.problem.network().owner() == self.owner)
+        self.start.take().filter(|_| self.solver.identity == self.owner)
     }
 }
 

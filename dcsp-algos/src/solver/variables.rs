@@ -2,8 +2,9 @@
 
 use super::Solver;
 use crate::algorithm::Algorithm;
-use crate::state::var_state::VarState;
-use dcsp_core::{Domain, Error, Model, Values, Var, VarId, VarType};
+use crate::state::var_state::{Setting, VarState};
+use dcsp_core::{Domain, Error, Model, UNPLACED, Values, Var, VarId, VarType};
+use std::any::type_name;
 use std::borrow::Cow;
 
 /// Variables.
@@ -57,7 +58,9 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         values: impl Into<Values<T::Placed>>,
     ) -> Result<(), Error> {
         let codes = values.into().codes_as::<T>()?;
-        self.replace_domain(var.id(), &codes)
+        self.replace_domain(var.id(), &codes)?;
+        self.problem.note_override(var.id().slot(), Setting::Domain);
+        Ok(())
     }
 
     /// The values that a variable may take, whatever the constraints say.
@@ -91,6 +94,26 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         let (problem, var) = (self.intact()?, var.into());
         problem.network().find_var(var)?;
         Ok(problem.var_name(&self.entities, var))
+    }
+
+    /// A variable that has this [name](Self::var_name). It looks through them all, so for an entity's
+    /// variable, [`find`](Self::find) is much faster.
+    ///
+    /// # Errors
+    /// [`Error::BadName`] if there is none, or if its values are not those of a `T`.
+    pub fn find_var<T: VarType>(&self, name: &str) -> Result<Var<T>, Error> {
+        let problem = self.intact()?;
+        let given = problem.var_names.iter().filter(|(_, own)| *own == name).map(|(&var, _)| var);
+        let mut all = problem.network().vars();
+        let var = (given.filter(|&var| problem.network().find_var(var).is_ok()).min())
+            .or_else(|| all.find(|&var| problem.var_name(&self.entities, var) == name))
+            .ok_or_else(|| Error::bad_name(name, "names no variable"))?;
+        let values = problem.network().declared(var.slot()).values();
+        let fits = values.is_subset(&T::Placed::all().codes_as::<T>()?)
+            && T::OPTIONAL == values.live().contains(UNPLACED);
+        let misfit =
+            || Error::bad_name(name, format_args!("is no variable of `{}`", type_name::<T>()));
+        fits.then(|| Var::from_id(var)).ok_or_else(misfit)
     }
 
     /// The value of `var` in the last plan, or its start value. Changes since then may have made

@@ -40,7 +40,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// # Errors
     /// If the handle is stale or foreign.
     pub fn set_penalty(&mut self, constraint: ConstraintId, penalty: Penalty) -> Result<(), Error> {
-        self.change(|problem| problem.set_penalty(constraint, Some(penalty)))
+        self.reweigh_rule(constraint, Some(penalty))
     }
 
     /// Makes a soft rule one that must hold.
@@ -48,7 +48,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// # Errors
     /// If the handle is stale or foreign, or [`Error::InvalidConstraint`] for an objective.
     pub fn make_hard(&mut self, constraint: ConstraintId) -> Result<(), Error> {
-        self.change(|problem| problem.set_penalty(constraint, None))
+        self.reweigh_rule(constraint, None)
     }
 
     /// Counts the value of `objective` in the score, with weight 1 on level 0 until
@@ -83,5 +83,17 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// the sake of a wish on a lower level, and anything does for one on a higher level.
     pub fn set_move_level(&mut self, level: u8) {
         self.problem.set_move_level(level);
+    }
+
+    pub(super) fn reweigh_rule(
+        &mut self,
+        rule: ConstraintId,
+        penalty: Option<Penalty>,
+    ) -> Result<(), Error> {
+        self.change(|problem| problem.set_penalty(rule, penalty))?;
+        if self.entities.is_rule(rule.slot()) {
+            self.problem.reweighted.insert(rule.slot(), rule);
+        }
+        Ok(())
     }
 }

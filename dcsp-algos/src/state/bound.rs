@@ -5,7 +5,7 @@ use crate::sparse::SparseSet;
 use dcsp_core::ConstraintSlot;
 
 /// It stands for as long as the soft rules stay, and the hard ones are only tightened.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct ProvedBound {
     score: Option<Score>,
     /// The hard rules that came after the proof, and so may go again.

@@ -15,7 +15,7 @@ pub enum DomainEvent {
     Narrowed(Wake),
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Cell {
     pub(super) universe: Option<Arc<Universe>>,
     pub(super) bits: u64,
@@ -46,7 +46,7 @@ impl Cell {
 }
 
 /// The ranges of a wide domain. Many ranges are shared with the declared domain until it narrows.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) enum Spans {
     Own(Vec<Span>),
     Shared(ValueSet),
@@ -89,7 +89,7 @@ impl Spans {
 }
 
 /// The part of the store that has an item for each variable, and so outlives a solve.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Cells {
     pub by_var: Column<VarSlot, Cell>,
     /// The variables whose domains changed, either way, since a search last took note.

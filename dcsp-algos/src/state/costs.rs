@@ -19,7 +19,7 @@ struct SoftRule {
     least: i128,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Costs {
     /// The level of moves, and of leaving variables unplaced.
     pub move_level: u8,
@@ -324,7 +324,7 @@ fn price<C: Constraint>(
     values: &dyn Fn(VarSlot) -> Option<Value>,
 ) -> i128 {
     let fits = |var| values(var).is_some_and(|value| network.declared(var).live().contains(value));
-    if !network.members(constraint).iter().all(|member| fits(member.var)) {
+    if penalty.weight() == 0 || !network.members(constraint).iter().all(|member| fits(member.var)) {
         return 0;
     }
     let values = &|var: VarId| values(var.slot()).unwrap_or_default();

@@ -28,7 +28,7 @@ impl Block {
 }
 
 /// A set of constraints that is being built or queried.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Justification(SparseMap<usize, u64>);
 
 impl Justification {

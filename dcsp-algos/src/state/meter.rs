@@ -1,6 +1,7 @@
 //! Counts a solve's work and notices when it must stop.
 
-use crate::budget::{Budget, CancelHandle};
+use crate::budget::Budget;
+use crate::cancel::CancelHandle;
 use crate::stats::Stats;
 use crate::system::{Stopwatch, resident_memory};
 use dcsp_core::Interrupt;

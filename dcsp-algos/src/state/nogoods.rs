@@ -79,7 +79,7 @@ impl Literal {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Nogood {
     /// One for each variable; empty in a free slot.
     pub literals: Vec<Literal>,
@@ -111,7 +111,7 @@ impl Watcher {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Nogoods {
     pub capacity: usize,
     slots: Vec<Nogood>,

@@ -49,10 +49,27 @@ pub struct SolverState<C> {
     pub threads: usize,
 }
 
-impl<C: Constraint> Default for SolverState<C> {
-    fn default() -> Self {
+impl<C: Constraint> SolverState<C> {
+    /// A copy, or else a constraint that has none.
+    pub fn fork(&self) -> Result<Self, ConstraintSlot> {
+        Ok(Self {
+            vars: self.vars.clone(),
+            costs: self.costs.clone(),
+            suspects: self.suspects.clone(),
+            cells: self.cells.clone(),
+            nogoods: self.nogoods.clone(),
+            rng: self.rng.clone(),
+            solves: self.solves,
+            version: self.version,
+            threads: self.threads,
+            ..Self::on(self.network.fork()?)
+        })
+    }
+
+    /// The state in which nothing is known of the variables of `network`.
+    pub fn on(network: Network<C>) -> Self {
         Self {
-            network: Network::default(),
+            network,
             vars: VarStates::default(),
             costs: Costs::default(),
             suspects: Suspects::default(),

@@ -21,6 +21,36 @@ pub struct VarState {
     pub unplaced_cost: u32,
     /// Whether others determine it, so that it is no decision and its changes are no moves.
     pub is_defined: bool,
+    pub overrides: Overrides,
+}
+
+/// What a user has set of a variable, as against what its model declares. Only that is saved.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Overrides {
+    bits: u8,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Setting {
+    Domain,
+    Hint,
+    MoveCost,
+    ShiftCost,
+    UnplacedCost,
+    Defined,
+    Time,
+}
+
+impl Overrides {
+    #[cfg(feature = "save")]
+    pub fn has(self, setting: Setting) -> bool {
+        self.bits >> setting as u8 & 1 == 1
+    }
+
+    #[must_use]
+    pub fn with(self, setting: Setting, is_overridden: bool) -> Self {
+        Self { bits: self.bits & !(1 << setting as u8) | u8::from(is_overridden) << setting as u8 }
+    }
 }
 
 impl Default for VarState {
@@ -33,6 +63,7 @@ impl Default for VarState {
             shift_cost: 0,
             unplaced_cost: 0,
             is_defined: false,
+            overrides: Overrides::default(),
         }
     }
 }
@@ -103,7 +134,7 @@ pub enum ScopeChange {
     Leaving,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct VarStates {
     states: Column<VarSlot, VarState>,
     pub neighbour_cache: Column<VarSlot, Neighbour>,

@@ -2,9 +2,9 @@
 
 use super::report::Count;
 use crate::fault::Result;
-use crate::model::Names;
-use crate::solver::AnySolver;
+use crate::model::Solver;
 use crate::watch::Watch;
+use dcsp::named::Names;
 use dcsp::{Budget, Interrupt, Outcome};
 
 /// The work of each turn, for solving and then for enumerating, which must begin again each time.
@@ -13,14 +13,10 @@ const TURNS: [[u64; 2]; 3] =
 
 /// Counting enumerates anyway, and on some problems that reaches a solution long before learning
 /// does. So the two take turns, and the solve is left to confirm what either finds.
-pub fn find_first(
-    solver: &mut dyn AnySolver,
-    names: &Names,
-    budget: impl Fn() -> Budget,
-) -> Result<()> {
+pub fn find_first(solver: &mut Solver, names: &Names, budget: impl Fn() -> Budget) -> Result<()> {
     let mut stop = None;
     for [solving, enumerating] in TURNS {
-        let outcome = solver.solve(budget().work(solving).conflict_effort(0));
+        let outcome = solver.solve_within(budget().work(solving).conflict_effort(0));
         stop = if let Outcome::Unknown(why) = outcome { Some(why) } else { None };
         if stop == Some(Interrupt::Work) {
             solver.set_budget(budget().work(enumerating));
@@ -28,7 +24,7 @@ pub fn find_first(
             stop = first.as_ref().err().copied();
             if let Ok(Some(solution)) = first {
                 for variable in names.variables() {
-                    solver.start_from(variable.var, solution.value(variable.var)?)?;
+                    solver.start_from(variable.var(), solution.value(variable.var())?)?;
                 }
             }
         }
@@ -44,10 +40,10 @@ pub fn find_first(
 }
 
 /// Counts over the variables that occur in a constraint. There is at least one solution.
-pub fn count(solver: &mut dyn AnySolver, names: &Names, watch: &Watch) -> Result<Count> {
+pub fn count(solver: &mut Solver, names: &Names, watch: &Watch) -> Result<Count> {
     for variable in names.variables() {
-        if solver.constraints_on(variable.var)?.is_empty() {
-            solver.remove_var(variable.var)?;
+        if solver.constraints_on(variable.var())?.next().is_none() {
+            solver.remove_var(variable.var())?;
         }
     }
     let mut found = 0;

@@ -3,8 +3,8 @@
 use crate::fault::Fault;
 use crate::goal::Amounts;
 use crate::json::{Clash, Object, Refusal, Statistics, write_line};
-use crate::model::Shown;
 use dcsp::MethodStats;
+use dcsp::named::NamedValue;
 use itertools::Itertools;
 use serde::Serialize;
 use std::io::{self, BufWriter, Write};
@@ -23,7 +23,7 @@ pub struct Report<'a> {
 #[serde(tag = "status", rename_all = "lowercase")]
 pub enum Answer<'a> {
     Solved {
-        values: Object<&'a str, Shown<'a>>,
+        values: Object<&'a str, NamedValue<'a>>,
         #[serde(flatten)]
         optimum: Option<Optimum>,
         #[serde(flatten)]
@@ -59,8 +59,8 @@ pub struct Repair<'a> {
 
 #[derive(Debug, Serialize)]
 pub struct Move<'a> {
-    pub from: Shown<'a>,
-    pub to: Shown<'a>,
+    pub from: NamedValue<'a>,
+    pub to: NamedValue<'a>,
 }
 
 #[derive(Debug, Serialize)]
@@ -159,7 +159,7 @@ pub fn print_refusal(fault: &Fault, as_json: bool) -> io::Result<()> {
     let out = &mut io::stdout().lock();
     let status = if fault.is_unsupported() { "unsupported" } else { "error" };
     if as_json {
-        write_line(out, &Refusal { status, message: fault.to_string() })
+        write_line(out, &Refusal { id: None, status, message: fault.to_string() })
     } else if fault.is_unsupported() {
         writeln!(out, "s UNSUPPORTED")
     } else {

@@ -4,13 +4,15 @@ use super::naming::{Values, charges, shown};
 use super::questions::Question;
 use crate::goal::{Amounts, Goal};
 use crate::json::{Clash, Object, names_of};
-use crate::model::{Names, Shown};
+use crate::model::{Solver, variable_of};
+use dcsp::named::{NamedValue, Names};
 use dcsp::question::{Alternative, WhyMoved, WhyNot};
-use dcsp::{Culprit, Error, Score, Solver};
+use dcsp::{Culprit, Error, Score};
 use serde::Serialize;
+use serde_json::value::{RawValue, to_raw_value};
 
 /// The keys that the questions add to a reply.
-pub type Answers<'a> = Object<&'static str, Answer<'a>>;
+pub type Answers = Object<&'static str, Box<RawValue>>;
 
 #[derive(Debug, Serialize)]
 #[serde(untagged)]
@@ -37,7 +39,7 @@ pub struct Other<'a> {
 
 #[derive(Debug, Serialize)]
 pub struct Suggested<'a> {
-    value: Shown<'a>,
+    value: NamedValue<'a>,
     #[serde(flatten)]
     plan: Other<'a>,
 }
@@ -73,6 +75,9 @@ pub struct Checked {
     broken: Vec<String>,
     cost: Amounts,
     penalties: Object<String, i128>,
+    /// How many variables have no value, and so were not checked.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unplanned: Option<usize>,
 }
 
 pub struct Answerer<'a, 'g> {
@@ -81,7 +86,7 @@ pub struct Answerer<'a, 'g> {
 }
 
 impl<'a> Answerer<'a, '_> {
-    pub fn answers(&self, questions: &[Question], solver: &mut Solver) -> Answers<'a> {
+    pub fn answers(&self, questions: &[Question], solver: &mut Solver) -> Answers {
         let mut answers = Vec::new();
         for question in questions {
             let (key, proof_key) = question.keys();
@@ -91,7 +96,8 @@ impl<'a> Answerer<'a, '_> {
             answers.push((key, answer));
             answers.extend(proof_key.map(|key| (key, Answer::Proved(proved))));
         }
-        Object(answers)
+        let written = |answer| to_raw_value(&answer).expect("an answer is plain data");
+        Object(answers.into_iter().map(|(key, answer)| (key, written(answer))).collect())
     }
 
     /// Also returns whether a list of plans is proved to be the best.
@@ -99,7 +105,7 @@ impl<'a> Answerer<'a, '_> {
         Ok(match *question {
             Question::Suggest { var, count } => {
                 let (found, variable) =
-                    (solver.suggest(var, count)?, self.names.variable_of(var.id()));
+                    (solver.suggest(var, count)?, variable_of(self.names, var.id()));
                 let options = found.options.iter().map(|option| Suggested {
                     value: variable.show(option.value),
                     plan: self.other(&option.plan),
@@ -135,7 +141,8 @@ impl<'a> Answerer<'a, '_> {
                 let review = solver.check(edits)?;
                 let (broken, cost) = (names_of(&review.broken), self.goal.total(&review.score));
                 let penalties = charges(&review.penalties, self.goal);
-                (Answer::Checked(Checked { broken, cost, penalties }), true)
+                let unplanned = (!review.is_complete()).then_some(review.unplanned);
+                (Answer::Checked(Checked { broken, cost, penalties, unplanned }), true)
             }
         })
     }

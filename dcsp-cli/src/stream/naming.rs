@@ -2,21 +2,25 @@
 
 use crate::goal::Goal;
 use crate::json::Object;
-use crate::model::{Names, Shown};
+use crate::model::variable_of;
+use dcsp::named::{NamedValue, Names};
 use dcsp::{Penalties, VarId};
 
-pub type Values<'a> = Object<&'a str, Shown<'a>>;
+pub type Values<'a> = Object<&'a str, NamedValue<'a>>;
 
-pub fn shown(values: impl Iterator<Item = (VarId, i64)>, names: &Names) -> Values<'_> {
+pub fn shown<V: Into<Option<i64>>>(
+    values: impl Iterator<Item = (VarId, V)>,
+    names: &Names,
+) -> Values<'_> {
     let named = values.map(|(var, value)| {
-        let variable = names.variable_of(var);
-        (&*variable.name, variable.show(value))
+        let variable = variable_of(names, var);
+        (variable.name(), variable.show(value))
     });
     Object(named.collect())
 }
 
 /// What each soft constraint is charged.
 pub fn charges(penalties: &Penalties, goal: &Goal) -> Object<String, i128> {
-    let soft = penalties.iter().filter(|charge| !goal.is_objective(charge.constraint));
+    let soft = penalties.iter().filter(|charge| !goal.is_objective(&charge.name));
     Object(soft.map(|charge| (charge.name.to_string(), charge.amount)).collect())
 }

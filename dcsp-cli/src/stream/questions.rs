@@ -2,9 +2,11 @@
 //! kept, so that a bad question refuses the whole request.
 
 use super::request::{Request, Text, entries};
-use crate::fault::{Fault, Result};
-use crate::limits::{self, MAX_INTEGER, MAX_OPTIONS};
-use crate::model::{Model, NO_SYMBOL};
+use crate::fault::Result;
+use crate::json::named_value;
+use crate::limits::{self, MAX_OPTIONS};
+use crate::model::Model;
+use dcsp::named::Names;
 use dcsp::question::Edits;
 use dcsp::{Cause, Var};
 use rustc_hash::FxHashMap;
@@ -12,14 +14,14 @@ use serde_json::Value;
 
 pub enum Question {
     Suggest {
-        var: Var<i64>,
+        var: Var<Option<i64>>,
         count: usize,
     },
     WhyNot {
-        var: Var<i64>,
-        value: i64,
+        var: Var<Option<i64>>,
+        value: Option<i64>,
     },
-    WhyMoved(Var<i64>),
+    WhyMoved(Var<Option<i64>>),
     /// Without `prices`, anything may go at a price of 1.
     Relax {
         prices: Option<FxHashMap<Cause, u32>>,
@@ -50,7 +52,7 @@ impl Question {
 pub fn read(request: &Request, model: &mut Model) -> Result<Vec<Question>> {
     let mut questions = Vec::new();
     if let Some(suggest) = &request.suggest {
-        let var = variable(&suggest.variable.0, model)?;
+        let var = model.named.introduce(&suggest.variable.0)?;
         questions.push(Question::Suggest { var, count: counted(suggest.count)? });
     }
     if let Some(why_not) = &request.why_not {
@@ -58,10 +60,10 @@ pub fn read(request: &Request, model: &mut Model) -> Result<Vec<Question>> {
         questions.push(Question::WhyNot { var, value });
     }
     if let Some(Text(name)) = &request.why_moved {
-        questions.push(Question::WhyMoved(variable(name, model)?));
+        questions.push(Question::WhyMoved(model.named.introduce(name)?));
     }
     if let Some(relax) = &request.relax {
-        let prices = relax.prices.as_ref().map(|_| prices(entries(&relax.prices), model));
+        let prices = relax.prices.as_ref().map(|_| prices(entries(&relax.prices), model.names()));
         questions
             .push(Question::Relax { prices: prices.transpose()?, count: counted(relax.count)? });
     }
@@ -76,46 +78,37 @@ pub fn read(request: &Request, model: &mut Model) -> Result<Vec<Question>> {
         questions.push(Question::Check(edits?));
     }
     if !questions.is_empty() {
-        model.solver.least_change("a question")?;
+        model.ensure_least_change("a question")?;
+    }
+    if let Some(Text(name)) =
+        request.routes.as_ref().filter(|name| !model.names().is_task_rule(&name.0))
+    {
+        model.named.routes(name)?;
     }
     Ok(questions)
 }
 
-/// Also tells the solver its name, for an answer that blames its domain.
-fn variable(name: &str, model: &mut Model) -> Result<Var<i64>> {
-    let var =
-        model.names.variable(name).ok_or_else(|| Fault::of_word(name, "names no variable"))?.var;
-    model.solver.least_change("a question")?.set_var_name(var, name.to_owned())?;
-    Ok(var)
-}
-
-fn assignment(name: &str, value: &Value, model: &mut Model) -> Result<(Var<i64>, i64)> {
-    let var = variable(name, model)?;
-    let is_symbolic = model.names.variable(name).is_some_and(|variable| variable.symbols.is_some());
-    let (value, kind) = if is_symbolic {
-        (value.as_str().map(|text| model.names.symbols.code(text).unwrap_or(NO_SYMBOL)), "a symbol")
-    } else {
-        (value.as_i64().filter(|value| (-MAX_INTEGER..=MAX_INTEGER).contains(value)), "an integer")
-    };
-    Ok((var, value.ok_or_else(|| Fault::of_word(name, format_args!("needs {kind}")))?))
+fn assignment(
+    name: &str,
+    value: &Value,
+    model: &mut Model,
+) -> Result<(Var<Option<i64>>, Option<i64>)> {
+    model.named.introduce(name)?;
+    Ok(model.names().assignment(name, named_value(name, value)?)?)
 }
 
 /// A variable's name stands for its pin.
 fn prices<'a>(
     listed: impl Iterator<Item = (&'a str, &'a u32)>,
-    Model { names, .. }: &Model,
+    names: &Names,
 ) -> Result<FxHashMap<Cause, u32>> {
     let mut prices = FxHashMap::default();
     for (name, &price) in listed {
-        if names.is_variable_or_array(name) {
-            names.each_variable(name, |variable| {
-                prices.insert(Cause::Pin(variable.var.id()), price);
-                Ok(())
-            })?;
-        } else {
-            prices.extend(
+        match names.variables_named(name) {
+            Ok(variables) => prices.extend(variables.iter().map(|it| (Cause::Pin(it.id()), price))),
+            Err(_) => prices.extend(
                 names.constraints_named(name)?.into_iter().map(|id| (Cause::Constraint(id), price)),
-            );
+            ),
         }
     }
     Ok(prices)

@@ -36,7 +36,19 @@ fn malformed(error: &Error, text: &str, start: usize) -> Fault {
             (format!("malformed XML: {cause}"), line + before.map(char::len_utf8).sum::<usize>())
         }
     };
-    Fault::invalid(message).at(offset)
+    // The parser names the first byte of such a character, which the user cannot find.
+    let found = text.get(offset..).and_then(|rest| rest.chars().next());
+    match found.filter(|c| c.is_whitespace() && !c.is_ascii()) {
+        Some(space) => {
+            let code = u32::from(space);
+            let kind = if space == '\u{a0}' { "no-break" } else { "special" };
+            Fault::invalid(format!(
+                "a {kind} space (U+{code:04X}) stands where XML needs a plain one"
+            ))
+        }
+        None => Fault::invalid(message),
+    }
+    .at(offset)
 }
 
 /// What the parameters of a template stand for.

@@ -6,9 +6,9 @@ use super::values::{integer, is_numeric};
 use super::words::first_word;
 use crate::fault::{Fault, Quoted, Result};
 use crate::limits::{self, MAX_ITEMS};
-use crate::model::Names;
 use dcsp::builtin::Comparison;
 use dcsp::expression::Op;
+use dcsp::named::Names;
 use itertools::Itertools;
 use smallvec::SmallVec;
 
@@ -83,7 +83,7 @@ pub fn atom(word: &str, names: &Names, terms: &mut Terms) -> Result<Id> {
         return Ok(terms.constant(integer(word)?));
     } else if let Some(variable) = names.variable(word) {
         return Ok(terms.variable(variable));
-    } else if let Some(code) = names.symbols.code(word) {
+    } else if let Some(code) = names.symbol(word) {
         return Ok(terms.constant(code));
     } else if word.contains(['=', '<', '>', '!', '&', '|', '{', '}']) {
         return Err(Fault::of_word(

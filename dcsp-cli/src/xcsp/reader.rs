@@ -5,20 +5,22 @@ use super::expression::{atom, comparison, expression, membership};
 use super::references::{Slice, is_reference, unknown_variable};
 use super::terms::{Id, Terms};
 use super::values::{self, ensure_room, integer, is_numeric, items, listed_set, span};
-use super::words::{cells, tuples, words};
-use crate::fault::{Fault, Result};
+use super::words::{cells, is_name, tuples, words};
+use crate::fault::{Fault, Quoted, Result};
 use crate::limits::MAX_INTEGER;
-use crate::model::Names;
+use crate::model::Warnings;
 use dcsp::Builtin;
 use dcsp::builtin::{Automaton, Comparison, Operand, Table};
 use dcsp::constraint::{Span, View};
 use dcsp::expression::{Bounds, Op, ValueSet};
+use dcsp::named::{NO_SYMBOL, Names};
 use itertools::Itertools;
 use roxmltree::NodeId;
 
 /// Reads one constraint.
 pub struct Reader<'a> {
     pub names: &'a Names,
+    pub warnings: &'a mut Warnings,
     pub terms: &'a mut Terms,
     pub compiled: &'a mut Compiled,
     /// The positions that were skipped in the first list that ran over a hole in an array.
@@ -180,7 +182,17 @@ impl Reader<'_> {
     /// The constants of the part `name`; none if it is missing.
     pub fn set(&self, constraint: Element, name: &str) -> Result<ValueSet> {
         let Some(part) = constraint.optional(name)? else { return Ok(ValueSet::default()) };
-        part.read(|text| values::set(items(text)?.into_iter(), &self.names.symbols))
+        part.read(|text| values::set(items(text)?.into_iter(), self.names))
+    }
+
+    /// A constant in a table. A column of symbols may hold one that is in no domain, and so fits nothing.
+    pub fn table_value(&mut self, word: &str, is_symbolic: bool) -> Result<i64> {
+        if is_symbolic && is_name(word) && self.names.symbol(word).is_none() {
+            self.warnings
+                .add(format!("a table has the symbol {}, which is in no domain", Quoted(word)));
+            return Ok(NO_SYMBOL);
+        }
+        values::constant(word, self.names)
     }
 
     /// The `<condition>` of `constraint`: `(le,x)`, `(in,2..5)` or `(notin,{1,3})`.
@@ -203,7 +215,7 @@ impl Reader<'_> {
             return Ok(Condition::Compare(how, self.expression(right)?));
         }
         let inside = membership(name).ok_or_else(|| malformed().near(name))?;
-        Ok(Condition::In(listed_set(right, &self.names.symbols)?, inside))
+        Ok(Condition::In(listed_set(right, self.names)?, inside))
     }
 
     /// The rule that `term` meets the `<condition>` of `constraint`.

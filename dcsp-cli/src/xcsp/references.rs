@@ -3,7 +3,7 @@
 use super::values::{ensure_room, span};
 use super::words::is_name;
 use crate::fault::{Fault, Result};
-use crate::model::{Names, Variable};
+use dcsp::named::{Names, Variable};
 use smol_str::SmolStr;
 use std::fmt::Write;
 use std::ops::Range;

@@ -6,7 +6,7 @@ use super::references::{Slice, is_reference};
 use super::values::{ensure_room, items};
 use super::words::{ensure_variable_name, words};
 use crate::fault::{Fault, Result};
-use crate::model::Names;
+use dcsp::named::Names;
 
 /// Hands each name and the text of its value to `visit`. The names need not be in the model, but
 /// a compact reference takes its size from there.

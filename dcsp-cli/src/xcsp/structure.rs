@@ -10,9 +10,10 @@ use crate::fault::{Fault, Result};
 use crate::goal::Objective;
 use crate::limits::{self, MAX_NESTING, MAX_SLIDE_ARGUMENTS};
 use crate::memory::PER_OPERAND;
-use crate::model::{Model, Names};
+use crate::model::{Model, variable_of};
 use dcsp::builtin::all_of;
 use dcsp::expression::Term;
+use dcsp::named::Names;
 use dcsp::{Builtin, Constraint, Var, VarId};
 use itertools::Itertools;
 use smol_str::SmolStr;
@@ -51,17 +52,17 @@ impl Loader {
         section: Element,
         model: &mut Model,
     ) -> Result<Vec<Objective>> {
-        let (objectives, definedness) =
-            objectives::read_all(&mut self.reader(model.names), section)?;
+        let (objectives, definedness) = objectives::read_all(&mut self.reader(model), section)?;
         if definedness != Term::TRUE {
-            model.post(&OBJECTIVES.into(), definedness.lower(model.names))?;
+            model.named.post(OBJECTIVES, definedness.lower(model.names()))?;
         }
         Ok(objectives)
     }
 
-    fn reader<'a>(&'a mut self, names: &'a Names) -> Reader<'a> {
+    fn reader<'a>(&'a mut self, Model { named, warnings, .. }: &'a mut Model) -> Reader<'a> {
         self.terms.clear();
-        Reader { names, terms: &mut self.terms, compiled: &mut self.compiled, holes: Vec::new() }
+        let (terms, compiled) = (&mut self.terms, &mut self.compiled);
+        Reader { names: named.names(), warnings, terms, compiled, holes: Vec::new() }
     }
 
     /// Returns their names. One without an id is called by its position, after `prefix`.
@@ -96,7 +97,7 @@ impl Loader {
             "slide" => self.post_slide(element, path, model)?,
             _ => return self.post(name, model, |reader| constraints::read(reader, element)),
         };
-        model.collect(name, members, &[])
+        Ok(model.named.collect(name, members, &[])?)
     }
 
     fn post_group(
@@ -108,12 +109,12 @@ impl Loader {
         group.allow_container(&[])?;
         let mut template = Template::of(group, "args", path)?;
         let cells =
-            group.parts("args").map(|args| args.read(|text| Ok(cells_in(text, model.names))));
+            group.parts("args").map(|args| args.read(|text| Ok(cells_in(text, model.names()))));
         template.ensure_room(cells.sum::<Result<_>>()?)?;
         for args in group.parts("args") {
             args.allow(&[])?;
             args.read(|text| {
-                let (words, holes) = arguments(text, model.names)?;
+                let (words, holes) = arguments(text, model.names())?;
                 let has_holes = !holes.is_empty();
                 let given =
                     Arguments { words: &words, has_holes, rest: template.numbered, source: args };
@@ -136,7 +137,7 @@ impl Loader {
         let mut holes = Vec::new();
         let lists: Vec<_> = slide
             .parts("list")
-            .map(|list| Sliding::read(list, collect, model.names, &mut holes))
+            .map(|list| Sliding::read(list, collect, model.names(), &mut holes))
             .try_collect()?;
         let mut counts = lists.iter().map(|list| list.windows(is_circular));
         let windows = counts.next().filter(|&first| counts.all(|count| count >= first));
@@ -187,10 +188,25 @@ impl Loader {
         model: &mut Model,
         read: impl FnOnce(&mut Reader) -> Result<Builtin>,
     ) -> Result<()> {
-        let rule = read(&mut self.reader(model.names))?;
+        let rule = read(&mut self.reader(model))?;
         let size = self.terms.size();
-        model.names.growth.add(size.max(LEAST_SIZE), PER_OPERAND)?;
-        model.post(name, if size == 0 { rule } else { self.on_all_mentioned(rule) })
+        model.growth.add(size.max(LEAST_SIZE), PER_OPERAND)?;
+        let rule = match size {
+            0 => rule,
+            _ => self.on_all_mentioned(self.when_placed(rule, model.names())),
+        };
+        Ok(model.named.post(name, rule).map(drop)?)
+    }
+
+    /// XCSP3 knows no optional variable. A constraint holds while one that it mentions is left out.
+    fn when_placed(&self, rule: Builtin, names: &Names) -> Builtin {
+        let optional = self.terms.variables().filter(|&var| variable_of(names, var).is_optional());
+        let left_out = optional.map(Term::unplaced).collect_vec();
+        if left_out.is_empty() {
+            return rule;
+        }
+        let holds = rule.describe(names).unwrap_or_else(|| rule.into());
+        Term::any(left_out.into_iter().chain([holds])).into()
     }
 
     /// A variable that turned out not to matter still counts, and takes the constraint along.

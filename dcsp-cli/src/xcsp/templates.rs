@@ -7,7 +7,7 @@ use super::values::{items, positive};
 use super::words::words;
 use crate::fault::{Fault, Quoted, Result};
 use crate::memory::{self, PER_OPERAND};
-use crate::model::Names;
+use dcsp::named::Names;
 use smol_str::SmolStr;
 
 /// The constraint that a group or a slide repeats.
@@ -89,7 +89,7 @@ pub fn arguments(text: &str, names: &Names) -> Result<(Vec<SmolStr>, Vec<usize>)
     for word in items(text)? {
         if is_reference(word) && names.variable(word).is_none() {
             holes.extend(
-                Slice::find(word, names)?.list(names, &mut arguments, |cell| cell.name.clone())?,
+                Slice::find(word, names)?.list(names, &mut arguments, |cell| cell.name().into())?,
             );
         } else {
             arguments.push(word.into());

@@ -3,11 +3,11 @@
 
 use crate::fault::{Fault, Result};
 use crate::limits::{self, MAX_INTEGER, MAX_ITEMS};
-use crate::model::Variable;
 use dcsp::builtin::{Comparison, Operand};
 use dcsp::constraint::Span;
 use dcsp::expression::{Bounds, Op, Term, ValueSet};
 use dcsp::limits::{MAX_VALUE, MIN_VALUE};
+use dcsp::named::Variable;
 use dcsp::{Var, VarId};
 use itertools::Itertools;
 use smallvec::SmallVec;
@@ -124,7 +124,7 @@ impl Terms {
     }
 
     pub fn variable(&mut self, variable: &Variable) -> Id {
-        self.leaf(Term::Variable(variable.var.id()), variable.values.live().into())
+        self.leaf(Term::Variable(variable.id()), variable.domain().values().live().into())
     }
 
     fn leaf(&mut self, term: Term, bounds: Bounds) -> Id {

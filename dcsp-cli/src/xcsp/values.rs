@@ -3,10 +3,10 @@
 use super::words::{cells, is_name, words};
 use crate::fault::{Fault, Quoted, Result};
 use crate::limits::{self, MAX_INTEGER, MAX_ITEMS};
-use crate::model::{Domain, NO_SYMBOL, Symbol, Symbols};
-use dcsp::Values;
+use crate::model::Named;
 use dcsp::constraint::Span;
 use dcsp::expression::ValueSet;
+use dcsp::named::{Domain, Names};
 use itertools::Itertools;
 use std::iter::{RepeatN, repeat_n};
 use std::num::IntErrorKind::{NegOverflow, PosOverflow};
@@ -43,37 +43,28 @@ pub fn span(word: &str) -> Result<Span> {
 }
 
 /// An integer, or the code of a symbol.
-pub fn constant(word: &str, symbols: &Symbols) -> Result<i64> {
+pub fn constant(word: &str, names: &Names) -> Result<i64> {
     if !is_name(word) {
         return integer(word);
     }
-    symbols
-        .code(word)
+    names
+        .symbol(word)
         .ok_or_else(|| Fault::of_word(word, "is neither an integer nor a known symbol"))
 }
 
 /// Integers, ranges and symbols.
-pub fn set<'a>(words: impl Iterator<Item = &'a str>, symbols: &Symbols) -> Result<ValueSet> {
+pub fn set<'a>(words: impl Iterator<Item = &'a str>, names: &Names) -> Result<ValueSet> {
     let member =
-        |word| if is_name(word) { constant(word, symbols).map(Span::one) } else { span(word) };
+        |word| if is_name(word) { constant(word, names).map(Span::one) } else { span(word) };
     words.map(member).collect()
 }
 
 /// `2..5`, `{1,3}` or `set(1,3)`.
-pub fn listed_set(text: &str, symbols: &Symbols) -> Result<ValueSet> {
+pub fn listed_set(text: &str, names: &Names) -> Result<ValueSet> {
     let braced = text.strip_prefix('{').and_then(|rest| rest.strip_suffix('}'));
     let listed = braced.or_else(|| text.strip_prefix("set(")?.strip_suffix(')'));
     let members = Some(listed.unwrap_or(text)).filter(|members| !members.trim().is_empty());
-    set(members.into_iter().flat_map(cells), symbols)
-}
-
-/// As [`constant`], but a column of symbols may hold one that is in no domain, and so fits nothing.
-pub fn table_value(word: &str, is_symbolic: bool, symbols: &Symbols) -> Result<i64> {
-    if is_symbolic && is_name(word) {
-        Ok(symbols.code(word).unwrap_or(NO_SYMBOL))
-    } else {
-        constant(word, symbols)
-    }
+    set(members.into_iter().flat_map(cells), names)
 }
 
 /// The words of `text`, with `4x3` written out as `4 4 4`.
@@ -104,21 +95,14 @@ pub fn ensure_room(listed: usize, more: usize) -> Result<()> {
 }
 
 /// Integers and ranges, or symbols. Unless `is_symbolic` says which, the first word decides.
-pub fn domain(text: &str, is_symbolic: Option<bool>, symbols: &mut Symbols) -> Result<Domain> {
-    let is_symbolic = is_symbolic.unwrap_or_else(|| words(text).next().is_some_and(is_name));
-    let (set, symbols): (ValueSet, _) = if is_symbolic {
-        let symbol = |word| match is_name(word) {
-            true => Ok(symbols.intern(word)),
-            false => Err(Fault::of_word(word, "is not a symbol")),
-        };
-        let mut listed: Vec<Symbol> = words(text).map(symbol).try_collect()?;
-        listed.sort_unstable_by_key(|symbol| symbol.code);
-        (listed.iter().map(|symbol| Span::one(symbol.code)).collect(), Some(listed.into()))
-    } else {
-        (words(text).map(span).try_collect()?, None)
-    };
-    if set.spans().is_empty() {
+pub fn domain(text: &str, is_symbolic: Option<bool>, named: &mut Named) -> Result<Domain> {
+    if words(text).next().is_none() {
         return Err(Fault::invalid("the domain is empty"));
+    } else if !is_symbolic.unwrap_or_else(|| words(text).next().is_some_and(is_name)) {
+        return Ok(Domain::integers(words(text).map(span).try_collect()?)?);
     }
-    Ok(Domain { typed: Values::from_codes(set.spans().iter().copied()), values: set, symbols })
+    match words(text).find(|word| !is_name(word)) {
+        Some(word) => Err(Fault::of_word(word, "is not a symbol")),
+        None => Ok(named.symbols(words(text))),
+    }
 }

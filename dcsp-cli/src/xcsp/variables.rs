@@ -7,7 +7,8 @@ use super::words::{is_name, not_a_name, words};
 use crate::fault::{Fault, Quoted, Result};
 use crate::limits::{self, MAX_VARIABLES};
 use crate::memory::{self, PER_VARIABLE};
-use crate::model::{Domain, Model};
+use crate::model::Model;
+use dcsp::named::Domain;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -59,7 +60,7 @@ pub fn declare_all(section: Element, model: &mut Model) -> Result<()> {
                 return declare_array(element, original, &declared, model);
             }
             let domain = read_domain(original, original, model)?;
-            model.declare(&id.into(), &domain)
+            model.declare(id, &domain, None).map(drop)
         })?;
     }
     Ok(())
@@ -89,7 +90,7 @@ fn read_domain(declaration: Element, holder: Element, model: &mut Model) -> Resu
             return Err(Fault::unsupported(format_args!("the type {}", Quoted(kind))).near(kind));
         }
     };
-    holder.read(|text| domain(text, Some(is_symbolic), &mut model.names.symbols))
+    holder.read(|text| domain(text, Some(is_symbolic), &mut model.named))
 }
 
 fn declare_array(
@@ -130,11 +131,11 @@ fn declare_array(
     let mut members = Vec::new();
     for name in Slice::whole(id, &sizes).cells() {
         if let Some(domain) = own_domains.get(&name).or(others.as_ref()) {
-            model.declare(&name, domain)?;
+            model.declare(&name, domain, None)?;
         }
         members.push(name);
     }
-    model.collect(&id.into(), members, &sizes)
+    Ok(model.named.collect(id, members, &sizes)?)
 }
 
 fn sizes(array: Element) -> Result<Vec<usize>> {

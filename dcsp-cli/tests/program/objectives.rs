@@ -70,7 +70,7 @@ fn a_stream_reports_the_objective_without_the_moves() {
     let reply = stream.ask(json!({"add": {"short": "le(a,7)"}, "soft": {"wish": {"constraint": "eq(b,0)", "weight": 1}}}));
     assert_eq!(
         reply,
-        json!({"status": "solved", "changed": {"a": 7}, "moved": 1, "objective": 21, "minimal": true})
+        json!({"status": "solved", "changed": {"a": 7}, "moved": 1, "objective": 21, "bound": 17, "minimal": true})
     );
     assert_eq!(stream.ask(json!({"remove": ["a"]}))["message"], "remove: `a` is in the objective");
     assert!(solve(&model, &["--algorithm", "lc"]).err.contains("needs --algorithm least-change"));

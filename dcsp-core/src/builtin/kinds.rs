@@ -178,6 +178,10 @@ impl Constraint for Builtin {
     fn leave(&mut self, part: &Self) -> bool {
         self.0.leave(&part.0)
     }
+
+    fn try_clone(&self) -> Option<Self> {
+        self.0.try_clone().map(Self)
+    }
 }
 
 #[cfg(test)]

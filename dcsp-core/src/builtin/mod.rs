@@ -11,6 +11,8 @@ mod globals;
 mod kinds;
 mod parts;
 mod rules;
+#[cfg(feature = "save")]
+pub(crate) mod saving;
 
 pub use api::*;
 pub use kinds::Builtin;

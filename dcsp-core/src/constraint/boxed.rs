@@ -18,6 +18,10 @@ impl<C: Constraint> Constraint for Box<C> {
         C::moved(self, var, from, to);
     }
 
+    fn try_clone(&self) -> Option<Self> {
+        C::try_clone(self).map(Self::new)
+    }
+
     fn join(&mut self, part: &Self) -> bool {
         C::join(self, part)
     }
@@ -35,6 +39,12 @@ impl Boxed {
     pub fn new(constraint: impl Constraint) -> Self {
         Self(Box::new(constraint))
     }
+
+    /// The constraint, if it is a `C`.
+    #[cfg(feature = "save")]
+    pub fn downcast<C: Constraint>(&self) -> Option<&C> {
+        (&*self.0 as &dyn std::any::Any).downcast_ref()
+    }
 }
 
 macro_rules! to_erased {
@@ -46,6 +56,10 @@ impl Constraint for Boxed {
 
     fn moved(&mut self, var: VarId, from: Option<Value>, to: Option<Value>) {
         (*self.0).dyn_moved(var, from, to);
+    }
+
+    fn try_clone(&self) -> Option<Self> {
+        (*self.0).dyn_try_clone().map(Self)
     }
 
     fn join(&mut self, part: &Self) -> bool {

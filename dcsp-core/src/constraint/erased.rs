@@ -23,6 +23,7 @@ macro_rules! erased {
             fn dyn_prune_resting(&self, var: VarId, domains: &mut dyn Domains) -> Result<(), Wipeout>;
             fn dyn_describe(&self, declared: &dyn View) -> Option<Term>;
             fn dyn_moved(&mut self, var: VarId, from: Option<Value>, to: Option<Value>);
+            fn dyn_try_clone(&self) -> Option<Box<dyn Erased>>;
             fn dyn_join(&mut self, part: &dyn Any) -> bool;
             fn dyn_leave(&mut self, part: &dyn Any) -> bool;
         }
@@ -56,6 +57,10 @@ macro_rules! erased {
             fn dyn_moved(&mut self, var: VarId, from: Option<Value>, to: Option<Value>) {
                 self.moved(var, from, to);
             }
+            fn dyn_try_clone(&self) -> Option<Box<dyn Erased>> {
+                Some(Box::new(self.try_clone()?))
+            }
+
             fn dyn_join(&mut self, part: &dyn Any) -> bool {
                 part.downcast_ref().is_some_and(|part| self.join(part))
             }

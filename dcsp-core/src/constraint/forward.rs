@@ -26,6 +26,12 @@ macro_rules! forward_constraint {
             }
         }
 
+        fn try_clone(&self) -> ::core::option::Option<Self> {
+            match self {
+                $(Self::$variant(inner) => $crate::Constraint::try_clone(inner).map(Self::$variant),)+
+            }
+        }
+
         $crate::forward_constraint!(@with_part join $($variant)+);
         $crate::forward_constraint!(@with_part leave $($variant)+);
     };

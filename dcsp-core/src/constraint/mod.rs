@@ -181,6 +181,17 @@ pub trait Constraint: Send + 'static {
         self
     }
 
+    /// A copy for a fork of the solver, with all that [`moved`](Self::moved) has told it. For a
+    /// type that is `Clone`, write `Some(self.clone())`.
+    ///
+    /// By default there is none, and a solver that holds the constraint cannot be forked.
+    fn try_clone(&self) -> Option<Self>
+    where
+        Self: Sized,
+    {
+        None
+    }
+
     /// Takes in the members of `part`, a constraint of the same kind on other variables.
     /// Returns false, and changes nothing, if it cannot.
     fn join(&mut self, part: &Self) -> bool
@@ -201,6 +212,17 @@ pub trait Constraint: Send + 'static {
         false
     }
 }
+
+/// Writes [`Constraint::try_clone`] for a type that is `Clone`.
+macro_rules! by_cloning {
+    () => {
+        fn try_clone(&self) -> Option<Self> {
+            Some(self.clone())
+        }
+    };
+}
+
+pub(crate) use by_cloning;
 
 /// How far a domain must narrow to wake a constraint. Each includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

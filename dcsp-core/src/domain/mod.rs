@@ -72,7 +72,11 @@ pub trait Numeric: Domain {}
 /// A [`Domain`] whose values lie equally far apart: a number, a [time](crate::time::Time) or a
 /// [length](crate::time::Length).
 #[diagnostic::on_unimplemented(message = "`{Self}` is not a number, so it has no sum or distance")]
-pub trait Stepped: Domain {}
+pub trait Stepped: Domain {
+    /// The seconds of a time's step, or 0 for a number.
+    #[doc(hidden)]
+    const STEP: u32 = 0;
+}
 
 #[diagnostic::do_not_recommend]
 impl<N: Numeric> Stepped for N {}

@@ -85,6 +85,12 @@ impl Breaks {
         let later = self.own.range(resources.low..).map(|(&resource, spans)| (resource, spans));
         later.take_while(move |&(resource, _)| resource <= resources.high)
     }
+
+    /// Where its data lie, which its clones share.
+    #[cfg(feature = "save")]
+    pub(super) fn addresses(&self) -> [usize; 2] {
+        [Arc::as_ptr(&self.common).addr(), Arc::as_ptr(&self.own).addr()]
+    }
 }
 
 fn with(spans: &[Span], more: Span) -> Arc<[Span]> {

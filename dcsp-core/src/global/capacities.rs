@@ -81,6 +81,18 @@ impl Capacities {
     pub(crate) fn of(&self, resource: Value) -> &[Step] {
         self.own.get(&resource).map_or(&self.usual, |steps| steps)
     }
+
+    /// The usual capacity, and the steps of the resources that have their own.
+    #[cfg(feature = "serde")]
+    pub(super) fn steps(&self) -> (i128, &BTreeMap<Value, Vec<Step>>) {
+        (self.usual[0].1, &self.own)
+    }
+
+    /// Where its data lie, which its clones share.
+    #[cfg(feature = "save")]
+    pub(super) fn addresses(&self) -> [usize; 2] {
+        [self.usual[0].1 as usize, Arc::as_ptr(&self.own).addr()]
+    }
 }
 
 fn amount(capacity: impl Numeric, resource: Option<Value>) -> Result<i128, Error> {

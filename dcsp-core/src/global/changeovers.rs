@@ -102,6 +102,28 @@ impl Changeovers {
         self.set(resource, Shift { start, ..self.shift(resource) })
     }
 
+    /// Says that a task which ends at `time` has left `resource` set up for `kind`, or at that place.
+    /// Use it as history leaves the model. If the resource is ready later already, nothing changes.
+    ///
+    /// # Errors
+    /// [`Error::BadData`] if there are kinds, and no such one.
+    pub fn carry_over(
+        &mut self,
+        resource: impl Domain,
+        time: impl Numeric,
+        kind: impl Domain,
+    ) -> Result<(), Error> {
+        let (resource, time) = (code(resource)?, code(time)?);
+        let start = match self.kinds() {
+            0 => Terminus { time, kind: usize::MAX },
+            _ => self.terminus(resource, time, code(kind)?)?,
+        };
+        if self.shift(resource).start.is_none_or(|known| known.time <= time) {
+            self.restart(resource, start);
+        }
+        Ok(())
+    }
+
     /// Says that after its last task, `resource` must be set up for `kind` by `time`, or be back at
     /// that place.
     ///
@@ -210,6 +232,12 @@ impl Changeovers {
         self.shifts.iter().map(|(&resource, &shift)| (resource, shift))
     }
 
+    /// As [`start_on`](Self::start_on), but the shift may be over by then.
+    pub(crate) fn restart(&mut self, resource: Value, start: Terminus) {
+        let shift = Shift { start: Some(start), ..self.shift(resource) };
+        Arc::make_mut(&mut self.shifts).insert(resource, shift);
+    }
+
     /// The number of a kind, or an error about its `owner`.
     pub(crate) fn row_of(
         &self,
@@ -238,6 +266,12 @@ impl Changeovers {
             }
         };
         Err(Error::bad_data(Some(owner(Some(resource))), field, fault))
+    }
+
+    /// Where its data lie, which its clones share.
+    #[cfg(feature = "save")]
+    pub(super) fn addresses(&self) -> [usize; 2] {
+        [Arc::as_ptr(&self.matrix).addr(), Arc::as_ptr(&self.shifts).addr()]
     }
 }
 

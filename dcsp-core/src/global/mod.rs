@@ -29,6 +29,8 @@ mod route_rule;
 mod shape;
 mod tracker;
 mod worksheet;
+#[cfg(feature = "serde")]
+mod written;
 
 pub use bound_store::BoundStore;
 pub use breaks::Breaks;
@@ -168,6 +170,14 @@ pub trait Global: Any + Debug + Send + Sync {
 
     /// Its role in a schedule, if it has one. The search on orders then keeps it by construction.
     fn resource(&self) -> Option<Resource<'_>> {
+        None
+    }
+
+    /// For a truth that the `known` operands, which are history or constants, break whatever the
+    /// others do: a truth that the others do not make it worse, and the degree of the breach.
+    ///
+    /// With `None`, the default, its [violation](Self::violation) is held to the least that it can be.
+    fn after_history(&self, operands: &[Term], known: &[Option<i128>]) -> Option<(Term, i128)> {
         None
     }
 

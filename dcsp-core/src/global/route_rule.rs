@@ -2,6 +2,7 @@
 
 use super::Changeovers;
 use crate::Value;
+use crate::saved::saved;
 use crate::values::Span;
 use std::collections::BTreeMap;
 
@@ -60,3 +61,8 @@ pub struct DriverBreak {
     /// How long it takes.
     pub length: i64,
 }
+
+saved!(RouteRule { travel, demand });
+saved!(RouteLimits, |it| { usual: it.usual, own as Vec<_>: Vec::from_iter(it.own.clone()) } => Self { usual, own: own.into_iter().collect() });
+saved!(Cargo { from_start, change });
+saved!(DriverBreak { starts, length });

@@ -32,6 +32,11 @@ pub trait AnyRecord: Any + Send + Sync + fmt::Debug {
     /// Its own variables and nested entities.
     fn parts(&self) -> Parts;
 
-    /// The way to one of its variables, such as `.cells[2][0]`.
-    fn path_to(&self, var: VarId) -> Option<String>;
+    /// The way to each of its variables, such as `.cells[2][0]`, or to the `only` one.
+    fn paths(&self, only: Option<VarId>) -> Vec<(VarId, String)>;
+
+    /// The way to one of them.
+    fn path_to(&self, var: VarId) -> Option<String> {
+        self.paths(Some(var)).pop().map(|(_, path)| path)
+    }
 }

@@ -10,6 +10,7 @@ use super::kind::EntityKind;
 use super::posting::{Poster, Rules};
 use super::registry::Registry;
 use super::schema::Schema;
+use super::timing::{Timing, When};
 use crate::handle::EntitySlot;
 use crate::{Builtin, Constraint, EntityId, Error, Value, VarId};
 use std::collections::BTreeSet;
@@ -76,7 +77,8 @@ impl<'a, C: Constraint + From<Builtin>> Batch<'a, C> {
         Ok(())
     }
 
-    pub(super) fn registry(&self) -> &Registry {
+    /// The entities as they are by now.
+    pub fn registry(&self) -> &Registry {
         self.poster.registry
     }
 
@@ -100,6 +102,11 @@ impl<'a, C: Constraint + From<Builtin>> Batch<'a, C> {
         let mut alike =
             record.key_hash().into_iter().flat_map(|hash| self.registry().with_key_hash(hash));
         alike.any(|other| other.id() != record.id() && record.has_key_of(other))
+    }
+
+    /// Gives a solver that has no entity yet its facts.
+    pub fn start_with(&mut self, facts: Facts) {
+        self.poster.registry.set_facts(facts);
     }
 }
 
@@ -148,6 +155,14 @@ impl<C: Constraint + From<Builtin>> EntityBuilder for Batch<'_, C> {
 
     fn record(&self, entity: EntityId) -> Result<&Shared, Error> {
         self.registry().record(entity)
+    }
+
+    fn set_time(&mut self, var: VarId, timing: Timing) -> Result<(), Error> {
+        self.poster.host.set_time(var, timing)
+    }
+
+    fn time_of(&self, var: VarId) -> Option<When> {
+        self.poster.host.time_of(var)
     }
 }
 

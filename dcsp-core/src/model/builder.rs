@@ -2,6 +2,7 @@
 
 use super::any_record::Shared;
 use super::facts::Facts;
+use super::timing::{Timing, When};
 use crate::values::ValueSet;
 use crate::{EntityId, Error, Stepped, Value, Values, VarId, VarType};
 
@@ -73,4 +74,10 @@ pub trait EntityBuilder {
 
     /// The latest record of an entity.
     fn record(&self, entity: EntityId) -> Result<&Shared, Error>;
+
+    /// Says when a variable happens.
+    fn set_time(&mut self, var: VarId, timing: Timing) -> Result<(), Error>;
+
+    /// When it does, if that was said.
+    fn time_of(&self, var: VarId) -> Option<When>;
 }

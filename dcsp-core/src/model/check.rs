@@ -100,6 +100,10 @@ impl<M: Rule<N>, const N: usize> Check<M, N> {
         Self { a: a.clone(), b: b.clone(), at, facts, both_orders: false }
     }
 
+    fn copy(&self) -> Self {
+        Self { a: self.a.clone(), b: self.b.clone(), facts: self.facts.clone(), ..*self }
+    }
+
     fn sorted_scope(&self) -> Vars {
         let mut vars = Vars::new();
         self.scope(&mut |var| vars.push(var));
@@ -149,10 +153,7 @@ impl<M: Rule<N>, const N: usize> Constraint for Check<M, N> {
             let swapped = both_orders.then(|| M::describe_swapped(a, b, *at, facts, describer));
             [M::describe(a, b, *at, facts, describer)].into_iter().chain(swapped).collect()
         })
-        .or_else(|| {
-            let copy = Self { both_orders: *both_orders, ..Self::new(a, b, *at, facts.clone()) };
-            Some(black_box(copy, declared))
-        })
+        .or_else(|| Some(black_box(self.copy(), declared)))
     }
 
     fn implies_all_different(&self) -> bool {
@@ -164,6 +165,10 @@ impl<M: Rule<N>, const N: usize> Constraint for Check<M, N> {
         let fits = self.at == swapped.at && self.sorted_scope() == swapped.sorted_scope();
         self.both_orders |= fits;
         fits
+    }
+
+    fn try_clone(&self) -> Option<Self> {
+        Some(self.copy())
     }
 }
 
@@ -198,6 +203,10 @@ impl<M: GroupRule<N>, const N: usize> GroupCheck<M, N> {
     pub fn new(member: &Arc<Record<M::Member>>, at: M::Indices, facts: M::Facts) -> Self {
         Self { members: vec![member.clone()], at, facts }
     }
+
+    fn copy(&self) -> Self {
+        Self { members: self.members.clone(), at: self.at, facts: self.facts.clone() }
+    }
 }
 
 impl<M: GroupRule<N>, const N: usize> Constraint for GroupCheck<M, N> {
@@ -221,8 +230,7 @@ impl<M: GroupRule<N>, const N: usize> Constraint for GroupCheck<M, N> {
     }
 
     fn describe(&self, declared: &dyn View) -> Option<Term> {
-        let copy = Self { members: self.members.clone(), at: self.at, facts: self.facts.clone() };
-        Some(black_box(copy, declared))
+        Some(black_box(self.copy(), declared))
     }
 
     fn join(&mut self, part: &Self) -> bool {
@@ -234,6 +242,10 @@ impl<M: GroupRule<N>, const N: usize> Constraint for GroupCheck<M, N> {
         let [leaver] = &part.members[..] else { return false };
         let position = self.members.iter().position(|member| Arc::ptr_eq(member, leaver));
         position.map(|position| self.members.swap_remove(position)).is_some()
+    }
+
+    fn try_clone(&self) -> Option<Self> {
+        Some(self.copy())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::access::Field;
 use super::builder::{EntityBuilder, VarSpec};
-use super::fields::Decided;
+use super::fields::{Decided, EachValue};
 use super::handles::{Handles, Visitor};
 use super::key::hash_of;
 use super::lookups::Picks;
@@ -218,6 +218,10 @@ impl<T, V: VarType> Handles for Choice<T, V> {
     }
 }
 
+fn code_of<T: Hash>(value: Option<&T>) -> Value {
+    value.map_or(UNPLACED, |value| Code::of(value).0)
+}
+
 macro_rules! choice_fields {
     ($($data:ty as $code:ty, unplaced: $unplaced:expr;)+) => {$(
         impl<T: Clone + Hash + 'static> Decided for Choice<T, $code> {
@@ -231,13 +235,16 @@ macro_rules! choice_fields {
                 data: &$data,
                 old: Option<&Self>,
             ) -> Result<Self, Error> {
-                let code = Option::<&T>::from(data).map_or(UNPLACED, |value| Code::of(value).0);
-                let var = builder.var(old.map(VarId::from), spec, Some(code))?;
+                let var = builder.var(old.map(VarId::from), spec, Some(code_of::<T>(data.into())))?;
                 Ok(Self { var: Var::from_id(var), options: options.clone() })
             }
 
             fn copy(data: &$data) -> $data {
                 data.clone()
+            }
+
+            fn each_value(&self, data: &$data, field: &'static str, visit: EachValue<'_>) {
+                visit(self.var.id(), Some(code_of::<T>(data.into())), field);
             }
 
             fn fill(&self, data: &mut $data, values: &impl Fn(VarId) -> Option<Value>) -> bool {

@@ -3,7 +3,7 @@
 //! A sum holds much for each member, so that it can prune and members can join. A soft rule that
 //! lists its group needs neither, and a long horizon brings millions of such members.
 
-use crate::constraint::{Assignment, Scope, View};
+use crate::constraint::{Assignment, Scope, View, by_cloning};
 use crate::expression::{Evaluation, Term};
 use crate::{Builtin, Constraint};
 use std::any::Any;
@@ -28,9 +28,12 @@ pub fn compact<C: Any>(mut rule: C, context: Context<'_>) -> C {
     rule
 }
 
+#[derive(Clone)]
 struct Described(Term);
 
 impl Constraint for Described {
+    by_cloning!();
+
     fn scope(&self, scope: &mut impl Scope) {
         scope.add_all(self.0.variables());
     }

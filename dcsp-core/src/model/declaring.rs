@@ -3,6 +3,7 @@
 use super::any_record::{AnyRecord, Shared};
 use super::builder::EntityBuilder;
 use super::built::Built;
+use super::codecs::{EntityCodec, FactsCodec, Stored};
 use super::compact::Context;
 use super::entity::Record;
 use super::facts::Facts;
@@ -33,6 +34,16 @@ impl<C: 'static> Schema<C> {
     /// Takes in the rules of `E`.
     pub fn hold<E: Model>(&mut self, lift: fn(E::Constraint) -> C) {
         self.absorb(Schema::of::<E>(), lift);
+    }
+
+    /// Notes how an `E` is saved.
+    pub fn kind<E: EntityKind>(&mut self, codec: Option<EntityCodec>) {
+        self.kinds.push(Stored { name: E::NAME, of_type: TypeId::of::<E>(), codec });
+    }
+
+    /// Notes how facts of the type `F` are saved.
+    pub fn facts<F: Any>(&mut self, name: &'static str, codec: Option<FactsCodec>) {
+        self.facts.push(Stored { name, of_type: TypeId::of::<F>(), codec });
     }
 
     /// Declares a rule on each entity.
@@ -169,7 +180,7 @@ fn binary<A: EntityKind, B: EntityKind, C: 'static>(build: Binary<A, B, C>) -> B
     Build::Each(Box::new(move |a, b, facts, emit| build(&typed(a), &typed(b), facts, emit)))
 }
 
-fn of_kind<E: EntityKind>(record: &dyn AnyRecord) -> &Record<E> {
+pub(super) fn of_kind<E: EntityKind>(record: &dyn AnyRecord) -> &Record<E> {
     record.of_kind().expect(OF_ITS_KIND)
 }
 

@@ -2,7 +2,7 @@
 
 use super::any_record::AnyRecord;
 use super::builder::EntityBuilder;
-use super::handles::{EachVar, Handles, Parts, PathTo, Visitor};
+use super::handles::{EachVar, Handles, Parts, Paths, Visitor};
 use super::key::hash_of;
 use super::kind::EntityKind;
 use crate::builtin::{all_of, any_of};
@@ -193,9 +193,9 @@ impl<E: EntityKind> AnyRecord for Record<E> {
         parts
     }
 
-    fn path_to(&self, var: VarId) -> Option<String> {
-        let mut search = PathTo { var, path: None };
-        visit_whole(self, &mut search);
-        search.path
+    fn paths(&self, only: Option<VarId>) -> Vec<(VarId, String)> {
+        let mut paths = Paths { only, ..Paths::default() };
+        visit_whole(self, &mut paths);
+        paths.found
     }
 }

@@ -33,11 +33,14 @@ impl Facts {
         self.shared().expect("a rule's facts are looked for before it is built")
     }
 
-    pub(super) fn has(&self, of_type: TypeId) -> bool {
+    /// Whether there are any of that type.
+    pub fn has(&self, of_type: TypeId) -> bool {
         self.values.iter().any(|facts| (**facts).type_id() == of_type)
     }
 
-    pub(super) fn with<F: Any + Send + Sync>(&self, facts: F) -> Self {
+    /// The same, with `facts` in place of any of their type.
+    #[must_use]
+    pub fn with<F: Any + Send + Sync>(&self, facts: F) -> Self {
         let others = self.values.iter().filter(|other| !other.is::<F>()).cloned();
         Self { values: others.chain([Arc::new(facts) as _]).collect(), columns: Arc::default() }
     }

@@ -9,6 +9,9 @@ use crate::{Domain, Error, Value, Var, VarId, VarType};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+/// Hears of a variable, the code of its value in a struct, and its field as in `Nurse.days`.
+pub type EachValue<'a> = &'a mut dyn FnMut(VarId, Option<Value>, &'static str);
+
 /// The handles of a field that the solver decides: a variable, a nested entity, or a list of those.
 pub trait Decided: Handles + Clone {
     /// The type of the field.
@@ -42,10 +45,14 @@ pub trait Decided: Handles + Clone {
     /// A clone of the field.
     fn copy(data: &Self::Data) -> Self::Data;
 
-    /// Whether the two differ in the values of their variables at most.
-    fn same(_data: &Self::Data, _other: &Self::Data) -> bool {
+    /// Whether the two differ in the values of their variables at most. Data that cannot be
+    /// compared counts as `if_unknown`.
+    fn same(_data: &Self::Data, _other: &Self::Data, _if_unknown: bool) -> bool {
         true
     }
+
+    /// Lists the values in the `field`.
+    fn each_value(&self, data: &Self::Data, field: &'static str, visit: EachValue<'_>);
 
     /// Writes the values that there are into the field, and says whether all were there.
     fn fill(&self, data: &mut Self::Data, values: &impl Fn(VarId) -> Option<Value>) -> bool;
@@ -83,6 +90,10 @@ impl<T: VarType + Clone> Decided for Var<T> {
         T::Placed::decode(values.value(self.id()))
             .expect("`Domain::decode` undoes `Domain::encode`")
     }
+
+    fn each_value(&self, data: &T, field: &'static str, visit: EachValue<'_>) {
+        visit(self.id(), data.to_value(), field);
+    }
 }
 
 impl<E: EntityKind> Decided for Entity<E> {
@@ -99,7 +110,7 @@ impl<E: EntityKind> Decided for Entity<E> {
         match old {
             Some(old)
                 if !builder.is_outdated(old.into())
-                    && E::same_data(&record_of(builder, old)?.data, data) =>
+                    && E::same_data(&record_of(builder, old)?.data, data, false) =>
             {
                 Ok(old.clone())
             }
@@ -137,8 +148,12 @@ impl<E: EntityKind> Decided for Entity<E> {
         E::copy_of(data)
     }
 
-    fn same(data: &E, other: &E) -> bool {
-        E::same_data(data, other)
+    fn same(data: &E, other: &E, if_unknown: bool) -> bool {
+        E::same_data(data, other, if_unknown)
+    }
+
+    fn each_value(&self, data: &E, _: &'static str, visit: EachValue<'_>) {
+        E::each_value(data, self, visit);
     }
 
     #[inline]
@@ -184,8 +199,13 @@ macro_rules! lists {
                 $collect(data.iter().map(H::copy))
             }
 
-            fn same(data: &$data, other: &$data) -> bool {
-                data.len() == other.len() && data.iter().zip(other).all(|(a, b)| H::same(a, b))
+            fn same(data: &$data, other: &$data, if_unknown: bool) -> bool {
+                data.len() == other.len()
+                    && data.iter().zip(other).all(|(a, b)| H::same(a, b, if_unknown))
+            }
+
+            fn each_value(&self, data: &$data, field: &'static str, visit: EachValue<'_>) {
+                self.iter().zip(data).for_each(|(item, data)| item.each_value(data, field, visit));
             }
 
             #[inline]

@@ -134,31 +134,39 @@ impl Visitor for Parts {
     }
 }
 
-/// Finds the way to one variable, such as `.cells[2][0]`.
-pub(super) struct PathTo {
-    pub var: VarId,
-    pub path: Option<String>,
+/// Lists the way to a variable, such as `.cells[2][0]`, or to each.
+#[derive(Default)]
+pub(super) struct Paths {
+    pub only: Option<VarId>,
+    pub found: Vec<(VarId, String)>,
+    /// The fields and the positions that lead here.
+    pub here: Vec<(&'static str, Option<usize>)>,
 }
 
-impl PathTo {
-    fn descend(&mut self, step: fmt::Arguments<'_>, inner: &impl Handles) {
-        if self.path.is_none() {
-            inner.visit(self);
-            self.path = self.path.take().map(|rest| format!("{step}{rest}"));
-        }
+impl Paths {
+    fn descend(&mut self, step: (&'static str, Option<usize>), inner: &impl Handles) {
+        self.here.push(step);
+        inner.visit(self);
+        self.here.pop();
     }
 }
 
-impl Visitor for PathTo {
+impl Visitor for Paths {
     fn var(&mut self, var: VarId, _optional: bool) {
-        self.path = (var == self.var).then(String::new);
+        if self.only.is_none_or(|only| only == var) {
+            let steps = self.here.iter().map(|step| match step {
+                (_, Some(index)) => format!("[{index}]"),
+                (name, None) => format!(".{name}"),
+            });
+            self.found.push((var, steps.collect()));
+        }
     }
 
     fn field(&mut self, name: &'static str, field: &impl Handles) {
-        self.descend(format_args!(".{name}"), field);
+        self.descend((name, None), field);
     }
 
     fn item(&mut self, index: usize, item: &impl Handles) {
-        self.descend(format_args!("[{index}]"), item);
+        self.descend(("", Some(index)), item);
     }
 }

@@ -1,6 +1,7 @@
 //! What entities need of the problem that they live in.
 
 use super::builder::VarSpec;
+use super::timing::{Timing, When};
 use crate::expression::Term;
 use crate::network::{Name, Network};
 use crate::{ConstraintId, Error, Penalty, Value, VarId};
@@ -43,4 +44,10 @@ pub trait Host<C> {
 
     /// Takes the members of `part` out of a constraint.
     fn leave(&mut self, whole: ConstraintId, part: C) -> Result<(), Error>;
+
+    /// Says when a variable happens.
+    fn set_time(&mut self, var: VarId, timing: Timing) -> Result<(), Error>;
+
+    /// When it does, if that was said.
+    fn time_of(&self, var: VarId) -> Option<When>;
 }

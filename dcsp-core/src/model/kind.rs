@@ -1,6 +1,7 @@
 //! The traits that `#[derive(Model)]` implements.
 
 use super::builder::EntityBuilder;
+use super::fields::EachValue;
 use super::handles::Visitor;
 use super::schema::Schema;
 use crate::{Builtin, Constraint, Error, Value, VarId};
@@ -51,9 +52,14 @@ pub trait EntityKind: Model + Send + Sync + Sized {
     #[doc(hidden)]
     fn copy_of(this: &Self) -> Self;
 
-    /// Whether the two are known to differ in the values of their variables at most.
+    /// Whether the two differ in the values of their variables at most. A field that cannot be
+    /// compared counts as `if_unknown`.
     #[doc(hidden)]
-    fn same_data(this: &Self, other: &Self) -> bool;
+    fn same_data(this: &Self, other: &Self, if_unknown: bool) -> bool;
+
+    /// Lists the values in the variable fields.
+    #[doc(hidden)]
+    fn each_value(this: &Self, vars: &Self::Vars, visit: EachValue<'_>);
 
     /// Makes the variables, reusing those of `old`.
     #[doc(hidden)]

@@ -12,6 +12,7 @@ mod builder;
 mod built;
 mod check;
 mod choice;
+mod codecs;
 mod compact;
 mod declaring;
 mod description;
@@ -33,18 +34,22 @@ mod renewal;
 mod schema;
 mod sync;
 mod table;
+mod timing;
 
 pub use any_record::{AnyRecord, Shared};
 pub use batch::Batch;
 pub use builder::VarSpec;
 pub use choice::{Choice, Code};
+pub use codecs::{EntityCodec, FactsCodec, Stored};
 pub use entity::{Entity, Record};
+pub use facts::Facts;
 pub use host::Host;
 pub use key::AsKey;
 pub use kind::{EntityKind, Holds, Keyed, Model};
 pub use registry::{Mark, Registry};
 pub use schema::Schema;
-pub use sync::Synced;
+pub use sync::{Synced, Valued};
+pub use timing::{Timing, When};
 
 /// What generated code names. None of it is a supported API.
 #[doc(hidden)]
@@ -54,16 +59,18 @@ pub mod __private {
     pub use super::built::{Built, Objective};
     pub use super::check::{Check, GroupCheck, GroupRule, Rule};
     pub use super::choice::Options;
+    pub use super::codecs::Serde;
     pub use super::compact::compact;
     pub use super::description::{Describer, Leaf, Operator, Part, Row, TypeOf, Variables};
     pub use super::entity::{Record, placed_as_a_whole, visit_whole, whole};
     pub use super::facts::Facts;
-    pub use super::fields::Decided;
+    pub use super::fields::{Decided, EachValue};
     pub use super::handles::{Handles, PlainData, Visitor};
     pub use super::helpers::*;
     pub use super::key::Key;
     pub use super::lookups::{Lookups, entry};
     pub use super::probes::{LookUp, Probe, traits as probes};
     pub use super::schema::Schema;
+    pub use super::timing::{Timing, dated};
     pub use crate::forward_constraint;
 }

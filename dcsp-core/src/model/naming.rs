@@ -29,4 +29,18 @@ impl Registry {
         let outermost = self.owners(var.slot()).last()?;
         Some(outermost.label() + &outermost.path_to(var)?)
     }
+
+    /// What tells an entity's rule from others of its name on the same variable, without a label: the
+    /// first variable of each subject, or the key of its group.
+    pub fn whose(&self, constraint: ConstraintSlot) -> (Vec<VarId>, Option<String>) {
+        let Some(Subjects::Entities { entities, .. }) = self.subjects_of(constraint) else {
+            return (Vec::new(), self.about(constraint));
+        };
+        let first = |&entity: &_| {
+            let mut first = None;
+            self.record_at(entity).each_var(&mut |var| first = first.or(Some(var)));
+            first
+        };
+        (entities.iter().dedup().filter_map(first).collect(), None)
+    }
 }

@@ -11,6 +11,10 @@ use std::ops::Deref;
 
 /// The traits without their names, which would hide a user's.
 pub mod traits {
+    pub use crate::model::codecs::NoSerde as _;
+    #[cfg(feature = "save")]
+    pub use crate::model::codecs::{ByEntitySerde as _, ByFactsSerde as _};
+
     pub use super::{ByDebug as _, ByDisplay as _, Textless as _};
     pub use super::{ByEquality as _, Incomparable as _};
     pub use super::{ByKey as _, ByPlace as _, NoTable as _};
@@ -58,10 +62,10 @@ probes! {
     }
     Textless[] for Probe<'_, T>, [T: ?Sized] [fn probe_text(&self) -> Option<String>] { None }
 
-    ByEquality[T] for &Probe<'_, T>, [T: PartialEq] [fn probe_equals(&self, other: &T) -> bool] {
+    ByEquality[T] for &Probe<'_, T>, [T: PartialEq] [fn probe_equals(&self, other: &T, _if_unknown: bool) -> bool] {
         self.0 == other
     }
-    Incomparable[T] for Probe<'_, T>, [T] [fn probe_equals(&self, _other: &T) -> bool] { false }
+    Incomparable[T] for Probe<'_, T>, [T] [fn probe_equals(&self, _other: &T, if_unknown: bool) -> bool] { if_unknown }
 
     ByPlace[L] for &Probe<'_, (&L, usize)>, [L: Table<Key = Position, Entry: PartialEq>]
     [fn probe_same_entry(&self, other: &L) -> bool] {

@@ -3,6 +3,7 @@
 use super::any_record::{AnyRecord, Shared};
 use super::builder::EntityBuilder;
 use super::built::Built;
+use super::codecs::{EntityCodec, FactsCodec, Stored};
 use super::compact::Context;
 use super::facts::Facts;
 use super::key::Key;
@@ -175,15 +176,21 @@ impl<C> Declaration<C> {
 pub struct Schema<C> {
     model: TypeId,
     pub(super) rules: Vec<Declaration<C>>,
+    /// The kinds of entity. One may be listed twice.
+    pub kinds: Vec<Stored<EntityCodec>>,
+    /// The types of facts, likewise.
+    pub facts: Vec<Stored<FactsCodec>>,
 }
 
 impl<C: 'static> Schema<C> {
     pub(super) fn empty(model: TypeId) -> Self {
-        Self { model, rules: Vec::new() }
+        Self { model, rules: Vec::new(), kinds: Vec::new(), facts: Vec::new() }
     }
 
     /// Takes in the rules of `held`, but none that came in through another held model.
     pub(super) fn absorb<H: 'static>(&mut self, held: Schema<H>, lift: fn(H) -> C) {
+        self.kinds.extend(held.kinds);
+        self.facts.extend(held.facts);
         let known: Vec<TypeId> = self.rules.iter().map(|rule| rule.origin).collect();
         let held = held.rules.into_iter().filter(|rule| !known.contains(&rule.origin));
         self.rules.extend(held.map(

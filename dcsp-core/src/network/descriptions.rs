@@ -17,7 +17,7 @@ struct Description {
 }
 
 /// For each constraint that has been asked, its answer.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Descriptions(RefCell<Vec<Option<Description>>>);
 
 impl Descriptions {

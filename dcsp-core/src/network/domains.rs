@@ -61,7 +61,7 @@ impl Declared {
 }
 
 /// The numberings in use, by their values.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Universes {
     known: FxHashMap<ValueSet, Numbering>,
     made: u64,

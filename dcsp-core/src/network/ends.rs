@@ -44,7 +44,7 @@ impl Member {
 
 pub(super) type Members = SmallVec<[Member; 2]>;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Adjacency {
     pub links: Vec<Link>,
     /// The first is held in place: a change often adds just one, to a variable that had none.

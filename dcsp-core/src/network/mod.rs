@@ -60,6 +60,31 @@ impl<C: Constraint> Default for Network<C> {
     }
 }
 
+impl<C: Constraint> Network<C> {
+    /// A copy in which the handles so far stay valid, or else a constraint that has none.
+    pub fn fork(&self) -> Result<Self, ConstraintSlot> {
+        let mut lost = None;
+        let constraints = self.constraints.fork(|key, posted| {
+            let Posted { constraint, name, members, form, is_soft } = posted;
+            let copy = constraint.try_clone();
+            lost = lost.or(copy.is_none().then_some(ConstraintId(key).slot()));
+            let (name, members) = (name.clone(), members.clone());
+            Some(Posted { constraint: copy?, name, members, form: *form, is_soft: *is_soft })
+        });
+        lost.map_or(Ok(()), Err)?;
+        Ok(Self {
+            owner: self.owner,
+            vars: self.vars.fork(|_, declared| Some(declared.clone())),
+            adjacency: self.adjacency.clone(),
+            soft_watches: self.soft_watches.clone(),
+            constraints,
+            descriptions: self.descriptions.clone(),
+            universes: self.universes.clone(),
+            tables: self.tables.clone(),
+        })
+    }
+}
+
 /// Variables. A removal is in two steps, as in [`Slots`].
 impl<C: Constraint> Network<C> {
     /// The id that this network's handles carry.
@@ -167,6 +192,12 @@ impl<C: Constraint> Network<C> {
         self.post(Posted { constraint, name, members, form: Form::Plain, is_soft: true })
     }
 
+    /// Puts another rule on the same one variable in the place of that in `slot`, which it returns.
+    pub fn replace_unary(&mut self, slot: ConstraintSlot, constraint: C) -> C {
+        self.descriptions.forget(slot);
+        std::mem::replace(self.constraint_mut(slot), constraint)
+    }
+
     /// Makes a constraint soft or hard.
     pub fn set_soft(&mut self, slot: ConstraintSlot, is_soft: bool) {
         self.detach(slot);
@@ -261,6 +292,11 @@ impl<C: Constraint> Network<C> {
             .iter()
             .filter(|(_, posted)| !posted.is_soft)
             .map(|(key, _)| ConstraintId(key))
+    }
+
+    /// All constraints, hard and soft.
+    pub fn all_constraints(&self) -> impl Iterator<Item = ConstraintId> {
+        self.constraints.iter().map(|(key, _)| ConstraintId(key))
     }
 
     /// The number of constraints, hard and soft.

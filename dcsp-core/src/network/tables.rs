@@ -85,7 +85,7 @@ struct Summary {
 type Content = ([u64; 2], Arc<PairTable>);
 
 /// The tables of all compiled constraints.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Tables {
     tables: Vec<Arc<PairTable>>,
     /// The same side by side, so that a search finds a row without following a pointer.

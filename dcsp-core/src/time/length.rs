@@ -63,7 +63,9 @@ impl<const STEP: u32> Domain for Length<STEP> {
     }
 }
 
-impl<const STEP: u32> Stepped for Length<STEP> {}
+impl<const STEP: u32> Stepped for Length<STEP> {
+    const STEP: u32 = STEP;
+}
 
 impl<const STEP: u32> Add for Length<STEP> {
     type Output = Self;
@@ -109,5 +111,24 @@ impl<const STEP: u32> fmt::Display for Length<STEP> {
 impl<const STEP: u32> fmt::Debug for Length<STEP> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
+    }
+}
+
+/// As its seconds.
+#[cfg(feature = "serde")]
+impl<const STEP: u32> serde::Serialize for Length<STEP> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let seconds = self.0.checked_mul(STEP.into());
+        seconds
+            .ok_or_else(|| serde::ser::Error::custom(Error::ValueOutOfRange))?
+            .serialize(serializer)
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de, const STEP: u32> serde::Deserialize<'de> for Length<STEP> {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let steps = steps::count(i128::from(i64::deserialize(deserializer)?) * 1_000_000_000, STEP);
+        steps.map(Self).map_err(|unfit| serde::de::Error::custom(unfit.error()))
     }
 }

@@ -78,7 +78,9 @@ impl<T: PointInTime, const STEP: u32> Domain for Time<T, STEP> {
     }
 }
 
-impl<T: PointInTime, const STEP: u32> Stepped for Time<T, STEP> {}
+impl<T: PointInTime, const STEP: u32> Stepped for Time<T, STEP> {
+    const STEP: u32 = STEP;
+}
 
 /// The type of the length of a task that starts at an `S`: any number for a number, and a [`Length`]
 /// of the same step for a [`Time`].
@@ -170,5 +172,20 @@ impl<T, const STEP: u32> Ord for Time<T, STEP> {
 impl<T, const STEP: u32> Hash for Time<T, STEP> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.steps.hash(state);
+    }
+}
+
+/// As the seconds since 1970, or since midnight, so that the step may change.
+#[cfg(feature = "serde")]
+impl<T: PointInTime, const STEP: u32> serde::Serialize for Time<T, STEP> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Length::<STEP>::of_steps(self.steps).serialize(serializer)
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de, T: PointInTime, const STEP: u32> serde::Deserialize<'de> for Time<T, STEP> {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Length::<STEP>::deserialize(deserializer).map(|since| Self::of_steps(since.steps()))
     }
 }

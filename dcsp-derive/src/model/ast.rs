@@ -15,6 +15,8 @@ pub struct Model<'a> {
     pub facts: Option<Type>,
     /// What it costs to leave the whole entity out.
     pub unplaced_cost: Option<Expr>,
+    /// When its variables happen, unless they say so themselves.
+    pub time: Option<Expr>,
     pub fields: Vec<Field<'a>>,
     pub rules: Vec<Rule>,
 }
@@ -51,6 +53,9 @@ pub struct VarOptions {
     pub move_cost: Option<Expr>,
     pub shift_cost: Option<Expr>,
     pub unplaced_cost: Option<Expr>,
+    pub time: Option<Expr>,
+    /// The time of a list's first item.
+    pub since: Option<Expr>,
     /// They could not be read to the end, so what they lack is no further error.
     pub is_cut_short: bool,
 }

@@ -98,6 +98,13 @@ fn var(field: &Field<'_>, options: &VarOptions, is_optional: bool, errors: &mut 
     if let (Some(cost), Some(_)) = (&options.shift_cost, &options.one_of) {
         errors.at(cost, "the options of a `one_of` have no distance; use `move_cost`");
     }
+    match (&options.since, &options.time) {
+        (Some(since), _) if field.depth() == 0 => {
+            errors.at(since, "`since` dates the items of a list; for one value write `time`");
+        }
+        (Some(_), Some(time)) => errors.at(time, "`since` gives the times already; remove one"),
+        _ => {}
+    }
     if let Some(definition) = &options.defined_as {
         if field.depth() > 0 || field.optional().is_some() && !is_optional || field.is_choice() {
             errors.at(definition, "a defined field is one value: no list, `Option` or `one_of`");

@@ -130,6 +130,10 @@ impl Constraint for Rule {
         self.holds(|var| values.value(var))
     }
 
+    fn try_clone(&self) -> Option<Self> {
+        Some(self.clone())
+    }
+
     fn relation(&self) -> Option<Relation> {
         matches!(self.test, Test::Random { compiled: true, .. }).then(Relation::unkeyed)
     }

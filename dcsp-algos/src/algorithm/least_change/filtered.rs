@@ -13,7 +13,7 @@ use crate::search::{Refutation, Search, Verdict};
 use dcsp_core::{Constraint, Interrupt};
 
 /// [`LeastChange`] with a [`Filter`] of your own. [`LeastChange::with_filter`] makes it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Filtered<F> {
     least_change: LeastChange,
     local_changes: LocalChanges<F>,
@@ -36,8 +36,13 @@ impl LeastChange {
 }
 
 impl<F: Filter> Solve for Filtered<F> {
-    const METHOD: &'static str = LeastChange::METHOD;
-    const LOWERS_COST: bool = true;
+    fn first_method(&self) -> &'static str {
+        self.least_change.first_method()
+    }
+
+    fn lowers_cost(&self) -> bool {
+        true
+    }
 
     fn solve<C: Constraint>(&mut self, search: &mut Search<'_, C>) -> Result<Verdict, Interrupt> {
         let (local_changes, appetite) = (&mut self.local_changes, Appetite::default());

@@ -61,9 +61,21 @@ pub struct LeastChange {
     setback: u64,
 }
 
+/// A clone has learned nothing yet.
+impl Clone for LeastChange {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
 impl Solve for LeastChange {
-    const METHOD: &'static str = Deepening::NAME;
-    const LOWERS_COST: bool = true;
+    fn first_method(&self) -> &'static str {
+        Deepening::NAME
+    }
+
+    fn lowers_cost(&self) -> bool {
+        true
+    }
 
     #[inline]
     fn solve<C: Constraint>(&mut self, search: &mut Search<'_, C>) -> Result<Verdict, Interrupt> {

@@ -1,7 +1,8 @@
 //! The learner alone, on random terms of every operator, against brute force.
 
 use super::{Learner, Strategy, Subsets};
-use crate::budget::{Budget, CancelHandle};
+use crate::budget::Budget;
+use crate::cancel::CancelHandle;
 use crate::engine::goal::Goal;
 use crate::engine::local_search::tests::random::{Domains, Generator};
 use crate::engine::source::Answer;

@@ -123,7 +123,9 @@ impl Pairwise {
         if others > goal.seeds.iter().map(|&var| network.links(var).len()).sum() {
             return Ok(false);
         }
-        (self.is_started, self.bump) = (true, self.bump.max(1.0));
+        // An earlier start may have been stopped half way.
+        self.reset();
+        self.bump = self.bump.max(1.0);
         (self.restart, self.until_restart) = (FIRST_RESTART, FIRST_RESTART);
         self.graph.reload(source);
         for &var in &goal.seeds {
@@ -137,6 +139,7 @@ impl Pairwise {
             }
         }
         self.domains.follow(&self.graph);
+        self.is_started = true;
         Ok(true)
     }
 

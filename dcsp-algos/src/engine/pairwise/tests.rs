@@ -1,7 +1,8 @@
 //! The search alone, on random tables, against brute force.
 
 use super::Pairwise;
-use crate::budget::{Budget, CancelHandle};
+use crate::budget::Budget;
+use crate::cancel::CancelHandle;
 use crate::engine::goal::Goal;
 use crate::engine::source::{Finding, ProblemSource};
 use crate::problem::Problem;

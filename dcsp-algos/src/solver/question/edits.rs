@@ -5,6 +5,7 @@ use crate::algorithm::Algorithm;
 use crate::problem::Problem;
 use crate::solver::Solver;
 use crate::state::var_state::VarState;
+use dcsp_core::model::Valued;
 use dcsp_core::{Constraint, Error, Model, Value, Var, VarId, VarSlot, VarType};
 
 /// New values for some variables, to [`check`](Solver::check) or to [`apply`](Solver::apply).
@@ -12,7 +13,7 @@ use dcsp_core::{Constraint, Error, Model, Value, Var, VarId, VarSlot, VarType};
 #[must_use]
 pub struct Edits {
     /// `None` stands for a value that has no code.
-    values: Vec<(VarId, Option<Value>)>,
+    values: Valued,
 }
 
 impl Edits {
@@ -31,7 +32,11 @@ impl Edits {
         self
     }
 
-    pub(super) fn checked<C: Constraint>(
+    pub(in crate::solver) fn of_codes(values: Valued) -> Self {
+        Self { values }
+    }
+
+    pub(in crate::solver) fn checked<C: Constraint>(
         &self,
         problem: &Problem<C>,
     ) -> Result<Vec<(VarSlot, Value)>, Error> {
@@ -58,12 +63,21 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// If a handle is stale or foreign, or a value is out of range.
     pub fn apply(&mut self, edits: &Edits) -> Result<(), Error> {
         let edits = edits.checked(self.intact()?)?;
-        self.change(|problem| {
-            problem.with_consequences(edits).into_iter().try_for_each(|(var, value)| {
-                problem.edit_state(problem.network().var_id(var), |state| {
-                    *state = VarState { current: Some(value), ..*state }.rebased();
-                })
-            })
+        self.change(|problem| problem.write_values(edits, VarState::rebased))
+    }
+
+    /// Makes the edits and [pins](Self::pin) them, but leaves the published plan as it is. They count
+    /// as moves from that, or from the last plan, and the next solve repairs what they break.
+    ///
+    /// # Errors
+    /// As [`apply`](Self::apply).
+    pub fn amend(&mut self, edits: &Edits) -> Result<(), Error> {
+        let edits = edits.checked(self.intact()?)?;
+        self.atomically(|solver| {
+            for &(var, value) in &edits {
+                solver.replace_pin(solver.problem.network().var_id(var), Some(value))?;
+            }
+            solver.change(|problem| problem.write_values(edits, |state| state))
         })
     }
 }

@@ -92,13 +92,18 @@ impl<'s, M: Model, A: Algorithm> Inquiry<'s, M, A> {
 
     /// Adds the rule that a variable has this value.
     pub fn require(&mut self, var: VarId, value: Value) -> Result<ConstraintId, Error> {
-        self.trial.add("the question", Builtin::from(has(var, value)))
+        self.assume("the question", has(var, value))
+    }
+
+    pub fn assume(&mut self, name: &'static str, truth: Term) -> Result<ConstraintId, Error> {
+        let premise = self.trial.add(name, Builtin::from(truth))?;
+        self.trial.problem.note_premise(premise);
+        Ok(premise)
     }
 
     fn budget_left(&self) -> Budget {
         let whole = self.trial.budget.repair_effort(self.repair_effort);
-        let time = whole.time.map(|limit| limit.saturating_sub(self.started.elapsed()));
-        Budget { time, work: whole.work.saturating_sub(self.work), ..whole }
+        whole.less(self.started.elapsed(), self.work)
     }
 }
 

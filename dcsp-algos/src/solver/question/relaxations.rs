@@ -172,7 +172,7 @@ impl<M: Model, A: Algorithm> Diagnosis<'_, M, A> {
             let rule = match culprit.cause() {
                 Cause::Constraint(rule) => rule,
                 Cause::Pin(var) => self.inquiry.problem().pin_of(var)?,
-                Cause::EmptyDomain(_) | Cause::Domain(_) => return None,
+                _ => return None,
             };
             self.sets.prices.push((self.price)(culprit)?.max(1).into());
             self.rules.push((rule, culprit.clone()));

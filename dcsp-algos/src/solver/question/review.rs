@@ -21,12 +21,20 @@ pub struct Review {
     pub score: Score,
     /// How much more each soft rule costs than before the edits; less is negative.
     pub penalties: Penalties,
+    /// The number of variables that have no value, and so break nothing. Before any plan, that is
+    /// all but the edited ones.
+    pub unplanned: usize,
 }
 
 impl Review {
     /// Whether no hard rule is broken.
     pub fn is_valid(&self) -> bool {
         self.broken.is_empty()
+    }
+
+    /// Whether every variable has a value, so that the whole plan was checked.
+    pub fn is_complete(&self) -> bool {
+        self.unplanned == 0
     }
 }
 
@@ -110,5 +118,6 @@ fn review<C: Constraint>(
     let shifts: i128 =
         moved.filter_map(|var| Some(vars.get(var).shift_cost_at(vars.current(var)?))).sum();
     let moves = Score::of(costs.move_level, i128::from(vars.cost) + shifts);
-    Ok(Review { broken, score: penalties_before + penalties.total() + moves, penalties })
+    let score = penalties_before + penalties.total() + moves;
+    Ok(Review { broken, score, penalties, unplanned: vars.open.len() - outside.len() })
 }

@@ -11,7 +11,7 @@ use dcsp_core::builtin::Comparison;
 use dcsp_core::expression::Term;
 use dcsp_core::model::{Entity, EntityKind, Holds};
 use dcsp_core::values::ValueSet;
-use dcsp_core::{Builtin, Constraint, Error, Model, Value, Values, Var, VarId, VarType};
+use dcsp_core::{Constraint, Error, Model, Value, Values, Var, VarId, VarType};
 use itertools::Itertools;
 use std::borrow::Borrow;
 
@@ -109,7 +109,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         let (vars, count) = (vec![var.id()], slots.len());
         let wanted = Wanted { vars, count, unlike: Unlike::Slots(slots), margin: None };
         let mut inquiry = Inquiry::begin(self)?.in_haste(&wanted.vars);
-        inquiry.trial.add("the slots", Builtin::from(Term::Variable(var.id()).is_in(all)))?;
+        inquiry.assume("the slots", Term::Variable(var.id()).is_in(all))?;
         inquiry.cheapest(&wanted, |plan| plan.value(var))
     }
 
@@ -264,7 +264,7 @@ impl<M: Model, A: Algorithm> Inquiry<'_, M, A> {
                 options.truncate(within);
                 break;
             }
-            self.trial.add("another plan", Builtin::from(another))?;
+            self.assume("another plan", another)?;
         }
         Ok(Suggestions { options, proved })
     }

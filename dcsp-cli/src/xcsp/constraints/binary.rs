@@ -1,21 +1,18 @@
 //! The formulas that most requests and most large models consist of, read without building terms:
 //! `ne(x,3)`, `lt(x,y)`, `le(add(x,5),y)` and `gt(dist(x,y),2)`.
 
-use crate::model::Names;
 use crate::xcsp::expression::comparison;
 use crate::xcsp::values::{integer, is_numeric};
+use dcsp::named::Names;
+use dcsp::named::Variable;
 use dcsp::{Builtin, Var};
 
 /// `None` for any other formula, and for one that is wrong: the general reader says how.
 pub fn read(text: &str, names: &Names) -> Option<Builtin> {
     let (name, left, right) = call(text.trim_ascii())?;
     let how = comparison(name)?;
-    let variable = |word: &str| -> Option<Var<i64>> {
-        names
-            .variable(word)
-            .filter(|variable| variable.symbols.is_none())
-            .map(|variable| variable.var)
-    };
+    let variable =
+        |word: &str| -> Option<Var<i64>> { names.variable(word).and_then(Variable::integer) };
     let constant = |word: &str| is_numeric(word).then(|| integer(word).ok()).flatten();
     let left = match call(left) {
         Some(("dist", x, y)) => {

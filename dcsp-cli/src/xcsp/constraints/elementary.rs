@@ -43,8 +43,8 @@ pub fn instantiation(reader: &mut Reader, element: Element) -> Result<Builtin> {
         let values = items(text)?;
         ensure_length(part, values.len(), list.len())?;
         let given = list.iter().zip(values).filter(|&(_, value)| value != "*");
-        let rules = given
-            .map(|(&item, value)| equals(reader, item, constant(value, &reader.names.symbols)?));
+        let rules =
+            given.map(|(&item, value)| equals(reader, item, constant(value, reader.names)?));
         Ok(conjunction(rules.collect::<Result<Vec<_>>>()?))
     })
 }

@@ -6,7 +6,7 @@ use crate::limits;
 use crate::xcsp::element::Element;
 use crate::xcsp::reader::Reader;
 use crate::xcsp::terms::Id;
-use crate::xcsp::values::{span, table_value};
+use crate::xcsp::values::span;
 use crate::xcsp::words::{cells, is_name, tuples, words};
 use dcsp::Builtin;
 use dcsp::builtin::{Table, allowed, forbidden};
@@ -63,7 +63,7 @@ pub fn extension(reader: &mut Reader, element: Element) -> Result<Builtin> {
 fn column(reader: &mut Reader, item: Id, text: &str) -> Result<Id> {
     let is_symbolic = reader.terms.is_symbolic(item);
     let member = |word| match is_name(word) {
-        true => table_value(word, is_symbolic, &reader.names.symbols).map(Span::one),
+        true => reader.table_value(word, is_symbolic).map(Span::one),
         false => span(word),
     };
     let set = words(text).map(member).collect::<Result<_>>()?;
@@ -82,18 +82,15 @@ fn misshapen(row: &str, width: usize) -> Fault {
 }
 
 /// Row by row, with `None` for a star.
-fn read_cells(reader: &Reader, list: &[Id], text: &str) -> Result<Vec<Option<i64>>> {
+fn read_cells(reader: &mut Reader, list: &[Id], text: &str) -> Result<Vec<Option<i64>>> {
     let mut all_cells = Vec::new();
     for row in tuples(text) {
         let (row, start) = (row?, all_cells.len());
         for (position, cell) in cells(row).enumerate() {
             let is_symbolic =
                 list.get(position).is_some_and(|&item| reader.terms.is_symbolic(item));
-            all_cells.push(
-                (cell != "*")
-                    .then(|| table_value(cell, is_symbolic, &reader.names.symbols))
-                    .transpose()?,
-            );
+            all_cells
+                .push((cell != "*").then(|| reader.table_value(cell, is_symbolic)).transpose()?);
         }
         if all_cells.len() - start != list.len() {
             return Err(misshapen(row, list.len()));

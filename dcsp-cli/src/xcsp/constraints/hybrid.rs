@@ -3,7 +3,7 @@
 use crate::fault::{Fault, Result};
 use crate::xcsp::reader::{Condition, Reader};
 use crate::xcsp::terms::Id;
-use crate::xcsp::values::{integer, is_numeric, listed_set, table_value};
+use crate::xcsp::values::{integer, is_numeric, listed_set};
 use crate::xcsp::words::{cells, is_name};
 use dcsp::builtin::Comparison;
 use dcsp::expression::Op;
@@ -39,20 +39,20 @@ pub fn matches(reader: &mut Reader, list: &[Id], row: &str) -> Result<Id> {
 
 fn condition(reader: &mut Reader, list: &[Id], item: Id, cell: &str) -> Result<Condition> {
     if let Some(set) = cell.strip_prefix('∁') {
-        return Ok(Condition::In(listed_set(set, &reader.names.symbols)?, false));
+        return Ok(Condition::In(listed_set(set, reader.names)?, false));
     } else if cell.starts_with('{') || cell.contains("..") {
-        return Ok(Condition::In(listed_set(cell, &reader.names.symbols)?, true));
+        return Ok(Condition::In(listed_set(cell, reader.names)?, true));
     }
     let signed =
         SIGNS.into_iter().find_map(|(sign, how)| Some((how, cell.strip_prefix(sign)?.trim())));
     let (how, right) = signed.unwrap_or((Comparison::Equals, cell));
     let is_symbol = reader.terms.is_symbolic(item) && is_name(right);
-    let right =
-        if is_symbol && (column(right).is_none() || reader.names.symbols.code(right).is_some()) {
-            reader.terms.constant(table_value(right, true, &reader.names.symbols)?)
-        } else {
-            arithmetic(reader, list, right)?
-        };
+    let right = if is_symbol && (column(right).is_none() || reader.names.symbol(right).is_some()) {
+        let code = reader.table_value(right, true)?;
+        reader.terms.constant(code)
+    } else {
+        arithmetic(reader, list, right)?
+    };
     Ok(Condition::Compare(how, right))
 }
 

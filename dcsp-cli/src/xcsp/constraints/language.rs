@@ -1,8 +1,7 @@
 //! `regular` and `mdd`.
 
-use crate::fault::{Fault, Result};
+use crate::fault::{Fault, Quoted, Result};
 use crate::limits;
-use crate::model::Symbols;
 use crate::xcsp::element::Element;
 use crate::xcsp::reader::Reader;
 use crate::xcsp::values::listed_set;
@@ -11,6 +10,7 @@ use dcsp::Builtin;
 use dcsp::builtin::{self, Automaton};
 use dcsp::expression::{Op, Shared, Transitions};
 use dcsp::limits::MAX_TABLE_CELLS;
+use dcsp::named::Names;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -54,9 +54,14 @@ fn accepted(
     {
         return Ok(builtin::regular(operands, automaton));
     }
-    let mut graph =
-        element.part("transitions")?.read(|text| Graph::read(text, &reader.names.symbols))?;
+    let mut graph = element.part("transitions")?.read(|text| Graph::read(text, reader.names))?;
     let (start, accepting) = ends(&mut graph)?;
+    if let Some(state) = graph.loner().filter(|_| element.name() == "regular") {
+        let state = Quoted(state);
+        reader
+            .warnings
+            .add(format!("an automaton names the state {state} only once: is it misspelt?"));
+    }
     let Some(operands) = operands else {
         let accepts = reader
             .terms
@@ -72,18 +77,20 @@ fn accepted(
 #[derive(Default)]
 struct Graph {
     states: FxHashMap<String, usize>,
+    /// How often each is named.
+    mentions: Vec<usize>,
     transitions: Vec<(usize, i64, usize)>,
 }
 
 impl Graph {
-    fn read(text: &str, symbols: &Symbols) -> Result<Self> {
+    fn read(text: &str, names: &Names) -> Result<Self> {
         let mut graph = Self::default();
         for tuple in tuples(text) {
             let tuple = tuple?;
             let malformed = || Fault::of_word(tuple, "is not a transition: state, value, state");
             let (from, value, to) = cells(tuple).collect_tuple().ok_or_else(malformed)?;
             let (from, values, to) =
-                (graph.state(from), listed_set(value, symbols)?, graph.state(to));
+                (graph.state(from), listed_set(value, names)?, graph.state(to));
             let count = values.live().size().saturating_add(graph.transitions.len() as u64);
             limits::ensure(
                 "transitions in an automaton",
@@ -109,6 +116,15 @@ impl Graph {
 
     fn state(&mut self, name: &str) -> usize {
         let next = self.states.len();
-        *self.states.entry(name.into()).or_insert(next)
+        let state = *self.states.entry(name.into()).or_insert(next);
+        self.mentions.resize(self.states.len(), 0);
+        self.mentions[state] += 1;
+        state
+    }
+
+    /// A state that is named once, and so is on no way from the start to an end.
+    fn loner(&self) -> Option<&str> {
+        let loners = self.states.iter().filter(|&(_, &state)| self.mentions[state] == 1);
+        loners.min_by_key(|&(_, &state)| state).map(|(name, _)| name.as_str())
     }
 }

@@ -16,16 +16,30 @@ use crate::constraint::{Assignment, Constraint, Relation, Scope};
 /// }
 /// ```
 pub fn satisfies<V: Tuple>(vars: V, test: impl Fn(V::Values) -> bool + Send + 'static) -> Builtin {
-    Builtin::build(|| {
-        let vars = vars.owned();
-        let optional = Flat::new(&vars)?.optional;
-        Ok(Builtin::boxed(Closure { vars, test }).0.when_placed(optional))
-    })
+    Closure { vars: vars.owned(), test, copy: |_| None }.into_rule()
+}
+
+/// As [`satisfies`], for a closure that is `Clone`. A solver that holds it can be forked.
+pub fn satisfies_cloned<V: Tuple>(
+    vars: V,
+    test: impl Fn(V::Values) -> bool + Clone + Send + 'static,
+) -> Builtin {
+    Closure { vars: vars.owned(), test, copy: |test| Some(test.clone()) }.into_rule()
 }
 
 struct Closure<R, F> {
     vars: R,
     test: F,
+    copy: fn(&F) -> Option<F>,
+}
+
+impl<R: Read, F: Fn(R::Values) -> bool + Send + 'static> Closure<R, F> {
+    fn into_rule(self) -> Builtin {
+        Builtin::build(|| {
+            let optional = Flat::new(&self.vars)?.optional;
+            Ok(Builtin::boxed(self).0.when_placed(optional))
+        })
+    }
 }
 
 impl<R: Read, F: Fn(R::Values) -> bool + Send + 'static> Constraint for Closure<R, F> {
@@ -41,5 +55,9 @@ impl<R: Read, F: Fn(R::Values) -> bool + Send + 'static> Constraint for Closure<
         let mut listed = 0;
         self.scope(&mut |_| listed += 1);
         (listed == 2).then(Relation::unkeyed)
+    }
+
+    fn try_clone(&self) -> Option<Self> {
+        Some(Self { vars: self.vars.clone(), test: (self.copy)(&self.test)?, copy: self.copy })
     }
 }

@@ -31,7 +31,7 @@ pub use aggregates::{
     ByKey, longest_run_by, maximum_by, minimum_by, n_values_by, shortest_run_by, sum_by,
 };
 pub use between::Between;
-pub use closure::satisfies;
+pub use closure::{satisfies, satisfies_cloned};
 pub use compare::{Distance, Offset};
 #[doc(hidden)]
 pub use graph::RoundTrip;

@@ -2,6 +2,7 @@
 
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::members::Member;
+use crate::expression::Term;
 use crate::time::Unfit;
 use crate::{Domain, Error, Value, Var, VarId, VarType};
 use std::fmt;
@@ -34,6 +35,10 @@ impl<T> Operand<T> {
     #[inline]
     pub(super) fn atom(self) -> Result<Atom, Error> {
         self.atom.map_err(Unfit::error)
+    }
+
+    pub(crate) fn term(self) -> Result<Term, Error> {
+        self.atom().map(Atom::term)
     }
 
     pub(super) fn constant(self) -> Result<Value, Error> {

@@ -155,3 +155,24 @@ pub fn allowed<V: Tuple>(vars: V, table: &Table<V::Values>) -> Builtin {
 pub fn forbidden<V: Tuple>(vars: V, table: &Table<V::Values>) -> Builtin {
     table.rule(&vars, false)
 }
+
+/// As its rows of solver values, with a null for any value.
+#[cfg(feature = "serde")]
+impl<V> serde::Serialize for Table<V> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let rows = self.rows.as_ref().map_err(serde::ser::Error::custom)?;
+        let (cells, width) = (rows.cells(), rows.columns.len());
+        serializer.collect_seq((0..rows.count).map(|row| &cells[row * width..][..width]))
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de, V> serde::Deserialize<'de> for Table<V> {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let rows = Self::compile(Vec::<Vec<Option<Value>>>::deserialize(deserializer)?);
+        Ok(Self {
+            rows: Ok(Arc::new(rows.map_err(serde::de::Error::custom)?)),
+            of_type: PhantomData,
+        })
+    }
+}

@@ -23,7 +23,7 @@ pub trait Tuple {
 }
 
 /// A [`Tuple`] that borrows nothing. Nobody outside can name it, which seals that trait.
-pub trait Read: Send + 'static {
+pub trait Read: Clone + Send + 'static {
     type Values;
 
     fn each(&self, visit: &mut impl FnMut(Operand<()>));

@@ -82,7 +82,7 @@ impl Bucket {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Buckets {
     /// The buckets of [`Key::small`] keys, which need no hashing, and a bit for each that is held.
     small: Vec<Bucket>,

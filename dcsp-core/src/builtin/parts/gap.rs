@@ -7,6 +7,7 @@ use super::describe::{all, any, plus, prefixes};
 use super::refute::Evidence;
 use crate::constraint::{Domains, View, Wake, Wipeout};
 use crate::expression::{Op, Term};
+use crate::saved::saved;
 use crate::values::{Bounds, ENDLESS, Live, Span, UNPLACED, Universe, Value};
 
 /// `x + constant` compared with `y`, or `|x - y|` compared with `constant`. It allows any pair
@@ -186,6 +187,8 @@ pub fn chain(atoms: &[Atom], gap: Gap, declared: &dyn View) -> Term {
         any([is_none, next.unplaced(declared), gap.describe(last, next.term())])
     }))
 }
+
+saved!(Gap, |it| { constant: { it.constant }, comparison: { it.comparison }, is_distance: it.is_distance } => Self { constant, comparison, is_distance });
 
 #[cfg(test)]
 mod tests {

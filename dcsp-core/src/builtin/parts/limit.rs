@@ -7,6 +7,7 @@ use super::refute::Evidence;
 use crate::constraint::{Assignment, Domains, View, Wipeout};
 use crate::expression::Term;
 use crate::limits::{MAX_VALUE, MIN_VALUE};
+use crate::saved::saved;
 use crate::values::{Bounds, ENDLESS, Live, Span, UNPLACED, Value};
 
 /// The quantity compares so with `atom`, or `atom` is unplaced.
@@ -133,3 +134,5 @@ impl Limit {
         Some(banned)
     }
 }
+
+saved!(Limit { comparison, atom, spread });

@@ -2,6 +2,7 @@
 
 use super::atom::Atom;
 use crate::constraint::Scope;
+use crate::saved::saved;
 use crate::{Value, VarId};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -53,7 +54,7 @@ impl<D> Tally<D> for () {
 
 type Index = FxHashMap<Atom, SmallVec<[u32; 4]>>;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Members<T, D = ()> {
     all: Vec<Member<D>>,
     pub tally: T,
@@ -239,3 +240,5 @@ macro_rules! has_parts {
 }
 
 pub(crate) use {has_parts, hears_moves};
+
+saved!([D] Member<D>, |it| { atoms as Vec<Atom>: it.atoms, data: it.data } => Self::new(atoms, data));

@@ -3,10 +3,11 @@
 use super::atom::Atom;
 use crate::Error;
 use crate::constraint::Scope;
+use crate::saved::saved;
 use crate::values::{Live, Value};
 use itertools::Itertools;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Named {
     /// Ascending, and each once.
     pub names: Vec<Value>,
@@ -43,3 +44,5 @@ impl Named {
         })
     }
 }
+
+saved!(Named { names, atoms });

@@ -5,6 +5,7 @@ use super::members::Member;
 use crate::constraint::{Assignment, Domains, View, Wipeout};
 use crate::expression::{Bounds, Evaluation, Term};
 use crate::global::{Encoder, Integer, Literal};
+use crate::saved::saved;
 use crate::{UNPLACED, Value};
 
 /// Of more resources or keys than this, none is looked at alone.
@@ -165,3 +166,5 @@ pub fn is_present(
     let placed = operands.map(|operand| !encoder.equals(operand, UNPLACED));
     encoder.conjunction(placed.into_iter().chain([condition]))
 }
+
+saved!(TaskData { length, kind, height });

@@ -6,15 +6,18 @@ use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::gap::{Gap, chain};
 use crate::builtin::parts::members::{Member, Members, has_parts, hears_moves};
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
-use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
+use crate::constraint::{
+    Assignment, Constraint, Domains, Resting, Scope, View, Wipeout, by_cloning,
+};
 use crate::expression::Term;
+use crate::saved::saved;
 use crate::{UNPLACED, Value, VarId};
 use itertools::Itertools;
 
 const EQUAL: Gap = Gap::offset(0, Comparison::Equals);
 
 /// Each member has one atom.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct AllEqual {
     members: Members<Buckets>,
 }
@@ -26,6 +29,7 @@ impl AllEqual {
 }
 
 impl Constraint for AllEqual {
+    by_cloning!();
     by_refuting!(explain);
     hears_moves!();
     has_parts!(|whole, part| true);
@@ -78,3 +82,5 @@ impl Refute for AllEqual {
         self.members.atoms().any(|other| EQUAL.refute([anchor, other], evidence))
     }
 }
+
+saved!(AllEqual, |it| { members: it.members.all() } => Self::new(members));

@@ -5,8 +5,11 @@ use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::describe::{all, any};
 use crate::builtin::parts::named::Named;
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
-use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
+use crate::constraint::{
+    Assignment, Constraint, Domains, Resting, Scope, View, Wipeout, by_cloning,
+};
 use crate::expression::Term;
+use crate::saved::saved;
 use crate::values::{Span, UNPLACED, Value, ValueSet};
 use itertools::Itertools;
 
@@ -14,7 +17,7 @@ use itertools::Itertools;
 const MAX_DESCRIBED_PAIRS: usize = 1 << 12;
 
 /// Each placed member of one side names a member of the other, which names it in turn.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Channel {
     pub sides: [Named; 2],
     /// If not, that is asked of the first side only.
@@ -43,6 +46,7 @@ fn partners<'a>(
 }
 
 impl Constraint for Channel {
+    by_cloning!();
     by_refuting!(explain);
 
     fn scope(&self, scope: &mut impl Scope) {
@@ -140,3 +144,5 @@ impl Refute for Channel {
         true
     }
 }
+
+saved!(Channel { sides, is_mutual });

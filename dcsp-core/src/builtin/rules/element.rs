@@ -6,13 +6,14 @@ use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::describe::{all, any, plus, when_placed};
 use crate::builtin::parts::gap::Gap;
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
-use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout};
+use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout, by_cloning};
 use crate::expression::{Op, Term};
+use crate::saved::saved;
 use crate::values::{Bounds, PLACED, Span, UNPLACED, Value};
 use std::cell::RefCell;
 
 /// It holds if the index, the entry that it picks or the right side is unplaced.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Element {
     entries: Vec<Atom>,
     index: VarId,
@@ -86,6 +87,7 @@ impl Element {
 }
 
 impl Constraint for Element {
+    by_cloning!();
     by_refuting!(explain, blame);
 
     fn scope(&self, scope: &mut impl Scope) {
@@ -163,3 +165,5 @@ impl Refute for Element {
                 .is_ok()
     }
 }
+
+saved!(Element, |it| { entries: it.entries, index: it.index, offset: it.offset, gap: it.gap, right: it.right } => Self::new(entries, index, offset, gap, right));

@@ -6,12 +6,13 @@ use crate::builtin::parts::describe::{all, any, when_placed};
 use crate::builtin::parts::limit::Limit;
 use crate::builtin::parts::members::{Members, has_parts};
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
-use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout};
+use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout, by_cloning};
 use crate::expression::{Op, Term};
+use crate::saved::saved;
 use crate::values::{Bounds, ENDLESS, Span, UNPLACED};
 
 /// It holds if no member is placed. A minimum is worked out as the maximum of the negated values.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Extremum {
     members: Members<()>,
     is_maximum: bool,
@@ -60,6 +61,7 @@ impl Extremum {
 }
 
 impl Constraint for Extremum {
+    by_cloning!();
     by_refuting!(explain, blame);
     has_parts!(
         |whole, part| whole.is_maximum == part.is_maximum && whole.limit.is_shared_by(part.limit)
@@ -150,3 +152,5 @@ impl Refute for Extremum {
         true
     }
 }
+
+saved!(Extremum, |it| { atoms: Vec::from_iter(it.members.atoms()), is_maximum: it.is_maximum, limit: it.limit } => Self::new(atoms, is_maximum, limit));

@@ -2,12 +2,14 @@
 
 use crate::Error;
 use crate::builtin::parts::refute::Refute;
-use crate::constraint::{Assignment, Constraint, Scope};
+use crate::constraint::{Assignment, Constraint, Scope, by_cloning};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Invalid(pub Error);
 
 impl Constraint for Invalid {
+    by_cloning!();
+
     fn scope(&self, _: &mut impl Scope) {}
 
     fn check(&self, _: &impl Assignment) -> bool {

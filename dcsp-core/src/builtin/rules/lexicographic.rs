@@ -6,10 +6,11 @@ use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::describe::{all, any};
 use crate::builtin::parts::gap::Gap;
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
-use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wake, Wipeout};
+use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wake, Wipeout, by_cloning};
 use crate::expression::Term;
+use crate::saved::saved;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Lexicographic {
     /// The atoms of the earlier and of the later list, position by position.
     pub pairs: Vec<[Atom; 2]>,
@@ -49,6 +50,7 @@ fn describe_orders(pairs: &[[Atom; 2]]) -> [Term; 2] {
 }
 
 impl Constraint for Lexicographic {
+    by_cloning!();
     by_refuting!(explain, blame);
 
     fn scope(&self, scope: &mut impl Scope) {
@@ -94,3 +96,5 @@ impl Refute for Lexicographic {
         true
     }
 }
+
+saved!(Lexicographic { pairs, strict });

@@ -4,6 +4,7 @@ use crate::builtin::parts::describe::{all, any};
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting, is_refuted};
 use crate::constraint::{Assignment, Constraint, Domains, Relation, Resting, Scope, View, Wipeout};
 use crate::expression::Term;
+use crate::saved::saved;
 use crate::{Error, Value, VarId};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -50,6 +51,10 @@ impl<C: Refute> Constraint for AnyOf<C> {
 
     fn describe(&self, declared: &dyn View) -> Option<Term> {
         self.rules.iter().map(|rule| rule.describe(declared)).collect::<Option<Vec<_>>>().map(any)
+    }
+
+    fn try_clone(&self) -> Option<Self> {
+        Some(Self { rules: self.rules.iter().map(C::try_clone).collect::<Option<_>>()?, ..*self })
     }
 }
 
@@ -146,6 +151,10 @@ impl<C: Refute> Constraint for AllOf<C> {
     fn describe(&self, declared: &dyn View) -> Option<Term> {
         self.rules.iter().map(|rule| rule.describe(declared)).collect::<Option<Vec<_>>>().map(all)
     }
+
+    fn try_clone(&self) -> Option<Self> {
+        Some(Self::new(self.rules.iter().map(C::try_clone).collect::<Option<_>>()?, self.depth))
+    }
 }
 
 impl<C: Refute> Refute for AllOf<C> {
@@ -178,6 +187,10 @@ impl<C: Constraint> Constraint for Not<C> {
     fn describe(&self, declared: &dyn View) -> Option<Term> {
         self.0.describe(declared).map(Term::negated)
     }
+
+    fn try_clone(&self) -> Option<Self> {
+        self.0.try_clone().map(Self)
+    }
 }
 
 impl<C: Constraint> Refute for Not<C> {}
@@ -186,3 +199,7 @@ impl<C: Constraint> Refute for Not<C> {}
 fn holds(rule: &impl Constraint, values: &dyn Assignment) -> bool {
     rule.check(&|var| values.value(var))
 }
+
+saved!([C] AnyOf<C> { rules, depth });
+saved!([C] AllOf<C>, |it| { rules: it.rules, depth: it.depth } => Self::new(rules, depth));
+saved!([C] Not<C>, |it| { rule: it.0 } => Self(rule));

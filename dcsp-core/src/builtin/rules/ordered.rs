@@ -3,14 +3,15 @@
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::gap::{Gap, chain};
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
-use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wake, Wipeout};
+use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wake, Wipeout, by_cloning};
 use crate::expression::Term;
+use crate::saved::saved;
 use crate::values::PLACED;
 use crate::{UNPLACED, VarId};
 use itertools::Itertools;
 
 /// The gap is an order, so it holds between any two members and not only between neighbours.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Ordered {
     atoms: Vec<Atom>,
     gap: Gap,
@@ -46,6 +47,7 @@ impl Ordered {
 }
 
 impl Constraint for Ordered {
+    by_cloning!();
     by_refuting!(explain, blame);
 
     fn scope(&self, scope: &mut impl Scope) {
@@ -84,3 +86,5 @@ impl Refute for Ordered {
         broken.is_some_and(|pair| self.gap.refute(pair, evidence))
     }
 }
+
+saved!(Ordered, |it| { atoms: it.atoms, gap: it.gap } => Self::new(atoms, gap));

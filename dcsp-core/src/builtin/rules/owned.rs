@@ -4,6 +4,7 @@ use crate::builtin::parts::refute::{Evidence, Refute, each_var};
 use crate::constraint::{Assignment, Domains, Pruning, Reason, Relation, Resting, Scope, View};
 use crate::constraint::{Constraint, Wipeout};
 use crate::expression::{Op, Opaque, Shared, Term};
+use crate::saved::saved;
 use crate::{Builtin, Error, Value, VarId};
 use itertools::Itertools;
 use std::sync::Mutex;
@@ -60,6 +61,10 @@ impl Constraint for Owned {
         let description = self.0.get().describe(declared);
         description.or_else(|| Some(self.term()))
     }
+
+    fn try_clone(&self) -> Option<Self> {
+        self.0.get().try_clone().map(Self::new)
+    }
 }
 
 impl Refute for Owned {
@@ -67,3 +72,5 @@ impl Refute for Owned {
         self.0.get().refute(evidence)
     }
 }
+
+saved!(Owned, |it| { rule: it.0.get() } => Self::new(rule));

@@ -5,10 +5,13 @@ use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::describe::when_placed;
 use crate::builtin::parts::gap::Gap;
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
-use crate::constraint::{Assignment, Constraint, Domains, Relation, Scope, View, Wake, Wipeout};
+use crate::constraint::{
+    Assignment, Constraint, Domains, Relation, Scope, View, Wake, Wipeout, by_cloning,
+};
 use crate::expression::Term;
+use crate::saved::saved;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Pair {
     /// Two distinct variables.
     pub vars: [VarId; 2],
@@ -16,6 +19,7 @@ pub struct Pair {
 }
 
 impl Constraint for Pair {
+    by_cloning!();
     by_refuting!(explain);
 
     #[inline]
@@ -63,3 +67,5 @@ impl Refute for Pair {
         self.gap.refute(self.vars.map(Atom::Var), evidence)
     }
 }
+
+saved!(Pair { vars, gap });

@@ -4,12 +4,13 @@
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::describe::{MAX_SIZE, all, any, prefixes};
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
-use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout};
+use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout, by_cloning};
 use crate::expression::Term;
+use crate::saved::saved;
 use crate::values::{Span, Value};
 use itertools::Itertools;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Precedence {
     pub atoms: Vec<Atom>,
     /// No two are equal.
@@ -29,6 +30,7 @@ impl Precedence {
 }
 
 impl Constraint for Precedence {
+    by_cloning!();
     by_refuting!(explain, blame);
 
     fn scope(&self, scope: &mut impl Scope) {
@@ -87,3 +89,5 @@ impl Refute for Precedence {
         })
     }
 }
+
+saved!(Precedence { atoms, values });

@@ -5,8 +5,9 @@ use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::describe::{MAX_SIZE, all, any, truth};
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
-use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout};
+use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout, by_cloning};
 use crate::expression::{Op, Term};
+use crate::saved::saved;
 use crate::values::ValueSet;
 use itertools::Itertools;
 use smallvec::SmallVec;
@@ -38,7 +39,7 @@ pub struct ShortestRun {
     pub is_closed: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct RunLimits {
     atoms: Vec<Atom>,
     /// The values of a member that is not marked, and of one that is.
@@ -133,6 +134,7 @@ impl RunLimits {
 }
 
 impl Constraint for RunLimits {
+    by_cloning!();
     by_refuting!(explain, blame);
 
     fn scope(&self, scope: &mut impl Scope) {
@@ -194,3 +196,7 @@ impl Refute for RunLimits {
         true
     }
 }
+
+saved!(Window { width, marked, most });
+saved!(ShortestRun { length, marked, is_closed });
+saved!(RunLimits, |it| { atoms: it.atoms, marked: it.values[1], windows: it.windows, shortest: it.shortest } => Self::new(atoms, marked, windows, shortest));

@@ -2,13 +2,14 @@
 
 use crate::VarId;
 use crate::builtin::parts::refute::{Evidence, Refute};
-use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wake, Wipeout};
+use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wake, Wipeout, by_cloning};
 use crate::expression::Term;
+use crate::saved::saved;
 use crate::values::{Live, PLACED, Span, UNPLACED, ValueSet};
 use itertools::Either;
 
 /// A set of values. A single range is one that needs no allocation.
-pub trait Set: Send + 'static {
+pub trait Set: Clone + Send + 'static {
     fn values(&self) -> Live<'_>;
 }
 
@@ -26,7 +27,7 @@ impl Set for ValueSet {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Unary<S> {
     var: VarId,
     set: S,
@@ -72,6 +73,8 @@ impl<S: Set> Unary<S> {
 }
 
 impl<S: Set> Constraint for Unary<S> {
+    by_cloning!();
+
     #[inline]
     fn scope(&self, scope: &mut impl Scope) {
         scope.add(self.var);
@@ -113,3 +116,5 @@ impl<S: Set> Refute for Unary<S> {
         broken
     }
 }
+
+saved!([S] Unary<S> { var, set, inside, unplaced });

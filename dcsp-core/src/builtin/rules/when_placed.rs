@@ -5,6 +5,7 @@ use crate::builtin::parts::describe::when_placed;
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting, each_var};
 use crate::constraint::{Assignment, Constraint, Domains, Relation, Resting, Scope, View, Wipeout};
 use crate::expression::{Op, Term};
+use crate::saved::saved;
 use crate::values::{Live, PLACED, Span, UNPLACED};
 use crate::{Error, VarId};
 
@@ -86,6 +87,10 @@ impl<C: Refute> Constraint for WhenPlaced<C> {
         }
         Some(when_placed(atoms, rule, declared))
     }
+
+    fn try_clone(&self) -> Option<Self> {
+        self.0.try_clone().map(Self)
+    }
 }
 
 /// A short table of forbidden rows needs no test for unplaced variables, and the engines are faster on it without one.
@@ -136,3 +141,5 @@ impl Domains for SupposedPlaced<'_> {
         self.outcome
     }
 }
+
+saved!([C] WhenPlaced<C>, |it| { rule: it.0 } => Self(rule));

@@ -25,10 +25,10 @@ pub struct Membership {
 }
 
 /// The groups that have members.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Groups(FxHashMap<Arc<GroupKey>, Group>);
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Group {
     sides: [BTreeSet<EntitySlot>; 2],
     /// The constraint on all of them, for a rule on a whole group.

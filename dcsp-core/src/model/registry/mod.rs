@@ -60,6 +60,22 @@ impl Registry {
         }
     }
 
+    /// A copy in which the handles so far stay valid, and no change can be rolled back.
+    pub fn fork(&self) -> Self {
+        Self {
+            nodes: self.nodes.fork(|_, node| Some(node.clone())),
+            by_kind: self.by_kind.clone(),
+            by_key: self.by_key.clone(),
+            var_owners: self.var_owners.clone(),
+            subjects: self.subjects.clone(),
+            groups: self.groups.clone(),
+            facts: self.facts.clone(),
+            journal: Vec::new(),
+            open_marks: 0,
+            last_mismatch: None,
+        }
+    }
+
     /// The record of an entity.
     pub fn record(&self, entity: EntityId) -> Result<&Shared, Error> {
         self.nodes.get(entity.0)?.record.as_ref().ok_or(Error::StaleHandle)
@@ -147,6 +163,11 @@ impl Registry {
 
     pub(super) fn with_key_hash(&self, hash: u64) -> impl Iterator<Item = &dyn AnyRecord> {
         self.by_key.get(&hash).into_iter().flatten().map(|&slot| &**self.record_at(slot))
+    }
+
+    /// Whether a live entity is nested in another.
+    pub fn is_nested(&self, entity: EntityId) -> bool {
+        self.parent(entity.slot()).is_some()
     }
 }
 

@@ -25,7 +25,7 @@ pub fn notes(context: &Context<'_>, readings: &[Reading]) -> TokenStream {
         quote!({
             use #private::{probes::*};
             __schema.reads::<#facts, Self>(
-                |__old, __new| (&&#private::Probe(#old)).probe_equals(#new),
+                |__old, __new| (&&#private::Probe(#old)).probe_equals(#new, false),
                 ::core::option::Option::#is_same_for,
             );
             #calendar

@@ -13,7 +13,7 @@ use syn::ext::IdentExt;
 use syn::{Expr, ExprLit, Lit, parse_quote};
 
 /// The body of each method.
-pub struct Bodies([TokenStream; 6]);
+pub struct Bodies([TokenStream; 7]);
 
 impl Bodies {
     pub fn unreachable() -> Self {
@@ -27,7 +27,8 @@ pub fn bodies(context: &Context<'_>, errors: &mut Errors) -> (Bodies, TokenStrea
     let data = quote!((*__this));
     let this = [Binding { name: None, is_implicit: true, is_own: true, record: None, data }];
     let mut resolver = Resolver::new(model, errors, Mode::Data, &this);
-    let [mut copy, mut same, mut build, mut visit, mut fill] = [const { Vec::new() }; 5];
+    let [mut copy, mut same, mut build, mut times, mut visit, mut fill, mut values] =
+        [const { Vec::new() }; 7];
     for field in &model.fields {
         let (name, span) = (field.name, generated(field.ty));
         let spec = match &field.role {
@@ -35,7 +36,7 @@ pub fn bodies(context: &Context<'_>, errors: &mut Errors) -> (Bodies, TokenStrea
             Role::Nested => quote!(()),
             Role::Plain => {
                 copy.push(quote_spanned!(span=> #name: ::core::clone::Clone::clone(&__this.#name)));
-                same.push(quote!((&&#private::Probe(&__this.#name)).probe_equals(&__other.#name)));
+                same.push(quote!((&&#private::Probe(&__this.#name)).probe_equals(&__other.#name, __if_unknown)));
                 build.push(quote!(#name: #private::PlainData::MARKER));
                 continue;
             }
@@ -45,10 +46,23 @@ pub fn bodies(context: &Context<'_>, errors: &mut Errors) -> (Bodies, TokenStrea
         let (private, name) = (located(private, span), located(name, span));
         let decided = quote_spanned!(span=> <#handle as #private::Decided>);
         copy.push(quote_spanned!(span=> #name: #decided::copy(&__this.#name)));
-        same.push(quote_spanned!(span=> #decided::same(&__this.#name, &__other.#name)));
-        build.push(quote_spanned! {span=>
-            #name: #decided::build(__builder, &#spec, &__this.#name, __old.map(|__old| &__old.#name))?
-        });
+        same.push(
+            quote_spanned!(span=> #decided::same(&__this.#name, &__other.#name, __if_unknown)),
+        );
+        let arguments = quote_spanned!(span=> __builder, &#spec, &__this.#name, __old.map(|__old| &__old.#name));
+        let options = if let Role::Var(options) = &field.role { Some(options) } else { None };
+        if let Some(since) = options.and_then(|options| options.since.as_ref()) {
+            let since = resolver.resolve(since);
+            build.push(
+                quote_spanned!(span=> #name: #private::dated::<_, _, #handle>(#arguments, #since)?),
+            );
+        } else {
+            build.push(quote_spanned!(span=> #name: #decided::build(#arguments)?));
+            let time = options.and_then(|options| options.time.as_ref().or(model.time.as_ref()));
+            times.extend(time.map(|time| timing(context, field, time, &mut resolver)));
+        }
+        let path = format!("{}.{text}", model.input.ident.unraw());
+        values.push(quote_spanned!(span=> #decided::each_value(&__vars.#name, &__this.#name, #path, __visit);));
         visit.push(
             quote_spanned!(span=> #private::Visitor::field(__visitor, #text, &__vars.#name);),
         );
@@ -65,11 +79,34 @@ pub fn bodies(context: &Context<'_>, errors: &mut Errors) -> (Bodies, TokenStrea
             use #private::{probes::*};
             true #(&& #same)*
         },
-        quote!(#bind ::core::result::Result::Ok(#handles { #(#build,)* __kind: #private::PlainData::MARKER })),
+        quote! {
+            #bind
+            let __vars: Self::Vars = #handles { #(#build,)* __kind: #private::PlainData::MARKER };
+            #(#times)*
+            ::core::result::Result::Ok(__vars)
+        },
         quote!(#(#visit)*),
         quote!(true #(& #fill)*),
+        quote!(#(#values)*),
     ]);
     (bodies, declaration(context, &readings))
+}
+
+/// A statement that gives the variables of `field` their `time`: another variable, or data.
+fn timing(
+    context: &Context<'_>,
+    field: &Field<'_>,
+    time: &Expr,
+    resolver: &mut Resolver<'_>,
+) -> TokenStream {
+    let (span, name) = (generated(time), field.name);
+    let named = if let Expr::Path(path) = time { path.path.get_ident() } else { None };
+    let time = match named.and_then(|name| context.model.field(name)) {
+        Some(Field { name, role: Role::Var(_), .. }) => parse_quote!(__vars.#name),
+        _ => resolver.resolve(time),
+    };
+    let private = located(&context.private, span);
+    quote_spanned!(span=> #private::Timing::new(#time)?.give(__builder, &__vars.#name)?;)
 }
 
 fn declaration(context: &Context<'_>, readings: &[Reading]) -> TokenStream {
@@ -89,7 +126,7 @@ fn declaration(context: &Context<'_>, readings: &[Reading]) -> TokenStream {
 
 pub fn impls(context: &Context<'_>, bodies: Bodies) -> TokenStream {
     let Context { model, private, this, .. } = context;
-    let Bodies([label, copy, same, build, visit, fill]) = bodies;
+    let Bodies([label, copy, same, build, visit, fill, values]) = bodies;
     let (dcsp, handles) = (&model.dcsp, context.applied(&context.handles));
     let name = model.input.ident.unraw().to_string();
     let (key_type, key, keyed) = match model.key() {
@@ -108,7 +145,9 @@ pub fn impls(context: &Context<'_>, bodies: Bodies) -> TokenStream {
         fn label_of(__this: &Self) -> ::core::option::Option<::std::string::String> { #label }
         #[inline]
         fn copy_of(__this: &Self) -> Self { #copy }
-        fn same_data(__this: &Self, __other: &Self) -> bool { #same }
+        fn same_data(__this: &Self, __other: &Self, __if_unknown: bool) -> bool { #same }
+
+        fn each_value(__this: &Self, __vars: &Self::Vars, __visit: #private::EachValue<'_>) { #values }
         fn build_vars(
             __this: &Self,
             __old: ::core::option::Option<&Self::Vars>,

@@ -30,6 +30,12 @@ pub fn impls(context: &Context<'_>, rules: &[Expanded]) -> TokenStream {
         _ => gather(context, variants, &convertible),
     };
     let (held_types, held_variants): (Vec<_>, Vec<_>) = held.into_iter().unzip();
+    let serde = |ty: TokenStream| quote!((&&#private::Serde::<#ty>(::core::marker::PhantomData)));
+    let own = serde(quote!(Self));
+    let facts = model.facts.iter().map(|facts| {
+        let (name, probe) = (last_name(facts), serde(quote!(#facts)));
+        quote!(__schema.facts::<#facts>(#name, #probe.probe_facts_codec());)
+    });
     let declarations = rules.iter().map(|rule| &rule.declaration);
     let model_impl = context.implement(
         quote!(#dcsp::Model for #this),
@@ -37,6 +43,11 @@ pub fn impls(context: &Context<'_>, rules: &[Expanded]) -> TokenStream {
             type Constraint = #constraint;
 
             fn declare(__schema: &mut #private::Schema<Self::Constraint>) {
+                {
+                    use #private::{probes::*};
+                    __schema.kind::<Self>(#own.probe_entity_codec());
+                    #(#facts)*
+                }
                 #(#declarations)*
                 #(__schema.hold::<#held_types>(Self::Constraint::#held_variants);)*
             }
@@ -46,6 +57,12 @@ pub fn impls(context: &Context<'_>, rules: &[Expanded]) -> TokenStream {
     let holds =
         kinds.map(|kind| context.implement(quote!(#dcsp::Holds<#kind> for #this), quote!()));
     quote!(#items #model_impl #(#holds)*)
+}
+
+/// A type as it is written, without its module, which may change between a save and a load.
+fn last_name(ty: &Type) -> String {
+    let last = if let Type::Path(it) = ty { it.path.segments.last() } else { None };
+    last.map_or_else(|| quote!(#ty), |last| quote!(#last)).to_string().replace(' ', "")
 }
 
 fn held_models<'a>(context: &Context<'a>) -> impl Iterator<Item = &'a Type> {

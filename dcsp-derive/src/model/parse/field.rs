@@ -52,8 +52,10 @@ fn var_options(attribute: &Attribute, errors: &mut Errors) -> VarOptions {
             "move_cost" => &mut options.move_cost,
             "shift_cost" => &mut options.shift_cost,
             "unplaced_cost" => &mut options.unplaced_cost,
+            "time" => &mut options.time,
+            "since" => &mut options.since,
             _ => {
-                let known = "`one_of`, `defined_as`, `move_cost`, `shift_cost` or `unplaced_cost`";
+                let known = "`one_of`, `defined_as`, `move_cost`, `shift_cost`, `unplaced_cost`, `time` or `since`";
                 errors.at(name, format!("unknown option; write {known}"));
                 options.is_cut_short = true;
                 continue;

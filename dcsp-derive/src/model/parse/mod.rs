@@ -20,6 +20,7 @@ pub fn model<'a>(input: &'a DeriveInput, errors: &mut Errors) -> Model<'a> {
         label: None,
         facts: None,
         unplaced_cost: None,
+        time: None,
         fields: Vec::new(),
         rules: Vec::new(),
     };
@@ -60,8 +61,10 @@ fn option(model: &mut Model<'_>, meta: &ParseNestedMeta<'_>) -> syn::Result<()> 
         once(&mut model.facts, "the type of the facts", meta)?;
     } else if meta.path.is_ident("unplaced_cost") {
         once(&mut model.unplaced_cost, "the cost", meta)?;
+    } else if meta.path.is_ident("time") {
+        once(&mut model.time, "the time", meta)?;
     } else {
-        let known = "`holds(..)`, `constraints(..)`, `facts = ..`, `unplaced_cost = ..`, `label = ..` or `crate = ..`";
+        let known = "`holds(..)`, `constraints(..)`, `facts = ..`, `unplaced_cost = ..`, `time = ..`, `label = ..` or `crate = ..`";
         return Err(meta.error(format!("unknown option; write {known}")));
     }
     Ok(())

@@ -8,6 +8,7 @@ pub(super) use weights::{addends, joined};
 use super::{Automaton, Operand, Table, all_of, allowed, any_of, cumulative, regular};
 use crate::builtin::Comparison;
 use crate::builtin::kinds::{Builtin, Kind};
+use crate::builtin::rules::sequence::rule::Sequence;
 use crate::builtin::rules::{formula::Formula, owned::Owned, unary::Unary};
 use crate::constraint::{Constraint, View};
 use crate::expression::{Op, Term};
@@ -162,7 +163,8 @@ impl Lowering<'_> {
                 cumulative(operands(tasks)?.into_iter().tuples::<(_, _, _)>())
                     .at_most(operand(capacity)?)
             }
-            _ => return None,
+            _ if !truth => return None,
+            _ => Builtin(Kind::Sequence(Box::new(Sequence::described_by(op, all)?))),
         };
         Some(if truth { rule } else { !rule })
     }

@@ -11,6 +11,7 @@ use crate::UNPLACED;
 use crate::builtin::parts::task::{Interval, Task, clamped};
 use crate::expression::{Bounds, Term};
 use crate::global::{Affine, Breaks, Encoder, Global, Literal, Resource, Side, Tracker, Worksheet};
+use crate::saved::saved;
 use crate::values::{Span, ValueSet};
 use timeline::Timeline;
 
@@ -33,7 +34,7 @@ fn fixed(operands: &[Bounds]) -> Option<[i128; 3]> {
 }
 
 #[derive(Debug)]
-struct Overlap {
+pub struct Overlap {
     breaks: Breaks,
     /// Whether it says that the overlap is 0, and not what that is.
     is_truth: bool,
@@ -87,7 +88,7 @@ impl Global for Overlap {
 /// The least time from the start that holds the length in working ticks. It is 0 for a task that
 /// takes no part.
 #[derive(Debug)]
-struct Duration(Breaks);
+pub struct Duration(Breaks);
 
 impl Global for Duration {
     fn value(&self, operands: &[i128]) -> i128 {
@@ -141,3 +142,6 @@ impl Global for Duration {
         Some(Resource::PausesOverBreaks(&self.0))
     }
 }
+
+saved!(Overlap { breaks, is_truth });
+saved!(Duration, |it| { breaks: it.0 } => Self(breaks));

@@ -4,17 +4,20 @@ use super::timeline::Timeline;
 use super::{Overlap, overlap};
 use crate::builtin::parts::refute::Refute;
 use crate::builtin::parts::task::Task;
-use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout};
+use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout, by_cloning};
 use crate::expression::Term;
 use crate::global::Breaks;
+use crate::saved::saved;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Calendar {
     pub task: Task,
     pub breaks: Breaks,
 }
 
 impl Constraint for Calendar {
+    by_cloning!();
+
     fn scope(&self, scope: &mut impl Scope) {
         scope.add_all(self.task.vars());
     }
@@ -36,3 +39,5 @@ impl Constraint for Calendar {
 }
 
 impl Refute for Calendar {}
+
+saved!(Calendar { task, breaks });

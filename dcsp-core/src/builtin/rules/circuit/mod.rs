@@ -6,7 +6,10 @@ mod paths;
 use crate::builtin::parts::members::Members;
 use crate::builtin::parts::named::Named;
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
-use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
+use crate::constraint::{
+    Assignment, Constraint, Domains, Resting, Scope, View, Wipeout, by_cloning,
+};
+use crate::saved::saved;
 use crate::values::{Live, Span, UNPLACED, ValueSet};
 use crate::{Value, VarId};
 use itertools::Itertools;
@@ -18,7 +21,7 @@ const FEW_OPEN: usize = 64;
 
 /// Each node that is not skipped leads to all such nodes, itself included. An all-different beside
 /// it does the rest of the pruning.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Circuit {
     /// Each node's name, and its successor.
     pub nodes: Named,
@@ -115,6 +118,7 @@ impl Circuit {
 }
 
 impl Constraint for Circuit {
+    by_cloning!();
     by_refuting!(explain);
 
     fn scope(&self, scope: &mut impl Scope) {
@@ -219,3 +223,5 @@ impl Refute for Circuit {
         true
     }
 }
+
+saved!(Circuit, |it| { nodes: it.nodes, skips_loops: it.skips_loops } => Self::new(nodes, skips_loops));

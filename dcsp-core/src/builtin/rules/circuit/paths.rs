@@ -1,6 +1,6 @@
 //! The paths that the resting arcs form, kept up in constant time for each new arc.
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Paths {
     /// For the first and the last node of a path, the other end and the number of its arcs.
     ends: Vec<(usize, usize)>,

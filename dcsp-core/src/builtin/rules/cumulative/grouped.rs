@@ -6,15 +6,18 @@ use crate::builtin::parts::describe::{MAX_SIZE, all};
 use crate::builtin::parts::members::{Members, has_parts, hears_moves};
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
 use crate::builtin::parts::task::{Interval, Task, TaskData};
-use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
+use crate::constraint::{
+    Assignment, Constraint, Domains, Resting, Scope, View, Wipeout, by_cloning,
+};
 use crate::expression::{Bounds, Op, Term};
 use crate::global::Capacities;
 use crate::limits::MIN_VALUE;
+use crate::saved::saved;
 use crate::values::Span;
 use crate::{Value, VarId};
 use std::collections::BTreeMap;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct GroupedCumulative {
     members: Members<Vacancy, TaskData>,
 }
@@ -89,6 +92,7 @@ fn fit(task: &Task, vacancy: &Vacancy, domains: &mut impl Domains) -> Result<(),
 }
 
 impl Constraint for GroupedCumulative {
+    by_cloning!();
     by_refuting!(explain);
     hears_moves!();
     has_parts!(|whole, part| whole.members.tally.capacities == part.members.tally.capacities);
@@ -147,3 +151,5 @@ impl Refute for GroupedCumulative {
         is_broken
     }
 }
+
+saved!(GroupedCumulative, |it| { tasks: it.members.all(), capacities: it.members.tally.capacities } => Self::new(tasks, capacities));

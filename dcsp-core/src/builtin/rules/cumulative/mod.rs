@@ -15,6 +15,7 @@ mod vacancy;
 pub use encoding::{check_overload, share_resource};
 pub use resource::Task;
 
+use crate::builtin::parts::task::clamped;
 use crate::expression::{Bounds, Op, Term};
 use crate::global::{Cuts, Encoder, Global, Literal, Resource, Tracker, Worksheet};
 use crate::values::{Span, ValueSet};
@@ -57,6 +58,23 @@ impl Global for Cumulative {
         Some(Resource::Shared)
     }
 
+    /// The tasks that are history give way to their load, cut off at the capacity.
+    fn after_history(&self, operands: &[Term], known: &[Option<i128>]) -> Option<(Term, i128)> {
+        let capacity = known[0].filter(|&capacity| capacity >= 0)?;
+        let (mut past, mut rest) = (vec![capacity], vec![operands[0].clone()]);
+        for (terms, values) in operands[1..].chunks(3).zip(known[1..].chunks(3)) {
+            match values.iter().copied().collect::<Option<Vec<_>>>() {
+                Some(values) => past.extend(values),
+                None => rest.extend_from_slice(terms),
+            }
+        }
+        let loads = profile(&past[1..]).filter(|&[_, length, load]| length > 0 && load > 0);
+        let loads = loads.flat_map(|[start, length, load]| [start, length, load.min(capacity)]);
+        rest.extend(loads.map(|number| Term::Constant(clamped(number))));
+        let degree = Some(overloaded_area(&past)).filter(|&area| area > 0)?;
+        Some((Term::apply(Op::Cumulative, rest), degree))
+    }
+
     fn relax(&self, operands: &[Term], allowed: Span, cuts: &mut dyn Cuts) -> Option<()> {
         (allowed.low == 1).then(|| relaxation::relax(operands, cuts))?
     }
@@ -68,7 +86,7 @@ impl Global for Cumulative {
 
 /// How far [`Cumulative`] is from holding: the load above the capacity, summed over time.
 #[derive(Debug)]
-struct OverloadedArea;
+pub struct OverloadedArea;
 
 impl Global for OverloadedArea {
     fn value(&self, operands: &[i128]) -> i128 {
@@ -110,16 +128,22 @@ impl Global for OverloadedArea {
 
 /// A capacity below 0 is passed even where no task runs, which counts once.
 fn overloaded_area(operands: &[i128]) -> i128 {
-    let (capacity, tasks) = (operands[0], operands[1..].iter().copied().tuples());
+    let capacity = operands[0];
+    let areas = profile(&operands[1..]).map(|[_, length, load]| {
+        load.saturating_sub(capacity.max(0)).max(0).saturating_mul(length)
+    });
+    areas.fold((-capacity).max(0), i128::saturating_add).min(Bounds::ALL.high)
+}
+
+/// The start, the length and the load of each stretch between two ends of tasks.
+fn profile(tasks: &[i128]) -> impl Iterator<Item = [i128; 3]> {
+    let tasks = tasks.iter().copied().tuples();
     let loading = tasks.filter(|&(_, length, height)| length > 0 && height > 0);
     let steps = loading.flat_map(|(start, length, height): (i128, _, _)| {
         [(start, height), (start.saturating_add(length), -height)]
     });
-    let (mut area, mut load) = ((-capacity).max(0), 0_i128);
-    for ((from, rise), (to, _)) in steps.sorted_unstable().tuple_windows() {
-        load = load.saturating_add(rise);
-        let over = load.saturating_sub(capacity.max(0)).max(0);
-        area = area.saturating_add(over.saturating_mul(to.saturating_sub(from)));
-    }
-    area.min(Bounds::ALL.high)
+    steps.sorted_unstable().tuple_windows().scan(0_i128, |load, ((from, rise), (to, _))| {
+        *load = load.saturating_add(rise);
+        Some([from, to.saturating_sub(from), *load])
+    })
 }

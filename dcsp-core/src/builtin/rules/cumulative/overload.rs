@@ -16,7 +16,7 @@ pub struct Need {
     pub height: i128,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Overload {
     /// By their ends.
     needs: Vec<Need>,

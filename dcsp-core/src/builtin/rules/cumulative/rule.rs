@@ -6,15 +6,18 @@ use crate::builtin::parts::describe::{plus, when_placed};
 use crate::builtin::parts::limit::Limit;
 use crate::builtin::parts::members::{Member, Members, has_parts};
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
-use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
+use crate::constraint::{
+    Assignment, Constraint, Domains, Resting, Scope, View, Wipeout, by_cloning,
+};
 use crate::expression::{Op, Term};
+use crate::saved::saved;
 use crate::values::{Bounds, ENDLESS, Live, PLACED};
 use crate::{UNPLACED, VarId};
 use itertools::Itertools;
 use std::cell::RefCell;
 
 /// The limit is an upper one. A task takes nothing unless its length and height are positive.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Cumulative {
     members: Members<()>,
     limit: Limit,
@@ -23,7 +26,7 @@ pub struct Cumulative {
 }
 
 /// The load that is certain at each time.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Profile {
     /// For each task, the times that it is sure to cover, and its least height.
     compulsory_parts: Vec<(Bounds, i128)>,
@@ -246,6 +249,7 @@ impl Cumulative {
 }
 
 impl Constraint for Cumulative {
+    by_cloning!();
     by_refuting!(explain);
     has_parts!(|whole, part| whole.limit.is_shared_by(part.limit));
 
@@ -297,3 +301,5 @@ impl Refute for Cumulative {
         })
     }
 }
+
+saved!(Cumulative, |it| { members: it.members.all(), limit: it.limit } => Self::new(members, limit));

@@ -11,7 +11,7 @@ use crate::expression::{Bounds, Op, Term};
 pub type TaskAtoms = [Atom; 3];
 
 /// Sees that the tasks which must lie in some window need more than the window has.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct OverloadCheck {
     tasks: Vec<TaskAtoms>,
     overload: Overload,

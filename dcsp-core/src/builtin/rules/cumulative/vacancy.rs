@@ -11,7 +11,7 @@ use std::collections::BTreeSet;
 /// Later than any task ends.
 const NEVER: i128 = 1 << 100;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Vacancy {
     pub capacities: Capacities,
     /// For each resource with a load, the times at which what is left changes, and to what.

@@ -7,20 +7,23 @@ use crate::builtin::parts::keys;
 use crate::builtin::parts::limit::Limit;
 use crate::builtin::parts::members::{Member, Members, Tally, has_parts, hears_moves};
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
-use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
+use crate::constraint::{
+    Assignment, Constraint, Domains, Resting, Scope, View, Wipeout, by_cloning,
+};
 use crate::expression::{Op, Term};
+use crate::saved::saved;
 use crate::values::{Bounds, Live, Span, UNPLACED, Value};
 use itertools::Itertools;
 use std::cell::RefCell;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct DistinctValues {
     members: Members<Counts>,
     pub limit: Limit,
     scratch: RefCell<Scratch>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Counts {
     /// The resting members by their values, and how many do not rest.
     taken: Buckets,
@@ -39,7 +42,7 @@ impl Tally for Counts {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Scratch {
     /// The values of the fixed members, ascending and each once.
     taken: Vec<Value>,
@@ -113,6 +116,7 @@ impl DistinctValues {
 }
 
 impl Constraint for DistinctValues {
+    by_cloning!();
     by_refuting!(explain);
     hears_moves!();
     has_parts!(|whole, part| whole.limit.is_shared_by(part.limit));
@@ -216,3 +220,5 @@ impl Refute for DistinctValues {
         true
     }
 }
+
+saved!(DistinctValues, |it| { atoms: Vec::from_iter(it.members.atoms()), limit: it.limit } => Self::new(atoms, limit));

@@ -8,8 +8,11 @@ mod shaving;
 
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
 use crate::constraint::prune_by_checks;
-use crate::constraint::{Assignment, Constraint, Domains, Relation, Scope, View, Wipeout};
+use crate::constraint::{
+    Assignment, Constraint, Domains, Relation, Scope, View, Wipeout, by_cloning,
+};
 use crate::expression::{Bounds, Term};
+use crate::saved::saved;
 use crate::{Error, VarId};
 use program::Program;
 use std::fmt;
@@ -22,6 +25,7 @@ const FEW: u64 = 16;
 const MAX_CHECKING: u64 = 1 << 18;
 
 /// Holds where its claim is true, or a variable that it needs is unplaced.
+#[derive(Clone)]
 pub struct Formula {
     claim: Term,
     /// That a variable is unplaced, for which the opposite rule holds too.
@@ -76,6 +80,7 @@ impl Formula {
 }
 
 impl Constraint for Formula {
+    by_cloning!();
     by_refuting!(explain, blame);
 
     fn scope(&self, scope: &mut impl Scope) {
@@ -122,3 +127,5 @@ impl fmt::Debug for Formula {
         f.debug_tuple("Formula").field(&self.term()).finish()
     }
 }
+
+saved!(Formula, |it| { claim: it.claim, unplacement: it.unplacement } => Self::new(claim, unplacement));

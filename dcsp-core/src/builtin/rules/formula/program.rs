@@ -14,7 +14,7 @@ use std::ops::Range;
 pub type Part = usize;
 
 /// Each variable is one part, and the last part is the whole.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Program {
     /// Each with the place of its operands in `operands`.
     parts: Vec<(Term, Range<u32>)>,
@@ -23,7 +23,7 @@ pub struct Program {
     pub scratch: RefCell<Scratch>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Scratch {
     values: Vec<i128>,
     /// Of each part, as [`Program::enclose`] last found them.

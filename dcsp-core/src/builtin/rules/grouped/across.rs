@@ -1,6 +1,7 @@
 //! What the amounts of all groups come to.
 
 use crate::expression::Bounds;
+use crate::saved::saved;
 use itertools::Itertools;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,3 +69,13 @@ pub fn mean(total: i128, count: usize) -> [i128; 2] {
 pub fn distance(amount: i128, [low, high]: [i128; 2]) -> i128 {
     (amount - amount.clamp(low, high)).abs()
 }
+
+saved!(
+    enum Across {
+        Sum = "sum",
+        Greatest = "greatest",
+        Least = "least",
+        Spread = "spread",
+        Deviation = "deviation",
+    }
+);

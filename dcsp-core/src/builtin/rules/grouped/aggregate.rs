@@ -3,6 +3,7 @@
 use crate::builtin::parts::task::clamped;
 use crate::expression::Bounds;
 use crate::limits::MIN_VALUE;
+use crate::saved::saved;
 use crate::{UNPLACED, Value};
 use itertools::Itertools;
 
@@ -86,3 +87,14 @@ impl Open {
         self.values = self.values.hull(placed);
     }
 }
+
+saved!(
+    enum Aggregate {
+        Sum = "sum",
+        Distinct = "distinct",
+        Minimum = "minimum",
+        Maximum = "maximum",
+        LongestRun = "longest_run",
+        ShortestRun = "shortest_run",
+    }
+);

@@ -29,11 +29,7 @@ pub fn written_out(grouping: &Grouping, terms: &[Term], operands: &[Term]) -> Op
     let each = terms.iter().zip(&grouping.resources.values).map(|(term, &resource)| {
         let totals = grouping.aggregates.iter().map(|it| total(&members[it.1.clone()], resource));
         let inputs = totals.chain(extras.iter().cloned()).collect_vec();
-        term.fold(|part, operands: &[Term]| match (part.as_variable(), part.op()) {
-            (Some(var), _) => inputs[grouping.input(var)].clone(),
-            (_, Some(op)) => Term::apply(op.clone(), operands.iter().cloned()),
-            _ => part.clone(),
-        })
+        term.with_variables(|var| inputs[grouping.input(var)].clone())
     });
     Some(each.collect())
 }

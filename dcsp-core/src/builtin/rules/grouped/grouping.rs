@@ -4,6 +4,7 @@ use super::aggregate::{Aggregate, Open};
 use crate::builtin::Comparison;
 use crate::builtin::parts::task::clamped;
 use crate::expression::{Bounds, Evaluation, FlatSum, Op, Term};
+use crate::saved::saved;
 use crate::values::{Listing, Span};
 use crate::{Value, VarId};
 use itertools::Itertools;
@@ -42,6 +43,12 @@ impl Grouping {
     pub fn input(&self, var: VarId) -> usize {
         var.as_placeholder()
             .unwrap_or_else(|| self.aggregates.len() + self.extras.partition_point(|&it| it < var))
+    }
+
+    #[cfg(feature = "save")]
+    fn by_position(&self, terms: &[Term]) -> Vec<Term> {
+        let position = |var| Term::Variable(VarId::placeholder(self.input(var)));
+        terms.iter().map(|term| term.with_variables(position)).collect()
     }
 
     #[inline]
@@ -155,3 +162,18 @@ fn free_of_cost(amount: &Term) -> Option<Span> {
         _ => Span::new(zero, Value::MAX),
     })
 }
+
+// The extras may be in another order once they are loaded, so the terms name them by position.
+saved!(Grouping, |it| {
+    resources as Vec<_>: it.resources.values,
+    aggregates as Vec<(_, _, _)>: it.aggregates.iter().map(|(how, own)| (*how, own.start, own.end)).collect_vec(),
+    extras as usize: it.extras.len(),
+    amounts: it.by_position(&it.amounts),
+    truths: it.by_position(&it.truths)
+} => Self {
+    resources: Listing::new(resources),
+    extras: (aggregates.len()..).take(extras).map(VarId::placeholder).collect(),
+    aggregates: aggregates.into_iter().map(|(how, start, end)| (how, start..end)).collect(),
+    amounts,
+    truths,
+});

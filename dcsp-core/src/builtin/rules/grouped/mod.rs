@@ -11,6 +11,7 @@ use crate::builtin::parts::task::clamped;
 use crate::expression::{Bounds, Op, Term};
 use crate::global::{Affine, Encoder, Global, Literal, Side, Tracker, Worksheet};
 use crate::limits::MIN_VALUE;
+use crate::saved::saved;
 use crate::values::{Span, ValueSet, common_divisor};
 use across::Across;
 use grouping::Grouping;
@@ -129,3 +130,5 @@ impl Global for Grouped {
         4 * count as u64 + 16 * self.grouping.amounts.len() as u64
     }
 }
+
+saved!(Grouped { grouping, across, is_truth });

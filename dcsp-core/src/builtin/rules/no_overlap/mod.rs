@@ -6,9 +6,12 @@ use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::members::{Member, Members, Tally, has_parts, hears_moves};
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
 use crate::builtin::rules::cumulative::tasks::{OverloadCheck, TaskAtoms};
-use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
+use crate::constraint::{
+    Assignment, Constraint, Domains, Resting, Scope, View, Wipeout, by_cloning,
+};
 use crate::expression::Term;
 use crate::limits::MIN_VALUE;
+use crate::saved::saved;
 use crate::values::{Bounds, ENDLESS};
 use crate::{UNPLACED, Value, VarId};
 use itertools::Itertools;
@@ -16,7 +19,7 @@ use smallvec::SmallVec;
 use std::cell::RefCell;
 
 /// The atoms of a member are its origin and its length in each dimension, in turn.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct NoOverlap {
     members: Members<Clashes>,
     overload: RefCell<OverloadCheck>,
@@ -24,7 +27,7 @@ pub struct NoOverlap {
     sorted: RefCell<Vec<(Value, usize)>>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Clashes {
     /// A box with a length below this is ignored.
     least_length: Value,
@@ -211,6 +214,7 @@ impl NoOverlap {
 }
 
 impl Constraint for NoOverlap {
+    by_cloning!();
     by_refuting!(explain);
     hears_moves!();
     has_parts!(|whole, part| whole.members.tally.least_length == part.members.tally.least_length
@@ -258,3 +262,5 @@ impl Refute for NoOverlap {
             || (!is_small && refute::by_check(self, evidence))
     }
 }
+
+saved!(NoOverlap, |it| { members: it.members.all(), ignores_empty: it.members.tally.least_length > 0 } => Self::new(members, ignores_empty));

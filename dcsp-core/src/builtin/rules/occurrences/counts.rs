@@ -4,7 +4,7 @@ use super::quotas::Quotas;
 use crate::builtin::parts::buckets::{Buckets, Key};
 use crate::builtin::parts::members::{Member, Tally};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Counts {
     pub quotas: Quotas,
     pub buckets: Buckets,

@@ -9,7 +9,7 @@ use crate::constraint::{Domains, View, Wipeout};
 use crate::values::{Span, UNPLACED, Value};
 
 /// The last matching is kept as a start for the next one, and checked before each use.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Demands {
     /// For each member, the quota that it serves.
     serves: Vec<Option<usize>>,

@@ -25,7 +25,7 @@ enum Hold {
 }
 
 /// The last matching is kept as a start for the next one, and checked before each use.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Matching {
     buckets: Buckets,
     matched: Vec<Option<Key>>,

@@ -13,8 +13,11 @@ use crate::builtin::parts::buckets::{Bucket, Key};
 use crate::builtin::parts::keys;
 use crate::builtin::parts::members::{Member, Members, has_parts, hears_moves};
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
-use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
+use crate::constraint::{
+    Assignment, Constraint, Domains, Resting, Scope, View, Wipeout, by_cloning,
+};
 use crate::expression::Term;
+use crate::saved::saved;
 use crate::values::{Span, UNPLACED};
 use crate::{Value, VarId};
 use counts::Counts;
@@ -23,14 +26,14 @@ use matching::Matching;
 use std::cell::{RefCell, RefMut};
 
 /// Every member has as many atoms as the others.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Occurrences {
     members: Members<Counts>,
     /// Made on first use, so that a part stays small.
     scratch: RefCell<Option<Box<Scratch>>>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Scratch {
     matching: Matching,
     demands: Demands,
@@ -117,6 +120,7 @@ impl Occurrences {
 }
 
 impl Constraint for Occurrences {
+    by_cloning!();
     by_refuting!(explain);
     hears_moves!();
     has_parts!(
@@ -228,3 +232,5 @@ impl Refute for Occurrences {
         self.has_demands() && scratch.demands.refute(members, &quotas.listed, evidence)
     }
 }
+
+saved!(Occurrences, |it| { members: it.members.all(), quotas: it.quotas() } => Self::new(members, quotas));

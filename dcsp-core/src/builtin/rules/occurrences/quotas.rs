@@ -5,6 +5,7 @@ use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::describe::{MAX_SIZE, all};
 use crate::builtin::parts::members::Member;
 use crate::expression::{Bins, Op, Shared, Term};
+use crate::saved::saved;
 use crate::values::{Span, Value, ValueSet};
 use itertools::Itertools;
 
@@ -96,3 +97,6 @@ impl Quotas {
         self.exempt.as_ref()?.live().spans_within(rest).next()
     }
 }
+
+saved!(Quota { value, least, most });
+saved!(Quotas { most, listed, exempt });

@@ -28,7 +28,7 @@ impl Capacities {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Loads {
     pub capacities: Capacities,
     pub contents: Buckets,

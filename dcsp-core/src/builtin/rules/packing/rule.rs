@@ -9,14 +9,17 @@ use crate::builtin::parts::describe::truth;
 use crate::builtin::parts::keys;
 use crate::builtin::parts::members::{Members, has_parts, hears_moves};
 use crate::builtin::parts::refute::{Evidence, Refute, by_refuting};
-use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
+use crate::constraint::{
+    Assignment, Constraint, Domains, Resting, Scope, View, Wipeout, by_cloning,
+};
 use crate::expression::{Bins, Op, Shared, Term};
+use crate::saved::saved;
 use crate::values::{PLACED, Span, ValueSet};
 use crate::{Value, VarId};
 use itertools::Itertools;
 
 /// Every item has as many atoms as the others.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct BinPacking {
     members: Members<Loads, i64>,
 }
@@ -89,6 +92,7 @@ impl BinPacking {
 }
 
 impl Constraint for BinPacking {
+    by_cloning!();
     by_refuting!(explain);
     hears_moves!();
     has_parts!(|whole, part| whole.capacities() == part.capacities()
@@ -163,3 +167,5 @@ impl Refute for BinPacking {
         true
     }
 }
+
+saved!(BinPacking, |it| { items: it.members.all(), capacities: it.members.tally.capacities } => Self::new(items, capacities));

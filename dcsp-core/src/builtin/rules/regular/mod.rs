@@ -5,7 +5,7 @@ pub mod rule;
 mod tracker;
 
 use crate::Value;
-use crate::expression::{Shared, Term, Transitions};
+use crate::expression::{Op, Shared, Term, Transitions};
 use crate::global::{Encoder, Global, Literal, Tracker, Worksheet};
 use crate::values::{Span, ValueSet};
 use itertools::Itertools;
@@ -34,6 +34,31 @@ impl Global for Shared<Transitions> {
 
     fn track(&self, domains: &[ValueSet], sheet: &mut Worksheet) -> Option<Box<dyn Tracker>> {
         (!domains.is_empty()).then(|| Box::new(tracker::Word::new(self, sheet)) as _)
+    }
+
+    /// After a letter that it could not read, it is in the states that this letter can lead to. If it
+    /// was in one of those, as after one night too many, it stays there.
+    fn after_history(&self, word: &[Term], known: &[Option<i128>]) -> Option<(Term, i128)> {
+        let past = known.iter().map_while(|&letter| Value::try_from(letter?).ok()).collect_vec();
+        let (mut states, mut degree) = (vec![self.start], 0);
+        for &letter in &past {
+            let mut next = states.iter().flat_map(|&it| self.successors(it, letter)).collect_vec();
+            if next.is_empty() {
+                next.extend(self.arcs.iter().filter(|arc| arc.1 == letter).map(|arc| arc.2));
+                degree += 1;
+                if next.is_empty() || states.iter().any(|state| next.contains(state)) {
+                    continue;
+                }
+            }
+            states = next.into_iter().sorted_unstable().dedup().collect();
+        }
+        let (start, mut accepting) = (self.accepting.len() as u32, self.accepting.clone());
+        accepting.push(states.iter().any(|&state| self.accepting[state as usize]));
+        let first = self.arcs.iter().filter(|arc| states.contains(&arc.0));
+        let first = first.map(|&(_, letter, to)| (start, letter, to)).sorted_unstable().dedup();
+        let arcs = self.arcs.iter().copied().chain(first).collect();
+        let rest = Op::Regular(Self::new(Transitions { start, accepting, arcs }));
+        (degree > 0).then(|| (Term::apply(rest, word[past.len()..].iter().cloned()), degree))
     }
 
     fn is_row(&self) -> bool {

@@ -3,8 +3,9 @@
 
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
-use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout};
+use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout, by_cloning};
 use crate::expression::{Op, Shared, Term, Transitions};
+use crate::saved::saved;
 use crate::values::{Span, Value};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -69,7 +70,7 @@ impl Machine {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Regular {
     atoms: Vec<Atom>,
     machine: Arc<Machine>,
@@ -77,7 +78,7 @@ pub struct Regular {
 }
 
 /// The states that can be reached after each number of steps.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Layers {
     states: Vec<u32>,
     starts: Vec<usize>,
@@ -202,6 +203,7 @@ impl Regular {
 }
 
 impl Constraint for Regular {
+    by_cloning!();
     by_refuting!(explain, blame);
 
     fn scope(&self, scope: &mut impl Scope) {
@@ -256,3 +258,9 @@ impl Refute for Regular {
         broken
     }
 }
+
+saved!(Machine, |it| { automaton as Transitions: it.describe() } => {
+    let arcs = automaton.arcs.iter().map(|&(from, value, to)| (from as usize, value, to as usize));
+    Self::new(0, &arcs.collect_vec(), automaton.accepting.iter().positions(|&accepts| accepts))
+});
+saved!(Regular, |it| { atoms: it.atoms, machine: it.machine } => Self::new(atoms, machine));

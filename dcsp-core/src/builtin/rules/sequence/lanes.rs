@@ -9,7 +9,7 @@ use crate::global::Changeovers;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Lanes {
     pub changeovers: Changeovers,
     /// A resource without a member has no lane, though it may have a shift.

@@ -4,6 +4,7 @@
 //! they need. What holds of any two is the shortest path between their kinds.
 
 mod encoding;
+mod history;
 mod lanes;
 mod propagator;
 pub mod route;
@@ -15,13 +16,14 @@ mod tracker;
 use crate::builtin::parts::task::Task;
 use crate::expression::{Bounds, Op, Term};
 use crate::global::{Changeovers, Encoder, Global, Literal, Resource, Tracker, Worksheet};
+use crate::saved::saved;
 use crate::values::{Span, ValueSet};
 use itertools::{Itertools, chain};
 use slot::{Measure, Slot};
 
 /// The operands are each task's resource, start, length and kind.
 #[derive(Debug)]
-struct Neighbours {
+pub struct Neighbours {
     changeovers: Changeovers,
     measure: Measure,
     /// Whether it says that the measure is 0, and not what that is.
@@ -129,7 +131,13 @@ impl Global for Neighbours {
         }
     }
 
+    fn after_history(&self, operands: &[Term], known: &[Option<i128>]) -> Option<(Term, i128)> {
+        self.is_truth.then(|| history::rest(self, operands, known))?
+    }
+
     fn effort(&self, count: usize) -> u64 {
         8 * count as u64
     }
 }
+
+saved!(Neighbours { changeovers, measure, is_truth });

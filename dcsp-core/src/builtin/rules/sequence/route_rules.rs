@@ -4,6 +4,7 @@ use super::route::{Route, by_resource};
 use super::slot::{MAX_SHORTFALL, Slot};
 use crate::expression::{Bounds, Op, Term};
 use crate::global::{DriverBreak, Global, Resource, RouteDemand, RouteRule};
+use crate::saved::saved;
 use itertools::{Itertools, chain};
 use std::sync::Arc;
 
@@ -107,3 +108,5 @@ impl Global for EachRoute {
         12 * count as u64
     }
 }
+
+saved!(EachRoute { rule, is_truth });

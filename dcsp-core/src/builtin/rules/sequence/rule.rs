@@ -6,12 +6,15 @@ use super::slot::Slot;
 use crate::builtin::parts::members::{Members, has_parts, hears_moves};
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
 use crate::builtin::parts::task::{Task, TaskData};
-use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wipeout};
+use crate::constraint::{
+    Assignment, Constraint, Domains, Resting, Scope, View, Wipeout, by_cloning,
+};
 use crate::expression::Term;
 use crate::global::Changeovers;
+use crate::saved::saved;
 use crate::{Value, VarId};
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Sequence {
     members: Members<Lanes, TaskData>,
 }
@@ -65,6 +68,7 @@ fn keep_clear(task: &Task, lanes: &Lanes, domains: &mut impl Domains) -> Result<
 }
 
 impl Constraint for Sequence {
+    by_cloning!();
     by_refuting!(explain);
     hears_moves!();
     has_parts!(|whole, part| whole.changeovers() == part.changeovers());
@@ -125,3 +129,5 @@ impl Refute for Sequence {
         true
     }
 }
+
+saved!(Sequence, |it| { tasks: it.members.all(), changeovers: it.changeovers() } => Self::new(tasks, changeovers));

@@ -3,6 +3,7 @@
 use crate::Value;
 use crate::builtin::parts::task::Interval;
 use crate::global::{Changeovers, Shift};
+use crate::saved::saved;
 
 /// What one pair counts for at most, so that sums fit 64 bits.
 pub const MAX_SHORTFALL: i64 = 1 << 40;
@@ -109,3 +110,10 @@ impl Measure {
         }
     }
 }
+
+saved!(
+    enum Measure {
+        Shortfall = "shortfall",
+        Cost = "cost",
+    }
+);

@@ -11,8 +11,11 @@ use crate::builtin::parts::comparison::Comparison;
 use crate::builtin::parts::limit::Limit;
 use crate::builtin::parts::members::{Member, Members, hears_moves};
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
-use crate::constraint::{Assignment, Constraint, Domains, Resting, Scope, View, Wake, Wipeout};
+use crate::constraint::{
+    Assignment, Constraint, Domains, Resting, Scope, View, Wake, Wipeout, by_cloning,
+};
 use crate::expression::Term;
+use crate::saved::saved;
 use crate::values::{Bounds, ENDLESS, Live, common_divisor};
 use crate::{Error, Value, VarId};
 use reach::Reach;
@@ -32,7 +35,7 @@ const FEW_VALUES: u64 = 4;
 
 pub const TOO_LARGE: Error = Error::InvalidConstraint("the sum could pass the range of an i128");
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Sum {
     members: Members<Totals, Addend>,
     pub limit: Limit,
@@ -164,6 +167,7 @@ impl Sum {
 }
 
 impl Constraint for Sum {
+    by_cloning!();
     by_refuting!(explain);
     hears_moves!();
 
@@ -277,3 +281,5 @@ impl Refute for Sum {
         self.refute_total(total, self.members.all().iter(), evidence)
     }
 }
+
+saved!(Sum, |it| { members: it.members.all(), limit: it.limit, is_folded: it.is_folded } => Self::new(members, limit, is_folded)?);

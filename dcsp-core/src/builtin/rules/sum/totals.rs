@@ -3,6 +3,7 @@
 use super::weight::Weight;
 use crate::builtin::parts::members::{Member, Tally};
 use crate::constraint::View;
+use crate::saved::saved;
 use crate::values::Bounds;
 
 /// Up to this many open members are bounded by their domains, and more by their types.
@@ -26,7 +27,7 @@ impl Addend {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Totals {
     /// What the resting members add. It wraps only while one rests outside its type.
     resting: i128,
@@ -121,3 +122,5 @@ impl Tally<Addend> for Totals {
         }
     }
 }
+
+saved!(Addend { weight, bounds, reads_holes, merged });

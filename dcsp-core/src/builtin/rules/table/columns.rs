@@ -2,6 +2,7 @@
 
 use super::boxes::{self, Boxes};
 use crate::expression::{self, Shared};
+use crate::saved::saved;
 use crate::values::{Live, Value, ones};
 use itertools::Itertools;
 use std::ops::Range;
@@ -45,20 +46,25 @@ impl Rows {
         }
     }
 
+    /// What [`new`](Self::new) would make it from.
+    pub fn cells(&self) -> Vec<Option<Value>> {
+        let width = self.columns.len();
+        let mut cells = vec![None; self.count * width];
+        for (at, column) in self.columns.iter().enumerate() {
+            for (position, &value) in column.values.iter().enumerate() {
+                for &(number, bits) in column.set(position) {
+                    let rows = ones(bits).map(|bit| number as usize * 64 + bit);
+                    rows.for_each(|row| cells[row * width + at] = Some(value));
+                }
+            }
+        }
+        cells
+    }
+
     /// The rows written out again, and as boxes if those are few. Rules that share them do it once.
     pub fn described(&self) -> &(Shared<expression::Rows>, Option<Boxes>) {
         let write_out = || {
-            let width = self.columns.len();
-            let mut cells = vec![None; self.count * width];
-            for (at, column) in self.columns.iter().enumerate() {
-                for (position, &value) in column.values.iter().enumerate() {
-                    for &(number, bits) in column.set(position) {
-                        let rows = ones(bits).map(|bit| number as usize * 64 + bit);
-                        rows.for_each(|row| cells[row * width + at] = Some(value));
-                    }
-                }
-            }
-            let rows = expression::Rows { width, cells };
+            let rows = expression::Rows { width: self.columns.len(), cells: self.cells() };
             let boxes = boxes::find(&rows);
             (Shared::new(rows), boxes)
         };
@@ -259,3 +265,5 @@ pub fn meets(dense: &[u64], set: &RowSet) -> bool {
 pub fn intersect(dense: &mut [u64], other: &[u64]) {
     dense.iter_mut().zip(other).for_each(|(bits, other)| *bits &= other);
 }
+
+saved!(Rows, |it| { cells as Vec<_>: it.cells(), count: it.count } => Self::new(&cells, count));

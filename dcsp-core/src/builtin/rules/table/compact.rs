@@ -8,7 +8,7 @@ use super::grid::Grid;
 use crate::constraint::{Domains, Wipeout};
 use crate::values::ones;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Layers {
     /// For each layer and column, the positions of the values that were left.
     left: Vec<u64>,

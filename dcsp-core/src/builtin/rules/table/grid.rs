@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use std::sync::Arc;
 
 /// There is an atom for each column, unless there are no rows.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Grid {
     pub atoms: SmallVec<[Atom; 4]>,
     pub rows: Arc<Rows>,

@@ -8,8 +8,11 @@ use super::{allowed, compact, forbidden};
 use crate::builtin::parts::atom::Atom;
 use crate::builtin::parts::describe::{all, any, truth};
 use crate::builtin::parts::refute::{self, Evidence, Refute, by_refuting};
-use crate::constraint::{Assignment, Constraint, Domains, Relation, Resting, Scope, View, Wipeout};
+use crate::constraint::{
+    Assignment, Constraint, Domains, Relation, Resting, Scope, View, Wipeout, by_cloning,
+};
 use crate::expression::{Op, Term};
+use crate::saved::saved;
 use crate::values::Span;
 use smallvec::SmallVec;
 use std::cell::RefCell;
@@ -18,7 +21,7 @@ use std::sync::Arc;
 /// A description is taken apart in one go, which no time limit can stop. A larger table prunes for itself.
 const MAX_DESCRIBED_CELLS: usize = 1 << 16;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Extension {
     grid: Grid,
     pub allowed: bool,
@@ -34,6 +37,7 @@ impl Extension {
 }
 
 impl Constraint for Extension {
+    by_cloning!();
     by_refuting!(explain);
 
     fn scope(&self, scope: &mut impl Scope) {
@@ -93,3 +97,5 @@ impl Refute for Extension {
         }
     }
 }
+
+saved!(Extension, |it| { atoms: it.grid.atoms, rows: it.grid.rows, allowed: it.allowed } => Self::new(atoms, rows, allowed));

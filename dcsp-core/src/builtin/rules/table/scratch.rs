@@ -6,7 +6,7 @@ use crate::builtin::parts::atom::Atom;
 use crate::constraint::{View, Wipeout};
 
 /// Sets of rows, as one bit each.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Scratch {
     /// The rows that the domains can match.
     pub valid: Vec<u64>,
