@@ -26,9 +26,11 @@
 //! | plan with dates, times and durations | [`time`] |
 //! | state wishes, and read what a plan costs | [`Penalty`], [`Score`], [`Penalties`] |
 //! | ask where else, why not, and what to give up | [`question`] |
+//! | let time pass, and share a solver among threads | [`Solver::advance_to`], [`Solver::fork`], [`Background`] |
 //! | choose or extend the search | [`algorithm`], [`filter`], [`global`] |
 //!
-//! The cargo feature `serde` serializes statistics, moves and conflicts. `conformance` adds a kit
+//! The cargo feature `serde` serializes statistics, moves and conflicts. `save` saves and loads a
+//! whole solver, and `named` adds one that goes by names. `conformance` adds a kit
 //! that tests a constraint or a filter of your own against brute force. `chrono` and `jiff` make
 //! times of the types of those crates.
 //!
@@ -100,8 +102,12 @@ mod manual {
     struct Questions;
     #[doc = include_str!("../docs/routes.md")]
     struct Routes;
+    #[doc = include_str!("../docs/saving.md")]
+    struct Saving;
     #[doc = include_str!("../docs/scheduling.md")]
     struct Scheduling;
+    #[doc = include_str!("../docs/service.md")]
+    struct Service;
     #[doc = include_str!("../docs/solving.md")]
     struct Solving;
     #[doc = include_str!("../docs/times.md")]

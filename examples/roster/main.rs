@@ -12,20 +12,22 @@ mod tests;
 
 use clap::Parser;
 use dcsp::builtin::all_of;
-use dcsp::{Entity, Penalties, Plan, Rng, Solver};
+use dcsp::{Cause, ConstraintId, Culprit, Entity, Penalties, Penalty, Plan, Rng, Solver};
 use formats::nurse::{OFF, Shift, Ward};
 use formats::{Result, Source};
-use itertools::{Itertools, iproduct};
+use itertools::Itertools;
 use model::Nurse;
 use std::io::Write;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::time::Duration;
-use support::solving::{Budgets, first_plan, replan};
+use std::time::{Duration, Instant};
+use support::solving::{Budgets, costs, first_plan};
 
 /// The days between a sick call and the first missed shift, in which a run can still be changed.
 const NOTICE: usize = 2;
+/// What a rule that was given up still costs for each unit, so that it is broken no more than it must.
+const GIVEN_UP: Penalty = Penalty::per_unit(1).at_level(1);
 
 /// Plans a ward's roster, and repairs it as nurses fall ill.
 #[derive(Parser)]
@@ -55,6 +57,7 @@ struct History {
     events: Vec<String>,
     /// Who was ill, and when.
     absences: Vec<(usize, Range<usize>)>,
+    given_up: Vec<Culprit>,
     last: Vec<Vec<Shift>>,
     penalties: Penalties,
 }
@@ -71,7 +74,9 @@ fn run(options: &Options) -> Result<()> {
     };
     let budgets = Budgets::of(options.seconds);
     let history = simulate(&ward, budgets, options.steps, &mut rng, &mut std::io::stdout())?;
-    ward.score(&history.last)?;
+    if history.given_up.is_empty() {
+        ward.score(&history.last)?;
+    }
     support::save(options.out.as_deref(), || ward.solution(&history.last))?;
     support::save(options.html.as_deref(), || page::draw(&title, &ward, &history))
 }
@@ -89,37 +94,46 @@ fn simulate(
     let what = format!("{} nurses for {} days", nurses.len(), ward.days);
     let plan = first_plan(&mut solver, budgets, &what, log)?;
     let (first, penalties) = (rows(plan, &nurses)?, plan.penalties());
-    let mut history =
-        History { last: first.clone(), first, events: vec![], absences: vec![], penalties };
+    let (events, absences, given_up) = Default::default();
+    let mut history = History { last: first.clone(), first, events, absences, given_up, penalties };
 
-    let mut today = 0;
+    let mut illnesses = Vec::new();
     for step in 0..steps {
-        let yesterday =
-            std::mem::replace(&mut today, step * ward.days.saturating_sub(NOTICE) / steps);
-        for (nurse, day) in iproduct!(&nurses, yesterday..today) {
-            solver.pin(nurse.days[day])?;
-        }
+        let today = step * ward.days.saturating_sub(NOTICE) / steps;
+        solver.advance_to(today as u32)?;
         let Some((ill, days)) = sick_call(&history.last, today, rng) else { break };
-        let stay_home = |solver: &mut Solver<Nurse>| {
-            let event =
-                format!("{} is ill on day {}", ward.staff[ill].id, days.clone().format(", "));
-            solver.add(
-                event.clone(),
-                all_of(days.clone().map(|day| nurses[ill].days[day].equals(OFF))),
-            )?;
-            Ok(format!("day {today}: {event}"))
-        };
-        let changed =
-            |plan: Plan<'_, Nurse>| format!("{} of the shifts changed", plan.moves().len());
-        let (is_kept, report) = replan(&mut solver, stay_home, changed)?;
-        if is_kept && let Some(plan) = solver.plan() {
-            (history.last, history.penalties) = (rows(plan, &nurses)?, plan.penalties());
-            history.absences.push((ill, days));
-        }
+        let event = format!("{} is ill on day {}", ward.staff[ill].id, days.clone().format(", "));
+        let at_home = all_of(days.clone().map(|day| nurses[ill].days[day].equals(OFF)));
+        illnesses.push(solver.add(event.clone(), at_home)?);
+        let start = Instant::now();
+        let given_up = repair(&mut solver, &illnesses)?;
+        let plan = solver.plan().ok_or("the plan is lost")?;
+        let price = given_up.iter().map(|rule| format!("{rule} is given up, and ")).join("");
+        let (time, moves, costs) = (start.elapsed(), plan.moves().len(), costs(plan));
+        let report = format!(
+            "day {today}: {event} ({time:.1?}): {price}{moves} of the shifts changed; {costs}"
+        );
         writeln!(log, "{report}")?;
+        (history.last, history.penalties) = (rows(plan, &nurses)?, plan.penalties());
+        history.absences.push((ill, days));
+        history.given_up.extend(given_up);
         history.events.push(report);
     }
     Ok(history)
+}
+
+/// Nobody can take an illness back. If there is no roster, the fewest other rules are given up.
+fn repair(solver: &mut Solver<Nurse>, illnesses: &[ConstraintId]) -> Result<Vec<Culprit>> {
+    let Err(why) = solver.solve().into_plan() else { return Ok(Vec::new()) };
+    let rule_of = |culprit: &Culprit| match culprit.cause() {
+        Cause::Constraint(rule) if !illnesses.contains(&rule) => Some(rule),
+        _ => None,
+    };
+    let ways_out = solver.relaxations(1, |culprit| rule_of(culprit).and(Some(1)))?;
+    let dropped = ways_out.options.into_iter().next().ok_or(why)?.dropped;
+    dropped.iter().filter_map(rule_of).try_for_each(|rule| solver.set_penalty(rule, GIVEN_UP))?;
+    solver.solve().into_plan()?;
+    Ok(dropped)
 }
 
 fn rows(plan: Plan<'_, Nurse>, nurses: &[Entity<Nurse>]) -> Result<Vec<Vec<Shift>>> {

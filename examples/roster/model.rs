@@ -32,7 +32,7 @@ pub struct Nurse {
     banned: Table<(Shift, Shift)>,
     cover: Arc<[Cover]>,
     /// A changed shift is worse than a denied wish, but far better than a missing nurse.
-    #[var(lengths.iter().map(|length| length.0).collect::<Vec<_>>(), move_cost = 10)]
+    #[var(lengths.iter().map(|length| length.0).collect::<Vec<_>>(), since = 0_u32, move_cost = 10)]
     pub days: Vec<Shift>,
 }
 

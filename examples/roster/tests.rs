@@ -21,6 +21,20 @@ fn every_roster_is_valid_and_costs_what_the_solver_says() -> Result<()> {
 }
 
 #[test]
+fn an_illness_that_leaves_no_roster_stays_and_a_rule_goes() -> Result<()> {
+    let mut rng = Rng::new(1);
+    let ward = generate::ward(2, 2, &mut rng);
+    let History { absences, given_up, last, .. } =
+        simulate(&ward, Budgets::repeatable(), 12, &mut rng, &mut Vec::new())?;
+    assert!(!given_up.is_empty() && ward.score(&last).is_err());
+    assert!(given_up.iter().all(|rule| !rule.name().contains("is ill")));
+    assert!(
+        absences.into_iter().all(|(ill, days)| last[ill][days].iter().all(|&shift| shift == OFF))
+    );
+    Ok(())
+}
+
+#[test]
 fn the_past_stays_as_it_was() -> Result<()> {
     // Both runs have the same first call, and the second call comes on day 6.
     let [(_, one), (_, two)] = [small_ward(1)?, small_ward(2)?];

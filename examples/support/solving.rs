@@ -109,7 +109,7 @@ pub fn replan<M: Model>(
 }
 
 /// What the soft rules and objectives cost, in all and by rule.
-fn costs<M: Model>(plan: Plan<'_, M>) -> String {
+pub fn costs<M: Model>(plan: Plan<'_, M>) -> String {
     let penalties = plan.penalties();
     let rules = penalties.by_rule().iter().map(|(rule, cost)| format!("{rule} {cost}")).join(", ");
     if rules.is_empty() { "cost 0".into() } else { format!("cost {} ({rules})", penalties.total()) }

@@ -153,9 +153,6 @@ fn a_file_of_version_1_has_each_rule() -> Outcome {
     for rule in every_kind(named(&solver)?)? {
         solver.add_soft("rule", rule, Penalty::per_unit(1))?;
     }
-    if std::env::var_os("WRITE_V1").is_some() {
-        solver.save(std::fs::File::create("tests/service/version-1/rules.json")?)?;
-    }
     let mut saved = Solver::load(&include_bytes!("version-1/rules.json")[..])?;
     assert_eq!(prices(&mut saved)?, prices(&mut solver)?);
     Ok(())

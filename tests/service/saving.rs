@@ -247,10 +247,6 @@ fn with_everything() -> Outcome<Solver<Nurse>> {
 #[test]
 fn a_file_of_version_1_opens_whole() -> Outcome {
     let mut solver = with_everything()?;
-    if std::env::var_os("WRITE_V1").is_some() {
-        std::fs::write("tests/service/version-1/ward.json", saved(&solver))?;
-        std::fs::write("tests/service/version-1/plant.json", saved(&plant()))?;
-    }
     let mut loaded = Solver::<Nurse>::load(&include_bytes!("version-1/ward.json")[..])?;
     assert_eq!(answers(&mut loaded)?, answers(&mut solver)?);
     let hours = loaded.find_var::<u8>("hours")?;

@@ -17,8 +17,8 @@ fn go_on(world: &mut World, solver: &mut Solver, rng: &mut Rng) {
 #[test]
 fn both_stay_right_and_no_handle_of_one_names_an_item_of_the_other() {
     for seed in seeds(40) {
-        let (mut world, mut solver, rng) = (World::default(), Solver::new(), &mut Rng::new(seed));
-        world.has_wishes = seed % 2 == 0;
+        let (mut solver, rng) = (Solver::new(), &mut Rng::new(seed));
+        let mut world = World::start_with(seed % 2 == 0, rng, &mut solver);
         for _ in 0..4 {
             go_on(&mut world, &mut solver, rng);
             let (mut forked, mut trial) = (world.clone(), solver.trial());

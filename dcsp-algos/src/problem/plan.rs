@@ -141,6 +141,7 @@ impl<C: Constraint> Problem<C> {
         self.report.changes.clear();
         self.report.changes.reserve(self.state.vars.origins.len());
         self.report.moves.clear();
+        self.report.unplaced_cost = 0;
         self.report_score(score, proof);
         for position in 0..self.state.vars.origins.len() {
             let (var, origin) = self.state.vars.origins.entries()[position];
@@ -169,6 +170,7 @@ impl<C: Constraint> Problem<C> {
     fn accept_value(&mut self, var: VarSlot, origin: Option<Value>) {
         let (id, state) = (self.network().var_id(var), *self.state.vars.get(var));
         let Some(value) = state.current else { return };
+        self.report.unplaced_cost += if value == UNPLACED { state.unplaced_cost.into() } else { 0 };
         if state.reference.is_some_and(|reference| reference != value) && !state.is_defined {
             self.report.moves.push(Change { var: id, from: state.reference, to: value });
         }

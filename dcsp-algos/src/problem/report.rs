@@ -33,6 +33,8 @@ pub struct Report {
     pub moves: Vec<Change>,
     /// What the moves and the unplaced variables cost.
     pub cost: u64,
+    /// The part of that for the unplaced.
+    pub unplaced_cost: u64,
     pub score: Score,
     pub minimal: bool,
     /// No score is lower. It is not kept up for a minimal plan.

@@ -135,6 +135,11 @@ impl<'s, M: Model> Plan<'s, M> {
         self.problem.report.cost
     }
 
+    /// The part of its [`cost`](Self::cost) that is for the variables left unplaced.
+    pub fn unplaced_cost(&self) -> u64 {
+        self.problem.report.unplaced_cost
+    }
+
     /// All that the plan costs: its [`cost`](Self::cost), its penalties and its objectives.
     pub fn score(&self) -> Score {
         self.problem.report.score.clone()

@@ -202,7 +202,9 @@ impl Applied<'_> {
             plan.breaches().into_iter().map(|it| (it.to_string(), it.degree)).collect_vec();
         Summary {
             moved,
-            objective: goal.is_scored().then(|| goal.value(&plan.score(), plan.cost())),
+            objective: goal
+                .is_scored()
+                .then(|| goal.value(&plan.score(), plan.cost() - plan.unplaced_cost())),
             bound: goal
                 .is_scored()
                 .then(|| plan.lower_bound())

@@ -62,14 +62,15 @@ mod with_serde {
 
     type Values<'a> = &'a dyn Fn(VarId) -> Option<Value>;
 
+    type Inserted = Parsed<Result<EntityId, Error>>;
+
     /// For one kind of entity.
     #[derive(Clone, Copy, Debug)]
     pub struct EntityCodec {
         /// Writes the struct with these values, and lists those that it then has.
         pub write: fn(&dyn AnyRecord, Values<'_>, EachValue<'_>) -> Parsed<Box<RawValue>>,
         /// Inserts a struct, and lists its values.
-        pub insert:
-            fn(&RawValue, &mut dyn EntityBuilder, EachValue<'_>) -> Parsed<Result<EntityId, Error>>,
+        pub insert: fn(&RawValue, &mut dyn EntityBuilder, EachValue<'_>) -> Inserted,
         /// Lists the values in another version of the struct.
         pub read: fn(&RawValue, &dyn AnyRecord, EachValue<'_>) -> Parsed<()>,
     }

@@ -55,10 +55,12 @@ pub struct Writer {
     /// The variables that were mentioned, by their numbers.
     pub vars: Vec<VarId>,
     numbers: FxHashMap<VarId, usize>,
-    /// By type and address. A clone keeps the address from being given out again.
-    known: FxHashMap<(TypeId, [usize; 2]), (usize, Box<dyn Any>)>,
+    /// A clone keeps the address from being given out again.
+    known: FxHashMap<TypeAndAddress, (usize, Box<dyn Any>)>,
     pub(super) terms: FxHashMap<Term, usize>,
 }
+
+type TypeAndAddress = (TypeId, [usize; 2]);
 
 impl Writer {
     /// The number of a variable, which it gets when it is first mentioned.

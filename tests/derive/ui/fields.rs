@@ -34,6 +34,14 @@ fn insert(solver: &mut Solver<Talk>, talk: Talk) -> Result<(), dcsp::Error> {
     solver.add("late", talk.slot.differs_from(0)).map(drop)
 }
 
+#[derive(Model)]
+struct Dated {
+    #[var(since = 0)]
+    once: bool,
+    #[var(since = 0, time = 1)]
+    twice: Vec<bool>,
+}
+
 fn main() {
     let _ = insert;
 }
