@@ -2,6 +2,7 @@
 //! whole has been tested against `check` by then.
 
 use super::case::Author;
+use super::cuts::Collected;
 use super::failure::require;
 use super::truth::{Point, Vars};
 use super::{Failure, Fault, Source};
@@ -15,9 +16,9 @@ use crate::problem::Problem;
 use crate::state::meter::Meter;
 use crate::state::var_state::VarState;
 use dcsp_core::builtin::Comparison::{AtLeast, AtMost, Equals};
-use dcsp_core::constraint::{Assignment, View};
+use dcsp_core::constraint::Assignment;
 use dcsp_core::expression::{Bounds, Evaluation, Op, Term};
-use dcsp_core::global::{Cuts, Global, Sealed};
+use dcsp_core::global::Global;
 use dcsp_core::values::{Span, ValueSet};
 use dcsp_core::{Builtin, Constraint, Rng, Value};
 use itertools::Itertools;
@@ -212,13 +213,12 @@ impl<'a> Examination<'a> {
         if allowed == Span::ALL && self.global.is_truth() {
             return Ok(());
         }
-        let mut cuts =
-            Collected { term: self.term, declared: self.source.network, cuts: Vec::new() };
+        let mut cuts = Collected::new(self.term, self.source.network);
         self.global.relax(self.term.operands(), allowed, &mut cuts);
         for (values, point, _) in
             self.settled_points().filter(|it| Bounds::from(allowed).contains(it.2))
         {
-            let broken = cuts.cuts.iter().find(|cut| self.value(cut, values) == 0);
+            let broken = cuts.broken_by(&|term| self.value(term, values));
             require!(broken.is_none(), WrongRelaxation, "{broken:?} cuts off {point:?}");
         }
         Ok(())
@@ -287,37 +287,5 @@ impl<'a> Examination<'a> {
             before = now.values;
         }
         Ok(())
-    }
-}
-
-struct Collected<'a> {
-    term: &'a Term,
-    declared: &'a dyn View,
-    cuts: Vec<Term>,
-}
-
-impl Sealed for Collected<'_> {}
-
-impl Cuts for Collected<'_> {
-    fn term(&self) -> Term {
-        self.term.clone()
-    }
-    fn values(&mut self, term: &Term) -> Option<ValueSet> {
-        Some(term.domain(self.declared))
-    }
-    fn bounds(&mut self, term: &Term) -> Option<Bounds> {
-        let placed = term.as_variable().map(|var| self.declared.domain(var).placed());
-        Some(
-            placed
-                .filter(|it| !it.is_empty())
-                .map_or_else(|| term.bounds(self.declared), Bounds::from),
-        )
-    }
-    fn add(&mut self, truth: &Term) -> Option<()> {
-        self.cuts.push(truth.clone());
-        Some(())
-    }
-    fn spend(&mut self, _: usize) -> Option<()> {
-        Some(())
     }
 }

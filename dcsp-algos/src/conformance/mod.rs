@@ -5,6 +5,7 @@
 mod case;
 mod changes;
 mod constraint;
+mod cuts;
 mod failure;
 mod filter;
 mod global;

@@ -53,6 +53,8 @@ pub enum Turn {
     Paused,
     /// The others should do this many times its work before its next one.
     Postponed(u64),
+    /// The others should do this much work before its next one.
+    Waits(u64),
     /// It should have the next turn too.
     Insists,
     /// The best plan has had the search that it deserves.

@@ -12,6 +12,7 @@ pub mod cliques;
 pub mod goal;
 pub mod learning;
 mod levels;
+mod linear;
 pub mod local_search;
 mod membership;
 pub mod method;

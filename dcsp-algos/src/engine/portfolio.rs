@@ -99,6 +99,7 @@ impl Portfolio {
             match turn? {
                 Turn::Paused => {}
                 Turn::Postponed(times) => self.shares.postpone(method, times * work),
+                Turn::Waits(work) => self.shares.postpone(method, work),
                 Turn::Insists => insisting = Some((seat, method)),
                 Turn::Settled => limit = 0,
                 Turn::Retired => self.shares.retire(method),

@@ -8,7 +8,7 @@
 //! | Clause learning | [`encode`](Global::encode) | clauses, sums, and a [`Propagator`] that gives its reasons |
 //! | Local search | [`track`](Global::track), [`moves`](Global::moves) | a [`Tracker`] that follows changes, and [`Move`]s |
 //! | Search on orders | [`resource`](Global::resource) | its role as a [`Resource`] |
-//! | Proofs by arithmetic | [`relax`](Global::relax) | linear [`Cuts`] |
+//! | The linear relaxation | [`relax`](Global::relax) | linear [`Cuts`] |
 //!
 //! `Term::apply(Op::from(global), operands)` is a term like any other: a
 //! [`Constraint`](crate::Constraint) can describe itself by it, and `Builtin::from` makes it a rule.
@@ -37,7 +37,7 @@ pub use breaks::Breaks;
 pub(crate) use breaks::ticks;
 pub use capacities::Capacities;
 pub use changeovers::{Changeovers, Shift, Terminus};
-pub use cuts::Cuts;
+pub use cuts::{Cut, Cuts, Network, Separator};
 pub use encoder::{Encoder, Integer, Side};
 pub use literal::{Affine, Literal, Signed};
 pub use moves::{Draft, Move};

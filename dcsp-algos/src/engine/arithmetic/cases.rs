@@ -4,15 +4,13 @@
 //! into its cases, and a contradiction that does not rest on a case skips the others.
 
 use super::allowance::Allowance;
-use super::relaxation::{Bound, Clause, HIGH, LOW, Relaxation, RuleSet};
-use super::simplex::{Premise, Premises, Simplex};
+use super::imposed::{Imposed, Premise, Premises};
+use super::relaxation::{Bound, Clause, Relaxation, RuleSet};
+use crate::engine::linear::{HIGH, LOW, TOLERANCE};
 use itertools::Itertools;
 
 /// Cases are split only if some column has more values than this. Else a search does better.
 const WIDE: i128 = 1 << 12;
-
-/// A bound that is missed by less than this counts as met.
-const TOLERANCE: f64 = 1e-6;
 
 struct Split {
     clause: usize,
@@ -23,9 +21,9 @@ struct Split {
     premises: Premises,
 }
 
-pub struct CaseSplit<'a> {
+struct CaseSplit<'a> {
     relaxation: &'a Relaxation,
-    simplex: Simplex<'a>,
+    imposed: Imposed<'a>,
     splits: Vec<Split>,
     /// For each clause, how many of its cases have failed.
     failures: Vec<u64>,
@@ -37,32 +35,25 @@ type Step = Vec<(Bound, Option<Premise>)>;
 pub fn find(relaxation: &Relaxation, allowance: &mut Allowance<'_, '_>) -> Option<RuleSet> {
     let mut columns = relaxation.unknowns.iter().filter(|unknown| unknown.sum.is_none());
     let may_split = columns.any(|column| column.range[HIGH] - column.range[LOW] > WIDE);
-    CaseSplit::new(relaxation, may_split, allowance)?.run(None, allowance)?.err()
+    CaseSplit::new(relaxation, may_split, allowance)?.run(allowance)?.err()
 }
 
 impl<'a> CaseSplit<'a> {
-    pub fn new(
+    fn new(
         relaxation: &'a Relaxation,
         may_split: bool,
         allowance: &mut Allowance<'_, '_>,
     ) -> Option<Self> {
         allowance.spend(4 * relaxation.unknowns.len())?;
-        let (simplex, failures) = (Simplex::new(relaxation), vec![0; relaxation.clauses.len()]);
-        Some(Self { relaxation, simplex, splits: Vec::new(), failures, may_split })
+        let (imposed, failures) = (Imposed::new(relaxation), vec![0; relaxation.clauses.len()]);
+        Some(Self { relaxation, imposed, splits: Vec::new(), failures, may_split })
     }
 
-    /// Finds values that meet the clauses and `assumed`, or the rules that forbid it. It may be run
-    /// again, unless it gave up with `None`.
-    pub fn run(
-        &mut self,
-        assumed: Option<Bound>,
-        allowance: &mut Allowance<'_, '_>,
-    ) -> Option<Result<(), RuleSet>> {
-        self.splits.clear();
-        self.simplex.undo(0);
-        let mut step: Step = assumed.into_iter().map(|bound| (bound, None)).collect();
+    /// Finds values that meet the clauses, or the rules that forbid it.
+    fn run(&mut self, allowance: &mut Allowance<'_, '_>) -> Option<Result<(), RuleSet>> {
+        let mut step = Step::new();
         loop {
-            step = match self.simplex.impose(&step, allowance)?.map_err(|why| self.backjump(why)) {
+            step = match self.imposed.impose(&step, allowance)?.map_err(|why| self.backjump(why)) {
                 Ok(()) => self.advance(allowance)?,
                 Err(Ok(next_case)) => next_case,
                 Err(Err(rules)) => return Some(Err(rules)),
@@ -85,7 +76,7 @@ impl<'a> CaseSplit<'a> {
                 bounds.iter().map(|it| self.relaxation.entries(it.unknown).size_hint().0).sum(),
             )?;
             match bounds[..] {
-                _ if bounds.iter().any(|&bound| self.shortfall(bound) <= TOLERANCE) => {}
+                _ if bounds.iter().any(|&bound| self.imposed.shortfall(bound) <= TOLERANCE) => {}
                 [only] => facts.push((only, rule.map(Premise::Rule))),
                 _ => choices.push(at),
             }
@@ -93,10 +84,11 @@ impl<'a> CaseSplit<'a> {
         let clause =
             choices.into_iter().min_by_key(|&at| (!self.failures[at], clauses[at].bounds.len()));
         let Some(clause) = clause.filter(|_| facts.is_empty()) else { return Some(facts) };
-        let cases = clauses[clause].bounds.iter().map(|&bound| (self.shortfall(bound), bound));
+        let cases =
+            clauses[clause].bounds.iter().map(|&bound| (self.imposed.shortfall(bound), bound));
         let untried = cases.sorted_by(|a, b| b.0.total_cmp(&a.0)).map(|case| case.1).collect();
         let premises = clauses[clause].rule.map(Premise::Rule).into_iter().collect();
-        self.splits.push(Split { clause, untried, mark: self.simplex.mark(), premises });
+        self.splits.push(Split { clause, untried, mark: self.imposed.mark(), premises });
         self.next_case()
     }
 
@@ -111,7 +103,7 @@ impl<'a> CaseSplit<'a> {
             premises.pop_last();
             self.splits.truncate(depth + 1);
             let split = &mut self.splits[depth];
-            self.simplex.undo(split.mark);
+            self.imposed.undo(split.mark);
             self.failures[split.clause] += 1;
             split.premises.append(&mut premises);
             if let Some(step) = self.next_case() {
@@ -121,19 +113,5 @@ impl<'a> CaseSplit<'a> {
         }
         let rule = |premise| if let Premise::Rule(rule) = premise { Some(rule) } else { None };
         Err(premises.into_iter().filter_map(rule).collect())
-    }
-
-    /// By how much the simplex's values break `bound`.
-    fn shortfall(&self, bound: Bound) -> f64 {
-        if self.simplex.is_imposed(bound) {
-            return 0.0;
-        }
-        let (mut whole, mut fraction) = (0, 0.0);
-        for (column, times) in self.relaxation.entries(bound.unknown) {
-            let value = self.simplex.value(column);
-            whole += value.0 * i128::from(times);
-            fraction += value.1 * times as f64;
-        }
-        bound.shortfall(whole) as f64 + if bound.side == LOW { -fraction } else { fraction }
     }
 }

@@ -1,8 +1,9 @@
 //! Inequalities that push each other's bounds up in a circle. The simplex finds these too, but its
-//! memory grows with the square of their length.
+//! time grows with the square of their length.
 
 use super::allowance::Allowance;
-use super::relaxation::{LOW, Relaxation, RuleSet};
+use super::relaxation::{Relaxation, RuleSet};
+use crate::engine::linear::LOW;
 use crate::schedule::cycles::positive_cycle;
 use crate::schedule::precedences::{Addend, Precedence};
 

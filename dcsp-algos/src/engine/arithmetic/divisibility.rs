@@ -6,7 +6,8 @@
 
 use super::allowance::Allowance;
 use super::linear::{Linear, coefficient};
-use super::relaxation::{HIGH, LOW, Relaxation, RuleSet};
+use super::relaxation::{Relaxation, RuleSet};
+use crate::engine::linear::{HIGH, LOW};
 use dcsp_core::values::common_divisor;
 use itertools::Itertools;
 

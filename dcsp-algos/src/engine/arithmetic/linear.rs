@@ -1,9 +1,6 @@
 //! Linear expressions. An operation that would overflow gives `None`.
 
-use itertools::{EitherOrBoth, Itertools};
-
-/// A column of the relaxation, with its coefficient.
-pub type Entry = (usize, i64);
+use crate::engine::linear::Entry;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Linear {
@@ -58,26 +55,10 @@ impl Linear {
 }
 
 /// A coefficient that can be negated.
-pub fn narrow(number: i128) -> Option<i64> {
+fn narrow(number: i128) -> Option<i64> {
     i64::try_from(number).ok().filter(|&number| number != i64::MIN)
 }
 
 pub fn coefficient(entries: &[Entry], column: usize) -> Option<i64> {
     entries.binary_search_by_key(&column, |entry| entry.0).ok().map(|at| entries[at].1)
-}
-
-/// The entries of `a * x + b * y`, in 128 bits.
-pub fn combine<'a>(
-    a: i64,
-    x: &'a [Entry],
-    b: i64,
-    y: &'a [Entry],
-) -> impl Iterator<Item = (usize, i128)> + 'a {
-    let times = |factor: i64, entry: &Entry| i128::from(factor) * i128::from(entry.1);
-    let both = x.iter().merge_join_by(y, |x, y| x.0.cmp(&y.0)).map(move |entries| match entries {
-        EitherOrBoth::Left(x) => (x.0, times(a, x)),
-        EitherOrBoth::Right(y) => (y.0, times(b, y)),
-        EitherOrBoth::Both(x, y) => (x.0, times(a, x) + times(b, y)),
-    });
-    both.filter(|entry| entry.1 != 0)
 }

@@ -9,15 +9,17 @@ mod cases;
 mod differences;
 mod divisibility;
 mod encode;
-mod floor;
+mod imposed;
+mod integer_program;
 mod linear;
 mod relaxation;
-mod simplex;
-mod tableau;
 #[cfg(test)]
 mod tests;
 mod turns;
 
+pub use integer_program::IntegerProgram;
+pub use linear::Linear;
+pub use relaxation::Meaning;
 pub use turns::Arithmetic;
 
 use super::subproblem::Subproblem;
@@ -36,17 +38,8 @@ fn refute(problem: &Subproblem, work: u64, meter: &mut Meter<'_>) -> Option<Vec<
     Some(rules.into_iter().filter_map(|rule| problem.rules[rule].0).unique().collect())
 }
 
-/// A cost that no solution of `problem` is below, given one that costs `best`.
-///
-/// It treats `work` as [`refute`] does.
-fn lower_bound(problem: &Subproblem, best: i128, work: u64, meter: &mut Meter<'_>) -> Option<i128> {
-    let allowance = &mut Allowance::new(work, meter);
-    let (relaxation, cost) = encode::relax(problem, &problem.costs, allowance)?;
-    floor::find(relaxation, &cost, best, allowance)
-}
-
 fn contradiction(problem: &Subproblem, allowance: &mut Allowance<'_, '_>) -> Option<RuleSet> {
-    let (relaxation, _) = encode::relax(problem, &[], allowance)?;
+    let (relaxation, _) = encode::relax(problem, encode::Purpose::Refutation, allowance)?;
     if let Some(broken) = relaxation.clauses.iter().find(|clause| clause.bounds.is_empty()) {
         return Some(broken.rule.into_iter().collect());
     }

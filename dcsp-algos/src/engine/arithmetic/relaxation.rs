@@ -1,6 +1,9 @@
 //! Clauses of linear inequalities over integers, which every solution of the rules satisfies.
 
-use super::linear::{Entry, Linear};
+use super::linear::Linear;
+use crate::engine::linear::{Column, Entry, HIGH, LOW};
+use dcsp_core::expression::Term;
+use dcsp_core::global::Separator;
 use dcsp_core::values::common_divisor;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -13,9 +16,14 @@ pub type RuleSet = BTreeSet<usize>;
 /// No expression may pass this magnitude, so that a few can be added without a check.
 const MAX_MAGNITUDE: u128 = 1 << 100;
 
-/// The positions in a pair of bounds.
-pub const LOW: usize = 0;
-pub const HIGH: usize = 1;
+/// What a column is worth in a solution.
+#[derive(Clone, Debug)]
+pub enum Meaning {
+    /// 1 if this holds, and else 0.
+    Truth(Term),
+    /// The term is the column `times` so much, plus the `offset`.
+    Number { term: Term, times: i64, offset: i128 },
+}
 
 /// A number to solve for: a column, or a sum of columns.
 #[derive(Debug)]
@@ -26,6 +34,7 @@ pub struct Unknown {
     pub sum: Option<Rc<[Entry]>>,
     /// For a column, a likely value.
     pub guess: i128,
+    pub meaning: Option<Meaning>,
 }
 
 /// An unknown is at least, or at most, `value`.
@@ -55,6 +64,7 @@ pub struct Clause {
 pub struct Relaxation {
     pub unknowns: Vec<Unknown>,
     pub clauses: Vec<Clause>,
+    pub separators: Vec<(Vec<Linear>, Box<dyn Separator>)>,
     sums: FxHashMap<Rc<[Entry]>, usize>,
 }
 
@@ -67,6 +77,7 @@ impl Relaxation {
             range,
             sum: None,
             guess: guess.clamp(range[LOW], range[HIGH]),
+            meaning: None,
         });
         Linear::column(self.unknowns.len() - 1)
     }
@@ -94,6 +105,28 @@ impl Relaxation {
     pub fn entries(&self, unknown: usize) -> impl Iterator<Item = Entry> + Clone {
         let sum = self.unknowns[unknown].sum.as_deref();
         sum.unwrap_or_default().iter().copied().chain(sum.is_none().then_some((unknown, 1)))
+    }
+
+    /// The columns alone, and the position of each unknown among them.
+    pub fn columns(&self) -> (Vec<Column>, Vec<Option<usize>>) {
+        let mut columns = Vec::new();
+        let positions = self.unknowns.iter().map(|&Unknown { range, guess, ref sum, .. }| {
+            sum.is_none().then(|| {
+                columns.push(Column { range, guess: guess.clamp(range[LOW], range[HIGH]) });
+                columns.len() - 1
+            })
+        });
+        let positions = positions.collect();
+        (columns, positions)
+    }
+
+    /// The [`entries`](Self::entries) of an unknown by those positions.
+    pub fn renumbered(
+        &self,
+        unknown: usize,
+        positions: &[Option<usize>],
+    ) -> impl Iterator<Item = Entry> {
+        self.entries(unknown).filter_map(|(column, times)| Some((positions[column]?, times)))
     }
 
     /// The bounds that hold without a choice, each with its rule.
@@ -136,7 +169,7 @@ impl Relaxation {
         }
         let (unknown, range, sum) = (self.unknowns.len(), self.range(&sum)?, Rc::from(sum.entries));
         self.sums.insert(Rc::clone(&sum), unknown);
-        self.unknowns.push(Unknown { range, sum: Some(sum), guess: 0 });
+        self.unknowns.push(Unknown { range, sum: Some(sum), guess: 0, meaning: None });
         Some(Bound { unknown, side, value })
     }
 }

@@ -20,6 +20,7 @@ pub struct Arithmetic {
 }
 
 impl Arithmetic {
+    /// Looks at as large a region as `work` allows.
     pub fn refute(
         &mut self,
         goal: &Goal,
@@ -27,51 +28,26 @@ impl Arithmetic {
         source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<Option<Vec<ConstraintSlot>>, Interrupt> {
-        let rules_alone = Goal { seeds: goal.seeds.clone(), ..Goal::default() };
-        self.attempt(&rules_alone, work, source, meter, |problem, folded, meter| {
-            let rules = super::refute(problem, work, meter)?;
-            let vars: FxHashSet<_> = rules.iter().flat_map(|&rule| source.scope(rule)).collect();
-            let narrowing =
-                folded.iter().filter(|&&rule| source.scope(rule).any(|var| vars.contains(&var)));
-            Some(ConstraintSlot::distinct(rules.iter().chain(narrowing).copied().collect()))
-        })
-    }
-
-    /// A cost that no plan is below. The moves outside the region can only add to it.
-    pub fn lower_bound(
-        &mut self,
-        goal: &Goal,
-        best: i128,
-        work: u64,
-        source: &ProblemSource<'_>,
-        meter: &mut Meter<'_>,
-    ) -> Result<Option<i128>, Interrupt> {
-        self.attempt(goal, work, source, meter, |problem, _, meter| {
-            super::lower_bound(problem, best, work, meter)
-        })
-    }
-
-    /// Runs `prove` on as large a region as `work` allows.
-    fn attempt<T>(
-        &mut self,
-        goal: &Goal,
-        work: u64,
-        source: &ProblemSource<'_>,
-        meter: &mut Meter<'_>,
-        prove: impl FnOnce(&Subproblem, &[ConstraintSlot], &mut Meter<'_>) -> Option<T>,
-    ) -> Result<Option<T>, Interrupt> {
         let ((problem, folded), is_whole) = match self.whole.take() {
             Some(whole) => (whole, true),
             None => {
                 let size = (work / WORK_PER_VARIABLE) as usize;
                 let region = Region::around(goal.seeds.iter().copied(), size, source, meter)?;
-                (region.subproblem(goal, Outside::Loose, source, meter)?, region.is_closed)
+                (
+                    region.subproblem(&Goal::default(), Outside::Loose, source, meter)?,
+                    region.is_closed,
+                )
             }
         };
         let before = meter.work;
-        let proved = prove(&problem, &folded, meter);
+        let refutation = super::refute(&problem, work, meter).map(|rules| {
+            let vars: FxHashSet<_> = rules.iter().flat_map(|&rule| source.scope(rule)).collect();
+            let narrowing =
+                folded.iter().filter(|&&rule| source.scope(rule).any(|var| vars.contains(&var)));
+            ConstraintSlot::distinct(rules.iter().chain(narrowing).copied().collect())
+        });
         self.is_done = is_whole && meter.running().is_ok() && meter.work - before < work / 2;
         self.whole = (is_whole && !self.is_done).then_some((problem, folded));
-        Ok(proved)
+        Ok(refutation)
     }
 }

@@ -14,11 +14,13 @@ mod nogoods;
 mod objective;
 mod proof;
 mod propagators;
+mod relaxed;
 mod subsets;
 #[cfg(test)]
 mod tests;
 mod trail;
 
+use super::arithmetic::IntegerProgram;
 use super::goal::Goal;
 use super::source::{Changes, Finding, ProblemSource};
 use crate::state::meter::Meter;
@@ -29,6 +31,7 @@ use encoding::Encodings;
 use loading::Loader;
 use objective::Objective;
 use proof::Origin;
+use relaxed::Relaxed;
 
 pub use encoding::RelationCache;
 pub use subsets::Subsets;
@@ -63,6 +66,8 @@ pub struct Learner {
     /// In a repair nearly all assumptions hold, so they are made at once. Among wishes, making them
     /// in turn gives better cores.
     is_repair: bool,
+    /// A relaxation that is to be tied in once the rules are.
+    program: Option<IntegerProgram>,
 }
 
 impl Learner {
@@ -75,7 +80,18 @@ impl Learner {
             strategy: None,
             guide: None,
             is_repair: goal.costs.is_empty() && goal.seeds.len() <= FEW_SEEDS,
+            program: None,
         }
+    }
+
+    /// One that follows a relaxation of the goal. Its dead ends name no rules.
+    pub fn following(goal: &Goal, program: IntegerProgram) -> Self {
+        Self { program: Some(program), ..Self::new(goal) }
+    }
+
+    /// The floor of the relaxation alone, and whether that has been solved to its end.
+    pub fn relaxed_floor(&self) -> Option<(i128, bool)> {
+        self.cdcl.relaxed.as_ref().and_then(|it| Some((it.floor()?, it.has_left_root())))
     }
 
     /// From now on only plans that cost less are of interest. `plan` is given if it came from elsewhere.
@@ -87,7 +103,7 @@ impl Learner {
 
     /// No plan costs less than both this and the ceiling.
     pub fn floor(&self) -> Option<i128> {
-        self.objective.floor()
+        self.objective.floor().max(self.relaxed_floor().map(|it| it.0))
     }
 
     /// Whether the search counts every cost, so that being exhausted proves the best plan optimal.
@@ -191,11 +207,17 @@ impl Learner {
     ) -> Result<bool, Interrupt> {
         let Self { cdcl, known, loader, objective, .. } = self;
         let mut encoder = encoding::Encoder::new(cdcl, known, source, meter);
-        if !loader.load(&mut encoder, objective, meter, end)? || !cdcl.settle(source, meter, end)? {
+        if !loader.load(&mut encoder, objective, meter, end)? {
+            return Ok(false);
+        } else if let Some(program) = self.program.take() {
+            cdcl.relaxed = Some(Box::new(Relaxed::new(program, &mut encoder)));
+        }
+        if !cdcl.settle(source, meter, end)? {
             return Ok(false);
         }
         if let Some(plan) = self.guide.take_if(|_| strategy == Strategy::BranchAndBound) {
-            self.follow(&plan, source, meter)?;
+            let relaxed = self.cdcl.relaxed.take();
+            self.cdcl.relaxed = self.follow(&plan, source, meter).map(|()| relaxed)?;
         }
         self.objective.enforce(&mut self.cdcl);
         if !self.cdcl.settle(source, meter, end)? {

@@ -106,6 +106,7 @@ impl Objective {
     pub fn enforce(&mut self, cdcl: &mut Cdcl) {
         let Some(best) = self.best.filter(|_| self.is_exact()) else { return };
         cdcl.return_to_root();
+        cdcl.relaxed.iter_mut().for_each(|relaxed| relaxed.beat(best));
         cdcl.proof.close();
         cdcl.origin = Origin::UNKNOWN;
         if self.ceiling.is_none_or(|old| old.cost != best || old.terms != self.given.terms.len()) {
@@ -155,7 +156,10 @@ impl Objective {
         let by_ceiling = gained.map(|ceiling| ceiling.cost - 1 - cdcl.trail.max(ceiling.gain));
         self.floor = self.floor.max(Some(self.least(cdcl))).max(by_ceiling);
         let trail = &cdcl.trail;
-        if strategy == Strategy::BranchAndBound {
+        if cdcl.relaxed.is_some() {
+            // It leads to cheap plans by itself.
+            return Vec::new();
+        } else if strategy == Strategy::BranchAndBound {
             let step = |gain| trail.at_least(gain, self.step.min(trail.upper(gain) / 2).into());
             return self
                 .ceiling

@@ -3,8 +3,10 @@
 use super::{Learner, Strategy, Subsets};
 use crate::budget::Budget;
 use crate::cancel::CancelHandle;
+use crate::engine::arithmetic::IntegerProgram;
 use crate::engine::goal::Goal;
 use crate::engine::local_search::tests::random::{Domains, Generator};
+use crate::engine::region::{Outside, Region};
 use crate::engine::source::Answer;
 use crate::engine::source::{Changes, Finding, ProblemSource};
 use crate::problem::Problem;
@@ -125,11 +127,20 @@ impl Case {
 
     /// Runs short turns of the strategies, and judges every plan, bound and nogood.
     /// Returns the least cost, if it got to the end and could count it.
-    fn judge(&self, strategies: &[Strategy], rng: &mut Rng) -> Option<Option<i128>> {
+    fn judge(
+        &self,
+        strategies: &[Strategy],
+        is_relaxed: bool,
+        rng: &mut Rng,
+    ) -> Option<Option<i128>> {
         let (cancel, source, rules) = (CancelHandle::new(), self.source(), &self.goal.suspects);
         let meter = &mut Meter::start(Budget::new(), &cancel);
         let least = self.solutions(rules).map(|values| self.cost(values, meter)).min();
-        let (mut learner, mut best) = (Learner::new(&self.goal), None);
+        let region = Region { vars: source.network.vars(), is_closed: true };
+        let (problem, _) = region.subproblem(&self.goal, Outside::Loose, &source, meter).unwrap();
+        let program = is_relaxed.then(|| IntegerProgram::of(&problem, 1 << 24, meter)).flatten();
+        let following = program.map(|program| Learner::following(&self.goal, program));
+        let (mut learner, mut best) = (following.unwrap_or_else(|| Learner::new(&self.goal)), None);
         let is_exhausted = (0..100).any(|_| {
             let (strategy, end) = (strategies[rng.below(strategies.len())], meter.after(5000));
             let finding = learner.run(strategy, &source, meter, end).unwrap();
@@ -156,7 +167,7 @@ impl Case {
             };
             assert!(self.solutions(&justification).all(keeps), "{nogood:?} does not follow");
         }
-        if is_exhausted && best.is_none() {
+        if is_exhausted && best.is_none() && !is_relaxed {
             assert_eq!(self.solutions(&learner.refutation(&source)).next(), None);
         }
         let is_final = is_exhausted && learner.sees_all_costs();
@@ -176,8 +187,13 @@ fn share_decided(cases: u64, domains: Domains) -> f64 {
     use Strategy::{BranchAndBound, Cores};
     let is_decided = |seed| {
         let (case, mut rng) = (Case::new(seed, domains), Rng::new(seed));
-        let answers = [&[Cores][..], &[BranchAndBound], &[Cores, BranchAndBound]]
-            .map(|mix| case.judge(mix, &mut rng));
+        let answers = [
+            (&[Cores][..], false),
+            (&[BranchAndBound], false),
+            (&[Cores, BranchAndBound], false),
+            (&[BranchAndBound], true),
+        ]
+        .map(|(mix, is_relaxed)| case.judge(mix, is_relaxed, &mut rng));
         assert!(answers.iter().flatten().all_equal(), "{answers:?}");
         answers.iter().all(Option::is_some)
     };

@@ -1,4 +1,4 @@
-//! Arithmetic shows that there is no plan, or once there is one, what any must cost.
+//! Arithmetic shows that there is no plan.
 
 use crate::engine::arithmetic::Arithmetic;
 use crate::engine::blackboard::Blackboard;
@@ -32,35 +32,5 @@ impl Method<AnyWorkspace<'_, '_>> for Contradiction {
     ) -> Result<Turn, Interrupt> {
         let (source, meter) = workspace.split();
         Ok(self.0.refute(&board.goal, work, &source, meter)?.map_or(Turn::Paused, Turn::Refuted))
-    }
-}
-
-#[derive(Default)]
-pub struct LinearBound(Arithmetic);
-
-impl Method<AnyWorkspace<'_, '_>> for LinearBound {
-    fn profile(&self) -> Profile {
-        Profile {
-            name: "linear_bound",
-            share: 0.125,
-            delay: 1e7,
-            pace: Pace::Restarts(4),
-            refutes: false,
-        }
-    }
-
-    fn applies(&self, board: &Blackboard) -> bool {
-        board.best.is_some() && !board.goal.costs.is_empty() && !self.0.is_done
-    }
-
-    fn take_turn(
-        &mut self,
-        work: u64,
-        board: &mut Blackboard,
-        workspace: &mut AnyWorkspace<'_, '_>,
-    ) -> Result<Turn, Interrupt> {
-        let ((source, meter), best) = (workspace.split(), board.cost().unwrap_or_default());
-        board.raise_floor(self.0.lower_bound(&board.goal, best, work, &source, meter)?);
-        Ok(Turn::Paused)
     }
 }

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod learning;
+mod linear;
 mod local_search;
 mod neighbourhoods;
 mod orders;
@@ -27,6 +28,6 @@ pub fn all(goal: &Goal, source: &ProblemSource<'_>) -> Vec<AnyMethod> {
         Box::new(local_search::LocalSearch),
         Box::<arithmetic::Contradiction>::default(),
         Box::<neighbourhoods::NeighbourhoodSearch>::default(),
-        Box::<arithmetic::LinearBound>::default(),
+        Box::<linear::BranchAndCut>::default(),
     ]
 }

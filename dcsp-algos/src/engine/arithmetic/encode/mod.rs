@@ -10,10 +10,11 @@ mod variables;
 
 use super::allowance::Allowance;
 use super::linear::Linear;
-use super::relaxation::Relaxation;
+use super::relaxation::{Meaning, Relaxation};
+use crate::engine::membership::membership;
 use crate::engine::subproblem::Subproblem;
-use dcsp_core::VarId;
 use dcsp_core::expression::Term;
+use dcsp_core::{UNPLACED, VarId};
 use rustc_hash::FxHashMap;
 use truths::Truth;
 use variables::Encoded;
@@ -24,7 +25,17 @@ const MAX_SIZE: usize = 1 << 21;
 /// The steps that it takes to write one, with its hashing and its allocation.
 const STEPS_TO_WRITE: usize = 8;
 
+/// What a relaxation is written for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// Its clauses are split into cases, and it has no cost.
+    Refutation,
+    /// Only rows count, so a clause is written as one if it can be. Columns have their meanings.
+    Search,
+}
+
 struct Encoder<'a, 'b> {
+    purpose: Purpose,
     relaxation: Relaxation,
     variables: FxHashMap<VarId, Encoded<'a>>,
     numbers: FxHashMap<Term, Linear>,
@@ -33,17 +44,25 @@ struct Encoder<'a, 'b> {
     allowance: Allowance<'a, 'b>,
 }
 
-/// The rules of `problem`, and the weighted sum of `costs` over the same columns.
+/// The rules of `problem`, and its cost over the same columns.
 pub fn relax(
     problem: &Subproblem,
-    costs: &[(i64, Term)],
+    purpose: Purpose,
     allowance: &mut Allowance<'_, '_>,
 ) -> Option<(Relaxation, Linear)> {
     allowance.spend(problem.variables.len() * STEPS_TO_WRITE)?;
     let variables = problem.variables.iter().map(|it| (it.id, Encoded::new(it))).collect();
     let (relaxation, numbers, truths) = Default::default();
-    let mut encoder =
-        Encoder { relaxation, variables, numbers, truths, size: 0, allowance: allowance.share(1) };
+    let mut encoder = Encoder {
+        purpose,
+        relaxation,
+        variables,
+        numbers,
+        truths,
+        size: 0,
+        allowance: allowance.share(1),
+    };
+    let costs = if purpose == Purpose::Search { &problem.costs[..] } else { &[] };
     let amounts: Vec<_> =
         costs.iter().map(|(_, term)| encoder.number(term)).collect::<Option<_>>()?;
     let cost = Linear::sum(costs.iter().map(|&(weight, _)| weight.into()).zip(&amounts), 0)?;
@@ -59,6 +78,34 @@ impl Encoder<'_, '_> {
     fn grow(&mut self, size: usize) -> Option<()> {
         self.size += size;
         (self.size <= MAX_SIZE).then(|| self.allowance.spend(size * STEPS_TO_WRITE))?
+    }
+
+    /// Notes that `term` equals `linear`, if that gives a column its first meaning.
+    fn name(&mut self, linear: &Linear, term: &Term) {
+        let [(column, times)] = linear.entries[..] else { return };
+        if self.purpose != Purpose::Search || self.relaxation.unknowns[column].meaning.is_some() {
+            return;
+        }
+        // The engines need not agree on arithmetic with an unplaced variable.
+        let is_placed =
+            |var| self.variables.get(&var).is_some_and(|it| it.domain.min() != UNPLACED);
+        let is_plain = term.op().is_none() || membership(term).is_some();
+        let is_arithmetic = || {
+            term.fold(|part, inner| {
+                let is_known =
+                    part.op().is_none_or(|op| op.global().is_none() && op.opaque().is_none());
+                is_known && !inner.contains(&false) && part.as_variable().is_none_or(is_placed)
+            })
+        };
+        let is_bit = self.relaxation.unknowns[column].range == [0, 1];
+        let meaning = match (term.op().is_some_and(|op| op.is_truth()), times, linear.constant) {
+            _ if !is_plain && !is_arithmetic() => return,
+            (false, _, offset) => Meaning::Number { term: term.clone(), times, offset },
+            (true, 1, 0) if is_bit => Meaning::Truth(term.clone()),
+            (true, -1, 1) if is_bit => Meaning::Truth(term.clone().negated()),
+            (true, ..) => return,
+        };
+        self.relaxation.unknowns[column].meaning = Some(meaning);
     }
 
     fn range(&self, linear: &Linear) -> Option<[i128; 2]> {

@@ -3,7 +3,7 @@
 use super::Encoder;
 use super::truths::Truth;
 use crate::engine::arithmetic::linear::Linear;
-use crate::engine::arithmetic::relaxation::{HIGH, LOW};
+use crate::engine::linear::{HIGH, LOW};
 use dcsp_core::expression::{Op, Term};
 use dcsp_core::values::{Span, ValueSet};
 use itertools::{Itertools, iproduct};
@@ -36,6 +36,7 @@ impl Encoder<'_, '_> {
         };
         self.range(&number)?;
         self.grow(1 + number.entries.len())?;
+        self.name(&number, term);
         self.numbers.insert(term.clone(), number.clone());
         Some(number)
     }
@@ -75,10 +76,16 @@ impl Encoder<'_, '_> {
     fn maximum(&mut self, parts: &[Linear]) -> Option<Linear> {
         let ranges: Vec<_> = parts.iter().map(|part| self.range(part)).collect::<Option<_>>()?;
         let range =
-            ranges.into_iter().reduce(|a, b| [LOW, HIGH].map(|side| a[side].max(b[side])))?;
+            ranges.iter().copied().reduce(|a, b| [LOW, HIGH].map(|side| a[side].max(b[side])))?;
         let guess = parts.iter().map(|part| self.relaxation.guess(part)).max()?;
         let maximum = self.relaxation.add_column(range, guess);
         parts.iter().try_for_each(|part| self.not_negative(&maximum.minus(part, 0)?, None))?;
+        if ranges.iter().all(|it| it[HIGH] <= range[LOW] + 1 && it[LOW] == range[LOW]) {
+            // Of bits, it is at most their sum.
+            let all = parts.iter().map(|it| (1, it)).chain([(-1, &maximum)]);
+            let lows = range[LOW].checked_mul(1 - parts.len() as i128)?;
+            return self.not_negative(&Linear::sum(all, lows)?, None).map(|()| maximum);
+        }
         let reached: Vec<_> =
             parts.iter().map(|part| self.at_most(&maximum, part)).collect::<Option<_>>()?;
         self.clause(&reached, None).map(|()| maximum)
@@ -100,9 +107,17 @@ impl Encoder<'_, '_> {
         for (at, entry) in (0..).zip(entries) {
             cases.push((self.truth(&is_at(Span::one(at)))?, entry));
         }
+        cases.retain(|it| it.0.as_bit().and_then(Linear::fixed) != Some(0));
         let ends: Vec<_> = cases.iter().map(|case| self.range(&case.1)).collect::<Option<_>>()?;
-        let (low, high) = ends.into_iter().flatten().minmax().into_option()?;
+        let (low, high) = ends.iter().flatten().copied().minmax().into_option()?;
         let picked = self.relaxation.add_column([low, high], low);
+        if let Some(bits) = cases.iter().map(|it| it.0.as_bit()).collect::<Option<Vec<_>>>() {
+            for (side, sign) in [(LOW, 1), (HIGH, -1)] {
+                let end = Linear::sum(ends.iter().map(|it| -sign * it[side]).zip(bits.clone()), 0);
+                let beyond = end.and_then(|end| Linear::sum([(sign, &picked), (1, &end)], 0));
+                beyond.and_then(|it| self.not_negative(&it, None));
+            }
+        }
         for (is_picked, entry) in cases {
             let sides: [Truth; 2] =
                 [self.at_most(&picked, &entry)?, self.at_most(&entry, &picked)?];

@@ -1,9 +1,10 @@
 //! Truths as inequalities, and rules as clauses.
 
-use super::Encoder;
+use super::{Encoder, Purpose};
 use crate::engine::arithmetic::linear::Linear;
+use crate::engine::linear::LOW;
 use crate::engine::membership::satisfying;
-use dcsp_core::builtin::Comparison;
+use dcsp_core::builtin::{Comparison, RoundTrip};
 use dcsp_core::expression::{Op, Term};
 use dcsp_core::values::Span;
 
@@ -18,6 +19,10 @@ pub struct Truth {
 impl Truth {
     pub fn bit(margin: Linear) -> Self {
         Self { margin, is_bit: true }
+    }
+
+    pub fn as_bit(&self) -> Option<&Linear> {
+        self.is_bit.then_some(&self.margin)
     }
 
     pub fn negated(&self) -> Option<Self> {
@@ -44,6 +49,16 @@ impl Encoder<'_, '_> {
         }
         if let Some((quantity, global, allowed)) = term.as_global(wanted) {
             self.relax(quantity, global, allowed, rule);
+        } else if let Some(trip) =
+            RoundTrip::of(term).filter(|_| wanted && self.purpose == Purpose::Search)
+        {
+            self.relax_trip(term, &trip, rule);
+        } else if let (Some(&Op::Compare(how)), &[Term::Variable(a), Term::Variable(b)]) =
+            (term.op(), term.operands())
+            && (if wanted { how } else { how.negated() }) == Comparison::DiffersFrom
+            && self.purpose == Purpose::Search
+        {
+            self.keep_apart(a, b, rule);
         }
         let (is_conjunction, parts) = self.junction(term)?;
         let parts: Vec<_> =
@@ -60,6 +75,14 @@ impl Encoder<'_, '_> {
         self.grow(options.iter().map(|option| 1 + option.margin.entries.len()).sum())?;
         let (bits, others): (Vec<_>, Vec<_>) = options.iter().partition(|option| option.is_bit);
         let some_bit = Linear::sum(bits.into_iter().map(|bit| (1, &bit.margin)), 0)?;
+        if let ([other], Purpose::Search) = (&others[..], self.purpose) {
+            // A bit makes up for the most that the margin can lack.
+            let lack = (1 - self.range(&other.margin)?[LOW]).max(1);
+            let margin = Linear::sum([(1, &other.margin), (lack, &some_bit)], 0)?;
+            return self.relaxation.add_clause([&margin], rule);
+        } else if others.len() > 1 && self.purpose == Purpose::Search {
+            return Some(());
+        }
         let others = others.into_iter().map(|other| &other.margin);
         self.relaxation.add_clause(std::iter::once(&some_bit).chain(others), rule)
     }
@@ -71,6 +94,7 @@ impl Encoder<'_, '_> {
         let (is_conjunction, parts) = self.junction(term)?;
         let truth = if is_conjunction { self.all(parts) } else { self.any(parts) }?;
         self.grow(1 + truth.margin.entries.len())?;
+        truth.as_bit().into_iter().for_each(|bit| self.name(bit, term));
         self.truths.insert(term.clone(), truth.clone());
         Some(truth)
     }

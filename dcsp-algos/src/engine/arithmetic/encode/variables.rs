@@ -1,9 +1,10 @@
 //! A variable as a number, and as a bit for each of its values.
 
-use super::Encoder;
 use super::truths::Truth;
+use super::{Encoder, Purpose};
 use crate::engine::arithmetic::linear::Linear;
 use crate::engine::subproblem::Variable;
+use dcsp_core::expression::Term;
 use dcsp_core::values::common_divisor;
 use dcsp_core::values::{Live, Span, ValueSet};
 use dcsp_core::{UNPLACED, Value, VarId};
@@ -58,6 +59,7 @@ impl Encoder<'_, '_> {
             .add_column([0, (high - low) / step], (encoded.placed(encoded.guess) - low) / step);
         let number = column.times(step, low)?;
         encoded.number = Some(number.clone());
+        self.name(&number, &Term::Variable(var));
         self.link(var).map(|()| number)
     }
 
@@ -79,6 +81,9 @@ impl Encoder<'_, '_> {
                 .map(|&value| (value, self.relaxation.add_column([0, 1], (value == guess).into())))
                 .collect(),
         };
+        for (value, bit) in bits.iter().filter(|_| self.purpose == Purpose::Search).collect_vec() {
+            self.name(bit, &Term::Variable(var).is_in(Span::one(*value).into()));
+        }
         self.equate(&Linear::sum(bits.iter().map(|bit| (1, &bit.1)), 0)?, &Linear::constant(1))?;
         self.variables.get_mut(&var)?.bits = Some(Rc::clone(&bits));
         self.link(var).map(|()| bits)
@@ -94,6 +99,23 @@ impl Encoder<'_, '_> {
         let total =
             Linear::sum(bits.iter().map(|(value, bit)| (encoded.placed(*value) - low, bit)), low)?;
         self.equate(&number, &total)
+    }
+
+    /// Says of two variables with few values that they do not take the same.
+    pub fn keep_apart(&mut self, a: VarId, b: VarId, rule: Option<usize>) -> Option<()> {
+        let is_small = |var| {
+            self.variables
+                .get(&var)
+                .map(|it| it.domain)
+                .filter(|it| it.size() <= 4 * FEW_VALUES && it.min() != UNPLACED)
+        };
+        is_small(a).and(is_small(b))?;
+        let (own, other) = (self.bits(a)?, self.bits(b)?);
+        let shared =
+            own.iter().merge_join_by(&*other, |a, b| a.0.cmp(&b.0)).filter_map(|it| it.both());
+        shared.into_iter().try_for_each(|(a, b)| {
+            self.not_negative(&Linear::sum([(-1, &a.1), (-1, &b.1)], 1)?, rule)
+        })
     }
 
     pub fn takes_one_of(&mut self, var: VarId, set: &ValueSet) -> Option<Truth> {

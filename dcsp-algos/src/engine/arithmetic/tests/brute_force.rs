@@ -168,9 +168,9 @@ fn no_solution_costs_less_than_the_lower_bound() {
         let costs = (0..2).map(|_| (draw.value() % 7, draw.number(2))).collect_vec();
         let total = Term::sum(costs.clone(), 0);
         let costs_of_plans = points.iter().map(|point| value(&total, point));
-        let Some((least, most)) = costs_of_plans.minmax().into_option() else { continue };
+        let Some(least) = costs_of_plans.min() else { continue };
         model.problem.costs = costs;
-        let floor = model.lower_bound(most + 1, 1 << 20);
+        let floor = model.lower_bound(1 << 20);
         assert!(floor <= Some(least), "seed {seed}: {floor:?} is above {least}");
         (reached, feasible) = (reached + u32::from(floor == Some(least)), feasible + 1);
     }

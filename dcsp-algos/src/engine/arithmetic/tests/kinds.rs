@@ -185,9 +185,7 @@ fn a_shortage_of_staff_costs_each_shift_that_stays_open() {
         model.problem.costs.push((100, cover.violation()));
     }
     let open_shifts = 14 * 7 - 10 * 9;
-    for best in [800, 801, 5000] {
-        assert_eq!(model.lower_bound(best, WORK), Some(100 * open_shifts));
-    }
+    assert_eq!(model.lower_bound(WORK), Some(100 * open_shifts));
 }
 
 #[test]

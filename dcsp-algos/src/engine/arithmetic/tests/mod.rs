@@ -4,8 +4,10 @@ mod brute_force;
 mod folding;
 mod kinds;
 
+use super::IntegerProgram;
 use super::allowance::Allowance;
 use super::relaxation::RuleSet;
+use crate::engine::linear::{Program, Status};
 use crate::engine::subproblem::{Subproblem, Variable};
 use crate::state::meter::Meter;
 use crate::{Budget, CancelHandle};
@@ -51,9 +53,17 @@ impl Model {
         self.problem.rules.push((None, rule));
     }
 
-    fn lower_bound(&self, best: i128, work: u64) -> Option<i128> {
+    /// What the rows alone prove of a problem that has a solution.
+    fn lower_bound(&self, work: u64) -> Option<i128> {
         let cancel = CancelHandle::new();
-        super::lower_bound(&self.problem, best, work, &mut Meter::start(Budget::new(), &cancel))
+        let written =
+            IntegerProgram::of(&self.problem, work, &mut Meter::start(Budget::new(), &cancel))?;
+        let mut program = Program::new(&written.columns, written.costs);
+        written.rows.into_iter().for_each(|row| _ = program.add_row(row));
+        let status = (0..10_000).find_map(|_| program.step(None));
+        assert!(status != Some(Status::Infeasible) || program.contradiction().is_none());
+        let cost = program.cost_by_unknowns();
+        Some(written.constant - written.step * (-program.least(&cost)).div_euclid(cost.scale))
     }
 
     /// The rules at fault, if they are found within `work`.

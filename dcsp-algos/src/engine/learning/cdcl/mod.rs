@@ -22,6 +22,7 @@ pub use search::Status;
 
 use super::proof::{Origin, Proof};
 use super::propagators::Propagators;
+use super::relaxed::Relaxed;
 use super::trail::Trail;
 use analysis::Analysis;
 use assumptions::Assumptions;
@@ -38,6 +39,7 @@ pub struct Cdcl {
     pub clauses: Clauses,
     /// What justifies the constraints that are added now.
     pub origin: Origin,
+    pub relaxed: Option<Box<Relaxed>>,
     propagators: Propagators,
     analysis: Analysis,
     schedule: Schedule,
@@ -59,6 +61,7 @@ impl Cdcl {
             proof: Proof::default(),
             clauses: Clauses::default(),
             origin: Origin::DEFINITION,
+            relaxed: None,
             propagators: Propagators::default(),
             analysis: Analysis::default(),
             schedule: Schedule::default(),
@@ -135,6 +138,9 @@ impl Cdcl {
             self.branching.undo(event, &self.trail);
         }
         self.trail.work += 10 * (self.trail.events.len() - kept) as u64;
+        if let Some(relaxed) = &mut self.relaxed {
+            relaxed.backtrack(kept, &self.trail.events[kept..]);
+        }
         self.propagators.backtrack(kept, &mut self.trail);
         self.trail.backtrack(level);
         self.head = self.head.min(kept);

@@ -44,6 +44,28 @@ impl Cdcl {
         }
     }
 
+    /// The same, in turns with the relaxation if there is one.
+    #[inline]
+    pub(super) fn propagate_with_relaxation(
+        &mut self,
+        source: &ProblemSource<'_>,
+        meter: &mut Meter<'_>,
+        end: u64,
+    ) -> Result<Propagation, Interrupt> {
+        loop {
+            let propagation = self.propagate(source, meter, end)?;
+            let (Propagation::Fixpoint, Some(relaxed)) = (&propagation, &mut self.relaxed) else {
+                return Ok(propagation);
+            };
+            match relaxed.propagate(&mut self.trail, meter, end)? {
+                None => return Ok(Propagation::Paused),
+                Some(Err(conflict)) => return Ok(Propagation::Failed(conflict)),
+                Some(Ok(())) if self.head == self.trail.events.len() => return Ok(propagation),
+                Some(Ok(())) => {}
+            }
+        }
+    }
+
     /// Propagates a batch of events through clauses, and through what needs no queue.
     #[inline]
     fn propagate_events(&mut self) -> Result<(), Conflict> {

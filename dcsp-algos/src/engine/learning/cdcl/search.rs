@@ -7,6 +7,7 @@ use crate::engine::learning::trail::Reason;
 use crate::engine::source::ProblemSource;
 use crate::state::meter::Meter;
 use dcsp_core::Interrupt;
+use dcsp_core::global::Literal;
 
 /// Conflicts between restarts, times the Luby sequence. The small problems of tests restart too.
 const RESTART_UNIT: u64 = if cfg!(test) { 2 } else { 50 };
@@ -87,7 +88,7 @@ impl Cdcl {
         end: u64,
     ) -> Result<Status, Interrupt> {
         while self.refutation.is_none() {
-            match self.propagate(source, meter, end)? {
+            match self.propagate_with_relaxation(source, meter, end)? {
                 Propagation::Paused => return Ok(Status::Paused),
                 Propagation::Failed(conflict) => {
                     self.schedule.conflicts += 1;
@@ -141,13 +142,21 @@ impl Cdcl {
         } else if self.assumptions.are_enough {
             return Some(Status::Assumed);
         }
-        let Some(decision) = self.branching.decision(&mut self.trail) else {
-            return Some(Status::Solved);
-        };
+        let Some(decision) = self.decision() else { return Some(Status::Solved) };
         meter.nodes += 1;
         self.trail.open_level();
         let decided = self.trail.set(decision, Reason::Decision);
         debug_assert!(decided.is_ok(), "a decision is not false");
         None
+    }
+
+    fn decision(&mut self) -> Option<Literal> {
+        let Some(relaxed) = &mut self.relaxed else {
+            return self.branching.decision(&mut self.trail);
+        };
+        // Ever fewer runs are dives.
+        let is_diving = self.schedule.luby.1 == 1 && self.schedule.luby.0.is_power_of_two();
+        let rounding = relaxed.decision(is_diving, &mut self.trail);
+        rounding.or_else(|| Some(relaxed.agreeing(self.branching.decision(&mut self.trail)?)))
     }
 }

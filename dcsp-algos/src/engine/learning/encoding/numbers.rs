@@ -42,7 +42,7 @@ impl Encoder<'_> {
         })
     }
 
-    pub(super) fn affine(&mut self, term: &Term) -> Result<Affine, TooWide> {
+    pub fn affine(&mut self, term: &Term) -> Result<Affine, TooWide> {
         let integer = self.integer(term)?;
         Ok(self.bounds(integer))
     }

@@ -2,6 +2,7 @@
 //! nodes that no arc leaves (Francis and Stuckey, "Explaining circuit propagation", 2014).
 
 mod paths;
+mod relaxation;
 
 use crate::builtin::parts::members::Members;
 use crate::builtin::parts::named::Named;

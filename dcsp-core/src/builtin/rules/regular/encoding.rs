@@ -1,5 +1,6 @@
 //! Clauses that give every value a support.
 
+use super::unrolled::{Arc, useful_arcs};
 use crate::Value;
 use crate::expression::Transitions;
 use crate::global::{Encoder, Integer, Literal};
@@ -10,7 +11,6 @@ use std::ops::Range;
 /// A column gets no supports if its wildcards would put more literals than this in them.
 const MAX_WILDCARD_SUPPORTS: usize = 1 << 16;
 
-type Arc = (u32, Value, u32);
 type Letters = SmallVec<[Value; 32]>;
 
 /// If `condition`, then the integer's value has a true literal among the sorted `supports`.
@@ -43,7 +43,9 @@ pub fn accept(
     condition: Literal,
     encoder: &mut dyn Encoder,
 ) {
-    let (mut arcs, layers) = useful_arcs(automaton, letters, encoder);
+    let (mut arcs, layers) =
+        useful_arcs(automaton, letters.iter().map(|&it| encoder.domain(it).live()));
+    encoder.spend(30 * (layers.len() + arcs.len()) as u64);
     if layers.last().map_or(!automaton.accepting[automaton.start as usize], Range::is_empty) {
         return encoder.clause([!condition]);
     }
@@ -110,41 +112,6 @@ fn follow_letters(
             );
         }
     }
-}
-
-/// The arcs that lie on an accepting path within the domains, and where those of each
-/// position lie among them.
-fn useful_arcs(
-    automaton: &Transitions,
-    letters: &[Integer],
-    encoder: &mut dyn Encoder,
-) -> (Vec<Arc>, Vec<Range<usize>>) {
-    let (mut arcs, mut layers, mut states) = (Vec::new(), Vec::new(), vec![automaton.start]);
-    for &letter in letters {
-        let (domain, start) = (encoder.domain(letter).live(), arcs.len());
-        for state in states.drain(..) {
-            let first = automaton.arcs.partition_point(|arc| arc.0 < state);
-            let leaving = automaton.arcs[first..].iter().take_while(|arc| arc.0 == state);
-            arcs.extend(leaving.filter(|arc| domain.contains(arc.1)));
-        }
-        states.extend(arcs[start..].iter().map(|arc: &Arc| arc.2));
-        states.sort_unstable();
-        states.dedup();
-        encoder.spend(30 + 30 * (arcs.len() - start) as u64);
-        layers.push(start..arcs.len());
-    }
-    states.retain(|&state| automaton.accepting[state as usize]);
-    for layer in layers.iter_mut().rev() {
-        let mut end = layer.start;
-        for position in layer.clone() {
-            arcs[end] = arcs[position];
-            end += usize::from(states.binary_search(&arcs[end].2).is_ok());
-        }
-        layer.end = end;
-        states.clear();
-        states.extend(arcs[layer.clone()].iter().map(|arc| arc.0).dedup());
-    }
-    (arcs, layers)
 }
 
 fn letters_of(arcs: &[Arc]) -> Letters {

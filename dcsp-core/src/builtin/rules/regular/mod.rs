@@ -1,12 +1,14 @@
 //! A sequence that an automaton accepts.
 
 pub mod encoding;
+mod relaxation;
 pub mod rule;
 mod tracker;
+mod unrolled;
 
 use crate::Value;
 use crate::expression::{Op, Shared, Term, Transitions};
-use crate::global::{Encoder, Global, Literal, Tracker, Worksheet};
+use crate::global::{Cuts, Encoder, Global, Literal, Tracker, Worksheet};
 use crate::values::{Span, ValueSet};
 use itertools::Itertools;
 
@@ -59,6 +61,10 @@ impl Global for Shared<Transitions> {
         let arcs = self.arcs.iter().copied().chain(first).collect();
         let rest = Op::Regular(Self::new(Transitions { start, accepting, arcs }));
         (degree > 0).then(|| (Term::apply(rest, word[past.len()..].iter().cloned()), degree))
+    }
+
+    fn relax(&self, word: &[Term], allowed: Span, cuts: &mut dyn Cuts) -> Option<()> {
+        (allowed.low == 1).then(|| relaxation::relax(self, word, cuts))?
     }
 
     fn is_row(&self) -> bool {

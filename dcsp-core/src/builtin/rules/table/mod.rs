@@ -7,12 +7,13 @@ mod compact;
 mod encoding;
 mod forbidden;
 mod grid;
+mod relaxation;
 pub mod rule;
 mod scratch;
 
 use crate::constraint::View;
 use crate::expression::{Rows, Shared, Term};
-use crate::global::{Encoder, Global, Literal};
+use crate::global::{Cuts, Encoder, Global, Literal};
 use crate::values::Span;
 
 /// A table of this many cells, or fewer, is written out as a disjunction.
@@ -51,6 +52,10 @@ impl Global for Shared<Rows> {
         let columns = encoder.integers(operands)?;
         encoding::encode(self, &columns, allowed.low == 1, condition, encoder);
         Some(())
+    }
+
+    fn relax(&self, operands: &[Term], allowed: Span, cuts: &mut dyn Cuts) -> Option<()> {
+        relaxation::relax(self, operands, allowed.low == 1, cuts)
     }
 
     fn is_row(&self) -> bool {
