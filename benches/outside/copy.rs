@@ -4,6 +4,8 @@
 mod encoding;
 #[path = "../../dcsp-core/src/builtin/rules/regular/tracker.rs"]
 mod tracker;
+#[path = "../../dcsp-core/src/builtin/rules/regular/unrolled.rs"]
+mod unrolled;
 
 use dcsp::constraint::Span;
 use dcsp::expression::{Shared, Term, Transitions, ValueSet};

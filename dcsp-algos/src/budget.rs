@@ -33,6 +33,8 @@ pub struct Budget {
     pub(crate) memory: usize,
     pub(crate) repair_effort: u64,
     pub(crate) conflict_effort: u64,
+    /// The bits of a float, so that budgets can be compared.
+    gap: u64,
 }
 
 impl Budget {
@@ -46,6 +48,7 @@ impl Budget {
             memory: usize::MAX,
             repair_effort: 250_000_000,
             conflict_effort: 50_000_000,
+            gap: 0,
         }
     }
 
@@ -69,6 +72,12 @@ impl Budget {
     /// it has taken. It has no effect on a system that does not tell what a process holds.
     pub const fn memory(self, bytes: usize) -> Self {
         Self { memory: bytes, ..self }
+    }
+
+    /// Stops once it is proved that no plan is cheaper by more than this part of the score, such as
+    /// 0.01. With several levels, each is left at that gap.
+    pub const fn gap(self, part: f64) -> Self {
+        Self { gap: part.to_bits(), ..self }
     }
 
     /// The work that may go into lowering a plan's cost and proving it minimal.
@@ -101,6 +110,10 @@ impl Budget {
     /// The work without a better plan after which a search gives up, at the least.
     pub(crate) const fn stagnation(self) -> u64 {
         if self.is_thorough() { u64::MAX } else { self.repair_effort / 4 }
+    }
+
+    pub(crate) const fn allowed_gap(self) -> f64 {
+        f64::from_bits(self.gap)
     }
 
     /// Whether the whole plan is to be optimised.

@@ -1,5 +1,6 @@
 //! Stopping a solve from another thread.
 
+use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -44,8 +45,17 @@ impl CancelHandle {
 
 /// Stops the work that it was handed to by [`Solver::until`](crate::Solver::until), and no other.
 /// Its clones are the same token.
-#[derive(Clone, Debug, Default)]
-pub struct CancelToken(Arc<AtomicBool>);
+#[derive(Clone, Default)]
+pub struct CancelToken {
+    is_cancelled: Arc<AtomicBool>,
+    condition: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
+}
+
+impl fmt::Debug for CancelToken {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("CancelToken").field(&self.is_cancelled).finish()
+    }
+}
 
 impl CancelToken {
     /// One that is not cancelled.
@@ -53,14 +63,24 @@ impl CancelToken {
         Self::default()
     }
 
+    /// One that cancels itself once `condition` holds. A solve asks that every few microseconds, on its
+    /// own thread, so no other thread is needed to stop it.
+    pub fn when(condition: impl Fn() -> bool + Send + Sync + 'static) -> Self {
+        Self { condition: Some(Arc::new(condition)), ..Self::default() }
+    }
+
     /// Stops that work, also if it has yet to begin. The token stays cancelled.
     pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.is_cancelled.store(true, Ordering::Relaxed);
     }
 
     /// Whether it has been cancelled.
     #[inline]
     pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+        self.is_cancelled.load(Ordering::Relaxed)
+            || self.condition.as_ref().is_some_and(|holds| holds()) && {
+                self.cancel();
+                true
+            }
     }
 }

@@ -41,6 +41,12 @@ impl Score {
         self.levels().fold(0, |total, (_, amount)| total.saturating_add(amount))
     }
 
+    /// How far it lies above `bound`, as a part of itself, on the highest level where they differ.
+    pub fn gap_to(&self, bound: &Self) -> f64 {
+        let first = (self.clone() - bound.clone()).levels().next();
+        first.map_or(0.0, |(level, above)| above as f64 / (self.at_level(level) as f64).abs())
+    }
+
     /// The levels whose cost is not 0, with that cost, highest first.
     pub fn levels(&self) -> impl Iterator<Item = (u8, i128)> {
         self.amounts.iter().copied()

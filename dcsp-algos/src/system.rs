@@ -1,7 +1,11 @@
-//! All that the library asks of the operating system: the time, and the memory in use. A target
-//! that has no clock of its own, such as wasm32, needs to supply one here and nowhere else.
+//! All that the library asks of the operating system: the time, and the memory in use. In a
+//! browser, the time comes from JavaScript.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+#[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
+use std::time::Instant;
+#[cfg(all(target_family = "wasm", target_os = "unknown"))]
+use web_time::Instant;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Stopwatch(Instant);

@@ -89,7 +89,9 @@ impl Goal {
 
     /// How far a solve has come, for a terminal.
     pub fn standing(&self, best: &Score, bound: Option<&Score>) -> String {
-        let bound = bound.map(|bound| format!(", bound {}", self.value(bound, 0)));
+        let bound = bound.map(|bound| {
+            format!(", bound {}, gap {:.1}%", self.value(bound, 0), 100.0 * best.gap_to(bound))
+        });
         format!("best {}{}", self.value(best, 0), bound.unwrap_or_default())
     }
 }

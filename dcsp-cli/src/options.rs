@@ -61,6 +61,9 @@ pub struct Options {
     /// The work that may go into a cheaper solution, or into shrinking a conflict
     #[arg(long, value_name = "WORK", conflicts_with = "until_minimal")]
     effort: Option<u64>,
+    /// Stops once no solution can be better by more than this part, such as 0.01
+    #[arg(long, value_name = "PART", value_parser = part, default_value_t, hide_default_value = true)]
+    gap: f64,
     /// Goes on until the moves or the conflict are proved minimal, or the time is up
     #[arg(long)]
     until_minimal: bool,
@@ -151,7 +154,7 @@ impl Options {
             None if optimises => Budget::new().repair_effort(u64::MAX),
             None => Budget::new(),
         };
-        let budget = budget.memory(memory::limit());
+        let budget = budget.memory(memory::limit()).gap(self.gap);
         time.map_or(budget, |time| budget.time(time))
     }
 }
@@ -159,4 +162,8 @@ impl Options {
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let limit = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     limit.ok_or("give a number of seconds that is not negative, such as 0.5")
+}
+
+fn part(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|it| (0.0..=1.0).contains(it)).ok_or("it must be a number from 0 to 1")
 }

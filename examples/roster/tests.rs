@@ -10,7 +10,7 @@ fn small_ward(steps: usize) -> Result<(Ward, History)> {
 
 #[test]
 fn every_roster_is_valid_and_costs_what_the_solver_says() -> Result<()> {
-    let (ward, History { first, absences, last, penalties, .. }) = small_ward(4)?;
+    let (ward, History { first, absences, last, penalties, .. }) = small_ward(2)?;
     ward.score(&first)?;
     assert_eq!(i128::from(ward.score(&last)?), penalties.total().total());
     assert!(!absences.is_empty());

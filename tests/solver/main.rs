@@ -1,6 +1,7 @@
 //! The solver, judged through its public API by brute force and by small cases with known answers.
 
 mod arithmetic;
+mod bounds;
 mod brute_force;
 mod cliffs;
 mod clinic;

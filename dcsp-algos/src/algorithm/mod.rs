@@ -14,6 +14,7 @@ mod hrp;
 mod lc;
 mod least_change;
 
+pub use crate::state::search_order::{SearchPhase, ValueOrder, VariableOrder};
 pub use any::AnyAlgorithm;
 pub use bt::Backtracking;
 pub use dbt::DynamicBacktracking;

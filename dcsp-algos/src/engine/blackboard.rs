@@ -7,7 +7,8 @@ use super::regional_search::RegionalSearch;
 use super::source::{Changes, Priced, ProblemSource};
 use super::workspace::Workspace;
 use crate::state::meter::Meter;
-use dcsp_core::Interrupt;
+use dcsp_core::{Interrupt, VarSlot};
+use rustc_hash::FxHashSet;
 
 #[derive(Debug)]
 pub struct Blackboard {
@@ -19,13 +20,23 @@ pub struct Blackboard {
     pub learner: Option<Learner>,
     /// Other methods read its region and its attempt, and its threads run beside them all.
     pub local_search: RegionalSearch,
+    /// The variables on which the linear relaxation last disagreed with the best plan.
+    pub doubted: FxHashSet<VarSlot>,
     neighbourhoods: Option<Neighbourhoods>,
 }
 
 impl Blackboard {
     pub fn new(goal: Goal) -> Self {
         let (learner, local_search) = (Some(Learner::new(&goal)), RegionalSearch::default());
-        Self { goal, best: None, floor: None, learner, local_search, neighbourhoods: None }
+        Self {
+            goal,
+            best: None,
+            floor: None,
+            learner,
+            local_search,
+            doubted: FxHashSet::default(),
+            neighbourhoods: None,
+        }
     }
 
     /// Of the best plan.
@@ -35,6 +46,12 @@ impl Blackboard {
 
     pub fn is_optimal(&self) -> bool {
         self.best.is_some() && self.floor >= self.cost()
+    }
+
+    /// Whether the floor is within this part of the best plan's cost, in a search on the whole problem.
+    pub fn is_within(&self, gap: f64) -> bool {
+        let both = self.cost().zip(self.floor).filter(|_| self.goal.free.is_none() && gap > 0.0);
+        both.is_some_and(|(cost, floor)| cost as f64 - floor as f64 <= gap * (cost as f64).abs())
     }
 
     /// Takes a plan if it is the best so far, and says whether it is.
@@ -76,7 +93,9 @@ impl Blackboard {
         let (source, meter) = workspace.split();
         meter.spend(0)?;
         let both = self.neighbourhoods.as_mut().zip(self.best.as_ref());
-        Ok(both.and_then(|(all, best)| all.draw(appetite, &self.goal, best, &source, meter)))
+        Ok(both.and_then(|(all, best)| {
+            all.draw(appetite, &self.goal, best, &self.doubted, &source, meter)
+        }))
     }
 
     /// Hears that no plan costs less than both `floor` and the best one.

@@ -34,6 +34,12 @@ pub struct Profile {
     pub refutes: bool,
 }
 
+impl Profile {
+    pub fn is_complete_search(self) -> bool {
+        self.refutes && self.pace == Pace::Resumes
+    }
+}
+
 /// What becomes of a method's work between its turns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pace {

@@ -1,7 +1,7 @@
 //! What takes over when the deepening does not reach an answer.
 //!
 //! A [`portfolio`] gives turns at a [`goal`] to its [`methods`], and to those of the caller's
-//! [`team`]. They are made of clause [`learning`], the [`local_search`], the [`pairwise`] search, and
+//! [`team`]. They are made of clause [`learning`], the [`local_search`], the [`pairwise`] search, [`linear`] programs, and
 //! proofs by [`cliques`] and [`arithmetic`]. With soft rules, each of the [`levels`] is a goal of its own.
 //!
 //! It sees the problem through a [`source`] that hides the type of the constraints, so it is compiled once.

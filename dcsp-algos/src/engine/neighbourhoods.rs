@@ -34,9 +34,13 @@ enum Kind {
     /// All that have moved, which may move again for nothing, and some in a window or rules near
     /// one.
     Moved,
+    /// Variables of connected rules on which the linear relaxation disagrees with the plan (Danna,
+    /// Rothberg and Le Pape, 2005).
+    Doubted,
 }
 
-const KINDS: [Kind; 5] = [Kind::Connected, Kind::Alike, Kind::Nearby, Kind::Window, Kind::Moved];
+const KINDS: [Kind; 6] =
+    [Kind::Connected, Kind::Alike, Kind::Nearby, Kind::Window, Kind::Moved, Kind::Doubted];
 
 /// How large a search likes each kind, as far as it has tried them, and how much work it gives one.
 #[derive(Debug)]
@@ -150,14 +154,18 @@ impl Neighbourhoods {
         appetite: &Appetite,
         goal: &Goal,
         (plan, cost): &Priced,
+        doubted: &FxHashSet<VarSlot>,
         source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
     ) -> Option<Neighbourhood> {
         let values: FxHashMap<_, _> = plan.iter().copied().collect();
         meter.work += 1000 + 20 * plan.len() as u64;
         let frees_moved = goal.counts_moves && plan.len() <= MAX_MOVED && self.rng.one_in(2);
-        let kind =
-            if frees_moved { Kind::Moved as usize } else { self.rng.below(Kind::Moved as usize) };
+        let kind = match frees_moved {
+            true => Kind::Moved as usize,
+            false if !doubted.is_empty() && self.rng.one_in(4) => Kind::Doubted as usize,
+            false => self.rng.below(Kind::Moved as usize),
+        };
         let around = ProblemSource { overlay: Some(&values), ..*source };
         let (centre, count) = (self.centre(goal, &around)?, self.vars.len() as f64);
         let size = appetite.sizes[kind].unwrap_or((count / 10.0).min(40.0)).clamp(2.0, 2.0 + count);
@@ -171,6 +179,12 @@ impl Neighbourhoods {
                 };
                 let moved = self.vars.iter().positions(|&var| has_moved(var, &around));
                 moved.chain(others).unique().collect()
+            }
+            (Kind::Doubted, size) => {
+                let near = self.choose(Kind::Connected, centre, size);
+                near.into_iter()
+                    .filter(|&it| it == centre || doubted.contains(&self.vars[it]))
+                    .collect()
             }
             (kind, size) => self.choose(kind, centre, size),
         };

@@ -2,7 +2,7 @@
 
 use super::blackboard::Blackboard;
 use super::goal::Goal;
-use super::method::{Pace, Profile, Turn};
+use super::method::{Profile, Turn};
 use super::methods::{self, AnyMethod, LOCAL_SEARCH, ORDERS};
 use super::regional_search::Space;
 use super::shares::{Merits, Shares};
@@ -76,7 +76,9 @@ impl Portfolio {
             }
             if self.board.is_optimal() {
                 return Ok(Ending::Optimal);
-            } else if now >= end.min(limit) {
+            } else if now >= end.min(limit)
+                || self.board.is_within(team.workspace().meter().budget.allowed_gap())
+            {
                 return Ok(Ending::Unfinished);
             }
             team.workspace().meter().spend(0)?;
@@ -88,7 +90,7 @@ impl Portfolio {
             let (workspace, finder) = (team.workspace(), finder.unwrap_or(method));
             let work = workspace.meter().work - now;
             workspace.ledger().enter(stage, now + work);
-            self.shares.charge(method, work);
+            self.shares.charge(method, work, self.board.best.is_some());
             if self.board.cost() != best {
                 self.winner = Some(finder);
                 self.shares.reward(finder, work);
@@ -117,7 +119,7 @@ impl Portfolio {
         self.shares.conclude(self.winner, merits);
         let learner = self.board.learner.as_ref().filter(|_| self.board.goal.free.is_none());
         if let (Some(learner), Ok(())) = (learner, workspace.meter().running()) {
-            let work = self.shares.spent_by(is_complete_search) / 32;
+            let work = self.shares.spent_by(Profile::is_complete_search) / 32;
             for (nogood, rules) in learner.nogoods(&workspace.split().0, work) {
                 workspace.remember(&nogood, &rules);
             }
@@ -125,7 +127,7 @@ impl Portfolio {
     }
 
     pub fn was_won_by_search(&self) -> bool {
-        self.winner.is_some_and(is_complete_search)
+        self.winner.is_some_and(Profile::is_complete_search)
     }
 
     /// The method that is due. There is none if no plan is known, and none is left that could
@@ -175,8 +177,4 @@ impl Portfolio {
             Seat::Team(number) => team.take_turn(number, work, &mut self.board),
         }
     }
-}
-
-fn is_complete_search(method: Profile) -> bool {
-    method.refutes && method.pace == Pace::Resumes
 }

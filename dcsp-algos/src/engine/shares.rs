@@ -17,6 +17,10 @@ const MANY_COSTS: usize = 32;
 const ANNEALING_BONUS: f64 = 12.0;
 const ANNEALING_CREDIT: u64 = 30;
 
+/// While there is no plan, a method that is neither a complete search nor an annealing loses half its
+/// share in this much work. What it can do, it mostly does early.
+const FUTILITY: f64 = 4e7;
+
 /// Which methods have succeeded lately. It outlives a solve.
 #[derive(Clone, Debug, Default)]
 pub struct Merits {
@@ -94,7 +98,7 @@ impl Shares {
         }
     }
 
-    pub fn charge(&mut self, method: Profile, work: u64) {
+    pub fn charge(&mut self, method: Profile, work: u64, has_plan: bool) {
         let turn = self.turn(method);
         let charged = match method.pace {
             // The others do not make up for a setup, or there would be little left for the search itself.
@@ -109,8 +113,10 @@ impl Shares {
         let spent = self.account(method).spent;
         let has_credit = method.pace == Pace::Anneals && self.credit > Some(spent);
         let bonus = BONUS * self.merits.of(method) + if has_credit { ANNEALING_BONUS } else { 0.0 };
+        let tires = !has_plan && method.pace != Pace::Anneals && !method.is_complete_search();
+        let share = method.share / if tires { 1.0 + spent as f64 / FUTILITY } else { 1.0 };
         let account = self.account(method);
-        account.clock += charged as f64 / (method.share + bonus);
+        account.clock += charged as f64 / (share + bonus);
         account.spent += work;
         account.turns += 1;
     }

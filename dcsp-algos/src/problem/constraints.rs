@@ -125,6 +125,19 @@ impl<C: Constraint> Problem<C> {
         self.relax(constraint);
     }
 
+    /// Forgets all that is known about the rules.
+    pub fn doubt_all(&mut self) {
+        for rule in self.network().constraints().map(ConstraintId::slot).collect::<Vec<_>>() {
+            if self.network().is_soft(rule) {
+                self.state.costs.rescope(rule);
+            } else {
+                self.relax(rule);
+                self.suspect(rule);
+            }
+        }
+        self.outdate();
+    }
+
     #[inline]
     pub(super) fn suspect(&mut self, constraint: ConstraintSlot) {
         let next_solve = self.state.solves + 1;

@@ -41,6 +41,7 @@ use crate::algorithm::{Algorithm, LeastChange};
 use crate::budget::Budget;
 use crate::cancel::{CancelHandle, CancelToken};
 use crate::problem::Problem;
+use crate::state::search_order::SearchPhase;
 use crate::stats::{MethodStats, Stats};
 use bumpalo::Bump;
 use dcsp_core::model::{Registry, Schema};
@@ -142,6 +143,11 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         self.budget = budget;
     }
 
+    /// Those limits.
+    pub fn budget(&self) -> Budget {
+        self.budget
+    }
+
     /// Restarts the random choices from `seed`. A new solver has seed 0.
     pub fn set_seed(&mut self, seed: u64) {
         self.problem.state.rng = Rng::new(seed);
@@ -153,6 +159,12 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     pub fn set_threads(&mut self, threads: usize) {
         let cores = || std::thread::available_parallelism().map_or(2, usize::from);
         self.problem.state.threads = if threads > 1 { threads.min(cores()) } else { 1 };
+    }
+
+    /// Suggests an order of decisions, phase after phase. One method of the default algorithm follows
+    /// it, and takes turns with the rest. Like the threads, it is no part of the problem.
+    pub fn set_search_order(&mut self, phases: impl IntoIterator<Item = SearchPhase>) {
+        self.problem.state.vars.search_order = phases.into_iter().collect();
     }
 
     /// Turns off, or on again, two shortcuts that the 1994 paper does not take: returning the last
@@ -183,6 +195,29 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         let ending = catch_unwind(AssertUnwindSafe(|| work(self)));
         self.cancel = before;
         ending.unwrap_or_else(|panic| resume_unwind(panic))
+    }
+
+    /// As [`until`](Self::until), for constraints whose check can fail, as one that calls a database
+    /// does. Such a check cancels `token`, and from then on answers true for values that it has not
+    /// judged before. All that `work` did is then taken back, and all that was learned is forgotten.
+    ///
+    /// The constraint must have no [`relation`](dcsp_core::Constraint::relation), since a table of its
+    /// answers would stay.
+    pub fn unless_aborted<T>(
+        &mut self,
+        token: &CancelToken,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> Option<T> {
+        let mut trial = self.trial();
+        let ending = trial.until(token, work);
+        if !token.is_cancelled() {
+            trial.keep();
+            return Some(ending);
+        }
+        trial.roll_back();
+        self.problem.doubt_all();
+        self.algorithm.forget_start();
+        None
     }
 
     /// What the last solve cost.

@@ -10,6 +10,7 @@ pub mod meter;
 pub mod nogoods;
 pub mod part;
 pub mod price;
+pub mod search_order;
 pub mod solver_state;
 pub mod store;
 pub mod trail;

@@ -1,10 +1,12 @@
 //! The value that each variable rests on, and what it costs there.
 
+use super::search_order::SearchPhase;
 use crate::sparse::{Column, SparseMap, SparseSet};
 use dcsp_core::constraint::{Resting, View};
 use dcsp_core::network::{NO_INDEX, Network};
 use dcsp_core::values::Live;
 use dcsp_core::{Constraint, ConstraintSlot, UNPLACED, Value, VarId, VarSlot};
+use std::sync::Arc;
 
 /// One variable's place in the plan.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -150,6 +152,8 @@ pub struct VarStates {
     pub cost: u64,
     /// The variables with a move cost of 0.
     pub free_movers: SparseSet<VarSlot>,
+    /// Its variables may have gone since.
+    pub search_order: Arc<[SearchPhase]>,
     /// How many variables have a shift cost.
     with_shift_cost: usize,
 }

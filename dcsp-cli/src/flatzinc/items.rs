@@ -111,6 +111,7 @@ impl<'a> Items<'a> {
     fn solve(&mut self) -> Result<()> {
         for (name, arguments) in self.reader.annotations()? {
             self.program.note_start(name, &arguments)?;
+            self.program.annotations.push(Value::Annotation(name, arguments.into()));
         }
         let scanner = &mut self.reader.scanner;
         let is_maximized = scanner.eat("maximize");

@@ -98,7 +98,9 @@ impl Document {
             let defines = defines.as_ref().and_then(|defined| defined.items().first());
             program.constrain(id, names.values(args)?, defines, 0);
         }
-        program.note_start("solve", &names.values(&self.solve.ann)?)?;
+        let annotations = names.values(&self.solve.ann)?;
+        program.note_start("solve", &annotations)?;
+        program.annotations = annotations;
         match (&self.solve.method, &self.solve.objective) {
             (Method::Satisfy, _) => {}
             (_, None) => return Err(Fault::of_word("solve", "needs an objective")),

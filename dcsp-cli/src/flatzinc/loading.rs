@@ -31,6 +31,7 @@ pub fn load<'a>(program: &'a Program, text: &str, solver: &mut Solver) -> Result
     for (constraint, _) in program.constraints.iter().zip(is_posted).filter(|(_, done)| !done) {
         loader.post(constraint).map_err(|fault| fault.after(constraint.offset, text))?;
     }
+    loader.solver.set_search_order(super::order::phases(&program.annotations, &loader.store));
     Ok(loader.store)
 }
 

@@ -14,6 +14,7 @@ mod json;
 mod loading;
 mod narrowing;
 mod options;
+mod order;
 mod printer;
 mod program;
 mod relations;

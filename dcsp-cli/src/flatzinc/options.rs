@@ -30,7 +30,7 @@ pub struct FlatZincOptions {
     /// The seed of the random choices
     #[arg(short, long, default_value_t, allow_negative_numbers = true)]
     pub random_seed: i128,
-    /// Changes nothing, since search annotations are never followed
+    /// Changes nothing, since the search always takes turns between the annotations and its own order
     #[arg(short, long)]
     pub free_search: bool,
     /// The number of threads

@@ -15,6 +15,8 @@ pub struct Program<'a> {
     pub objective: Option<Objective<'a>>,
     /// Each item of a `warm_start` that the compiler did not introduce, with its value.
     pub start: Vec<(Value<'a>, i64)>,
+    /// Those of the `solve` item.
+    pub annotations: Vec<Value<'a>>,
 }
 
 #[derive(Clone, Debug)]

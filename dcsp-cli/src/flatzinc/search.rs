@@ -61,6 +61,12 @@ impl<'a> Search<'a> {
         if self.printer.program.objective.is_none() && (1..self.limit).contains(&self.printed) {
             ending = self.find_others(solver)?;
         }
+        for method in solver.method_stats() {
+            self.log(format_args!(
+                "{}: work {}, answers {}",
+                method.name, method.work, method.answers
+            ));
+        }
         self.log(format_args!("done, after {} nodes", stats.nodes));
         self.watch.begin_printing();
         print(ending)?;

@@ -104,12 +104,7 @@ fn prices<'a>(
 ) -> Result<FxHashMap<Cause, u32>> {
     let mut prices = FxHashMap::default();
     for (name, &price) in listed {
-        match names.variables_named(name) {
-            Ok(variables) => prices.extend(variables.iter().map(|it| (Cause::Pin(it.id()), price))),
-            Err(_) => prices.extend(
-                names.constraints_named(name)?.into_iter().map(|id| (Cause::Constraint(id), price)),
-            ),
-        }
+        prices.extend(names.causes_named(name)?.into_iter().map(|cause| (cause, price)));
     }
     Ok(prices)
 }

@@ -36,7 +36,8 @@ pub struct Nurse {
 
 impl Nurse {
     pub fn new(name: &str) -> Self {
-        Self { name: name.into(), ill_on: BTreeSet::new(), first_day: 0, days: Vec::new() }.as_of(0)
+        Self { name: name.into(), ill_on: BTreeSet::new(), first_day: 0, days: Vec::new() }
+            .rolled_to(0)
     }
 
     /// The position of `day` in `days`.
@@ -49,7 +50,7 @@ impl Nurse {
     }
 
     /// The same nurse, with the horizon rolled on to `today`.
-    pub fn as_of(mut self, today: u32) -> Self {
+    pub fn rolled_to(mut self, today: u32) -> Self {
         let first_day = today.saturating_sub(DAYS_BEHIND);
         let shift = |day| self.position(day).map_or(Shift::Off, |at| self.days[at]);
         self.days = (first_day..today + DAYS_AHEAD).map(shift).collect();

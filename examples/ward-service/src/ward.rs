@@ -88,7 +88,8 @@ impl Ward {
         self.change(|solver| {
             let today = solver.now::<u32>().unwrap_or(0) + 1;
             solver.advance_to(today)?;
-            let nurses: Vec<_> = nurses(solver)?.into_iter().map(|it| it.as_of(today)).collect();
+            let nurses: Vec<_> =
+                nurses(solver)?.into_iter().map(|it| it.rolled_to(today)).collect();
             Ok(solver.sync(nurses).map(drop)?)
         })
     }

@@ -28,10 +28,12 @@ use cdcl::{Assuming, Cdcl, Status};
 use dcsp_core::global::Literal;
 use dcsp_core::{ConstraintSlot, Interrupt, Value, VarSlot};
 use encoding::Encodings;
+use itertools::Itertools;
 use loading::Loader;
 use objective::Objective;
 use proof::Origin;
 use relaxed::Relaxed;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use encoding::RelationCache;
 pub use subsets::Subsets;
@@ -51,6 +53,8 @@ pub enum Strategy {
     Cores,
     /// Looks for any plan that is cheaper than the best.
     BranchAndBound,
+    /// The same, in the order that the modeller has suggested.
+    Guided,
 }
 
 #[derive(Debug)]
@@ -68,6 +72,8 @@ pub struct Learner {
     is_repair: bool,
     /// A relaxation that is to be tied in once the rules are.
     program: Option<IntegerProgram>,
+    /// How many variables were loaded when the suggested order was last read.
+    ordered: usize,
 }
 
 impl Learner {
@@ -81,6 +87,7 @@ impl Learner {
             guide: None,
             is_repair: goal.costs.is_empty() && goal.seeds.len() <= FEW_SEEDS,
             program: None,
+            ordered: 0,
         }
     }
 
@@ -92,6 +99,15 @@ impl Learner {
     /// The floor of the relaxation alone, and whether that has been solved to its end.
     pub fn relaxed_floor(&self) -> Option<(i128, bool)> {
         self.cdcl.relaxed.as_ref().and_then(|it| Some((it.floor()?, it.has_left_root())))
+    }
+
+    /// The variables whose values in `plan` the relaxation does not share, if it stands at an optimum.
+    pub fn doubted(&mut self, plan: &Changes) -> FxHashSet<VarSlot> {
+        let (values, relaxed) = (self.literals_of(plan), self.cdcl.relaxed.as_ref());
+        self.cdcl.trail.work += 40 * values.len() as u64;
+        let degrees =
+            values.into_iter().filter_map(|(var, it)| Some((var, relaxed?.degree_of(it)?)));
+        degrees.filter(|&(_, degree)| degree < 0.9).map(|(var, _)| var).collect()
     }
 
     /// From now on only plans that cost less are of interest. `plan` is given if it came from elsewhere.
@@ -137,7 +153,7 @@ impl Learner {
             }
             match self.cdcl.solve(source, meter, end)? {
                 Status::Paused => {
-                    if strategy == Strategy::BranchAndBound && self.objective.shorten_step() {
+                    if strategy != Strategy::Cores && self.objective.shorten_step() {
                         self.strategy = None;
                     }
                     return Ok(Finding::Paused);
@@ -211,7 +227,11 @@ impl Learner {
             return Ok(false);
         } else if let Some(program) = self.program.take() {
             cdcl.relaxed = Some(Box::new(Relaxed::new(program, &mut encoder)));
+        } else if strategy == Strategy::Guided && self.ordered < encoder.known.loaded.len() {
+            self.ordered = encoder.known.loaded.len();
+            encoder.read_search_order();
         }
+        cdcl.branching.guide.is_in_use = strategy == Strategy::Guided;
         if !cdcl.settle(source, meter, end)? {
             return Ok(false);
         }
@@ -242,21 +262,26 @@ impl Learner {
         source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<(), Interrupt> {
-        let changed: rustc_hash::FxHashMap<VarSlot, Value> = plan.iter().copied().collect();
-        let mut literals = Vec::new();
-        for (variable, id) in &self.known.loaded {
-            let value = changed.get(&variable.id.slot()).copied().or(variable.current);
-            literals.extend(
-                value.into_iter().flat_map(|value| self.known[*id].fixing(value, &self.cdcl.trail)),
-            );
-        }
-        literals.retain(|&literal| literal != Literal::TRUE);
+        let literals = self.literals_of(plan).into_iter().map(|it| it.1).collect_vec();
         self.cdcl.assume(&literals, Assuming::AtOnce);
         let end = meter.after(10_000 + 1_000 * self.cdcl.trail.variables() as u64);
         if let Status::Solved = self.cdcl.solve(source, meter, end)? {
             self.cdcl.branching.note_best(&self.cdcl.trail);
         }
         Ok(())
+    }
+
+    /// Those that give the loaded variables their values in `plan`.
+    fn literals_of(&self, plan: &Changes) -> Vec<(VarSlot, Literal)> {
+        let (changed, mut literals) =
+            (FxHashMap::<_, Value>::from_iter(plan.iter().copied()), Vec::new());
+        for (variable, id) in &self.known.loaded {
+            let value = changed.get(&variable.id.slot()).copied().or(variable.current);
+            let own = value.into_iter().flat_map(|it| self.known[*id].fixing(it, &self.cdcl.trail));
+            literals
+                .extend(own.filter(|&it| it != Literal::TRUE).map(|it| (variable.id.slot(), it)));
+        }
+        literals
     }
 
     fn changes(&mut self) -> Changes {

@@ -159,7 +159,7 @@ impl Objective {
         if cdcl.relaxed.is_some() {
             // It leads to cheap plans by itself.
             return Vec::new();
-        } else if strategy == Strategy::BranchAndBound {
+        } else if strategy != Strategy::Cores {
             let step = |gain| trail.at_least(gain, self.step.min(trail.upper(gain) / 2).into());
             return self
                 .ceiling
@@ -192,7 +192,7 @@ impl Objective {
 
     /// Hears that the assumptions have a solution, so that the next ones ask for more.
     pub fn note_solution(&mut self, strategy: Strategy) {
-        if strategy == Strategy::BranchAndBound {
+        if strategy != Strategy::Cores {
             self.step = if self.ceiling.is_some() { (2 * self.step + 1).min(MAX_STEP) } else { 0 };
             return;
         }
@@ -222,7 +222,7 @@ impl Objective {
         source: &ProblemSource<'_>,
         meter: &mut Meter<'_>,
     ) -> Result<(), Interrupt> {
-        if strategy == Strategy::BranchAndBound {
+        if strategy != Strategy::Cores {
             self.step = 0;
             return Ok(());
         }

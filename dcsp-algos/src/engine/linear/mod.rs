@@ -14,7 +14,7 @@ mod simplex;
 mod tests;
 
 pub use program::{Column, Combination, Program, Row};
-pub use simplex::Status;
+pub use simplex::{Basis, Status};
 
 /// A column, with its coefficient.
 pub type Entry = (usize, i64);

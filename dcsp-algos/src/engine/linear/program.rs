@@ -2,7 +2,7 @@
 //!
 //! An *unknown* is a column or, after all of those, the sum of a row.
 
-use super::simplex::{Simplex, Status};
+use super::simplex::{Basis, Simplex, Status};
 use super::{Entry, HIGH, LOW, TOLERANCE};
 use dcsp_core::Rng;
 use itertools::Itertools;
@@ -66,7 +66,7 @@ impl Program {
             // Ties would keep the method going in circles. They are broken toward the guess.
             let way = if guess - low <= high - guess { 0.5 } else { -0.5 };
             let noise = way * (1.0 + rng.bits() as f64 / u64::MAX as f64);
-            let unit = PERTURBATION / (columns.len() as f64 * (high - low) as f64);
+            let unit = PERTURBATION / (columns.len() as f64 * (high - low).max(1) as f64);
             program.simplex.add_column(if costs.is_empty() {
                 noise
             } else {
@@ -139,11 +139,23 @@ impl Program {
 
     /// The same for a sum of columns.
     pub fn sum_above(&self, entries: impl Iterator<Item = Entry>, point: i128) -> f64 {
-        let (whole, rest) = entries.fold((-point, 0.0), |(whole, rest), (column, times)| {
+        let (whole, rest) = self.sum(entries);
+        to_float(whole - point) + rest
+    }
+
+    /// Whether the values lie outside a row's ends.
+    pub fn breaks(&self, Row { entries, ends: [low, high] }: &Row) -> bool {
+        let (whole, rest) = self.sum(entries.iter().copied());
+        let outside = (to_float(whole - high) + rest).max(to_float(low - whole) - rest);
+        let largest = || entries.iter().map(|it| it.1.abs()).max().unwrap_or(1) as f64;
+        outside > TOLERANCE && outside > 10.0 * TOLERANCE * largest()
+    }
+
+    fn sum(&self, entries: impl Iterator<Item = Entry>) -> (i128, f64) {
+        entries.fold((0, 0.0), |(whole, rest), (column, times)| {
             let centre = self.unknowns[column].centre * i128::from(times);
             (whole + centre, rest + self.simplex.value(column) * times as f64)
-        });
-        to_float(whole) + rest
+        })
     }
 
     /// How far its value is from the nearer end.
@@ -174,6 +186,19 @@ impl Program {
             (to_float(limit - it.centre) + 2.0 * PERTURBATION) * it.factor
         };
         self.simplex.step(limit.zip(self.cost).map_or(f64::INFINITY, scaled))
+    }
+
+    /// How many pivots it has made in all.
+    pub fn pivots(&self) -> u64 {
+        self.simplex.pivots
+    }
+
+    pub fn save_basis(&mut self) -> Basis {
+        self.simplex.save_basis()
+    }
+
+    pub fn restore_basis(&mut self, basis: &Basis) {
+        self.simplex.restore_basis(basis);
     }
 
     pub fn take_work(&mut self) -> u64 {

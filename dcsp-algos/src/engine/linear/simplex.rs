@@ -32,6 +32,10 @@ struct Variable {
     entry: f64,
 }
 
+/// The basic variables with their weights, to go back to while no row is dropped.
+#[derive(Clone, Debug)]
+pub struct Basis(Vec<u32>, Vec<f64>);
+
 #[derive(Debug, Default)]
 pub struct Simplex {
     variables: Vec<Variable>,
@@ -54,6 +58,7 @@ pub struct Simplex {
     dense: Vec<f64>,
     ratio_test: RatioTest,
     pub cost: f64,
+    pub pivots: u64,
 }
 
 /// The problem.
@@ -106,6 +111,22 @@ impl Simplex {
         } else if own.value != own.best_end() {
             self.unsettled.push(variable as u32);
         }
+    }
+
+    pub fn save_basis(&mut self) -> Basis {
+        self.factors.work += self.basis.len() / 2;
+        Basis(self.basis.clone(), self.weights.clone())
+    }
+
+    /// The slacks of later rows are basic.
+    pub fn restore_basis(&mut self, Basis(basis, weights): &Basis) {
+        self.basis.iter().for_each(|&it| self.variables[it as usize].position = NOT_BASIC);
+        let later = (self.first_slack() + basis.len()) as u32..self.variables.len() as u32;
+        self.basis = basis.iter().copied().chain(later).collect();
+        (0..).zip(&self.basis).for_each(|(at, &it)| self.variables[it as usize].position = at);
+        self.weights.clone_from(weights);
+        self.weights.resize(self.basis.len(), 1.0);
+        self.is_factored = false;
     }
 
     pub fn value(&self, variable: usize) -> f64 {
@@ -164,6 +185,7 @@ impl Simplex {
             return Some(Status::CutOff);
         }
         let Some(position) = self.leaving() else { return Some(Status::Optimal) };
+        self.pivots += 1;
         let excess = self.excess[position];
         self.find_inverse_row(position, -excess.signum());
         self.find_pivot_row();

@@ -1,4 +1,4 @@
-//! The two strategies of clause learning, which share their clauses.
+//! The strategies of clause learning, which share their clauses.
 
 use crate::engine::blackboard::Blackboard;
 use crate::engine::learning::Strategy;
@@ -10,6 +10,9 @@ use dcsp_core::Interrupt;
 pub const CORES: Learning = Learning { name: "cores", delay: 0.0, strategy: Strategy::Cores };
 pub const BRANCH_AND_BOUND: Learning =
     Learning { name: "branch_and_bound", delay: 4e5, strategy: Strategy::BranchAndBound };
+
+pub const GUIDED: Learning =
+    Learning { name: "search_order", delay: 2e5, strategy: Strategy::Guided };
 
 pub struct Learning {
     name: &'static str,

@@ -8,12 +8,11 @@ use crate::engine::region::{Outside, Region};
 use crate::engine::source::{Finding, ProblemSource};
 use crate::engine::workspace::AnyWorkspace;
 use crate::state::meter::Meter;
-use dcsp_core::Interrupt;
+use dcsp_core::{Interrupt, VarSlot};
 
-/// Its share of the work while it is not known to help, and once its bound has closed all of the gap.
-const FIRST_SHARE: f64 = 1.0;
+/// Its share of the work until the relaxation is solved: in a repair, and on the whole problem.
+const FIRST_SHARES: [f64; 2] = [1.0, 4.0];
 const LEAST_SHARE: f64 = 0.1;
-const FULL_SHARE: f64 = 16.0;
 /// The work that writing the program takes, at the least, for each variable and each cost.
 const WORK_PER_ITEM: u64 = 3000;
 
@@ -31,7 +30,7 @@ pub struct BranchAndCut {
 
 impl Method<AnyWorkspace<'_, '_>> for BranchAndCut {
     fn profile(&self) -> Profile {
-        let share = self.share.unwrap_or(FIRST_SHARE);
+        let share = self.share.unwrap_or(FIRST_SHARES[0]);
         Profile { name: "linear", share, delay: 1e7, pace: Pace::Resumes, refutes: false }
     }
 
@@ -76,6 +75,8 @@ impl Method<AnyWorkspace<'_, '_>> for BranchAndCut {
                 Err(interrupt) => return Err(interrupt),
             }
         };
+        let doubted = board.best.as_ref().map(|(plan, _)| learner.doubted(plan));
+        doubted.into_iter().filter(|it| !it.is_empty()).for_each(|it| board.doubted = it);
         self.share = self.earned_share(&learner, board);
         self.learner = Some(learner);
         Ok(turn)
@@ -98,9 +99,7 @@ impl BranchAndCut {
             return Ok(Turn::Waits(self.allowance / 2));
         }
         let (vars, outside) = match &goal.free {
-            Some(free) => {
-                (dcsp_core::VarSlot::distinct(free.iter().copied().collect()), Outside::Held)
-            }
+            Some(free) => (VarSlot::distinct(free.iter().copied().collect()), Outside::Held),
             None => (goal.seeds.clone(), Outside::Loose),
         };
         let (problem, _) =
@@ -122,7 +121,8 @@ impl BranchAndCut {
     fn earned_share(&self, learner: &Learner, board: &Blackboard) -> Option<f64> {
         let ((floor, is_solved), first) = (learner.relaxed_floor()?, self.first_floor?);
         let closed = (floor as f64 - first as f64) / (board.cost()? as f64 - first as f64);
-        let least = if is_solved { LEAST_SHARE } else { FIRST_SHARE };
-        Some(least + FULL_SHARE * closed.clamp(0.0, 1.0).powi(4))
+        let first = FIRST_SHARES[usize::from(board.goal.free.is_none())];
+        let (least, closed) = (if is_solved { LEAST_SHARE } else { first }, closed.clamp(0.0, 1.0));
+        Some(least + closed * closed / (1.02 - closed))
     }
 }

@@ -20,7 +20,7 @@ pub type AnyMethod = Box<dyn for<'w, 'm> Method<AnyWorkspace<'w, 'm>> + Send>;
 
 /// Of two that are equally due, the earlier goes first.
 pub fn all(goal: &Goal, source: &ProblemSource<'_>) -> Vec<AnyMethod> {
-    vec![
+    let mut all: Vec<AnyMethod> = vec![
         Box::new(orders::Orders::new(goal, source)),
         Box::<super::pairwise::Pairwise>::default(),
         Box::new(learning::CORES),
@@ -29,5 +29,9 @@ pub fn all(goal: &Goal, source: &ProblemSource<'_>) -> Vec<AnyMethod> {
         Box::<arithmetic::Contradiction>::default(),
         Box::<neighbourhoods::NeighbourhoodSearch>::default(),
         Box::<linear::BranchAndCut>::default(),
-    ]
+    ];
+    if !source.vars.search_order.is_empty() {
+        all.push(Box::new(learning::GUIDED));
+    }
+    all
 }

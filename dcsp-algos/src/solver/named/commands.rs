@@ -2,12 +2,12 @@
 //! its cells, and where it takes a rule, that of a group stands for its members.
 
 use super::names::{Collection, Entry, Item};
-use super::{Amount, Domain, NamedSolver, NamedValue, Variable};
+use super::{Amount, Domain, FIRST_SYMBOL, NamedSolver, NamedValue, Variable};
 use crate::algorithm::Algorithm;
 use crate::solver::Solver;
 use crate::state::var_state::VarState;
 use dcsp_core::builtin::{all_of, any_of};
-use dcsp_core::expression::Term;
+use dcsp_core::expression::{Bounds, Expr, Term};
 use dcsp_core::values::{Span, ValueSet};
 use dcsp_core::{Builtin, ConstraintId, Error, Penalty, UNPLACED, Value, Var, VarId};
 use itertools::Itertools;
@@ -35,6 +35,22 @@ impl<A: Algorithm> NamedSolver<A> {
         cost: u32,
     ) -> Result<VarId, Error> {
         self.add_variable(name, domain, Some(cost))
+    }
+
+    /// Adds a variable that equals `value` and never counts as moved. Its rule is `NAME is defined`.
+    pub fn define(&mut self, name: &str, value: Expr) -> Result<VarId, Error> {
+        let Bounds { low, high } = value.clone().into_term()?.bounds(self.solver.problem.network());
+        let [low, high] = [low, high]
+            .map(|it| it.clamp((1 - FIRST_SYMBOL).into(), (FIRST_SYMBOL - 1).into()) as Value);
+        self.all_or_nothing(|named| {
+            let id = named.declare(name, &Domain::integers(Span::new(low, high).into())?)?;
+            named.introduce(name)?;
+            let rule = named.solver.define(Var::<Value>::from_id(id), value)?;
+            let title = named.solver.constraint_name(rule)?;
+            named.names.ensure_free(title)?;
+            named.names.insert(title, Item::Constraint(rule));
+            Ok(id)
+        })
     }
 
     /// Adds the rule that these optional variables are all placed, or none.

@@ -2,6 +2,7 @@
 
 use super::names::{Entry, Item, Names};
 use super::variable::Variable;
+use crate::solver::Cause;
 use dcsp_core::{ConstraintId, Error};
 
 impl Names {
@@ -27,6 +28,17 @@ impl Names {
             }
             _ => self.known_variable(name).map(|variable| vec![variable]),
         }
+    }
+
+    /// The pins on the variables that `name` stands for, or else its constraints.
+    ///
+    /// # Errors
+    /// [`Error::BadName`] if it has neither.
+    pub fn causes_named(&self, name: &str) -> Result<Vec<Cause>, Error> {
+        Ok(match self.variables_named(name) {
+            Ok(variables) => variables.iter().map(|it| Cause::Pin(it.id())).collect(),
+            Err(_) => self.constraints_named(name)?.into_iter().map(Cause::Constraint).collect(),
+        })
     }
 
     /// The constraint `name`, or the members of that group.

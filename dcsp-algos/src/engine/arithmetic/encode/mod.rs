@@ -5,6 +5,7 @@
 
 mod globals;
 mod numbers;
+mod tabulation;
 mod truths;
 mod variables;
 
@@ -69,6 +70,10 @@ pub fn relax(
     for (rule, (_, term)) in problem.rules.iter().enumerate() {
         encoder.require(term, true, Some(rule));
         encoder.allowance.spend(1)?;
+    }
+    for (_, term) in problem.rules.iter().filter(|_| purpose == Purpose::Search) {
+        encoder.support_values(term);
+        encoder.allowance.spend(4)?;
     }
     Some((encoder.relaxation, cost))
 }

@@ -18,6 +18,9 @@ impl Encoder<'_, '_> {
         if let Some(known) = self.numbers.get(term) {
             return Some(known.clone());
         }
+        if let Some(number) = (!op.is_truth()).then(|| self.tabulated(term)).flatten() {
+            return self.range(&number).map(|_| number);
+        }
         let number = match (op, term.operands()) {
             _ if op.is_truth() => self.truth(term).and_then(|truth| self.indicator(truth))?,
             (Op::Count(set), members) => {

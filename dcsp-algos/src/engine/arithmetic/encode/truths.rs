@@ -53,12 +53,6 @@ impl Encoder<'_, '_> {
             RoundTrip::of(term).filter(|_| wanted && self.purpose == Purpose::Search)
         {
             self.relax_trip(term, &trip, rule);
-        } else if let (Some(&Op::Compare(how)), &[Term::Variable(a), Term::Variable(b)]) =
-            (term.op(), term.operands())
-            && (if wanted { how } else { how.negated() }) == Comparison::DiffersFrom
-            && self.purpose == Purpose::Search
-        {
-            self.keep_apart(a, b, rule);
         }
         let (is_conjunction, parts) = self.junction(term)?;
         let parts: Vec<_> =
@@ -101,6 +95,9 @@ impl Encoder<'_, '_> {
 
     /// The parts of a truth, and whether it needs them all rather than one.
     fn junction(&mut self, term: &Term) -> Option<(bool, Vec<Truth>)> {
+        if let Some(bit) = term.op().filter(|op| op.is_truth()).and_then(|_| self.tabulated(term)) {
+            return Some((true, vec![Truth::bit(bit)]));
+        }
         let only = match (term.op(), term.operands()) {
             (Some(op @ (Op::And | Op::Or)), parts) => {
                 let parts = parts.iter().map(|part| self.truth(part)).collect::<Option<_>>()?;

@@ -34,6 +34,10 @@ impl<'a> Encoded<'a> {
         Self { domain, guess, number: None, bits: None, unplaced: None }
     }
 
+    pub fn has_bits(&self) -> bool {
+        self.bits.is_some() || self.domain.size() == 2
+    }
+
     /// What it is taken for while it is unplaced. No rule depends on that.
     fn placed(&self, value: Value) -> i128 {
         value.max(self.domain.placed().min()).into()
@@ -99,23 +103,6 @@ impl Encoder<'_, '_> {
         let total =
             Linear::sum(bits.iter().map(|(value, bit)| (encoded.placed(*value) - low, bit)), low)?;
         self.equate(&number, &total)
-    }
-
-    /// Says of two variables with few values that they do not take the same.
-    pub fn keep_apart(&mut self, a: VarId, b: VarId, rule: Option<usize>) -> Option<()> {
-        let is_small = |var| {
-            self.variables
-                .get(&var)
-                .map(|it| it.domain)
-                .filter(|it| it.size() <= 4 * FEW_VALUES && it.min() != UNPLACED)
-        };
-        is_small(a).and(is_small(b))?;
-        let (own, other) = (self.bits(a)?, self.bits(b)?);
-        let shared =
-            own.iter().merge_join_by(&*other, |a, b| a.0.cmp(&b.0)).filter_map(|it| it.both());
-        shared.into_iter().try_for_each(|(a, b)| {
-            self.not_negative(&Linear::sum([(-1, &a.1), (-1, &b.1)], 1)?, rule)
-        })
     }
 
     pub fn takes_one_of(&mut self, var: VarId, set: &ValueSet) -> Option<Truth> {

@@ -2,6 +2,7 @@
 
 use super::backlog::{Backlog, Priority};
 use super::first_fail::FirstFail;
+use super::guide::Guide;
 use crate::engine::learning::trail::{Event, Trail};
 use crate::state::agenda::Agenda;
 use dcsp_core::global::{Literal, Signed};
@@ -34,6 +35,7 @@ pub struct Branching {
     agenda: Agenda<usize>,
     backlog: Backlog,
     pub first_fail: FirstFail,
+    pub guide: Guide,
     bump: f64,
 }
 
@@ -44,6 +46,7 @@ impl Default for Branching {
             agenda: Agenda::default(),
             backlog: Backlog::default(),
             first_fail: FirstFail::default(),
+            guide: Guide::default(),
             bump: 1.0,
         }
     }
@@ -142,7 +145,9 @@ impl Branching {
     /// The next decision, or `None` if all variables are fixed.
     #[inline]
     pub fn decision(&mut self, trail: &mut Trail) -> Option<Literal> {
-        if let Some(values) = self.first_fail.pick(trail) {
+        if let Some(decision) = self.guide.decision(trail) {
+            return Some(decision);
+        } else if let Some(values) = self.first_fail.pick(trail) {
             let open = values.iter().copied().filter(|&value| !trail.is_false(value));
             let was_true = |value: &Literal| {
                 self.variables[value.var.variable()]

@@ -13,11 +13,13 @@ mod clauses;
 mod decomposition;
 mod explanation;
 mod first_fail;
+mod guide;
 mod propagation;
 mod search;
 
 pub use assumptions::Assuming;
 pub use backlog::Priority;
+pub use guide::Guided;
 pub use search::Status;
 
 use super::proof::{Origin, Proof};
@@ -134,6 +136,7 @@ impl Cdcl {
             return;
         }
         let kept = self.trail.end_of_level(level);
+        self.branching.guide.rewind();
         for event in &self.trail.events[kept..] {
             self.branching.undo(event, &self.trail);
         }

@@ -2,9 +2,10 @@
 
 use super::integers::Encoded;
 use super::{Encoder, Integer};
+use crate::engine::learning::cdcl::Guided;
 use crate::engine::membership::membership;
 use dcsp_core::values::{Span, ValueSet};
-use dcsp_core::{ConstraintSlot, UNPLACED, VarSlot};
+use dcsp_core::{ConstraintSlot, UNPLACED, VarId, VarSlot};
 
 impl Encoder<'_> {
     pub fn variable(&mut self, var: VarSlot) -> Integer {
@@ -30,6 +31,27 @@ impl Encoder<'_> {
         self.known.loaded.push((variable, id));
         self.cdcl.trail.work += 100;
         id
+    }
+
+    /// Hands the branching those of the suggested numbers whose variables are loaded.
+    pub fn read_search_order(&mut self) {
+        let source = self.source;
+        let phases = source.vars.search_order.iter().map(|phase| {
+            let numbers = phase.numbers.iter().filter_map(|term| {
+                let is_loaded = |var: &VarId| {
+                    self.known.integer_of(var.slot()).is_some()
+                        && source.network.var_id(var.slot()) == *var
+                };
+                let id =
+                    term.variables().iter().all(is_loaded).then(|| self.integer(term).ok())??;
+                let literals =
+                    self.known[id].literals.iter().filter(|_| self.known[id].is_direct());
+                Some(Guided { values: literals.map(|it| it.1).collect(), bounds: self.bounds(id) })
+            });
+            (numbers.collect(), phase.variable, phase.value)
+        });
+        self.cdcl.branching.guide.phases = phases.collect();
+        self.cdcl.branching.guide.rewind();
     }
 
     fn restricted_domain(&mut self, var: VarSlot, declared: &ValueSet) -> ValueSet {

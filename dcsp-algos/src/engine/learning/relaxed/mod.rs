@@ -1,6 +1,7 @@
 //! A linear relaxation as the last of the propagators. Its columns follow the bounds of the search's
 //! integers. Its rows add up exactly to one more sum, which explains a dead end or fixes columns.
 
+mod bases;
 mod branching;
 mod pool;
 mod ties;
@@ -11,6 +12,7 @@ use super::trail::{Conflict, Event, Trail};
 use crate::engine::arithmetic::IntegerProgram;
 use crate::engine::linear::{Combination, HIGH, LOW, Program, Status};
 use crate::state::meter::Meter;
+use bases::Bases;
 use branching::Branching;
 use dcsp_core::Interrupt;
 use dcsp_core::global::Literal;
@@ -22,6 +24,7 @@ use ties::Ties;
 pub struct Relaxed {
     program: Program,
     pool: Pool,
+    bases: Bases,
     ties: Ties,
     branching: Branching,
     /// The problem's cost is `constant`, plus `step` times the program's.
@@ -47,6 +50,7 @@ impl Relaxed {
         Self {
             program,
             pool,
+            bases: Bases::default(),
             ties,
             branching,
             step,
@@ -78,6 +82,7 @@ impl Relaxed {
     /// Hears of the events from position `kept` on, which are about to be undone.
     pub fn backtrack(&mut self, kept: usize, undone: &[Event]) {
         self.ties.backtrack(kept, undone);
+        self.bases.backtrack(kept, &mut self.program);
         self.branching.forget_decision();
         self.is_settled = false;
     }
@@ -92,6 +97,10 @@ impl Relaxed {
         self.is_settled &= !self.ties.follow(trail, &mut self.program);
         let mut limit = self.limit;
         while !self.is_settled {
+            if trail.level() == 0 {
+                // Rows may be dropped here.
+                self.bases.clear();
+            }
             let status = self.program.step(limit);
             let work = self.program.take_work();
             self.pool.earn(work);
@@ -123,6 +132,7 @@ impl Relaxed {
     /// A bound that the present values lie on neither side of, unless they are whole.
     pub fn decision(&mut self, is_diving: bool, trail: &mut Trail) -> Option<Literal> {
         self.has_left_root = true;
+        self.bases.save(trail.events.len(), &mut self.program);
         trail.work += 2 * self.program.rows().len() as u64;
         let fractions = self.program.fractions().filter(|&(column, below, _)| {
             let [low, high] = self.program.ends(column);
@@ -135,8 +145,12 @@ impl Relaxed {
 
     /// The `decision` or its opposite, whichever the present values agree with.
     pub fn agreeing(&self, decision: Literal) -> Literal {
-        let is_true = self.ties.truth_of(decision, &self.program).filter(|_| self.is_optimal);
-        decision.is(is_true.unwrap_or(true))
+        decision.is(self.degree_of(decision).is_none_or(|degree| degree >= 0.5))
+    }
+
+    /// How far the present values make `literal` true, from 0 to 1, if they say.
+    pub fn degree_of(&self, literal: Literal) -> Option<f64> {
+        self.ties.degree_of(literal, &self.program).filter(|_| self.is_optimal)
     }
 
     fn bound_cost(&mut self, trail: &mut Trail, may_fix: bool) -> Result<(), Conflict> {

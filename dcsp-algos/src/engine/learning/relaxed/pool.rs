@@ -2,7 +2,7 @@
 
 use crate::engine::arithmetic::Linear;
 use crate::engine::learning::trail::Trail;
-use crate::engine::linear::{HIGH, LOW, Program, Row, TOLERANCE};
+use crate::engine::linear::{HIGH, LOW, Program, Row};
 use dcsp_core::global::{Cut, Separator};
 use itertools::Itertools;
 
@@ -47,7 +47,7 @@ impl Pool {
             return false;
         }
         trail.work += self.waiting.iter().map(|row| 6 + 3 * row.entries.len() as u64).sum::<u64>();
-        let mut broken = self.waiting.extract_if(.., |row| is_broken(row, program)).collect_vec();
+        let mut broken = self.waiting.extract_if(.., |row| program.breaks(row)).collect_vec();
         if broken.is_empty() {
             broken = self.of_globals(program, trail);
         }
@@ -56,7 +56,7 @@ impl Pool {
         }
         self.credit -= (trail.work - before) as i64;
         let is_grown = program.rows().len() > self.pruned_at + self.pruned_at / 4 + 20;
-        if is_grown && !broken.is_empty() {
+        if is_root && is_grown && !broken.is_empty() {
             self.prune(program);
         }
         broken.into_iter().map(|row| program.add_row(row)).count() > 0
@@ -77,7 +77,7 @@ impl Pool {
                 );
             }
         }
-        rows.retain(|row| is_broken(row, program));
+        rows.retain(|row| program.breaks(row));
         rows
     }
 
@@ -106,11 +106,4 @@ impl Pool {
         self.waiting.extend(rows.filter(|it| !it.1).map(|it| it.0));
         self.pruned_at = program.rows().len();
     }
-}
-
-fn is_broken(row: &Row, program: &Program) -> bool {
-    let above = program.sum_above(row.entries.iter().copied(), row.ends[HIGH]);
-    let outside = above.max((row.ends[LOW] - row.ends[HIGH]) as f64 - above);
-    let largest = || row.entries.iter().map(|it| it.1.abs()).max().unwrap_or(1) as f64;
-    outside > TOLERANCE && outside > 10.0 * TOLERANCE * largest()
 }

@@ -71,15 +71,15 @@ impl Ties {
         self.ties[column].map_or(Literal::TRUE, |it| trail.at_least(it.number, value * it.step))
     }
 
-    /// Whether the program's values make `literal` true, if they say.
-    pub fn truth_of(&self, literal: Literal, program: &Program) -> Option<bool> {
+    pub fn degree_of(&self, literal: Literal, program: &Program) -> Option<f64> {
         self.columns_on(literal.var.variable()).iter().find_map(|&column| {
             let Tie { number, step, range, .. } = self.ties[column as usize]?;
             let is_direct = number.var == literal.var;
             let threshold = i128::from(literal.is(is_direct).bound) + number.offset;
             let value = -(-threshold).div_euclid(step);
             let is_told = range[LOW] < value && value <= range[HIGH];
-            is_told.then(|| (program.above(column as usize, value) > -0.5) == is_direct)
+            let degree = (1.0 + program.above(column as usize, value)).clamp(0.0, 1.0);
+            is_told.then_some(if is_direct { degree } else { 1.0 - degree })
         })
     }
 

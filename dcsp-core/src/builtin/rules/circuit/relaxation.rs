@@ -129,3 +129,38 @@ impl Residual {
         None
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Rng;
+
+    #[test]
+    fn two_trips_are_cut_off_and_no_single_one() {
+        const NODES: usize = 6;
+        let arcs = (0..NODES).permutations(2).map(|it| [it[0], it[1]]).collect_vec();
+        let values_of = |trips: &[&[usize]]| {
+            let taken = trips
+                .iter()
+                .flat_map(|it| it.iter().circular_tuple_windows())
+                .map(|(&a, &b)| [a, b]);
+            let taken = taken.collect_vec();
+            let stops = (0..NODES).map(|node| taken.iter().any(|arc| arc[0] == node));
+            arcs.iter().map(|arc| taken.contains(arc)).chain(stops).map(f64::from).collect_vec()
+        };
+        let holds = |cut: &Cut, values: &[f64]| {
+            cut.addends.iter().map(|&(times, at)| times as f64 * values[at]).sum::<f64>()
+                <= cut.limit as f64
+        };
+        let singles = (2..=NODES).flat_map(|size| (0..NODES).permutations(size));
+        let singles = singles.map(|trip| values_of(&[&trip])).collect_vec();
+        for mut rng in (0..20).map(Rng::new) {
+            let mut nodes = (0..NODES).collect_vec();
+            rng.shuffle(&mut nodes);
+            let point = values_of(&[&nodes[..2], &nodes[2..4 + rng.below(3)]]);
+            let cuts = Subtours { arcs: arcs.clone() }.separate(&point);
+            assert!(!cuts.is_empty() && cuts.iter().all(|cut| !holds(cut, &point)));
+            assert!(cuts.iter().cartesian_product(&singles).all(|(cut, trip)| holds(cut, trip)));
+        }
+    }
+}

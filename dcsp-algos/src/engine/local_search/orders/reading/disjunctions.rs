@@ -13,12 +13,18 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A machine with more modes gets no changeovers from pairs.
 const MAX_KINDS: usize = 2048;
+/// Further rules on pairs are left to the rest.
+const MAX_ENTRIES: usize = 1 << 21;
 
 /// For two modes, how long after the start of the first the second starts, if it is the later.
 #[derive(Debug, Default)]
 pub struct Disjunctions(FxHashMap<[u32; 2], i64>);
 
 impl Disjunctions {
+    pub fn has_room_for(&self, pairs: usize) -> bool {
+        self.0.len() + 2 * pairs <= MAX_ENTRIES
+    }
+
     pub fn add(&mut self, [a, b]: [u32; 2], [forth, back]: [i64; 2]) {
         for (pair, time) in [([a, b], forth), ([b, a], back)] {
             let known = self.0.entry(pair).or_default();

@@ -135,6 +135,8 @@ impl Reader<'_> {
         }
         if table.iter().any(|relation| matches!(relation, Relation::Either(_))) {
             (is_maximum == [false; 2]).then_some(())?;
+            let count = pair.map(|task| self.shop.modes_of(task).len()).iter().product();
+            (count <= MAX_PAIRS && self.disjunctions.has_room_for(count)).then_some(())?;
             let [firsts, seconds] = pair.map(|task| (0..).zip(self.shop.modes_of(task)));
             for ((row, a), (column, b)) in iproduct!(firsts, seconds) {
                 if let Relation::Either(times) =
@@ -142,7 +144,7 @@ impl Reader<'_> {
                 {
                     self.disjunctions.add([a, b], times);
                 }
-                self.spend(1);
+                self.spend(4);
             }
         }
         (!table.contains(&Relation::False)).then_some(())

@@ -1,0 +1,78 @@
+"""Repairs a plan that keeps changing, and moves as little as it can."""
+
+from ._answers import Alternative, Infeasible, NoPlan, Progress, Reason, Relaxation, Review, Unknown
+from ._expressions import Expr, Var
+from ._kinds import Between
+from ._native import Error
+from ._plan import Plan
+from ._rules import (
+    all_different,
+    all_equal,
+    all_of,
+    allowed,
+    any_of,
+    bin_packing,
+    circuit,
+    count,
+    cumulative,
+    element,
+    forbidden,
+    if_else,
+    inverse,
+    lexicographic,
+    maximum,
+    minimum,
+    n_values,
+    no_overlap,
+    regular,
+    runs,
+    satisfies,
+    total,
+    windows,
+)
+from ._solver import Solver, Trial
+from ._tasks import Route, Shift, Stop
+
+__all__ = [
+    "Alternative",
+    "Between",
+    "Error",
+    "Expr",
+    "Infeasible",
+    "NoPlan",
+    "Plan",
+    "Progress",
+    "Reason",
+    "Relaxation",
+    "Review",
+    "Route",
+    "Shift",
+    "Solver",
+    "Stop",
+    "Trial",
+    "Unknown",
+    "Var",
+    "all_different",
+    "all_equal",
+    "all_of",
+    "allowed",
+    "any_of",
+    "bin_packing",
+    "circuit",
+    "count",
+    "cumulative",
+    "element",
+    "forbidden",
+    "if_else",
+    "inverse",
+    "lexicographic",
+    "maximum",
+    "minimum",
+    "n_values",
+    "no_overlap",
+    "regular",
+    "runs",
+    "satisfies",
+    "total",
+    "windows",
+]
