@@ -13,7 +13,7 @@ use dcsp::constraint::Span;
 use dcsp::{Rng, Value, expression, global};
 mod values {
     pub use crate::listing::Listing;
-    pub use dcsp::constraint::Span;
+    pub use dcsp::constraint::{Live, Span};
 }
 
 use dcsp::builtin::{Automaton, regular};

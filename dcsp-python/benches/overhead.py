@@ -7,6 +7,7 @@ The repairs are those of `cargo bench --bench scale`: a value is barred in a col
 import sys
 from collections import defaultdict
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 from statistics import median
 from time import perf_counter
@@ -58,7 +59,7 @@ def for_dcsp(ward: Sections) -> None:
     for who, quotas, *limits in ward["STAFF"]:
         most, least, longest, shortest, rest, weekends = map(int, limits)
         row = rows[who] = [solver.var(f"{who} {day}", ["-", *minutes]) for day in days]
-        rules = [dcsp.forbidden(pair, banned) for pair in zip(row, row[1:])]
+        rules = [dcsp.forbidden(pair, banned) for pair in pairwise(row)]
         for shift, times in (it.split("=") for it in quotas.split("|")):
             rules.append(dcsp.count(row, [shift]) <= int(times))
         rules += [
@@ -87,7 +88,7 @@ def for_cpsat(ward: Sections) -> None:
     for who, quotas, *limits in ward["STAFF"]:
         most, least, longest, shortest, rest, weekends = map(int, limits)
         row = rows[who] = [{it: model.new_bool_var("") for it in ["-", *minutes]} for _ in days]
-        for today, tomorrow in zip(row, row[1:]):
+        for today, tomorrow in pairwise(row):
             for shift, _, later in filter(lambda it: it[2], ward["SHIFTS"]):
                 model.add_at_most_one([today[shift], *(tomorrow[it] for it in later.split("|"))])
         for cell in row:

@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 from enum import Enum
+from itertools import pairwise
 
 import dcsp
 
@@ -23,7 +24,7 @@ shifts = {
 for nurse, row in shifts.items():
     solver.add(f"{nurse} rests", dcsp.runs(row, [Shift.DAY, Shift.NIGHT], at_most=5))
     solver.add(f"{nurse} has few nights", dcsp.count(row, [Shift.NIGHT]) <= 3)
-    sleeps = ((a == Shift.NIGHT).implies(b != Shift.DAY) for a, b in zip(row, row[1:]))
+    sleeps = ((a == Shift.NIGHT).implies(b != Shift.DAY) for a, b in pairwise(row))
     solver.add(f"{nurse} sleeps", dcsp.all_of(sleeps))
     solver.add(f"{nurse} has days off", dcsp.count(row, [Shift.OFF]) >= 7, weight=1, per_unit=True)
 for day, column in zip(DAYS, zip(*shifts.values())):

@@ -228,7 +228,10 @@ impl Solver {
                 );
                 match Python::attach(|py| on_plan.call1(py, news)?.is_truthy(py)) {
                     Ok(false) => ControlFlow::Continue(()),
-                    stop => ControlFlow::Break(raised = stop.err()),
+                    stop => {
+                        raised = stop.err();
+                        ControlFlow::Break(())
+                    }
                 }
             });
             outcome.into_plan().map(drop)

@@ -2,15 +2,10 @@
 
 use super::Problem;
 use super::journal::Undo;
+use super::timed::Breached;
 use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, Error, Penalty};
 use itertools::Itertools;
 use std::collections::BTreeMap;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Breached {
-    pub stand_in: ConstraintId,
-    pub degree: i128,
-}
 
 #[derive(Clone, Debug, Default)]
 pub struct Breaches {

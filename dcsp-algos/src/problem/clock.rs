@@ -3,39 +3,14 @@
 
 use super::Problem;
 use super::journal::Undo;
-use crate::sparse::SparseMap;
+use super::timed::{Clock, Timed};
 use crate::state::var_state::VarState;
 use dcsp_core::model::{Timing, When};
 use dcsp_core::values::{Span, ValueSet};
-use dcsp_core::{Builtin, Constraint, ConstraintId, ConstraintSlot, Error};
+use dcsp_core::{Builtin, Constraint, ConstraintSlot, Error};
 use dcsp_core::{UNPLACED, Value, VarId, VarSlot};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Clock {
-    pub now: Option<Value>,
-    /// The seconds of a step, once a time has told them, or 0 if times are numbers.
-    pub step: Option<u32>,
-    /// How far ahead a move costs more, and how much.
-    pub notice: (Value, u32),
-}
-
-/// A variable that has a time.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Timed {
-    pub when: When,
-    /// Its value, once it is history.
-    pub past: Option<Value>,
-    /// Whether its domain has that value only for this reason.
-    is_foreign: bool,
-    /// The rule that holds it there, or keeps it out of the past.
-    hold: Option<ConstraintId>,
-    /// What short notice has added to its move cost.
-    surcharge: u32,
-}
-
-pub type Times = SparseMap<VarSlot, Timed>;
 
 /// Reading.
 impl<C: Constraint> Problem<C> {

@@ -1,9 +1,8 @@
 //! What it takes to undo each change made since a trial began.
 
 use super::Pin;
-use super::breaches::Breached;
-use super::clock::{Clock, Timed};
 use super::report::Report;
+use super::timed::{Breached, Clock, Timed};
 use crate::state::var_state::VarState;
 use dcsp_core::network::{Declared, Name, Posted};
 use dcsp_core::values::ValueSet;

@@ -11,6 +11,7 @@ mod journal;
 mod penalties;
 mod plan;
 mod report;
+mod timed;
 mod trial;
 mod variables;
 
@@ -22,12 +23,12 @@ use crate::search::Refutation;
 use crate::sparse::SparseMap;
 use crate::state::solver_state::SolverState;
 use breaches::Breaches;
-use clock::{Clock, Times};
 use dcsp_core::network::{Name, Network};
 use dcsp_core::{Constraint, ConstraintId, ConstraintSlot, Value, VarId, VarSlot};
 use journal::Journal;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
+use timed::{Clock, Times};
 
 /// The variables that are new, or whose current value may lie outside their domain, each with the
 /// number of the first solve that sees it so.

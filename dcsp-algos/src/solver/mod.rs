@@ -56,6 +56,19 @@ use std::sync::Arc;
 /// Change it, [`solve`](Self::solve), read the plan and what moved, and change it again. `M` is
 /// the [`Model`], or `()` for a problem that is built at run time; `A` is the [`Algorithm`].
 ///
+/// Most programs need only these:
+///
+/// | To | Call |
+/// | --- | --- |
+/// | state the problem in structs | [`insert`](Self::insert), [`edit`](Self::edit), [`sync`](Self::sync) |
+/// | state it at run time | [`add_var`](Self::add_var), [`add`](Self::add), [`remove`](Self::remove) |
+/// | plan or repair | [`solve`](Self::solve) |
+/// | hold something where it is | [`pin`](Self::pin) |
+/// | try a change | [`trial`](Self::trial) |
+/// | limit the time | [`set_budget`](Self::set_budget) |
+///
+/// The rest stand below in groups, each under its purpose.
+///
 /// A call that returns an [`Error`] leaves the solver as it was. A solver is `Send` but not
 /// `Sync`: threads share one through a `Mutex` or a [`Background`], or each take a [fork](Self::fork).
 ///
@@ -107,6 +120,7 @@ impl<M: Model, A: Algorithm + Default> Default for Solver<M, A> {
     }
 }
 
+/// Settings, cancelling and statistics.
 impl<M: Model, A: Algorithm> Solver<M, A> {
     /// An empty problem, to be solved by `algorithm`.
     pub fn with_algorithm(algorithm: A) -> Self {

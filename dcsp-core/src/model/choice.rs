@@ -2,7 +2,8 @@
 
 use super::access::Field;
 use super::builder::{EntityBuilder, VarSpec};
-use super::fields::{Decided, EachValue};
+use super::fields::Decided;
+use super::handles::EachValue;
 use super::handles::{Handles, Visitor};
 use super::key::hash_of;
 use super::lookups::Picks;

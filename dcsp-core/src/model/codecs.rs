@@ -4,7 +4,7 @@ use std::any::TypeId;
 use std::marker::PhantomData;
 
 #[cfg(feature = "save")]
-pub use with_serde::{ByEntitySerde, ByFactsSerde, EntityCodec, FactsCodec};
+pub use with_serde::{EntityCodec, FactsCodec};
 
 /// A type that a model names.
 #[derive(Clone, Copy, Debug)]
@@ -46,19 +46,13 @@ pub type FactsCodec = std::convert::Infallible;
 
 #[cfg(feature = "save")]
 mod with_serde {
-    use super::Serde;
     use crate::model::any_record::AnyRecord;
     use crate::model::builder::EntityBuilder;
-    use crate::model::declaring::of_kind;
-    use crate::model::entity::{Entity, Record};
     use crate::model::facts::Facts;
-    use crate::model::fields::EachValue;
-    use crate::model::kind::EntityKind;
+    use crate::model::handles::EachValue;
     use crate::{EntityId, Error, Value, VarId};
-    use serde::Serialize;
-    use serde::de::DeserializeOwned;
-    use serde_json::value::{RawValue, to_raw_value};
-    use serde_json::{Result as Parsed, from_str};
+    use serde_json::Result as Parsed;
+    use serde_json::value::RawValue;
 
     type Values<'a> = &'a dyn Fn(VarId) -> Option<Value>;
 
@@ -82,51 +76,5 @@ mod with_serde {
         pub write: fn(&Facts) -> Parsed<Box<RawValue>>,
         /// Gives other facts with these among them.
         pub read: fn(&RawValue, &Facts) -> Parsed<Facts>,
-    }
-
-    /// What is found for a kind that has the traits.
-    pub trait ByEntitySerde {
-        /// Its codec.
-        fn probe_entity_codec(&self) -> Option<EntityCodec>;
-    }
-
-    impl<E: EntityKind + Serialize + DeserializeOwned> ByEntitySerde for &Serde<E> {
-        fn probe_entity_codec(&self) -> Option<EntityCodec> {
-            Some(EntityCodec {
-                write: |record, values, visit| {
-                    let record = of_kind::<E>(record);
-                    let (data, _) = record.read(&values);
-                    E::each_value(&data, &record.entity, visit);
-                    to_raw_value(&data)
-                },
-                insert: |json, builder, visit| {
-                    let entity = Record::<E>::build(builder, from_str(json.get())?, None);
-                    Ok(entity.and_then(|entity| {
-                        let record = builder.record(Entity::id(&entity))?;
-                        E::each_value(&of_kind::<E>(&**record).data, &entity, visit);
-                        Ok(Entity::id(&entity))
-                    }))
-                },
-                read: |json, record, visit| {
-                    from_str(json.get())
-                        .map(|data| E::each_value(&data, &of_kind::<E>(record).entity, visit))
-                },
-            })
-        }
-    }
-
-    /// What is found for facts that have the traits.
-    pub trait ByFactsSerde {
-        /// Their codec.
-        fn probe_facts_codec(&self) -> Option<FactsCodec>;
-    }
-
-    impl<F: Serialize + DeserializeOwned + Send + Sync + 'static> ByFactsSerde for &Serde<F> {
-        fn probe_facts_codec(&self) -> Option<FactsCodec> {
-            Some(FactsCodec {
-                write: |facts| to_raw_value(&facts.get::<F>().ok()),
-                read: |json, others| from_str::<F>(json.get()).map(|facts| others.with(facts)),
-            })
-        }
     }
 }

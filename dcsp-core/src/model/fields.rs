@@ -2,15 +2,12 @@
 
 use super::builder::{EntityBuilder, VarSpec};
 use super::entity::{Entity, Record};
-use super::handles::Handles;
+use super::handles::{EachValue, Handles};
 use super::kind::EntityKind;
 use crate::constraint::Assignment;
 use crate::{Domain, Error, Value, Var, VarId, VarType};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
-
-/// Hears of a variable, the code of its value in a struct, and its field as in `Nurse.days`.
-pub type EachValue<'a> = &'a mut dyn FnMut(VarId, Option<Value>, &'static str);
 
 /// The handles of a field that the solver decides: a variable, a nested entity, or a list of those.
 pub trait Decided: Handles + Clone {

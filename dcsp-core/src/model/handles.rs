@@ -170,3 +170,6 @@ impl Visitor for Paths {
         self.descend(("", Some(index)), item);
     }
 }
+
+/// Hears of a variable, the code of its value in a struct, and its field as in `Nurse.days`.
+pub type EachValue<'a> = &'a mut dyn FnMut(VarId, Option<Value>, &'static str);

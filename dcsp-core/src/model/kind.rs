@@ -1,7 +1,7 @@
 //! The traits that `#[derive(Model)]` implements.
 
 use super::builder::EntityBuilder;
-use super::fields::EachValue;
+use super::handles::EachValue;
 use super::handles::Visitor;
 use super::schema::Schema;
 use crate::{Builtin, Constraint, Error, Value, VarId};

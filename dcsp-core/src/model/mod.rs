@@ -10,10 +10,13 @@ mod bad_data;
 mod batch;
 mod builder;
 mod built;
+#[cfg(feature = "save")]
+mod by_serde;
 mod check;
 mod choice;
 mod codecs;
 mod compact;
+mod dated;
 mod declaring;
 mod description;
 mod entity;
@@ -61,16 +64,18 @@ pub mod __private {
     pub use super::choice::Options;
     pub use super::codecs::Serde;
     pub use super::compact::compact;
+    pub use super::dated::dated;
     pub use super::description::{Describer, Leaf, Operator, Part, Row, TypeOf, Variables};
     pub use super::entity::{Record, placed_as_a_whole, visit_whole, whole};
     pub use super::facts::Facts;
-    pub use super::fields::{Decided, EachValue};
+    pub use super::fields::Decided;
+    pub use super::handles::EachValue;
     pub use super::handles::{Handles, PlainData, Visitor};
     pub use super::helpers::*;
     pub use super::key::Key;
     pub use super::lookups::{Lookups, entry};
     pub use super::probes::{LookUp, Probe, traits as probes};
     pub use super::schema::Schema;
-    pub use super::timing::{Timing, dated};
+    pub use super::timing::Timing;
     pub use crate::forward_constraint;
 }

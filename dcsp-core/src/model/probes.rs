@@ -11,9 +11,9 @@ use std::ops::Deref;
 
 /// The traits without their names, which would hide a user's.
 pub mod traits {
-    pub use crate::model::codecs::NoSerde as _;
     #[cfg(feature = "save")]
-    pub use crate::model::codecs::{ByEntitySerde as _, ByFactsSerde as _};
+    pub use crate::model::by_serde::{ByEntitySerde as _, ByFactsSerde as _};
+    pub use crate::model::codecs::NoSerde as _;
 
     pub use super::{ByDebug as _, ByDisplay as _, Textless as _};
     pub use super::{ByEquality as _, Incomparable as _};

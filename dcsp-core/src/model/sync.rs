@@ -3,7 +3,7 @@
 use super::any_record::AnyRecord;
 use super::batch::Batch;
 use super::entity::Entity;
-use super::fields::EachValue;
+use super::handles::EachValue;
 use super::kind::Keyed;
 use crate::{Builtin, Constraint, EntityId, Error, Value, VarId};
 use rustc_hash::FxHashSet;

@@ -1,6 +1,7 @@
 //! Terms and their operators.
 
 use super::{Fault, Json, Load, Reader, Save, Writer, saved};
+use crate::builtin::Comparison;
 use crate::builtin::saving::{load_global, save_global};
 use crate::expression::{Bins, Op, Opaque, Rows, Shared, Term, Transitions};
 use std::any::Any;
@@ -106,3 +107,14 @@ impl<T: Load + Any> Load for Shared<T> {
 saved!(Rows { width, cells });
 saved!(Transitions { start, accepting, arcs });
 saved!(Bins { width, sizes, capacity, listed, unlimited });
+
+saved!(
+    enum Comparison {
+        Equals = "eq",
+        DiffersFrom = "ne",
+        LessThan = "lt",
+        AtMost = "le",
+        GreaterThan = "gt",
+        AtLeast = "ge",
+    }
+);

@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 T = TypeVar("T")
 Raw = int | str | None
 
-_EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001
+_EPOCH = datetime(1970, 1, 1)
 _UTC_EPOCH = _EPOCH.replace(tzinfo=timezone.utc)
 
 

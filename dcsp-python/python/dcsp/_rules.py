@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import lru_cache
 from typing import Any, TypeVar
 
-from ._expressions import Expr, Var, number, truth
+from ._expressions import Expr, Var, leaf, number, truth
 from ._kinds import NUMBER, TRUTH, Between, Kind, Length, Moment, Raw, kind_of, listed
 
 T = TypeVar("T")
@@ -115,14 +116,20 @@ def all_equal(members: Members) -> Expr[bool]:
 
 
 def _table(op: str, variables: Sequence[Var[Any]], rows: Iterable[Iterable[Any]]) -> Expr[bool]:
-    columns = [Expr[Any](0, it._kind) for it in variables]
+    kinds, cells = tuple(it._kind for it in variables), tuple(map(tuple, listed(rows)))
+    return _rule(op, [it._tree for it in variables], _encoded_rows(kinds, cells))
 
-    def cells(row: list[Any]) -> list[object]:
-        if len(row) != len(columns):
-            raise ValueError(f"the row {row} needs one value for each of {len(columns)} variables")
-        return [None if it is None else own._constant(it) for own, it in zip(columns, row)]
 
-    return _rule(op, [it._tree for it in variables], [cells(listed(row)) for row in listed(rows)])
+@lru_cache(maxsize=8)
+def _encoded_rows(kinds: tuple[Kind, ...], rows: tuple[tuple[Any, ...], ...]) -> list[list[object]]:
+    """One table is often posted on many variables."""
+    for row in rows:
+        if len(row) != len(kinds):
+            raise ValueError(f"the row {row} needs one value for each of {len(kinds)} variables")
+    return [
+        [None if it is None else leaf(own.encode(it)) for own, it in zip(kinds, row)]
+        for row in rows
+    ]
 
 
 def allowed(variables: Iterable[Var[Any]], rows: Iterable[Iterable[Any]]) -> Expr[bool]:

@@ -216,7 +216,7 @@ class Trial:
         """Lets the changes stay when the block ends, unless an exception ends it."""
         self._is_kept = True
 
-    def __enter__(self) -> Trial:
+    def __enter__(self) -> Trial:  # noqa: PYI034
         self._solver._native.begin()
         self._solver._journals.append({})
         return self

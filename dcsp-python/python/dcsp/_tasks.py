@@ -75,7 +75,13 @@ class Plant(Model):
         tags: Iterable[str] = (),
     ) -> None:
         """Adds or replaces a task. Its `length` may be a dict, with one for each resource."""
-        numbers = dict(kind=kind, height=height, delivers=delivers, picks_up=picks_up, drops=drops)
+        numbers = {
+            "kind": kind,
+            "height": height,
+            "delivers": delivers,
+            "picks_up": picks_up,
+            "drops": drops,
+        }
         task: dict[str, object] = {key: NUMBER.encode(it) for key, it in numbers.items()}
         task |= {"resource": self._amount(resource), "start": self._amount(start)}
         if isinstance(length, Mapping):

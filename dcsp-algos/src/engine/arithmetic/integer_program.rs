@@ -4,7 +4,7 @@ use super::allowance::Allowance;
 use super::encode::{self, Purpose};
 use super::linear::Linear;
 use super::relaxation::Meaning;
-use crate::engine::linear::{Column, Entry, HIGH, LOW, Row};
+use crate::engine::linear::{Column, Entry, HIGH, LOW, Program, Row};
 use crate::engine::subproblem::Subproblem;
 use crate::state::meter::Meter;
 use dcsp_core::global::Separator;
@@ -67,5 +67,11 @@ impl IntegerProgram {
             step,
             constant,
         })
+    }
+
+    pub fn with_all_rows(&self) -> Program {
+        let mut program = Program::new(&self.columns, self.costs.clone());
+        self.rows.iter().for_each(|row| _ = program.add_row(row.clone()));
+        program
     }
 }

@@ -226,7 +226,7 @@ impl Learner {
         if !loader.load(&mut encoder, objective, meter, end)? {
             return Ok(false);
         } else if let Some(program) = self.program.take() {
-            cdcl.relaxed = Some(Box::new(Relaxed::new(program, &mut encoder)));
+            cdcl.relaxed = Some(Box::new(Relaxed::new(program, |it| encoder.column(it))));
         } else if strategy == Strategy::Guided && self.ordered < encoder.known.loaded.len() {
             self.ordered = encoder.known.loaded.len();
             encoder.read_search_order();

@@ -7,12 +7,14 @@ mod cuts;
 mod elimination;
 mod etas;
 mod factors;
+mod primal_dual;
 mod program;
 mod ratio_test;
 mod simplex;
 #[cfg(test)]
 mod tests;
 
+pub use primal_dual::PrimalDual;
 pub use program::{Column, Combination, Program, Row};
 pub use simplex::{Basis, Status};
 

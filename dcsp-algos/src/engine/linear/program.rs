@@ -177,7 +177,11 @@ impl Program {
 
     /// The cost of the values. It only guides the search.
     pub fn estimate(&self) -> f64 {
-        self.cost.map_or(0.0, |it| it.centre as f64 + self.simplex.cost / it.factor)
+        self.unscaled_cost(self.simplex.cost)
+    }
+
+    pub(super) fn unscaled_cost(&self, cost: f64) -> f64 {
+        self.cost.map_or(0.0, |it| it.centre as f64 + cost / it.factor)
     }
 
     /// Makes one pivot, unless there is an answer. It may stop once the cost is above `limit`.
@@ -225,8 +229,17 @@ impl Program {
 
     /// What bounds the cost from below, as well as the present basis can.
     pub fn cost_by_unknowns(&mut self) -> Combination {
+        self.cost_by(&self.simplex.duals())
+    }
+
+    /// The least cost that such a combination proves.
+    pub fn floor(&self, cost: &Combination) -> i128 {
+        -(-self.least(cost)).div_euclid(cost.scale)
+    }
+
+    pub(super) fn cost_by(&mut self, duals: &[(u32, f64)]) -> Combination {
         let factor = self.cost.map_or(1.0, |it| it.factor);
-        let multipliers = self.unscaled(&self.simplex.duals(), 1.0 / factor);
+        let multipliers = self.unscaled(duals, 1.0 / factor);
         let scale = self.largest_scale(&multipliers, self.cost.map_or(0.0, |it| it.magnitude));
         if scale < 1.0 {
             self.combine(&[], 1.0, true)

@@ -113,6 +113,18 @@ impl Simplex {
         }
     }
 
+    /// By columns and by rows, without the slacks.
+    pub fn matrix(&self) -> [&[Sparse]; 2] {
+        [&self.columns[..self.first_slack()], &self.rows]
+    }
+
+    /// The costs of the columns, and the ends of all variables.
+    pub fn costs_and_ends(&self) -> (Vec<f64>, Vec<[f64; 2]>) {
+        let costs = self.variables[..self.first_slack()].iter().map(|it| it.cost).collect();
+        let ends = self.variables.iter().map(|it| it.ends).collect();
+        (costs, ends)
+    }
+
     pub fn save_basis(&mut self) -> Basis {
         self.factors.work += self.basis.len() / 2;
         Basis(self.basis.clone(), self.weights.clone())

@@ -1,6 +1,6 @@
 //! Random programs against brute force, and large degenerate ones against their known optimum.
 
-use super::{Column, Entry, Program, Row, Status};
+use super::{Column, Entry, PrimalDual, Program, Row, Status};
 use dcsp_core::Rng;
 use itertools::Itertools;
 
@@ -14,7 +14,7 @@ fn bound(program: &mut Program) -> Option<i128> {
         return None;
     }
     let cost = program.cost_by_unknowns();
-    Some(-(-program.least(&cost)).div_euclid(cost.scale))
+    Some(program.floor(&cost))
 }
 
 fn total(entries: &[Entry], point: &[i128]) -> i128 {
@@ -110,4 +110,8 @@ fn a_degenerate_assignment_gets_its_optimum_and_its_shortage() {
     assert_eq!(bound(&mut program), None);
     closed.iter().for_each(|&at| program.set_ends(at, [0, 1]));
     assert_eq!(bound(&mut program), Some(least));
+
+    let mut quick = PrimalDual::new(program);
+    (0..3000).for_each(|_| _ = quick.step());
+    assert!((least * 99 / 100..=least).contains(&quick.floor().unwrap()));
 }

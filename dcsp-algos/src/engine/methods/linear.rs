@@ -1,8 +1,10 @@
-//! Branch and cut: clause learning of its own, which follows a linear relaxation.
+//! Branch and cut: clause learning of its own, which follows a linear relaxation. A large one is first
+//! solved roughly, which gives a bound soon and tells whether the rest will pay.
 
 use crate::engine::arithmetic::IntegerProgram;
 use crate::engine::blackboard::Blackboard;
 use crate::engine::learning::{Learner, Strategy};
+use crate::engine::linear::PrimalDual;
 use crate::engine::method::{Method, Pace, Profile, Turn};
 use crate::engine::region::{Outside, Region};
 use crate::engine::source::{Finding, ProblemSource};
@@ -13,11 +15,16 @@ use dcsp_core::{Interrupt, VarSlot};
 /// Its share of the work until the relaxation is solved: in a repair, and on the whole problem.
 const FIRST_SHARES: [f64; 2] = [1.0, 4.0];
 const LEAST_SHARE: f64 = 0.1;
+/// With more rows than this, it is first solved roughly.
+const MANY_ROWS: usize = 4000;
 /// The work that writing the program takes, at the least, for each variable and each cost.
 const WORK_PER_ITEM: u64 = 3000;
 
 #[derive(Default)]
 pub struct BranchAndCut {
+    rough: Option<(PrimalDual, IntegerProgram)>,
+    /// The floor that it has given.
+    rough_floor: Option<i128>,
     learner: Option<Learner>,
     /// The work that the last attempt to write the program was allowed.
     allowance: u64,
@@ -46,6 +53,9 @@ impl Method<AnyWorkspace<'_, '_>> for BranchAndCut {
     ) -> Result<Turn, Interrupt> {
         let (source, meter) = workspace.split();
         let end = meter.after(work);
+        if self.rough.is_some() {
+            return self.solve_roughly(end, board, meter).map(|()| Turn::Paused);
+        }
         let Some(mut learner) = self.learner.take() else {
             return self.start(work, board, &source, meter);
         };
@@ -77,7 +87,10 @@ impl Method<AnyWorkspace<'_, '_>> for BranchAndCut {
         };
         let doubted = board.best.as_ref().map(|(plan, _)| learner.doubted(plan));
         doubted.into_iter().filter(|it| !it.is_empty()).for_each(|it| board.doubted = it);
-        self.share = self.earned_share(&learner, board);
+        self.share = self.earned_share(
+            learner.relaxed_floor().max(self.rough_floor.map(|it| (it, true))),
+            board,
+        );
         self.learner = Some(learner);
         Ok(turn)
     }
@@ -113,13 +126,43 @@ impl BranchAndCut {
                 Turn::Paused
             });
         };
-        (self.learner, self.first_floor) = (Some(Learner::following(goal, program)), board.floor);
+        self.first_floor = board.floor;
+        if program.rows.len() > MANY_ROWS {
+            meter.work += 10 * program.rows.iter().map(|it| it.entries.len() as u64).sum::<u64>();
+            self.rough = Some((PrimalDual::new(program.with_all_rows()), program));
+        } else {
+            self.learner = Some(Learner::following(goal, program));
+        }
         Ok(Turn::Paused)
     }
 
-    /// It grows with the part of the gap that the relaxation has closed.
-    fn earned_share(&self, learner: &Learner, board: &Blackboard) -> Option<f64> {
-        let ((floor, is_solved), first) = (learner.relaxed_floor()?, self.first_floor?);
+    fn solve_roughly(
+        &mut self,
+        end: u64,
+        board: &mut Blackboard,
+        meter: &mut Meter<'_>,
+    ) -> Result<(), Interrupt> {
+        let Some((method, program)) = &mut self.rough else { return Ok(()) };
+        let mut work = 0;
+        while meter.work < end {
+            work = method.step();
+            meter.spend(work)?;
+        }
+        meter.work += 5 * work;
+        self.rough_floor = method
+            .floor()
+            .and_then(|it| it.checked_mul(program.step)?.checked_add(program.constant));
+        board.raise_floor(self.rough_floor);
+        let is_done = method.is_done;
+        self.share = self.earned_share(self.rough_floor.map(|it| (it, is_done)), board);
+        let done = self.rough.take_if(|it| it.0.is_done);
+        self.learner = done.map(|(_, program)| Learner::following(&board.goal, program));
+        Ok(())
+    }
+
+    /// It grows with the part of the gap that the relaxation has closed, given its floor and whether that is final.
+    fn earned_share(&self, relaxed: Option<(i128, bool)>, board: &Blackboard) -> Option<f64> {
+        let ((floor, is_solved), first) = (relaxed?, self.first_floor?);
         let closed = (floor as f64 - first as f64) / (board.cost()? as f64 - first as f64);
         let first = FIRST_SHARES[usize::from(board.goal.free.is_none())];
         let (least, closed) = (if is_solved { LEAST_SHARE } else { first }, closed.clamp(0.0, 1.0));

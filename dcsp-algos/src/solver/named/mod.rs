@@ -16,6 +16,7 @@
 //! # Ok::<(), dcsp::Error>(())
 //! ```
 
+mod assignments;
 mod commands;
 mod members;
 mod names;

@@ -1,6 +1,5 @@
 //! The six comparisons.
 
-use crate::saved::saved;
 use crate::values::{Bounds, ENDLESS};
 
 /// A comparison that is chosen at run time. Each has a method of the same name.
@@ -86,14 +85,3 @@ impl Comparison {
         [first, above].into_iter().take(if self == Self::DiffersFrom { 2 } else { 1 })
     }
 }
-
-saved!(
-    enum Comparison {
-        Equals = "eq",
-        DiffersFrom = "ne",
-        LessThan = "lt",
-        AtMost = "le",
-        GreaterThan = "gt",
-        AtLeast = "ge",
-    }
-);

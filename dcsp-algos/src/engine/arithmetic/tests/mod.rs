@@ -7,7 +7,7 @@ mod kinds;
 use super::IntegerProgram;
 use super::allowance::Allowance;
 use super::relaxation::RuleSet;
-use crate::engine::linear::{Program, Status};
+use crate::engine::linear::Status;
 use crate::engine::subproblem::{Subproblem, Variable};
 use crate::state::meter::Meter;
 use crate::{Budget, CancelHandle};
@@ -58,12 +58,11 @@ impl Model {
         let cancel = CancelHandle::new();
         let written =
             IntegerProgram::of(&self.problem, work, &mut Meter::start(Budget::new(), &cancel))?;
-        let mut program = Program::new(&written.columns, written.costs);
-        written.rows.into_iter().for_each(|row| _ = program.add_row(row));
+        let mut program = written.with_all_rows();
         let status = (0..10_000).find_map(|_| program.step(None));
         assert!(status != Some(Status::Infeasible) || program.contradiction().is_none());
         let cost = program.cost_by_unknowns();
-        Some(written.constant - written.step * (-program.least(&cost)).div_euclid(cost.scale))
+        Some(written.constant + written.step * program.floor(&cost))
     }
 
     /// The rules at fault, if they are found within `work`.

@@ -2,6 +2,7 @@
 
 use super::integers::Encoded;
 use super::{Encoder, Integer, Side, SignedSum, TooWide};
+use crate::engine::arithmetic::Meaning;
 use dcsp_core::expression::{Op, Term};
 use dcsp_core::global::{Affine, Literal};
 use dcsp_core::values::{Span, ValueSet, common_divisor};
@@ -42,7 +43,21 @@ impl Encoder<'_> {
         })
     }
 
-    pub fn affine(&mut self, term: &Term) -> Result<Affine, TooWide> {
+    /// A number, and by what it is divided to give a column of the relaxation.
+    pub fn column(&mut self, meaning: Meaning) -> Option<(Affine, i128)> {
+        Some(match meaning {
+            Meaning::Truth(term) => {
+                let Literal { var, bound } = self.equivalent(&term);
+                (Affine { var, offset: 1 - i128::from(bound) }, 1)
+            }
+            Meaning::Number { term, times, offset } => {
+                let number = self.affine(&term).ok()?.plus(-offset);
+                (if times > 0 { number } else { -number }, times.abs().into())
+            }
+        })
+    }
+
+    pub(super) fn affine(&mut self, term: &Term) -> Result<Affine, TooWide> {
         let integer = self.integer(term)?;
         Ok(self.bounds(integer))
     }

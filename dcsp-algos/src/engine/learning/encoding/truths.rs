@@ -99,7 +99,7 @@ impl Encoder<'_> {
     }
 
     /// A literal that is true exactly when the term is.
-    pub fn equivalent(&mut self, term: &Term) -> Literal {
+    pub(super) fn equivalent(&mut self, term: &Term) -> Literal {
         let (holds, fails) = (self.literal(term, true), self.literal(term, false));
         if holds != !fails {
             self.define(|this| this.clause([holds, fails]));

@@ -6,16 +6,15 @@ mod branching;
 mod pool;
 mod ties;
 
-use super::encoding::Encoder;
 use super::proof::Origin;
 use super::trail::{Conflict, Event, Trail};
-use crate::engine::arithmetic::IntegerProgram;
+use crate::engine::arithmetic::{IntegerProgram, Meaning};
 use crate::engine::linear::{Combination, HIGH, LOW, Program, Status};
 use crate::state::meter::Meter;
 use bases::Bases;
 use branching::Branching;
 use dcsp_core::Interrupt;
-use dcsp_core::global::Literal;
+use dcsp_core::global::{Affine, Literal};
 use itertools::Itertools;
 use pool::Pool;
 use ties::Ties;
@@ -40,11 +39,17 @@ pub struct Relaxed {
 }
 
 impl Relaxed {
-    pub fn new(problem: IntegerProgram, encoder: &mut Encoder<'_>) -> Self {
+    /// A column is the number that `tie` gives for its meaning, divided by the step beside that.
+    pub fn new(
+        problem: IntegerProgram,
+        mut tie: impl FnMut(Meaning) -> Option<(Affine, i128)>,
+    ) -> Self {
         let IntegerProgram { columns, meanings, rows, separators, costs, step, constant } = problem;
         let mut program = Program::new(&columns, costs);
-        let (pool, ties) =
-            (Pool::new(rows, separators, &mut program), Ties::new(&columns, meanings, encoder));
+        let (pool, ties) = (
+            Pool::new(rows, separators, &mut program),
+            Ties::new(&columns, meanings.into_iter().map(|it| tie(it?))),
+        );
         let (branching, (limit, floor)) = (Branching::new(columns.len()), (None, None));
         let [is_settled, is_optimal, has_left_root] = [false; 3];
         Self {
@@ -162,7 +167,7 @@ impl Relaxed {
         }
         let cost = self.program.cost_by_unknowns();
         if trail.level() == 0 {
-            self.floor = self.floor.max(Some(-(-self.program.least(&cost)).div_euclid(cost.scale)));
+            self.floor = self.floor.max(Some(self.program.floor(&cost)));
         }
         // A limit that is too large to be scaled lies beyond all that the program can cost.
         let limit =

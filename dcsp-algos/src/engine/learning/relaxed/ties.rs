@@ -1,7 +1,5 @@
 //! Which integer of the search each column stands for.
 
-use crate::engine::arithmetic::Meaning;
-use crate::engine::learning::encoding::Encoder;
 use crate::engine::learning::jagged::Jagged;
 use crate::engine::learning::trail::{Event, Trail};
 use crate::engine::linear::{Column, HIGH, LOW, Program, TOLERANCE};
@@ -29,23 +27,9 @@ pub struct Ties {
 }
 
 impl Ties {
-    pub fn new(
-        columns: &[Column],
-        meanings: Vec<Option<Meaning>>,
-        encoder: &mut Encoder<'_>,
-    ) -> Self {
+    pub fn new(columns: &[Column], numbers: impl Iterator<Item = Option<(Affine, i128)>>) -> Self {
         let mut all = Self::default();
-        for (column, (&Column { range, .. }, meaning)) in columns.iter().zip(meanings).enumerate() {
-            let tie = meaning.and_then(|meaning| match meaning {
-                Meaning::Truth(term) => {
-                    let Literal { var, bound } = encoder.equivalent(&term);
-                    Some((Affine { var, offset: 1 - i128::from(bound) }, 1))
-                }
-                Meaning::Number { term, times, offset } => {
-                    let number = encoder.affine(&term).ok()?.plus(-offset);
-                    Some((if times > 0 { number } else { -number }, times.abs().into()))
-                }
-            });
+        for (column, (&Column { range, .. }, tie)) in columns.iter().zip(numbers).enumerate() {
             all.ties.push(tie.map(|(number, step)| Tie { number, step, range, root: range }));
             if let Some((number, _)) = tie {
                 all.columns
