@@ -17,7 +17,7 @@ pub struct Stored<K> {
     pub codec: Option<K>,
 }
 
-/// A type that may lack serde's traits. See [`probes`](super::probes).
+/// A type that may lack serde's traits. The derive probes it for them.
 #[derive(Debug)]
 pub struct Serde<T>(pub PhantomData<T>);
 

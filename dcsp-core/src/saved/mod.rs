@@ -1,6 +1,6 @@
 //! Rules as JSON, for a saved solver. Without the feature `save`, the macros here write nothing.
 //!
-//! Each rule says by [`saved!`] what it is made from. Those names are part of the format.
+//! Each rule says by `saved!` what it is made from. Those names are part of the format.
 
 #[cfg(feature = "save")]
 mod json;
