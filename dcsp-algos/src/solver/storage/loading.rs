@@ -61,9 +61,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     ) -> Result<Handles, StorageError> {
         let inserted = self.insert_saved(&document, supplied)?;
         let vars = self.find_saved(&document.variables, &inserted)?;
-        let saved =
-            || document.variables.iter().zip(&vars).filter_map(|(it, var)| Some((it, (*var)?)));
-        for (variable, var) in saved() {
+        for (variable, var) in found(&document, &vars) {
             let misfit = |why: &dyn std::fmt::Display| StorageError::misfit(name_of(variable), why);
             if inserted.is_renumbered(var) && has_codes(variable) {
                 return Err(misfit(&"the values of its type have been renumbered"));
@@ -263,9 +261,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
 
     fn restore_clock(&mut self, document: &Document, vars: &[Option<VarId>]) -> Result<(), Error> {
         let Some(step) = document.step else { return Ok(()) };
-        let saved =
-            || document.variables.iter().zip(vars).filter_map(|(it, var)| Some((it, (*var)?)));
-        for (variable, var) in saved() {
+        for (variable, var) in found(document, vars) {
             let when = variable.time.and_then(|time| match time {
                 Time::At(time) => Some(When::At(time)),
                 Time::Of(start) => vars.get(start)?.map(When::Of),
@@ -276,7 +272,9 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
         let Some(now) = document.now else { return Ok(()) };
         self.keep_time(|problem| {
             let mut widened = problem.advance_to(now, step)?;
-            for (variable, var) in saved().filter(|(variable, _)| variable.history.is_some()) {
+            for (variable, var) in
+                found(document, vars).filter(|(variable, _)| variable.history.is_some())
+            {
                 problem.forget_past(var.slot())?;
                 widened.extend(
                     problem
@@ -296,6 +294,14 @@ impl Said {
         let implied = self.published.unwrap_or(current).filter(|&it| it != UNPLACED);
         VarState { current, reference: Code::corrected(saved.published, implied), ..state }
     }
+}
+
+/// The saved variables that the model still has.
+fn found<'a>(
+    document: &'a Document,
+    vars: &[Option<VarId>],
+) -> impl Iterator<Item = (&'a Variable, VarId)> {
+    document.variables.iter().zip(vars).filter_map(|(it, var)| Some((it, (*var)?)))
 }
 
 fn domain_of(variable: &Variable) -> Option<ValueSet> {
