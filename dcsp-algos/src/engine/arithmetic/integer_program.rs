@@ -18,10 +18,26 @@ pub struct IntegerProgram {
     pub rows: Vec<Row>,
     /// Each with the numbers that it is shown.
     pub separators: Vec<(Vec<Linear>, Box<dyn Separator>)>,
-    /// The problem's cost is `constant`, plus `step` times their sum.
     pub costs: Vec<Entry>,
-    pub step: i128,
-    pub constant: i128,
+    pub cost_scale: CostScale,
+}
+
+/// The problem's cost is `constant`, plus `step` times the program's.
+#[derive(Clone, Copy, Debug)]
+pub struct CostScale {
+    step: i128,
+    constant: i128,
+}
+
+impl CostScale {
+    pub fn problem_cost(self, program_cost: i128) -> Option<i128> {
+        program_cost.checked_mul(self.step)?.checked_add(self.constant)
+    }
+
+    /// The most that the program may cost, if the problem is to cost less than `problem_cost`.
+    pub fn limit_below(self, problem_cost: i128) -> i128 {
+        problem_cost.saturating_sub(1 + self.constant).div_euclid(self.step)
+    }
 }
 
 impl IntegerProgram {
@@ -64,8 +80,7 @@ impl IntegerProgram {
             rows,
             separators: separators.collect(),
             costs,
-            step,
-            constant,
+            cost_scale: CostScale { step, constant },
         })
     }
 

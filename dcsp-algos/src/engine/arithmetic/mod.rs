@@ -17,7 +17,7 @@ mod relaxation;
 mod tests;
 mod turns;
 
-pub use integer_program::IntegerProgram;
+pub use integer_program::{CostScale, IntegerProgram};
 pub use linear::Linear;
 pub use relaxation::Meaning;
 pub use turns::Arithmetic;

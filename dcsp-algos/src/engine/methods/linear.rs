@@ -149,9 +149,7 @@ impl BranchAndCut {
             meter.spend(work)?;
         }
         meter.work += 5 * work;
-        self.rough_floor = method
-            .floor()
-            .and_then(|it| it.checked_mul(program.step)?.checked_add(program.constant));
+        self.rough_floor = method.floor().and_then(|it| program.cost_scale.problem_cost(it));
         board.raise_floor(self.rough_floor);
         let is_done = method.is_done;
         self.share = self.earned_share(self.rough_floor.map(|it| (it, is_done)), board);

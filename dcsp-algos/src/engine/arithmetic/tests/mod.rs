@@ -62,7 +62,7 @@ impl Model {
         let status = (0..10_000).find_map(|_| program.step(None));
         assert!(status != Some(Status::Infeasible) || program.contradiction().is_none());
         let cost = program.cost_by_unknowns();
-        Some(written.constant + written.step * program.floor(&cost))
+        Some(written.cost_scale.problem_cost(program.floor(&cost)).unwrap())
     }
 
     /// The rules at fault, if they are found within `work`.

@@ -8,7 +8,7 @@ mod ties;
 
 use super::proof::Origin;
 use super::trail::{Conflict, Event, Trail};
-use crate::engine::arithmetic::{IntegerProgram, Meaning};
+use crate::engine::arithmetic::{CostScale, IntegerProgram, Meaning};
 use crate::engine::linear::{Combination, HIGH, LOW, Program, Status};
 use crate::state::meter::Meter;
 use bases::Bases;
@@ -26,9 +26,7 @@ pub struct Relaxed {
     bases: Bases,
     ties: Ties,
     branching: Branching,
-    /// The problem's cost is `constant`, plus `step` times the program's.
-    step: i128,
-    constant: i128,
+    cost_scale: CostScale,
     /// The most that the program's cost may be, and the least that it is proved to be otherwise.
     limit: Option<i128>,
     floor: Option<i128>,
@@ -44,7 +42,7 @@ impl Relaxed {
         problem: IntegerProgram,
         mut tie: impl FnMut(Meaning) -> Option<(Affine, i128)>,
     ) -> Self {
-        let IntegerProgram { columns, meanings, rows, separators, costs, step, constant } = problem;
+        let IntegerProgram { columns, meanings, rows, separators, costs, cost_scale } = problem;
         let mut program = Program::new(&columns, costs);
         let (pool, ties) = (
             Pool::new(rows, separators, &mut program),
@@ -58,8 +56,7 @@ impl Relaxed {
             bases: Bases::default(),
             ties,
             branching,
-            step,
-            constant,
+            cost_scale,
             limit,
             floor,
             is_settled,
@@ -70,13 +67,13 @@ impl Relaxed {
 
     /// From now on only plans that cost less are of interest.
     pub fn beat(&mut self, cost: i128) {
-        let limit = Some(cost.saturating_sub(1 + self.constant).div_euclid(self.step));
+        let limit = Some(self.cost_scale.limit_below(cost));
         self.is_settled &= std::mem::replace(&mut self.limit, limit) == limit;
     }
 
     /// No plan costs less than both this and the ceiling.
     pub fn floor(&self) -> Option<i128> {
-        self.floor?.checked_mul(self.step)?.checked_add(self.constant)
+        self.cost_scale.problem_cost(self.floor?)
     }
 
     /// Whether it has been solved once, with all its cuts.
