@@ -35,7 +35,7 @@
 //! times of the types of those crates.
 //!
 //! The supported API is what these pages show. Hidden items, and the crates behind this one, may
-//! change in any release.
+//! change in any release. A release may add names, so an import by `*` can come to clash with another.
 
 #[cfg(feature = "conformance")]
 pub use dcsp_algos::conformance;
@@ -74,11 +74,10 @@ pub mod constraint {
 /// Start at [`Global`](global::Global).
 pub mod global {
     pub use dcsp_core::global::{Affine, BoundStore, Literal, Signed};
-    pub use dcsp_core::global::{Cargo, DriverBreak, RouteDemand, RouteLimits, RouteRule};
-    pub use dcsp_core::global::{Cuts, Global, Resource};
+    pub use dcsp_core::global::{Cut, Cuts, Global, Network, Resource, Separator};
     pub use dcsp_core::global::{Draft, Move, Part, Shape, Tracker, Worksheet};
     pub use dcsp_core::global::{Encoder, Inference, Integer, Propagator, Side};
-    pub use dcsp_core::global::{Shift, Terminus};
+    pub use dcsp_core::global::{ResourceShift, Terminus};
 }
 
 /// Every Rust snippet in the manual is a test.

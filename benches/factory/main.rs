@@ -15,6 +15,7 @@ mod support;
 use dcsp::{Budget, Rng, Solver};
 use model::{Operation, Plant};
 use plant::Generated;
+use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 use support::arguments::Arguments;
 use support::formats::Result;
@@ -40,10 +41,14 @@ fn main() -> Result<()> {
     )?;
     println!("built {} jobs on {machines} machines in {:.1?}", factory.jobs.len(), began.elapsed());
 
-    let began = Instant::now();
-    let mut lateness =
-        solver.solve_within(Budget::new().time(seconds)).into_plan()?.penalties().total();
-    println!("first plan after {:.1?}: lateness {lateness}", began.elapsed());
+    let (began, mut first) = (Instant::now(), None);
+    let outcome = solver.solve_with(Budget::new().time(seconds), |best| {
+        first.get_or_insert_with(|| (began.elapsed(), best.score().total()));
+        ControlFlow::Continue(())
+    });
+    let mut lateness = outcome.into_plan()?.penalties().total();
+    first.inspect(|(time, lateness)| println!("first plan after {time:.1?}: lateness {lateness}"));
+    println!("best plan after {:.1?}: lateness {lateness}", began.elapsed());
     println!("by due date, each where it ends soonest: lateness {}", factory.dispatched_lateness());
 
     let budget = Budget::new().time(Duration::from_secs(10));

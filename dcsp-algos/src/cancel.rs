@@ -1,6 +1,7 @@
 //! Stopping a solve from another thread.
 
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -50,6 +51,10 @@ pub struct CancelToken {
     is_cancelled: Arc<AtomicBool>,
     condition: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
 }
+
+// Its own state is one flag, which a panic in the condition cannot leave half changed.
+impl UnwindSafe for CancelToken {}
+impl RefUnwindSafe for CancelToken {}
 
 impl fmt::Debug for CancelToken {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

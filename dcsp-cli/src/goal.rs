@@ -41,7 +41,7 @@ impl Goal {
             model
                 .named
                 .minimize(&name, if is_maximized { Term::sum([(-1, term)], 0) } else { term })?;
-            model.named.soften(&name, Some(Penalty::per_unit(1).at_level(level)))?;
+            model.named.set_penalty(&name, Some(Penalty::per_unit(1).at_level(level)))?;
             goal.maximized.push(is_maximized);
             goal.note_level(level);
         }

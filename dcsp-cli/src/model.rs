@@ -8,7 +8,7 @@ use crate::limits::{self, MAX_VARIABLES};
 use crate::memory::{Growth, PER_VARIABLE};
 use dcsp::VarId;
 use dcsp::algorithm::AnyAlgorithm;
-use dcsp::named::{Domain, NamedSolver, Names, Variable};
+use dcsp::named::{NamedDomain, NamedSolver, Names, Variable};
 
 pub type Named = NamedSolver<AnyAlgorithm>;
 pub type Solver = dcsp::Solver<(), AnyAlgorithm>;
@@ -33,10 +33,15 @@ impl Model {
     }
 
     /// An optional variable has the cost of being left out.
-    pub fn declare(&mut self, name: &str, domain: &Domain, cost: Option<u32>) -> Result<VarId> {
+    pub fn declare(
+        &mut self,
+        name: &str,
+        domain: &NamedDomain,
+        cost: Option<u32>,
+    ) -> Result<VarId> {
         let var = match cost {
-            Some(cost) => self.named.declare_optional(name, domain, cost)?,
-            None => self.named.declare(name, domain)?,
+            Some(cost) => self.named.add_optional_var(name, domain, cost)?,
+            None => self.named.add_var(name, domain)?,
         };
         self.growth.add(1, PER_VARIABLE)?;
         limits::ensure("variables", var.index() + 1, MAX_VARIABLES).map(|()| var)

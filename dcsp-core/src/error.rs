@@ -41,7 +41,7 @@ pub enum Error {
     NoFacts(&'static str),
     /// A variable indexes a table that lacks an entry for one of its values. The text names them.
     NoEntry(Box<str>),
-    /// A task, a changeover, a break or a capacity makes no sense.
+    /// A task, a changeover, a break, a capacity or a time makes no sense.
     BadData(Box<BadData>),
     /// The solver cannot be forked, since the constraint so named has no
     /// [copy](crate::Constraint::try_clone).

@@ -11,7 +11,7 @@ pub enum Interrupt {
     Time,
     /// The work limit was reached.
     Work,
-    /// The solve was cancelled through its handle.
+    /// The solve was cancelled through its handle or a token.
     Cancelled,
     /// The memory limit was near, or a tree search had to remember more than 2^25 prunings at once.
     Memory,

@@ -11,7 +11,7 @@ VANS = range(3)
 
 solver = dcsp.Solver()
 roads = [[round(math.dist(a, b)) for b in PLACES] for a in PLACES]
-solver.changeovers("roads", roads, {van: dcsp.Shift(0, 480, start_on=0, end_on=0) for van in VANS})
+solver.changeovers("roads", roads, {van: dcsp.ResourceShift(0, 480, start_on=0, end_on=0) for van in VANS})
 solver.task_rule("driving", "sequence", fact="roads")
 solver.task_rule("room", "cargo", fact="roads", limit=40)
 solver.task_rule("distance", "changeover_cost", fact="roads")

@@ -46,7 +46,7 @@ impl Reader<'_> {
             }
             ("circuit", [successors]) => builtin::circuit(numbered(successors)?),
             ("subcircuit", [successors]) => builtin::subcircuit(numbered(successors)?),
-            ("inverse", [left, right]) => {
+            ("channel", [left, right]) => {
                 builtin::channel::<i64, i64>(numbered(left)?, numbered(right)?)
             }
             ("no_overlap", [starts, lengths]) => {

@@ -5,7 +5,7 @@ use crate::errors::Result;
 use crate::session::Session;
 use crate::tree::{Reader, Tree};
 use dcsp::constraint::Span;
-use dcsp::named::{Domain, NamedSolver, NamedValue};
+use dcsp::named::{NamedDomain, NamedSolver, NamedValue};
 use dcsp::question::{WhyMoved, WhyNot};
 use dcsp::{Budget, Cause, NoPlan, Penalty, Score, Supplied};
 use itertools::Itertools;
@@ -65,8 +65,8 @@ impl Solver {
         let named = &mut self.session()?.named;
         let domain = values.domain(named)?;
         match unplaced_cost {
-            Some(cost) => named.declare_optional(name, &domain, cost)?,
-            None => named.declare(name, &domain)?,
+            Some(cost) => named.add_optional_var(name, &domain, cost)?,
+            None => named.add_var(name, &domain)?,
         };
         Ok(named.introduce(name).map(drop)?)
     }
@@ -87,9 +87,9 @@ impl Solver {
         let Session { named, alarm } = &mut *self.session()?;
         let (before, rule) = (alarm.holders(), Reader::new(named.names(), alarm).rule(rule)?);
         Ok(named.all_or_nothing(|named| {
-            named.post(name, rule)?;
+            named.add(name, rule)?;
             weight
-                .map_or(Ok(()), |weight| named.soften(name, Some(penalty(weight))))
+                .map_or(Ok(()), |weight| named.set_penalty(name, Some(penalty(weight))))
                 .map(|()| alarm.holders() > before)
         })?)
     }
@@ -100,12 +100,12 @@ impl Solver {
             (alarm.holders(), Reader::new(named.names(), alarm).number(number)?.into_objective()?);
         Ok(named.all_or_nothing(|named| {
             named.minimize(name, number)?;
-            named.soften(name, Some(penalty(weight))).map(|()| alarm.holders() > before)
+            named.set_penalty(name, Some(penalty(weight))).map(|()| alarm.holders() > before)
         })?)
     }
 
     fn soften(&self, name: &str, weight: Option<Weight>) -> Result<()> {
-        Ok(self.session()?.named.soften(name, weight.map(penalty))?)
+        Ok(self.session()?.named.set_penalty(name, weight.map(penalty))?)
     }
 
     fn remove(&self, name: &str) -> Result<()> {
@@ -144,7 +144,7 @@ impl Solver {
         let (named, values) = (&mut self.session()?.named, read(&values)?);
         Ok(match how {
             "amend" => named.amend(&values),
-            "record" => named.record(&values),
+            "record" => named.record_values(&values),
             _ => named.split().and_then(|(solver, names)| solver.apply(&names.edits(values)?)),
         }?)
     }
@@ -385,11 +385,11 @@ enum Given {
 }
 
 impl Given {
-    fn domain(&self, named: &mut NamedSolver) -> Result<Domain> {
+    fn domain(&self, named: &mut NamedSolver) -> Result<NamedDomain> {
         Ok(match self {
-            Self::Spans(all) => {
-                Domain::integers(all.iter().map(|&(low, high)| Span::new(low, high)).collect())?
-            }
+            Self::Spans(all) => NamedDomain::integers(
+                all.iter().map(|&(low, high)| Span::new(low, high)).collect(),
+            )?,
             Self::Symbols(all) => named.symbols(all.iter().map(String::as_str)),
         })
     }

@@ -78,7 +78,7 @@ PAIRS = [(it, it) for it in SAME] + [
     ),
     (lambda *it: dcsp.circuit(it), lambda *it: it in ((1, 2, 0), (2, 0, 1))),
     (lambda *it: dcsp.circuit(it, may_skip=True), lambda *it: sorted(it) == [0, 1, 2]),
-    (lambda a, b, c: dcsp.inverse([a, b], [c, 0]), lambda *it: it == (1, 0, 1)),
+    (lambda a, b, c: dcsp.channel([a, b], [c, 0]), lambda *it: it == (1, 0, 1)),
     (lambda a, b, c: dcsp.no_overlap([(a, 2), (b, 1)]), lambda a, b, c: b not in (a, a + 1)),
     (lambda *it: dcsp.cumulative([(x, 1, 1) for x in it], 2), lambda *it: len(set(it)) > 1),
     (lambda *it: dcsp.bin_packing(zip(it, [3, 2, 2]), 4), lambda a, b, c: a not in (b, c)),

@@ -95,7 +95,7 @@ def test_a_repair_moves_what_is_cheapest_and_makes_rows():
 def test_questions_change_nothing():
     solver, a, b = talks()
     assert [(value, it.score) for value, it in solver.suggest(a)] == [(9, 0), (11, 1), (10, 6)]
-    assert solver.why_not(a, 10).rules == ["apart"] and b in solver.why_not(a, 10).plan.changes
+    assert solver.why_not(a, 10).rules == ["apart"] and "b" in solver.why_not(a, 10).plan.changes
     solver.pin(b)
     assert solver.why_not(a, 10) == dcsp.Reason(["apart", "b is pinned"], None)
     assert solver.pins() == {"b": 10} and solver.check({a: 10}).broken == ["apart"]
@@ -145,7 +145,7 @@ def test_times_are_exact_and_history_stays():
 def test_a_route_takes_a_matrix_of_numpy():
     solver = dcsp.Solver()
     roads = np.array([[0, 1, 9], [9, 0, 1], [1, 9, 0]])
-    solver.changeovers("roads", roads, {0: dcsp.Shift(0, 99, start_on=0, end_on=0)})
+    solver.changeovers("roads", roads, {0: dcsp.ResourceShift(0, 99, start_on=0, end_on=0)})
     for place in np.array([2, 1]):
         solver.task(
             f"visit {place}", start=solver.var(f"at {place}", range(99)), length=5, kind=place

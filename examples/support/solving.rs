@@ -96,8 +96,8 @@ pub fn replan<M: Model>(
 ) -> Result<(bool, String)> {
     let (mut trial, start) = (solver.trial(), Instant::now());
     let event = change(&mut trial)?;
-    let outcome = trial.solve().into_plan();
-    let event = format!("{event} ({:.1?})", start.elapsed());
+    let (edited, outcome) = (start.elapsed(), trial.solve().into_plan());
+    let event = format!("{event} (edit {edited:.1?}, repair {:.1?})", start.elapsed() - edited);
     match outcome {
         Ok(plan) => {
             let report = format!("{event}: {}; {}", moves(plan), costs(plan));

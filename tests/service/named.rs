@@ -2,7 +2,9 @@
 
 use crate::Outcome;
 use dcsp::constraint::Span;
-use dcsp::named::{Amount, Domain, NamedSolver, NamedTask, NamedValue, TaskRule, TaskRuleKind};
+use dcsp::named::{
+    Amount, NamedDomain, NamedSolver, NamedTask, NamedValue, TaskRule, TaskRuleKind,
+};
 use dcsp::{Error, Supplied};
 
 fn oven() -> Outcome<NamedSolver> {
@@ -10,7 +12,7 @@ fn oven() -> Outcome<NamedSolver> {
     named.set_task_rule("one at a time", TaskRule::new(TaskRuleKind::Sequence))?;
     named.set_task_rule("done", TaskRule::new(TaskRuleKind::Makespan))?;
     for (name, minutes) in [("bread", 50), ("cake", 35)] {
-        named.declare(name, &Domain::integers(Span::new(0, 200).into())?)?;
+        named.add_var(name, &NamedDomain::integers(Span::new(0, 200).into())?)?;
         let task = NamedTask::new(
             Amount::Integer(0),
             Amount::Variable(name.into()),
@@ -55,7 +57,7 @@ fn rules_follow_their_tasks_through_trials_forks_and_files() -> Outcome {
 fn a_call_that_fails_changes_nothing() -> Outcome {
     let mut named = oven()?;
     named.collect("both", ["bread", "cake"], &[2])?;
-    named.record(&[("bread", NamedValue::Integer(5))])?;
+    named.record_values(&[("bread", NamedValue::Integer(5))])?;
     assert_eq!(named.pin("both").unwrap_err().to_string(), "`cake` has no value yet");
     assert_eq!(named.solver().pins().len(), 0);
     assert!(matches!(

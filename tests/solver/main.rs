@@ -11,6 +11,7 @@ mod forks;
 mod hard_cases;
 mod lifecycle;
 mod limits;
+mod long_rules;
 mod memory;
 mod methods;
 mod misuse;

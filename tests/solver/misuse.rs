@@ -170,3 +170,11 @@ fn rules_that_are_nested_too_deep_are_refused() {
     solver.add("fine", nested(dcsp::limits::MAX_NESTING / 2)).unwrap();
     assert!(solver.solve().into_plan().unwrap().value(x).unwrap() >= 1);
 }
+
+#[test]
+fn terms_and_cancel_handles_can_cross_a_catch_of_a_panic() {
+    let (mut solver, term) = (<Solver>::new(), dcsp::expression::Term::sum([], 3));
+    let (handle, rule) = (solver.cancel_handle(), solver.add_var(0..3).unwrap() + 1);
+    let caught = std::panic::catch_unwind(|| (handle.cancel(), format!("{term:?} {rule:?}")));
+    assert!(caught.is_ok() && !solver.solve().is_solved());
+}

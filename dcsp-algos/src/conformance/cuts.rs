@@ -32,7 +32,7 @@ impl<'a> Collected<'a> {
     }
 }
 
-fn has_path(Network { arcs, bundles }: &Network, value: &dyn Fn(&Term) -> i128) -> bool {
+fn has_path(Network { arcs, bundles, .. }: &Network, value: &dyn Fn(&Term) -> i128) -> bool {
     let is_end = |node: usize, side: usize| arcs.iter().all(|arc| arc[side] != node);
     let starts = arcs.iter().map(|arc| arc[0]).filter(|&node| is_end(node, 1)).unique();
     let mut open = starts.map(|node| (node, Vec::new())).collect_vec();

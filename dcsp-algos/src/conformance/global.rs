@@ -8,6 +8,7 @@ use super::truth::{Point, Vars};
 use super::{Failure, Fault, Source};
 use crate::budget::Budget;
 use crate::cancel::CancelHandle;
+use crate::engine::excerpts::Surroundings;
 use crate::engine::learning::audit::{Flaw, audit};
 use crate::engine::local_search::LocalSearch;
 use crate::engine::source::ProblemSource;
@@ -136,6 +137,7 @@ impl<'a> Examination<'a> {
     fn run(&mut self, moves_keep_the_rule: bool) -> Result<(), Failure> {
         self.ensure_bounds()?;
         self.ensure_violation()?;
+        self.ensure_excerpts()?;
         let value =
             self.value(self.term, &self.points[0]).clamp(-MAX_TRACKED, MAX_TRACKED) as Value;
         let limited = |how| self.term.clone().compare(how, Term::Constant(value));
@@ -187,6 +189,35 @@ impl<'a> Examination<'a> {
                 WrongDescription,
                 "the violation is {degree} on {point:?}"
             );
+        }
+        Ok(())
+    }
+
+    /// Each point in turn stays, but for a few variables that take their values from the others.
+    fn ensure_excerpts(&mut self) -> Result<(), Failure> {
+        for stays in &self.points {
+            let is_free = stays.iter().map(|_| self.rng.one_in(3)).collect_vec();
+            let held = |var| {
+                let at = self.vars.ids.iter().position(|&it| it == var)?;
+                (!is_free[at]).then_some(stays[at])
+            };
+            let surroundings =
+                Surroundings { held: &held, domains: self.source.network, is_long: &|_| true };
+            let excerpt = surroundings.excerpt(self.term, true, &mut 0);
+            for other in &self.points {
+                let mixed =
+                    (0..stays.len()).map(|at| if is_free[at] { other[at] } else { stays[at] });
+                let values = mixed.collect_vec();
+                let [whole, part] = [self.term, &excerpt].map(|term| self.value(term, &values));
+                require!(
+                    part == whole
+                        || part == 0 && self.global.is_truth()
+                        || !self.is_settled(&values),
+                    WrongDescription,
+                    "the excerpt {excerpt:?} is {part} on {:?}, not {whole}",
+                    Point::new(&self.vars, &values)
+                );
+            }
         }
         Ok(())
     }

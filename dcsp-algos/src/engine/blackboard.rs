@@ -50,7 +50,7 @@ impl Blackboard {
 
     /// Whether the floor is within this part of the best plan's cost, in a search on the whole problem.
     pub fn is_within(&self, gap: f64) -> bool {
-        let both = self.cost().zip(self.floor).filter(|_| self.goal.free.is_none() && gap > 0.0);
+        let both = self.cost().zip(self.floor).filter(|_| self.goal.window.is_none() && gap > 0.0);
         both.is_some_and(|(cost, floor)| cost as f64 - floor as f64 <= gap * (cost as f64).abs())
     }
 

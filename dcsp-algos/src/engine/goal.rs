@@ -1,12 +1,12 @@
 //! What the engines are asked for.
 
 use super::source::{Changes, ProblemSource};
-use super::substitution::substituted;
+use super::window::Window;
 use crate::state::meter::Meter;
 use dcsp_core::constraint::View;
 use dcsp_core::expression::Term;
-use dcsp_core::{ConstraintSlot, Value, VarId, VarSlot};
-use rustc_hash::FxHashSet;
+use dcsp_core::{ConstraintSlot, Value, VarSlot};
+use std::sync::Arc;
 
 /// The cheapest plan that keeps all hard rules.
 #[derive(Clone, Debug, Default)]
@@ -16,7 +16,7 @@ pub struct Goal {
     /// The rules that the current values may break.
     pub suspects: Vec<ConstraintSlot>,
     /// The variables that may change, unless all may.
-    pub free: Option<FxHashSet<VarSlot>>,
+    pub window: Option<Arc<Window>>,
     /// Whether the cost includes the moves of whatever variables the engines take in.
     pub counts_moves: bool,
     /// The other costs, with their weights. They mention no free variable but seeds.
@@ -27,26 +27,12 @@ pub struct Goal {
 
 impl Goal {
     pub fn is_free(&self, var: VarSlot) -> bool {
-        self.free.as_ref().is_none_or(|free| free.contains(&var))
+        self.window.as_ref().is_none_or(|window| window.contains(var))
     }
 
     /// Whether nothing counts but the hard rules and the moves.
     pub fn is_only_for_moves(&self) -> bool {
-        self.free.is_none() && self.costs.is_empty() && self.limits.is_empty()
-    }
-
-    /// Puts into `costs` the values of the variables that are not free.
-    pub fn simplify(
-        &self,
-        costs: &mut [(i64, Term)],
-        source: &ProblemSource<'_>,
-        meter: &mut Meter<'_>,
-    ) {
-        let Some(free) = &self.free else { return };
-        let held = |var: VarId| source.current(var.slot()).filter(|_| !free.contains(&var.slot()));
-        for (_, term) in costs {
-            *term = substituted(term, &held, &mut meter.work);
-        }
+        self.window.is_none() && self.costs.is_empty() && self.limits.is_empty()
     }
 
     /// What the plan with these changes costs.

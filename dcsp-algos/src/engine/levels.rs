@@ -5,21 +5,22 @@ use super::portfolio::{Effort, Ending, Portfolio};
 use super::shares::Merits;
 use super::source::{Changes, ProblemSource};
 use super::team::AnyTeam;
+use super::window::Window;
 use crate::score::Score;
+use crate::state::meter::Meter;
 use dcsp_core::builtin::Comparison;
 use dcsp_core::expression::{Op, Term};
 use dcsp_core::{ConstraintSlot, VarSlot};
-use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 /// The weighted terms of one level.
 type Costs = Vec<(i64, Term)>;
 
 /// Where a search looks, and for how long.
 pub struct Scope<'s> {
-    pub vars: Vec<VarSlot>,
-    /// Whether those are all the variables.
-    pub is_whole: bool,
+    /// Unless it is the whole problem.
+    pub window: Option<Arc<Window>>,
     /// The work count at which it ends.
     pub end: u64,
     /// The work without a better plan that it allows, given a level and the score on that.
@@ -40,12 +41,11 @@ pub fn improve(
     bound: &Score,
     merits: &mut Merits,
 ) -> Outcome {
-    let Scope { vars, is_whole, end, patience } = scope;
-    let (source, meter) = team.workspace().split();
-    let free = (!is_whole).then(|| vars.iter().copied().collect());
-    let (mut levels, level_of_moves) = costs_by_level(&vars, free.as_ref(), &source);
-    let mut goal = Goal { seeds: vars, free, ..Goal::default() };
-    levels.iter_mut().for_each(|(_, costs)| goal.simplify(costs, &source, meter));
+    let Scope { window, end, patience } = scope;
+    let ((source, meter), is_whole) = (team.workspace().split(), window.is_none());
+    let seeds = window.as_ref().map_or_else(|| source.network.vars(), |it| it.vars().to_vec());
+    let (levels, level_of_moves) = costs_by_level(&seeds, window.as_deref(), &source, meter);
+    let mut goal = Goal { seeds, window, ..Goal::default() };
     // The floor of a level holds where those above it stand at theirs.
     let mut floors: Vec<_> =
         levels.iter().map(|(level, costs)| (*level, least_cost(costs, source.network))).collect();
@@ -104,11 +104,12 @@ pub fn improve(
 /// What the variables cost on each level, highest first, and the level of moves if any costs something.
 fn costs_by_level(
     vars: &[VarSlot],
-    free: Option<&FxHashSet<VarSlot>>,
+    window: Option<&Window>,
     source: &ProblemSource<'_>,
+    meter: &mut Meter<'_>,
 ) -> (Vec<(u8, Costs)>, Option<u8>) {
     let (mut levels, mut rules) = (BTreeMap::<u8, Costs>::new(), Vec::<ConstraintSlot>::new());
-    match free {
+    match window {
         Some(_) => vars.iter().for_each(|&var| source.network.soft_rules_on(var, &mut rules)),
         None => rules.extend(source.costs.rules().map(|(rule, _)| rule)),
     }
@@ -116,14 +117,18 @@ fn costs_by_level(
         let Some(penalty) = source.costs.penalty(rule) else { continue };
         let (costs, term) =
             (levels.entry(penalty.level()).or_default(), source.network.cost_term(rule, penalty));
-        let start = costs.len();
-        split(penalty.weight().into(), &term, costs);
-        if let Some(free) = free.filter(|_| costs.len() > start + 1) {
-            let is_near =
-                |term: &Term| term.variables().iter().any(|var| free.contains(&var.slot()));
-            let addends = costs.split_off(start);
-            costs.extend(addends.into_iter().filter(|(_, term)| is_near(term)));
-        }
+        let Some(window) = window else {
+            split(penalty.weight().into(), &term, costs);
+            continue;
+        };
+        let mut addends = Costs::new();
+        split(
+            penalty.weight().into(),
+            &window.simplified(&term, false, source, meter),
+            &mut addends,
+        );
+        let is_near = |term: &Term| term.variables().iter().any(|var| window.contains(var.slot()));
+        costs.extend(addends.into_iter().filter(|(_, term)| is_near(term)));
     }
     let moves = levels.entry(source.costs.move_level).or_default();
     let penalties = moves.len();

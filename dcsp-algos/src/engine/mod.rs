@@ -6,9 +6,11 @@
 //!
 //! It sees the problem through a [`source`] that hides the type of the constraints, so it is compiled once.
 
+pub mod among_long_rules;
 mod arithmetic;
 pub mod blackboard;
 pub mod cliques;
+pub mod excerpts;
 pub mod goal;
 pub mod learning;
 mod levels;
@@ -25,6 +27,7 @@ pub mod posted;
 mod region;
 mod regional_search;
 pub mod repair;
+pub mod rivals;
 mod shares;
 pub mod source;
 pub mod subproblem;
@@ -33,4 +36,5 @@ mod substitution;
 mod supports;
 mod tabulation;
 pub mod team;
+pub mod window;
 pub mod workspace;

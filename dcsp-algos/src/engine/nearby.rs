@@ -5,13 +5,16 @@
 
 use super::levels::{self, Scope};
 use super::region::Region;
+use super::rivals::{are_in_long_rules, is_small_change};
 use super::shares::Merits;
 use super::source::{Changes, ProblemSource};
 use super::team::AnyTeam;
+use super::window::Window;
 use super::workspace::Workspace;
 use crate::score::Score;
 use dcsp_core::{Interrupt, VarSlot};
 use itertools::Itertools;
+use std::sync::Arc;
 
 /// The variables that a quick repair may change, unless the change itself has touched more.
 const NEARBY: usize = 200;
@@ -38,14 +41,23 @@ pub struct Stakes {
     /// The most work without a better plan, and the most variables.
     stagnation: u64,
     size: usize,
+    /// If the change is in rules that are too long to take in whole, where else it may have made room.
+    pub among_long_rules: Option<Vec<VarSlot>>,
 }
 
 impl Stakes {
     /// `None` if the whole plan is to be searched. No plan's moves cost less than `floor`.
     pub fn of(workspace: &mut dyn Workspace<'_>, floor: i128) -> Option<Self> {
+        let source = workspace.split().0;
+        let rescoped = source.costs.changed.keys().map(|rule| source.scope(rule).len());
+        // A long rule that is built anew disturbs all its variables, which says nothing.
+        let is_vague =
+            !is_small_change(rescoped.sum::<usize>() + source.costs.disturbed.len(), &source);
+        let seeds = if is_vague { shifted(&source) } else { disturbed(&source) };
+        let among_long_rules = are_in_long_rules(&seeds, workspace).then(|| seeds.clone());
         let (source, meter) = workspace.split();
-        let (budget, move_level, seeds) =
-            (meter.budget, source.costs.move_level, disturbed(&source));
+        let (budget, move_level) = (meter.budget, source.costs.move_level);
+        let seeds = if is_vague && among_long_rules.is_none() { disturbed(&source) } else { seeds };
         let affordable = (budget.repair_effort / WORK_PER_VARIABLE) as usize;
         let size = NEARBY.min(affordable).max(2 * seeds.len());
         if seeds.is_empty() || budget.is_thorough() || size >= source.network.var_count() {
@@ -53,8 +65,12 @@ impl Stakes {
         }
         let costs = seeds.iter().map(|&var| source.vars.get(var).cost()).filter(|&cost| cost > 0);
         let unit = costs.max().unwrap_or(1).into();
-        let hope = workspace.unharmed_penalties() + Score::of(move_level, floor);
-        Some(Self { hope, move_level, unit, stagnation: budget.stagnation(), size })
+        let penalties = match is_vague && among_long_rules.is_some() {
+            true => workspace.least_penalties(),
+            false => workspace.unharmed_penalties(),
+        };
+        let (hope, stagnation) = (penalties + Score::of(move_level, floor), budget.stagnation());
+        Some(Self { hope, move_level, unit, stagnation, size, among_long_rules })
     }
 
     /// Whether anything around the change costs more than it must.
@@ -112,7 +128,8 @@ pub fn improve(
         if size > exhausted {
             let most = if is_last { u64::MAX } else { round };
             let patience = &|level, cost| stakes.patience(level, cost).min(most);
-            let scope = Scope { vars: region.vars, is_whole: false, end, patience };
+            let window = Some(Arc::new(Window::within(region.vars, None, &source, meter)));
+            let scope = Scope { window, end, patience };
             if levels::improve(team, scope, bound, merits).is_optimal {
                 exhausted = size;
             }
@@ -123,9 +140,17 @@ pub fn improve(
     }
 }
 
+pub fn shifted(source: &ProblemSource<'_>) -> Vec<VarSlot> {
+    source.vars.shifted().map(|(var, _)| var).collect()
+}
+
 /// The variables around which something has changed since the last plan.
 fn disturbed(source: &ProblemSource<'_>) -> Vec<VarSlot> {
     let rescoped = source.costs.changed.keys().flat_map(|rule| source.scope(rule));
-    let shifted = source.vars.shifted().map(|(var, _)| var);
-    shifted.chain(source.costs.disturbed.keys()).chain(rescoped).unique().collect()
+    shifted(source)
+        .into_iter()
+        .chain(source.costs.disturbed.keys())
+        .chain(rescoped)
+        .unique()
+        .collect()
 }

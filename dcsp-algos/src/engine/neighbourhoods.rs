@@ -3,11 +3,13 @@
 use super::goal::Goal;
 use super::source::{Changes, Priced, ProblemSource};
 use super::subproblem::Subproblem;
+use super::window::Window;
 use crate::state::meter::Meter;
 use dcsp_core::expression::Term;
 use dcsp_core::{Interrupt, Rng, Value, VarSlot};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
 
 /// The work that one neighbourhood may take at first. It grows while none brings a better plan.
 const FIRST_WORK: f64 = 2e6;
@@ -219,10 +221,12 @@ impl Neighbourhoods {
         if goal.counts_moves {
             seeds.iter().for_each(|&var| source.move_costs(var, &mut costs));
         }
-        let free = Some(seeds.iter().copied().collect());
-        let part = Goal { seeds, free, limits: goal.limits.clone(), ..Goal::default() };
-        part.simplify(&mut costs, source, meter);
-        Goal { costs, ..part }
+        let window = Window::within(seeds.clone(), goal.window.as_deref(), source, meter);
+        costs
+            .iter_mut()
+            .for_each(|(_, term)| *term = window.simplified(term, false, source, meter));
+        let (window, limits) = (Some(Arc::new(window)), goal.limits.clone());
+        Goal { seeds, window, costs, limits, ..Goal::default() }
     }
 
     /// A variable to begin with: one that costs something, if a few draws find one.

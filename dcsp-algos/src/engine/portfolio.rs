@@ -90,6 +90,9 @@ impl Portfolio {
             let (workspace, finder) = (team.workspace(), finder.unwrap_or(method));
             let work = workspace.meter().work - now;
             workspace.ledger().enter(stage, now + work);
+            // Its share may have grown in this turn, which was perhaps mostly its setup.
+            let method =
+                if let Seat::Own(number) = seat { self.methods[number].profile() } else { method };
             self.shares.charge(method, work, self.board.best.is_some());
             if self.board.cost() != best {
                 self.winner = Some(finder);
@@ -117,7 +120,7 @@ impl Portfolio {
     /// Hands on what it has learned to later solves.
     pub fn finish(&self, workspace: &mut dyn Workspace<'_>, merits: &mut Merits) {
         self.shares.conclude(self.winner, merits);
-        let learner = self.board.learner.as_ref().filter(|_| self.board.goal.free.is_none());
+        let learner = self.board.learner.as_ref().filter(|_| self.board.goal.window.is_none());
         if let (Some(learner), Ok(())) = (learner, workspace.meter().running()) {
             let work = self.shares.spent_by(Profile::is_complete_search) / 32;
             for (nogood, rules) in learner.nogoods(&workspace.split().0, work) {

@@ -4,10 +4,11 @@ use super::goal::Goal;
 use super::membership::memberships;
 use super::source::ProblemSource;
 use super::subproblem::{Subproblem, Variable};
+use super::window::variable_in;
 use crate::state::meter::Meter;
 use dcsp_core::expression::Term;
 use dcsp_core::values::{Span, ValueSet};
-use dcsp_core::{ConstraintSlot, Interrupt, VarSlot};
+use dcsp_core::{ConstraintSlot, Interrupt, VarId, VarSlot};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
@@ -129,7 +130,7 @@ impl Region {
         let mut numbers: FxHashMap<VarSlot, usize> = free().zip(0..).collect();
         let (mut rules, mut folded) = (Vec::new(), Vec::new());
         for var in free() {
-            part.variables.push(source.variable(var));
+            part.variables.push(variable_in(goal.window.as_deref(), var, source));
             source.network.rules_on(var, &mut rules);
             if goal.counts_moves {
                 source.move_costs(var, &mut part.costs);
@@ -147,9 +148,14 @@ impl Region {
             })
         };
         for rule in ConstraintSlot::distinct(rules) {
-            meter.spend(100 + 50 * source.scope(rule).len() as u64)?;
-            let truth = source.rule(rule);
-            source.scope(rule).for_each(|var| _ = mention(var, &mut part.variables));
+            let (truth, scope) = match goal.window.as_ref().and_then(|it| it.excerpt(rule)) {
+                Some(excerpt) => {
+                    (excerpt.clone(), excerpt.variables().into_iter().map(VarId::slot).collect())
+                }
+                None => (source.rule(rule), source.scope(rule).collect_vec()),
+            };
+            meter.spend(100 + 50 * scope.len() as u64)?;
+            scope.into_iter().for_each(|var| _ = mention(var, &mut part.variables));
             let narrowings = memberships(&truth).map(|narrowings| {
                 let numbered = narrowings
                     .into_iter()

@@ -149,7 +149,7 @@ impl RegionalSearch {
         let (threads, seed) = (workspace.threads(), workspace.seed());
         let (source, meter) = workspace.split();
         let (size, before) = ((GROWTH * self.size).max(FIRST_SIZE + goal.seeds.len()), meter.work);
-        let region = match goal.free {
+        let region = match goal.window {
             Some(_) => Region { vars: goal.seeds.clone(), is_closed: true },
             None => Region::around(goal.seeds.iter().copied(), size, &source, meter)?,
         };

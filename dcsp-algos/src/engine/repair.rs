@@ -1,5 +1,6 @@
 //! What the default algorithm asks of the engines, and what they keep between solves.
 
+use super::among_long_rules;
 use super::goal::Goal;
 use super::levels::{self, Scope};
 use super::nearby::{self, Stakes};
@@ -7,10 +8,12 @@ use super::portfolio::{Effort, Ending, Portfolio};
 use super::shares::Merits;
 use super::source::{Changes, Priced};
 use super::team::AnyTeam;
+use super::window::Window;
 use crate::score::Score;
 use crate::search::{Proof, Verdict};
 use dcsp_core::Interrupt;
 use std::any::Any;
+use std::sync::Arc;
 
 /// While a wish is not met, the most work that goes into fewer moves before penalties count too.
 const FEW_MOVES_FIRST: u64 = 5_000_000;
@@ -37,7 +40,10 @@ pub struct Start {
 #[derive(Debug, Default)]
 pub struct Memory {
     for_moves: Merits,
+    pub for_windows: Merits,
     for_penalties: Merits,
+    /// The window in which this solve has found its first plan, while all else is as it was.
+    pub window: Option<Arc<Window>>,
     /// A portfolio that was stopped before it had an answer, unless for lack of memory, and the
     /// version of its problem. With its type in sight, every program would compile the code that
     /// drops it.
@@ -49,7 +55,7 @@ pub struct Memory {
 impl Memory {
     #[inline]
     pub fn forget_start(&mut self) {
-        self.unfinished = None;
+        (self.unfinished, self.window) = (None, None);
     }
 
     /// Leaves the variables on the best plan that it finds.
@@ -125,16 +131,23 @@ impl Memory {
         stakes: Option<Stakes>,
         bound: Score,
     ) -> Proof {
-        let (source, meter) = team.workspace().split();
+        let meter = team.workspace().meter();
         if let Some(stakes) = stakes {
             // The meter remembers an interrupt.
-            let _ = nearby::improve(team, &stakes, &bound, &mut self.for_penalties);
+            let _ = match &stakes.among_long_rules {
+                Some(disturbed) => among_long_rules::improve(
+                    team,
+                    (disturbed, self.window.take()),
+                    &bound,
+                    &mut self.for_penalties,
+                ),
+                None => nearby::improve(team, &stakes, &bound, &mut self.for_penalties),
+            };
             return Proof::Bound(bound);
         }
-        let (budget, vars) = (meter.budget, source.network.vars());
+        let budget = meter.budget;
         let patience = &|_, _| budget.stagnation();
-        let scope =
-            Scope { vars, is_whole: true, end: meter.after(budget.repair_effort), patience };
+        let scope = Scope { window: None, end: meter.after(budget.repair_effort), patience };
         let outcome = levels::improve(team, scope, &bound, &mut self.for_penalties);
         if outcome.is_optimal { Proof::Minimal } else { Proof::Bound(outcome.bound) }
     }

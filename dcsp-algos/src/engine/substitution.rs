@@ -4,12 +4,15 @@ use dcsp_core::expression::{Op, Term};
 use dcsp_core::limits::MIN_VALUE;
 use dcsp_core::{Value, VarId};
 
+/// The value of each variable that stays.
+pub type Held<'a> = &'a dyn Fn(VarId) -> Option<Value>;
+
 /// A part of a term, and its value if that is settled.
 type Part = (Term, Option<i128>);
 
 /// A term that is worth the same while the variables have the values that `held` gives them. A sum
 /// over all nurses thus becomes one over the few who may move.
-pub fn substituted(term: &Term, held: &dyn Fn(VarId) -> Option<Value>, work: &mut u64) -> Term {
+pub fn substituted(term: &Term, held: Held<'_>, work: &mut u64) -> Term {
     let (simplified, _) = term.fold(|part, operands: &[Part]| {
         *work += 8;
         match (part, part.op()) {
@@ -34,6 +37,13 @@ fn applied(whole: &Term, op: &Op, operands: &[Part]) -> Part {
             let others = operands.iter().filter(|(_, value)| value.is_none());
             let rest = Term::apply(op.clone(), others.map(|(term, _)| term.clone()));
             Term::sum([(1, rest)], op.value(&settled).unwrap_or_default() as i64)
+        }
+        Op::Min | Op::Max if has_settled => {
+            let settled = operands.iter().filter_map(|(_, value)| value.and_then(constant));
+            let others = operands.iter().filter(|(_, value)| value.and_then(constant).is_none());
+            let extreme = if *op == Op::Min { settled.min() } else { settled.max() };
+            let others = others.map(|(term, _)| term.clone());
+            Term::apply(op.clone(), others.chain(extreme.map(Term::Constant)))
         }
         Op::Sum { .. } if has_settled => {
             let addend = |(term, value): &Part| {

@@ -31,6 +31,9 @@ pub trait Workspace<'m> {
 
     fn apply(&mut self, changes: &Changes);
 
+    /// Appends the variables that `rules` blame after these changes.
+    fn list_blamed(&mut self, changes: &Changes, rules: &[ConstraintSlot], out: &mut Vec<VarSlot>);
+
     /// Of the plan that these changes make.
     fn score(&mut self, changes: &Changes) -> Score;
 
@@ -77,6 +80,17 @@ impl<'m, C: Constraint> Workspace<'m> for Search<'m, C> {
     fn apply(&mut self, changes: &Changes) {
         changes.iter().for_each(|&(var, value)| self.shift(var, Some(value)));
         self.shifts.clear();
+    }
+
+    fn list_blamed(&mut self, changes: &Changes, rules: &[ConstraintSlot], out: &mut Vec<VarSlot>) {
+        let kept = self.shifts.len();
+        changes.iter().for_each(|&(var, value)| self.shift(var, Some(value)));
+        for &rule in rules {
+            if self.is_broken(rule) {
+                out.extend(&self.blamed);
+            }
+        }
+        self.unshift(kept);
     }
 
     fn score(&mut self, changes: &Changes) -> Score {

@@ -53,7 +53,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     }
 
     /// Takes over the problem and the plan of a [fork](Self::fork), with the handles that it made.
-    /// The budget, the threads and the cancel handle stay. Every other fork is then stale.
+    /// The budget, the threads, the search order and the cancel handle stay. Every other fork is then stale.
     ///
     /// # Errors
     /// [`Error::StaleFork`] unless it [can be adopted](Self::can_adopt).
@@ -63,6 +63,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
             return Err(Error::StaleFork);
         }
         fork.problem.state.threads = self.problem.state.threads;
+        fork.problem.state.vars.search_order = self.problem.state.vars.search_order.clone();
         self.problem.become_fork(fork.problem);
         (self.entities, self.algorithm) = (fork.entities, fork.algorithm);
         Ok(())

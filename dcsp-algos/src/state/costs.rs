@@ -32,6 +32,8 @@ pub struct Costs {
     rules: SparseMap<ConstraintSlot, SoftRule>,
     /// The rules that may cost something else than is noted.
     stale: SparseSet<ConstraintSlot>,
+    /// The shifted values at which they were priced, unless anything else has changed since.
+    priced_at: Option<Vec<(VarSlot, Option<Value>)>>,
     /// The rules whose least cost has yet to be worked out.
     unbounded: SparseSet<ConstraintSlot>,
     /// The sums of what is noted.
@@ -160,6 +162,7 @@ impl Costs {
             }
             None => self.rules.remove(constraint),
         }
+        self.priced_at = None;
         self.stale.set(constraint, penalty.is_some());
         self.changed.set(constraint, penalty.is_some());
         self.unbounded.set(constraint, penalty.is_some());
@@ -169,6 +172,7 @@ impl Costs {
 
     /// Notes that a soft rule has other members.
     pub fn rescope(&mut self, constraint: ConstraintSlot) {
+        self.priced_at = None;
         self.stale.insert(constraint);
         self.changed.insert(constraint);
         self.unbounded.insert(constraint);
@@ -191,6 +195,7 @@ impl Costs {
     /// Notes that `var` has another value or another domain.
     #[inline]
     pub fn touch<C: Constraint>(&mut self, network: &Network<C>, var: VarSlot) {
+        self.priced_at = None;
         network.soft_constraints_on(var).for_each(|constraint| self.stale.insert(constraint));
     }
 
@@ -270,6 +275,7 @@ impl Costs {
     /// Notes that the values that were last scored are now the plan.
     #[inline]
     pub fn settle(&mut self) {
+        self.priced_at = None;
         self.stale.clear();
         self.changed.clear();
         self.disturbed.clear();
@@ -278,6 +284,10 @@ impl Costs {
     /// The rules stay stale, since the search may yet go back on these values.
     #[inline(never)]
     fn penalties<C: Constraint>(&mut self, network: &Network<C>, vars: &VarStates) -> Score {
+        let shifted = vars.shifted().map(|(var, _)| (var, vars.current(var))).collect();
+        if self.priced_at.replace(shifted) == self.priced_at {
+            return self.total.clone();
+        }
         affected(network, vars).for_each(|constraint| self.stale.insert(constraint));
         for position in 0..self.stale.len() {
             let constraint = self.stale.key(position);

@@ -80,7 +80,7 @@ impl Editor<'_> {
                     editor.ensure_foreseen(name, &ValueSet::from_iter([code]))?;
                 }
             }
-            Ok(editor.model.named.record(values)?)
+            Ok(editor.model.named.record_values(values)?)
         };
         self.give_values(&request.record, record).map_err(|fault| fault.within("record"))
     }
@@ -197,7 +197,7 @@ impl Editor<'_> {
         let penalty = if soft.per_unit { Penalty::per_unit } else { Penalty::once }(soft.weight);
         self.model.ensure_least_change("a soft constraint")?;
         self.edited.goal.note_level(soft.level);
-        Ok(self.model.named.soften(name, Some(penalty.at_level(soft.level)))?)
+        Ok(self.model.named.set_penalty(name, Some(penalty.at_level(soft.level)))?)
     }
 
     fn give_values<'v>(

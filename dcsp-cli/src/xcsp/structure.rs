@@ -54,7 +54,7 @@ impl Loader {
     ) -> Result<Vec<Objective>> {
         let (objectives, definedness) = objectives::read_all(&mut self.reader(model), section)?;
         if definedness != Term::TRUE {
-            model.named.post(OBJECTIVES, definedness.lower(model.names()))?;
+            model.named.add(OBJECTIVES, definedness.lower(model.names()))?;
         }
         Ok(objectives)
     }
@@ -195,7 +195,7 @@ impl Loader {
             0 => rule,
             _ => self.on_all_mentioned(self.when_placed(rule, model.names())),
         };
-        Ok(model.named.post(name, rule).map(drop)?)
+        Ok(model.named.add(name, rule).map(drop)?)
     }
 
     /// XCSP3 knows no optional variable. A constraint holds while one that it mentions is left out.

@@ -6,7 +6,7 @@ use crate::limits::{self, MAX_INTEGER, MAX_ITEMS};
 use crate::model::Named;
 use dcsp::constraint::Span;
 use dcsp::expression::ValueSet;
-use dcsp::named::{Domain, Names};
+use dcsp::named::{NamedDomain, Names};
 use itertools::Itertools;
 use std::iter::{RepeatN, repeat_n};
 use std::num::IntErrorKind::{NegOverflow, PosOverflow};
@@ -95,11 +95,11 @@ pub fn ensure_room(listed: usize, more: usize) -> Result<()> {
 }
 
 /// Integers and ranges, or symbols. Unless `is_symbolic` says which, the first word decides.
-pub fn domain(text: &str, is_symbolic: Option<bool>, named: &mut Named) -> Result<Domain> {
+pub fn domain(text: &str, is_symbolic: Option<bool>, named: &mut Named) -> Result<NamedDomain> {
     if words(text).next().is_none() {
         return Err(Fault::invalid("the domain is empty"));
     } else if !is_symbolic.unwrap_or_else(|| words(text).next().is_some_and(is_name)) {
-        return Ok(Domain::integers(words(text).map(span).try_collect()?)?);
+        return Ok(NamedDomain::integers(words(text).map(span).try_collect()?)?);
     }
     match words(text).find(|word| !is_name(word)) {
         Some(word) => Err(Fault::of_word(word, "is not a symbol")),

@@ -8,7 +8,7 @@ use crate::fault::{Fault, Quoted, Result};
 use crate::limits::{self, MAX_VARIABLES};
 use crate::memory::{self, PER_VARIABLE};
 use crate::model::Model;
-use dcsp::named::Domain;
+use dcsp::named::NamedDomain;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -82,7 +82,7 @@ fn type_of(declaration: Element<'_>) -> &str {
     declaration.attribute("type").unwrap_or("integer")
 }
 
-fn read_domain(declaration: Element, holder: Element, model: &mut Model) -> Result<Domain> {
+fn read_domain(declaration: Element, holder: Element, model: &mut Model) -> Result<NamedDomain> {
     let is_symbolic = match type_of(declaration) {
         "integer" => false,
         "symbolic" => true,

@@ -146,7 +146,8 @@ pub(super) fn power(base: i128, exponent: i128) -> i128 {
     if exponent < 0 { 1_i128.checked_div(power).unwrap_or(0) } else { power }
 }
 
-fn look_up(pieces: &[(Span, i64)], value: Value) -> i64 {
+#[inline]
+pub(super) fn look_up(pieces: &[(Span, i64)], value: Value) -> i64 {
     let piece = pieces.get(pieces.partition_point(|(span, _)| span.high < value));
     piece.filter(|(span, _)| span.contains(value)).map_or(0, |&(_, number)| number)
 }

@@ -6,6 +6,7 @@ use crate::{Builtin, ConstraintId, Value};
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// Data that many terms share. It is compared by address, since it may be large.
@@ -46,6 +47,10 @@ impl<T: fmt::Debug> fmt::Debug for Shared<T> {
             .finish()
     }
 }
+
+// A global is only ever read, so a panic cannot leave it half changed.
+impl<T: RefUnwindSafe> UnwindSafe for Shared<T> {}
+impl<T: RefUnwindSafe> RefUnwindSafe for Shared<T> {}
 
 impl<T> Clone for Shared<T> {
     fn clone(&self) -> Self {
@@ -143,6 +148,9 @@ impl Bins {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Opaque {
     /// One that the term owns. The lock is there because a constraint need not be `Sync`.
+    ///
+    /// A [global](crate::global::Global) has this variant too, with a stand-in for the rule.
+    /// [`Op::opaque`](super::Op::opaque) returns only real ones.
     Owned(Shared<Mutex<Builtin>>),
     /// One that a solver holds. Only the solver makes such terms.
     Posted(ConstraintId),

@@ -1,5 +1,6 @@
 //! Expressions without their types.
 
+use super::op::look_up;
 use super::{Op, Opaque};
 use crate::builtin::Comparison;
 use crate::global::Global;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 /// Recursion is several times faster than a fold, but works out a shared part each time.
 const MAX_RECURSIVE_SIZE: u32 = 4096;
 const MAX_RECURSIVE_DEPTH: u32 = 32;
+const MAX_ITEM_SIZE: usize = 16;
 
 /// An expression over solver values. Clones share their memory, and terms that are built alike
 /// are equal.
@@ -255,13 +257,30 @@ impl Term {
 
     /// Its value.
     pub fn value(&self, at: Evaluation<'_>) -> i128 {
-        if self.size() <= MAX_RECURSIVE_SIZE && self.depth() <= MAX_RECURSIVE_DEPTH {
+        // A long list of short terms is large without sharing anything.
+        let listed = |it: &Self| it.operands().len();
+        let is_short = self.size() <= MAX_RECURSIVE_SIZE || {
+            let items = listed(self).max(self.operands().iter().take(4).map(listed).sum());
+            self.size() as usize <= MAX_ITEM_SIZE * items
+        };
+        if is_short && self.depth() <= MAX_RECURSIVE_DEPTH {
             return self.value_by_recursion(&at);
         }
         self.fold(|term, operands| term.value_given(&at, |position| operands[position]))
     }
 
+    #[inline]
     fn value_by_recursion(&self, at: &Evaluation<'_>) -> i128 {
+        match (self.op(), self.operands()) {
+            // The commonest operator in a long list, as the length of each task is.
+            (Some(Op::Lookup(pieces)), &[Self::Variable(var)]) => {
+                look_up(pieces, (at.values)(var)).into()
+            }
+            _ => self.value_of_operator(at),
+        }
+    }
+
+    fn value_of_operator(&self, at: &Evaluation<'_>) -> i128 {
         let operands = self.operands();
         self.value_given(at, |position| match &operands[position] {
             Self::Variable(var) => (at.values)(*var).into(),

@@ -86,6 +86,7 @@ impl Term {
 
     /// The same with what `replace` gives in place of each variable. It must have no
     /// [opaque](Op::opaque) part, which would go on reading its own.
+    #[doc(hidden)]
     #[must_use]
     pub fn with_variables(&self, mut replace: impl FnMut(VarId) -> Self) -> Self {
         self.fold(|part, operands: &[Self]| match (part.as_variable(), part.op()) {

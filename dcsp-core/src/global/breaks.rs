@@ -29,6 +29,15 @@ impl Breaks {
         Self::default()
     }
 
+    /// Those of some resources, in any order.
+    pub(crate) fn listed(own: impl Iterator<Item = (Value, Vec<Span>)>) -> Self {
+        let merged = own.map(|(resource, mut spans)| {
+            Span::merge(&mut spans);
+            (resource, spans.into())
+        });
+        Self { own: Arc::new(merged.collect()), ..Self::default() }
+    }
+
     /// Has one resource rest during `times`.
     ///
     /// # Errors
@@ -59,7 +68,14 @@ impl Breaks {
 
     /// The ticks at which the resource with this code rests. The spans ascend, and no two touch.
     #[inline]
-    pub fn of(&self, resource: Value) -> &Arc<[Span]> {
+    pub fn of(&self, resource: Value) -> &[Span] {
+        self.shared(resource)
+    }
+
+    /// The same, to be kept.
+    #[doc(hidden)]
+    #[inline]
+    pub fn shared(&self, resource: Value) -> &Arc<[Span]> {
         self.own.get(&resource).unwrap_or(&self.common)
     }
 

@@ -22,13 +22,13 @@ use std::sync::Arc;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Changeovers {
     matrix: Arc<Matrix>,
-    shifts: Arc<BTreeMap<Value, Shift>>,
+    shifts: Arc<BTreeMap<Value, ResourceShift>>,
 }
 
 /// How one resource starts and ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Shift {
+pub struct ResourceShift {
     /// What comes before all its tasks.
     pub start: Option<Terminus>,
     /// What comes after them.
@@ -39,8 +39,9 @@ pub struct Shift {
     pub idle_cost: i64,
 }
 
-/// One end of a [`Shift`].
+/// One end of a [`ResourceShift`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct Terminus {
     /// When the resource is ready, or must be back.
     pub time: Value,
@@ -99,7 +100,7 @@ impl Changeovers {
     ) -> Result<(), Error> {
         let resource = code(resource)?;
         let start = Some(self.terminus(resource, code(time)?, code(kind)?)?);
-        self.set(resource, Shift { start, ..self.shift(resource) })
+        self.set(resource, ResourceShift { start, ..self.shift(resource) })
     }
 
     /// Says that a task which ends at `time` has left `resource` set up for `kind`, or at that place.
@@ -137,7 +138,7 @@ impl Changeovers {
     ) -> Result<(), Error> {
         let resource = code(resource)?;
         let end = Some(self.terminus(resource, code(time)?, code(kind)?)?);
-        self.set(resource, Shift { end, ..self.shift(resource) })
+        self.set(resource, ResourceShift { end, ..self.shift(resource) })
     }
 
     /// Says that the last task of `resource` ends by `time`, wherever that is.
@@ -146,7 +147,7 @@ impl Changeovers {
     /// [`Error::BadData`] if the shift would end before it starts.
     pub fn end_by(&mut self, resource: impl Domain, time: impl Numeric) -> Result<(), Error> {
         let (resource, end) = (code(resource)?, Terminus { time: code(time)?, kind: usize::MAX });
-        self.set(resource, Shift { end: Some(end), ..self.shift(resource) })
+        self.set(resource, ResourceShift { end: Some(end), ..self.shift(resource) })
     }
 
     /// Adds `price` to the [cost](crate::builtin::changeover_cost) if `resource` has a task.
@@ -155,7 +156,7 @@ impl Changeovers {
     /// [`Error::BadData`] if it is negative.
     pub fn charge_use(&mut self, resource: impl Domain, price: impl Numeric) -> Result<(), Error> {
         let (resource, price) = (code(resource)?, code(price)?);
-        self.set(resource, Shift { price, ..self.shift(resource) })
+        self.set(resource, ResourceShift { price, ..self.shift(resource) })
     }
 
     /// Adds `cost` to the [cost](crate::builtin::changeover_cost) if `resource` has no task, as for a
@@ -165,7 +166,7 @@ impl Changeovers {
     /// [`Error::BadData`] if it is negative.
     pub fn charge_idle(&mut self, resource: impl Domain, cost: impl Numeric) -> Result<(), Error> {
         let (resource, idle_cost) = (code(resource)?, code(cost)?);
-        self.set(resource, Shift { idle_cost, ..self.shift(resource) })
+        self.set(resource, ResourceShift { idle_cost, ..self.shift(resource) })
     }
 
     /// Takes back all that was said of how `resource` starts and ends, and what it is charged.
@@ -189,6 +190,7 @@ impl Changeovers {
 
     /// The amounts from one kind to each, if they are held.
     #[inline]
+    #[doc(hidden)]
     pub fn row(&self, before: usize) -> Option<&[i64]> {
         self.matrix.row(before)
     }
@@ -196,45 +198,50 @@ impl Changeovers {
     /// No amounts from one kind to another add up to less, with any known kinds between. For up to
     /// 256 kinds it is the shortest path.
     #[inline]
+    #[doc(hidden)]
     pub fn least_between(&self, before: usize, after: usize) -> i64 {
         self.matrix.least_between(before, after)
     }
 
     /// No amount is greater.
+    #[doc(hidden)]
     pub fn largest(&self) -> i64 {
         self.matrix.largest()
     }
 
     /// The mean of a sample of the amounts that are not 0.
+    #[doc(hidden)]
     pub fn typical(&self) -> f64 {
         self.matrix.typical()
     }
 
     /// Whether it is known that each amount is the same both ways.
     #[inline]
+    #[doc(hidden)]
     pub fn is_symmetric(&self) -> bool {
         self.matrix.is_symmetric()
     }
 
     /// Whether it has the very amounts of `other`, as a clone does.
+    #[doc(hidden)]
     pub fn shares_amounts_with(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.matrix, &other.matrix)
     }
 
     /// The shift of the resource that has this solver value.
     #[inline]
-    pub fn shift(&self, resource: Value) -> Shift {
+    pub fn shift(&self, resource: Value) -> ResourceShift {
         self.shifts.get(&resource).copied().unwrap_or_default()
     }
 
     /// The resources of which something was said, ascending, each with its shift.
-    pub fn shifts(&self) -> impl Iterator<Item = (Value, Shift)> + Clone {
+    pub fn shifts(&self) -> impl Iterator<Item = (Value, ResourceShift)> + Clone {
         self.shifts.iter().map(|(&resource, &shift)| (resource, shift))
     }
 
     /// As [`start_on`](Self::start_on), but the shift may be over by then.
     pub(crate) fn restart(&mut self, resource: Value, start: Terminus) {
-        let shift = Shift { start: Some(start), ..self.shift(resource) };
+        let shift = ResourceShift { start: Some(start), ..self.shift(resource) };
         Arc::make_mut(&mut self.shifts).insert(resource, shift);
     }
 
@@ -254,7 +261,7 @@ impl Changeovers {
         Ok(Terminus { time, kind: self.row_of(kind, || Some(owner(Some(resource))))? })
     }
 
-    fn set(&mut self, resource: Value, shift: Shift) -> Result<(), Error> {
+    fn set(&mut self, resource: Value, shift: ResourceShift) -> Result<(), Error> {
         let (field, fault) = match (shift.start.zip(shift.end), shift.price.min(shift.idle_cost)) {
             (Some((start, end)), _) if end.time < start.time => {
                 ("shift", format!("ends at {}, before it starts at {}", end.time, start.time))

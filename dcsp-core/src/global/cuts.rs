@@ -46,6 +46,7 @@ impl dyn Cuts + '_ {
 /// Arcs between numbered nodes, without a cycle. A path through it begins at a node that no arc
 /// enters, and ends at one that none leaves.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Network {
     /// Each from a node to a node.
     pub arcs: Vec<[usize; 2]>,

@@ -52,10 +52,16 @@ pub struct Literal {
     /// The integer.
     pub var: Signed,
     /// The least value for which the literal is true.
+    #[doc(hidden)]
     pub bound: i64,
 }
 
 impl Literal {
+    /// The least value for which it is true.
+    pub const fn bound(self) -> i64 {
+        self.bound
+    }
+
     /// The literal that always holds.
     pub const TRUE: Self = Self { var: Signed::ZERO, bound: 0 };
     /// The literal that never holds.

@@ -9,6 +9,7 @@
 //! | Local search | [`track`](Global::track), [`moves`](Global::moves) | a [`Tracker`] that follows changes, and [`Move`]s |
 //! | Search on orders | [`resource`](Global::resource) | its role as a [`Resource`] |
 //! | The linear relaxation | [`relax`](Global::relax) | linear [`Cuts`] |
+//! | All, on a few variables | [`excerpt`](Global::excerpt) | a shorter term |
 //!
 //! `Term::apply(Op::from(global), operands)` is a term like any other: a
 //! [`Constraint`](crate::Constraint) can describe itself by it, and `Builtin::from` makes it a rule.
@@ -32,11 +33,12 @@ mod worksheet;
 #[cfg(feature = "serde")]
 mod written;
 
+pub use crate::builtin::api::graph::RoundTrip;
 pub use bound_store::BoundStore;
 pub use breaks::Breaks;
 pub(crate) use breaks::ticks;
 pub use capacities::Capacities;
-pub use changeovers::{Changeovers, Shift, Terminus};
+pub use changeovers::{Changeovers, ResourceShift, Terminus};
 pub use cuts::{Cut, Cuts, Network, Separator};
 pub use encoder::{Encoder, Integer, Side};
 pub use literal::{Affine, Literal, Signed};
@@ -178,6 +180,20 @@ pub trait Global: Any + Debug + Send + Sync {
     ///
     /// With `None`, the default, its [violation](Self::violation) is held to the least that it can be.
     fn after_history(&self, operands: &[Term], known: &[Option<i128>]) -> Option<(Term, i128)> {
+        None
+    }
+
+    /// A shorter term with the same value, while the `known` operands stay and the variables keep within
+    /// these `domains`. For a truth it may be a stricter one. A repair then searches a few members of a long
+    /// rule in time that follows their number.
+    ///
+    /// With `None`, the default, the engines take in all operands.
+    fn excerpt(
+        &self,
+        operands: &[Term],
+        known: &[Option<i128>],
+        domains: &dyn View,
+    ) -> Option<Term> {
         None
     }
 

@@ -19,6 +19,7 @@ pub enum Resource<'a> {
     /// those of a sequence.
     ChangeoverCost(&'a Changeovers),
     /// A truth about the whole route of each resource, with the operands of a sequence.
+    #[doc(hidden)]
     EachRoute(&'a RouteRule),
     /// A truth: a task runs into no break. The operands are its resource, start and length.
     AvoidsBreaks(&'a Breaks),

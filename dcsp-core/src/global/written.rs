@@ -1,6 +1,6 @@
 //! Changeovers, breaks and capacities as plain data: for serde, and so for the facts of a saved solver.
 
-use super::{Breaks, Capacities, Changeovers, Shift, Terminus};
+use super::{Breaks, Capacities, Changeovers, ResourceShift, Terminus};
 use crate::values::Span;
 use crate::{Error, Value};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
@@ -41,11 +41,12 @@ impl WrittenChangeovers {
             time,
             kind: (kind < changeovers.kinds()).then_some(kind),
         };
-        let shifts =
-            changeovers.shifts().map(|(resource, Shift { start, end, price, idle_cost })| {
+        let shifts = changeovers.shifts().map(
+            |(resource, ResourceShift { start, end, price, idle_cost })| {
                 let (start, end) = (start.map(terminus), end.map(terminus));
                 (resource, WrittenShift { start, end, price, idle_cost })
-            });
+            },
+        );
         Ok(Self { amounts, shifts: shifts.collect() })
     }
 

@@ -56,7 +56,7 @@ impl<T, const STEP: u32> Time<T, STEP> {
         Self { steps, of_type: PhantomData }
     }
 
-    /// How many steps it lies after the first. Breaks, changeovers and routes hold times so.
+    /// How many steps it lies after the start of 1970, or after midnight. Breaks, changeovers and routes hold times so.
     pub const fn steps(self) -> i64 {
         self.steps
     }

@@ -38,7 +38,10 @@ impl Listing {
     #[inline]
     pub fn rank(&self, value: Value) -> usize {
         if self.ranks.is_empty() {
-            return self.values.partition_point(|&listed| listed < value);
+            // Many values are mostly a range.
+            let guess = value.wrapping_sub(self.values.first().copied().unwrap_or(0)) as usize;
+            let is_right = self.values.get(guess) == Some(&value);
+            return if is_right { guess } else { self.values.partition_point(|&it| it < value) };
         }
         let offset = value.saturating_sub(self.values[0]).max(0) as usize;
         self.ranks.get(offset).map_or(self.len(), |&rank| rank.into())

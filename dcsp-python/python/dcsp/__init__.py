@@ -18,7 +18,7 @@ from ._rules import (
     element,
     forbidden,
     if_else,
-    inverse,
+    channel,
     lexicographic,
     maximum,
     minimum,
@@ -31,7 +31,7 @@ from ._rules import (
     windows,
 )
 from ._solver import Solver, Trial
-from ._tasks import Route, Shift, Stop
+from ._tasks import Route, ResourceShift, Stop
 
 __all__ = [
     "Alternative",
@@ -46,7 +46,7 @@ __all__ = [
     "Relaxation",
     "Review",
     "Route",
-    "Shift",
+    "ResourceShift",
     "Solver",
     "Stop",
     "Trial",
@@ -64,7 +64,7 @@ __all__ = [
     "element",
     "forbidden",
     "if_else",
-    "inverse",
+    "channel",
     "lexicographic",
     "maximum",
     "minimum",

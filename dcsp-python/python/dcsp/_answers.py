@@ -42,7 +42,7 @@ class Alternative:
     """Another plan, by how it differs from the one in force."""
 
     score: int
-    changes: dict[Var[Any], Any]
+    changes: dict[str, Any]
     is_minimal: bool
 
 

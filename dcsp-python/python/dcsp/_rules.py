@@ -198,9 +198,9 @@ def circuit(successors: Members, *, may_skip: bool = False) -> Expr[bool]:
     return _rule("subcircuit" if may_skip else "circuit", [number(it) for it in listed(successors)])
 
 
-def inverse(left: Members, right: Members) -> Expr[bool]:
+def channel(left: Members, right: Members) -> Expr[bool]:
     """`left[i]` is `j` exactly when `right[j]` is `i`."""
-    return _rule("inverse", *([number(it) for it in listed(side)] for side in (left, right)))
+    return _rule("channel", *([number(it) for it in listed(side)] for side in (left, right)))
 
 
 def _periods(tasks: list[Sequence[Any]]) -> tuple[list[object], list[object]]:

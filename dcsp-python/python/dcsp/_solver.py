@@ -202,7 +202,7 @@ class Solver(Plant):
             self._budget = (seconds, is_thorough, gap)
 
     def _other(self, score: Levels, values: list[tuple[str, Raw]], is_minimal: bool) -> Alternative:
-        changes = {self[name]: decoded(self[name], raw) for name, raw in values}
+        changes = {name: decoded(self[name], raw) for name, raw in values}
         return Alternative(added_up(score), changes, is_minimal)
 
 

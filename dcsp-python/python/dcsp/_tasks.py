@@ -24,7 +24,7 @@ TaskRule = Literal[
 
 
 @dataclass(frozen=True)
-class Shift:
+class ResourceShift:
     """When a resource starts and ends, and on which kind or place. Using it costs `price`."""
 
     start: Any
@@ -92,7 +92,7 @@ class Plant(Model):
         self._clock = start._kind if isinstance(start, Var) else self._clock
 
     def changeovers(
-        self, name: str, matrix: Iterable[Any], shifts: Mapping[int, Shift] | None = None
+        self, name: str, matrix: Iterable[Any], shifts: Mapping[int, ResourceShift] | None = None
     ) -> None:
         """Names the times or costs from each kind or place to each, and the resources' shifts."""
 

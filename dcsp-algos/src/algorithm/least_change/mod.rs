@@ -16,6 +16,7 @@ mod filtered;
 mod greedy;
 mod long_rules;
 mod shrinking;
+mod windows;
 
 pub use filtered::Filtered;
 
@@ -26,6 +27,7 @@ use crate::engine::method::Method;
 use crate::engine::methods::routes_on;
 use crate::engine::nearby::Stakes;
 use crate::engine::repair::{Memory, Repaired, Start};
+use crate::engine::rivals::are_in_long_rules;
 use crate::engine::team::Team;
 use crate::engine::workspace::{Workspace, take_plan};
 use crate::search::repair::Snapshot;
@@ -36,6 +38,7 @@ use dcsp_core::{Constraint, Interrupt};
 use deepening::{Deepening, Outcome};
 use greedy::{Built, greedy_start};
 use itertools::Itertools;
+use windows::repair_in_windows;
 
 /// The most work of the first deepening, and what a small budget leaves it.
 const FIRST_DEEPENING: u64 = 100_000;
@@ -202,6 +205,23 @@ impl LeastChange {
             _ => {}
         }
         let mut seeds = search.vars.open.keys().collect_vec();
+        search.enter(SETUP);
+        if !is_valid && are_in_long_rules(&seeds, search) {
+            let mut window = None;
+            if plan.is_none() {
+                (plan, window) =
+                    repair_in_windows(search, &mut self.memory, &seeds, start)?.unzip();
+            }
+            if let Some((changes, _)) = &plan {
+                search.restore(start);
+                search.apply(changes);
+                // A proof of the fewest moves would take in those rules, and settle nothing under wishes.
+                if !search.are_wishes_met() {
+                    self.memory.window = window;
+                    return Ok(Repaired::Unmet(floor));
+                }
+            }
+        }
         search.enter(GREEDY_START);
         // The search on orders builds routes far faster, and better.
         let has_routes = seeds.len() > MANY_OPEN && routes_on(&seeds, &search.split().0).is_some();

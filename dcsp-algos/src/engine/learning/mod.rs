@@ -80,7 +80,7 @@ impl Learner {
     pub fn new(goal: &Goal) -> Self {
         Self {
             cdcl: Cdcl::new(),
-            known: Encodings::new(goal.free.clone()),
+            known: Encodings::new(goal.window.clone()),
             loader: Loader::new(goal),
             objective: Objective::default(),
             strategy: None,

@@ -12,22 +12,20 @@ pub struct Verifier {
     problem: Subproblem,
     definitions: Vec<Definition>,
     positions: FxHashMap<VarId, usize>,
+    /// About what it takes to judge a plan.
+    pub work: u64,
 }
 
 impl Verifier {
     pub fn new(problem: &Subproblem, definitions: Vec<Definition>) -> Self {
         let positions = problem.variables.iter().map(|variable| variable.id).zip(0..).collect();
-        Self { problem: problem.clone(), definitions, positions }
+        let sizes = problem.rules.iter().map(|(_, rule)| 2 + rule.operands().len());
+        let work = 8 * (sizes.sum::<usize>() + 4 * problem.costs.len()) as u64;
+        Self { problem: problem.clone(), definitions, positions, work }
     }
 
     pub fn problem(&self) -> &Subproblem {
         &self.problem
-    }
-
-    /// About what it takes to judge a plan.
-    pub fn work(&self) -> u64 {
-        let sizes = self.problem.rules.iter().map(|(_, rule)| 2 + rule.operands().len());
-        8 * (sizes.sum::<usize>() + 4 * self.problem.costs.len()) as u64
     }
 
     /// Fills in the defined variables, and lists the parts of rules and the domains that are broken.

@@ -111,8 +111,8 @@ impl BranchAndCut {
             meter.spend(0)?;
             return Ok(Turn::Waits(self.allowance / 2));
         }
-        let (vars, outside) = match &goal.free {
-            Some(free) => (VarSlot::distinct(free.iter().copied().collect()), Outside::Held),
+        let (vars, outside) = match &goal.window {
+            Some(window) => (VarSlot::distinct(window.vars().to_vec()), Outside::Held),
             None => (goal.seeds.clone(), Outside::Loose),
         };
         let (problem, _) =
@@ -162,7 +162,7 @@ impl BranchAndCut {
     fn earned_share(&self, relaxed: Option<(i128, bool)>, board: &Blackboard) -> Option<f64> {
         let ((floor, is_solved), first) = (relaxed?, self.first_floor?);
         let closed = (floor as f64 - first as f64) / (board.cost()? as f64 - first as f64);
-        let first = FIRST_SHARES[usize::from(board.goal.free.is_none())];
+        let first = FIRST_SHARES[usize::from(board.goal.window.is_none())];
         let (least, closed) = (if is_solved { LEAST_SHARE } else { first }, closed.clamp(0.0, 1.0));
         Some(least + closed * closed / (1.02 - closed))
     }

@@ -36,7 +36,7 @@ const PRELIMINARY: u64 = 8;
 pub struct Orders {
     /// The variables of the routes, if there are any. No other method is of much use on them.
     routes: Vec<VarSlot>,
-    /// Whether any plan will do. Building a schedule is then far quicker than searching for one.
+    /// Whether it goes first: where any plan will do, or a small window has little time.
     is_first: bool,
     /// Whether it saw no sign of tasks, and leaves it to another method to take in the region.
     waits: bool,
@@ -48,7 +48,9 @@ impl Orders {
     pub fn new(goal: &Goal, source: &ProblemSource<'_>) -> Self {
         Self {
             routes: routes_on(&goal.seeds, source).unwrap_or_default(),
-            is_first: !goal.counts_moves && goal.costs.is_empty(),
+            is_first: !goal.counts_moves
+                && (goal.costs.is_empty()
+                    || goal.window.as_ref().is_some_and(|it| it.has_excerpts())),
             waits: false,
             spent: 0,
             credit: 0,

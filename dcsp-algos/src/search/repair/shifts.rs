@@ -6,6 +6,9 @@ use bumpalo::collections::Vec as ArenaVec;
 use dcsp_core::network::{Link, NO_INDEX};
 use dcsp_core::{Constraint, ConstraintSlot, Interrupt, Value, VarId, VarSlot};
 
+/// A very long rule finds whom to blame among about this many of its members.
+const LOOKED_AT: u64 = 1024;
+
 /// Chooses which of a broken constraint's blamed variables makes way, or `None` if none can.
 pub trait Displace<C>: FnMut(&mut Repair<'_, C>) -> Option<VarSlot> {}
 
@@ -93,7 +96,7 @@ impl<C: Constraint> Repair<'_, C> {
         // An incremental constraint looks at its members only to name blamed variables.
         let members = self.network.members(constraint).len() as u64;
         self.meter.work += match self.network.constraint(constraint).is_incremental() {
-            true => u64::from(broken) * members,
+            true => u64::from(broken) * members.min(LOOKED_AT + 8 * self.blamed.len() as u64),
             false => 4 * members,
         };
         broken

@@ -1,8 +1,7 @@
-//! Changing the problem by names. Where a call takes a variable, the name of an array stands for all
-//! its cells, and where it takes a rule, that of a group stands for its members.
+//! Changing the problem by names.
 
 use super::names::{Collection, Entry, Item};
-use super::{Amount, Domain, FIRST_SYMBOL, NamedSolver, NamedValue, Variable};
+use super::{Amount, FIRST_SYMBOL, NamedDomain, NamedSolver, NamedValue, Variable};
 use crate::algorithm::Algorithm;
 use crate::solver::Solver;
 use crate::state::var_state::VarState;
@@ -18,20 +17,20 @@ use std::sync::Arc;
 #[allow(clippy::missing_errors_doc)]
 impl<A: Algorithm> NamedSolver<A> {
     /// The domain of these symbols. A symbol has one solver value, whatever domain it is in.
-    pub fn symbols<'a>(&mut self, texts: impl IntoIterator<Item = &'a str>) -> Domain {
-        Domain::of_symbols(texts.into_iter().map(|text| self.names.symbols.intern(text)))
+    pub fn symbols<'a>(&mut self, texts: impl IntoIterator<Item = &'a str>) -> NamedDomain {
+        NamedDomain::of_symbols(texts.into_iter().map(|text| self.names.symbols.intern(text)))
     }
 
     /// Adds a variable.
-    pub fn declare(&mut self, name: &str, domain: &Domain) -> Result<VarId, Error> {
+    pub fn add_var(&mut self, name: &str, domain: &NamedDomain) -> Result<VarId, Error> {
         self.add_variable(name, domain, None)
     }
 
     /// Adds a variable that may stay unplaced, at a cost.
-    pub fn declare_optional(
+    pub fn add_optional_var(
         &mut self,
         name: &str,
-        domain: &Domain,
+        domain: &NamedDomain,
         cost: u32,
     ) -> Result<VarId, Error> {
         self.add_variable(name, domain, Some(cost))
@@ -43,7 +42,7 @@ impl<A: Algorithm> NamedSolver<A> {
         let [low, high] = [low, high]
             .map(|it| it.clamp((1 - FIRST_SYMBOL).into(), (FIRST_SYMBOL - 1).into()) as Value);
         self.all_or_nothing(|named| {
-            let id = named.declare(name, &Domain::integers(Span::new(low, high).into())?)?;
+            let id = named.add_var(name, &NamedDomain::integers(Span::new(low, high).into())?)?;
             named.introduce(name)?;
             let rule = named.solver.define(Var::<Value>::from_id(id), value)?;
             let title = named.solver.constraint_name(rule)?;
@@ -62,7 +61,7 @@ impl<A: Algorithm> NamedSolver<A> {
         let vars =
             variables.into_iter().map(|name| self.names.known_variable(name).map(Variable::var));
         let vars: Vec<_> = vars.try_collect()?;
-        self.post(
+        self.add(
             name,
             any_of(
                 [Var::is_placed, Var::is_unplaced].map(|is| all_of(vars.iter().copied().map(is))),
@@ -71,14 +70,14 @@ impl<A: Algorithm> NamedSolver<A> {
     }
 
     /// Adds a rule.
-    pub fn post(&mut self, name: &str, rule: Builtin) -> Result<ConstraintId, Error> {
+    pub fn add(&mut self, name: &str, rule: Builtin) -> Result<ConstraintId, Error> {
         self.names.ensure_free(name)?;
         let id = self.solver.add(name.to_owned(), rule)?;
         self.names.insert(name, Item::Constraint(id));
         Ok(id)
     }
 
-    /// Adds an objective. [`soften`](Self::soften) gives it another weight or level.
+    /// Adds an objective. [`set_penalty`](Self::set_penalty) gives it another weight or level.
     pub fn minimize(&mut self, name: &str, objective: Term) -> Result<ConstraintId, Error> {
         self.names.ensure_free(name)?;
         let id = self.solver.minimize(name.to_owned(), objective)?;
@@ -145,7 +144,7 @@ impl<A: Algorithm> NamedSolver<A> {
     fn add_variable(
         &mut self,
         name: &str,
-        domain: &Domain,
+        domain: &NamedDomain,
         cost: Option<u32>,
     ) -> Result<VarId, Error> {
         self.names.ensure_free(name)?;
@@ -160,6 +159,8 @@ impl<A: Algorithm> NamedSolver<A> {
 }
 
 /// Settings and values. Each call is the [`Solver`]'s of that name, and fails as those above do.
+///
+/// In a setting, the name of an array stands for all its cells, and that of a group for its rules.
 #[allow(clippy::missing_errors_doc)]
 impl<A: Algorithm> NamedSolver<A> {
     /// The value of one variable in the last plan, if it has one.
@@ -210,7 +211,7 @@ impl<A: Algorithm> NamedSolver<A> {
     }
 
     /// Replaces the values that a variable may take, by others of the same kind.
-    pub fn set_domain(&mut self, name: &str, domain: &Domain) -> Result<(), Error> {
+    pub fn set_domain(&mut self, name: &str, domain: &NamedDomain) -> Result<(), Error> {
         self.all_or_nothing(|named| {
             for variable in named.names.variables_named(name)?.into_iter().cloned().collect_vec() {
                 named.solver.replace_domain(variable.id, &codes(domain, variable.is_optional))?;
@@ -227,12 +228,12 @@ impl<A: Algorithm> NamedSolver<A> {
     }
 
     /// Says what really happened, as [`Solver::record_values`] does.
-    pub fn record(&mut self, values: &[(&str, NamedValue<'_>)]) -> Result<(), Error> {
+    pub fn record_values(&mut self, values: &[(&str, NamedValue<'_>)]) -> Result<(), Error> {
         self.all_or_nothing(|named| {
             for &(name, value) in values {
                 named.names.assignment(name, value)?;
                 let taken = match value {
-                    NamedValue::Integer(value) => Domain::integers(Span::one(value).into())?,
+                    NamedValue::Integer(value) => NamedDomain::integers(Span::one(value).into())?,
                     NamedValue::Symbol(text) => named.symbols([text]),
                     NamedValue::Unplaced => continue,
                 };
@@ -243,7 +244,7 @@ impl<A: Algorithm> NamedSolver<A> {
     }
 
     /// Makes a rule soft, or gives it or an objective another weight. `None` makes it hard.
-    pub fn soften(&mut self, name: &str, penalty: Option<Penalty>) -> Result<(), Error> {
+    pub fn set_penalty(&mut self, name: &str, penalty: Option<Penalty>) -> Result<(), Error> {
         self.all_or_nothing(|named| {
             named.build_task_rules()?;
             named.note_penalty(name, penalty);
@@ -254,12 +255,13 @@ impl<A: Algorithm> NamedSolver<A> {
 
     /// Tells the solver the name of a variable, for an answer that blames it. A large model is spared
     /// that until it is needed.
+    #[doc(hidden)]
     pub fn introduce(&mut self, name: &str) -> Result<Var<Option<Value>>, Error> {
         let variable = self.names.known_variable(name)?;
         introduce(&mut self.solver, variable).map(|()| variable.var())
     }
 
-    fn widen(&mut self, variable: Variable, more: &Domain) -> Result<(), Error> {
+    fn widen(&mut self, variable: Variable, more: &NamedDomain) -> Result<(), Error> {
         let kind = if variable.domain.is_symbolic() { "needs symbols" } else { "needs integers" };
         let domain =
             variable.domain.union(more).ok_or_else(|| Error::bad_name(variable.name(), kind))?;
@@ -305,7 +307,7 @@ pub(super) fn numeric(variable: &Variable) -> Result<&Variable, Error> {
     Some(variable).filter(|it| !it.domain.is_symbolic()).ok_or_else(has_symbols)
 }
 
-fn codes(domain: &Domain, is_optional: bool) -> ValueSet {
+fn codes(domain: &NamedDomain, is_optional: bool) -> ValueSet {
     if is_optional {
         domain.values.union(&Span::one(UNPLACED).into())
     } else {

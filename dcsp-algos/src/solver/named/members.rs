@@ -45,7 +45,7 @@ impl Names {
     ///
     /// # Errors
     /// [`Error::BadName`] if it is neither.
-    pub fn constraints_named(&self, name: &str) -> Result<Vec<ConstraintId>, Error> {
+    pub(super) fn constraints_named(&self, name: &str) -> Result<Vec<ConstraintId>, Error> {
         let entry = self.entries.get(name).filter(|entry| match &entry.item {
             Item::Collection(group) => group.sizes.is_empty(),
             item => matches!(item, Item::Constraint(_) | Item::TaskRule(..)),

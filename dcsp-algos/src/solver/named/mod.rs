@@ -2,14 +2,14 @@
 //! the `dcsp` program and the Python package are built on it.
 //!
 //! ```
-//! use dcsp::named::{Domain, NamedSolver, NamedValue};
+//! use dcsp::named::{NamedDomain, NamedSolver, NamedValue};
 //! use dcsp::expression::Term;
 //!
 //! let mut named: NamedSolver = NamedSolver::new();
 //! let colours = named.symbols(["red", "green"]);
-//! named.declare("wall", &colours)?;
+//! named.add_var("wall", &colours)?;
 //! let (wall, red) = named.names().assignment("wall", NamedValue::Symbol("red"))?;
-//! named.post("not red", wall.differs_from(red.unwrap()))?;
+//! named.add("not red", wall.differs_from(red.unwrap()))?;
 //!
 //! named.solver_mut()?.solve();
 //! assert_eq!(named.last_value("wall")?, Some(NamedValue::Symbol("green")));
@@ -28,8 +28,9 @@ mod variable;
 
 pub use names::Names;
 pub use plant::{Amount, Fact, NamedTask, TaskRule, TaskRuleKind};
+#[doc(hidden)]
 pub use symbols::{FIRST_SYMBOL, NO_SYMBOL};
-pub use variable::{Domain, NamedValue, Variable};
+pub use variable::{NamedDomain, NamedValue, Variable};
 
 use super::Solver;
 use crate::algorithm::{Algorithm, LeastChange};

@@ -1,7 +1,7 @@
 //! Saving the names with their solver.
 
 use super::names::{BuiltRule, Collection, Entry, Item};
-use super::{Domain, Fact, NamedSolver, NamedTask, Variable};
+use super::{Fact, NamedDomain, NamedSolver, NamedTask, Variable};
 use crate::algorithm::Algorithm;
 use crate::solver::storage::{Document, StorageError, Supplied};
 use dcsp_core::Value;
@@ -56,7 +56,7 @@ impl<A: Algorithm> NamedSolver<A> {
     ) -> Result<(), StorageError> {
         let (document, positions) = self.solver.to_document(supplied)?;
         let (mut domains, mut numbers) = (Vec::new(), FxHashMap::default());
-        let mut number = |domain: &Domain| {
+        let mut number = |domain: &NamedDomain| {
             *numbers.entry((domain.values.clone(), domain.is_symbolic())).or_insert_with(|| {
                 domains.push(match &domain.symbols {
                     Some(all) => SavedDomain::Symbols(
@@ -117,11 +117,11 @@ impl<A: Algorithm> NamedSolver<A> {
             (named.solver.fill_from(document, supplied)?, &mut named.names.symbols);
         symbols.issued = symbols_issued;
         let domains = domains.into_iter().map(|domain| match domain {
-            SavedDomain::Symbols(all) => {
-                Ok(Domain::of_symbols(all.iter().map(|(text, code)| symbols.restore(text, *code))))
-            }
+            SavedDomain::Symbols(all) => Ok(NamedDomain::of_symbols(
+                all.iter().map(|(text, code)| symbols.restore(text, *code)),
+            )),
             SavedDomain::Integers(all) => {
-                Domain::integers(all.iter().map(|&[low, high]| Span::new(low, high)).collect())
+                NamedDomain::integers(all.iter().map(|&[low, high]| Span::new(low, high)).collect())
             }
         });
         let domains: Vec<_> = domains.try_collect().map_err(StorageError::damaged)?;

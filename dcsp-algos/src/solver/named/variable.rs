@@ -13,17 +13,17 @@ pub(super) const INTEGERS: Span = Span::new(1 - FIRST_SYMBOL, FIRST_SYMBOL - 1);
 
 /// Some integers, or some [symbols](super::NamedSolver::symbols). A clone shares them.
 #[derive(Clone, Debug)]
-pub struct Domain {
+pub struct NamedDomain {
     pub(super) values: ValueSet,
     /// Ascending by code.
     pub(super) symbols: Option<Arc<[Symbol]>>,
 }
 
-impl Domain {
+impl NamedDomain {
     /// These integers.
     ///
     /// # Errors
-    /// [`Error::ValueOutOfRange`] if the magnitude of one reaches [`FIRST_SYMBOL`].
+    /// [`Error::ValueOutOfRange`] if the magnitude of one passes 9 × 10^18.
     pub fn integers(values: ValueSet) -> Result<Self, Error> {
         let fits = values.spans().iter().all(|&span| span.intersection(INTEGERS) == span);
         fits.then_some(Self { values, symbols: None }).ok_or(Error::ValueOutOfRange)
@@ -61,7 +61,7 @@ impl Domain {
 pub struct Variable {
     pub(super) name: SmolStr,
     pub(super) id: VarId,
-    pub(super) domain: Domain,
+    pub(super) domain: NamedDomain,
     pub(super) is_optional: bool,
 }
 
@@ -87,7 +87,7 @@ impl Variable {
     }
 
     /// Every value that it has ever been able to be placed on.
-    pub fn domain(&self) -> &Domain {
+    pub fn domain(&self) -> &NamedDomain {
         &self.domain
     }
 

@@ -23,7 +23,7 @@ impl<M: Model, A: Algorithm> Solver<M, A> {
     /// you added, wishes, pins, costs, the last and the published plan, and the time. Entities and facts
     /// need serde's `Serialize` and `Deserialize`.
     ///
-    /// The budget, the seed, the threads and what the search has learned are not saved.
+    /// The budget, the seed, the threads, the search order and what the search has learned are not saved.
     ///
     /// ```
     /// use dcsp::Solver;

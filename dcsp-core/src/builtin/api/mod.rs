@@ -6,7 +6,7 @@ mod closure;
 mod compare;
 mod comparisons;
 pub(crate) mod expr;
-mod graph;
+pub(crate) mod graph;
 mod groups;
 mod logic;
 pub(crate) mod lowering;
@@ -33,8 +33,6 @@ pub use aggregates::{
 pub use between::Between;
 pub use closure::{satisfies, satisfies_cloned};
 pub use compare::{Distance, Offset};
-#[doc(hidden)]
-pub use graph::RoundTrip;
 pub use graph::{channel, circuit, one_way_channel, subcircuit};
 pub use groups::{Group, Groups, groups};
 pub use logic::{all_of, any_of};

@@ -2,8 +2,8 @@
 
 use super::{Encoder, Purpose};
 use crate::engine::arithmetic::linear::Linear;
-use dcsp_core::builtin::RoundTrip;
 use dcsp_core::expression::{Bounds, Term};
+use dcsp_core::global::RoundTrip;
 use dcsp_core::global::{Cuts, Global, Network, Sealed, Separator};
 use dcsp_core::values::{Span, ValueSet};
 use itertools::Itertools;
@@ -66,7 +66,7 @@ impl Cuts for Relaxing<'_, '_, '_> {
         self.encoder.require(truth, true, self.rule)
     }
     /// A flow of one unit. Its columns exist only if the rule holds, so each row is the rule's.
-    fn add_path(&mut self, Network { arcs, bundles }: &Network) -> Option<()> {
+    fn add_path(&mut self, Network { arcs, bundles, .. }: &Network) -> Option<()> {
         let (encoder, mut nodes) = (&mut *self.encoder, BTreeMap::<_, Vec<_>>::new());
         encoder.grow(3 * arcs.len())?;
         let flows = arcs.iter().map(|_| encoder.relaxation.add_column([0, 1], 0)).collect_vec();

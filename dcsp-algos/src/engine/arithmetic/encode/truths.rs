@@ -4,8 +4,9 @@ use super::{Encoder, Purpose};
 use crate::engine::arithmetic::linear::Linear;
 use crate::engine::linear::LOW;
 use crate::engine::membership::satisfying;
-use dcsp_core::builtin::{Comparison, RoundTrip};
+use dcsp_core::builtin::Comparison;
 use dcsp_core::expression::{Op, Term};
+use dcsp_core::global::RoundTrip;
 use dcsp_core::values::Span;
 
 /// It holds if `margin` is positive.

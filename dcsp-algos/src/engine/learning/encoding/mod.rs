@@ -23,13 +23,15 @@ use super::cdcl::Cdcl;
 use super::proof::Origin;
 use crate::engine::source::ProblemSource;
 use crate::engine::subproblem::Variable;
+use crate::engine::window::Window;
 use crate::state::meter::Meter;
 use dcsp_core::expression::Term;
 use dcsp_core::global::Literal;
 use dcsp_core::values::ValueSet;
 use dcsp_core::{ConstraintSlot, VarId, VarSlot};
 use integers::Encoded;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 /// A number that does not fit in 64 bits, or a sum that might not fit in 128.
 #[derive(Clone, Copy, Debug)]
@@ -43,7 +45,7 @@ pub struct Encodings {
     /// Those that a rule on them alone has driven from their current value.
     pub displaced: Vec<VarSlot>,
     /// The variables that may change, unless all may.
-    free: Option<FxHashSet<VarSlot>>,
+    window: Option<Arc<Window>>,
     keeps_declared_domains: bool,
     of_variable: FxHashMap<VarSlot, Integer>,
     restrictions: FxHashMap<VarSlot, Vec<(ValueSet, Option<ConstraintSlot>)>>,
@@ -60,8 +62,8 @@ pub struct Encodings {
 }
 
 impl Encodings {
-    pub fn new(free: Option<FxHashSet<VarSlot>>) -> Self {
-        Self { free, ..Self::default() }
+    pub fn new(window: Option<Arc<Window>>) -> Self {
+        Self { window, ..Self::default() }
     }
 
     /// For rules that do not always hold.
@@ -70,7 +72,7 @@ impl Encodings {
     }
 
     pub fn is_free(&self, var: VarSlot) -> bool {
-        self.free.as_ref().is_none_or(|free| free.contains(&var))
+        self.window.as_ref().is_none_or(|window| window.contains(var))
     }
 
     pub fn integer_of(&self, var: VarSlot) -> Option<Integer> {
@@ -114,7 +116,8 @@ impl<'a> Encoder<'a> {
 
     pub fn imply_rule(&mut self, condition: Literal, rule: ConstraintSlot) {
         if !self.imply_compiled(condition, rule) {
-            self.imply(condition, &self.source.rule(rule), true);
+            let excerpt = self.known.window.as_ref().and_then(|it| it.excerpt(rule).cloned());
+            self.imply(condition, &excerpt.unwrap_or_else(|| self.source.rule(rule)), true);
             self.add_own_pruning(condition, rule);
         }
     }

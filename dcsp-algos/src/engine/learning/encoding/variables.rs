@@ -4,6 +4,7 @@ use super::integers::Encoded;
 use super::{Encoder, Integer};
 use crate::engine::learning::cdcl::Guided;
 use crate::engine::membership::membership;
+use crate::engine::window::variable_in;
 use dcsp_core::values::{Span, ValueSet};
 use dcsp_core::{ConstraintSlot, UNPLACED, VarId, VarSlot};
 
@@ -12,7 +13,7 @@ impl Encoder<'_> {
         if let Some(integer) = self.known.integer_of(var) {
             return integer;
         }
-        let variable = self.source.variable(var);
+        let variable = variable_in(self.known.window.as_deref(), var, &self.source);
         let domain = match variable.current.filter(|_| !self.known.is_free(var)) {
             Some(value) => Span::one(value).into(),
             None if self.known.keeps_declared_domains => variable.domain.clone(),

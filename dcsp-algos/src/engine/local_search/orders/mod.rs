@@ -164,7 +164,7 @@ impl OrderSearch {
         meter: &mut Meter<'_>,
     ) -> Result<Option<i128>, Interrupt> {
         self.has_news = false;
-        meter.work += self.verifier.work();
+        meter.work += self.verifier.work;
         let broken = self.verifier.broken_rules(&mut self.values, checker);
         if broken.is_empty() {
             let cost = Some(self.verifier.cost(&self.values, checker))
@@ -268,7 +268,7 @@ impl Search for OrderSearch {
             let is_due = self.known.is_none()
                 || is_first
                 || self.adopted.is_some() && self.rounds.method == Method::Descent
-                || meter.work - checked_at > 32 * self.verifier.work().max(STRIDE);
+                || meter.work - checked_at > 32 * self.verifier.work.max(STRIDE);
             if self.has_news && (must_end || is_due) {
                 let cost = self.confirm(checker, meter)?;
                 checked_at = meter.work;

@@ -20,6 +20,11 @@ pub fn duration(task: &Task, breaks: &Breaks) -> Term {
     Term::apply(Duration(breaks.clone()).into(), task.terms())
 }
 
+/// That a resource, a start and a length run into no break.
+pub fn avoidance(task: [Term; 3], breaks: Breaks) -> Term {
+    Term::apply(Overlap { breaks, is_truth: true }.into(), task)
+}
+
 fn interval(operands: &[i128]) -> Option<Interval> {
     Interval::new([operands[0], operands[1], operands[2]])
 }

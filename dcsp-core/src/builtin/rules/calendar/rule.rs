@@ -1,7 +1,7 @@
 //! The rule that a task runs into no break, for a tree search.
 
 use super::timeline::Timeline;
-use super::{Overlap, overlap};
+use super::{avoidance, overlap};
 use crate::builtin::parts::refute::Refute;
 use crate::builtin::parts::task::Task;
 use crate::constraint::{Assignment, Constraint, Domains, Scope, View, Wipeout, by_cloning};
@@ -33,8 +33,7 @@ impl Constraint for Calendar {
     }
 
     fn describe(&self, _: &dyn View) -> Option<Term> {
-        let is_clear = Overlap { breaks: self.breaks.clone(), is_truth: true };
-        Some(Term::apply(is_clear.into(), self.task.terms()))
+        Some(avoidance(self.task.terms(), self.breaks.clone()))
     }
 }
 

@@ -3,8 +3,8 @@
 
 use crate::UNPLACED;
 use crate::builtin::Comparison::Equals;
-use crate::builtin::RoundTrip;
 use crate::expression::Term;
+use crate::global::RoundTrip;
 use crate::global::{Cut, Cuts, Separator};
 use crate::values::{Span, ValueSet};
 use itertools::Itertools;

@@ -16,6 +16,7 @@ pub use encoding::{check_overload, share_resource};
 pub use resource::Task;
 
 use crate::builtin::parts::task::clamped;
+use crate::constraint::View;
 use crate::expression::{Bounds, Op, Term};
 use crate::global::{Cuts, Encoder, Global, Literal, Resource, Tracker, Worksheet};
 use crate::values::{Span, ValueSet};
@@ -58,21 +59,14 @@ impl Global for Cumulative {
         Some(Resource::Shared)
     }
 
-    /// The tasks that are history give way to their load, cut off at the capacity.
     fn after_history(&self, operands: &[Term], known: &[Option<i128>]) -> Option<(Term, i128)> {
-        let capacity = known[0].filter(|&capacity| capacity >= 0)?;
-        let (mut past, mut rest) = (vec![capacity], vec![operands[0].clone()]);
-        for (terms, values) in operands[1..].chunks(3).zip(known[1..].chunks(3)) {
-            match values.iter().copied().collect::<Option<Vec<_>>>() {
-                Some(values) => past.extend(values),
-                None => rest.extend_from_slice(terms),
-            }
-        }
-        let loads = profile(&past[1..]).filter(|&[_, length, load]| length > 0 && load > 0);
-        let loads = loads.flat_map(|[start, length, load]| [start, length, load.min(capacity)]);
-        rest.extend(loads.map(|number| Term::Constant(clamped(number))));
-        let degree = Some(overloaded_area(&past)).filter(|&area| area > 0)?;
-        Some((Term::apply(Op::Cumulative, rest), degree))
+        let (rest, degree) = with_known_as_load(operands, known)?;
+        (degree > 0).then_some((rest, degree))
+    }
+
+    fn excerpt(&self, operands: &[Term], known: &[Option<i128>], _: &dyn View) -> Option<Term> {
+        let (rest, degree) = with_known_as_load(operands, known)?;
+        Some(if degree > 0 { Term::FALSE } else { rest })
     }
 
     fn relax(&self, operands: &[Term], allowed: Span, cuts: &mut dyn Cuts) -> Option<()> {
@@ -124,6 +118,26 @@ impl Global for OverloadedArea {
     fn track(&self, domains: &[ValueSet], sheet: &mut Worksheet) -> Option<Box<dyn Tracker>> {
         Cumulative.track(domains, sheet)
     }
+}
+
+/// The rule in which the known tasks give way to their load, cut off at the capacity, and the area that is cut off.
+fn with_known_as_load(operands: &[Term], known: &[Option<i128>]) -> Option<(Term, i128)> {
+    let capacity = known[0].filter(|&capacity| capacity >= 0)?;
+    let (mut fixed, mut rest) = (vec![capacity], vec![operands[0].clone()]);
+    for (terms, values) in operands[1..].chunks(3).zip(known[1..].chunks(3)) {
+        match *values {
+            [Some(start), Some(length), Some(height)] => fixed.extend([start, length, height]),
+            _ => rest.extend_from_slice(terms),
+        }
+    }
+    let loads = profile(&fixed[1..]).filter(|&[_, length, load]| length > 0 && load > 0);
+    let loads = loads.map(|[start, length, load]| [start, length, load.min(capacity)]);
+    let level = loads.coalesce(|a, b| match a[0] + a[1] == b[0] && a[2] == b[2] {
+        true => Ok([a[0], a[1] + b[1], a[2]]),
+        false => Err((a, b)),
+    });
+    rest.extend(level.flatten().map(|number| Term::Constant(clamped(number))));
+    Some((Term::apply(Op::Cumulative, rest), overloaded_area(&fixed)))
 }
 
 /// A capacity below 0 is passed even where no task runs, which counts once.

@@ -23,6 +23,8 @@ const MAX_SHAVED: usize = 8;
 const FEW: u64 = 16;
 /// The most work that may go into checks at once, which the budget counts as one each.
 const MAX_CHECKING: u64 = 1 << 18;
+/// A longer formula is not worth several passes for the sake of one variable.
+const MAX_RESTING_COST: u64 = 1 << 12;
 
 /// Holds where its claim is true, or a variable that it needs is unplaced.
 #[derive(Clone)]
@@ -100,7 +102,11 @@ impl Constraint for Formula {
     }
 
     fn prune_resting(&self, var: VarId, domains: &mut impl Domains) -> Result<(), Wipeout> {
-        self.prune_shaving(&[var], domains)
+        if self.program.cost() > MAX_RESTING_COST {
+            Ok(())
+        } else {
+            self.prune_shaving(&[var], domains)
+        }
     }
 
     fn describe(&self, declared: &dyn View) -> Option<Term> {

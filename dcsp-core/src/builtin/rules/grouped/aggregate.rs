@@ -43,6 +43,23 @@ impl Aggregate {
         }
     }
 
+    /// For each of so many groups, given the group and the value of each member.
+    pub fn of_each(
+        self,
+        groups: usize,
+        members: impl Iterator<Item = (usize, Value)>,
+    ) -> Vec<Value> {
+        if self == Self::Sum {
+            let mut totals = vec![0; groups];
+            let placed = members.filter(|&(_, value)| value >= MIN_VALUE);
+            placed.for_each(|(group, value)| totals[group] += i128::from(value));
+            return totals.into_iter().map(|total| clamped(total).max(MIN_VALUE)).collect();
+        }
+        let mut values = vec![Vec::new(); groups];
+        members.for_each(|(group, value)| values[group].push(value));
+        values.iter_mut().map(|values| self.of(values)).collect()
+    }
+
     /// For a group that is `sure` of some values, and may get the `open` members too.
     pub fn bounds(self, sure: &mut [Value], open: &Open) -> Bounds {
         let now = i128::from(self.of(sure));

@@ -58,6 +58,22 @@ impl Grouping {
         amount.clamp(-MAX_AMOUNT, MAX_AMOUNT) as Value
     }
 
+    /// Each aggregate of each group, over the members that have a key and a value.
+    pub fn tallies(&self, member: impl Fn(usize) -> Option<[i128; 2]>) -> Vec<Vec<Value>> {
+        let tally = |(kind, own): &(Aggregate, Range<usize>)| {
+            let members = own.clone().filter_map(&member);
+            let members =
+                members.filter_map(|[key, value]| Some((self.group_of(key)?, clamped(value))));
+            kind.of_each(self.amounts.len(), members)
+        };
+        self.aggregates.iter().map(tally).collect()
+    }
+
+    pub fn amount_of(&self, group: usize, tallies: &[Vec<Value>], extras: &[i128]) -> Value {
+        let extra = |at| clamped(extras[at - tallies.len()]);
+        self.amount(group, |at| tallies.get(at).map_or_else(|| extra(at), |it| it[group]))
+    }
+
     /// What each group's term can be, which is exact if the operands are fixed.
     pub fn amount_bounds(&self, operands: &[Bounds]) -> Vec<Bounds> {
         let (members, extras) = operands.split_at(2 * self.members());

@@ -3,11 +3,13 @@
 pub mod across;
 pub mod aggregate;
 mod encoding;
+mod excerpt;
 pub mod grouping;
 mod tracker;
 
 use crate::Value;
 use crate::builtin::parts::task::clamped;
+use crate::constraint::View;
 use crate::expression::{Bounds, Op, Term};
 use crate::global::{Affine, Encoder, Global, Literal, Side, Tracker, Worksheet};
 use crate::limits::MIN_VALUE;
@@ -68,9 +70,12 @@ impl Grouped {
 
 impl Global for Grouped {
     fn value(&self, operands: &[i128]) -> i128 {
+        let (grouping, member) = (&*self.grouping, |at| [operands[2 * at], operands[2 * at + 1]]);
+        let (tallies, extras) =
+            (grouping.tallies(|at| Some(member(at))), &operands[2 * grouping.members()..]);
         let amounts =
-            self.grouping.amount_bounds(&operands.iter().copied().map(Bounds::one).collect_vec());
-        let value = self.across.of(amounts.iter().map(|it| it.low));
+            (0..grouping.amounts.len()).map(|it| grouping.amount_of(it, &tallies, extras));
+        let value = self.across.of(amounts.map(i128::from).collect_vec().into_iter());
         if self.is_truth { (value == 0).into() } else { value }
     }
 
@@ -124,6 +129,15 @@ impl Global for Grouped {
 
     fn track(&self, domains: &[ValueSet], sheet: &mut Worksheet) -> Option<Box<dyn Tracker>> {
         Some(Box::new(tracker::Tallies::new(&self.grouping, self.across, domains, sheet)))
+    }
+
+    fn excerpt(
+        &self,
+        operands: &[Term],
+        known: &[Option<i128>],
+        domains: &dyn View,
+    ) -> Option<Term> {
+        excerpt::excerpt(self, operands, known, domains)
     }
 
     fn effort(&self, count: usize) -> u64 {

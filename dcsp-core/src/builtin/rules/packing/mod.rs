@@ -11,6 +11,7 @@ pub mod tracker;
 
 use crate::builtin::Comparison;
 use crate::constraint::View;
+use crate::expression::Op;
 use crate::expression::{Bins, Bounds, Shared, Term};
 use crate::global::{
     Affine, Cuts, Encoder, Global, Literal, Move, Shape, Side, Tracker, Worksheet,
@@ -109,6 +110,27 @@ impl Global for Shared<Bins> {
             Span::ALL => relaxation::bound_excess(self, keys, cuts),
             _ => is_none(allowed).then(|| relaxation::fill_exactly(self, keys, cuts))?,
         }
+    }
+
+    /// The items that stay take their room off the bins that the others can reach.
+    fn excerpt(&self, keys: &[Term], known: &[Option<i128>], domains: &dyn View) -> Option<Term> {
+        (self.width == 1).then_some(())?;
+        let held = self.loads(|position| known[position]);
+        let free = (0..keys.len()).filter(|&item| known[item].is_none());
+        let (keys, sizes): (Vec<_>, _) = free.map(|it| (keys[it].clone(), self.sizes[it])).unzip();
+        let reach: ValueSet =
+            keys.iter().flat_map(|it| it.domain(domains).spans().to_vec()).collect();
+        let special =
+            self.listed.iter().map(|bin| bin.0).chain(held.rooms().map(|(key, _)| key[0]));
+        let special = special.filter(|&bin| reach.live().contains(bin)).sorted_unstable().dedup();
+        let listed = special.filter_map(|bin| Some((bin, held.room(&[bin])?.max(0) as i64)));
+        let (listed, unlimited) = (listed.collect(), self.unlimited.clone());
+        let bins = Shared::new(Bins { sizes, listed, unlimited, ..**self });
+        let excess = Term::apply(Op::Excess(bins), keys);
+        Some(match held.excess() {
+            0 => excess,
+            more => Term::sum([(1, excess)], more.try_into().ok()?),
+        })
     }
 
     fn effort(&self, count: usize) -> u64 {

@@ -4,6 +4,7 @@
 //! they need. What holds of any two is the shortest path between their kinds.
 
 mod encoding;
+mod excerpt;
 mod history;
 mod lanes;
 mod propagator;
@@ -14,6 +15,7 @@ pub mod slot;
 mod tracker;
 
 use crate::builtin::parts::task::Task;
+use crate::constraint::View;
 use crate::expression::{Bounds, Op, Term};
 use crate::global::{Changeovers, Encoder, Global, Literal, Resource, Tracker, Worksheet};
 use crate::saved::saved;
@@ -133,6 +135,15 @@ impl Global for Neighbours {
 
     fn after_history(&self, operands: &[Term], known: &[Option<i128>]) -> Option<(Term, i128)> {
         self.is_truth.then(|| history::rest(self, operands, known))?
+    }
+
+    fn excerpt(
+        &self,
+        operands: &[Term],
+        known: &[Option<i128>],
+        domains: &dyn View,
+    ) -> Option<Term> {
+        excerpt::excerpt(self, operands, known, domains)
     }
 
     fn effort(&self, count: usize) -> u64 {

@@ -2,7 +2,7 @@
 
 use crate::Value;
 use crate::builtin::parts::task::Interval;
-use crate::global::{Changeovers, Shift};
+use crate::global::{Changeovers, ResourceShift};
 use crate::saved::saved;
 
 /// What one pair counts for at most, so that sums fit 64 bits.
@@ -31,12 +31,25 @@ impl Slot {
     pub fn sorted(operands: &[i128]) -> Vec<Self> {
         let tasks = operands.as_chunks().0.iter().zip(0..);
         let mut slots = Vec::from_iter(tasks.filter_map(|(&it, task)| Self::of_operands(it, task)));
-        slots.sort_unstable();
+        Self::sort(&mut slots);
         slots
     }
 
+    /// Slots are large, so it sorts small keys in their place.
+    pub fn sort(slots: &mut Vec<Self>) {
+        let key =
+            |(at, slot): (usize, &Self)| (slot.at.resource, slot.at.start as Value, at as u32);
+        let mut keys = Vec::from_iter(slots.iter().enumerate().map(key));
+        keys.sort_unstable_by_key(|&(resource, start, _)| (resource, start));
+        *slots = keys.into_iter().map(|(.., at)| slots[at as usize]).collect();
+        // Only those that start together are still out of order.
+        slots
+            .chunk_by_mut(|a, b| (a.at.resource, a.at.start) == (b.at.resource, b.at.start))
+            .for_each(<[_]>::sort_unstable);
+    }
+
     /// Those before and after the shift of a resource, as far as it has one.
-    pub fn off_shift(resource: Value, shift: Shift) -> [Option<Self>; 2] {
+    pub fn off_shift(resource: Value, shift: ResourceShift) -> [Option<Self>; 2] {
         let slot = |start, end, kind| Self {
             at: Interval { resource, start, end },
             kind,

@@ -15,9 +15,9 @@ use crate::adjacency::Lists;
 use crate::engine::subproblem::Subproblem;
 use crate::state::meter::Meter;
 use dcsp_core::Interrupt;
-use dcsp_core::builtin::RoundTrip;
 use dcsp_core::expression::Term;
 use dcsp_core::global::Changeovers;
+use dcsp_core::global::RoundTrip;
 use dcsp_core::values::{Span, ValueSet};
 use itertools::{Itertools, iproduct};
 

@@ -182,7 +182,7 @@ impl Reader<'_> {
             .value(resource)
             .filter(|&it| it != UNPLACED && self.ranges[var as usize].get().low != UNPLACED)?;
         let length = self.value(length).and_then(|it| amount(it.into())).filter(|&it| it > 0)?;
-        Some((var, Calendar { breaks: breaks.of(resource).clone(), length, pauses }))
+        Some((var, Calendar { breaks: breaks.shared(resource).clone(), length, pauses }))
     }
 
     /// Lends a reader of sums of starts and of [durations](DURATION).

@@ -8,7 +8,7 @@ use super::{Reader, entries, is_shared};
 use crate::schedule::project::resource_of;
 use crate::state::meter::Meter;
 use dcsp_core::expression::Term;
-use dcsp_core::global::{Changeovers, Resource, Shift, Terminus};
+use dcsp_core::global::{Changeovers, Resource, ResourceShift, Terminus};
 use dcsp_core::values::{Span, ValueSet, common_divisor};
 use dcsp_core::{Interrupt, UNPLACED, Value};
 use itertools::Itertools;
@@ -166,9 +166,9 @@ impl Reader<'_> {
     }
 
     /// Keeps the loads within a shift, and adds its ends as loads of no length.
-    fn within_shift(&mut self, loads: &[Load], shift: Shift) -> Option<Vec<Load>> {
+    fn within_shift(&mut self, loads: &[Load], shift: ResourceShift) -> Option<Vec<Load>> {
         let mut all = loads.to_vec();
-        for Terminus { time, kind } in shift.start.into_iter().chain(shift.end) {
+        for Terminus { time, kind, .. } in shift.start.into_iter().chain(shift.end) {
             let (offset, kind) = (amount(time.into())?, kind.try_into().unwrap_or(NONE));
             all.push(Load { mode: NONE, offset, length: 0, height: 1, kind });
         }

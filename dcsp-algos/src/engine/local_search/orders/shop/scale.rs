@@ -7,13 +7,15 @@ use itertools::Itertools;
 
 /// The first temperature, as a part of what a task's length of delay costs: for each task that has
 /// such a cost, and at most. A makespan needs far less than the lateness of many jobs.
-const HEAT_PER_SLOPE: f64 = 0.2;
-const MOST_HEAT: f64 = 1.25;
+const HEAT_PER_SLOPE: f64 = 0.12;
+const MOST_HEAT: f64 = 0.75;
 /// The first and the last temperature, as parts of a step of cost.
 const HOT_STEP: f64 = 0.6;
 const COLD_STEP: f64 = 0.12;
-/// The last temperature is at most this part of the first.
+/// The last temperature is at most this part of the first. Where only delays cost anything, the
+/// order freezes early.
 const COOLING: f64 = 0.05;
+const COOLING_OF_DELAYS: f64 = 0.27;
 /// What the mean load of a machine counts for, beside the mean end of a task.
 const LOAD_WEIGHT: f64 = 3.0;
 
@@ -51,7 +53,11 @@ impl Scale {
         let step = if step == 0.0 && slope == 0.0 { absence.max(1.0) } else { step };
         let delay = unit * slope * (HEAT_PER_SLOPE * slopes).min(MOST_HEAT);
         let hot = delay.max(HOT_STEP * step);
-        let cold = if step > 0.0 { (hot * COOLING).min(COLD_STEP * step) } else { hot * COOLING };
+        let cold = if step > 0.0 {
+            (hot * COOLING).min(COLD_STEP * step)
+        } else {
+            hot * COOLING_OF_DELAYS
+        };
         let pull = if jumps > 0.0 || slope == 0.0 { cold / unit } else { slope };
         Self {
             unit,

@@ -244,8 +244,14 @@ impl Schedule {
     }
 
     fn put(&mut self, task: TaskId, position: usize, choice: Choice) {
-        self.unlink(task);
-        let from = self.position(task);
+        let (from, Place { previous, next, .. }) =
+            (self.position(task), self.places[task as usize]);
+        let keeps_neighbours = choice.mode == self.choices[task as usize].mode
+            && (previous == NONE || self.position(previous) < position)
+            && (next == NONE || position < self.position(next));
+        if !keeps_neighbours {
+            self.unlink(task);
+        }
         let (low, high) = (from.min(position), from.max(position));
         if from < position {
             self.order[low..=high].rotate_left(1)
@@ -267,7 +273,9 @@ impl Schedule {
                 self.lags[number as usize] = shop.lag(lag, from, to);
             }
         }
-        self.link(task);
+        if !keeps_neighbours {
+            self.link(task);
+        }
     }
 
     /// How many tasks of a machine stand before `position`.
