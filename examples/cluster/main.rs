@@ -39,7 +39,7 @@ struct Options {
     /// The time for the first plan [default: 1, or up to 60 until there is a plan]
     #[arg(long, value_parser = support::seconds)]
     seconds: Option<Duration>,
-    /// Picks the events, and the generated cluster
+    /// Picks the events, the generated cluster and the solver's random choices
     #[arg(long, default_value_t = 0)]
     seed: u64,
     /// Gets the last plan: the machine of each process, with those that arrived last
@@ -89,6 +89,7 @@ fn simulate(
     log: &mut impl Write,
 ) -> Result<State> {
     let (began, mut solver) = (Instant::now(), pose(&cluster)?);
+    solver.set_seed(rng.bits());
     let what =
         format!("{} processes on {} machines", cluster.processes.len(), cluster.machines.len());
     writeln!(log, "loaded in {:.1?}", began.elapsed())?;

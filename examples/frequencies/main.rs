@@ -34,7 +34,7 @@ struct Options {
     /// The time for the first plan [default: 1, or up to 60 until there is a plan]
     #[arg(long, value_parser = support::seconds)]
     seconds: Option<Duration>,
-    /// Picks the disruptions
+    /// Picks the disruptions, and the solver's random choices
     #[arg(long, default_value_t = 0)]
     seed: u64,
     /// Gets the last plan, one `link frequency` a line
@@ -75,6 +75,7 @@ fn simulate(
     log: &mut impl Write,
 ) -> Result<(BTreeMap<u32, u32>, Penalties)> {
     let mut solver = Solver::<Link>::new();
+    solver.set_seed(seed);
     let surveyed =
         scenario.links.iter().map(|link| solver.insert(Link::from(link))).try_collect()?;
     for &spacing in &scenario.spacings {

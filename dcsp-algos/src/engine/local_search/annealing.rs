@@ -5,6 +5,7 @@ use super::graph::Graph;
 use super::graph::blame::Proposal;
 use super::graph::node::NodeId;
 use super::moves::Mover;
+use super::surcharges::Surcharges;
 use super::temperature::Scale;
 use super::variates::exponential;
 use crate::engine::subproblem::Checker;
@@ -36,21 +37,23 @@ pub struct Annealing {
     scale: Scale,
     /// The rules that weigh more than at first.
     raised: Vec<NodeId>,
+    pub surcharges: Surcharges,
     stage: u32,
 }
 
 impl Annealing {
-    pub fn new(mover: &Mover, scale: Scale) -> Self {
+    pub fn new(mover: &Mover, scale: Scale, surcharges: Surcharges) -> Self {
         let arms = Bandit::new(FOCUSES.len() * mover.repertoire.len());
-        Self { arms, scale, raised: Vec::new(), stage: 0 }
+        Self { arms, scale, raised: Vec::new(), surcharges, stage: 0 }
     }
 
     /// Sets the temperature for when the cooling has come this far, from 0 to 1.
     pub fn cool(&mut self, mover: &mut Mover, progress: f64) {
         mover.temperature = self.scale.temperature(progress) * mover.rate;
         if f64::from(self.stage) < progress * STAGES {
-            self.stage += 1;
+            self.stage = (progress * STAGES) as u32 + 1;
             self.reweigh(&mut mover.graph);
+            self.surcharges.revise(&mut mover.graph, self.scale, mover.rate, progress);
         }
     }
 

@@ -16,6 +16,7 @@ pub mod orders;
 mod rounds;
 mod rows;
 mod sequencing;
+mod surcharges;
 mod temperature;
 #[cfg(test)]
 pub mod tests;
@@ -36,6 +37,7 @@ use rows::Rows;
 use sequencing::Sequencing;
 use std::fmt::Debug;
 use std::ops::ControlFlow;
+use surcharges::Surcharges;
 use temperature::Scale;
 use verifier::Verifier;
 use weighting::Weighting;
@@ -118,7 +120,7 @@ impl LocalSearch {
         let mover = Mover::new(graph, rows, free, rng);
         let mut search = Self {
             weighting: Weighting::new(&mover),
-            annealing: Annealing::new(&mover, scale),
+            annealing: Annealing::new(&mover, scale, Surcharges::default()),
             sequencing,
             until_report: 0,
             rounds: Rounds::new(mover.free.len(), MIX),
@@ -187,7 +189,7 @@ impl LocalSearch {
         match method {
             Method::Descent if self.is_behind => self.go_to_best(checker),
             Method::Descent => {}
-            Method::Annealing => self.annealing.cool(&mut self.mover, self.rounds.progress),
+            Method::Annealing => self.annealing.cool(&mut self.mover, self.rounds.cooling()),
         }
         while self.mover.graph.state.work < STRIDE {
             match method {
@@ -216,9 +218,16 @@ impl LocalSearch {
 
     fn begin_round(&mut self, checker: Checker<'_>) {
         self.go_to_best(checker);
+        if self.best.cost.is_some() {
+            self.mover.graph.harden();
+        }
         self.mover.graph.reset_weights();
         let scale = Scale::of(&self.mover.graph).probed(&mut self.mover, checker);
-        self.annealing = Annealing::new(&self.mover, scale);
+        let mut surcharges = std::mem::take(&mut self.annealing.surcharges);
+        if self.rounds.method == Method::Annealing {
+            surcharges.begin(self.best.cost, scale, !self.rounds.is_reheating());
+        }
+        self.annealing = Annealing::new(&self.mover, scale, surcharges);
         self.mover.temperature = 0.0;
         self.mover.rate = match self.rounds.method {
             Method::Descent => WEIGHTING_RATE / scale.large,

@@ -11,6 +11,13 @@ const GROWTH: f64 = 3.0;
 const DEADLINE: f64 = 0.96;
 /// A search that need not show early results begins its last annealing when this part is spent.
 const WARM_UP: f64 = 0.04;
+/// A failure of an annealing that had this part of the budget shows that luck decides. They then grow
+/// to at least the second part, and are repeated until the third is spent.
+const TELLING: f64 = 0.005;
+const TICKET: f64 = 0.02;
+const DRAWING: f64 = 0.7;
+/// The last one then skips this part of the cooling, and so stays in the best valley.
+const REHEAT: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
@@ -55,6 +62,10 @@ pub struct Rounds {
     share: f64,
     /// How many annealings of that length have been in vain.
     failures: u32,
+    /// Whether a long annealing has done worse than a shorter one, so that more of them are worth more than longer ones.
+    is_luck: bool,
+    /// The part of the cooling that an annealing skips.
+    reheat: f64,
     pub mix: Mix,
 }
 
@@ -71,6 +82,8 @@ impl Rounds {
             length: (LEAST_WORK + WORK_PER_VARIABLE * variables as u64) as f64,
             share: 1.0_f64.clamp(mix.shares[0], mix.shares[1]),
             failures: 0,
+            is_luck: false,
+            reheat: 0.0,
             mix,
         }
     }
@@ -94,13 +107,25 @@ impl Rounds {
                 self.scale_share(if has_improved { 0.25 } else { 1.5 });
                 self.failures =
                     if has_improved { 0 } else { (self.failures + 1) % (self.mix.retries + 1) };
-                self.length *= self.growth();
+                let share = spent - began.spent;
+                self.is_luck |= self.failures > 0 && share >= TELLING;
+                self.length *= if self.is_luck && share >= TICKET { 1.0 } else { self.growth() };
                 self.begin_descent();
             }
             _ => return false,
         }
         (self.began, self.progress) = (now, 0.0);
         true
+    }
+
+    /// How far an annealing has cooled, from 0 to 1.
+    pub fn cooling(&self) -> f64 {
+        self.reheat + (1.0 - self.reheat) * self.progress
+    }
+
+    /// Whether it only polishes the best plan.
+    pub fn is_reheating(&self) -> bool {
+        self.reheat > 0.0
     }
 
     /// How many times as long the next annealing is.
@@ -124,6 +149,11 @@ impl Rounds {
         self.limits = match left {
             ..0.01 => (self.length, f64::INFINITY),
             _ if self.is_unhurried && now.spent > WARM_UP => (f64::INFINITY, DEADLINE),
+            _ if self.is_luck && now.spent + cycle < DRAWING => (self.length, DEADLINE),
+            _ if self.is_luck => {
+                self.reheat = REHEAT;
+                (f64::INFINITY, now.spent + left / (1.0 + self.share))
+            }
             _ if left > 2.0 * cycle * self.growth() => (self.length, DEADLINE),
             _ => (f64::INFINITY, now.spent + left / (1.0 + self.share)),
         };

@@ -18,6 +18,7 @@ const SPEEDUP: f64 = 4.0;
 const NOTHING_AT_STAKE: f64 = 0.02;
 const RUSH: f64 = 64.0;
 
+const FAR_GREATER: f64 = 64.0;
 /// The number of random changes that show how the cost responds.
 const PROBES: usize = 32;
 
@@ -38,9 +39,8 @@ impl Scale {
             (Vec::new(), Vec::new(), Vec::new(), 0.0);
         let nodes = graph.state.nodes.iter().zip(&graph.infos);
         for (node, info) in nodes.filter(|(node, _)| node.price != 0) {
-            let cheapest = if node.price > 0 { info.bounds.low } else { info.bounds.high };
             let step = (node.price as f64).abs() * info.step;
-            let excess = node.price as f64 * (node.value as f64 - cheapest as f64);
+            let excess = node.excess(info);
             match &info.formula {
                 Formula::Sum(literals, addends)
                     if addends.is_empty() && literals.iter().map(|it| it.var).all_equal() =>
@@ -69,6 +69,11 @@ impl Scale {
         }
         let median = percentile(steps, 50).unwrap_or(0.0);
         Self { large: self.large.max(median / 4.0), ..self }
+    }
+
+    /// The least step that counts as great, if large ones are far greater than small ones.
+    pub fn great_step(self) -> Option<f64> {
+        (self.large >= FAR_GREATER * self.small).then_some(self.large / 2.0)
     }
 
     /// The temperature when the cooling has come this far, from 0 to 1.

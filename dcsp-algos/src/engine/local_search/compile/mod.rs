@@ -133,7 +133,15 @@ impl Compiler<'_> {
         let value = shape.of(input);
         let state = &mut self.graph.state;
         state.work += 8;
-        state.nodes.push(Node { input, value, shape, price: 0, weight: 0.0, is_read: false });
+        state.nodes.push(Node {
+            input,
+            value,
+            shape,
+            price: 0,
+            weight: 0.0,
+            is_read: false,
+            is_rule: false,
+        });
         self.graph.infos.push(info);
         state.nodes.len() as NodeId - 1
     }

@@ -38,7 +38,8 @@ impl Compiler<'_> {
 
     pub fn weigh(&mut self, node: NodeId) {
         let step = self.graph.infos[node as usize].step;
-        self.graph.state.nodes[node as usize].weight = 1.0 / step;
+        let node = &mut self.graph.state.nodes[node as usize];
+        (node.is_rule, node.weight) = (true, 1.0 / step);
     }
 
     /// Takes a global in simpler terms, or part by part if none of them may have any amount.

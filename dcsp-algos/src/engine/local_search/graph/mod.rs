@@ -30,6 +30,8 @@ use tracked::Tracked;
 
 /// The degree of violation of a rule that has no description stops growing here.
 pub const MAX_BLAMES: usize = 64;
+/// It leaves room for errors of rounding.
+const HARDENING: f64 = 1.001;
 
 #[derive(Debug, Default)]
 pub struct Graph {
@@ -138,11 +140,23 @@ impl Graph {
         self.state.forget();
     }
 
+    /// Makes a rule of each cost of which one unit is more than this plan pays in all, so that no
+    /// better one pays it. It then weighs as much as it needs to, and no longer sets the temperature.
+    pub fn harden(&mut self) {
+        let nodes = || self.state.nodes.iter().zip(&self.infos);
+        let stake: f64 = nodes().map(|(node, info)| node.excess(info)).sum();
+        for (node, info) in self.state.nodes.iter_mut().zip(&self.infos) {
+            if node.price as f64 > HARDENING * stake && (node.value, info.bounds.low) == (0, 0) {
+                (node.price, node.is_rule) = (0, true);
+            }
+        }
+    }
+
     /// Gives each rule the weight by which a typical step of violation counts as 1.
     pub fn reset_weights(&mut self) {
         self.state.work += self.infos.len() as u64 / 4;
         for (node, info) in self.state.nodes.iter_mut().zip(&self.infos) {
-            node.weight = if node.weight > 0.0 { 1.0 / info.step } else { 0.0 };
+            node.weight = if node.is_rule { 1.0 / info.step } else { 0.0 };
         }
     }
 
@@ -150,7 +164,7 @@ impl Graph {
     #[inline]
     pub fn account(&mut self, id: NodeId) {
         let node = &self.state.nodes[id as usize];
-        if node.weight > 0.0 {
+        if node.is_rule {
             self.violated.set(id, node.value != 0);
         }
         if node.price != 0 {

@@ -16,9 +16,11 @@ pub struct Node {
     pub shape: Shape,
     /// What each unit of the value costs.
     pub price: i64,
-    /// Positive if the value is the violation of a rule: what each unit of it weighs.
+    /// What each unit of it weighs beside that: for a rule, or for a cost that has long been paid.
     pub weight: f64,
     pub is_read: bool,
+    /// Whether its value is a violation.
+    pub is_rule: bool,
 }
 
 /// The rest of what is known of a node.
@@ -29,6 +31,14 @@ pub struct NodeInfo {
     pub bounds: Span,
     /// By how much the value typically changes when a variable does.
     pub step: f64,
+}
+
+impl Node {
+    /// What it costs above the least that it can.
+    pub fn excess(&self, info: &NodeInfo) -> f64 {
+        let cheapest = if self.price > 0 { info.bounds.low } else { info.bounds.high };
+        self.price as f64 * (self.value as f64 - cheapest as f64)
+    }
 }
 
 /// How a node's input is worked out.
