@@ -7,23 +7,34 @@ use crate::engine::source::Finding;
 use crate::engine::workspace::AnyWorkspace;
 use dcsp_core::Interrupt;
 
-pub const CORES: Learning = Learning { name: "cores", delay: 0.0, strategy: Strategy::Cores };
-pub const BRANCH_AND_BOUND: Learning =
-    Learning { name: "branch_and_bound", delay: 4e5, strategy: Strategy::BranchAndBound };
+pub const CORES: Learning =
+    Learning { name: "cores", delay: 0.0, strategy: Strategy::Cores, has_plan: false };
+pub const BRANCH_AND_BOUND: Learning = Learning {
+    name: "branch_and_bound",
+    delay: 4e5,
+    strategy: Strategy::BranchAndBound,
+    has_plan: false,
+};
 
 pub const GUIDED: Learning =
-    Learning { name: "search_order", delay: 2e5, strategy: Strategy::Guided };
+    Learning { name: "search_order", delay: 2e5, strategy: Strategy::Guided, has_plan: false };
+
+/// A suggested order is mostly meant to lead to a first plan, so until then it has this share.
+const GUIDED_SHARE: f64 = 5.0;
 
 pub struct Learning {
     name: &'static str,
     delay: f64,
     strategy: Strategy,
+    has_plan: bool,
 }
 
 impl Method<AnyWorkspace<'_, '_>> for Learning {
     fn profile(&self) -> Profile {
         let Self { name, delay, .. } = *self;
-        Profile { name, share: 1.0, delay, pace: Pace::Resumes, refutes: true }
+        let share =
+            if self.strategy == Strategy::Guided && !self.has_plan { GUIDED_SHARE } else { 1.0 };
+        Profile { name, share, delay, pace: Pace::Resumes, refutes: true }
     }
 
     fn applies(&self, board: &Blackboard) -> bool {
@@ -39,6 +50,7 @@ impl Method<AnyWorkspace<'_, '_>> for Learning {
     ) -> Result<Turn, Interrupt> {
         let (source, meter) = workspace.split();
         let (end, had_plan) = (meter.after(work), board.best.is_some());
+        self.has_plan = had_plan;
         let Some(mut learner) = board.learner.take() else { return Ok(Turn::Retired) };
         let turn = loop {
             let finding = learner.run(self.strategy, &source, meter, end);

@@ -11,6 +11,7 @@ use dcsp_core::network::PairTable;
 use dcsp_core::values::ValueSet;
 use dcsp_core::{ConstraintSlot, UNPLACED, VarId};
 use itertools::Itertools;
+use smallvec::smallvec;
 use std::sync::Arc;
 
 impl Encoder<'_> {
@@ -68,12 +69,12 @@ impl Encoder<'_> {
             .then_some(())?;
         let triple = |(x, y)| {
             let value = self.evaluate(term, &|var| if var == first { x } else { y });
-            Some([x, y, value.try_into().ok()?])
+            Some(smallvec![x, y, value.try_into().ok()?])
         };
         let triples =
             of_a.iter().cartesian_product(of_b.iter().collect_vec()).filter_map(triple).collect();
         self.for_global(term.op()?, |encoder| {
-            encoder.allow_triples(condition, [a, b, result], triples)
+            encoder.allow_rows(condition, &[a, b, result], triples, u64::MAX)
         });
         Some(())
     }

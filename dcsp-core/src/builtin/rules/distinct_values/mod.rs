@@ -64,7 +64,7 @@ impl Global for Distinct {
     }
 
     fn moves(&self) -> Vec<Box<dyn Move>> {
-        moves::of_width(1)
+        vec![Box::new(moves::SwapItems { width: 1 })]
     }
 
     fn relax(&self, members: &[Term], allowed: Span, cuts: &mut dyn Cuts) -> Option<()> {

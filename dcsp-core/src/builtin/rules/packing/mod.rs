@@ -102,7 +102,7 @@ impl Global for Shared<Bins> {
     }
 
     fn moves(&self) -> Vec<Box<dyn Move>> {
-        moves::of_width(self.width)
+        moves::of(self)
     }
 
     fn relax(&self, keys: &[Term], allowed: Span, cuts: &mut dyn Cuts) -> Option<()> {

@@ -1,19 +1,28 @@
 //! Moves of whole items.
 
 use crate::Value;
+use crate::expression::Bins;
 use crate::global::{Draft, Move};
+use itertools::Itertools;
 
-/// The moves for items that each have `width` operands.
-pub fn of_width(width: usize) -> Vec<Box<dyn Move>> {
+/// Fewer items are put in any order by swaps.
+const FEW_ITEMS: usize = 8;
+
+pub fn of(bins: &Bins) -> Vec<Box<dyn Move>> {
+    let width = bins.width;
     let mut moves: Vec<Box<dyn Move>> = vec![Box::new(SwapItems { width })];
-    moves.extend((width > 1).then(|| Box::new(Relocate { width }) as _));
+    if width > 1 {
+        moves.push(Box::new(Relocate { width }));
+    } else if bins.capacity == 1 && bins.sizes.len() >= FEW_ITEMS {
+        moves.extend([false, true].map(|are_places| Box::new(Reorder { are_places }) as _));
+    }
     moves
 }
 
 /// Two items exchange their bins.
 #[derive(Debug)]
-struct SwapItems {
-    width: usize,
+pub struct SwapItems {
+    pub width: usize,
 }
 
 impl Move for SwapItems {
@@ -53,5 +62,42 @@ impl Move for Relocate {
         let own = (operand - operand % self.width..).take(self.width);
         own.filter(|&other| other != operand).for_each(|other| _ = draft.improve(other));
         Some(())
+    }
+}
+
+/// Values that all differ often stand for an order. A stretch of that is reversed, or a few go from one end of it to the other.
+#[derive(Debug)]
+struct Reorder {
+    /// Whether each value is the place of its operand in the order. Else the operands are the places.
+    are_places: bool,
+}
+
+impl Move for Reorder {
+    fn name(&self) -> &'static str {
+        if self.are_places { "reorder places" } else { "reorder items" }
+    }
+
+    fn apply(&mut self, operand: usize, _: Value, draft: &mut dyn Draft) -> Option<()> {
+        let (count, operands) = (draft.operands().len(), draft.operands());
+        let mut order = (0..count).collect_vec();
+        if self.are_places {
+            order.sort_unstable_by_key(|&it| operands[it]);
+        }
+        draft.spend(count as u64 / 2);
+        let rng = draft.rng();
+        if rng.one_in(2) {
+            order.reverse();
+        }
+        // Short stretches are as likely as long ones in all.
+        let reach = count >> rng.below(count.ilog2() as usize - 1);
+        let (length, few) = (3 + rng.below(reach), rng.below(4));
+        let stretch = order.into_iter().skip_while(|&it| it != operand).take(length).collect_vec();
+        let mut values = stretch.iter().map(|&it| draft.operands()[it]).collect_vec();
+        match few % stretch.len() {
+            0 => values.reverse(),
+            few if self.are_places => values.rotate_right(few),
+            few => values.rotate_left(few),
+        }
+        stretch.into_iter().zip(values).try_for_each(|(operand, value)| draft.set(operand, value))
     }
 }

@@ -1,4 +1,4 @@
-//! A literal for each row if there are few, else supports or a decision diagram.
+//! Supports for a dense table, a literal for each row if there are few, and else a decision diagram.
 
 use crate::Value;
 use crate::builtin::rules::regular::encoding::{accept, support_values};
@@ -6,9 +6,13 @@ use crate::expression::{Rows, Transitions};
 use crate::global::{Encoder, Integer, Literal};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use std::sync::Arc;
 
 const FEW_ROWS: usize = 500;
+/// A table is dense if it has this many rows, and this many for each way to fill all columns but one.
+const DENSE_ROWS: usize = 24;
+const DENSITY: u64 = 4;
 
 pub fn encode(
     rows: &Rows,
@@ -17,18 +21,24 @@ pub fn encode(
     condition: Literal,
     encoder: &mut dyn Encoder,
 ) {
+    let count = rows.cells.len() / rows.width;
+    let listed = || rows.iter().map(|row| row.iter().flatten().copied().collect()).collect();
+    let is_dense = |at| DENSITY.saturating_mul(encoder.ways_without(columns, at)) <= count as u64;
+    if is_allowed
+        && count >= DENSE_ROWS
+        && (0..rows.width).any(is_dense)
+        && !rows.cells.contains(&None)
+    {
+        return encoder.allow_rows(condition, columns, listed(), count as u64);
+    }
     let Some(diagram) = is_allowed.then(|| diagram_of(rows, encoder)).flatten() else {
         return list_rows(rows, columns, is_allowed, condition, encoder);
     };
-    let sizes = columns.iter().map(|&column| encoder.size(column));
-    let pairs = sizes.tuple_combinations().map(|(a, b)| a.saturating_mul(b));
-    match *columns {
-        [a, b, c] if pairs.fold(0, u64::saturating_add) < diagram.arcs.len() as u64 => {
-            let triples =
-                rows.iter().filter_map(|row| row.iter().flatten().copied().collect_array());
-            encoder.allow_triples(condition, [a, b, c], triples.collect());
-        }
-        _ => accept(&diagram, columns, condition, encoder),
+    let ways = (0..rows.width).map(|at| encoder.ways_without(columns, at));
+    if rows.width == 3 && ways.fold(0, u64::saturating_add) < diagram.arcs.len() as u64 {
+        encoder.allow_rows(condition, columns, listed(), u64::MAX);
+    } else {
+        accept(&diagram, columns, condition, encoder);
     }
 }
 
@@ -77,33 +87,50 @@ fn list_rows(
 }
 
 impl dyn Encoder + '_ {
-    /// If `condition`, then the values of any two of the integers leave the third one of `triples`.
-    pub fn allow_triples(
+    /// If `condition`, then the integers have the values of one of the `rows`. Each that leaves the others at
+    /// `most` so many ways to be filled, as one must, gets a clause for each way with the values left to it.
+    #[doc(hidden)]
+    pub fn allow_rows(
         &mut self,
         condition: Literal,
-        mut integers: [Integer; 3],
-        mut triples: Vec<[Value; 3]>,
+        integers: &[Integer],
+        mut rows: Vec<SmallVec<[Value; 4]>>,
+        most: u64,
     ) {
-        let domains = integers.map(|integer| self.domain(integer).live());
-        triples.retain(|triple| (0..3).all(|at| domains[at].contains(triple[at])));
-        for _ in 0..3 {
-            self.spend(40 * triples.len() as u64);
-            triples.sort_unstable();
-            triples.dedup();
-            let [first, second, third] = integers.map(|integer| self.literals(integer).to_vec());
-            let mut rest = &triples[..];
-            for (&(a, takes_a), &(b, takes_b)) in first.iter().cartesian_product(&second) {
-                let own;
-                (own, rest) = rest.split_at(rest.partition_point(|triple| triple[..2] == [a, b]));
-                if own.len() < third.len() {
-                    let supports = own.iter().map(|triple| self.equals(integers[2], triple[2]));
-                    let clause = supports.chain([!condition, !takes_a, !takes_b]).collect_vec();
-                    self.add_clause(&clause);
+        let domains = integers.iter().map(|&integer| self.domain(integer).live()).collect_vec();
+        rows.retain(|row| row.iter().zip(&domains).all(|(&value, all)| all.contains(value)));
+        let (mut integers, last) = (integers.to_vec(), integers.len() - 1);
+        for _ in 0..=last {
+            if self.ways_without(&integers, last) <= most {
+                self.spend(40 * rows.len() as u64);
+                rows.sort_unstable();
+                rows.dedup();
+                let others =
+                    integers[..last].iter().map(|&it| self.literals(it).to_vec()).collect_vec();
+                let mut rest = &rows[..];
+                for way in others.iter().multi_cartesian_product() {
+                    let fits =
+                        |row: &&SmallVec<_>| way.iter().zip(*row).all(|(it, &value)| it.0 == value);
+                    let own;
+                    (own, rest) = rest.split_at(rest.iter().take_while(fits).count());
+                    if (own.len() as u64) < self.size(integers[last]) {
+                        let supports = own.iter().map(|row| self.equals(integers[last], row[last]));
+                        let clause = supports
+                            .chain([!condition])
+                            .chain(way.iter().map(|it| !it.1))
+                            .collect_vec();
+                        self.add_clause(&clause);
+                    }
                 }
             }
             integers.rotate_left(1);
-            triples.iter_mut().for_each(|triple| triple.rotate_left(1));
+            rows.iter_mut().for_each(|row| row.rotate_left(1));
         }
+    }
+
+    fn ways_without(&self, integers: &[Integer], without: usize) -> u64 {
+        let others = integers.iter().enumerate().filter(|it| it.0 != without);
+        others.map(|it| self.size(*it.1)).fold(1, u64::saturating_mul)
     }
 }
 
