@@ -2,12 +2,13 @@
 //! whole has been tested against `check` by then.
 
 use super::case::Author;
-use super::cuts::Collected;
+use super::cuts::{broken, separate};
 use super::failure::require;
 use super::truth::{Point, Vars};
 use super::{Failure, Fault, Source};
 use crate::budget::Budget;
 use crate::cancel::CancelHandle;
+use crate::engine::collected::Collected;
 use crate::engine::excerpts::Surroundings;
 use crate::engine::learning::audit::{Flaw, audit};
 use crate::engine::local_search::LocalSearch;
@@ -246,10 +247,11 @@ impl<'a> Examination<'a> {
         }
         let mut cuts = Collected::new(self.term, self.source.network);
         self.global.relax(self.term.operands(), allowed, &mut cuts);
+        separate(&mut cuts);
         for (values, point, _) in
             self.settled_points().filter(|it| Bounds::from(allowed).contains(it.2))
         {
-            let broken = cuts.broken_by(&|term| self.value(term, values));
+            let broken = broken(&cuts, &|term| self.value(term, values));
             require!(broken.is_none(), WrongRelaxation, "{broken:?} cuts off {point:?}");
         }
         Ok(())

@@ -1,8 +1,8 @@
 //! What takes over when the deepening does not reach an answer.
 //!
 //! A [`portfolio`] gives turns at a [`goal`] to its [`methods`], and to those of the caller's
-//! [`team`]. They are made of clause [`learning`], the [`local_search`], the [`pairwise`] search, [`linear`] programs, and
-//! proofs by [`cliques`] and [`arithmetic`]. With soft rules, each of the [`levels`] is a goal of its own.
+//! [`team`]. They are made of clause [`learning`], the [`local_search`], the [`pairwise`] search, [`linear`] programs, the generation of
+//! [`columns`], and proofs by [`cliques`] and [`arithmetic`]. With soft rules, each of the [`levels`] is a goal of its own.
 //!
 //! It sees the problem through a [`source`] that hides the type of the constraints, so it is compiled once.
 
@@ -10,6 +10,8 @@ pub mod among_long_rules;
 mod arithmetic;
 pub mod blackboard;
 pub mod cliques;
+pub mod collected;
+mod columns;
 pub mod excerpts;
 pub mod goal;
 pub mod learning;
@@ -28,6 +30,7 @@ mod region;
 mod regional_search;
 pub mod repair;
 pub mod rivals;
+mod rows;
 mod shares;
 pub mod source;
 pub mod subproblem;

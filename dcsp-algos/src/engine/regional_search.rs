@@ -61,6 +61,11 @@ impl RegionalSearch {
         self.problem.as_deref()
     }
 
+    /// Whether no rule leads out of the region.
+    pub fn is_closed(&self) -> bool {
+        self.until_growth.is_none()
+    }
+
     pub fn has_own_threads(&self) -> bool {
         !self.further.is_empty() && self.until_growth != Some(0)
     }
@@ -82,13 +87,13 @@ impl RegionalSearch {
 
     /// Where the search stands, which may break rules.
     pub fn attempt(&self) -> Option<Changes> {
-        let (variables, search) = (&self.problem.as_ref()?.variables, self.of_values.as_ref()?);
+        let (problem, search) = (self.problem.as_ref()?, self.of_values.as_ref()?);
         let value = |variable: &Variable| {
             let (value, domain) = (search.value(variable.id), variable.domain.live());
             // A defined variable may have followed its term out of its domain.
             if domain.contains(value) { value } else { domain.min() }
         };
-        Some(changes(variables, variables.iter().map(value)))
+        Some(problem.changes(problem.variables.iter().map(value)))
     }
 
     pub fn fall_behind(&mut self) {
@@ -218,33 +223,27 @@ impl RegionalSearch {
         Ok(())
     }
 
-    /// Tells the searches of the best plan, if that lies within the region.
+    /// The values of the region's variables in a plan, if that lies within it.
+    pub fn values_of(&self, plan: &Changes) -> Option<Vec<Value>> {
+        let variables = &self.problem.as_ref()?.variables;
+        let mut values = variables.iter().map(|it| it.current.unwrap_or_default()).collect_vec();
+        for &(var, value) in plan {
+            let fits = |&&number: &&usize| variables[number].domain.live().contains(value);
+            values[*self.numbers.get(&var).filter(fits)?] = value;
+        }
+        Some(values)
+    }
+
+    /// Tells the searches of the best plan.
     fn catch_up(&mut self, best: Option<&Priced>) {
-        let (true, Some(problem), Some((plan, cost))) =
-            (std::mem::take(&mut self.is_behind), &self.problem, best)
-        else {
+        let (true, Some((plan, cost))) = (std::mem::take(&mut self.is_behind), best) else {
             return;
         };
-        let mut values = problem
-            .variables
-            .iter()
-            .map(|variable| variable.current.unwrap_or_default())
-            .collect_vec();
-        for &(var, value) in plan {
-            let fits = |&&number: &&usize| problem.variables[number].domain.live().contains(value);
-            let Some(&number) = self.numbers.get(&var).filter(fits) else { return };
-            values[number] = value;
-        }
+        let Some(values) = self.values_of(plan) else { return };
         self.of_values.iter_mut().for_each(|search| search.adopt(&values, *cost));
         self.of_orders.iter_mut().flatten().for_each(|search| search.adopt(&values, *cost));
         self.further.iter_mut().for_each(|search| search.adopt(&values, *cost));
     }
-}
-
-fn changes(variables: &[Variable], values: impl Iterator<Item = Value>) -> Changes {
-    let changed =
-        variables.iter().zip(values).filter(|&(variable, value)| variable.current != Some(value));
-    changed.map(|(variable, value)| (variable.id.slot(), value)).collect()
 }
 
 /// A posted constraint need not be `Sync`, so only the solver's own thread may check it.
@@ -319,7 +318,7 @@ impl Turn<'_> {
     ) -> Option<Priced> {
         let mut best = None;
         let mut better = |values: &[Value], cost| {
-            best = Some((changes(&self.problem.variables, values.iter().copied()), cost));
+            best = Some((self.problem.changes(values.iter().copied()), cost));
             if self.goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
         // The meter remembers an interrupt.

@@ -2,7 +2,7 @@
 
 use dcsp_core::expression::Term;
 use dcsp_core::values::ValueSet;
-use dcsp_core::{ConstraintId, ConstraintSlot, Value, VarId};
+use dcsp_core::{ConstraintId, ConstraintSlot, Value, VarId, VarSlot};
 
 /// Asks the constraints that have no description.
 pub trait PostedRules {
@@ -61,4 +61,12 @@ pub struct Subproblem {
     /// Terms with their weights, whose sum is to be lowered: penalties, objectives and moves.
     /// A move is `Not(In(variable, {reference}))`.
     pub costs: Vec<(i64, Term)>,
+}
+
+impl Subproblem {
+    /// The variables whose values are not their current ones.
+    pub fn changes(&self, values: impl Iterator<Item = Value>) -> Vec<(VarSlot, Value)> {
+        let changed = self.variables.iter().zip(values).filter(|it| it.0.current != Some(it.1));
+        changed.map(|(variable, value)| (variable.id.slot(), value)).collect()
+    }
 }

@@ -41,7 +41,7 @@ impl<V: Copy + PartialEq> Unfixed<V> {
 }
 
 /// What a variable or a constant is to a [`Grid`].
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Leaf {
     Fixed(Value),
     Axis(usize),

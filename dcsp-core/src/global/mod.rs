@@ -9,6 +9,7 @@
 //! | Local search | [`track`](Global::track), [`moves`](Global::moves) | a [`Tracker`] that follows changes, and [`Move`]s |
 //! | Search on orders | [`resource`](Global::resource) | its role as a [`Resource`] |
 //! | The linear relaxation | [`relax`](Global::relax) | linear [`Cuts`] |
+//! | Column generation | [`automaton`](Global::automaton) | its [`Transitions`] |
 //! | All, on a few variables | [`excerpt`](Global::excerpt) | a shorter term |
 //!
 //! `Term::apply(Op::from(global), operands)` is a term like any other: a
@@ -51,7 +52,7 @@ pub use tracker::Tracker;
 pub use worksheet::{Part, Window, Worksheet};
 
 use crate::constraint::View;
-use crate::expression::{Bounds, Rows, Term};
+use crate::expression::{Bounds, Rows, Term, Transitions};
 use crate::values::{Span, ValueSet};
 use smallvec::SmallVec;
 use std::any::Any;
@@ -124,6 +125,12 @@ pub trait Global: Any + Debug + Send + Sync {
 
     /// For a truth that holds on a list of rows, that list. Tables of pairs are then filled from it.
     fn rows(&self) -> Option<&Rows> {
+        None
+    }
+
+    /// For a truth that holds on the words that an automaton accepts, that automaton. Column generation
+    /// then keeps it by construction.
+    fn automaton(&self) -> Option<&Transitions> {
         None
     }
 

@@ -20,6 +20,11 @@ const MAX_REWARD: f64 = 4.0;
 /// And this much for being accepted at all.
 const LEAST_REWARD: f64 = 0.2;
 
+/// Heat would scatter the small things first, into the room that large ones need. So to leave a reference value
+/// costs this many temperatures at first, and nothing once this part of the cooling is over.
+const PULL: f64 = 15.0;
+const PULLED_PART: f64 = 0.7;
+
 /// Where a move starts.
 #[derive(Clone, Copy)]
 enum Focus {
@@ -39,17 +44,20 @@ pub struct Annealing {
     raised: Vec<NodeId>,
     pub surcharges: Surcharges,
     stage: u32,
+    /// What it counts for that a variable leaves its reference value.
+    pull: f64,
 }
 
 impl Annealing {
     pub fn new(mover: &Mover, scale: Scale, surcharges: Surcharges) -> Self {
         let arms = Bandit::new(FOCUSES.len() * mover.repertoire.len());
-        Self { arms, scale, raised: Vec::new(), surcharges, stage: 0 }
+        Self { arms, scale, raised: Vec::new(), surcharges, stage: 0, pull: 0.0 }
     }
 
     /// Sets the temperature for when the cooling has come this far, from 0 to 1.
     pub fn cool(&mut self, mover: &mut Mover, progress: f64) {
         mover.temperature = self.scale.temperature(progress) * mover.rate;
+        self.pull = PULL * mover.temperature * (1.0 - progress / PULLED_PART).max(0.0);
         if f64::from(self.stage) < progress * STAGES {
             self.stage = (progress * STAGES) as u32 + 1;
             self.reweigh(&mut mover.graph);
@@ -64,6 +72,7 @@ impl Annealing {
         let goal = mover.temperature * exponential(&mut mover.rng);
         let score =
             proposal(mover, focus, checker).and_then(|it| mover.attempt(kind, it, goal, checker));
+        let score = score.map(|it| it + self.pull * f64::from(mover.departures()));
         let score = score.filter(|&score| score < goal);
         match score {
             Some(_) => mover.graph.commit(),

@@ -27,6 +27,7 @@ mod weighting;
 use super::subproblem::{Checker, Subproblem};
 use crate::state::meter::Meter;
 use annealing::Annealing;
+pub use compile::{find_definitions, other_rules};
 use dcsp_core::{Interrupt, Rng, Value, VarId};
 use graph::blame::Proposal;
 use graph::node::NodeId;
@@ -39,7 +40,7 @@ use std::fmt::Debug;
 use std::ops::ControlFlow;
 use surcharges::Surcharges;
 use temperature::Scale;
-use verifier::Verifier;
+pub use verifier::Verifier;
 use weighting::Weighting;
 
 /// What a unit of the graph's work, about one update of a node, counts for on the meter.
@@ -129,6 +130,9 @@ impl LocalSearch {
             mover,
             best,
         };
+        if problem.variables.iter().any(|it| it.reference.is_some()) {
+            search.mover.references = problem.variables.iter().map(|it| it.reference).collect();
+        }
         search.mover.rate = WEIGHTING_RATE / scale.large;
         search.place_greedily(problem, checker, meter)?;
         Ok(search)

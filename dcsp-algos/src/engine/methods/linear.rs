@@ -23,8 +23,9 @@ const WORK_PER_ITEM: u64 = 3000;
 #[derive(Default)]
 pub struct BranchAndCut {
     rough: Option<(PrimalDual, IntegerProgram)>,
-    /// The floor that it has given.
+    /// The floor that this has given, and that of the learner.
     rough_floor: Option<i128>,
+    own_floor: Option<i128>,
     learner: Option<Learner>,
     /// The work that the last attempt to write the program was allowed.
     allowance: u64,
@@ -65,7 +66,8 @@ impl Method<AnyWorkspace<'_, '_>> for BranchAndCut {
         let turn = loop {
             self.ceiling = board.cost();
             let finding = learner.run(Strategy::BranchAndBound, &source, meter, end);
-            board.raise_floor(learner.floor());
+            self.own_floor = learner.floor();
+            board.raise_floor(self.own_floor);
             match finding {
                 Ok(Finding::Plan(plan)) => {
                     if board.price_and_offer(plan, &source, meter) {
@@ -161,6 +163,12 @@ impl BranchAndCut {
     /// It grows with the part of the gap that the relaxation has closed, given its floor and whether that is final.
     fn earned_share(&self, relaxed: Option<(i128, bool)>, board: &Blackboard) -> Option<f64> {
         let ((floor, is_solved), first) = (relaxed?, self.first_floor?);
+        // It is of little use beside a method whose floor is much better.
+        let is_outdone =
+            board.floor? as f64 - floor as f64 > board.cost()? as f64 - board.floor? as f64;
+        if is_outdone && self.own_floor < board.floor {
+            return Some(LEAST_SHARE);
+        }
         let closed = (floor as f64 - first as f64) / (board.cost()? as f64 - first as f64);
         let first = FIRST_SHARES[usize::from(board.goal.window.is_none())];
         let (least, closed) = (if is_solved { LEAST_SHARE } else { first }, closed.clamp(0.0, 1.0));

@@ -1,6 +1,7 @@
 //! The methods that every portfolio has. Each is one file, and one line in [`all`].
 
 mod arithmetic;
+mod columns;
 mod learning;
 mod linear;
 mod local_search;
@@ -28,6 +29,7 @@ pub fn all(goal: &Goal, source: &ProblemSource<'_>) -> Vec<AnyMethod> {
         Box::new(local_search::LocalSearch),
         Box::<arithmetic::Contradiction>::default(),
         Box::<neighbourhoods::NeighbourhoodSearch>::default(),
+        Box::<columns::Columns>::default(),
         Box::<linear::BranchAndCut>::default(),
     ];
     if !source.vars.search_order.is_empty() {

@@ -7,7 +7,7 @@ mod rows;
 
 use super::graph::Graph;
 use super::graph::blame::Proposal;
-use super::graph::node::NodeId;
+use super::graph::node::{NodeId, Var};
 use super::graph::state::Mark;
 use super::rows::Rows;
 use super::variates::gumbel;
@@ -59,6 +59,8 @@ pub struct Mover {
     pub temperature: f64,
     /// The variables that the search may change.
     pub free: Vec<NodeId>,
+    /// For each variable, the value that its moves are counted from. Empty if none has one.
+    pub references: Vec<Option<Value>>,
     /// The moves that the structure of the rules allows.
     pub repertoire: Vec<MoveKind>,
     global_moves: globals::GlobalMoves,
@@ -89,6 +91,7 @@ impl Mover {
             rate: 0.0,
             temperature: 0.0,
             free,
+            references: Vec::new(),
             repertoire,
             global_moves,
             rows,
@@ -135,6 +138,18 @@ impl Mover {
         };
         self.graph.settle(checker);
         (!self.graph.state.var_trail.is_empty()).then(|| self.score())
+    }
+
+    /// How many more variables the open move leaves away from their references.
+    pub fn departures(&self) -> i32 {
+        let trail = &self.graph.state.var_trail[..];
+        let firsts =
+            (0..trail.len()).filter(|&at| trail[..at].iter().all(|it| it.0 != trail[at].0));
+        let departure = |(var, before): (NodeId, Var)| {
+            let is_home = |value| i32::from(self.references[var as usize] == Some(value));
+            is_home(before.value) - is_home(self.graph.value(var))
+        };
+        if self.references.is_empty() { 0 } else { firsts.map(|at| departure(trail[at])).sum() }
     }
 
     /// Takes back the open move.

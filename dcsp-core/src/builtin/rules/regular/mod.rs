@@ -22,6 +22,10 @@ impl Global for Shared<Transitions> {
         states.into_iter().any(|state| self.accepting[state as usize]).into()
     }
 
+    fn automaton(&self) -> Option<&Transitions> {
+        Some(self)
+    }
+
     fn encode(
         &self,
         word: &[Term],
