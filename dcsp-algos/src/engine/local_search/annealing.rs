@@ -7,7 +7,7 @@ use super::graph::node::NodeId;
 use super::moves::Mover;
 use super::surcharges::Surcharges;
 use super::temperature::Scale;
-use super::variates::exponential;
+use super::variates::{exp2, exponential, log2};
 use crate::engine::subproblem::Checker;
 
 /// The weights change this many times in one cooling.
@@ -24,6 +24,10 @@ const LEAST_REWARD: f64 = 0.2;
 /// costs this many temperatures at first, and nothing once this part of the cooling is over.
 const PULL: f64 = 15.0;
 const PULLED_PART: f64 = 0.7;
+
+/// While there is no plan, the first temperature in steps of a violation, and the last in the least unit of one.
+const HOT_FOR_RULES: f64 = 0.3;
+const COLD_FOR_RULES: f64 = 0.07;
 
 /// Where a move starts.
 #[derive(Clone, Copy)]
@@ -46,12 +50,17 @@ pub struct Annealing {
     stage: u32,
     /// What it counts for that a variable leaves its reference value.
     pull: f64,
+    /// Of any rule, at first.
+    least_weight: f64,
 }
 
 impl Annealing {
     pub fn new(mover: &Mover, scale: Scale, surcharges: Surcharges) -> Self {
         let arms = Bandit::new(FOCUSES.len() * mover.repertoire.len());
-        Self { arms, scale, raised: Vec::new(), surcharges, stage: 0, pull: 0.0 }
+        let rules =
+            mover.graph.state.nodes.iter().zip(&mover.graph.infos).filter(|it| it.0.is_rule);
+        let least_weight = rules.map(|(_, info)| 1.0 / info.step).fold(1.0, f64::min);
+        Self { arms, scale, raised: Vec::new(), surcharges, stage: 0, pull: 0.0, least_weight }
     }
 
     /// Sets the temperature for when the cooling has come this far, from 0 to 1.
@@ -63,6 +72,12 @@ impl Annealing {
             self.reweigh(&mut mover.graph);
             self.surcharges.revise(&mut mover.graph, self.scale, mover.rate, progress);
         }
+    }
+
+    /// The same while there is no plan, so that the temperature is one of violations.
+    pub fn cool_rules(&mut self, mover: &mut Mover, progress: f64) {
+        let (hot, cold) = (log2(HOT_FOR_RULES), log2(COLD_FOR_RULES * self.least_weight));
+        (mover.temperature, self.pull) = (exp2(hot + progress * (cold - hot)), 0.0);
     }
 
     pub fn step(&mut self, mover: &mut Mover, checker: Checker<'_>) {

@@ -48,6 +48,9 @@ const WORK_UNIT: u64 = 8;
 /// The graph's work between two looks at the meter and the rounds.
 const STRIDE: u64 = 400;
 
+/// For each variable, the work that weighting has to find a first plan before annealing tries.
+const WEIGHTING_ALONE: u64 = 50_000;
+
 const MIX: Mix = Mix { shares: [0.03, 4.0], retries: 3 };
 
 /// What a large step of cost counts for at first, where a step of violation counts for 1.
@@ -133,6 +136,7 @@ impl LocalSearch {
         if problem.variables.iter().any(|it| it.reference.is_some()) {
             search.mover.references = problem.variables.iter().map(|it| it.reference).collect();
         }
+        search.rounds.anneal_without_plan(WEIGHTING_ALONE * (1 + search.mover.free.len() as u64));
         search.mover.rate = WEIGHTING_RATE / scale.large;
         search.place_greedily(problem, checker, meter)?;
         Ok(search)
@@ -193,6 +197,9 @@ impl LocalSearch {
         match method {
             Method::Descent if self.is_behind => self.go_to_best(checker),
             Method::Descent => {}
+            Method::Annealing if self.best.cost.is_none() => {
+                self.annealing.cool_rules(&mut self.mover, self.rounds.progress)
+            }
             Method::Annealing => self.annealing.cool(&mut self.mover, self.rounds.cooling()),
         }
         while self.mover.graph.state.work < STRIDE {
@@ -221,10 +228,13 @@ impl LocalSearch {
     }
 
     fn begin_round(&mut self, checker: Checker<'_>) {
-        self.go_to_best(checker);
-        if self.best.cost.is_some() {
-            self.mover.graph.harden();
+        self.mover.graph.reset_weights();
+        self.mover.temperature = 0.0;
+        if self.best.cost.is_none() {
+            return;
         }
+        self.go_to_best(checker);
+        self.mover.graph.harden();
         self.mover.graph.reset_weights();
         let scale = Scale::of(&self.mover.graph).probed(&mut self.mover, checker);
         let mut surcharges = std::mem::take(&mut self.annealing.surcharges);
@@ -232,7 +242,6 @@ impl LocalSearch {
             surcharges.begin(self.best.cost, scale, !self.rounds.is_reheating());
         }
         self.annealing = Annealing::new(&self.mover, scale, surcharges);
-        self.mover.temperature = 0.0;
         self.mover.rate = match self.rounds.method {
             Method::Descent => WEIGHTING_RATE / scale.large,
             Method::Annealing => ANNEALING_RATE / scale.large,

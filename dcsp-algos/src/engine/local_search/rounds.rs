@@ -7,6 +7,7 @@
 const WORK_PER_VARIABLE: u64 = 100;
 const LEAST_WORK: u64 = 20_000;
 const GROWTH: f64 = 3.0;
+const GROWTH_WITHOUT_PLAN: f64 = 1.5;
 /// An annealing ends by the time that this part of the budget is spent.
 const DEADLINE: f64 = 0.96;
 /// A search that need not show early results begins its last annealing when this part is spent.
@@ -88,6 +89,11 @@ impl Rounds {
         }
     }
 
+    /// While there is no plan, annealing takes turns with the descent once this has had so much work.
+    pub fn anneal_without_plan(&mut self, work: u64) {
+        self.limits.0 = work as f64;
+    }
+
     /// Brings the progress up to date, and returns whether a new round begins.
     pub fn revise(&mut self, best: Option<i128>, spent: f64) -> bool {
         let (now, began) = (Moment { work: self.work, spent, best }, self.began);
@@ -98,6 +104,11 @@ impl Rounds {
             (None, _) if best.is_some() => {
                 self.first = Some(now);
                 self.begin_descent();
+            }
+            (None, method) if self.progress >= 1.0 => {
+                let is_descent = method == Method::Descent;
+                self.method = if is_descent { Method::Annealing } else { Method::Descent };
+                self.limits.0 *= if is_descent { 1.0 } else { GROWTH_WITHOUT_PLAN };
             }
             (Some(first), Method::Descent) if self.progress >= 1.0 => {
                 self.scale_share(if has_improved { 1.3 } else { 0.5 });
