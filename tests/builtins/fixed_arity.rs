@@ -183,3 +183,16 @@ fn elements() {
         })
     });
 }
+
+#[test]
+fn dense_tables() -> Result<(), dcsp::conformance::Failure> {
+    dcsp::conformance::check_constraint(0..12, |source| {
+        let sizes = [2, 3, 12];
+        let vars = sizes.map(|size| source.var(0_i64..size));
+        let rows = itertools::iproduct!(0..2, 0..3, 0..12).map(<[i64; 3]>::from);
+        let rows: Vec<_> = rows.filter(|_| !source.rng().one_in(3)).collect();
+        let table = Table::new(&rows);
+        dcsp::conformance::Case::new(move || allowed(vars, &table))
+            .meaning(move |point| rows.contains(&vars.map(|var| point.get(var))))
+    })
+}

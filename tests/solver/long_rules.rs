@@ -29,7 +29,7 @@ fn factory(rng: &mut Rng) -> (Solver, Vec<Operation>) {
     }
     let tasks =
         all.iter().map(|&(machine, start, kind)| task(machine, start, LENGTH).of_kind(kind));
-    solver.add("one at a time", sequence_with(tasks, &Changeovers::new(GAPS).unwrap())).unwrap();
+    solver.add("one at a time", sequence_with(tasks, Changeovers::new(GAPS).unwrap())).unwrap();
     solver.add("crew", loads(all.iter().map(|it| task(0, it.1, LENGTH))).at_most(CREW)).unwrap();
     (solver, all)
 }

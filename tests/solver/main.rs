@@ -19,6 +19,7 @@ mod precedences;
 mod puzzles;
 mod questions;
 mod reuse;
+mod rows;
 mod schedules;
 #[path = "../support/seeds.rs"]
 mod seeds;

@@ -31,7 +31,7 @@ pub enum Fault {
     /// The solver's answer differs from that of brute force.
     WrongAnswer,
     /// What `describe` returns is no truth, or disagrees with `check`. Or a global's violation,
-    /// decomposition or excerpt disagrees with its value.
+    /// decomposition, automaton or excerpt disagrees with its value.
     WrongDescription,
     /// The bounds of a global leave out its value, or are not exact on fixed operands.
     WrongBounds,

@@ -19,7 +19,7 @@ use crate::state::meter::Meter;
 use crate::state::var_state::VarState;
 use dcsp_core::builtin::Comparison::{AtLeast, AtMost, Equals};
 use dcsp_core::constraint::Assignment;
-use dcsp_core::expression::{Bounds, Evaluation, Op, Term};
+use dcsp_core::expression::{Bounds, Evaluation, Op, Shared, Term, Transitions};
 use dcsp_core::global::Global;
 use dcsp_core::values::{Span, ValueSet};
 use dcsp_core::{Builtin, Constraint, Rng, Value};
@@ -139,6 +139,7 @@ impl<'a> Examination<'a> {
         self.ensure_bounds()?;
         self.ensure_violation()?;
         self.ensure_excerpts()?;
+        self.ensure_automaton()?;
         let value =
             self.value(self.term, &self.points[0]).clamp(-MAX_TRACKED, MAX_TRACKED) as Value;
         let limited = |how| self.term.clone().compare(how, Term::Constant(value));
@@ -189,6 +190,23 @@ impl<'a> Examination<'a> {
                 degree >= 0 && (degree == 0) == (value == 1),
                 WrongDescription,
                 "the violation is {degree} on {point:?}"
+            );
+        }
+        Ok(())
+    }
+
+    fn ensure_automaton(&self) -> Result<(), Failure> {
+        let Some(Transitions { start, accepting, arcs }) = self.global.automaton() else {
+            return Ok(());
+        };
+        let copy = Transitions { start: *start, accepting: accepting.clone(), arcs: arcs.clone() };
+        let accepts =
+            Term::apply(Op::Regular(Shared::new(copy)), self.term.operands().iter().cloned());
+        for (values, point, value) in self.settled_points() {
+            require!(
+                self.value(&accepts, values) == value,
+                WrongDescription,
+                "the automaton is wrong on {point:?}"
             );
         }
         Ok(())

@@ -54,22 +54,22 @@ impl Block {
         let mut labels = Vec::new();
         for (position, letter, gauges) in features {
             let own = (Feature::Letter((cells.start + position) as u32, letter), 1);
-            let mut label = Label { position, letter, cost: 0.0, entries: SmallVec::new() };
+            let (mut cost, mut entries) = (0, SmallVec::new());
             for (feature, value) in
                 gauges.iter().map(|it| (Feature::Gauge(it.0), it.1)).chain([own])
             {
                 for &(account, times) in reading.entries.get(&feature).into_iter().flatten() {
                     match (account, times * value) {
                         (_, 0) => {}
-                        (Account::Cost, amount) => label.cost += amount as f64,
-                        (Account::Coupling(at), amount) => label.entries.push((at, amount as f64)),
+                        (Account::Cost, amount) => cost += amount,
+                        (Account::Coupling(at), amount) => entries.push((at, amount as f64)),
                         (Account::Quota(at), amount) => {
                             amounts[at as usize][labels.len()] += amount as i64
                         }
                     }
                 }
             }
-            labels.push(label);
+            labels.push(Label { position, letter, cost: cost as f64, entries });
         }
         *work += 100 * labels.len() as u64;
         let quotas = rules.quotas.iter().copied().zip(amounts);

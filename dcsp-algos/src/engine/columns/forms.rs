@@ -116,7 +116,12 @@ impl<'a> Forms<'a> {
                     others.map(|(at, it)| (Feature::Letter(cell as u32, at), times * (it - usual))),
                 );
             }
-            _ => form.push((Feature::Gauge(self.gauge(term, cells)?), times)),
+            _ => {
+                let number = self.gauge(term, cells)?;
+                let mut outcomes = self.gauges[number as usize].tables.outcomes.iter();
+                outcomes.try_for_each(|it| modest(times.checked_mul(*it)?).map(drop))?;
+                form.push((Feature::Gauge(number), times));
+            }
         }
         Some(())
     }
@@ -124,7 +129,6 @@ impl<'a> Forms<'a> {
     fn gauge(&mut self, term: &Term, cells: Vec<usize>) -> Option<u32> {
         if !self.numbers.contains_key(term) {
             let gauge = self.tabulator.small(term, cells, false)?;
-            gauge.tables.outcomes.iter().try_for_each(|&it| modest(it).map(drop))?;
             self.numbers.insert(term.clone(), self.gauges.len() as u32);
             self.gauges.push(gauge);
         }

@@ -13,7 +13,7 @@ impl Encoder<'_> {
         if let Some(integer) = self.known.integer_of(var) {
             return integer;
         }
-        let variable = variable_in(self.known.window.as_deref(), var, &self.source);
+        let variable = variable_in(self.known.window.as_deref(), var, self.source);
         let domain = match variable.current.filter(|_| !self.known.is_free(var)) {
             Some(value) => Span::one(value).into(),
             None if self.known.keeps_declared_domains => variable.domain.clone(),

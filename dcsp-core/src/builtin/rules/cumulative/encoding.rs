@@ -8,6 +8,8 @@ use itertools::Itertools;
 
 /// With more tasks than this, there are too many pairs to order.
 const MAX_ORDERED: usize = 300;
+/// One that may be absent and has no fixed length counts this many times. Its pairs are dear, and seldom of use.
+const VAGUE: usize = 4;
 
 pub fn encode(operands: &[Term], condition: Literal, encoder: &mut dyn Encoder) -> Option<()> {
     let numbers: Vec<_> =
@@ -34,7 +36,13 @@ pub fn share_resource(
         let is_running = encoder.conjunction([condition, takes_time]);
         encoder.add_sum(is_running, &[(1, task.height), (-1, capacity)])?;
     }
-    let mut is_ordered = tasks.len() <= MAX_ORDERED;
+    let bounds = encoder.bounds();
+    let is_vague = |task: &&Task| {
+        bounds.initial_min(task.height) <= 0
+            && bounds.initial_min(task.length) < bounds.initial_max(task.length)
+    };
+    let mut is_ordered =
+        tasks.len() + (VAGUE - 1) * tasks.iter().filter(is_vague).count() <= MAX_ORDERED;
     if is_ordered {
         for (first, second) in tasks.iter().tuple_combinations() {
             is_ordered &= order([first, second], capacity, condition, encoder)?;

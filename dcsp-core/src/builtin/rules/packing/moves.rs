@@ -101,3 +101,58 @@ impl Move for Reorder {
         stretch.into_iter().zip(values).try_for_each(|(operand, value)| draft.set(operand, value))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::{Draft, Itertools, Move, Reorder, Value};
+    use crate::Rng;
+    use crate::global::Sealed;
+
+    struct List(Vec<Value>, Rng);
+
+    impl Sealed for List {}
+
+    impl Draft for List {
+        fn operands(&self) -> &[Value] {
+            &self.0
+        }
+        fn is_aimed(&self) -> bool {
+            false
+        }
+        fn set(&mut self, operand: usize, value: Value) -> Option<()> {
+            self.0[operand] = value;
+            Some(())
+        }
+        fn swap(&mut self, _: usize, _: usize) -> Option<()> {
+            None
+        }
+        fn improve(&mut self, _: usize) -> Option<()> {
+            None
+        }
+        fn rng(&mut self) -> &mut Rng {
+            &mut self.1
+        }
+        fn spend(&mut self, _: u64) {}
+    }
+
+    #[test]
+    fn a_reordering_keeps_all_but_three_pairs_of_neighbours() {
+        let mut changed = 0;
+        for (seed, are_places) in (0..300).cartesian_product([false, true]) {
+            let (mut before, mut rng) = ((0..12).collect_vec(), Rng::new(seed));
+            rng.shuffle(&mut before);
+            let mut list = List(before.clone(), rng);
+            Reorder { are_places }.apply(seed as usize % 12, 0, &mut list).unwrap();
+            assert!(list.0.iter().copied().sorted().eq(0..12));
+            let neighbours = |values: &[Value]| {
+                let by_place = (0..12).sorted_by_key(|&it| values[it as usize]).collect_vec();
+                let order = if are_places { &by_place } else { values };
+                order.windows(2).map(|it| (it[0].min(it[1]), it[0].max(it[1]))).collect_vec()
+            };
+            let (old, new) = (neighbours(&before), neighbours(&list.0));
+            assert!(old.iter().filter(|it| !new.contains(it)).count() <= 3, "seed {seed}");
+            changed += usize::from(old != new);
+        }
+        assert!(changed > 400);
+    }
+}
