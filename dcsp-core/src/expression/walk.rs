@@ -84,14 +84,16 @@ impl Term {
         })
     }
 
-    /// The same with what `replace` gives in place of each variable. It must have no
-    /// [opaque](Op::opaque) part, which would go on reading its own.
+    /// The same with what `replace` gives in place of each variable. An [opaque](Op::opaque)
+    /// part goes on reading its own.
     #[doc(hidden)]
     #[must_use]
     pub fn with_variables(&self, mut replace: impl FnMut(VarId) -> Self) -> Self {
         self.fold(|part, operands: &[Self]| match (part.as_variable(), part.op()) {
             (Some(var), _) => replace(var),
-            (_, Some(op)) => Self::apply(op.clone(), operands.iter().cloned()),
+            (_, Some(op)) if op.opaque().is_none() && operands != part.operands() => {
+                Self::apply(op.clone(), operands.iter().cloned())
+            }
             _ => part.clone(),
         })
     }

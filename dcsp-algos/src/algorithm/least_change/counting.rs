@@ -1,6 +1,7 @@
 //! The search for cliques as a method of the portfolio. It begins where a greedy plan gets stuck.
 
 use super::construction::{any_blamed, construct};
+use super::long_rules::{dear_rules, without};
 use crate::engine::blackboard::Blackboard;
 use crate::engine::cliques::{Cliques, has_differences};
 use crate::engine::method::{Method, Pace, Profile, Turn};
@@ -41,7 +42,7 @@ impl<C: Constraint> Method<Search<'_, C>> for Cliques {
     }
 }
 
-/// Leaves values that break no rule, as far as possible those of `attempt`.
+/// Leaves values that break no rule but those that are dear to ask, as far as possible those of `attempt`.
 fn place_most<C: Constraint>(
     search: &mut Search<'_, C>,
     suspects: &[ConstraintSlot],
@@ -51,11 +52,14 @@ fn place_most<C: Constraint>(
         // A rule that nobody can make way for was found before the portfolio began.
         search.clear(suspect, &mut any_blamed()).or_else(|_| search.meter.running())?;
     }
-    for &(var, value) in attempt {
-        let shifts = search.shifts.len();
-        if search.place(var, value, &mut any_blamed()).is_err() {
-            search.unshift(shifts);
+    let rules = dear_rules(search);
+    without(search, &rules, |repair| {
+        for &(var, value) in attempt {
+            let shifts = repair.shifts.len();
+            if repair.place(var, value, &mut any_blamed()).is_err() {
+                repair.unshift(shifts);
+            }
         }
-    }
-    construct(search, usize::MAX, 0).map(drop)
+        construct(repair, usize::MAX, 0).map(drop)
+    })
 }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use std::hash::Hash;
 use std::sync::Arc;
 
-/// The most cases that are worked out for a term, and the most states after one cell.
+/// The most cases that are worked out for a term, or for one cell of a word.
 const MAX_CASES: usize = 4096;
 /// The most cells of a term, and the most that it reaches over.
 const MAX_CELLS: usize = 12;
@@ -181,11 +181,12 @@ impl<'a> Tabulator<'a> {
                     states.iter_mut().for_each(|states| *states = after(states, value));
                     continue;
                 }
-                [cell] if cells.last() < Some(&cell) && states.len() <= MAX_CASES => cell,
+                [cell] if cells.last() < Some(&cell) => cell,
                 _ => return None,
             };
             let (values, mut next) = (self.by_letter(letter, cell), Numbering::default());
-            self.work += 100 * (states.len() * values.len()) as u64;
+            let size = Some(states.len() * values.len()).filter(|&it| it <= MAX_CASES)?;
+            self.work += 100 * size as u64;
             let step =
                 states.iter().cartesian_product(values).map(|(from, value)| after(from, value));
             steps.push(step.map(|to| if to.is_empty() { DEAD } else { next.of(to) }).collect());

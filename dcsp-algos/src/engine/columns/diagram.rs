@@ -40,10 +40,9 @@ impl Diagram {
             let (mut next, mut own) = (Numbering::default(), vec![edges.len()]);
             for state in &states {
                 step(layer, state, &mut |label, to| edges.push(Edge { to: next.of(to), label }));
-                own.push(edges.len());
+                *work += 60 * (edges.len() - own[own.len() - 1]) as u64;
+                (edges.len() <= most).then(|| own.push(edges.len()))?;
             }
-            *work += 60 * (edges.len() - own[0]) as u64;
-            (edges.len() <= most).then_some(())?;
             ends.push(own);
             states = next.items;
         }

@@ -150,16 +150,11 @@ impl View for Layout {
     }
 }
 
-/// A rule without a description goes on reading its own variables.
 fn written_out(term: &Term, definitions: &FxHashMap<VarId, Term>) -> Term {
-    if definitions.is_empty() {
-        return term.clone();
-    }
-    term.fold(|part, operands: &[Term]| match (part.as_variable(), part.op()) {
-        (Some(var), _) => definitions.get(&var).unwrap_or(part).clone(),
-        (_, Some(op)) if op.opaque().is_none() && operands != part.operands() => {
-            Term::apply(op.clone(), operands.iter().cloned())
+    match definitions.is_empty() {
+        true => term.clone(),
+        false => {
+            term.with_variables(|var| definitions.get(&var).cloned().unwrap_or(Term::Variable(var)))
         }
-        _ => part.clone(),
-    })
+    }
 }

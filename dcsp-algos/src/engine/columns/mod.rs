@@ -29,7 +29,7 @@ pub use layout::Layout;
 use master::{Master, Model};
 use pricing::Scratch;
 
-/// The most edges of all diagrams.
+/// The most edges of all diagrams. What each node and label holds for a quota counts as one too.
 const MAX_EDGES: usize = 20_000_000;
 /// The rounds of the master before the first dive. It then has one part in so many of the work.
 const FIRST_ROUNDS: u32 = 60;
@@ -76,7 +76,8 @@ impl ColumnGeneration {
         let (mut blocks, mut edges) = (Vec::new(), 0);
         for number in 0..layout.blocks.len() {
             let block = Block::new(number, &layout, &reading, &mut meter.work)?;
-            edges += block.diagram.size();
+            edges += block.diagram.size()
+                + (block.diagram.nodes() + block.labels.len()) * block.quotas.len();
             (meter.spend(0).is_ok() && edges <= MAX_EDGES).then(|| blocks.push(block))?;
         }
         let model =

@@ -48,10 +48,10 @@ pub struct Pricer {
 }
 
 /// What a pricing has found.
-pub struct Priced {
-    /// One that keeps the quotas, and costs less than it had to.
+pub struct Cheapest {
+    /// One that keeps the quotas, and costs less than the ceiling.
     pub path: Option<Vec<u32>>,
-    /// No such path costs less.
+    /// No path that keeps the quotas costs less.
     pub floor: f64,
 }
 
@@ -116,7 +116,7 @@ impl Pricer {
         (ceiling, width): (f64, usize),
         rng: &mut Rng,
         scratch: &mut Scratch,
-    ) -> Priced {
+    ) -> Cheapest {
         let (diagram, Scratch { lengths, distances, work, .. }) =
             (&self.paths.diagram, &mut *scratch);
         prices.clone_into(lengths);
@@ -148,9 +148,9 @@ impl Pricer {
         let refunds = self.multipliers.iter().zip(&block.quotas).map(|(it, &ends)| it.refund(ends));
         let floor = distances[diagram.root()] - refunds.sum::<f64>();
         let priced = match floor < ceiling {
-            true if excesses.iter().all(|&it| it == 0) => Priced { path: shortest, floor },
+            true if excesses.iter().all(|&it| it == 0) => Cheapest { path: shortest, floor },
             true if width > 0 => self.search(block, (ceiling, width), floor, scratch),
-            _ => Priced { path: None, floor },
+            _ => Cheapest { path: None, floor },
         };
         self.multipliers.iter_mut().zip(excesses).for_each(|(it, excess)| it.follow(excess));
         priced
@@ -163,7 +163,7 @@ impl Pricer {
         (ceiling, width): (f64, usize),
         floor: f64,
         scratch: &mut Scratch,
-    ) -> Priced {
+    ) -> Cheapest {
         let Scratch { lengths, distances, beam, work } = scratch;
         let diagram = &self.paths.diagram;
         beam.begin(Partial { floor, node: diagram.root() as u32, ..Partial::default() }, block);
@@ -184,7 +184,7 @@ impl Pricer {
             floor = floor.min(lost);
         }
         let (path, cost) = beam.cheapest().unzip();
-        Priced { path, floor: cost.map_or(floor, |it| it.min(floor)) }
+        Cheapest { path, floor: cost.map_or(floor, |it| it.min(floor)) }
     }
 }
 

@@ -140,16 +140,15 @@ impl Mover {
         (!self.graph.state.var_trail.is_empty()).then(|| self.score())
     }
 
-    /// How many more variables the open move leaves away from their references.
+    /// How many more variables the open move leaves away from their references. One that it changes
+    /// twice may count twice.
     pub fn departures(&self) -> i32 {
-        let trail = &self.graph.state.var_trail[..];
-        let firsts =
-            (0..trail.len()).filter(|&at| trail[..at].iter().all(|it| it.0 != trail[at].0));
-        let departure = |(var, before): (NodeId, Var)| {
+        let departure = |&(var, before): &(NodeId, Var)| {
             let is_home = |value| i32::from(self.references[var as usize] == Some(value));
             is_home(before.value) - is_home(self.graph.value(var))
         };
-        if self.references.is_empty() { 0 } else { firsts.map(|at| departure(trail[at])).sum() }
+        let trail = self.graph.state.var_trail.iter();
+        if self.references.is_empty() { 0 } else { trail.map(departure).sum() }
     }
 
     /// Takes back the open move.

@@ -87,8 +87,8 @@ fn list_rows(
 }
 
 impl dyn Encoder + '_ {
-    /// If `condition`, then the integers have the values of one of the `rows`. Each that leaves the others at
-    /// `most` so many ways to be filled, as one must, gets a clause for each way with the values left to it.
+    /// If `condition`, then the integers have the values of one of the `rows`. An integer gets a clause of
+    /// supports for each combination of the others, if those are at `most` so many. For one they must be.
     #[doc(hidden)]
     pub fn allow_rows(
         &mut self,
