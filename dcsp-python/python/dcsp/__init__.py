@@ -12,13 +12,13 @@ from ._rules import (
     allowed,
     any_of,
     bin_packing,
+    channel,
     circuit,
     count,
     cumulative,
     element,
     forbidden,
     if_else,
-    channel,
     lexicographic,
     maximum,
     minimum,
@@ -31,7 +31,7 @@ from ._rules import (
     windows,
 )
 from ._solver import Solver, Trial
-from ._tasks import Route, ResourceShift, Stop
+from ._tasks import ResourceShift, Route, Stop
 
 __all__ = [
     "Alternative",
@@ -44,9 +44,9 @@ __all__ = [
     "Progress",
     "Reason",
     "Relaxation",
+    "ResourceShift",
     "Review",
     "Route",
-    "ResourceShift",
     "Solver",
     "Stop",
     "Trial",
@@ -58,13 +58,13 @@ __all__ = [
     "allowed",
     "any_of",
     "bin_packing",
+    "channel",
     "circuit",
     "count",
     "cumulative",
     "element",
     "forbidden",
     "if_else",
-    "channel",
     "lexicographic",
     "maximum",
     "minimum",

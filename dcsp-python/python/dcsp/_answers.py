@@ -5,8 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from ._expressions import Var
-
 
 class NoPlan(Exception):
     """A solve has found no plan. Your changes stay, and moves still count from the last plan."""
