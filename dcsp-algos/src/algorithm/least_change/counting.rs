@@ -1,7 +1,6 @@
 //! The search for cliques as a method of the portfolio. It begins where a greedy plan gets stuck.
 
 use super::construction::{any_blamed, construct};
-use super::long_rules::{dear_rules, without};
 use crate::engine::blackboard::Blackboard;
 use crate::engine::cliques::{Cliques, has_differences};
 use crate::engine::method::{Method, Pace, Profile, Turn};
@@ -10,6 +9,11 @@ use crate::engine::workspace::Workspace;
 use crate::search::Search;
 use crate::search::repair::Snapshot;
 use dcsp_core::{Constraint, ConstraintSlot, Interrupt};
+
+/// To take over an attempt may cost this much, and this much for each value. Asking a rule on
+/// thousands of members about each of them would hold up the other methods.
+const SPARE_WORK: u64 = 1_000_000;
+const WORK_PER_VALUE: u64 = 2000;
 
 impl<C: Constraint> Method<Search<'_, C>> for Cliques {
     fn profile(&self) -> Profile {
@@ -42,7 +46,7 @@ impl<C: Constraint> Method<Search<'_, C>> for Cliques {
     }
 }
 
-/// Leaves values that break no rule but those that are dear to ask, as far as possible those of `attempt`.
+/// Leaves values that break no rule, as far as possible those of `attempt`.
 fn place_most<C: Constraint>(
     search: &mut Search<'_, C>,
     suspects: &[ConstraintSlot],
@@ -52,14 +56,15 @@ fn place_most<C: Constraint>(
         // A rule that nobody can make way for was found before the portfolio began.
         search.clear(suspect, &mut any_blamed()).or_else(|_| search.meter.running())?;
     }
-    let rules = dear_rules(search);
-    without(search, &rules, |repair| {
-        for &(var, value) in attempt {
-            let shifts = repair.shifts.len();
-            if repair.place(var, value, &mut any_blamed()).is_err() {
-                repair.unshift(shifts);
-            }
+    let end = search.meter.after(SPARE_WORK + WORK_PER_VALUE * attempt.len() as u64);
+    for &(var, value) in attempt {
+        if search.meter.work > end {
+            break;
         }
-        construct(repair, usize::MAX, 0).map(drop)
-    })
+        let shifts = search.shifts.len();
+        if search.place(var, value, &mut any_blamed()).is_err() {
+            search.unshift(shifts);
+        }
+    }
+    construct(search, usize::MAX, 0).map(drop)
 }

@@ -3,7 +3,7 @@
 
 use super::construction::{Construction, EJECTING, any_blamed, construct};
 use super::dispatching::dispatch;
-use super::long_rules::{dear_rules, without};
+use super::long_rules::{long_rules, without};
 use crate::search::repair::Repair;
 use dcsp_core::{Constraint, Interrupt};
 
@@ -32,7 +32,8 @@ pub fn greedy_start<C: Constraint>(repair: &mut Repair<'_, C>) -> Result<Built, 
     dispatch(repair)?;
     let mut construction = place(repair)?;
     if construction == Construction::TooDear {
-        let rules = dear_rules(repair);
+        let mut rules = long_rules(repair);
+        rules.retain(|&rule| !repair.network.constraint(rule).is_incremental());
         if !rules.is_empty() && without(repair, &rules, place)? == Construction::Done {
             let is_cleared = rules.iter().all(|&rule| {
                 let mut allowed = 0..MAX_REOPENED;

@@ -17,13 +17,6 @@ pub fn long_rules<C: Constraint>(repair: &Repair<'_, C>) -> Vec<ConstraintSlot> 
     )
 }
 
-/// Those of them that are read whole each time.
-pub fn dear_rules<C: Constraint>(repair: &Repair<'_, C>) -> Vec<ConstraintSlot> {
-    let mut rules = long_rules(repair);
-    rules.retain(|&rule| !repair.network.constraint(rule).is_incremental());
-    rules
-}
-
 /// Runs `place` as if `rules` were not there. It may leave them broken.
 pub fn without<'a, C: Constraint, T>(
     repair: &mut Repair<'a, C>,
